@@ -1,0 +1,287 @@
+use std::io::Write;
+
+use super::*;
+use crate::error::ErrorKind;
+
+const CLEAN: &str = "p cnf 3 2\n1 -2 0\n2 3 0\n";
+
+fn read_with(text: impl AsRef<[u8]>, options: ReadOptions) -> Problem {
+    Problem::parse(text.as_ref(), "f", options).unwrap()
+}
+
+fn read(text: impl AsRef<[u8]>) -> Problem {
+    read_with(text, ReadOptions::default())
+}
+
+/// The clean file below some more lines.
+fn annotated(lines: &str) -> Problem {
+    read(format!("{lines}\n{CLEAN}"))
+}
+
+fn clauses(problem: &Problem) -> Vec<&[i32]> {
+    problem.formula.clauses().collect()
+}
+
+#[track_caller]
+fn assert_warns(problem: &Problem, line: usize, cause: &str) {
+    let [warning] = &problem.warnings[..] else { panic!("{:?}", problem.warnings) };
+    assert!(warning.starts_with(&format!("f:{line}: ")) && warning.contains(cause), "{warning}");
+}
+
+#[track_caller]
+fn assert_fails(text: impl AsRef<[u8]>, line: usize, cause: &str) {
+    let error = Problem::parse(text.as_ref(), "f", ReadOptions::default()).unwrap_err();
+    let message = error.to_string();
+    assert_eq!(error.kind(), ErrorKind::Parse);
+    assert!(message.starts_with(&format!("f:{line}: ")) && message.contains(cause), "{message}");
+}
+
+#[test]
+fn layout_and_encoding_do_not_matter() {
+    let expected = Problem { formula: Formula::cnf(3, [[1, -2], [2, 3]]).unwrap(), ..Problem::default() };
+    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    gzip.write_all(CLEAN.as_bytes()).unwrap();
+    for text in [
+        CLEAN.as_bytes(),
+        b"p cnf 3 2\r\n1 -2 0\r\n2 3 0\r\n\x1a",
+        b"c old\rp cnf 3 2\r1 -2 0\r2 3 0",
+        b"\xef\xbb\xbf\n  p\tcnf  3\t2 \n\n\t1 -2 0\n 2 +3 0",
+        b"c \xff\0\x1a\np cnf 3 2 c header\n1\n  c inside\n-2 0 2\ncc\n3 0 c last\nc",
+        b"p cnf 3 2 1 -2 0 2 3 0",
+        b"p cnf 3 2\n1 -2 0\n2 3 0\n%\n0\n\n",
+        b"p cnf 3 2\n1 -2 0\np cnf 3 2\n2 3 0\n",
+        &CLEAN.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
+        &gzip.finish().unwrap(),
+    ] {
+        assert_eq!(read(text), expected, "{}", text.escape_ascii());
+    }
+}
+
+#[test]
+fn paths_and_streams_are_read() {
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    file.write_all(CLEAN.as_bytes()).unwrap();
+    assert_eq!(Problem::read(file.path(), ReadOptions::default()).unwrap(), read(CLEAN));
+    assert_eq!(Problem::from_reader(CLEAN.as_bytes(), "f", ReadOptions::default()).unwrap(), read(CLEAN));
+}
+
+#[test]
+fn a_clause_may_have_a_million_literals() {
+    let literals: String = (1..=1_000_000).map(|variable| format!("{variable} ")).collect();
+    assert!(read(format!("p cnf 1000000 1\n{literals}0")).formula.clause(0).iter().copied().eq(1..=1_000_000));
+}
+
+#[test]
+fn sloppy_files_are_read_with_one_warning() {
+    for (text, line, cause) in [
+        ("p cnf 3 2\n1 -2 0\n2 3\nc end", 3, "does not end in 0"),
+        ("p cnf 3 2\n1 -2 0\n2 3\n%\n0", 3, "does not end in 0"),
+        ("p cnf 3 1\n1 -2 0\n2 3 0", 1, "declares 1 clauses, but the file has 2"),
+        ("p cnf 3 9000000000000\n1 -2 0\n2 3 0", 1, "but the file has 2"),
+        ("p cnf 1 2\n1 -2 0\n2 3 0", 2, "variable 2 is above the header's count of 1"),
+        ("p cnf 3 2 1\n1 -2 0\n2 3 0", 1, "third number"),
+    ] {
+        let problem = read(text);
+        assert_eq!(problem.formula, read(CLEAN).formula);
+        assert_warns(&problem, line, cause);
+    }
+}
+
+#[test]
+fn clauses_and_free_variables_are_kept_as_written() {
+    let problem = read("p cnf 9 3\n1 1 0\n2 -2 0\n0\n");
+    assert_eq!(clauses(&problem), [&[1, 1][..], &[2, -2], &[]]);
+    assert_eq!((problem.formula.variable_count(), problem.warnings.len()), (9, 0));
+    assert_eq!(read("p cnf 0 0"), Problem::default());
+}
+
+#[test]
+fn a_dnf_comes_from_the_header_or_the_option() {
+    let dnf = read(CLEAN.replace("cnf", "dnf"));
+    assert_eq!(dnf.formula.normal_form, NormalForm::Dnf);
+    assert_eq!(read_with(CLEAN, ReadOptions { dnf: true, ..ReadOptions::default() }), dnf);
+}
+
+#[test]
+fn malformed_files_are_errors() {
+    assert_fails("", 1, "empty");
+    assert_fails(" \r\n", 1, "empty");
+    assert_fails([0, 1, 2, 3], 1, "binary");
+    assert_fails("c only\nc comments", 2, "expected the header");
+    assert_fails("c\n1 2 0", 2, "expected the header");
+    assert_fails("p sat 3", 1, "`sat`");
+    assert_fails("p cnf 3", 1, "the number of clauses, but the file ended");
+    assert_fails("p cnf -3 1", 1, "negative");
+    assert_fails("p cnf 4000000000 1", 1, "more than the limit");
+    assert_fails("p cnf 3 2\np cnf 3 1", 2, "differs");
+    for word in ["x", "c", "cat", "%", "1.5", "2-", "-"] {
+        assert_fails(format!("p cnf 3 1\r\n1 {word} 0"), 2, &format!("expected a literal, found `{word}`"));
+    }
+    for number in ["33554433", "-2147483648", "4294967297", "99999999999999999999"] {
+        assert_fails(format!("p cnf 3 1\n1 {number} 0"), 2, "out of range");
+    }
+}
+
+#[test]
+fn the_task_decides_what_is_counted() {
+    let lines = "c p weight 1 0.25 0\nc p show 2 0";
+    let (weights, ones) = (Some(vec![(0.25, 0.75), (1.0, 1.0), (1.0, 1.0)]), Some(vec![(1.0, 1.0); 3]));
+    for (task, is_weighted, is_projected) in
+        [("mc", false, false), ("wmc", true, false), ("pmc", false, true), ("pwmc", true, true)]
+    {
+        let problem = read(format!("{lines}\n{CLEAN}c t {task}"));
+        assert_eq!(problem.weights, weights.clone().filter(|_| is_weighted));
+        assert_eq!(problem.projection, is_projected.then(|| vec![2]));
+        assert_eq!(problem.warnings.len(), usize::from(!is_weighted) + usize::from(!is_projected));
+
+        let bare = annotated(&format!("c t {task}"));
+        assert_eq!(bare.weights, ones.clone().filter(|_| is_weighted));
+        assert_eq!(bare.projection, is_projected.then(Vec::new));
+    }
+    assert_eq!(annotated(lines), annotated(&format!("c t pwmc\n{lines}")));
+    assert_fails(format!("c t mc\nc t wmc\n{CLEAN}"), 2, "differs");
+}
+
+#[test]
+fn competition_weights() {
+    let problem = annotated("c p weight 1 1.5e-3 0\nc p weight -1 -2 0\nc p weight -2 3/10 0\nc p weight -2 0.3 0");
+    assert_eq!(problem.weights.unwrap(), [(0.0015, -2.0), (0.7, 0.3), (1.0, 1.0)]);
+    assert_eq!(annotated("c p weight 1 0 0\nc p weight -1 0e-999 0").weights.unwrap()[0], (0.0, 0.0));
+    assert_eq!(annotated("c p weight 1 0.999999999999 0").weights.unwrap()[0].1, 1e-12);
+
+    let grown = annotated("c p weight 4 0.5 0");
+    assert_warns(&grown, 1, "variable 4");
+    assert_eq!((grown.formula.variable_count(), grown.weights.unwrap()[3]), (4, (0.5, 0.5)));
+}
+
+#[test]
+fn bad_weights_are_errors() {
+    for (fields, cause) in [
+        ("1 1 0", "-1 needs a weight too"),
+        ("1 0 0", "-1 needs a weight too"),
+        ("-1 2.5 0", "literal 1 needs a weight too"),
+        ("1 -0.5 0", "needs a weight too"),
+        ("1 nan 0", "not a finite number"),
+        ("1 inf 0", "not a finite number"),
+        ("1 0,5 0", "not a finite number"),
+        ("1 1/0 0", "denominator"),
+        ("1 1e400 0", "range"),
+        ("1 1e-400 0", "range"),
+        ("1 1e-300/1e300 0", "range"),
+        ("1", "expected a weight"),
+        ("0 0.5 0", "expected a variable"),
+        ("x 0.5 0", "expected a variable"),
+        ("1 0.5 0.5 0", "the end of the weight line"),
+    ] {
+        assert_fails(format!("{CLEAN}c p weight {fields}"), 4, cause);
+    }
+    assert_fails(format!("{CLEAN}c p weight 1 0.5 0\nc p weight 1 0.6 0"), 5, "another weight");
+}
+
+#[test]
+fn show_lines_add_up() {
+    assert_eq!(annotated("c p show 3 1 0\nc p show 1 0").projection.unwrap(), [1, 3]);
+    assert_eq!(annotated("c p show 0").projection, Some(Vec::new()));
+    assert_fails(format!("{CLEAN}c p show -1 0"), 4, "expected a variable");
+    assert_fails(format!("{CLEAN}c p show 1 0 2"), 4, "after 0");
+}
+
+#[test]
+fn competition_2020() {
+    let weighted = read("p wcnf 2 1\nw 1 0.4 0\nw -2 3 0\n1 2 0");
+    assert_eq!(weighted.weights.unwrap(), [(0.4, 1.0), (1.0, 3.0)]);
+    assert_eq!(read("p wcnf 1 1\n-1 0").weights.unwrap(), [(1.0, 1.0)]);
+    let projected = read("p pcnf 3 1 2\nvp 3 1 0\n1 2 0");
+    assert_eq!(clauses(&projected), [[1, 2]]);
+    assert_eq!((projected.projection.unwrap(), projected.warnings.len()), (vec![1, 3], 0));
+}
+
+#[test]
+fn maxsat_is_recognised() {
+    assert_fails("p wcnf 2 2 10\n10 1 2 0\n3 -1 0", 1, "MaxSAT");
+    assert_fails("p wcnf 2 2\n1 1 2 0\n3 -1 0", 1, "MaxSAT");
+    assert_fails("p wcnf 2 1\n9000000000 1 2 0", 2, "MaxSAT");
+}
+
+#[test]
+fn cachet_weights() {
+    let problem = read("p cnf 4 1\nw\t1\t0.1 \nw 2 -1\nw 4 0\n1 2 0");
+    assert_eq!(problem.weights.unwrap(), [(0.1, 0.9), (1.0, 1.0), (0.5, 0.5), (0.0, 1.0)]);
+    assert_fails(format!("{CLEAN}w -1 0.5"), 4, "expected a variable");
+    assert_fails(format!("{CLEAN}w 1 0.5\nw 2 0.5 0"), 5, "the end of the weight line");
+}
+
+#[test]
+fn weight_lists() {
+    assert_eq!(annotated("c weights 0.1 0.2 3 -4 0 1").weights.unwrap(), [(0.1, 0.2), (3.0, -4.0), (0.0, 1.0)]);
+    let short = annotated("c weights 2 3");
+    assert_warns(&short, 1, "stops after variable 1");
+    assert_eq!(short.weights.unwrap(), [(2.0, 3.0), (1.0, 1.0), (1.0, 1.0)]);
+    assert_fails(format!("{CLEAN}c weights 1 2 3"), 4, "two values");
+    assert_fails(format!("{CLEAN}c weights 1 2 3 4 5 6 7 8"), 4, "more than two values");
+    assert_fails(format!("{CLEAN}c weights NaN 1"), 4, "not a finite number");
+
+    let logs = ReadOptions { log_weights: true, ..ReadOptions::default() };
+    assert_eq!(read_with("c weights -inf 0\np cnf 1 0", logs).weights.unwrap(), [(0.0, 1.0)]);
+    assert!((read_with("c weights -2 0\np cnf 1 0", logs).weights.unwrap()[0].0.ln() + 2.0).abs() < 1e-12);
+    assert!(Problem::parse(b"c weights -800 0\np cnf 1 0", "f", logs).is_err());
+}
+
+#[test]
+fn dialects_in_one_file_must_agree() {
+    assert_eq!(read("p cnf 1 0\nw 1 0.3\nc weights 0.3 0.7").weights.unwrap(), [(0.3, 0.7)]);
+    assert_fails("p cnf 1 0\nw 1 0.3\nc weights 0.3 0.6", 3, "disagree about variable 1");
+}
+
+#[test]
+fn ind_projects_only_on_request() {
+    let text = format!("c ind 3 0\nc ind 1 0\n{CLEAN}");
+    assert_eq!(read(&text).projection, None);
+    assert_warns(&read(&text), 1, "--project-ind");
+    let projected = read_with(text, ReadOptions { project_on_ind: true, ..ReadOptions::default() });
+    assert_eq!((projected.projection.unwrap(), projected.warnings.len()), (vec![1, 3], 0));
+}
+
+#[test]
+fn variables_have_names() {
+    let names = annotated("c 1 Root\nc 2 3 TB \"Blue\" \r\nc 3 options\nc 4 Beyond\nc 1 clause is long").names;
+    assert_eq!(names, [(1, "Root".into()), (2, "3 TB \"Blue\"".into()), (3, "options".into())].into());
+    assert_eq!(annotated("c 3 Größe").names, [(3, "Größe".into())].into());
+    assert_eq!(read(b"c 1 Gr\xf6\xdfe\np cnf 1 0").names[&1], "Größe");
+}
+
+#[test]
+fn prose_is_no_annotation() {
+    for comment in [
+        "c weights are below",
+        "c weights",
+        "c t is time",
+        "c 2 clauses follow",
+        "c  3 inputs",
+        "c 12",
+        "c ind is short for independent",
+        "c p show lines are optional",
+        "c p weight of a literal",
+        "c p cnf 5 5",
+    ] {
+        assert_eq!(annotated(comment), read(CLEAN), "{comment}");
+    }
+    let doubtful = annotated("c weights 1 to 3 are unknown");
+    assert_eq!(doubtful.weights, None);
+    assert_warns(&doubtful, 1, "read as a comment");
+}
+
+#[test]
+fn no_cut_or_changed_byte_causes_a_panic() {
+    let text =
+        b"c t pwmc\nc 1 A\np cnf 2 1\nc p weight 1 1/4 0\nw 1 0.25\nw 2 -1\nc weights .25 .75 1 1\nvp 1 0\n1 -2 0\n%";
+    for index in 0..text.len() {
+        let _ = Problem::parse(&text[..index], "f", ReadOptions::default());
+        for byte in *b"\0\n\x0b -+09./cepw%\xff" {
+            let mut changed = *text;
+            changed[index] = byte;
+            let _ = Problem::parse(&changed, "f", ReadOptions::default());
+        }
+    }
+    assert_eq!(read(text).weights.unwrap(), [(0.25, 0.75), (1.0, 1.0)]);
+}

@@ -1,0 +1,221 @@
+//! Saving to a path, so that a failure leaves the old file whole.
+
+use std::fs::{self, Metadata, OpenOptions};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// The longest chain of symbolic links that is followed, as on Linux.
+const MAX_LINKS: usize = 40;
+
+impl From<io::Error> for Error {
+    fn from(cause: io::Error) -> Self {
+        Error::new(ErrorKind::Io, cause.to_string())
+    }
+}
+
+/// Saves what `content` writes. A regular file is replaced in one step once all is written; devices, pipes and open
+/// descriptors are written to directly. I/O errors gain the path, and other errors of `content` pass unchanged.
+pub(crate) fn write_file(path: &Path, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    save(path, content).map_err(|error| match error.kind() {
+        ErrorKind::Io => Error::new(ErrorKind::Io, format!("cannot write {}: {error}", path.display())),
+        _ => error,
+    })
+}
+
+fn save(path: &Path, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let target = match follow_links(path) {
+        // Opened anew, a redirected stream would get a position of its own and overwrite what else is printed.
+        Target::Descriptor(1) => return stream(io::stdout(), content),
+        Target::Descriptor(2) => return stream(io::stderr(), content),
+        Target::Descriptor(_) => return stream(OpenOptions::new().append(true).open(path)?, content),
+        Target::Path(target) => target,
+    };
+    // Renaming ignores the file's own permissions, so ask for them by opening it.
+    let file = match OpenOptions::new().write(true).open(path) {
+        Ok(file) => file,
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => return replace(&target, None, content),
+        Err(cause) => return Err(cause.into()),
+    };
+    // Devices on Windows have no metadata.
+    let Some(old) = file.metadata().ok().filter(Metadata::is_file) else { return stream(file, content) };
+    drop(file);
+    if old.permissions().readonly() {
+        return Err(Error::new(ErrorKind::Io, "the file is read-only"));
+    }
+    replace(&target, Some(old), content)
+}
+
+enum Target {
+    /// One of this process's open files, whatever it leads to.
+    Descriptor(u32),
+    Path(PathBuf),
+}
+
+/// Goes link by link: `canonicalize` fails on a dangling one, and would see through `/dev/stdout`.
+fn follow_links(path: &Path) -> Target {
+    let mut path = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        if let Some(number) = path.file_name().and_then(|name| name.to_str()?.parse().ok())
+            && let Ok(descriptors) = fs::canonicalize("/dev/fd")
+            && fs::canonicalize(folder_of(&path)).is_ok_and(|folder| folder == descriptors)
+        {
+            return Target::Descriptor(number);
+        }
+        let Ok(link) = fs::read_link(&path) else { break };
+        path = folder_of(&path).join(link);
+    }
+    Target::Path(path)
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn replace(target: &Path, old: Option<Metadata>, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    // With options of our own, since tempfile's would make a new file private instead of following the umask.
+    let mut options = OpenOptions::new();
+    options.write(true).create_new(true);
+    #[cfg(unix)]
+    if old.is_some() {
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    }
+    let temporary = tempfile::Builder::new()
+        .prefix(".vssdd-")
+        .suffix(".tmp")
+        .make_in(folder_of(target), |path| options.open(path))?;
+    let file = temporary.as_file();
+    stream(file, content)?;
+    if let Some(old) = old {
+        // Not every user may give a file away, and not every file system has modes. Neither is worth the save.
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::{MetadataExt, fchown};
+            let _ = fchown(file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(file, None, Some(old.gid())));
+        }
+        let _ = file.set_permissions(old.permissions());
+    }
+    // A full disk may show only now. File systems that cannot sync are no reason to fail.
+    if let Err(cause) = file.sync_data()
+        && !matches!(cause.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
+    {
+        return Err(cause.into());
+    }
+    temporary.persist(target).map_err(|failure| failure.error)?;
+    Ok(())
+}
+
+fn stream(sink: impl Write, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let mut buffer = BufWriter::with_capacity(64 << 10, sink);
+    content(&mut buffer)?;
+    Ok(buffer.flush()?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn put(path: &Path, text: &str) -> Result<()> {
+        write_file(path, |out| Ok(out.write_all(text.as_bytes())?))
+    }
+
+    fn text(path: &Path) -> String {
+        fs::read_to_string(path).unwrap()
+    }
+
+    #[test]
+    fn a_failed_save_leaves_the_old_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("f");
+        put(&path, "old").unwrap();
+        let error = write_file(&path, |out| {
+            out.write_all(&vec![b'x'; 1 << 20])?;
+            assert_eq!(text(&path), "old");
+            Err(Error::new(ErrorKind::Interrupted, "stopped"))
+        })
+        .unwrap_err();
+        assert_eq!((error.kind(), error.to_string().as_str()), (ErrorKind::Interrupted, "stopped"));
+        assert_eq!(text(&path), "old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+        put(&path, "n").unwrap();
+        assert_eq!(text(&path), "n");
+    }
+
+    #[test]
+    fn unwritable_paths_are_named() {
+        let folder = tempfile::tempdir().unwrap();
+        let locked = folder.path().join("locked");
+        put(&locked, "old").unwrap();
+        let mut permissions = fs::metadata(&locked).unwrap().permissions();
+        permissions.set_readonly(true);
+        fs::set_permissions(&locked, permissions).unwrap();
+        for path in [folder.path(), &folder.path().join("missing/f"), &locked] {
+            let error = put(path, "new").unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::Io);
+            assert!(error.to_string().starts_with(&format!("cannot write {}: ", path.display())));
+        }
+        assert_eq!(text(&locked), "old");
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn permissions_are_the_usual_or_the_old_ones() {
+        use std::os::unix::fs::PermissionsExt;
+        let mode = |path: &Path| fs::metadata(path).unwrap().permissions().mode() & 0o777;
+        let folder = tempfile::tempdir().unwrap();
+        let (path, usual) = (folder.path().join("f"), folder.path().join("usual"));
+        fs::write(&usual, "").unwrap();
+        put(&path, "old").unwrap();
+        assert_eq!(mode(&path), mode(&usual));
+        fs::set_permissions(&path, fs::Permissions::from_mode(0o760)).unwrap();
+        put(&path, "new").unwrap();
+        assert_eq!(mode(&path), 0o760);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn links_are_followed_even_when_they_dangle() {
+        let folder = tempfile::tempdir().unwrap();
+        let (link, cycle) = (folder.path().join("link"), folder.path().join("cycle"));
+        std::os::unix::fs::symlink("target", &link).unwrap();
+        for content in ["old", "new"] {
+            put(&link, content).unwrap();
+            assert!(link.is_symlink());
+            assert_eq!(text(&folder.path().join("target")), content);
+        }
+        std::os::unix::fs::symlink("cycle", &cycle).unwrap();
+        assert_eq!(put(&cycle, "").unwrap_err().kind(), ErrorKind::Io);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_named_pipe_is_written_to() {
+        let folder = tempfile::tempdir().unwrap();
+        let pipe = folder.path().join("pipe");
+        assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+        std::thread::scope(|scope| {
+            let reader = scope.spawn(|| text(&pipe));
+            put(&pipe, "through").unwrap();
+            assert_eq!(reader.join().unwrap(), "through");
+        });
+        assert!(!pipe.is_file());
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn an_open_descriptor_keeps_its_file() {
+        use std::os::fd::AsRawFd;
+        assert!(matches!(follow_links(Path::new("/dev/stdout")), Target::Descriptor(1)));
+        let mut file = tempfile::NamedTempFile::new().unwrap();
+        file.write_all(b"before ").unwrap();
+        put(Path::new(&format!("/dev/fd/{}", file.as_raw_fd())), "saved").unwrap();
+        assert_eq!(text(file.path()), "before saved");
+    }
+
+    #[test]
+    fn an_error_in_the_last_flush_is_reported() {
+        let error = stream(&mut [0; 2][..], |out| Ok(out.write_all(b"too long")?)).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Io);
+    }
+}
