@@ -17,7 +17,7 @@ impl From<io::Error> for Error {
 
 /// Saves what `content` writes. A regular file is replaced in one step once all is written; devices, pipes and open
 /// descriptors are written to directly. I/O errors gain the path, and other errors of `content` pass unchanged.
-pub(crate) fn write_file(path: &Path, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+pub fn write_file(path: &Path, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     save(path, content).map_err(|error| match error.kind() {
         ErrorKind::Io => Error::new(ErrorKind::Io, format!("cannot write {}: {error}", path.display())),
         _ => error,

@@ -1,0 +1,191 @@
+//! Compiling formulas, and the options for it.
+
+use std::ffi::{c_char, c_int, c_void};
+use std::ops::ControlFlow;
+use std::time::Duration;
+
+use super::arguments::{self, Output};
+use super::errors::{Fault, Outcome, guard};
+use super::formulas::{VssddFormula, problem, read};
+use super::handles::{VssddManager, VssddNode, VssddVtree, free, making};
+use super::vtrees::tree_below;
+use crate::{CompileOptions, Form, Formula, Limits, Manager, Phase, Problem, Progress, Vtree};
+
+/// The state of a compilation. Later releases may add fields at the end.
+#[repr(C)]
+pub struct VssddProgress {
+    /// "planning", "compiling" or "shrinking"; a static string.
+    pub phase: *const c_char,
+    /// Steps of work so far. The total is not known in advance.
+    pub work: u64,
+    /// Elements in the store.
+    pub size: usize,
+    /// Bytes that the store takes.
+    pub memory: usize,
+    /// Time since the compilation began.
+    pub seconds: f64,
+}
+
+/// Is told of a compilation's progress, on the compiling thread. A result other than 0 interrupts it.
+pub type VssddProgressFunc = Option<unsafe extern "C" fn(progress: *const VssddProgress, data: *mut c_void) -> c_int>;
+
+/// Options for `vssdd_compile`.
+#[derive(Default)]
+pub struct VssddOptions {
+    vtree: Option<Vtree>,
+    form: Form,
+    skips_search: bool,
+    shrink: Option<Duration>,
+    time: Option<Duration>,
+    memory: Option<usize>,
+    progress: VssddProgressFunc,
+    /// The address of the caller's data, which only the callback looks at.
+    data: usize,
+}
+
+impl VssddOptions {
+    unsafe fn for_engine(&self) -> CompileOptions {
+        let mut options = CompileOptions::default();
+        (options.vtree, options.form, options.search) = (self.vtree.clone(), self.form, !self.skips_search);
+        options.shrink = self.shrink.unwrap_or_default();
+        options.limits = Limits { time: self.time, memory: self.memory, ..Limits::default() };
+        if let (Some(callback), data) = (self.progress, self.data) {
+            options.on_progress(move |progress| {
+                match callback(&describe(progress), std::ptr::with_exposed_provenance_mut(data)) {
+                    0 => ControlFlow::Continue(()),
+                    _ => ControlFlow::Break(()),
+                }
+            });
+        }
+        options
+    }
+}
+
+fn describe(progress: &Progress) -> VssddProgress {
+    let phase = match progress.phase {
+        Phase::Planning => c"planning",
+        Phase::Compiling => c"compiling",
+        Phase::Shrinking => c"shrinking",
+    };
+    let Progress { work, size, memory, elapsed, .. } = *progress;
+    VssddProgress { phase: phase.as_ptr(), work, size, memory, seconds: elapsed.as_secs_f64() }
+}
+
+unsafe fn set(call: &'static str, options: *mut VssddOptions, change: impl FnOnce(&mut VssddOptions) -> Outcome<()>) {
+    guard(call, || change(options.as_mut().ok_or(Fault::NullHandle("the options"))?));
+}
+
+/// Options with their defaults: a vtree of the compiler's choice, the trimmed form, and no limits. Release them
+/// with `vssdd_options_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_options_new() -> *mut VssddOptions {
+    Box::into_raw(Box::default())
+}
+
+/// Frees options. NULL is ignored.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_options_free(options: *mut VssddOptions) {
+    free(options);
+}
+
+/// Compiles on exactly this vtree, which is copied. NULL lets the compiler choose.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_options_set_vtree(vtree: *const VssddVtree, options: *mut VssddOptions) {
+    set("vssdd_options_set_vtree", options, |options| {
+        options.vtree = vtree.as_ref().map(|top| super::handles::locked(top.manager, || tree_below(top)));
+        Ok(())
+    });
+}
+
+/// The form of the result, as a `VSSDD_FORM_` constant.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_options_set_form(form: c_int, options: *mut VssddOptions) {
+    set("vssdd_options_set_form", options, |options| arguments::form(form).map(|form| options.form = form));
+}
+
+/// Whether a vtree of the compiler's choice is improved by a short search. It is by default.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_options_set_search(search: c_int, options: *mut VssddOptions) {
+    set("vssdd_options_set_search", options, |options| {
+        options.skips_search = search == 0;
+        Ok(())
+    });
+}
+
+/// Further time to spend on a smaller VS size.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_options_set_shrink(seconds: f64, options: *mut VssddOptions) {
+    set("vssdd_options_set_shrink", options, |options| arguments::seconds(seconds).map(|time| options.shrink = time));
+}
+
+/// Limits the wall-clock time of the compilation, and of each later call on its manager; 0 means no limit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_options_set_time_limit(seconds: f64, options: *mut VssddOptions) {
+    set("vssdd_options_set_time_limit", options, |options| arguments::seconds(seconds).map(|time| options.time = time));
+}
+
+/// Limits the memory of the compilation, and of its manager; 0 means no limit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_options_set_memory_limit(bytes: usize, options: *mut VssddOptions) {
+    set("vssdd_options_set_memory_limit", options, |options| {
+        options.memory = (bytes > 0).then_some(bytes);
+        Ok(())
+    });
+}
+
+/// Has `callback` called with `data` about twenty times a second. It may call this library.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_options_set_progress(
+    callback: VssddProgressFunc,
+    data: *mut c_void,
+    options: *mut VssddOptions,
+) {
+    set("vssdd_options_set_progress", options, |options| {
+        (options.progress, options.data) = (callback, data.expose_provenance());
+        Ok(())
+    });
+}
+
+unsafe fn compile(
+    formula: &Formula,
+    options: CompileOptions,
+    manager: Output<*mut VssddManager>,
+) -> Outcome<*mut VssddNode> {
+    let (engine, node) = Manager::compile(formula, options)?;
+    let (wrapped, handles) = VssddManager::wrap_with(engine, &[node])?;
+    manager.fill([wrapped]);
+    Ok(handles[0])
+}
+
+/// Reads a DIMACS file, chooses a vtree and compiles. `*manager` becomes a new manager, which the caller frees; the
+/// node in it has no reference.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_compile_file(path: *const c_char, manager: *mut *mut VssddManager) -> *mut VssddNode {
+    guard("vssdd_compile_file", || {
+        let manager = Output::new(manager)?;
+        let problem = read(0, |options| Ok(Problem::read(arguments::path(path)?, options)?))?;
+        compile(&problem.formula, CompileOptions::default(), manager)
+    })
+}
+
+/// As `vssdd_compile_file`, for a formula in memory. `options` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_compile(
+    formula: *const VssddFormula,
+    options: *const VssddOptions,
+    manager: *mut *mut VssddManager,
+) -> *mut VssddNode {
+    guard("vssdd_compile", || {
+        let options = options.as_ref().map_or_else(CompileOptions::default, |options| options.for_engine());
+        compile(&problem(formula)?.formula, options, Output::new(manager)?)
+    })
+}
+
+/// Compiles on the vtree of an existing manager, under its limits. It never collects or searches there.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_manager_compile(
+    formula: *const VssddFormula,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_manager_compile", manager, |state| Ok(state.engine.compile_here(&problem(formula)?.formula)?))
+}

@@ -1,0 +1,206 @@
+//! Vtrees and diagrams to and from files and memory. A save returns 1, or 0 with any old file left whole.
+
+use std::collections::BTreeMap;
+use std::ffi::{CStr, c_char, c_int, c_void};
+use std::io::Write;
+
+use super::VssddSize;
+use super::arguments::{self, Output, allocated, array, bytes};
+use super::errors::{Outcome, guard};
+use super::handles::{VssddManager, VssddNode, VssddVtree, enter, making, on_manager, on_node, on_vtree};
+use super::vtrees::{owned, tree_below};
+use crate::{Limits, Manager, Node, Result, Vtree, VtreeId, write_file};
+
+/// Stands for a buffer in error messages.
+pub(super) const BUFFER: &str = "buffer";
+
+unsafe fn save(path: *const c_char, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Outcome<c_int> {
+    Ok(write_file(&arguments::path(path)?, content).map(|()| 1)?)
+}
+
+unsafe fn buffer(size: *mut usize, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Outcome<*mut c_char> {
+    let mut written = Vec::new();
+    content(&mut written)?;
+    let copy = allocated(&written)?;
+    if let Ok(size) = Output::new(size) {
+        size.fill([written.len()]);
+    }
+    Ok(copy.cast())
+}
+
+/// Gives `body` the whole tree that a node is in, since a subtree is written with its positions there.
+unsafe fn in_tree<T>(node: &VssddVtree, body: impl FnOnce(&Vtree, VtreeId) -> Outcome<T>) -> Outcome<T> {
+    if !node.manager.is_null() {
+        return enter(node.manager, |state| body(state.engine.vtree(), state.vtree(node)?));
+    }
+    let (mut root, mut turns) = (node, Vec::new());
+    while let Some(parent) = root.parent.get().as_ref() {
+        turns.push(std::ptr::eq(parent.left.get(), root));
+        root = parent;
+    }
+    let tree = tree_below(root);
+    let place =
+        turns.iter().rev().fold(tree.top, |place, &left| if left { tree[place].left } else { tree[place].right });
+    body(&tree, tree[place].id)
+}
+
+/// Saves a `.vtree` file. Every save returns 1, or 0 with any old file left whole.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_vtree_save(path: *const c_char, vtree: *const VssddVtree) -> c_int {
+    on_vtree("vssdd_vtree_save", vtree, |node| in_tree(node, |tree, top| save(path, |out| tree.write(top, out))))
+}
+
+/// Draws a vtree for Graphviz.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_vtree_save_as_dot(path: *const c_char, vtree: *const VssddVtree) -> c_int {
+    on_vtree("vssdd_vtree_save_as_dot", vtree, |node| {
+        in_tree(node, |tree, top| save(path, |out| tree.write_dot(top, out)))
+    })
+}
+
+/// The text of a `.vtree` file. Release it with `vssdd_string_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_vtree_to_string(vtree: *const VssddVtree) -> *mut c_char {
+    on_vtree("vssdd_vtree_to_string", vtree, |node| {
+        in_tree(node, |tree, top| buffer(std::ptr::null_mut(), |out| tree.write(top, out)))
+    })
+}
+
+/// Reads a `.vtree` file. The caller owns the result.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_vtree_read(path: *const c_char) -> *mut VssddVtree {
+    guard("vssdd_vtree_read", || Ok(owned(&Vtree::read(arguments::path(path)?)?)))
+}
+
+/// Reads the content of a `.vtree` file from memory. The caller owns the result.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_vtree_read_buffer(data: *const c_void, size: usize) -> *mut VssddVtree {
+    guard("vssdd_vtree_read_buffer", || Ok(owned(&Vtree::parse(bytes(data, size)?, BUFFER)?)))
+}
+
+/// Saves a `.sdd` file for the present vtree.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_save(path: *const c_char, node: *mut VssddNode) -> c_int {
+    on_node("vssdd_save", node, |state, node| save(path, |out| state.engine.write_sdd(node, out)))
+}
+
+/// The text of a `.sdd` file for the present vtree. Release it with `vssdd_string_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_to_string(node: *mut VssddNode) -> *mut c_char {
+    on_node("vssdd_to_string", node, |state, node| {
+        buffer(std::ptr::null_mut(), |out| state.engine.write_sdd(node, out))
+    })
+}
+
+/// Reads a `.sdd` file, which may have been saved under another vtree.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_read(path: *const c_char, manager: *mut VssddManager) -> *mut VssddNode {
+    making("vssdd_read", manager, |state| Ok(state.engine.read_sdd(arguments::path(path)?)?))
+}
+
+/// Reads the content of a `.sdd` file from memory.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_read_buffer(
+    data: *const c_void,
+    size: usize,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_read_buffer", manager, |state| Ok(state.engine.parse_sdd(bytes(data, size)?, BUFFER)?))
+}
+
+/// Draws a function for Graphviz as a plain SDD.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_save_as_dot(path: *const c_char, node: *mut VssddNode) -> c_int {
+    on_node("vssdd_save_as_dot", node, |state, node| save(path, |out| state.engine.write_sdd_dot(&[node], out)))
+}
+
+/// Draws the nodes at the vtree's root, dead or live, for Graphviz as plain SDDs.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_shared_save_as_dot(path: *const c_char, manager: *mut VssddManager) -> c_int {
+    on_manager("vssdd_shared_save_as_dot", manager, |state| {
+        save(path, |out| state.engine.write_sdd_dot(&state.engine.nodes_at_root(), out))
+    })
+}
+
+/// Draws the shared diagram for Graphviz, with shifts on its edges, beside its vtree. `names` is NULL, or has n + 1
+/// entries with the name of variable v, or NULL, at v.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_save_picture(
+    path: *const c_char,
+    names: *const *const c_char,
+    node: *mut VssddNode,
+) -> c_int {
+    on_node("vssdd_save_picture", node, |state, node| {
+        let names = if names.is_null() { &[] } else { array(names.add(1), state.engine.variable_count() as usize)? };
+        let named = (1..).zip(names).filter(|(_, name)| !name.is_null());
+        let names: BTreeMap<u32, String> =
+            named.map(|(variable, &name)| (variable, CStr::from_ptr(name).to_string_lossy().into())).collect();
+        save(path, |out| state.engine.write_picture(node, &names, out))
+    })
+}
+
+/// Saves the vtree and `roots[0..count)` in this library's own format, which keeps the sharing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_manager_save(
+    path: *const c_char,
+    count: VssddSize,
+    roots: *const *mut VssddNode,
+    manager: *mut VssddManager,
+) -> c_int {
+    on_manager("vssdd_manager_save", manager, |state| {
+        let roots = state.nodes(roots, count)?;
+        save(path, |out| state.engine.write(&roots, out))
+    })
+}
+
+/// What `vssdd_manager_save` saves, in memory, with its length in `*size`. Release it with `vssdd_string_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_manager_save_buffer(
+    size: *mut usize,
+    count: VssddSize,
+    roots: *const *mut VssddNode,
+    manager: *mut VssddManager,
+) -> *mut c_char {
+    on_manager("vssdd_manager_save_buffer", manager, |state| {
+        Output::new(size)?;
+        let roots = state.nodes(roots, count)?;
+        buffer(size, |out| state.engine.write(&roots, out))
+    })
+}
+
+/// A new manager from a file in this library's own format. `*roots` becomes a new array of `*count` unreferenced
+/// nodes; release it with `free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_manager_load(
+    path: *const c_char,
+    count: *mut VssddSize,
+    roots: *mut *mut *mut VssddNode,
+) -> *mut VssddManager {
+    guard("vssdd_manager_load", || load(count, roots, || Ok(Manager::load(arguments::path(path)?, Limits::default())?)))
+}
+
+/// As `vssdd_manager_load`, from memory.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_manager_load_buffer(
+    data: *const c_void,
+    size: usize,
+    count: *mut VssddSize,
+    roots: *mut *mut *mut VssddNode,
+) -> *mut VssddManager {
+    guard("vssdd_manager_load_buffer", || {
+        load(count, roots, || Ok(Manager::from_bytes(bytes(data, size)?, BUFFER, Limits::default())?))
+    })
+}
+
+unsafe fn load(
+    count: *mut usize,
+    roots: *mut *mut *mut VssddNode,
+    read: impl FnOnce() -> Outcome<(Manager, Vec<Node>)>,
+) -> Outcome<*mut VssddManager> {
+    let (count, roots) = (Output::new(count)?, Output::new(roots)?);
+    let (engine, nodes) = read()?;
+    let (manager, handles) = VssddManager::wrap_with(engine, &nodes)?;
+    roots.fill([allocated(&handles).inspect_err(|_| super::handles::free(manager))?]);
+    count.fill([handles.len()]);
+    Ok(manager)
+}

@@ -1,0 +1,127 @@
+//! Terminals, and looking inside a node.
+
+use std::ffi::{c_int, c_uint};
+
+use super::arguments;
+use super::errors::{Failure, guard, invalid};
+use super::handles::{VssddManager, VssddNode, VssddVtree, locked, making, manager_of, on_manager, on_node};
+use super::{VssddLiteral, VssddSize};
+use crate::NodeKind;
+
+/// The constant true.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_manager_true(manager: *const VssddManager) -> *mut VssddNode {
+    on_manager("vssdd_manager_true", manager, |state| Ok(state.handle(state.engine.constant(true))))
+}
+
+/// The constant false.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_manager_false(manager: *const VssddManager) -> *mut VssddNode {
+    on_manager("vssdd_manager_false", manager, |state| Ok(state.handle(state.engine.constant(false))))
+}
+
+/// Variable v for `v`, and its negation for `-v`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_manager_literal(literal: VssddLiteral, manager: *const VssddManager) -> *mut VssddNode {
+    making("vssdd_manager_literal", manager, |state| Ok(state.engine.literal(arguments::literal(literal)?)?))
+}
+
+/// 1 for the constant true.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_node_is_true(node: *mut VssddNode) -> c_int {
+    on_node("vssdd_node_is_true", node, |_, node| Ok((node.kind() == NodeKind::Constant(true)).into()))
+}
+
+/// 1 for the constant false.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_node_is_false(node: *mut VssddNode) -> c_int {
+    on_node("vssdd_node_is_false", node, |_, node| Ok((node.kind() == NodeKind::Constant(false)).into()))
+}
+
+/// 1 for a literal.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_node_is_literal(node: *mut VssddNode) -> c_int {
+    on_node("vssdd_node_is_literal", node, |_, node| Ok(matches!(node.kind(), NodeKind::Literal(_)).into()))
+}
+
+/// 1 for a decision node.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_node_is_decision(node: *mut VssddNode) -> c_int {
+    on_node("vssdd_node_is_decision", node, |_, node| Ok((node.kind() == NodeKind::Decision).into()))
+}
+
+/// The number of the node's own elements; 0 for a terminal.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_node_size(node: *mut VssddNode) -> c_uint {
+    on_node("vssdd_node_size", node, |state, node| Ok(state.engine.element_count(node)? as c_uint))
+}
+
+/// The literal of a literal node.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_node_literal(node: *mut VssddNode) -> VssddLiteral {
+    on_node("vssdd_node_literal", node, |_, node| match node.kind() {
+        NodeKind::Literal(literal) => Ok(literal.into()),
+        _ => Err(invalid("the node is not a literal")),
+    })
+}
+
+/// A decision node's primes and subs in turn, in descending order of the subs' ids. The array is borrowed until the
+/// node is collected, or a vtree edit or search runs.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_node_elements(node: *mut VssddNode) -> *mut *mut VssddNode {
+    on_node("vssdd_node_elements", node, |state, decision| {
+        if decision.kind() != NodeKind::Decision {
+            return Err(invalid("the node is not a decision node"));
+        }
+        let lent = &mut *(*node).elements.as_ptr();
+        if lent.is_none() {
+            let children = state.engine.elements(decision)?.into_iter().flat_map(|(prime, sub)| [prime, sub]);
+            *lent = Some(children.map(|child| state.handle(child)).collect());
+        }
+        Ok(lent.get_or_insert_default().as_mut_ptr())
+    })
+}
+
+/// Stores the low bit of `bit` for the caller.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_node_set_bit(bit: c_int, node: *mut VssddNode) {
+    on_node("vssdd_node_set_bit", node, |_, _| {
+        (*node).bit.set(bit & 1 == 1);
+        Ok(())
+    })
+}
+
+/// The caller's bit; 0 at first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_node_bit(node: *mut VssddNode) -> c_int {
+    on_node("vssdd_node_bit", node, |_, _| Ok((*node).bit.get().into()))
+}
+
+/// A number that no other node of the manager has or will have; 0 for a collected node.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_id(node: *mut VssddNode) -> VssddSize {
+    with_id("vssdd_id", node, |id| id)
+}
+
+/// 1 if the node that had this id has been collected. It is safe on a stale handle while the manager lives.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_garbage_collected(node: *mut VssddNode, id: VssddSize) -> c_int {
+    with_id("vssdd_garbage_collected", node, |present| (present == 0 || present != id).into())
+}
+
+unsafe fn with_id<T: Failure>(call: &'static str, node: *const VssddNode, answer: impl FnOnce(VssddSize) -> T) -> T {
+    let id = || if (*node).is_collected.get() { 0 } else { (*node).node.get().id() as VssddSize };
+    guard(call, || Ok(answer(locked(manager_of(node)?, id))))
+}
+
+/// The vtree node where the node sits; borrowed. NULL for a constant.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_vtree_of(node: *mut VssddNode) -> *mut VssddVtree {
+    on_node("vssdd_vtree_of", node, |_, _| Ok((*node).vtree.get()))
+}
+
+/// The caller's references to a decision node, plus its live parents as plain SDDs; 0 for a terminal.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_ref_count(node: *mut VssddNode) -> c_uint {
+    on_node("vssdd_ref_count", node, |state, node| Ok(state.engine.reference_count(node)?))
+}

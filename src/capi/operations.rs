@@ -1,0 +1,275 @@
+//! Making functions from functions. No result carries a reference.
+
+use std::ffi::{c_int, c_uint};
+
+use super::arguments::{self, array};
+use super::errors::{Outcome, guard, invalid};
+use super::handles::{State, VssddManager, VssddNode, VssddVtree, enter, locked, making, manager_of};
+use super::{VssddBoolOp, VssddLiteral, VssddSize};
+use crate::{Node, Operator};
+
+/// The operator AND.
+pub const VSSDD_CONJOIN: VssddBoolOp = 0;
+/// The operator OR.
+pub const VSSDD_DISJOIN: VssddBoolOp = 1;
+/// The operator XOR.
+pub const VSSDD_XOR: VssddBoolOp = 2;
+
+#[inline]
+unsafe fn apply(state: &mut State, a: *const VssddNode, b: *const VssddNode, operator: Operator) -> Outcome<Node> {
+    Ok(state.engine.apply(state.node(a)?, state.node(b)?, operator)?)
+}
+
+/// Combines two functions with `VSSDD_CONJOIN`, `VSSDD_DISJOIN` or `VSSDD_XOR`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_apply(
+    a: *mut VssddNode,
+    b: *mut VssddNode,
+    op: VssddBoolOp,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_apply", manager, |state| match op {
+        VSSDD_CONJOIN => apply(state, a, b, Operator::AND),
+        VSSDD_DISJOIN => apply(state, a, b, Operator::OR),
+        VSSDD_XOR => apply(state, a, b, Operator::XOR),
+        _ => Err(invalid(format!("{op} is not an operator"))),
+    })
+}
+
+/// Any binary operator, as a truth table from 0 to 15: bit 2a + b is its value for the operands a and b.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_apply_table(
+    a: *mut VssddNode,
+    b: *mut VssddNode,
+    table: c_uint,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_apply_table", manager, |state| {
+        let operator = table.try_into().ok().and_then(Operator::from_table);
+        apply(state, a, b, operator.ok_or_else(|| invalid(format!("{table} is not a truth table of four bits")))?)
+    })
+}
+
+/// a AND b.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_conjoin(
+    a: *mut VssddNode,
+    b: *mut VssddNode,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_conjoin", manager, |state| apply(state, a, b, Operator::AND))
+}
+
+/// a OR b.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_disjoin(
+    a: *mut VssddNode,
+    b: *mut VssddNode,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_disjoin", manager, |state| apply(state, a, b, Operator::OR))
+}
+
+/// a XOR b.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_xor(a: *mut VssddNode, b: *mut VssddNode, manager: *mut VssddManager) -> *mut VssddNode {
+    making("vssdd_xor", manager, |state| apply(state, a, b, Operator::XOR))
+}
+
+/// `then` where the condition holds, and `otherwise` elsewhere.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_ite(
+    condition: *mut VssddNode,
+    then: *mut VssddNode,
+    otherwise: *mut VssddNode,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_ite", manager, |state| {
+        Ok(state.engine.if_then_else(state.node(condition)?, state.node(then)?, state.node(otherwise)?)?)
+    })
+}
+
+/// The negation, in constant time.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_negate(node: *mut VssddNode, manager: *mut VssddManager) -> *mut VssddNode {
+    making("vssdd_negate", manager, |state| Ok(state.engine.negate(state.node(node)?)?))
+}
+
+/// The disjunction of `literals[0..count)`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_clause(
+    count: VssddSize,
+    literals: *const VssddLiteral,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_clause", manager, |state| Ok(state.engine.clause(&arguments::literals(literals, count)?)?))
+}
+
+/// The conjunction of `literals[0..count)`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_term(
+    count: VssddSize,
+    literals: *const VssddLiteral,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_term", manager, |state| Ok(state.engine.term(&arguments::literals(literals, count)?)?))
+}
+
+/// The function with a literal set true.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_condition(
+    literal: VssddLiteral,
+    node: *mut VssddNode,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_condition", manager, |state| {
+        Ok(state.engine.condition(state.node(node)?, &[arguments::literal(literal)?])?)
+    })
+}
+
+/// The function with all of `literals[0..count)` set true, in one pass.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_condition_term(
+    count: VssddSize,
+    literals: *const VssddLiteral,
+    node: *mut VssddNode,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_condition_term", manager, |state| {
+        Ok(state.engine.condition(state.node(node)?, &arguments::literals(literals, count)?)?)
+    })
+}
+
+/// Quantifies one variable existentially.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_exists(
+    var: VssddLiteral,
+    node: *mut VssddNode,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_exists", manager, |state| Ok(state.engine.exists(state.node(node)?, &[arguments::literal(var)?])?))
+}
+
+/// Quantifies one variable universally.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_forall(
+    var: VssddLiteral,
+    node: *mut VssddNode,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_forall", manager, |state| Ok(state.engine.forall(state.node(node)?, &[arguments::literal(var)?])?))
+}
+
+/// Quantifies existentially each variable v for which `map[v]` is not 0. The map has n + 1 entries.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_exists_multiple(
+    map: *const c_int,
+    node: *mut VssddNode,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_exists_multiple", manager, |state| {
+        Ok(state.engine.exists(state.node(node)?, &marked(state, map)?)?)
+    })
+}
+
+/// As `vssdd_exists_multiple`, and never collects or searches.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_exists_multiple_static(
+    map: *const c_int,
+    node: *mut VssddNode,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_exists_multiple_static", manager, |state| {
+        Ok(state.engine.exists_static(state.node(node)?, &marked(state, map)?)?)
+    })
+}
+
+/// The entries of a map for the variables 1..n. Entry 0 may be uninitialised.
+unsafe fn by_variable<'a, T>(state: &State, map: *const T) -> Outcome<&'a [T]> {
+    array(if map.is_null() { map } else { map.add(1) }, state.engine.variable_count() as usize)
+}
+
+unsafe fn marked(state: &State, map: *const c_int) -> Outcome<Vec<i32>> {
+    Ok((1..).zip(by_variable(state, map)?).filter(|(_, mark)| **mark != 0).map(|(variable, _)| variable).collect())
+}
+
+/// Quantifies existentially every variable but `vars[0..count)`. It never collects or searches.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_project(
+    count: VssddSize,
+    vars: *const VssddLiteral,
+    node: *mut VssddNode,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_project", manager, |state| {
+        Ok(state.engine.project(state.node(node)?, &arguments::literals(vars, count)?)?)
+    })
+}
+
+/// Keeps the models with the fewest true variables. Variables that are not in the diagram stay free.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_minimize_cardinality(
+    node: *mut VssddNode,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_minimize_cardinality", manager, |state| Ok(state.engine.minimize_cardinality(state.node(node)?)?))
+}
+
+/// Keeps the models with the fewest true variables, over all of the manager's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_global_minimize_cardinality(
+    node: *mut VssddNode,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_global_minimize_cardinality", manager, |state| {
+        Ok(state.engine.minimize_cardinality_globally(state.node(node)?)?)
+    })
+}
+
+/// Replaces each variable v by the literal `map[v]`, all at once. The map has n + 1 entries.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_rename_variables(
+    node: *mut VssddNode,
+    map: *const VssddLiteral,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_rename_variables", manager, |state| {
+        let map = by_variable(state, map)?;
+        let image = |variable: u32| arguments::literal(map[variable as usize - 1]).unwrap_or(i32::MAX);
+        Ok(state.engine.rename(state.node(node)?, image)?)
+    })
+}
+
+/// The same function in another manager. It takes linear time if the vtrees are equal, and Apply otherwise.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_copy(node: *mut VssddNode, target: *mut VssddManager) -> *mut VssddNode {
+    guard("vssdd_copy", || {
+        let source = manager_of(node)?;
+        if source == target {
+            return enter(source, |state| state.node(node).map(|_| node));
+        }
+        // Locking in the order of the addresses keeps two opposite copies from waiting for each other.
+        locked(source.min(target), || {
+            enter(source, |source| {
+                enter(target, |target| {
+                    let copy = target.engine.import(&source.engine, source.node(node)?)?;
+                    Ok(target.handle(copy))
+                })
+            })
+        })
+    })
+}
+
+/// A function of the variables below `from`, moved to the matching variables below the isomorphic subtree `to`. It
+/// takes constant time.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_shift(
+    node: *mut VssddNode,
+    from: *mut VssddVtree,
+    to: *mut VssddVtree,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_shift", manager, |state| {
+        Ok(state.engine.shift(state.node(node)?, state.vtree(from)?, state.vtree(to)?)?)
+    })
+}

@@ -1,0 +1,111 @@
+//! The one error type of the crate.
+
+use std::borrow::Cow;
+use std::fmt;
+
+/// The result of anything that can fail in this crate.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// What went wrong, for a caller to match on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// An argument breaks a rule of the call.
+    InvalidArgument,
+    /// A node was collected, or a weighted counter outlived its vtree.
+    Stale,
+    /// A handle belongs to another manager.
+    WrongManager,
+    /// A file could not be read or written.
+    Io,
+    /// A file's content is malformed.
+    Parse,
+    /// A count does not fit the type asked for.
+    Overflow,
+    /// The manager's form does not offer the call.
+    Unsupported,
+    /// The time limit was reached.
+    TimeLimit,
+    /// The memory limit was reached, or an allocation failed.
+    MemoryLimit,
+    /// The call was interrupted.
+    Interrupted,
+    /// A fault in this library.
+    Internal,
+}
+
+/// A failure and its cause. The manager that reported it stays usable.
+// Boxed, so that Apply returns its result in registers.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Cause>);
+
+#[derive(Clone, Debug)]
+struct Cause {
+    /// `None` when an attempt ran out of its allowance, which the library itself handles.
+    kind: Option<ErrorKind>,
+    message: Cow<'static, str>,
+}
+
+impl Error {
+    #[cold]
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<Cow<'static, str>>) -> Self {
+        Error(Box::new(Cause { kind: Some(kind), message: message.into() }))
+    }
+
+    pub(crate) fn invalid(message: impl Into<Cow<'static, str>>) -> Self {
+        Error::new(ErrorKind::InvalidArgument, message)
+    }
+
+    #[cold]
+    pub(crate) fn literal_out_of_range(literal: i64, variables: u32) -> Self {
+        Error::invalid(format!("literal {literal} is out of range: the variables are 1..{variables}"))
+    }
+
+    #[cold]
+    pub(crate) fn allowance_spent() -> Self {
+        Error(Box::new(Cause { kind: None, message: "an attempt ran out of its allowance".into() }))
+    }
+
+    pub(crate) fn allocation_failed() -> Self {
+        Error::new(ErrorKind::MemoryLimit, "out of memory")
+    }
+
+    /// The kind of failure.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind.unwrap_or(ErrorKind::Internal)
+    }
+
+    /// Whether a time limit, a memory limit or an interrupt stopped the call.
+    pub fn is_limit(&self) -> bool {
+        matches!(self.kind(), ErrorKind::TimeLimit | ErrorKind::MemoryLimit | ErrorKind::Interrupted)
+    }
+}
+
+/// Turns an attempt that ran out of its allowance into `None`, and passes real errors on.
+pub(crate) fn unless_spent<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Ok(value) => Ok(Some(value)),
+        Err(error) if error.0.kind.is_none() => Ok(None),
+        Err(error) => Err(error),
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<std::collections::TryReserveError> for Error {
+    fn from(_: std::collections::TryReserveError) -> Self {
+        Error::allocation_failed()
+    }
+}
+
+impl From<hashbrown::TryReserveError> for Error {
+    fn from(_: hashbrown::TryReserveError) -> Self {
+        Error::allocation_failed()
+    }
+}

@@ -1,0 +1,18 @@
+//! Reading and writing files.
+
+mod dimacs;
+mod dot;
+mod input;
+mod native;
+mod output;
+mod sdd;
+mod text;
+mod vtree;
+
+pub use dimacs::{Problem, ReadOptions};
+pub(crate) use dot::{write_sdd_dot, write_shared_dot};
+pub use input::MAX_FILE_BYTES;
+pub(crate) use input::read_file;
+pub(crate) use native::{read_native, write_native};
+pub use output::write_file;
+pub(crate) use sdd::{read_sdd, write_sdd};

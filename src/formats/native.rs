@@ -1,0 +1,177 @@
+//! Our own format: a vtree and any number of roots, with the sharing kept. `docs/formats.md` has the layout.
+
+use std::io::Write;
+
+use hashbrown::HashMap;
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::{Meter, deeper};
+use crate::ops::Fingerprints;
+use crate::store::{Edge, Element, FIRST_DECISION, Form, Store};
+use crate::vtree::{Builder, Grouping, MAX_VARIABLES, Part, Place, Vtree};
+
+/// The high byte and the line ends give away a transfer in text mode.
+const MAGIC: &[u8; 8] = b"\x89VSSDD\r\n";
+const VERSION: u64 = 1;
+const FORMS: [Form; 3] = [Form::Trimmed, Form::Normalized, Form::Uncompressed];
+
+fn put(bytes: &mut Vec<u8>, mut number: u64) {
+    while number >= 0x80 {
+        bytes.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    bytes.push(number as u8);
+}
+
+pub(crate) fn write_native(store: &Store, roots: &[Edge], out: &mut dyn Write) -> Result<()> {
+    // A fresh copy is fully shared, has its places in preorder, and numbers children before parents.
+    let (store, roots) = store.extract(roots, Grouping::COARSEST)?;
+    let mut bytes = MAGIC.to_vec();
+    let form = FORMS.iter().position(|&form| form == store.form).expect("every form is listed");
+    for number in [VERSION, form as u64, store.vtree.variable_count().into(), store.vtree.constrained.into()] {
+        put(&mut bytes, number);
+    }
+    store.vtree.preorder(store.vtree.top).for_each(|place| put(&mut bytes, store.vtree[place].variable.into()));
+    let put_edge = |bytes: &mut Vec<u8>, edge: Edge, from: Place| {
+        put(bytes, edge.signed_node().into());
+        if !edge.is_constant() {
+            put(bytes, (store.place(edge) - from).into());
+        }
+    };
+    let decisions = &store.nodes[FIRST_DECISION as usize..];
+    put(&mut bytes, decisions.len() as u64);
+    for node in decisions {
+        put(&mut bytes, node.home.into());
+        put(&mut bytes, node.body.len.into());
+        for element in &store.elements[node.body.range()] {
+            put_edge(&mut bytes, element.prime, node.home);
+            put_edge(&mut bytes, element.sub, node.home);
+        }
+    }
+    put(&mut bytes, roots.len() as u64);
+    roots.iter().for_each(|&root| put_edge(&mut bytes, root, 0));
+    out.write_all(&bytes)?;
+    Ok(out.write_all(&crc32fast::hash(&bytes).to_le_bytes())?)
+}
+
+struct Reader<'a> {
+    rest: &'a [u8],
+    name: &'a str,
+}
+
+/// The checksum catches accidents. Everything is checked all the same, so that no file can break an invariant.
+pub(crate) fn read_native(bytes: &[u8], name: &str, meter: Meter) -> Result<(Store, Vec<Edge>)> {
+    let mut reader = Reader { rest: bytes.strip_prefix(MAGIC).unwrap_or_default(), name };
+    if !bytes.starts_with(MAGIC) {
+        return Err(reader.error("not a vssdd file"));
+    }
+    let version = reader.number("the version", u64::MAX)?;
+    if version != VERSION {
+        return Err(
+            reader.error(&format!("format version {version} is not known to this release, which reads {VERSION}"))
+        );
+    }
+    let (content, checksum) = reader.rest.split_last_chunk().ok_or_else(|| reader.error("the file is cut short"))?;
+    if crc32fast::hash(&bytes[..bytes.len() - checksum.len()]) != u32::from_le_bytes(*checksum) {
+        return Err(reader.error("the checksum does not match: the file is damaged or cut short"));
+    }
+    reader.rest = content;
+    let form = FORMS[reader.number("the form", FORMS.len() as u64)? as usize];
+    let mut store = Store::new(&reader.vtree()?, form, meter)?;
+    let nodes = reader.nodes(&mut store)?;
+    let count = reader.number("the number of roots", reader.rest.len() as u64 + 1)?;
+    let roots = (0..count).map(|_| reader.edge(&store, &nodes, 0, store.vtree.top)).collect::<Result<_>>()?;
+    if reader.rest.is_empty() { Ok((store, roots)) } else { Err(reader.error("there is data after the last root")) }
+}
+
+impl Reader<'_> {
+    fn error(&self, cause: &str) -> Error {
+        Error::new(ErrorKind::Parse, format!("{}: {cause}", self.name))
+    }
+
+    /// The next number, which must be below `bound`.
+    fn number(&mut self, what: &str, bound: u64) -> Result<u64> {
+        let length = self.rest.iter().take(9).position(|byte| byte & 0x80 == 0).map(|last| last + 1);
+        let (digits, rest) = self.rest.split_at(length.ok_or_else(|| self.error(&format!("{what} is cut short")))?);
+        self.rest = rest;
+        let number = digits.iter().rev().fold(0, |number, digit| number << 7 | u64::from(digit & 0x7F));
+        if number < bound { Ok(number) } else { Err(self.error(&format!("{what} is out of range: {number}"))) }
+    }
+
+    fn vtree(&mut self) -> Result<Vtree> {
+        let variables = self.number("the number of variables", u64::from(MAX_VARIABLES) + 1)?;
+        let constrained = self.number("the number of X variables", variables.max(1))? as u32;
+        if variables == 0 {
+            return self.number("the placeholder leaf", 2).map(|_| Vtree::empty());
+        }
+        let mut builder = Builder::default();
+        let root = self.subtree(&mut builder, variables, &mut (variables - 1))?;
+        let mut vtree = builder.finish(root);
+        vtree.index_variables().map_err(|error| self.error(&error.to_string()))?;
+        if u64::from(vtree.variable_count()) != variables {
+            return Err(self.error("the vtree has fewer leaves than there are variables"));
+        }
+        vtree.constrained = constrained;
+        Ok(vtree)
+    }
+
+    fn subtree(&mut self, builder: &mut Builder, variables: u64, inner_left: &mut u64) -> Result<Part> {
+        match self.number("a vtree node", variables + 1)? {
+            0 => {
+                *inner_left = inner_left.checked_sub(1).ok_or_else(|| self.error("the vtree has too many nodes"))?;
+                let left = deeper(|| self.subtree(builder, variables, inner_left))?;
+                let right = deeper(|| self.subtree(builder, variables, inner_left))?;
+                Ok(builder.join(left, right))
+            }
+            variable => Ok(builder.leaf(variable as u32)),
+        }
+    }
+
+    /// Each structure's function at its stated place, with that place.
+    fn nodes(&mut self, store: &mut Store) -> Result<HashMap<u64, (Edge, Place)>> {
+        let (mut nodes, mut fingerprints) = (HashMap::new(), Fingerprints::new());
+        for number in (2..).take(self.number("the number of structures", 1 << 31)? as usize) {
+            store.charge(1)?;
+            let place = self.number("a structure's place", store.vtree.place_count() as u64)? as Place;
+            if store.vtree[place].is_leaf() {
+                return Err(self.error("a structure sits at a leaf"));
+            }
+            let (left, right, base) = (store.vtree[place].left, store.vtree[place].right, store.scratch.len());
+            for _ in 0..self.number("the number of elements", 1 << 32)? {
+                let element =
+                    Element::new(self.edge(store, &nodes, place, left)?, self.edge(store, &nodes, place, right)?);
+                store.scratch.push(element);
+            }
+            if store.scratch[base..].iter().any(|element| element.prime == Edge::FALSE)
+                || !store.is_partition(base, &mut fingerprints)?
+            {
+                return Err(self.error("a structure's primes are not a partition"));
+            }
+            nodes.try_reserve(1)?;
+            nodes.insert(number, (store.reduce(place, base)?, place));
+        }
+        Ok(nodes)
+    }
+
+    /// An edge whose offset counts from `origin`, and which must end at or below `within`.
+    fn edge(
+        &mut self,
+        store: &Store,
+        nodes: &HashMap<u64, (Edge, Place)>,
+        origin: Place,
+        within: Place,
+    ) -> Result<Edge> {
+        let signed = self.number("a reference", 2 * (nodes.len() as u64 + 2))?;
+        let (number, negated, vtree) = (signed / 2, signed % 2 == 1, &store.vtree);
+        if number == 0 {
+            return Ok(Edge::constant(negated));
+        }
+        let place = origin + self.number("an offset", (vtree.place_count() as Place - origin).into())? as Place;
+        let (edge, stated) = nodes.get(&number).copied().unwrap_or((Edge::literal(place, true), place));
+        let fits = if number == 1 { vtree[place].is_leaf() } else { vtree[place].class == vtree[stated].class };
+        if !fits || !vtree[within].covers(&vtree[place]) || vtree.variable_count() == 0 {
+            return Err(self.error("an edge does not fit the vtree"));
+        }
+        Ok(edge.shifted(place.wrapping_sub(stated)).negated_if(negated))
+    }
+}

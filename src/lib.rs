@@ -1,0 +1,54 @@
+//! Variable Shift Sentential Decision Diagrams (Nakamura, Denzumi and Nishino, 2020).
+//!
+//! A VS-SDD is an SDD that stores a subfunction once, however many same-shaped vtree subtrees it occurs in. A
+//! [`Manager`] owns a [`Vtree`] and the diagrams over it, and hands out [`Node`]s.
+//!
+//! ```
+//! use vssdd::{CompileOptions, Formula, Manager};
+//!
+//! let formula = Formula::cnf(3, [[1, 2], [-1, 3]])?;
+//! let (mut manager, node) = Manager::compile(&formula, CompileOptions::default())?;
+//! assert_eq!(manager.model_count(node)?, 4u32.into());
+//!
+//! let given = manager.condition(node, &[1])?;
+//! assert_eq!(given, manager.literal(3)?);
+//! # Ok::<(), vssdd::Error>(())
+//! ```
+
+#![deny(unsafe_code)]
+#![warn(missing_docs)]
+
+// Each module depends only on those above it.
+mod error;
+
+mod progress;
+
+mod limits;
+
+mod vtree;
+
+mod store;
+
+mod ops;
+
+mod search;
+
+mod compiler;
+
+mod formats;
+
+mod manager;
+
+mod capi;
+
+pub use compiler::{CompileOptions, Formula, NormalForm};
+pub use error::{Error, ErrorKind, Result};
+pub use formats::{MAX_FILE_BYTES, Problem, ReadOptions, write_file};
+pub use limits::{Interrupt, Limits};
+pub use manager::{Manager, Node, NodeKind, Scope, Usage};
+pub use num_bigint::BigUint;
+pub use ops::{Models, Operator, Sampler, WeightedCounter, WideFloat};
+pub use progress::{Phase, Progress};
+pub use search::SearchSettings;
+pub use store::{Form, Size};
+pub use vtree::{MAX_VARIABLES, Side, Vtree, VtreeId, VtreeKind};

@@ -1,0 +1,195 @@
+//! Limits on a call, and the meter that long loops charge their work to.
+
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::progress::Reporter;
+
+/// Stops a running call from another thread or a signal handler. Clones share one flag.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupt(Arc<AtomicBool>);
+
+impl Interrupt {
+    /// Makes the running call, or else the next one that does any work, fail with
+    /// [`ErrorKind::Interrupted`]. That call clears the request.
+    pub fn request(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    fn take(&self) -> bool {
+        self.0.load(Ordering::Relaxed) && self.0.swap(false, Ordering::Relaxed)
+    }
+}
+
+impl From<Arc<AtomicBool>> for Interrupt {
+    fn from(flag: Arc<AtomicBool>) -> Self {
+        Interrupt(flag)
+    }
+}
+
+/// What one call may use. The default sets no limit.
+#[derive(Clone, Debug, Default)]
+pub struct Limits {
+    /// Wall-clock time for each call.
+    pub time: Option<Duration>,
+    /// Bytes for the vtree, the nodes and their tables.
+    pub memory: Option<usize>,
+    /// The flag that interrupts a call.
+    pub interrupt: Interrupt,
+}
+
+/// Units of work between looks at the clock: well under a millisecond.
+const POLL_INTERVAL: u64 = 2048;
+
+/// A bound that the library sets on one of its own attempts. Running out is no error for the caller.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Allowance {
+    /// The meter reading at which the attempt ends. Unlike time, it is the same on every run.
+    pub work: Option<u64>,
+    pub deadline: Option<Instant>,
+    /// The time that may pass between two calls of [`Meter::begin_step`].
+    pub step: Option<Duration>,
+}
+
+/// Counts work, roughly in steps of Apply, and enforces the limits every so often.
+#[derive(Clone, Default)]
+pub(crate) struct Meter {
+    pub limits: Limits,
+    pub reporter: Option<Reporter>,
+    /// While set, calls are parts of a larger one, and share its time limit.
+    pub is_nested: bool,
+    work: Cell<u64>,
+    next_poll: Cell<u64>,
+    deadline: Cell<Option<Instant>>,
+    allowance: Cell<Allowance>,
+    step_began: Cell<Option<Instant>>,
+    /// Fails the check after this many more, so that tests reach every way out of an operation.
+    #[cfg(test)]
+    pub fuse: Cell<Option<u64>>,
+}
+
+impl Meter {
+    pub fn started(limits: Limits) -> Self {
+        let meter = Meter { limits, ..Meter::default() };
+        meter.start_call();
+        meter
+    }
+
+    /// Starts the clock of the time limit. The first unit of work checks for an interrupt.
+    pub fn start_call(&self) {
+        if !self.is_nested {
+            self.deadline.set(Allowance::lasting(self.limits.time).deadline);
+        }
+        self.next_poll.set(0);
+    }
+
+    pub fn work(&self) -> u64 {
+        self.work.get()
+    }
+
+    /// Takes over the reading of a clone that did part of the same call.
+    pub fn catch_up(&self, clone: &Meter) {
+        self.work.set(clone.work());
+        #[cfg(test)]
+        self.fuse.set(clone.fuse.get());
+    }
+
+    #[inline(always)]
+    pub fn charge(&self, units: usize) -> Result<()> {
+        self.charge_with(units, || None)
+    }
+
+    /// As `charge`, with the store's elements and bytes for the progress report.
+    #[inline(always)]
+    pub fn charge_with(&self, units: usize, usage: impl FnOnce() -> Option<(usize, usize)>) -> Result<()> {
+        self.work.set(self.work.get() + units as u64);
+        if self.work.get() >= self.next_poll.get() { self.poll(usage()) } else { Ok(()) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn poll(&self, usage: Option<(usize, usize)>) -> Result<()> {
+        let allowance = self.allowance.get();
+        let end = allowance.work.unwrap_or(u64::MAX);
+        self.next_poll.set(end.min(self.work() + POLL_INTERVAL));
+        #[cfg(test)]
+        if let Some(checks) = self.fuse.get() {
+            self.next_poll.set(0);
+            self.fuse.set(checks.checked_sub(1));
+            if checks == 0 {
+                self.limits.interrupt.request();
+            }
+        }
+        let cancelled = self.reporter.as_ref().is_some_and(|reporter| reporter.report(self.work(), usage).is_break());
+        if cancelled || self.limits.interrupt.take() {
+            return Err(Error::new(ErrorKind::Interrupted, "interrupted"));
+        }
+        let passed = |deadline: Option<Instant>| deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        if passed(self.deadline.get()) {
+            return Err(Error::new(ErrorKind::TimeLimit, "the time limit was reached"));
+        }
+        let step_end = allowance.step.and_then(|step| {
+            let began = self.step_began.get().unwrap_or_else(Instant::now);
+            self.step_began.set(Some(began));
+            began.checked_add(step)
+        });
+        if self.work() >= end || passed(allowance.deadline) || passed(step_end) {
+            return Err(Error::allowance_spent());
+        }
+        Ok(())
+    }
+
+    pub fn begin_step(&self) {
+        self.step_began.set(None);
+    }
+
+    /// Narrows the allowance to `inner`, and returns the former one for [`Meter::restore`].
+    pub fn narrow(&self, inner: Allowance) -> Allowance {
+        let outer = self.allowance.get();
+        self.restore(Allowance {
+            work: tighter(outer.work, inner.work),
+            deadline: tighter(outer.deadline, inner.deadline),
+            step: tighter(outer.step, inner.step),
+        });
+        outer
+    }
+
+    pub fn restore(&self, allowance: Allowance) {
+        self.allowance.set(allowance);
+        self.begin_step();
+        self.next_poll.set(self.next_poll.get().min(allowance.work.unwrap_or(u64::MAX)));
+    }
+
+    /// An allowance of so many more units.
+    pub fn allow(&self, units: u64) -> Allowance {
+        Allowance { work: Some(self.work().saturating_add(units)), ..Allowance::default() }
+    }
+
+    #[inline]
+    pub fn check_memory(&self, bytes: usize) -> Result<()> {
+        match self.limits.memory {
+            Some(limit) if bytes > limit => Err(Error::new(ErrorKind::MemoryLimit, "the memory limit was reached")),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Allowance {
+    /// An allowance that ends after so much time, if any is given.
+    pub fn lasting(time: Option<Duration>) -> Self {
+        Allowance { deadline: time.and_then(|time| Instant::now().checked_add(time)), ..Allowance::default() }
+    }
+}
+
+fn tighter<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> {
+    a.into_iter().chain(b).min()
+}
+
+/// Runs one level of a recursion that follows the vtree, on a new stack segment if this one is nearly full.
+#[inline(always)]
+pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(64 << 10, 8 << 20, level)
+}

@@ -1,0 +1,69 @@
+//! Compiling formulas.
+
+use std::num::NonZeroUsize;
+
+use super::{Manager, Node};
+use crate::compiler::{self, CompileOptions, Formula, NormalForm};
+use crate::error::{Error, Result};
+use crate::ops::Operator;
+
+impl Manager {
+    /// A new manager with the diagram of a formula, unreferenced. Unless the options give a vtree, one is chosen.
+    /// The manager keeps the options' limits.
+    pub fn compile(formula: &Formula, options: CompileOptions) -> Result<(Manager, Node)> {
+        let (store, root) = compiler::compile(formula, options)?;
+        let (manager, nodes) = Manager::with_roots(store, &[root])?;
+        Ok((manager, nodes[0]))
+    }
+
+    /// The diagram of a formula on this manager's vtree, which stays as it is. Nothing is collected.
+    pub fn compile_here(&mut self, formula: &Formula) -> Result<Node> {
+        self.check_covers(formula)?;
+        self.build(|store| compiler::compile_into(formula, store))
+    }
+
+    /// Applies the clauses one by one, in the order of the SDD package's compiler, so that the vtree can change on
+    /// the way: in automatic mode, or by a limited search after every so many clauses.
+    pub fn compile_clause_by_clause(&mut self, formula: &Formula, search_every: Option<NonZeroUsize>) -> Result<Node> {
+        self.check_covers(formula)?;
+        let is_cnf = formula.normal_form == NormalForm::Cnf;
+        let mut node = self.constant(is_cnf);
+        self.run(|manager| {
+            manager.as_one_call(|manager| {
+                let (mut remaining, mut sorted_at): (Vec<usize>, _) = ((0..formula.clause_count()).collect(), None);
+                for done in 1..=formula.clause_count() {
+                    if sorted_at.replace(manager.revision.reshapings) != Some(manager.revision.reshapings) {
+                        compiler::sort_bottom_up(formula, manager.vtree(), &mut remaining);
+                        remaining.reverse();
+                    }
+                    let literals = formula.clause(remaining.pop().expect("a clause for each round"));
+                    let part = if is_cnf { manager.clause(literals)? } else { manager.term(literals)? };
+                    let next = manager.apply(node, part, if is_cnf { Operator::AND } else { Operator::OR })?;
+                    manager.reference(next)?;
+                    manager.release(std::mem::replace(&mut node, next))?;
+                    if search_every.is_some_and(|every| done % every == 0) {
+                        manager.minimize(manager.vtree().root(), true)?;
+                    }
+                }
+                Ok(node)
+            })
+        })
+        .and(self.release(node))
+    }
+
+    /// Keeps the calls within from restarting the clock of the time limit.
+    fn as_one_call<T>(&mut self, calls: impl FnOnce(&mut Manager) -> T) -> T {
+        self.store.meter.is_nested = true;
+        let result = calls(self);
+        self.store.meter.is_nested = false;
+        result
+    }
+
+    fn check_covers(&self, formula: &Formula) -> Result<()> {
+        let (needed, present) = (formula.variable_count(), self.variable_count());
+        if needed > present {
+            return Err(Error::invalid(format!("the formula has {needed} variables, but the vtree only {present}")));
+        }
+        Ok(())
+    }
+}

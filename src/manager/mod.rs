@@ -1,0 +1,299 @@
+//! The safe API: a manager, and the checked handles it gives out in place of edges.
+
+mod compile;
+mod files;
+mod operations;
+mod queries;
+mod statistics;
+mod upkeep;
+mod vtree_edits;
+
+pub use statistics::{Scope, Usage};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::{Limits, Meter};
+use crate::ops::Census;
+use crate::search::SearchSettings;
+use crate::store::{Edge, Form, Handle, Store};
+use crate::vtree::{Vtree, VtreeId, VtreeKind};
+use upkeep::Upkeep;
+
+/// A Boolean function in a [`Manager`]. In the canonical forms, equal functions are equal nodes.
+///
+/// A decision stays valid until a collection finds it dead: without a [reference](Manager::reference), and not
+/// part of a referenced diagram. Using it after that is an error of kind [`ErrorKind::Stale`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Node {
+    id: u64,
+    manager: u32,
+    /// 0 and 1 for the constants, 2v and 2v + 1 for the literals of v, or a handle with `DECISION` set.
+    code: u32,
+}
+
+const DECISION: u32 = 1 << 31;
+
+/// What a [`Node`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NodeKind {
+    /// False or true.
+    Constant(bool),
+    /// A variable or its negation.
+    Literal(i32),
+    /// A partition into primes, each with a sub.
+    Decision,
+}
+
+impl Node {
+    /// A number that no other node of its manager has, or will have. False is 1 and true is 2.
+    pub fn id(self) -> u64 {
+        self.id
+    }
+
+    /// What this node is.
+    pub fn kind(self) -> NodeKind {
+        match self.code {
+            0 | 1 => NodeKind::Constant(self.code == 1),
+            DECISION.. => NodeKind::Decision,
+            _ => NodeKind::Literal((self.code / 2) as i32 * if self.code % 2 == 0 { 1 } else { -1 }),
+        }
+    }
+
+    /// A small number, distinct among the present decisions and among the terminals.
+    pub(crate) fn index(self) -> usize {
+        (self.code & !DECISION) as usize
+    }
+
+    fn handle(self) -> Option<Handle> {
+        (self.code >= DECISION).then_some(self.code - DECISION)
+    }
+}
+
+/// Counters that tell a layer above when its copies of our state are out of date.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Revision {
+    /// Handles may have been collected.
+    pub collections: u64,
+    /// Nodes may have new elements and a new vtree node.
+    pub rewrites: u64,
+    /// The vtree may have changed.
+    pub reshapings: u64,
+    /// It changed at the caller's request.
+    pub edits: u64,
+}
+
+/// A vtree and the diagrams over it.
+///
+/// Nothing is collected and the vtree stays as it is, unless a call asks for it or
+/// [automatic mode](Manager::set_automatic) is on.
+pub struct Manager {
+    pub(crate) store: Store,
+    /// Tells this manager's nodes from another's.
+    tag: u32,
+    /// By variable, the id of its positive literal. The negative one has the next.
+    literal_ids: Vec<u64>,
+    settings: SearchSettings,
+    /// The size that limited edits are measured against, and the size outside its subtree.
+    baseline: (usize, usize),
+    upkeep: Upkeep,
+    census: Census,
+    pub(crate) revision: Revision,
+}
+
+impl Manager {
+    /// A manager over a copy of the vtree, whose variables must be 1..=n.
+    pub fn new(vtree: &Vtree) -> Result<Manager> {
+        Manager::with_form(vtree, Form::default())
+    }
+
+    /// A manager over the balanced vtree of so many variables.
+    pub fn balanced(variables: u32) -> Result<Manager> {
+        Manager::new(&Vtree::new(variables, VtreeKind::Balanced)?)
+    }
+
+    /// A manager for any of the three forms.
+    pub fn with_form(vtree: &Vtree, form: Form) -> Result<Manager> {
+        Ok(Manager::around(Store::new(vtree, form, Meter::default())?))
+    }
+
+    /// Takes over a store that has no handles.
+    fn around(mut store: Store) -> Manager {
+        let mut literal_ids = vec![1; store.vtree.variable_count() as usize + 1];
+        store.handles.last_id = 2;
+        for variable in store.vtree.variable_order() {
+            literal_ids[variable as usize] = store.handles.last_id + 1;
+            store.handles.last_id += 2;
+        }
+        Manager {
+            store,
+            tag: fastrand::u32(..),
+            literal_ids,
+            settings: SearchSettings::default(),
+            baseline: (0, 0),
+            upkeep: Upkeep::default(),
+            census: Census::default(),
+            revision: Revision::default(),
+        }
+    }
+
+    /// A manager with the same vtree and form, default settings, and unreferenced copies of these nodes.
+    pub fn duplicate(&self, nodes: &[Node]) -> Result<(Manager, Vec<Node>)> {
+        let edges = self.edges(nodes)?;
+        let (mut store, edges) = self.begin().extract(&edges, crate::vtree::Grouping::COARSEST)?;
+        store.meter = Meter::default();
+        Manager::with_roots(store, &edges)
+    }
+
+    fn with_roots(store: Store, roots: &[Edge]) -> Result<(Manager, Vec<Node>)> {
+        let mut manager = Manager::around(store);
+        let nodes = roots.iter().map(|&root| manager.export(root)).collect::<Result<_>>()?;
+        Ok((manager, nodes))
+    }
+
+    /// The present vtree.
+    pub fn vtree(&self) -> &Vtree {
+        &self.store.vtree
+    }
+
+    /// The form of this manager's diagrams.
+    pub fn form(&self) -> Form {
+        self.store.form
+    }
+
+    /// The variables are 1 up to this number.
+    pub fn variable_count(&self) -> u32 {
+        self.store.vtree.variable_count()
+    }
+
+    /// The limits on each later call. Clone their `interrupt` to stop a call from another thread.
+    pub fn limits_mut(&mut self) -> &mut Limits {
+        &mut self.store.meter.limits
+    }
+
+    /// False or true.
+    pub fn constant(&self, value: bool) -> Node {
+        self.node_of(Edge::constant(value), 0)
+    }
+
+    /// Variable v as `v`, and its negation as `-v`.
+    pub fn literal(&mut self, literal: i32) -> Result<Node> {
+        let edge = self.store.checked_literal(literal.into())?;
+        self.build(|_| Ok(edge))
+    }
+
+    /// The literal itself, whatever the form.
+    pub(crate) fn terminal(&self, literal: i32) -> Node {
+        self.node_of(self.store.literal(literal), 0)
+    }
+
+    /// A decision's primes and subs, in descending order of the subs' ids. A terminal has none.
+    pub fn elements(&mut self, node: Node) -> Result<Vec<(Node, Node)>> {
+        let elements: Vec<_> = self.store.elements_of(self.edge(node)?).collect();
+        let mut pairs: Vec<_> =
+            elements.iter().map(|element| (self.name(element.prime), self.name(element.sub))).collect();
+        pairs.sort_by_key(|(_, sub)| std::cmp::Reverse(sub.id));
+        Ok(pairs)
+    }
+
+    /// The number of a node's own elements.
+    pub fn element_count(&self, node: Node) -> Result<usize> {
+        Ok(self.store.stored(self.edge(node)?).len())
+    }
+
+    /// The vtree node where a literal or a decision sits.
+    pub fn vtree_of(&self, node: Node) -> Result<Option<VtreeId>> {
+        let edge = self.edge(node)?;
+        Ok((!edge.is_constant()).then(|| self.store.vtree[self.store.place(edge)].id))
+    }
+
+    /// The leaf of a literal's variable.
+    pub fn leaf_of(&self, literal: i32) -> Result<VtreeId> {
+        Ok(self.store.vtree[self.store.checked_literal(literal.into())?.shift()].id)
+    }
+
+    /// Whether a node belongs to this manager and has not been collected.
+    pub fn contains(&self, node: Node) -> bool {
+        let id = match node.handle() {
+            Some(handle) => self.store.handles.get(handle).map(|record| record.id),
+            None => self.literal_ids.get(node.index() / 2).map(|id| id + u64::from(node.code % 2)),
+        };
+        node.manager == self.tag && id == Some(node.id)
+    }
+
+    #[inline]
+    fn edge(&self, node: Node) -> Result<Edge> {
+        if node.manager != self.tag {
+            return Err(Error::new(ErrorKind::WrongManager, "the node belongs to another manager"));
+        }
+        if !self.contains(node) {
+            return Err(Error::new(ErrorKind::Stale, "the node has been garbage collected"));
+        }
+        Ok(match node.kind() {
+            NodeKind::Constant(value) => Edge::constant(value),
+            NodeKind::Literal(literal) => self.store.literal(literal),
+            NodeKind::Decision => self.store.handles[node.index() as Handle].edge,
+        })
+    }
+
+    fn edges(&self, nodes: &[Node]) -> Result<Vec<Edge>> {
+        nodes.iter().map(|&node| self.edge(node)).collect()
+    }
+
+    fn literal_edges(&self, literals: &[i32]) -> Result<Vec<Edge>> {
+        literals.iter().map(|&literal| self.store.checked_literal(literal.into())).collect()
+    }
+
+    /// The node for a result.
+    fn export(&mut self, edge: Edge) -> Result<Node> {
+        let edge =
+            if self.store.form == Form::Normalized { self.store.lift(edge, self.store.vtree.top)? } else { edge };
+        self.store.handles.reserve()?;
+        Ok(self.name(edge))
+    }
+
+    fn name(&mut self, edge: Edge) -> Node {
+        let handle = if edge.is_decision() { self.store.handles.intern(edge) } else { 0 };
+        self.node_of(edge, handle)
+    }
+
+    fn node_of(&self, edge: Edge, handle: Handle) -> Node {
+        let (id, code) = if edge.is_decision() {
+            (self.store.handles[handle].id, DECISION | handle)
+        } else {
+            let variable = if edge.is_literal() { self.store.vtree[edge.shift()].variable } else { 0 };
+            let negated = u32::from(edge.is_negated());
+            (self.literal_ids[variable as usize] + u64::from(negated), 2 * variable + negated)
+        };
+        Node { id, manager: self.tag, code }
+    }
+
+    /// Starts a call that only reads.
+    fn begin(&self) -> &Store {
+        self.store.meter.start_call();
+        &self.store
+    }
+
+    /// Runs one call under the limits, and cleans up after a failure.
+    #[inline]
+    fn run<T>(&mut self, call: impl FnOnce(&mut Manager) -> Result<T>) -> Result<T> {
+        self.store.meter.start_call();
+        let result = call(self);
+        if let Err(error) = &result {
+            self.store.scratch.clear();
+            if error.kind() == ErrorKind::MemoryLimit {
+                self.store.tidy();
+            }
+        }
+        result
+    }
+
+    /// Runs a call that makes a function, and neither collects nor searches.
+    #[inline]
+    fn build(&mut self, make: impl FnOnce(&mut Store) -> Result<Edge>) -> Result<Node> {
+        self.run(|manager| {
+            let edge = make(&mut manager.store)?;
+            let node = manager.export(edge)?;
+            manager.share_if_due()?;
+            Ok(node)
+        })
+    }
+}

@@ -1,0 +1,140 @@
+//! Making functions from functions.
+
+use super::{Manager, Node};
+use crate::error::{Error, Result};
+use crate::ops::Operator;
+use crate::store::Edge;
+use crate::vtree::VtreeId;
+
+impl Manager {
+    /// Any binary operator. May collect or search in automatic mode.
+    #[inline]
+    pub fn apply(&mut self, a: Node, b: Node, operator: Operator) -> Result<Node> {
+        let (a, b) = (self.edge(a)?, self.edge(b)?);
+        self.build_and_keep_up(|store| store.apply(a, b, operator))
+    }
+
+    /// a ∧ b, as by [`apply`](Self::apply).
+    pub fn and(&mut self, a: Node, b: Node) -> Result<Node> {
+        self.apply(a, b, Operator::AND)
+    }
+
+    /// a ∨ b, as by [`apply`](Self::apply).
+    pub fn or(&mut self, a: Node, b: Node) -> Result<Node> {
+        self.apply(a, b, Operator::OR)
+    }
+
+    /// a ⊕ b, as by [`apply`](Self::apply).
+    pub fn xor(&mut self, a: Node, b: Node) -> Result<Node> {
+        self.apply(a, b, Operator::XOR)
+    }
+
+    /// `then` where the condition holds and `otherwise` elsewhere. May collect or search in automatic mode.
+    pub fn if_then_else(&mut self, condition: Node, then: Node, otherwise: Node) -> Result<Node> {
+        let (condition, then, otherwise) = (self.edge(condition)?, self.edge(then)?, self.edge(otherwise)?);
+        self.build_and_keep_up(|store| store.if_then_else(condition, then, otherwise))
+    }
+
+    /// The negation, in constant time.
+    pub fn negate(&mut self, node: Node) -> Result<Node> {
+        let edge = self.edge(node)?;
+        self.build(|_| Ok(!edge))
+    }
+
+    /// The disjunction of some literals.
+    pub fn clause(&mut self, literals: &[i32]) -> Result<Node> {
+        let violation = self.literal_edges(literals)?.into_iter().map(|literal| !literal);
+        self.build(|store| Ok(!store.term(violation)?))
+    }
+
+    /// The conjunction of some literals.
+    pub fn term(&mut self, literals: &[i32]) -> Result<Node> {
+        let literals = self.literal_edges(literals)?;
+        self.build(|store| store.term(literals))
+    }
+
+    /// The function with all these literals set true, in one pass. They must not contradict each other.
+    pub fn condition(&mut self, node: Node, term: &[i32]) -> Result<Node> {
+        let (edge, term) = (self.edge(node)?, self.literal_edges(term)?);
+        self.build(|store| {
+            store.condition(edge, &term)?.ok_or_else(|| Error::invalid("the term has a literal and its negation"))
+        })
+    }
+
+    /// Quantifies variables existentially; signs are ignored. May collect or search in automatic mode.
+    pub fn exists(&mut self, node: Node, variables: &[i32]) -> Result<Node> {
+        let (edge, variables) = (self.edge(node)?, self.literal_edges(variables)?);
+        self.build_and_keep_up(|store| store.exists(edge, &variables))
+    }
+
+    /// As [`exists`](Self::exists), and never collects or searches.
+    pub fn exists_static(&mut self, node: Node, variables: &[i32]) -> Result<Node> {
+        let (edge, variables) = (self.edge(node)?, self.literal_edges(variables)?);
+        self.build(|store| store.exists(edge, &variables))
+    }
+
+    /// Quantifies variables universally; signs are ignored. May collect or search in automatic mode.
+    pub fn forall(&mut self, node: Node, variables: &[i32]) -> Result<Node> {
+        let (edge, variables) = (self.edge(node)?, self.literal_edges(variables)?);
+        self.build_and_keep_up(|store| Ok(!store.exists(!edge, &variables)?))
+    }
+
+    /// Quantifies existentially every variable but these. It never collects or searches.
+    pub fn project(&mut self, node: Node, kept: &[i32]) -> Result<Node> {
+        let mut is_kept = vec![false; self.variable_count() as usize + 1];
+        for literal in self.literal_edges(kept)? {
+            is_kept[self.store.literal_of(literal.regular()) as usize] = true;
+        }
+        let others: Vec<i32> = (1..is_kept.len() as i32).filter(|&variable| !is_kept[variable as usize]).collect();
+        self.exists_static(node, &others)
+    }
+
+    /// Replaces each variable v that occurs in the diagram by the literal `image(v)`, all at once.
+    pub fn rename(&mut self, node: Node, image: impl Fn(u32) -> i32) -> Result<Node> {
+        let edge = self.edge(node)?;
+        self.build(|store| {
+            let mut images = vec![Edge::FALSE; store.vtree.variable_count() as usize + 1];
+            for variable in store.variables(edge)? {
+                images[variable as usize] = store.checked_literal(image(variable).into())?;
+            }
+            store.substitute(edge, &images)
+        })
+    }
+
+    /// A function of another manager. It takes linear time if the vtrees and forms are equal, and Apply otherwise.
+    pub fn import(&mut self, source: &Manager, node: Node) -> Result<Node> {
+        let edge = source.edge(node)?;
+        self.build(|store| store.import(&source.store, edge))
+    }
+
+    /// A function of the variables below `from`, moved to the matching variables below the isomorphic `to`.
+    ///
+    /// It takes constant time, once the sharing is restored after any vtree edit.
+    ///
+    /// ```
+    /// use vssdd::Manager;
+    ///
+    /// let mut manager = Manager::balanced(4)?;
+    /// let (left, right) = manager.vtree().children(manager.vtree().root()).unwrap();
+    /// let first = manager.clause(&[1, -2])?;
+    /// assert_eq!(manager.shift(first, left, right)?, manager.clause(&[3, -4])?);
+    /// # Ok::<(), vssdd::Error>(())
+    /// ```
+    pub fn shift(&mut self, node: Node, from: VtreeId, to: VtreeId) -> Result<Node> {
+        self.run(|manager| manager.store.share_fully())?;
+        let (edge, from, to) = (self.edge(node)?, self.vtree().place_of(from)?, self.vtree().place_of(to)?);
+        self.build(|store| store.shift(edge, from, to))
+    }
+
+    /// Keeps the models with the fewest true variables. Variables that are not in the diagram stay free.
+    pub fn minimize_cardinality(&mut self, node: Node) -> Result<Node> {
+        let edge = self.edge(node)?;
+        self.build(|store| store.minimize_cardinality(edge))
+    }
+
+    /// Keeps the models with the fewest true variables of all. May collect or search in automatic mode.
+    pub fn minimize_cardinality_globally(&mut self, node: Node) -> Result<Node> {
+        let edge = self.edge(node)?;
+        self.build_and_keep_up(|store| store.minimize_cardinality_globally(edge))
+    }
+}

@@ -1,0 +1,270 @@
+//! Apply, after Nakamura, Denzumi and Nishino (2020), with complement edges.
+//!
+//! Both operands are moved to the home of their lowest common vtree node before the cache is asked, so a result is
+//! computed once for all isomorphic subtrees. AND and XOR are the only operators; the others follow by negation.
+
+use crate::error::Result;
+use crate::limits::deeper;
+use crate::store::{Edge, Element, Form, Store};
+use crate::vtree::Place;
+
+/// A binary Boolean operator, as its truth table: bit `2a + b` is the value for the operands `a` and `b`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Operator(u8);
+
+impl Operator {
+    /// a ∧ b
+    pub const AND: Operator = Operator(0b1000);
+    /// a ∨ b
+    pub const OR: Operator = Operator(0b1110);
+    /// a ⊕ b
+    pub const XOR: Operator = Operator(0b0110);
+    /// a ↔ b
+    pub const IFF: Operator = Operator(0b1001);
+    /// a → b
+    pub const IMPLIES: Operator = Operator(0b1011);
+
+    /// Any of the 16 operators; `None` above 15.
+    pub fn from_table(table: u8) -> Option<Operator> {
+        (table < 16).then_some(Operator(table))
+    }
+
+    /// The value for two operands.
+    pub fn evaluate(self, a: bool, b: bool) -> bool {
+        self.0 >> (2 * u8::from(a) + u8::from(b)) & 1 == 1
+    }
+}
+
+/// Cached for a conjunction that is known to be satisfiable, but was never built.
+pub(super) const SATISFIABLE: Edge = Edge::NONE;
+
+/// Two operands as they read at the home of their lowest common vtree node, and the shift that leads back.
+pub(super) struct Aligned {
+    pub a: Edge,
+    pub b: Edge,
+    pub shift: u32,
+}
+
+impl Store {
+    pub fn apply(&mut self, a: Edge, b: Edge, operator: Operator) -> Result<Edge> {
+        let table = operator.0;
+        if table.count_ones() % 2 == 1 {
+            // One row of the table differs from the rest: a conjunction, with negations to pick that row.
+            let negated = table.count_ones() == 3;
+            let row = (if negated { !table } else { table }).trailing_zeros();
+            return Ok(self.and(a.negated_if(row & 2 == 0), b.negated_if(row & 1 == 0))?.negated_if(negated));
+        }
+        // The rest are sums of a constant and the operands that matter.
+        let constant = operator.evaluate(false, false);
+        let term = |edge, value| if value == constant { Edge::FALSE } else { edge };
+        let sum = self.xor(term(a, operator.evaluate(true, false)), term(b, operator.evaluate(false, true)))?;
+        Ok(sum.negated_if(constant))
+    }
+
+    #[inline(always)]
+    pub fn and(&mut self, a: Edge, b: Edge) -> Result<Edge> {
+        let (a, b) = (a.min(b), a.max(b));
+        if a.is_constant() {
+            return Ok(if a == Edge::TRUE { b } else { Edge::FALSE });
+        }
+        if a.regular() == b.regular() {
+            return Ok(if a == b { a } else { Edge::FALSE });
+        }
+        self.recall_or_compute::<false>(a, b)
+    }
+
+    #[inline(always)]
+    pub fn or(&mut self, a: Edge, b: Edge) -> Result<Edge> {
+        Ok(!self.and(!a, !b)?)
+    }
+
+    pub fn xor(&mut self, a: Edge, b: Edge) -> Result<Edge> {
+        let negated = a.is_negated() != b.is_negated();
+        let (a, b) = (a.min(b).regular(), a.max(b).regular());
+        let sum = match a {
+            Edge::FALSE => b,
+            _ if a == b => Edge::FALSE,
+            _ => self.recall_or_compute::<true>(a, b)?,
+        };
+        Ok(sum.negated_if(negated))
+    }
+
+    pub fn if_then_else(&mut self, condition: Edge, then: Edge, otherwise: Edge) -> Result<Edge> {
+        let (high, low) = (self.and(condition, then)?, self.and(!condition, otherwise)?);
+        self.or(high, low)
+    }
+
+    /// The conjunction of some literals.
+    pub fn term(&mut self, literals: impl IntoIterator<Item = Edge>) -> Result<Edge> {
+        let mut parts: Vec<(Place, Edge)> = literals.into_iter().map(|literal| (literal.shift(), literal)).collect();
+        parts.sort_unstable_by_key(|&(leaf, literal)| (self.vtree[leaf].first, literal));
+        parts.dedup();
+        if parts.windows(2).any(|pair| pair[0].0 == pair[1].0) { Ok(Edge::FALSE) } else { self.conjoin_apart(&parts) }
+    }
+
+    /// The conjunction of functions over disjoint subtrees, given from left to right. It follows the vtree, so it
+    /// makes one node for each.
+    pub fn conjoin_apart(&mut self, parts: &[(Place, Edge)]) -> Result<Edge> {
+        let (first, last) = match *parts {
+            [] => return Ok(Edge::TRUE),
+            [(_, only)] => return Ok(only),
+            [(first, _), .., (last, _)] => (first, last),
+        };
+        self.charge(1)?;
+        let top = self.vtree.lca(first, last);
+        let (left, right) = parts.split_at(parts.partition_point(|&(place, _)| self.vtree.is_left_of(place, top)));
+        let (left, right) = (deeper(|| self.conjoin_apart(left))?, deeper(|| self.conjoin_apart(right))?);
+        self.decide(top, left, right, Edge::FALSE)
+    }
+
+    #[inline(always)]
+    fn combine<const XOR: bool>(&mut self, a: Edge, b: Edge) -> Result<Edge> {
+        if XOR { self.xor(a, b) } else { self.and(a, b) }
+    }
+
+    /// For `a < b`, neither constant.
+    #[inline(always)]
+    pub(super) fn align(&self, a: Edge, b: Edge) -> Aligned {
+        // Everything above a home is a home, so an operand without a shift spares us the visit to the nodes.
+        if a.shift() == 0 {
+            return Aligned { a, b, shift: 0 };
+        }
+        let shift = self.vtree.shift(self.vtree.lca(self.place(a), self.place(b)));
+        Aligned { a: a.unshifted(shift), b: b.unshifted(shift), shift }
+    }
+
+    #[inline]
+    fn recall_or_compute<const XOR: bool>(&mut self, a: Edge, b: Edge) -> Result<Edge> {
+        let Aligned { a, b, shift } = self.align(a, b);
+        // The order of the operands tells the two operators apart.
+        let key = if XOR { (b, a) } else { (a, b) };
+        if let Some(result) = self.cache.get(key)
+            && result != SATISFIABLE
+            && !self.is_discarded(result)
+        {
+            return Ok(result.shifted(shift));
+        }
+        let result = self.compute::<XOR>(a, b)?;
+        self.remember(key, result);
+        Ok(result.shifted(shift))
+    }
+
+    #[inline(always)]
+    pub(super) fn remember(&mut self, key: (Edge, Edge), result: Edge) {
+        if self.cache.put(key, result) {
+            let bytes = self.meter.limits.memory.map_or(usize::MAX, |limit| limit / 4);
+            self.cache.review(2 * self.elements.len().max(1 << 10), bytes);
+        }
+    }
+
+    #[inline(never)]
+    fn compute<const XOR: bool>(&mut self, a: Edge, b: Edge) -> Result<Edge> {
+        self.charge(1)?;
+        let (at_a, at_b) = (self.place(a), self.place(b));
+        let top = if at_a == at_b { at_a } else { self.vtree.lca(at_a, at_b) };
+        deeper(|| {
+            let base = self.scratch.len();
+            self.expand(a, at_a, top);
+            let middle = self.scratch.len();
+            self.expand(b, at_b, top);
+            let end = self.scratch.len();
+            if end - middle <= middle - base {
+                self.multiply::<XOR>(base..middle, middle..end)?;
+            } else {
+                self.multiply::<XOR>(middle..end, base..middle)?;
+            }
+            let result = self.reduce(top, end);
+            self.scratch.truncate(base);
+            result
+        })
+    }
+
+    /// Pushes the partition of a function at `place` as seen from `top`, which is that place or above it.
+    #[inline(always)]
+    pub fn expand(&mut self, edge: Edge, place: Place, top: Place) {
+        if place == top {
+            let stored = &self.elements[self.nodes[edge.node() as usize].body.range()];
+            self.scratch.extend(stored.iter().map(|e| Element::new(e.prime, e.sub.negated_if(edge.is_negated()))));
+        } else if self.vtree.is_left_of(place, top) {
+            let (prime, sub) = (edge.regular(), Edge::constant(!edge.is_negated()));
+            self.scratch.extend([Element::new(prime, sub), Element::new(!prime, !sub)]);
+        } else {
+            self.scratch.push(Element::new(Edge::TRUE, edge));
+        }
+    }
+
+    /// Pushes the product of two partitions on the scratch stack, which it uses up. Most pairs of primes are
+    /// disjoint, so the art is in not trying them.
+    #[inline(always)]
+    fn multiply<const XOR: bool>(
+        &mut self,
+        rows: std::ops::Range<usize>,
+        columns: std::ops::Range<usize>,
+    ) -> Result<()> {
+        let (mut open_rows, mut open_columns, mut column) = (rows.start, columns.start, columns.start);
+        // Both are sorted by prime. A prime that is in both meets no other.
+        for row in rows.clone() {
+            let Element { prime, sub } = self.scratch[row];
+            while column < columns.end && self.scratch[column].prime < prime {
+                self.scratch[open_columns] = self.scratch[column];
+                (open_columns, column) = (open_columns + 1, column + 1);
+            }
+            if column < columns.end && self.scratch[column].prime == prime {
+                let sub = self.combine::<XOR>(sub, self.scratch[column].sub)?;
+                self.scratch.push(Element::new(prime, sub));
+                column += 1;
+            } else {
+                self.scratch[open_rows] = self.scratch[row];
+                open_rows += 1;
+            }
+        }
+        if open_rows == rows.start {
+            return Ok(());
+        }
+        self.scratch.copy_within(column..columns.end, open_columns);
+        let mut columns = columns.start..open_columns + columns.end - column;
+        if columns.len() == 1 {
+            // The one prime left covers all the others.
+            let other = self.scratch[columns.start].sub;
+            for row in rows.start..open_rows {
+                let Element { prime, sub } = self.scratch[row];
+                let sub = self.combine::<XOR>(sub, other)?;
+                self.scratch.push(Element::new(prime, sub));
+            }
+            return Ok(());
+        }
+        // A false sub needs no product. Its prime may then overlap other false ones, which compression will join.
+        let absorbing = !XOR && self.form != Form::Uncompressed;
+        if absorbing && let Some(index) = columns.clone().find(|&index| self.scratch[index].sub == Edge::FALSE) {
+            self.scratch.push(self.scratch[index]);
+            columns.end -= 1;
+            self.scratch[index] = self.scratch[columns.end];
+        }
+        for row in rows.start..open_rows {
+            let Element { prime, sub } = self.scratch[row];
+            if !XOR && sub == Edge::FALSE {
+                self.scratch.push(Element::new(prime, sub));
+                continue;
+            }
+            self.charge(columns.len())?;
+            let mut column = columns.start;
+            while column < columns.end {
+                let other = self.scratch[column];
+                let common = self.and(prime, other.prime)?;
+                if common != Edge::FALSE {
+                    let sub = self.combine::<XOR>(sub, other.sub)?;
+                    self.scratch.push(Element::new(common, sub));
+                }
+                if common == other.prime {
+                    columns.end -= 1;
+                    self.scratch[column] = self.scratch[columns.end];
+                } else if common == prime {
+                    break;
+                } else {
+                    column += 1;
+                }
+            }
+        }
+        Ok(())
+    }
+}

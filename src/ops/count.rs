@@ -1,0 +1,145 @@
+//! Exact model counts, in one pass over the structures.
+//!
+//! It works with densities, the share of all assignments that are models. A density does not depend on a node's
+//! place, nor on the variables that an edge skips.
+
+use hashbrown::HashMap;
+use num_bigint::BigUint;
+
+use crate::error::Result;
+use crate::limits::deeper;
+use crate::store::{Edge, NodeIndex, Store};
+
+/// `numerator / 2^exponent`, in lowest terms.
+#[derive(Clone, Default)]
+struct Density {
+    numerator: BigUint,
+    exponent: u64,
+}
+
+impl Density {
+    fn complement(&self) -> Density {
+        Density { numerator: (BigUint::from(1u8) << self.exponent) - &self.numerator, exponent: self.exponent }
+    }
+
+    fn add(&mut self, mut numerator: BigUint, exponent: u64) {
+        if self.numerator == BigUint::ZERO {
+            *self = Density { numerator, exponent };
+            return;
+        }
+        if exponent > self.exponent {
+            self.numerator <<= exponent - self.exponent;
+            self.exponent = exponent;
+        } else {
+            numerator <<= self.exponent - exponent;
+        }
+        self.numerator += numerator;
+    }
+
+    fn in_lowest_terms(self) -> Density {
+        let twos = self.numerator.trailing_zeros().unwrap_or(0);
+        Density { numerator: self.numerator >> twos, exponent: self.exponent - twos }
+    }
+}
+
+#[derive(Default)]
+struct Counted {
+    /// Of the rarer polarity, whose numerator is short: a clause has one falsifying assignment.
+    density: Density,
+    negated: bool,
+    /// The uncomplemented density, roughly.
+    estimate: f64,
+    /// Parents still to be counted. Numbers can be as long as the vtree is wide, so each is dropped after its last use.
+    waiting: u32,
+}
+
+struct Counting<'a> {
+    store: &'a Store,
+    index: HashMap<NodeIndex, usize>,
+    /// Children before parents.
+    order: Vec<NodeIndex>,
+    counted: Vec<Counted>,
+    /// For each element of the nodes in `order`, the indices of its prime and its sub.
+    children: Vec<[usize; 2]>,
+}
+
+impl Counting<'_> {
+    fn discover(&mut self, node: NodeIndex) -> Result<usize> {
+        if let Some(&index) = self.index.get(&node) {
+            self.counted[index].waiting += 1;
+            return Ok(index);
+        }
+        self.store.charge(1)?;
+        let mut children = Vec::new();
+        for element in self.store.stored(Edge::to(node)) {
+            let prime = deeper(|| self.discover(element.prime.node()))?;
+            children.push([prime, deeper(|| self.discover(element.sub.node()))?]);
+        }
+        self.children.append(&mut children);
+        self.index.try_reserve(1)?;
+        self.index.insert(node, self.order.len());
+        self.order.push(node);
+        self.counted.try_reserve(1)?;
+        self.counted.push(Counted { waiting: 1, ..Counted::default() });
+        Ok(self.order.len() - 1)
+    }
+
+    fn density(&self, index: usize, edge: Edge) -> std::borrow::Cow<'_, Density> {
+        let counted = &self.counted[index];
+        if counted.negated == edge.is_negated() {
+            std::borrow::Cow::Borrowed(&counted.density)
+        } else {
+            std::borrow::Cow::Owned(counted.density.complement())
+        }
+    }
+
+    fn count(&mut self, index: usize, first_child: usize) -> Result<usize> {
+        let edge = Edge::to(self.order[index]);
+        let elements = self.store.stored(edge);
+        let children = &self.children[first_child..first_child + elements.len()];
+        let rough = |index: usize, edge: Edge| (f64::from(edge.is_negated()) - self.counted[index].estimate).abs();
+        let (mut density, mut estimate) = (Density::default(), 0.0);
+        if edge.is_literal() {
+            (density, estimate) = (Density { numerator: 1u8.into(), exponent: 1 }, 0.5);
+        }
+        for (element, &[prime, sub]) in elements.iter().zip(children) {
+            estimate += rough(prime, element.prime) * rough(sub, element.sub);
+        }
+        let negated = estimate > 0.5;
+        for (element, &[prime, sub]) in elements.iter().zip(children) {
+            if element.sub != Edge::constant(negated) {
+                let (prime, sub) =
+                    (self.density(prime, element.prime), self.density(sub, element.sub.negated_if(negated)));
+                self.store.charge(1 + (prime.numerator.bits() + sub.numerator.bits()) as usize / 1024)?;
+                density.add(&prime.numerator * &sub.numerator, prime.exponent + sub.exponent);
+            }
+        }
+        for &child in children.iter().flatten() {
+            let child = &mut self.counted[child];
+            child.waiting -= 1;
+            if child.waiting == 0 {
+                child.density = Density::default();
+            }
+        }
+        let waiting = self.counted[index].waiting;
+        self.counted[index] = Counted { density: density.in_lowest_terms(), negated, estimate, waiting };
+        Ok(first_child + elements.len())
+    }
+}
+
+impl Store {
+    /// The number of models over `variables` variables, which include all that the function depends on.
+    pub fn model_count(&self, edge: Edge, variables: u32) -> Result<BigUint> {
+        let mut counting = Counting {
+            store: self,
+            index: HashMap::new(),
+            order: Vec::new(),
+            counted: Vec::new(),
+            children: Vec::new(),
+        };
+        let root = counting.discover(edge.node())?;
+        (0..=root).try_fold(0, |first_child, index| counting.count(index, first_child))?;
+        let density = counting.density(root, edge);
+        Ok(&density.numerator << (u64::from(variables) - density.exponent))
+    }
+}

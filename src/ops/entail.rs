@@ -1,0 +1,105 @@
+//! Whether two functions have a common model, without building their conjunction.
+//!
+//! Each pair of nodes is tried once, so entailment and equivalence stay polynomial where a compressed
+//! conjunction would not.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::apply::{Aligned, SATISFIABLE};
+use super::condition::Literals;
+use crate::error::Result;
+use crate::limits::deeper;
+use crate::store::{Edge, Store};
+
+impl Store {
+    pub fn entails(&mut self, premise: Edge, conclusion: Edge) -> Result<bool> {
+        let was_lossy = self.cache.complete.is_none();
+        self.cache.complete.get_or_insert_with(HashMap::new);
+        let counterexample = self.intersects(premise, !conclusion);
+        self.cache.complete.take_if(|_| was_lossy);
+        Ok(!counterexample?)
+    }
+
+    #[inline(always)]
+    pub fn intersects(&mut self, a: Edge, b: Edge) -> Result<bool> {
+        let (a, b) = (a.min(b), a.max(b));
+        if a.is_constant() {
+            return Ok(a == Edge::TRUE);
+        }
+        if a.regular() == b.regular() {
+            return Ok(a == b);
+        }
+        // Both hold when every variable is false.
+        if a.is_negated() && b.is_negated() {
+            return Ok(true);
+        }
+        let Aligned { a, b, .. } = self.align(a, b);
+        if let Some(conjunction) = self.cache.get((a, b)) {
+            return Ok(conjunction != Edge::FALSE);
+        }
+        let answer = self.find_common_model(a, b)?;
+        self.remember((a, b), if answer { SATISFIABLE } else { Edge::FALSE });
+        Ok(answer)
+    }
+
+    #[inline(never)]
+    fn find_common_model(&mut self, a: Edge, b: Edge) -> Result<bool> {
+        let (at_a, at_b) = (self.place(a), self.place(b));
+        let top = if at_a == at_b { at_a } else { self.vtree.lca(at_a, at_b) };
+        let base = self.scratch.len();
+        self.expand(a, at_a, top);
+        let middle = self.scratch.len();
+        self.expand(b, at_b, top);
+        let end = self.scratch.len();
+        let found = deeper(|| {
+            for row in base..middle {
+                let row = self.scratch[row];
+                if row.sub == Edge::FALSE {
+                    continue;
+                }
+                self.charge(end - middle)?;
+                for column in middle..end {
+                    let column = self.scratch[column];
+                    if column.sub != Edge::FALSE
+                        && self.intersects(row.prime, column.prime)?
+                        && self.intersects(row.sub, column.sub)?
+                    {
+                        return Ok(true);
+                    }
+                }
+            }
+            Ok(false)
+        });
+        self.scratch.truncate(base);
+        found
+    }
+
+    /// Whether some model makes all these literals true. It builds nothing.
+    pub fn is_consistent_with(&self, edge: Edge, term: &[Edge]) -> Result<bool> {
+        match Literals::term(self, term) {
+            Some(term) => self.extends(edge, &term, &mut [HashSet::new(), HashSet::new()]),
+            None => Ok(false),
+        }
+    }
+
+    /// `known` holds the edges found without such a model, and those found with one.
+    fn extends(&self, edge: Edge, term: &Literals, known: &mut [HashSet<Edge>; 2]) -> Result<bool> {
+        match term.within(self, edge) {
+            [] => return Ok(edge != Edge::FALSE),
+            [(_, literal)] if edge.is_literal() => return Ok(*literal == edge),
+            _ => {}
+        }
+        if let Some(answer) = known.iter().position(|edges| edges.contains(&edge)) {
+            return Ok(answer == 1);
+        }
+        self.charge(self.stored(edge).len())?;
+        let mut answer = false;
+        for element in self.elements_of(edge) {
+            answer = answer
+                || deeper(|| self.extends(element.sub, term, known))?
+                    && deeper(|| self.extends(element.prime, term, known))?;
+        }
+        known[usize::from(answer)].insert(edge);
+        Ok(answer)
+    }
+}

@@ -1,0 +1,23 @@
+//! Transformations and queries on the edges of a store.
+
+mod apply;
+mod cardinality;
+mod census;
+mod circuit;
+mod condition;
+mod count;
+mod entail;
+mod models;
+mod rebuild;
+mod reduce;
+mod shift;
+mod size;
+mod weighted;
+mod wide;
+
+pub use apply::Operator;
+pub(crate) use census::Census;
+pub use models::{Models, Sampler};
+pub(crate) use rebuild::Fingerprints;
+pub use weighted::WeightedCounter;
+pub use wide::WideFloat;

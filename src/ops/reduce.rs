@@ -1,0 +1,161 @@
+//! From a partition to a node: compression, trimming or normalizing, as the store's form demands.
+
+use std::ops::Range;
+
+use crate::error::Result;
+use crate::store::{Edge, Element, Form, Store};
+use crate::vtree::Place;
+
+impl Store {
+    /// The function whose partition at `place` is `scratch[base..]`, which it pops. No prime is false. In the
+    /// compressed forms, primes with equal subs may overlap.
+    #[inline]
+    pub fn reduce(&mut self, place: Place, base: usize) -> Result<Edge> {
+        match self.form {
+            Form::Trimmed => self.compress(base)?,
+            Form::Normalized => return self.reduce_normalized(place, base),
+            Form::Uncompressed => self.merge_if_all_equal(base),
+        }
+        let trimmed = match self.scratch[base..] {
+            [only] => only.sub,
+            [a, b] if a.sub.is_constant() && b.sub.is_constant() => {
+                if a.sub == Edge::TRUE {
+                    a.prime
+                } else {
+                    b.prime
+                }
+            }
+            _ => return self.intern(place, base),
+        };
+        self.scratch.truncate(base);
+        Ok(trimmed)
+    }
+
+    /// The function that is `high` where `prime` holds and `low` elsewhere. The prime lies to the left of `place`,
+    /// and the others to the right.
+    pub fn decide(&mut self, place: Place, prime: Edge, high: Edge, low: Edge) -> Result<Edge> {
+        let base = self.scratch.len();
+        match prime {
+            Edge::TRUE => self.scratch.push(Element::new(prime, high)),
+            Edge::FALSE => self.scratch.push(Element::new(!prime, low)),
+            _ => self.scratch.extend([Element::new(prime, high), Element::new(!prime, low)]),
+        }
+        self.reduce(place, base)
+    }
+
+    /// With this, and without false primes, only the constants are unsatisfiable or valid. That is the paper's
+    /// `Consistent`, answered in constant time.
+    fn merge_if_all_equal(&mut self, base: usize) {
+        let sub = self.scratch[base].sub;
+        if self.scratch[base..].iter().all(|element| element.sub == sub) {
+            self.scratch.truncate(base);
+            self.scratch.push(Element::new(Edge::TRUE, sub));
+        }
+    }
+
+    fn reduce_normalized(&mut self, place: Place, base: usize) -> Result<Edge> {
+        let (left, right) = (self.vtree[place].left, self.vtree[place].right);
+        for index in base..self.scratch.len() {
+            let Element { prime, sub } = self.scratch[index];
+            self.scratch[index] = Element::new(self.lift(prime, left)?, self.lift(sub, right)?);
+        }
+        self.compress(base)?;
+        match self.scratch[base..] {
+            [only] if only.sub.is_constant() => {
+                self.scratch.truncate(base);
+                Ok(only.sub)
+            }
+            _ => self.intern(place, base),
+        }
+    }
+
+    /// The same function normalized for `top`, which is at or above its place.
+    pub fn lift(&mut self, mut edge: Edge, top: Place) -> Result<Edge> {
+        while !edge.is_constant() && self.place(edge) != top {
+            self.charge(1)?;
+            let (place, base) = (self.place(edge), self.scratch.len());
+            let parent = self.vtree[place].parent;
+            self.expand(edge, place, parent);
+            edge = self.intern(parent, base)?;
+        }
+        Ok(edge)
+    }
+
+    /// Undoes `lift`, down to the lowest place that covers the function's variables.
+    pub fn lower(&self, mut edge: Edge) -> Edge {
+        loop {
+            edge = match *self.stored(edge) {
+                [only] => only.under(edge).sub,
+                [a, b] if a.sub.is_constant() && b.sub.is_constant() => {
+                    a.under(edge).prime.negated_if(a.under(edge).sub == Edge::FALSE)
+                }
+                _ => return edge,
+            }
+        }
+    }
+
+    /// Joins the elements of the partition `scratch[base..]` that have equal subs.
+    #[inline]
+    pub fn compress(&mut self, base: usize) -> Result<()> {
+        match self.scratch[base..] {
+            [_] => Ok(()),
+            [a, b] if a.sub != b.sub => Ok(()),
+            _ => self.compress_many(base),
+        }
+    }
+
+    fn compress_many(&mut self, base: usize) -> Result<()> {
+        let end = self.scratch.len();
+        self.scratch[base..].sort_unstable_by_key(|element| element.sub);
+        let (mut groups, mut largest, mut start) = (0, base..base, base);
+        for group in self.scratch[base..].chunk_by(|a, b| a.sub == b.sub) {
+            if group.len() > largest.len() {
+                largest = start..start + group.len();
+            }
+            (groups, start) = (groups + 1, start + group.len());
+        }
+        if groups == end - base {
+            return Ok(());
+        }
+        // One prime is what the others leave over, and that may take fewer disjunctions than its own parts do.
+        let leftover = (groups - 1 < largest.len()).then(|| self.scratch[largest.start].sub);
+        let (mut kept, mut start) = (base, base);
+        while start < end {
+            let sub = self.scratch[start].sub;
+            let stop = (start + 1..end).find(|&index| self.scratch[index].sub != sub).unwrap_or(end);
+            if leftover != Some(sub) {
+                self.scratch[kept] = Element::new(self.join_primes(start..stop)?, sub);
+                kept += 1;
+            }
+            start = stop;
+        }
+        self.scratch.truncate(kept);
+        if let Some(sub) = leftover {
+            let others = self.join_primes(base..kept)?;
+            self.scratch.push(Element::new(!others, sub));
+        }
+        Ok(())
+    }
+
+    /// The disjunction of some primes on the scratch stack, in pairs so that the operands stay small.
+    pub fn join_primes(&mut self, range: Range<usize>) -> Result<Edge> {
+        match range.len() {
+            0 => Ok(Edge::FALSE),
+            1 => Ok(self.scratch[range.start].prime),
+            count => {
+                let middle = range.start + count / 2;
+                let (first, second) = (self.join_primes(range.start..middle)?, self.join_primes(middle..range.end)?);
+                self.or(first, second)
+            }
+        }
+    }
+
+    /// As `reduce`, for disjoint primes that may not cover everything: elsewhere the function is `rest`.
+    pub fn reduce_partial(&mut self, place: Place, base: usize, rest: Edge) -> Result<Edge> {
+        let covered = self.join_primes(base..self.scratch.len())?;
+        if covered != Edge::TRUE {
+            self.scratch.push(Element::new(!covered, rest));
+        }
+        self.reduce(place, base)
+    }
+}

@@ -1,0 +1,169 @@
+//! Trying the twelve ways to arrange three adjacent subtrees.
+//!
+//! The arrangements form a graph under three moves. It is searched depth first, and left by undoing, which needs
+//! no Apply. An arrangement that is much worse than the best so far is not passed through.
+
+use super::edit::{Edit, Editor, Move};
+use crate::error::Result;
+use crate::store::{Objective, Store};
+use crate::vtree::Place;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Step {
+    Rotate,
+    SwapLower,
+    SwapUpper,
+}
+
+/// Two inner vtree nodes, one the child of the other, and the order of the three subtrees that hang from them.
+#[derive(Clone, Copy)]
+pub(super) struct Fragment {
+    pub upper: Place,
+    /// Equal to `upper` where no child can be rotated, which leaves only the swap.
+    pub lower: Place,
+    order: [u8; 3],
+    leans_left: bool,
+}
+
+impl Fragment {
+    pub fn new(store: &Store, upper: Place, lower: Place) -> Self {
+        Fragment { upper, lower, order: [0, 1, 2], leans_left: store.vtree[upper].left == lower }
+    }
+
+    fn after(self, step: Step) -> Fragment {
+        let ([x, y, z], leans_left) = (self.order, !self.leans_left);
+        match (step, self.leans_left) {
+            (Step::Rotate, _) => Fragment { upper: self.lower, lower: self.upper, leans_left, ..self },
+            (Step::SwapLower, true) => Fragment { order: [y, x, z], ..self },
+            (Step::SwapLower, false) => Fragment { order: [x, z, y], ..self },
+            (Step::SwapUpper, true) => Fragment { order: [z, x, y], leans_left, ..self },
+            (Step::SwapUpper, false) => Fragment { order: [y, z, x], leans_left, ..self },
+        }
+    }
+
+    fn bit(self) -> u32 {
+        1 << (9 * u8::from(self.leans_left) + 3 * self.order[0] + self.order[1])
+    }
+
+    fn allowed(self, store: &Store, step: Step) -> Option<Move> {
+        let swap = |place| {
+            // A swap renumbers every leaf below, which is not worth it over a thin diagram.
+            let is_thin = store.vtree[place].leaves() as usize > 4096 + 64 * store.class_at(place).tally.live.elements;
+            (!is_thin && !store.vtree.constraint_bars_swap(place)).then_some(Move::Swap(place))
+        };
+        match step {
+            Step::SwapUpper => swap(self.upper),
+            _ if self.upper == self.lower => None,
+            Step::SwapLower => swap(self.lower),
+            Step::Rotate => (!store.vtree.constraint_bars_rotation(self.lower)).then_some(Move::Rotate(self.lower)),
+        }
+    }
+
+    /// Lower is better: the cost, then the number of nodes, then the height of the heavier side.
+    fn score(self, store: &Store) -> (u64, usize, u32) {
+        let top = &store.vtree[self.upper];
+        (store.cost, store.total.signed.nodes, store.vtree[top.left].leaves().max(store.vtree[top.right].leaves()))
+    }
+}
+
+/// How far above the best cost so far the search may go.
+#[derive(Clone, Copy)]
+pub(super) struct Slack {
+    /// In the middle of an edit, when old and new nodes are both live.
+    pub within_edit: u64,
+    /// In an arrangement from which it goes on to others.
+    pub to_pass: u64,
+}
+
+pub(super) struct Explorer<'a> {
+    pub editor: Editor<'a>,
+    pub objective: Objective,
+    seen: u32,
+    path: Vec<Step>,
+    best_path: Vec<Step>,
+    best: (u64, usize, u32),
+}
+
+impl<'a> Explorer<'a> {
+    pub fn new(editor: Editor<'a>, objective: Objective) -> Self {
+        Explorer { editor, objective, seen: 0, path: Vec::new(), best_path: Vec::new(), best: (0, 0, 0) }
+    }
+
+    /// Leaves the fragment in its best arrangement, without dead nodes, and returns its upper node.
+    pub fn improve(&mut self, store: &mut Store, start: Fragment, slack: Slack) -> Result<Place> {
+        (self.seen, self.best) = (start.bit(), start.score(store));
+        self.path.clear();
+        self.best_path.clear();
+        let outcome = self.explore(store, start, slack).and_then(|()| {
+            let path = std::mem::take(&mut self.best_path);
+            self.follow(store, start, &path, u64::MAX)
+        });
+        Self::sweep(store, start);
+        Ok(outcome?.unwrap_or(start).upper)
+    }
+
+    /// Takes one step whatever it costs, up to `most`, and returns the fragment's upper node.
+    pub fn force(&mut self, store: &mut Store, start: Fragment, step: Step, most: u64) -> Result<Place> {
+        let outcome = self.follow(store, start, &[step], most);
+        Self::sweep(store, start);
+        Ok(outcome?.unwrap_or(start).upper)
+    }
+
+    fn sweep(store: &mut Store, fragment: Fragment) {
+        for place in [fragment.upper, fragment.lower] {
+            store.discard_dead(store.vtree[place].class as usize);
+        }
+    }
+
+    fn explore(&mut self, store: &mut Store, from: Fragment, slack: Slack) -> Result<()> {
+        for step in [Step::Rotate, Step::SwapLower, Step::SwapUpper] {
+            let to = from.after(step);
+            if self.seen & to.bit() != 0 || from.allowed(store, step).is_none() {
+                continue;
+            }
+            self.seen |= to.bit();
+            let Some(edit) = self.take(store, from, step, self.best.0.saturating_add(slack.within_edit))? else {
+                continue;
+            };
+            self.path.push(step);
+            if to.score(store) < self.best {
+                self.best = to.score(store);
+                self.best_path.clone_from(&self.path);
+            }
+            let is_promising = store.cost <= self.best.0.saturating_add(slack.to_pass);
+            let outcome = if is_promising { self.explore(store, to, slack) } else { Ok(()) };
+            self.path.pop();
+            self.take_back(store, from, edit);
+            outcome?;
+        }
+        Ok(())
+    }
+
+    /// Takes all the steps or none.
+    fn follow(&mut self, store: &mut Store, from: Fragment, path: &[Step], most: u64) -> Result<Option<Fragment>> {
+        let Some((&step, rest)) = path.split_first() else { return Ok(Some(from)) };
+        let Some(edit) = self.take(store, from, step, most)? else { return Ok(None) };
+        let outcome = self.follow(store, from.after(step), rest, most);
+        if !matches!(outcome, Ok(Some(_))) {
+            self.take_back(store, from, edit);
+        }
+        outcome
+    }
+
+    fn take(&mut self, store: &mut Store, from: Fragment, step: Step, most: u64) -> Result<Option<Edit>> {
+        let Some(change) = from.allowed(store, step) else { return Ok(None) };
+        let edit = self.editor.attempt(store, change, |store| store.cost > most)?;
+        self.reweigh(store, from);
+        Ok(edit)
+    }
+
+    fn take_back(&self, store: &mut Store, from: Fragment, edit: Edit) {
+        edit.undo(store);
+        self.reweigh(store, from);
+    }
+
+    fn reweigh(&self, store: &mut Store, fragment: Fragment) {
+        store.weigh(fragment.upper, self.objective);
+        store.weigh(fragment.lower, self.objective);
+    }
+}

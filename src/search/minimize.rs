@@ -1,0 +1,197 @@
+//! Local search over a subtree: passes from the bottom up, each improving one fragment after another.
+
+use std::time::Instant;
+
+use super::SearchSettings;
+use super::edit::Editor;
+use super::fragment::{Explorer, Fragment, Slack};
+use crate::error::{Result, unless_spent};
+use crate::limits::Allowance;
+use crate::store::{Objective, Store};
+use crate::vtree::{Grouping, NOWHERE, Place, VtreeId};
+
+/// A diagram is unfolded for search only if that makes it at most this many times larger, and then some.
+const UNFOLDING_FACTOR: usize = 16;
+const UNFOLDING_SLACK: usize = 4096;
+/// Otherwise equal subtrees from this many leaves up stay together, and are edited as one.
+pub(super) const SHARED_FROM: u32 = 8;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Search<'a> {
+    pub objective: Objective,
+    pub settings: &'a SearchSettings,
+    /// The most work for the whole search.
+    pub work: Option<u64>,
+}
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    use std::sync::Mutex;
+    static K: Mutex<Vec<(String, f64)>> = Mutex::new(Vec::new());
+    let mut k = K.lock().unwrap();
+    if let Some(x) = k.iter().find(|x| x.0 == name) {
+        return x.1;
+    }
+    let v = std::env::var(name).map_or(default, |v| v.parse().unwrap());
+    k.push((name.into(), v));
+    v
+}
+
+impl Store {
+    /// Collects and searches below a vtree node, restores the sharing, and returns the subtree's new root.
+    pub fn minimize(&mut self, top: VtreeId, search: Search) -> Result<VtreeId> {
+        let place = self.vtree.place_of(top)?;
+        if self.vtree[place].is_leaf() {
+            return Ok(top);
+        }
+        self.collect_below(place, |store| {
+            let shared_from = store.search_granularity()?;
+            store.regroup(Grouping { shared_from, isolated: &[place] })?;
+            let top = store.descend(store.vtree.place_of(top)?, search).map(|top| store.vtree[top].id);
+            store.collect();
+            let top = top?;
+            store.share_fully()?;
+            Ok(top)
+        })
+    }
+
+    /// The `shared_from` of the finest classes that the live diagrams can afford.
+    pub(super) fn search_granularity(&mut self) -> Result<u32> {
+        self.settle();
+        let cap = UNFOLDING_FACTOR * self.total.signed.elements + UNFOLDING_SLACK;
+        let unfolds = self.sdd_size(&self.handles.roots(), cap)?.elements <= cap;
+        Ok(if unfolds { Grouping::FINEST.shared_from } else { SHARED_FROM })
+    }
+
+    /// Repeats passes while they pay. The classes below `top` have no member outside it.
+    pub(super) fn descend(&mut self, mut top: Place, search: Search) -> Result<Place> {
+        self.note_reshaping();
+        self.settle();
+        let mut explorer = Explorer::new(Editor::new(search.settings), search.objective);
+        let end = End {
+            work: search.work.map_or(u64::MAX, |work| self.meter.work().saturating_add(work)),
+            time: Allowance::lasting(search.settings.search_time).deadline,
+        };
+        loop {
+            let order = self.homes_bottom_up(top);
+            order.iter().for_each(|&home| self.weigh(home, search.objective));
+            let before = self.cost;
+            top = self.pass(&order, &mut explorer, end)?.unwrap_or(top);
+            if 100.0 * (before - self.cost) as f64 <= search.settings.convergence_percent.max(0.0) * before as f64 {
+                return Ok(top);
+            }
+        }
+    }
+
+    /// The homes of the inner nodes below `top`, each after those of its descendants.
+    pub(super) fn homes_bottom_up(&self, top: Place) -> Vec<Place> {
+        let mut seen = vec![false; self.classes.len()];
+        let (mut order, mut pending) = (Vec::new(), vec![(top, false)]);
+        while let Some((place, is_done)) = pending.pop() {
+            let slot = &self.vtree[place];
+            if is_done {
+                order.push(place);
+            } else if !slot.is_leaf() && !std::mem::replace(&mut seen[slot.class as usize], true) {
+                let home = &self.vtree[slot.home];
+                pending.extend([(slot.home, true), (home.right, false), (home.left, false)]);
+            }
+        }
+        order
+    }
+
+    /// Returns the new root if it got that far. Edits leave dead nodes only below themselves, so going up never
+    /// meets one above.
+    fn pass(&mut self, order: &[Place], explorer: &mut Explorer, end: End) -> Result<Option<Place>> {
+        self.discard_all_dead();
+        let mut cost_below = vec![0; self.classes.len()];
+        let mut last = NOWHERE;
+        for &home in order {
+            if self.meter.work() >= end.work || end.time.is_some_and(|time| Instant::now() >= time) {
+                return Ok(None);
+            }
+            self.charge(1)?;
+            self.sum_costs(home, &mut cost_below);
+            last = home;
+            if self.vtree[home].settled == self.digest(home) {
+                continue;
+            }
+            let before = self.cost;
+            let allowance = Allowance { work: Some(end.work), deadline: end.time, step: None };
+            let below = cost_below[self.vtree[home].class as usize];
+            last = self.within(allowance, |store| store.improve_at(home, explorer, below))?;
+            self.vtree[last].settled = if self.cost == before { self.digest(last) } else { 0 };
+            for place in [self.vtree[last].left, self.vtree[last].right, last] {
+                self.sum_costs(place, &mut cost_below);
+            }
+            self.compact_if_cluttered();
+        }
+        Ok(Some(last))
+    }
+
+    pub(super) fn compact_if_cluttered(&mut self) {
+        if self.elements.len() > 4 * self.total.live.elements + self.classes.len() + knob("CLUT", 100000.0) as usize {
+            self.drop_dead_handles();
+            self.compact();
+        }
+    }
+
+    /// The fragments with this upper node: one for each child that can be rotated, or else just its swap.
+    pub(super) fn fragments_at(&self, upper: Place) -> [Option<Fragment>; 2] {
+        let (slot, vtree) = (&self.vtree[upper], &self.vtree);
+        let fragment = |lower: Place| {
+            let rotates = !vtree[lower].is_leaf() && vtree.copies(lower) == slot.copies;
+            rotates.then(|| Fragment::new(self, upper, lower))
+        };
+        match [fragment(slot.left), fragment(slot.right)] {
+            [None, None] => [Some(Fragment::new(self, upper, upper)), None],
+            both => both,
+        }
+    }
+
+    fn improve_at(&mut self, mut upper: Place, explorer: &mut Explorer, cost_below: u64) -> Result<Place> {
+        for side in 0..2 {
+            let Some(fragment) = self.fragments_at(upper)[side] else { continue };
+            let local = self.cost_at(fragment.upper) + self.cost_at(fragment.lower);
+            let settings = explorer.editor.settings;
+            let floor = 16 * self.class_at(upper).weight.max(Objective::UNIT);
+            let allowed = settings.size_ratio.map_or(u64::MAX, |ratio| ((ratio - 1.0) * cost_below as f64) as u64);
+            let slack = Slack {
+                within_edit: allowed.min((knob("WE", 4.0) * local as f64) as u64).max(floor),
+                to_pass: allowed.min((knob("TP", 2.0) * local as f64) as u64).max(floor),
+            };
+            let allowance = Allowance::lasting(settings.fragment_time);
+            let outcome = self.within(allowance, |store| explorer.improve(store, fragment, slack));
+            upper = unless_spent(outcome)?.unwrap_or(upper);
+        }
+        Ok(upper)
+    }
+
+    pub(super) fn cost_at(&self, place: Place) -> u64 {
+        let class = self.class_at(place);
+        class.weight * class.tally.signed.elements as u64
+    }
+
+    fn sum_costs(&self, place: Place, cost_below: &mut [u64]) {
+        let slot = &self.vtree[place];
+        if !slot.is_leaf() {
+            let of = |child: Place| cost_below[self.vtree[child].class as usize];
+            cost_below[slot.class as usize] = (self.cost_at(place) + of(slot.left) + of(slot.right)).min(self.cost);
+        }
+    }
+
+    /// Changes when the vtree or the diagram changes around a node.
+    fn digest(&self, place: Place) -> u32 {
+        let slot = &self.vtree[place];
+        let mix = |state: u32, value: u32| (state ^ value).wrapping_mul(0x9E37_79B1).rotate_left(15);
+        [place, slot.left, slot.right].into_iter().fold(1, |state, place| {
+            let slot = &self.vtree[place];
+            let first_child = if slot.is_leaf() { slot.id } else { self.vtree[slot.left].id };
+            mix(mix(mix(state, slot.id.0), first_child.0), self.class_at(place).tally.signed.elements as u32)
+        }) | 1
+    }
+}
+
+#[derive(Clone, Copy)]
+struct End {
+    work: u64,
+    time: Option<Instant>,
+}

@@ -1,0 +1,256 @@
+//! Making vtrees: of a standard kind, from parts, or by repeating a block.
+
+use std::str::FromStr;
+
+use super::{MAX_VARIABLES, NOWHERE, Place, Slot, Vtree, VtreeId};
+use crate::error::{Error, Result};
+use crate::limits::deeper;
+
+/// How a sequence of variables or blocks is split into a left and a right side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum VtreeKind {
+    /// The last splits off to the right.
+    Left,
+    /// The first splits off to the left: the vtree of an ordered BDD.
+    Right,
+    /// The first and the last split off in turn.
+    Vertical,
+    /// The left side takes half, rounded down.
+    Balanced,
+    /// The left side takes the largest power of two that leaves something over, so few shapes occur.
+    Blocks,
+    /// Random splits, and shuffled variables, from this seed.
+    Random(u64),
+}
+
+/// Reads the names `left`, `right`, `vertical`, `balanced`, `blocks` and `random`; the last gets a fresh seed.
+impl FromStr for VtreeKind {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Ok(match name {
+            "left" => VtreeKind::Left,
+            "right" => VtreeKind::Right,
+            "vertical" => VtreeKind::Vertical,
+            "balanced" => VtreeKind::Balanced,
+            "blocks" => VtreeKind::Blocks,
+            "random" => VtreeKind::Random(fastrand::u64(..)),
+            _ => {
+                return Err(Error::invalid(format!(
+                    "unknown vtree type \"{name}\": use left, right, vertical, balanced, blocks or random"
+                )));
+            }
+        })
+    }
+}
+
+/// A subtree in a [`Builder`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Part(u32);
+
+/// Collects leaves and pairs, children first. Each part may be used once.
+#[derive(Default)]
+pub(crate) struct Builder {
+    /// Two children, or a variable and `NOWHERE`.
+    parts: Vec<(u32, u32)>,
+}
+
+impl Builder {
+    pub fn leaf(&mut self, variable: u32) -> Part {
+        self.push(variable, NOWHERE)
+    }
+
+    pub fn join(&mut self, left: Part, right: Part) -> Part {
+        self.push(left.0, right.0)
+    }
+
+    fn push(&mut self, first: u32, second: u32) -> Part {
+        self.parts.push((first, second));
+        Part(self.parts.len() as u32 - 1)
+    }
+
+    /// Joins a sequence of at least one part, keeping its order.
+    pub fn combine(&mut self, parts: &[Part], kind: VtreeKind) -> Part {
+        let seed = if let VtreeKind::Random(seed) = kind { seed } else { 0 };
+        self.split(parts, kind, true, &mut fastrand::Rng::with_seed(seed))
+    }
+
+    fn split(&mut self, parts: &[Part], kind: VtreeKind, even_depth: bool, random: &mut fastrand::Rng) -> Part {
+        let count = parts.len();
+        if count == 1 {
+            return parts[0];
+        }
+        let (left, right) = parts.split_at(match kind {
+            VtreeKind::Right => 1,
+            VtreeKind::Vertical if even_depth => 1,
+            VtreeKind::Left | VtreeKind::Vertical => count - 1,
+            VtreeKind::Balanced => count / 2,
+            VtreeKind::Blocks => count.next_power_of_two() / 2,
+            VtreeKind::Random(_) => random.u32(1..count as u32) as usize,
+        });
+        deeper(|| {
+            let left = self.split(left, kind, !even_depth, random);
+            let right = self.split(right, kind, !even_depth, random);
+            self.join(left, right)
+        })
+    }
+
+    pub fn leaves(&mut self, variables: impl IntoIterator<Item = u32>, kind: VtreeKind) -> Vec<Part> {
+        let mut leaves: Vec<Part> = variables.into_iter().map(|variable| self.leaf(variable)).collect();
+        if let VtreeKind::Random(seed) = kind {
+            fastrand::Rng::with_seed(!seed).shuffle(&mut leaves);
+        }
+        leaves
+    }
+
+    /// Adds a copy of a subtree with its variables renamed.
+    pub fn graft(&mut self, tree: &Vtree, top: Place, rename: impl Fn(u32) -> u32) -> Part {
+        let mut done = Vec::new();
+        for place in tree.postorder(top) {
+            let part = match (tree[place].variable, done.len()) {
+                (0, count) => {
+                    let part = self.join(done[count - 2], done[count - 1]);
+                    done.truncate(count - 2);
+                    part
+                }
+                (variable, _) => self.leaf(rename(variable)),
+            };
+            done.push(part);
+        }
+        done[0]
+    }
+
+    pub fn finish(&self, root: Part) -> Vtree {
+        Vtree::laid_out(root.0, self.parts.len(), |part, place| match self.parts[part as usize] {
+            (variable, NOWHERE) => (Slot::new(VtreeId(place), variable), None),
+            children => (Slot::new(VtreeId(place), 0), Some(children)),
+        })
+    }
+}
+
+impl Vtree {
+    /// A tree of the given kind over the variables 1..=`count`.
+    pub fn new(count: u32, kind: VtreeKind) -> Result<Vtree> {
+        check_count(count.into())?;
+        Vtree::with_order(&(1..=count).collect::<Vec<_>>(), kind)
+    }
+
+    /// A tree of the given kind with these variables from left to right, a permutation of 1..=n.
+    pub fn with_order(order: &[u32], kind: VtreeKind) -> Result<Vtree> {
+        check_count(order.len() as u64)?;
+        if order.contains(&0) {
+            return Err(Error::invalid("the variables must be a permutation of 1..n, but one is 0"));
+        }
+        let mut builder = Builder::default();
+        let leaves = builder.leaves(order.iter().copied(), kind);
+        let root = builder.combine(&leaves, kind);
+        let mut vtree = builder.finish(root);
+        vtree.index_variables()?;
+        Ok(vtree)
+    }
+
+    /// A tree in which one node on the rightmost path holds exactly the variables outside X, where variable v is
+    /// in X if `is_x[v - 1]`. Search keeps it so.
+    pub fn x_constrained(is_x: &[bool], kind: VtreeKind) -> Result<Vtree> {
+        check_count(is_x.len() as u64)?;
+        let (inside, outside): (Vec<u32>, Vec<u32>) = (1..=is_x.len() as u32).partition(|&v| is_x[v as usize - 1]);
+        if outside.is_empty() {
+            return Err(Error::invalid("an X-constrained vtree needs a variable outside X"));
+        }
+        let mut builder = Builder::default();
+        let others = builder.leaves(outside, kind);
+        let mut parts = builder.leaves(inside.iter().copied(), kind);
+        parts.push(builder.combine(&others, kind));
+        let root = builder.combine(&parts, kind);
+        Ok(Vtree { constrained: inside.len() as u32, ..builder.finish(root) })
+    }
+
+    /// A tree of one leaf. The variables of a part are free; a manager needs a whole tree over 1..=n.
+    pub fn single(variable: u32) -> Result<Vtree> {
+        check_count(variable.into())?;
+        let mut builder = Builder::default();
+        let leaf = builder.leaf(variable);
+        Ok(builder.finish(leaf))
+    }
+
+    /// The vtree for no variables.
+    pub(crate) fn empty() -> Vtree {
+        Vtree { is_placeholder: true, ..Vtree::single(1).expect("1 is a variable") }
+    }
+
+    /// The tree `(left right)`.
+    pub fn join(left: &Vtree, right: &Vtree) -> Result<Vtree> {
+        check_count(u64::from(left.variable_count()) + u64::from(right.variable_count()))?;
+        let mut builder = Builder::default();
+        let [left, right] = [left, right].map(|tree| builder.graft(tree, tree.top, |variable| variable));
+        let root = builder.join(left, right);
+        Ok(builder.finish(root))
+    }
+
+    /// `times` copies of this tree under a top of the given kind; copy t has each variable raised by t × `stride`.
+    ///
+    /// ```
+    /// use vssdd::{Vtree, VtreeKind};
+    ///
+    /// let step = Vtree::with_order(&[2, 1], VtreeKind::Right)?;
+    /// assert_eq!(step.repeat(3, 2, VtreeKind::Blocks)?.to_string(), "(((2 1) (4 3)) (6 5))");
+    /// # Ok::<(), vssdd::Error>(())
+    /// ```
+    pub fn repeat(&self, times: u32, stride: u32, top: VtreeKind) -> Result<Vtree> {
+        check_count(u64::from(times) * u64::from(self.variable_count()))?;
+        let highest = self.variables_below(self.top).max().unwrap_or(0);
+        check_count(u64::from(highest) + u64::from(times - 1) * u64::from(stride))?;
+        let mut builder = Builder::default();
+        let copies: Vec<Part> = (0..times).map(|t| builder.graft(self, self.top, |v| v + t * stride)).collect();
+        let root = builder.combine(&copies, top);
+        Ok(builder.finish(root))
+    }
+
+    /// Lays out in preorder the tree that `describe` unfolds, given a node and its new place.
+    pub(super) fn laid_out(
+        root: u32,
+        nodes: usize,
+        describe: impl Fn(u32, Place) -> (Slot, Option<(u32, u32)>),
+    ) -> Vtree {
+        let mut slots: Vec<Slot> = Vec::with_capacity(nodes);
+        let mut places = vec![NOWHERE; nodes];
+        let (mut pending, mut leaves) = (vec![(root, NOWHERE)], 0);
+        while let Some((node, parent)) = pending.pop() {
+            let place = slots.len() as Place;
+            let (slot, children) = describe(node, place);
+            places[slot.id.0 as usize] = place;
+            slots.push(Slot { first: leaves, end: leaves + 1, parent, ..slot });
+            if let Some(above) = slots.get_mut(parent as usize) {
+                *(if place == parent + 1 { &mut above.left } else { &mut above.right }) = place;
+            }
+            match children {
+                Some((left, right)) => pending.extend([(right, place), (left, place)]),
+                None => leaves += 1,
+            }
+        }
+        for place in (0..slots.len()).rev() {
+            if !slots[place].is_leaf() {
+                slots[place].end = slots[slots[place].right as usize].end;
+            }
+        }
+        Vtree {
+            slots,
+            top: 0,
+            places,
+            leaves: Vec::new(),
+            constrained: 0,
+            class_count: 0,
+            is_shared: false,
+            is_placeholder: false,
+        }
+    }
+}
+
+pub(super) fn check_count(count: u64) -> Result<()> {
+    if (1..=MAX_VARIABLES.into()).contains(&count) {
+        Ok(())
+    } else {
+        Err(Error::invalid(format!("variables are numbered from 1 to at most {MAX_VARIABLES}, which excludes {count}")))
+    }
+}
