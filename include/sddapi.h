@@ -68,7 +68,7 @@ int sdd_manager_is_auto_gc_and_minimize_on(SddManager* manager);
 void sdd_manager_set_minimize_function(SddVtreeSearchFunc* search, SddManager* manager);
 void sdd_manager_unset_minimize_function(SddManager* manager);
 void* sdd_manager_options(SddManager* manager);
-void sdd_manager_set_options(void* pointer, SddManager* manager);
+void sdd_manager_set_options(void* options, SddManager* manager);
 int sdd_manager_is_var_used(SddLiteral var, SddManager* manager);
 Vtree* sdd_manager_vtree_of_var(SddLiteral var, const SddManager* manager);
 Vtree* sdd_manager_lca_of_literals(int count, SddLiteral* literals, SddManager* manager);
@@ -83,15 +83,15 @@ void sdd_manager_add_var_after(SddLiteral target, SddManager* manager);
 SddNode* sdd_manager_true(const SddManager* manager);
 SddNode* sdd_manager_false(const SddManager* manager);
 SddNode* sdd_manager_literal(SddLiteral literal, SddManager* manager);
-SddNode* sdd_apply(SddNode* node, SddNode* other, BoolOp op, SddManager* manager);
-SddNode* sdd_conjoin(SddNode* node, SddNode* other, SddManager* manager);
-SddNode* sdd_disjoin(SddNode* node, SddNode* other, SddManager* manager);
+SddNode* sdd_apply(SddNode* first, SddNode* second, BoolOp op, SddManager* manager);
+SddNode* sdd_conjoin(SddNode* first, SddNode* second, SddManager* manager);
+SddNode* sdd_disjoin(SddNode* first, SddNode* second, SddManager* manager);
 SddNode* sdd_negate(SddNode* node, SddManager* manager);
 SddNode* sdd_condition(SddLiteral literal, SddNode* node, SddManager* manager);
 SddNode* sdd_exists(SddLiteral var, SddNode* node, SddManager* manager);
 SddNode* sdd_forall(SddLiteral var, SddNode* node, SddManager* manager);
-SddNode* sdd_exists_multiple(int* map, SddNode* node, SddManager* manager);
-SddNode* sdd_exists_multiple_static(int* map, SddNode* node, SddManager* manager);
+SddNode* sdd_exists_multiple(int* is_quantified, SddNode* node, SddManager* manager);
+SddNode* sdd_exists_multiple_static(int* is_quantified, SddNode* node, SddManager* manager);
 SddModelCount sdd_model_count(SddNode* node, SddManager* manager);
 SddModelCount sdd_global_model_count(SddNode* node, SddManager* manager);
 SddLiteral sdd_minimum_cardinality(SddNode* node);
@@ -112,7 +112,7 @@ SddSize sdd_id(SddNode* node);
 int sdd_garbage_collected(SddNode* node, SddSize id);
 Vtree* sdd_vtree_of(SddNode* node);
 SddNode* sdd_copy(SddNode* node, SddManager* dest);
-SddNode* sdd_rename_variables(SddNode* node, SddLiteral* map, SddManager* manager);
+SddNode* sdd_rename_variables(SddNode* node, SddLiteral* new_literals, SddManager* manager);
 int* sdd_variables(SddNode* node, SddManager* manager);
 
 /* Sizes and counts */
@@ -167,15 +167,15 @@ int sdd_vtree_is_leaf(const Vtree* vtree);
 SddLiteral sdd_vtree_var(const Vtree* vtree);
 SddLiteral sdd_vtree_var_count(const Vtree* vtree);
 SddLiteral sdd_vtree_position(const Vtree* vtree);
-int sdd_vtree_is_sub(const Vtree* a, const Vtree* b);
-Vtree* sdd_vtree_lca(Vtree* vtree, Vtree* other, Vtree* root);
+int sdd_vtree_is_sub(const Vtree* inner, const Vtree* outer);
+Vtree* sdd_vtree_lca(Vtree* first, Vtree* second, Vtree* root);
 Vtree** sdd_vtree_location(Vtree* vtree, SddManager* manager);
 int sdd_vtree_bit(const Vtree* vtree);
 void sdd_vtree_set_bit(int bit, Vtree* vtree);
 void* sdd_vtree_data(Vtree* vtree);
-void sdd_vtree_set_data(void* pointer, Vtree* vtree);
+void sdd_vtree_set_data(void* data, Vtree* vtree);
 void* sdd_vtree_search_state(const Vtree* vtree);
-void sdd_vtree_set_search_state(void* pointer, Vtree* vtree);
+void sdd_vtree_set_search_state(void* state, Vtree* vtree);
 
 /* Collection */
 SddRefCount sdd_ref_count(SddNode* node);
@@ -187,9 +187,9 @@ int sdd_manager_garbage_collect_if(float fraction, SddManager* manager);
 int sdd_vtree_garbage_collect_if(float fraction, Vtree* vtree, SddManager* manager);
 
 /* Vtree edits, search and limits */
-int sdd_vtree_rotate_left(Vtree* x, SddManager* manager, int limited);
-int sdd_vtree_rotate_right(Vtree* x, SddManager* manager, int limited);
-int sdd_vtree_swap(Vtree* x, SddManager* manager, int limited);
+int sdd_vtree_rotate_left(Vtree* right_child, SddManager* manager, int limited);
+int sdd_vtree_rotate_right(Vtree* parent, SddManager* manager, int limited);
+int sdd_vtree_swap(Vtree* parent, SddManager* manager, int limited);
 Vtree* sdd_vtree_minimize(Vtree* vtree, SddManager* manager);
 Vtree* sdd_vtree_minimize_limited(Vtree* vtree, SddManager* manager);
 void sdd_manager_minimize(SddManager* manager);
@@ -203,7 +203,7 @@ void sdd_manager_set_vtree_operation_size_limit(float ratio, SddManager* manager
 void sdd_manager_init_vtree_size_limit(Vtree* vtree, SddManager* manager);
 void sdd_manager_update_vtree_size_limit(SddManager* manager);
 void sdd_manager_set_vtree_operation_memory_limit(float ratio, SddManager* manager);
-void sdd_manager_set_vtree_cartesian_product_limit(SddSize limit, SddManager* manager);
+void sdd_manager_set_vtree_cartesian_product_limit(SddSize element_count, SddManager* manager);
 
 /* Weighted model counting */
 WmcManager* wmc_manager_new(SddNode* node, int log_mode, SddManager* manager);

@@ -16,7 +16,8 @@
 
   print substr($0, 1, length($0) - 1) " {"
   print "  " (type == "void" ? "" : type " result = ") "vssdd_" target "(" arguments ");"
-  print "  check(\"" name "\");"
+  # A call that returns a pointer has failed only if it is NULL, which spares most calls a thread-local lookup.
+  print "  " (type ~ /\*/ ? "if (!result) " : "") "check(__func__);"
   if (type != "void") print "  return result;"
   print "}\n"
 }

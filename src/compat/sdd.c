@@ -4,7 +4,7 @@
 #include <stdatomic.h>
 #include <string.h>
 
-#include "check.h"
+#include "shim.h"
 
 /* Each pair of handle types becomes one type. */
 #define VssddManager sdd_manager_t
@@ -22,6 +22,7 @@ void sdd_set_error_handler(SddErrorHandler* handler) { error_handler = handler; 
 void libsdd_report(const char* call, int code, const char* cause) {
   static atomic_flag has_warned = ATOMIC_FLAG_INIT;
   SddErrorHandler* handler = error_handler;
+  vssdd_clear_error();
   if (code == VSSDD_ERROR_OVERFLOW) {
     if (!atomic_flag_test_and_set(&has_warned)) fprintf(stderr, "warning in %s: %s\n", call, cause);
   } else if (handler) {
@@ -33,13 +34,11 @@ void libsdd_report(const char* call, int code, const char* cause) {
 }
 
 void libsdd_report_last(const char* call) {
-  /* Copied and cleared first: the handler may call in again, or never return. */
+  /* A copy, since the handler may call in again. The first word is the name of the vssdd_ call. */
   char cause[1024];
-  int code = vssdd_last_error();
   const char* message = vssdd_last_error_message();
   snprintf(cause, sizeof cause, "%s", strchr(message, ' ') ? strchr(message, ' ') + 1 : message);
-  vssdd_clear_error();
-  libsdd_report(call, code, cause);
+  libsdd_report(call, vssdd_last_error(), cause);
 }
 
 static inline void check(const char* call) {
@@ -47,7 +46,7 @@ static inline void check(const char* call) {
 }
 
 /* Any operator but 0 is OR. */
-#define vssdd_apply(a, b, op, manager) vssdd_apply(a, b, (op) == CONJOIN ? VSSDD_CONJOIN : VSSDD_DISJOIN, manager)
+#define vssdd_apply(a, b, op, m) vssdd_apply(a, b, (op) == CONJOIN ? VSSDD_CONJOIN : VSSDD_DISJOIN, m)
 
 /* Every figure is that of the plain SDDs. */
 #define vssdd_size vssdd_sdd_size

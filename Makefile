@@ -1,0 +1,131 @@
+# Cargo builds the engine. This file links the C libraries from it and installs them; see docs/installing.md.
+
+PREFIX ?= /usr/local
+LIBDIR ?= lib
+CARGO ?= cargo
+CARGO_TARGET_DIR ?= target
+PROFILE ?= release
+CFLAGS ?= -O2 -g
+OBJCOPY ?= objcopy
+
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+# Raised by each release that breaks the C ABI.
+ABI := 0
+
+prefix := $(abspath $(PREFIX))
+libdir := $(if $(filter /%,$(LIBDIR)),$(LIBDIR),$(prefix)/$(LIBDIR))
+built := $(CARGO_TARGET_DIR)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
+cargo_options := --locked --target-dir "$(CARGO_TARGET_DIR)"
+
+# The tests set these two, to link from the archive that `cargo test` has already built.
+ARCHIVE := $(built)/libvssdd.a
+OUT := $(built)
+work := $(OUT)/link
+
+# `seal` joins the objects and the archive among a rule's prerequisites into one object, in which only the names
+# in the first prerequisite stay global. That hides Rust's runtime, and gives each library an engine of its own.
+ifeq ($(shell uname -s),Darwin)
+  so := dylib
+  soname := libvssdd.$(ABI).dylib
+  real_name := libvssdd.$(VERSION).dylib
+  system_libs := -lm
+  shared = -dynamiclib -Wl,-dead_strip -install_name @rpath/$(1)
+  seal = sed 's/^/_/' $< > $@.list && \
+    $(LD) -r -exported_symbols_list $@.list $$(sed 's/^/-u /' $@.list) $(filter %.o %.a,$^) -o $@
+else
+  so := so
+  soname := libvssdd.so.$(ABI)
+  real_name := libvssdd.so.$(VERSION)
+  system_libs := -lpthread -ldl -lm
+  shared = -shared -Wl,--gc-sections,-z,noexecstack,-soname,$(1)
+  seal = $(LD) -r --gc-sections --force-group-allocation $$(sed 's/^/-u /' $<) $(filter %.o %.a,$^) -o $@ && \
+    $(OBJCOPY) --keep-global-symbols=$< --remove-section=.llvmbc --remove-section=.llvmcmd $@
+endif
+
+.PHONY: all libvssdd libsdd header test install install-compat uninstall
+.DELETE_ON_ERROR:
+
+all: $(built)/vssdd libvssdd libsdd
+libvssdd: $(OUT)/$(real_name) $(work)/libvssdd.a
+libsdd: $(OUT)/libsdd.$(so) $(OUT)/libsdd.a
+
+# Listing the sources lets `sudo make install` run without Cargo after a `make`.
+$(built)/libvssdd.a: Cargo.toml Cargo.lock build.rs $(shell find src -name '*.rs' ! -path 'src/bin/*')
+	$(CARGO) build $(cargo_options) --profile $(PROFILE) --lib
+
+$(built)/vssdd: $(built)/libvssdd.a $(shell find src/bin -name '*.rs')
+	$(CARGO) build $(cargo_options) --profile $(PROFILE)
+
+$(work):
+	mkdir -p $@
+
+$(work)/vssdd.names: include/vssdd.h | $(work)
+	sed -n 's/^[A-Za-z].*[ *]\(vssdd_[A-Za-z_]*\)(.*/\1/p' $< > $@
+
+$(work)/vssdd.sealed.o: $(work)/vssdd.names $(ARCHIVE)
+	$(seal)
+
+$(work)/forwarders.inc: src/compat/forward.awk include/sddapi.h include/sddapi_extra.h | $(work)
+	awk -f $^ > $@
+
+$(work)/%.o: src/compat/%.c $(wildcard include/*.h src/compat/*.h) $(work)/forwarders.inc
+	$(CC) $(CPPFLAGS) $(CFLAGS) -std=c11 -Wall -Wextra -fPIC -Iinclude -I$(work) -c $< -o $@
+
+$(work)/sdd.names: include/sddapi.h include/sddapi_extra.h src/compat/fnf.h | $(work)
+	sed -n '/^typedef/d; s/^[A-Za-z][^(]*[ *]\([A-Za-z_]*\)(.*);$$/\1/p' $^ > $@
+
+$(work)/sdd.sealed.o: $(work)/sdd.names $(patsubst src/compat/%.c,$(work)/%.o,$(wildcard src/compat/*.c)) $(ARCHIVE)
+	$(seal)
+
+$(work)/libvssdd.a: $(work)/vssdd.sealed.o
+$(OUT)/libsdd.a: $(work)/sdd.sealed.o
+$(work)/libvssdd.a $(OUT)/libsdd.a:
+	rm -f $@ && $(AR) rcs $@ $^
+
+$(OUT)/$(real_name): $(work)/vssdd.sealed.o
+	$(CC) $(LDFLAGS) $(call shared,$(soname)) $< $(system_libs) -o $@
+
+# Programs that were linked with the SDD package ask for this unversioned name.
+$(OUT)/libsdd.$(so): $(work)/sdd.sealed.o
+	$(CC) $(LDFLAGS) $(call shared,$(@F)) $< $(system_libs) -o $@
+
+header:
+	cp "$$($(CARGO) build $(cargo_options) --lib --message-format json-render-diagnostics \
+	  | sed -n 's|.*"out_dir":"\([^"]*/vssdd-[^"/]*/out\)".*|\1|p')/vssdd.h" include/vssdd.h
+
+test:
+	$(CARGO) test $(cargo_options)
+
+to_bin := $(DESTDIR)$(prefix)/bin
+to_include := $(DESTDIR)$(prefix)/include
+to_lib := $(DESTDIR)$(libdir)
+fill_in := sed -e 's|@PREFIX@|$(prefix)|g; s|@LIBDIR@|$(libdir)|g; s|@VERSION@|$(VERSION)|g' \
+  -e 's|@SONAME@|$(soname)|g; s|@REAL_NAME@|$(real_name)|g; s|@SYSTEM_LIBS@|$(system_libs)|g'
+descriptions := pkgconfig/vssdd.pc cmake/vssdd/vssddConfig.cmake cmake/vssdd/vssddConfigVersion.cmake
+
+install: $(built)/vssdd libvssdd
+	mkdir -p "$(to_bin)" "$(to_include)" "$(to_lib)/pkgconfig" "$(to_lib)/cmake/vssdd"
+	install -m 755 $(built)/vssdd "$(to_bin)"
+	install -m 644 include/vssdd.h include/vssdd.hpp "$(to_include)"
+	install -m 644 $(work)/libvssdd.a "$(to_lib)"
+	install -m 755 $(OUT)/$(real_name) "$(to_lib)"
+	ln -sf $(real_name) "$(to_lib)/$(soname)"
+	ln -sf $(soname) "$(to_lib)/libvssdd.$(so)"
+	for file in $(descriptions); do \
+	  $(fill_in) packaging/$${file##*/}.in > "$(to_lib)/$$file" && chmod 644 "$(to_lib)/$$file" || exit; \
+	done
+
+install-compat: libsdd
+	mkdir -p "$(to_include)" "$(to_lib)"
+	install -m 644 include/sddapi.h include/sddapi_extra.h "$(to_include)"
+	install -m 644 $(OUT)/libsdd.a "$(to_lib)"
+	install -m 755 $(OUT)/libsdd.$(so) "$(to_lib)"
+
+# The files of install-compat have the SDD package's names, so they go only if they are ours.
+uninstall:
+	rm -f "$(to_bin)/vssdd" "$(to_include)/vssdd.h" "$(to_include)/vssdd.hpp"
+	for file in libvssdd.a libvssdd.$(so) $(soname) $(real_name) $(descriptions); do rm -f "$(to_lib)/$$file"; done
+	if [ -d "$(to_lib)/cmake/vssdd" ]; then rmdir "$(to_lib)/cmake/vssdd"; fi
+	for file in "$(to_include)/sddapi.h" "$(to_include)/sddapi_extra.h" "$(to_lib)/libsdd.a" "$(to_lib)/libsdd.$(so)"; do \
+	  if grep -qs vssdd "$$file"; then rm -f "$$file"; fi; \
+	done
