@@ -1,0 +1,21 @@
+//! The ways in which a run ends early.
+
+pub type Outcome<T = ()> = Result<T, Failure>;
+
+pub const BAD_INPUT_STATUS: i32 = 1;
+pub const LIMIT_STATUS: i32 = 3;
+
+pub enum Failure {
+    /// Bad input or a failed write.
+    Error(String),
+    /// A limit or a signal.
+    Limit(String),
+    /// The reader of standard output has all that it wants, as `head` does.
+    ClosedPipe,
+}
+
+impl From<vssdd::Error> for Failure {
+    fn from(error: vssdd::Error) -> Failure {
+        if error.is_limit() { Failure::Limit(error.to_string()) } else { Failure::Error(error.to_string()) }
+    }
+}

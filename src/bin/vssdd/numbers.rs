@@ -1,0 +1,32 @@
+//! Numbers as text.
+
+use std::time::Duration;
+
+use vssdd::WideFloat;
+
+/// A whole number with commas between its thousands.
+pub fn grouped(number: impl ToString) -> String {
+    let digits = number.to_string();
+    let mut text = String::with_capacity(digits.len() * 4 / 3);
+    for (index, digit) in digits.chars().enumerate() {
+        if index > 0 && (digits.len() - index).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// A plain decimal where that is short, and scientific notation of any exponent otherwise. Both are valid JSON.
+pub fn decimal(number: impl Into<WideFloat>) -> String {
+    let number = number.into();
+    if number == WideFloat::ZERO || (1e-5..1e16).contains(&number.abs().to_f64()) {
+        number.to_f64().to_string()
+    } else {
+        number.to_string()
+    }
+}
+
+pub fn seconds(time: Duration) -> String {
+    format!("{:.3} sec", time.as_secs_f64())
+}

@@ -1,0 +1,73 @@
+//! Standard output, buffered, in the style that the flags ask for.
+
+use std::fmt::{Display, Write as _};
+use std::io::{self, Write};
+
+use crate::arguments::Arguments;
+use crate::failure::{Failure, Outcome};
+use crate::progress::StatusLine;
+
+const BUFFER_BYTES: usize = 32 << 10;
+
+pub struct Output {
+    /// What starts a line of the report; `None` where there is no report.
+    prefix: Option<&'static str>,
+    buffer: String,
+    /// While files are still to be written, a closed pipe does not end the run.
+    pub outlives_reader: bool,
+    status: StatusLine,
+}
+
+impl Output {
+    pub fn new(arguments: &Arguments, status: StatusLine) -> Output {
+        let prefix = (!arguments.json).then_some(if arguments.mc { "c o " } else { "" });
+        Output { prefix, buffer: String::new(), outlives_reader: arguments.writes_files(), status }
+    }
+
+    /// Whether lines of the report are printed, so that their figures are worth computing.
+    pub fn has_report(&self) -> bool {
+        self.prefix.is_some()
+    }
+
+    /// Adds one or more lines to the report.
+    pub fn say(&mut self, text: impl Display) {
+        if let Some(prefix) = self.prefix {
+            for line in text.to_string().split('\n') {
+                self.raw(format_args!("{prefix}{line}\n"));
+            }
+        }
+    }
+
+    /// Adds a line with its colon in the column where the `sdd` command has it.
+    pub fn figure(&mut self, label: &str, value: impl Display) {
+        self.say(format_args!("{label:24}: {value}"));
+    }
+
+    /// Adds text as it is, in any style.
+    pub fn raw(&mut self, text: impl Display) {
+        write!(self.buffer, "{text}").expect("a string takes any text");
+    }
+
+    pub fn flush_if_full(&mut self) -> Outcome {
+        if self.buffer.len() < BUFFER_BYTES { Ok(()) } else { self.flush() }
+    }
+
+    pub fn flush(&mut self) -> Outcome {
+        if self.buffer.is_empty() {
+            return Ok(());
+        }
+        let written = self.status.hidden(|| {
+            let mut stdout = io::stdout().lock();
+            stdout.write_all(self.buffer.as_bytes()).and_then(|()| stdout.flush())
+        });
+        self.buffer.clear();
+        match written {
+            Ok(()) => Ok(()),
+            Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+                Err(Failure::Error(format!("cannot write to standard output: {cause}")))
+            }
+            Err(_) if self.outlives_reader => Ok(()),
+            Err(_) => Err(Failure::ClosedPipe),
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Standard error: messages, and on a terminal a line that shows what a long run is doing.
+
+use std::io::{self, IsTerminal, Write};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::Duration;
+
+use parking_lot::Mutex;
+use vssdd::{CompileOptions, Progress};
+
+use crate::numbers::grouped;
+
+/// A run that ends sooner shows nothing.
+const QUIET_START: Duration = Duration::from_millis(500);
+const REDRAW_INTERVAL: Duration = Duration::from_millis(100);
+
+/// Clones share one line.
+#[derive(Clone)]
+pub struct StatusLine(Option<Arc<Mutex<State>>>);
+
+#[derive(Default)]
+struct State {
+    step: Option<&'static str>,
+    progress: Option<Progress>,
+    drawn_at: Duration,
+    /// The length of what is on the screen.
+    width: usize,
+}
+
+impl Default for StatusLine {
+    fn default() -> Self {
+        StatusLine(io::stderr().is_terminal().then(Arc::default))
+    }
+}
+
+impl StatusLine {
+    /// Names what the run is busy with. `None` hides the line.
+    pub fn set_step(&self, step: Option<&'static str>) {
+        if let Some(state) = &self.0 {
+            let mut state = state.lock();
+            state.erase();
+            (state.step, state.progress) = (step, None);
+        }
+    }
+
+    /// Has a compilation report to this line.
+    pub fn follow(&self, options: &mut CompileOptions) {
+        if let Some(state) = self.0.clone() {
+            options.on_progress(move |progress| {
+                state.lock().progress = Some(*progress);
+                ControlFlow::Continue(())
+            });
+        }
+    }
+
+    /// Keeps the line off the screen while `write` runs.
+    pub fn hidden<T>(&self, write: impl FnOnce() -> T) -> T {
+        let mut state = self.0.as_ref().map(|state| state.lock());
+        if let Some(state) = &mut state {
+            state.erase();
+        }
+        write()
+    }
+
+    pub fn complain(&self, message: &str) {
+        self.hidden(|| to_stderr(&format!("vssdd: {message}\n")));
+    }
+
+    pub fn draw(&self, elapsed: Duration) {
+        // The lock is held during writes to standard output, which can block.
+        let Some(mut state) = self.0.as_ref().and_then(|state| state.try_lock()) else { return };
+        let is_due = elapsed >= QUIET_START.max(state.drawn_at + REDRAW_INTERVAL);
+        let Some(step) = state.step.filter(|_| is_due) else { return };
+        let activity = state.progress.map_or(step.into(), |Progress { phase, work, size, memory, .. }| {
+            format!("{phase}: {} steps, size {}, {} MiB", grouped(work), grouped(size), grouped(memory >> 20))
+        });
+        let line = format!("[{:.1} s] {activity}", elapsed.as_secs_f64());
+        to_stderr(&format!("\r{line:0$}", state.width));
+        (state.drawn_at, state.width) = (elapsed, state.width.max(line.len()));
+    }
+}
+
+impl State {
+    /// Spaces, unlike escape codes, work on every terminal.
+    fn erase(&mut self) {
+        if self.width > 0 {
+            to_stderr(&format!("\r{}\r", " ".repeat(std::mem::take(&mut self.width))));
+        }
+    }
+}
+
+/// A failure here has nowhere to be reported.
+fn to_stderr(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}

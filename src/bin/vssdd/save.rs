@@ -1,0 +1,59 @@
+//! The files that a run writes.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use vssdd::{Result, write_file};
+
+use crate::diagram::Diagram;
+use crate::failure::Outcome;
+use crate::session::Session;
+use crate::watchdog::Watchdog;
+
+pub fn requested_files(diagram: &mut Diagram, session: &mut Session) -> Outcome {
+    let (arguments, node) = (session.arguments.clone(), diagram.node());
+    let (manager, names) = (&mut diagram.manager, &diagram.problem.names);
+    let root = manager.vtree().root();
+    save(&arguments.save_sdd, "compiled sdd ", session, |out| manager.write_sdd(node, out))?;
+    save(&arguments.save_sdd_dot, "compiled sdd (dot)", session, |out| manager.write_sdd_dot(&[node], out))?;
+    save(&arguments.save_vtree, "vtree", session, |out| manager.vtree().write(root, out))?;
+    save(&arguments.save_vtree_dot, "vtree (dot)", session, |out| manager.vtree().write_dot(root, out))?;
+    save(&arguments.save, "vs-sdd", session, |out| manager.write(&[node], out))?;
+    save(&arguments.picture, "vs-sdd (dot)", session, |out| manager.write_picture(node, names, out))?;
+    session.output.outlives_reader = false;
+    Ok(())
+}
+
+fn save(
+    path: &Option<PathBuf>,
+    what: &str,
+    session: &mut Session,
+    content: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Outcome {
+    let Some(path) = path else { return Ok(()) };
+    session.enter("saving")?;
+    write_file(path, |out| {
+        let mut stoppable = io::BufWriter::new(Stoppable { out, watchdog: &session.watchdog });
+        content(&mut stoppable)?;
+        Ok(stoppable.flush()?)
+    })?;
+    session.output.say(format_args!("saving {what}...done"));
+    Ok(())
+}
+
+/// Fails once the run has to stop, so that the unfinished file is removed even if its writer has no limits.
+struct Stoppable<'a> {
+    out: &'a mut dyn Write,
+    watchdog: &'a Watchdog,
+}
+
+impl Write for Stoppable<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.watchdog.check().map_err(|_| io::Error::other("stopped"))?;
+        self.out.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
