@@ -219,6 +219,18 @@ impl Manager {
         node.manager == self.tag && id == Some(node.id)
     }
 
+    /// Recomputes everything that the vtree, the nodes, their counts and the handles must satisfy, for tests and
+    /// fuzzers. It may take as long as unfolding every stored diagram, ignores the limits, and changes nothing.
+    ///
+    /// An error has the kind [`ErrorKind::Internal`], and names the invariant that is broken.
+    pub fn check_invariants(&mut self) -> Result<()> {
+        let meter = std::mem::take(&mut self.store.meter);
+        let outcome = self.store.check();
+        self.store.meter = meter;
+        let ids = self.literal_ids.len();
+        outcome.and(crate::error::ensure(ids == self.variable_count() as usize + 1, "each literal has an id", ids))
+    }
+
     #[inline]
     fn edge(&self, node: Node) -> Result<Edge> {
         if node.manager != self.tag {

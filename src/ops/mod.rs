@@ -1,6 +1,7 @@
 //! Transformations and queries on the edges of a store.
 
 mod apply;
+mod audit;
 mod cardinality;
 mod census;
 mod circuit;

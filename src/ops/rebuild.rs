@@ -23,6 +23,16 @@ impl Fingerprints {
         Fingerprints { values: HashMap::new(), random: fastrand::Rng::new() }
     }
 
+    /// Whether exactly one of the functions holds for each assignment. It errs with probability below 2^-35.
+    pub fn sum_to_one(&mut self, store: &Store, mut edges: impl Iterator<Item = Edge>) -> Result<bool> {
+        Ok(edges.try_fold(0, |sum, edge| self.of(store, edge).map(|value| (sum + value) % MODULUS))? == 1)
+    }
+
+    /// Whether a function is false or true, with the same chance of error.
+    pub fn is_constant(&mut self, store: &Store, edge: Edge) -> Result<bool> {
+        Ok(self.of(store, edge)? <= 1)
+    }
+
     fn of(&mut self, store: &Store, edge: Edge) -> Result<u64> {
         let regular = edge.regular();
         let value = match self.values.get(&regular) {
@@ -46,16 +56,12 @@ impl Fingerprints {
 }
 
 impl Store {
-    /// Whether exactly one prime of `scratch[base..]` holds for each assignment. A long list is judged by whether
-    /// the primes' polynomials sum to 1, which errs with probability below 2^-35.
+    /// Whether exactly one prime of `scratch[base..]` holds for each assignment. A long list is judged by its
+    /// fingerprints.
     pub fn is_partition(&mut self, base: usize, fingerprints: &mut Fingerprints) -> Result<bool> {
         let range = base..self.scratch.len();
         if range.len() > CHECKED_BY_APPLY {
-            let mut sum = 0;
-            for index in range {
-                sum = (sum + fingerprints.of(self, self.scratch[index].prime)?) % MODULUS;
-            }
-            return Ok(sum == 1);
+            return fingerprints.sum_to_one(self, self.scratch[range].iter().map(|element| element.prime));
         }
         let mut covered = Edge::FALSE;
         for index in range {

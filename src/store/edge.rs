@@ -119,7 +119,7 @@ impl std::ops::Not for Edge {
 }
 
 /// One branch of a decision: where `prime` holds, the function is `sub`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Element {
     pub prime: Edge,
     pub sub: Edge,

@@ -1,8 +1,9 @@
 //! Handles: the only edges that outlive a collection or a regrouping, which repoints them.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::Edge;
+use crate::error::{Result, ensure};
 
 /// An index into the handle table. It is used again after its node is collected; ids are not.
 pub(crate) type Handle = u32;
@@ -56,7 +57,7 @@ impl Handles {
     }
 
     /// Makes room for one more, so that running out of memory is an error.
-    pub fn reserve(&mut self) -> crate::Result<()> {
+    pub fn reserve(&mut self) -> Result<()> {
         self.records.try_reserve(1)?;
         Ok(self.by_edge.try_reserve(1)?)
     }
@@ -138,6 +139,31 @@ impl Handles {
             self.records[handle].counted = false;
             self.enqueue(handle as Handle);
         }
+    }
+
+    /// The edges that the nodes' reference counts include.
+    pub fn counted(&self) -> impl Iterator<Item = Edge> {
+        self.records.iter().filter(|record| record.counted).map(|record| record.edge)
+    }
+
+    /// Checks the table against its index, its free list and its queue.
+    pub fn check(&self) -> Result<()> {
+        let [free, queued] = [&self.free, &self.queue].map(|list| list.iter().copied().collect::<HashSet<Handle>>());
+        let mut ids = HashSet::new();
+        for (handle, record) in (0..).zip(&self.records) {
+            let is_free = record.id == 0;
+            ensure(is_free == free.contains(&handle), "the free list has the free handles", handle)?;
+            ensure(record.queued == queued.contains(&handle), "the queue has the queued handles", handle)?;
+            ensure(record.queued || record.counted == (record.references > 0), "a change of root is queued", handle)?;
+            if is_free {
+                ensure(record.references == 0 && !record.counted, "a free handle has no reference", handle)?;
+            } else {
+                ensure(self.by_edge.get(&record.edge) == Some(&handle), "an edge has one handle", handle)?;
+                ensure(record.id <= self.last_id && ids.insert(record.id), "ids are distinct", handle)?;
+            }
+        }
+        let lengths = (self.by_edge.len(), self.free.len(), self.queue.len());
+        ensure(lengths == (ids.len(), free.len(), queued.len()), "no handle is listed twice", lengths)
     }
 
     pub(super) fn bytes(&self) -> usize {

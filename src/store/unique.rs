@@ -131,6 +131,12 @@ impl Store {
         self.class_at_mut(home).table.insert_unique(entry.key(), entry, Entry::key);
     }
 
+    /// Whether the table of a node's home finds it by its present elements.
+    pub fn is_listed(&self, node: NodeIndex) -> bool {
+        let (entry, table) = (self.entry_of(node), &self.class_at(self.nodes[node as usize].home).table);
+        table.find(entry.key(), |known| (known.node, known.hash) == (node, entry.hash)).is_some()
+    }
+
     /// Takes a node out of the table of its home.
     pub fn unlist(&mut self, entry: Entry) {
         let home = self.nodes[entry.node as usize].home;

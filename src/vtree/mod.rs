@@ -3,6 +3,7 @@
 //! The nodes sit in an arena, and a node's index there is its *place*. A fresh tree is laid out in preorder, so
 //! isomorphic subtrees differ by a constant, the paper's shift. Edits relink nodes and leave their places alone.
 
+mod audit;
 mod build;
 mod classes;
 mod edit;
