@@ -92,7 +92,11 @@ pub(crate) fn unless_spent<T>(result: Result<T>) -> Result<Option<T>> {
 
 /// An internal error, which names the invariant and shows the evidence, unless it holds.
 pub(crate) fn ensure(holds: bool, invariant: &str, evidence: impl fmt::Debug) -> Result<()> {
-    if holds { Ok(()) } else { Err(Error::new(ErrorKind::Internal, format!("broken invariant: {invariant}: {evidence:?}"))) }
+    if holds {
+        Ok(())
+    } else {
+        Err(Error::new(ErrorKind::Internal, format!("broken invariant: {invariant}: {evidence:?}")))
+    }
 }
 
 impl fmt::Display for Error {

@@ -112,7 +112,7 @@ impl Reader<'_> {
             return Err(self.error("the vtree has fewer leaves than there are variables"));
         }
         vtree.constrained = constrained;
-        Ok(vtree)
+        if vtree.meets_constraint() { Ok(vtree) } else { Err(self.error("the vtree breaks its X-constraint")) }
     }
 
     fn subtree(&mut self, builder: &mut Builder, variables: u64, inner_left: &mut u64) -> Result<Part> {

@@ -64,7 +64,7 @@ impl Node {
     }
 
     fn handle(self) -> Option<Handle> {
-        (self.code >= DECISION).then_some(self.code - DECISION)
+        self.code.checked_sub(DECISION)
     }
 }
 

@@ -177,16 +177,20 @@ impl Store {
     /// Makes one edit at a vtree node that stands alone, and collects around it. `headroom` is how many elements
     /// the live size may gain. Returns whether it stayed within the limits.
     pub fn edit(&mut self, step: Move, settings: &SearchSettings, headroom: Option<isize>) -> Result<bool> {
-        let upper = match step {
-            Move::Rotate(lower) => self.vtree[lower].parent,
-            Move::Swap(place) => place,
+        let (upper, ends_constraint) = match step {
+            Move::Rotate(lower) => (self.vtree[lower].parent, self.vtree.constraint_bars_rotation(lower)),
+            Move::Swap(place) => (place, self.vtree.constraint_bars_swap(place)),
         };
         self.collect_below(upper, |store| {
             let most = headroom.map_or(usize::MAX, |room| store.total.signed.elements.saturating_add_signed(room));
             let outcome = Editor::new(settings).attempt(store, step, |store| store.total.signed.elements > most);
             store.note_reshaping();
             store.collect();
-            Ok(outcome?.is_some())
+            let is_done = outcome?.is_some();
+            if is_done && ends_constraint {
+                store.vtree.constrained = 0;
+            }
+            Ok(is_done)
         })
     }
 

@@ -124,6 +124,7 @@ impl Store {
         if self.classes[class].tally.dead().nodes == 0 {
             return;
         }
+        self.root_log = None;
         let mut table = std::mem::take(&mut self.classes[class].table);
         table.retain(|entry| {
             let is_live = self.nodes[entry.node as usize].is_live();

@@ -94,7 +94,7 @@ pub(crate) struct Store {
     /// Whether the classes are known to be the coarsest ones.
     pub fully_shared: bool,
     /// While present, gathers each edge that became a root (`true`) or stopped being one. It is dropped when edges
-    /// change their meaning.
+    /// change their meaning or lose their nodes.
     pub root_log: Option<Vec<(Edge, bool)>>,
 }
 

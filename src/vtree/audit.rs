@@ -16,9 +16,11 @@ impl Vtree {
         ensure(named == order.len(), "only nodes of the tree have an id", named)?;
         ensure(self.leaves.len() == top.end as usize + 1, "each variable has a leaf", self.leaves.len())?;
         order.iter().try_for_each(|&place| self.check_links(place))?;
-        let mut spine = std::iter::successors(Some(top), |slot| (!slot.is_leaf()).then(|| &self[slot.right]));
-        let keeps_constraint = spine.any(|slot| slot.first == self.constrained);
-        ensure(keeps_constraint, "a node on the rightmost path holds the variables outside X", self.constrained)?;
+        ensure(
+            self.meets_constraint(),
+            "a node on the rightmost path holds the variables outside X",
+            self.constrained,
+        )?;
         let inner: Vec<Place> = order.into_iter().filter(|&place| !self[place].is_leaf()).collect();
         self.check_classes(&inner)?;
         if is_fully_shared {

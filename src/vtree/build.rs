@@ -151,7 +151,7 @@ impl Vtree {
     }
 
     /// A tree in which one node on the rightmost path holds exactly the variables outside X, where variable v is
-    /// in X if `is_x[v - 1]`. Search keeps it so.
+    /// in X if `is_x[v - 1]`. Search keeps it so; an edit by hand that breaks the constraint ends it.
     pub fn x_constrained(is_x: &[bool], kind: VtreeKind) -> Result<Vtree> {
         check_count(is_x.len() as u64)?;
         let (inside, outside): (Vec<u32>, Vec<u32>) = (1..=is_x.len() as u32).partition(|&v| is_x[v as usize - 1]);

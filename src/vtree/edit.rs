@@ -66,6 +66,12 @@ impl Vtree {
         }
     }
 
+    /// Whether a node on the rightmost path holds just the leaves after the X variables.
+    pub(crate) fn meets_constraint(&self) -> bool {
+        let right = |slot: &&Slot| (!slot.is_leaf()).then(|| &self[slot.right]);
+        std::iter::successors(Some(&self[self.top]), right).any(|slot| slot.first == self.constrained)
+    }
+
     /// Whether the X-constraint forbids swapping this class.
     pub(crate) fn constraint_bars_swap(&self, home: Place) -> bool {
         self.constrained > 0 && self.spine_starts(home).any(|first| first < self.constrained)
@@ -146,6 +152,9 @@ impl Vtree {
         }
         self.replace(parent, sibling);
         self.resize_above(sibling, 1u32.wrapping_neg());
+        if self.constrained == self.variable_count() {
+            self.constrained = 0;
+        }
         parent
     }
 

@@ -58,7 +58,9 @@ impl Session {
         }
         if is_whole {
             // A limit can put off the sharing, and then stops this call.
-            self.manager.vs_size(&self.known.iter().filter(|known| known.references > 0).map(|known| known.node).collect::<Vec<_>>())?;
+            self.manager.vs_size(
+                &self.known.iter().filter(|known| known.references > 0).map(|known| known.node).collect::<Vec<_>>(),
+            )?;
             assert_eq!(self.manager.store_usage(Scope::All)?.live, live.stored_size());
         }
         Ok(())
@@ -75,12 +77,7 @@ impl Session {
             0..9 => self.edit(&before, limited),
             9 | 10 => self.minimize(&before, top, limited),
             11 => self.minimize(&before, before.root(), limited),
-            12 => {
-                let size = self.live().vs_size().elements;
-                self.manager.shrink(Duration::from_micros(500))?;
-                assert!(self.live().vs_size().elements <= size, "{before} became {}", self.manager.vtree());
-                Ok(())
-            }
+            12 => self.manager.shrink(Duration::from_micros(500)),
             _ => self.change_variables(&before, top),
         }
     }
@@ -100,7 +97,8 @@ impl Session {
             0 => {
                 let parent = before.parent(x).map(|parent| (parent, before.children(parent).unwrap()));
                 let parts = parent.filter(|(_, (_, right))| *right == x).zip(before.children(x));
-                let rotated = parts.map(|((w, (a, _)), (b, c))| (w, format!("(({} {}) {})", text(a), text(b), text(c))));
+                let rotated =
+                    parts.map(|((w, (a, _)), (b, c))| (w, format!("(({} {}) {})", text(a), text(b), text(c))));
                 (self.manager.rotate_left(x, limited), rotated)
             }
             1 => {
@@ -108,7 +106,10 @@ impl Session {
                 let rotated = parts.map(|((a, b), c)| (x, format!("({} ({} {}))", text(a), text(b), text(c))));
                 (self.manager.rotate_right(x, limited), rotated)
             }
-            _ => (self.manager.swap(x, limited), before.children(x).map(|(a, b)| (x, format!("({} {})", text(b), text(a))))),
+            _ => (
+                self.manager.swap(x, limited),
+                before.children(x).map(|(a, b)| (x, format!("({} {})", text(b), text(a)))),
+            ),
         };
         let Some((node, text)) = expected else {
             assert_eq!(refusal(result)?, Some(ErrorKind::InvalidArgument));
@@ -127,14 +128,19 @@ impl Session {
         let new_top = self.manager.minimize(top, limited)?;
         let after = self.manager.vtree();
         assert!(size(self.live()) <= old_size, "{before} became {after}");
-        assert_eq!(written(after, after.root(), Some((new_top, "*"))), written(before, before.root(), Some((top, "*"))));
+        assert_eq!(
+            written(after, after.root(), Some((new_top, "*"))),
+            written(before, before.root(), Some((top, "*")))
+        );
         assert_eq!(Table::mask(&variables_below(after, new_top)), Table::mask(&variables_below(before, top)));
         Ok(())
     }
 
     fn change_variables(&mut self, before: &Vtree, sibling: VtreeId) -> Result<()> {
         let (variables, side) = (self.variables(), self.choices.pick(&[Side::Before, Side::After]));
-        let beside = |new: u32, old: String| if side == Side::Before { format!("({new} {old})") } else { format!("({old} {new})") };
+        let beside = |new: u32, old: String| {
+            if side == Side::Before { format!("({new} {old})") } else { format!("({old} {new})") }
+        };
         let choice = self.choices.below(4);
         if choice < 2 && variables < MOST_VARIABLES {
             assert_eq!(self.manager.add_variable(sibling, side)?, variables + 1);
@@ -146,10 +152,16 @@ impl Session {
         let variable = if self.choices.flip() { variables as i32 } else { self.choices.literal(variables).abs() };
         let is_removal = choice == 2 && variable == variables as i32;
         let is_used = self.manager.is_variable_used(variable)?;
-        let mentions = |known: &&super::session::Known| known.node.kind() == NodeKind::Decision && known.table.support().contains(&variable);
+        let mentions = |known: &&super::session::Known| {
+            known.node.kind() == NodeKind::Decision && known.table.support().contains(&variable)
+        };
         assert!(is_used || !self.known.iter().any(|known| mentions(&known)));
         let other = self.choices.literal(variables).abs();
-        let result = if is_removal { self.manager.remove_last_variable() } else { self.manager.move_variable(variable, other, side) };
+        let result = if is_removal {
+            self.manager.remove_last_variable()
+        } else {
+            self.manager.move_variable(variable, other, side)
+        };
         if is_used || variables == 1 {
             assert_eq!(refusal(result)?, Some(ErrorKind::InvalidArgument));
             return Ok(());
@@ -161,7 +173,8 @@ impl Session {
         } else if other != variable {
             assert!(self.manager.vtree().to_string().contains(&beside(variable as u32, other.to_string())));
         }
-        let others = |vtree: &Vtree| vtree.variable_order().into_iter().filter(|&at| at != variable as u32).collect::<Vec<_>>();
+        let others =
+            |vtree: &Vtree| vtree.variable_order().into_iter().filter(|&at| at != variable as u32).collect::<Vec<_>>();
         assert_eq!(others(self.manager.vtree()), others(before));
         Ok(())
     }

@@ -68,7 +68,8 @@ impl Choices {
 
     /// A CNF or a DNF with a mix of units, equivalences, repeated clauses and, rarely, an empty one.
     pub fn formula(&mut self, variables: u32) -> Formula {
-        let mut formula = Formula::new(self.pick(&[NormalForm::Cnf, NormalForm::Cnf, NormalForm::Dnf]), variables).unwrap();
+        let mut formula =
+            Formula::new(self.pick(&[NormalForm::Cnf, NormalForm::Cnf, NormalForm::Dnf]), variables).unwrap();
         for _ in 0..self.below(2 * variables as usize + 2) {
             let [a, b, c] = [(); 3].map(|()| self.literal(variables));
             let clauses = match self.below(32) {

@@ -41,7 +41,11 @@ impl Session {
                         let (mut other, node) = Manager::compile(&formula, options)?;
                         other.check_invariants().unwrap();
                         assert_eq!(Table::of_node(&other, node), table, "compiled {formula:?}");
-                        if manager.form() == Form::Uncompressed { manager.compile_here(&formula)? } else { manager.import(&other, node)? }
+                        if manager.form() == Form::Uncompressed {
+                            manager.compile_here(&formula)?
+                        } else {
+                            manager.import(&other, node)?
+                        }
                     }
                     _ => manager.compile_here(&formula)?,
                 };
@@ -175,7 +179,11 @@ impl Session {
                 Manager::from_bytes(&bytes, "saved", Limits::default())?
             }
             _ => {
-                let vtree = if route == 2 || !self.is_canonical() { self.manager.vtree().clone() } else { self.choices.vtree(self.variables()) };
+                let vtree = if route == 2 || !self.is_canonical() {
+                    self.manager.vtree().clone()
+                } else {
+                    self.choices.vtree(self.variables())
+                };
                 let mut other = Manager::with_form(&vtree, self.choices.pick(&FORMS[..2]))?;
                 self.manager.write_sdd(node, &mut bytes)?;
                 let copy = other.parse_sdd(&bytes, "saved")?;

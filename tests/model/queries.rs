@@ -75,7 +75,8 @@ impl Session {
         assert_eq!(self.manager.sdd_usage(Scope::Within(top))?.live, live.size_where(|node| vtree.contains(top, node)));
         assert_eq!(self.manager.sdd_usage(Scope::Above(top))?.live, live.size_where(above));
         for known in &self.known {
-            let expected = live.locate(&known.table).map_or(0, |placed| live.parents(&placed) as u32 + known.references);
+            let expected =
+                live.locate(&known.table).map_or(0, |placed| live.parents(&placed) as u32 + known.references);
             assert_eq!(self.manager.reference_count(known.node)?, expected);
         }
         Ok(())

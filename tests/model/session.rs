@@ -95,7 +95,10 @@ impl Session {
             assert_eq!(known.node == node, known.node.id() == node.id());
         }
         let is_new = self.known.iter().all(|known| known.node != node);
-        if !is_new || (is_constant && self.choices.below(4) > 0) || self.manager.sdd_size(&[node])?.elements > LARGEST_OPERAND {
+        if !is_new
+            || (is_constant && self.choices.below(4) > 0)
+            || self.manager.sdd_size(&[node])?.elements > LARGEST_OPERAND
+        {
             return Ok(());
         }
         let references = u32::from(self.choices.below(3) > 0 && node.kind() == NodeKind::Decision);

@@ -96,7 +96,8 @@ impl Table {
     /// The function with each variable v replaced by whether `value(row, v)`.
     pub fn composed(&self, value: impl Fn(usize, i32) -> bool) -> Table {
         let variables = self.variable_count();
-        let image = |row| (1..=variables as i32).filter(|&variable| value(row, variable)).map(Table::bit).sum::<usize>();
+        let image =
+            |row| (1..=variables as i32).filter(|&variable| value(row, variable)).map(Table::bit).sum::<usize>();
         Table::new(variables, |row| self.0[image(row)])
     }
 
