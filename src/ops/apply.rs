@@ -45,6 +45,14 @@ pub(super) struct Aligned {
     pub shift: u32,
 }
 
+/// `high` where the uncomplemented `prime` holds, and `low` elsewhere. With a true prime, the two are equal.
+#[derive(Clone, Copy, PartialEq)]
+struct Branch {
+    prime: Edge,
+    high: Edge,
+    low: Edge,
+}
+
 impl Store {
     pub fn apply(&mut self, a: Edge, b: Edge, operator: Operator) -> Result<Edge> {
         let table = operator.0;
@@ -129,13 +137,15 @@ impl Store {
         if a.shift() == 0 {
             return Aligned { a, b, shift: 0 };
         }
-        let shift = self.vtree.shift(self.vtree.lca(self.place(a), self.place(b)));
+        let (at_a, at_b) = (self.place(a), self.place(b));
+        let shift = if at_a == at_b { a.shift() } else { self.vtree.shift(self.vtree.lca(at_a, at_b)) };
         Aligned { a: a.unshifted(shift), b: b.unshifted(shift), shift }
     }
 
-    #[inline]
+    #[inline(always)]
     fn recall_or_compute<const XOR: bool>(&mut self, a: Edge, b: Edge) -> Result<Edge> {
         let Aligned { a, b, shift } = self.align(a, b);
+
         // The order of the operands tells the two operators apart.
         let key = if XOR { (b, a) } else { (a, b) };
         if let Some(result) = self.cache.get(key)
@@ -145,6 +155,7 @@ impl Store {
             return Ok(result.shifted(shift));
         }
         let result = self.compute::<XOR>(a, b)?;
+
         self.remember(key, result);
         Ok(result.shifted(shift))
     }
@@ -153,7 +164,7 @@ impl Store {
     pub(super) fn remember(&mut self, key: (Edge, Edge), result: Edge) {
         if self.cache.put(key, result) {
             let bytes = self.meter.limits.memory.map_or(usize::MAX, |limit| limit / 4);
-            self.cache.review(2 * self.elements.len().max(1 << 10), bytes);
+            self.cache.review(self.elements.len(), bytes);
         }
     }
 
@@ -163,6 +174,22 @@ impl Store {
         let (at_a, at_b) = (self.place(a), self.place(b));
         let top = if at_a == at_b { at_a } else { self.vtree.lca(at_a, at_b) };
         deeper(|| {
+            if self.form == Form::Trimmed
+                && let Some(first) = self.as_branch(a, at_a, top)
+                && let Some(second) = self.as_branch(b, at_b, top)
+                && (first.prime == second.prime || first.prime == Edge::TRUE || second.prime == Edge::TRUE)
+            {
+                // One test on the left, as in a BDD: by far the most common case, and it needs no product.
+                let prime = first.prime.max(second.prime);
+                let high = self.combine::<XOR>(first.high, second.high)?;
+                let low = self.combine::<XOR>(first.low, second.low)?;
+                return match (Branch { prime, high, low }) {
+                    _ if high == low => Ok(high),
+                    result if result == first => Ok(a),
+                    result if result == second => Ok(b),
+                    _ => self.decide(top, prime, high, low),
+                };
+            }
             let base = self.scratch.len();
             self.expand(a, at_a, top);
             let middle = self.scratch.len();
@@ -177,6 +204,21 @@ impl Store {
             self.scratch.truncate(base);
             result
         })
+    }
+
+    /// A function at `place` as seen from `top`, if it has at most two elements there.
+    #[inline(always)]
+    fn as_branch(&self, edge: Edge, place: Place, top: Place) -> Option<Branch> {
+        if place == top {
+            let &[first, second] = self.stored(edge) else { return None };
+            let [high, low] = [first.sub, second.sub].map(|sub| sub.negated_if(edge.is_negated()));
+            Some(Branch { prime: first.prime, high, low })
+        } else if self.vtree.is_left_of(place, top) {
+            let high = Edge::constant(!edge.is_negated());
+            Some(Branch { prime: edge.regular(), high, low: !high })
+        } else {
+            Some(Branch { prime: Edge::TRUE, high: edge, low: edge })
+        }
     }
 
     /// Pushes the partition of a function at `place` as seen from `top`, which is that place or above it.

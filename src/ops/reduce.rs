@@ -33,7 +33,14 @@ impl Store {
 
     /// The function that is `high` where `prime` holds and `low` elsewhere. The prime lies to the left of `place`,
     /// and the others to the right.
+    #[inline]
     pub fn decide(&mut self, place: Place, prime: Edge, high: Edge, low: Edge) -> Result<Edge> {
+        if self.form == Form::Trimmed && !prime.is_constant() && high != low {
+            if high.is_constant() && low.is_constant() {
+                return Ok(prime.negated_if(low == Edge::TRUE));
+            }
+            return self.intern_pair(place, prime, high, low);
+        }
         let base = self.scratch.len();
         match prime {
             Edge::TRUE => self.scratch.push(Element::new(prime, high)),

@@ -5,7 +5,11 @@ use hashbrown::HashMap;
 use super::Edge;
 
 const INITIAL_BITS: u32 = 6;
+/// A busy cache grows to this many lines however small the store is.
+const MIN_WANTED: usize = 1 << 14;
 const MAX_BITS: u32 = 26;
+/// The bits of an edge that tell 64 consecutive nodes apart.
+const NEIGHBOURS: u64 = 0b111_1110;
 
 #[derive(Clone, Copy, Default)]
 struct Line {
@@ -19,6 +23,10 @@ pub(crate) struct Cache {
     bits: u32,
     /// Insertions left before it is time to consider growing.
     until_review: usize,
+    /// Since the last review.
+    hits: usize,
+    /// Reviews since the cache last changed its size.
+    turnovers: u32,
     /// Keeps every result, where a bound on the running time depends on that.
     pub complete: Option<HashMap<(Edge, Edge), Edge>>,
 }
@@ -26,19 +34,26 @@ pub(crate) struct Cache {
 impl Cache {
     pub fn new(complete: bool) -> Self {
         let lines = vec![Line::default(); 1 << INITIAL_BITS];
-        Cache { until_review: lines.len(), lines, bits: INITIAL_BITS, complete: complete.then(HashMap::new) }
+        let complete = complete.then(HashMap::new);
+        Cache { until_review: lines.len(), lines, bits: INITIAL_BITS, hits: 0, turnovers: 0, complete }
     }
 
+    /// Apply visits a large operand in about the order its nodes were made, so neighbours get neighbouring lines.
     #[inline(always)]
     fn index(&self, key: (Edge, Edge)) -> usize {
-        let mixed = key.0.bits().wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29) ^ key.1.bits();
-        (mixed.wrapping_mul(0xD6E8_FEB8_6659_FD93) >> (64 - self.bits)) as usize
+        let (a, b) = (key.0.bits(), key.1.bits());
+        let mixed = (a & !NEIGHBOURS).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29) ^ b;
+        ((mixed.wrapping_mul(0xD6E8_FEB8_6659_FD93) >> (64 - self.bits)) ^ (a & NEIGHBOURS) >> 1) as usize
     }
 
     #[inline(always)]
-    pub fn get(&self, key: (Edge, Edge)) -> Option<Edge> {
+    pub fn get(&mut self, key: (Edge, Edge)) -> Option<Edge> {
         let line = &self.lines[self.index(key)];
-        if line.key == key { Some(line.result) } else { self.complete.as_ref()?.get(&key).copied() }
+        if line.key != key {
+            return self.complete.as_ref()?.get(&key).copied();
+        }
+        self.hits += 1;
+        Some(line.result)
     }
 
     /// Returns whether the cache has turned over since the last review.
@@ -55,15 +70,21 @@ impl Cache {
         self.until_review == 0
     }
 
-    /// Doubles the cache if that keeps it within `wanted` lines and `bytes`. Failing to grow is harmless.
+    /// Doubles the cache if a store of so many elements would gain by it, and it stays within `bytes`. Failing to
+    /// grow is harmless.
     #[cold]
-    pub fn review(&mut self, wanted: usize, bytes: usize) {
+    pub fn review(&mut self, elements: usize, bytes: usize) {
         let old = self.lines.len();
+        self.turnovers += 1;
+        // Conjoining clauses meets most pairs once, and is faster with a cache that the processor's own can hold.
+        // Products of wide nodes meet them again and again, and so does a recursion whose results keep being lost.
+        let is_wanted = std::mem::take(&mut self.hits) > old || self.turnovers > 16;
+        let wanted = MIN_WANTED.max(if is_wanted { 8 * elements } else { elements / 2 });
         let fits = self.bits < MAX_BITS && 2 * old <= wanted && 2 * old * size_of::<Line>() <= bytes;
         if fits && self.lines.try_reserve_exact(old).is_ok() {
             self.lines.resize(2 * old, Line::default());
-            self.bits += 1;
-            // Line i moves to 2i or 2i + 1, so going down overwrites nothing that is still to move.
+            (self.bits, self.turnovers) = (self.bits + 1, 0);
+            // Most lines move up, so going down loses few of them.
             for index in (0..old).rev() {
                 let line = std::mem::take(&mut self.lines[index]);
                 let target = self.index(line.key);
@@ -76,6 +97,7 @@ impl Cache {
     /// Forgets everything, and shrinks to about `wanted` lines if it has more.
     pub fn clear(&mut self, wanted: usize) {
         self.bits = self.bits.min(wanted.max(1).ilog2().max(INITIAL_BITS));
+        (self.hits, self.turnovers) = (0, 0);
         self.lines.clear();
         self.lines.resize(1 << self.bits, Line::default());
         self.lines.shrink_to_fit();

@@ -138,8 +138,10 @@ impl Store {
         self.node(edge).home + edge.shift()
     }
 
+    #[inline(always)]
     pub fn is_discarded(&self, edge: Edge) -> bool {
-        self.node(edge).home == NOWHERE
+        // Asking the totals first spares Apply a visit to the node, outside of search.
+        self.nodes.len() != self.total.held.nodes + FIRST_DECISION as usize && self.node(edge).home == NOWHERE
     }
 
     /// The elements as stored: at the home, and uncomplemented.

@@ -52,54 +52,61 @@ const MAX_NODES: usize = (1 << 31) - 1;
 
 impl Store {
     /// The node with the elements `scratch[base..]`, which it pops. They are already reduced for the store's form.
-    #[inline]
     pub fn intern(&mut self, place: Place, base: usize) -> Result<Edge> {
-        let (home, class) = (self.vtree[place].home, self.vtree[place].class as usize);
-        let shift = place - home;
-        let elements = &mut self.scratch[base..];
+        let shift = self.vtree.shift(place);
+        let mut scratch = std::mem::take(&mut self.scratch);
+        let elements = &mut scratch[base..];
         if shift != 0 {
             for element in elements.iter_mut() {
                 *element = Element::new(element.prime.unshifted(shift), element.sub.unshifted(shift));
             }
         }
         let negated = standardize(elements);
+        let node = self.find_or_add(place, elements);
+        scratch.truncate(base);
+        self.scratch = scratch;
+        Ok(Edge::to(node?).shifted(shift).negated_if(negated))
+    }
+
+    /// As `intern`, for the elements `(prime, high)` and `(!prime, low)`.
+    pub fn intern_pair(&mut self, place: Place, prime: Edge, high: Edge, low: Edge) -> Result<Edge> {
+        let shift = self.vtree.shift(place);
+        let (high, low) = if prime.is_negated() { (low, high) } else { (high, low) };
+        let (prime, negated) = (prime.regular().unshifted(shift), low.is_negated());
+        let [high, low] = [high, low].map(|sub| sub.unshifted(shift).negated_if(negated));
+        let node = self.find_or_add(place, &[Element::new(prime, high), Element::new(!prime, low)])?;
+        Ok(Edge::to(node).shifted(shift).negated_if(negated))
+    }
+
+    #[inline(always)]
+    fn find_or_add(&mut self, place: Place, elements: &[Element]) -> Result<NodeIndex> {
+        let (home, class) = (self.vtree[place].home, self.vtree[place].class as usize);
         let entry = Entry { node: self.nodes.len() as NodeIndex, hash: hash(elements) };
         let same = |known: &Entry| {
             known.hash == entry.hash && self.elements[self.nodes[known.node as usize].body.range()] == *elements
         };
-        let node = match self.classes[class].table.find(entry.key(), same) {
-            Some(known) => known.node,
-            None => {
-                self.add(entry, home, class, base)?;
-                entry.node
-            }
-        };
-        self.scratch.truncate(base);
-        Ok(Edge::to(node).shifted(shift).negated_if(negated))
-    }
 
-    #[inline]
-    fn add(&mut self, entry: Entry, home: Place, class: usize, base: usize) -> Result<()> {
-        if self.nodes.len() == self.nodes.capacity() {
-            if self.nodes.len() >= MAX_NODES {
-                return Err(Error::allocation_failed());
-            }
-            self.nodes.try_reserve_exact(self.nodes.len().clamp(16, MAX_NODES - self.nodes.len()))?;
+        if let Some(known) = self.classes[class].table.find(entry.key(), same) {
+            return Ok(known.node);
         }
+
+        if self.nodes.len() >= MAX_NODES {
+            return Err(Error::allocation_failed());
+        }
+        self.nodes.try_reserve(1)?;
         self.classes[class].table.try_reserve(1, Entry::key)?;
-        let body = self.append(base)?;
+        let body = self.append(elements)?;
         self.nodes.push(StoredNode { body, home, references: [0; 2] });
         let class = &mut self.classes[class];
         class.table.insert_unique(entry.key(), entry, Entry::key);
         class.tally.held.add(body.len);
         self.total.held.add(body.len);
-        Ok(())
+        Ok(entry.node)
     }
 
-    /// Copies `scratch[base..]` to the end of the element array.
-    #[inline]
-    fn append(&mut self, base: usize) -> Result<Body> {
-        let (start, len) = (self.elements.len(), self.scratch.len() - base);
+    #[inline(always)]
+    fn append(&mut self, elements: &[Element]) -> Result<Body> {
+        let (start, len) = (self.elements.len(), elements.len());
         if self.meter.limits.memory.is_some() {
             self.meter.check_memory(self.bytes())?;
         }
@@ -107,17 +114,19 @@ impl Store {
             return Err(Error::allocation_failed());
         }
         self.elements.try_reserve(len)?;
-        self.elements.extend_from_slice(&self.scratch[base..]);
+        self.elements.extend_from_slice(elements);
         Ok(Body { start: start as u32, len: len as u32 })
     }
 
     /// Pops `scratch[base..]` into a new body for an existing node, whose function it must describe.
     pub fn new_body(&mut self, base: usize) -> Result<Body> {
-        let negated = standardize(&mut self.scratch[base..]);
+        let mut scratch = std::mem::take(&mut self.scratch);
+        let negated = standardize(&mut scratch[base..]);
         debug_assert!(!negated, "a node keeps its polarity");
-        let body = self.append(base)?;
-        self.scratch.truncate(base);
-        Ok(body)
+        let body = self.append(&scratch[base..]);
+        scratch.truncate(base);
+        self.scratch = scratch;
+        body
     }
 
     /// The table entry that a node's present elements call for.
