@@ -25,6 +25,17 @@ impl Manager {
     /// Applies the clauses one by one, in the order of the SDD package's compiler, so that the vtree can change on
     /// the way: in automatic mode, or by a limited search after every so many clauses.
     pub fn compile_clause_by_clause(&mut self, formula: &Formula, search_every: Option<NonZeroUsize>) -> Result<Node> {
+        self.compile_clause_by_clause_with(formula, search_every, |_, _| ())
+    }
+
+    /// As [`compile_clause_by_clause`](Self::compile_clause_by_clause), and tells `on_clause` how many clauses are
+    /// done after each, before any search that is due.
+    pub fn compile_clause_by_clause_with(
+        &mut self,
+        formula: &Formula,
+        search_every: Option<NonZeroUsize>,
+        mut on_clause: impl FnMut(&Manager, usize),
+    ) -> Result<Node> {
         self.check_covers(formula)?;
         let is_cnf = formula.normal_form == NormalForm::Cnf;
         let mut node = self.constant(is_cnf);
@@ -41,6 +52,7 @@ impl Manager {
                     let next = manager.apply(node, part, if is_cnf { Operator::AND } else { Operator::OR })?;
                     manager.reference(next)?;
                     manager.release(std::mem::replace(&mut node, next))?;
+                    on_clause(manager, done);
                     if search_every.is_some_and(|every| done % every == 0) {
                         manager.minimize(manager.vtree().root(), true)?;
                     }

@@ -1,7 +1,7 @@
 //! The command line: the flags of the SDD package's `sdd` and of `pysdd`, and our own.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::error::ErrorKind;
@@ -147,6 +147,11 @@ impl Arguments {
             Arguments::command().error(ErrorKind::ArgumentConflict, cause).exit();
         }
         arguments
+    }
+
+    /// The CNF or DNF to compile, unless the input is a diagram.
+    pub fn formula(&self) -> Option<&Path> {
+        self.file.as_deref().or(self.cnf.as_deref()).or(self.dnf.as_deref())
     }
 
     /// The K of `-r K`, if it is positive.

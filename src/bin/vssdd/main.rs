@@ -4,6 +4,7 @@
 
 mod arguments;
 mod compile;
+mod countdown;
 mod diagram;
 mod failure;
 mod json;
@@ -11,6 +12,8 @@ mod numbers;
 mod output;
 mod progress;
 mod queries;
+mod read;
+mod refine;
 mod save;
 mod session;
 mod text;
@@ -30,13 +33,20 @@ fn main() {
 }
 
 fn run(session: &mut Session) -> Outcome {
-    let mut diagram = compile::obtain(session)?;
-    compile::refine(&mut diagram, session)?;
+    let arguments = session.arguments.clone();
+    session.output.say("");
+    let mut diagram = match arguments.formula() {
+        Some(path) => compile::file(path, session)?,
+        None => read::diagram(session)?,
+    };
+    text::print_figures(&mut diagram, session)?;
+    text::print_statistics(&mut diagram, session)?;
+    refine::requested_steps(&mut diagram, session)?;
     save::requested_files(&mut diagram, session)?;
 
     session.enter("counting")?;
     let answers = queries::answer(&mut diagram, session)?;
-    if session.arguments.json {
+    if arguments.json {
         json::print(&mut diagram, answers, session)?;
     } else {
         text::print_answers(&mut diagram, answers, session)?;

@@ -21,7 +21,8 @@ pub struct StatusLine(Option<Arc<Mutex<State>>>);
 #[derive(Default)]
 struct State {
     step: Option<&'static str>,
-    progress: Option<Progress>,
+    /// Shown in place of the step, where more is known.
+    detail: Option<String>,
     drawn_at: Duration,
     /// The length of what is on the screen.
     width: usize,
@@ -39,15 +40,25 @@ impl StatusLine {
         if let Some(state) = &self.0 {
             let mut state = state.lock();
             state.erase();
-            (state.step, state.progress) = (step, None);
+            (state.step, state.detail) = (step, None);
+        }
+    }
+
+    /// Says more about the present step. Off a terminal the text is never made.
+    pub fn set_detail(&self, detail: impl FnOnce() -> String) {
+        if let Some(state) = &self.0 {
+            state.lock().detail = Some(detail());
         }
     }
 
     /// Has a compilation report to this line.
     pub fn follow(&self, options: &mut CompileOptions) {
-        if let Some(state) = self.0.clone() {
-            options.on_progress(move |progress| {
-                state.lock().progress = Some(*progress);
+        if self.0.is_some() {
+            let line = self.clone();
+            options.on_progress(move |&Progress { phase, work, size, memory, .. }| {
+                line.set_detail(|| {
+                    format!("{phase}: {} steps, size {}, {} MiB", grouped(work), grouped(size), memory >> 20)
+                });
                 ControlFlow::Continue(())
             });
         }
@@ -71,10 +82,7 @@ impl StatusLine {
         let Some(mut state) = self.0.as_ref().and_then(|state| state.try_lock()) else { return };
         let is_due = elapsed >= QUIET_START.max(state.drawn_at + REDRAW_INTERVAL);
         let Some(step) = state.step.filter(|_| is_due) else { return };
-        let activity = state.progress.map_or(step.into(), |Progress { phase, work, size, memory, .. }| {
-            format!("{phase}: {} steps, size {}, {} MiB", grouped(work), grouped(size), grouped(memory >> 20))
-        });
-        let line = format!("[{:.1} s] {activity}", elapsed.as_secs_f64());
+        let line = format!("[{:.1} s] {}", elapsed.as_secs_f64(), state.detail.as_deref().unwrap_or(step));
         to_stderr(&format!("\r{line:0$}", state.width));
         (state.drawn_at, state.width) = (elapsed, state.width.max(line.len()));
     }

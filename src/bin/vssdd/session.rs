@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use vssdd::{Manager, Vtree};
+
 use crate::arguments::Arguments;
 use crate::failure::{BAD_INPUT_STATUS, Failure, LIMIT_STATUS, Outcome};
 use crate::output::Output;
@@ -31,6 +33,13 @@ impl Session {
         self.output.flush()?;
         self.status.set_step(Some(step));
         self.watchdog.check()
+    }
+
+    /// An empty manager with this run's form and limits.
+    pub fn manager(&self, vtree: &Vtree) -> Outcome<Manager> {
+        let mut manager = Manager::with_form(vtree, self.arguments.form)?;
+        *manager.limits_mut() = self.watchdog.limits();
+        Ok(manager)
     }
 
     pub fn warn(&self, cause: &str) {

@@ -35,6 +35,14 @@ pub fn print_figures(diagram: &mut Diagram, session: &mut Session) -> Outcome {
     Ok(())
 }
 
+/// What `-p` adds after compiling and after a search.
+pub fn print_statistics(diagram: &mut Diagram, session: &mut Session) -> Outcome {
+    if session.arguments.verbose && session.output.has_report() {
+        session.output.say(diagram.manager.report()?.trim_end());
+    }
+    Ok(())
+}
+
 /// Ends the report.
 pub fn print_answers(diagram: &mut Diagram, answers: Answers, session: &mut Session) -> Outcome {
     session.status.set_step(None);

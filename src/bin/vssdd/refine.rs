@@ -1,0 +1,59 @@
+//! The steps after compiling: `-m`, `-q` and `--shrink`.
+
+use std::time::Duration;
+
+use vssdd::Manager;
+
+use crate::compile::compiler_shrinks;
+use crate::diagram::{Diagram, timed};
+use crate::failure::Outcome;
+use crate::numbers::{grouped, seconds};
+use crate::session::Session;
+use crate::text::{print_figures, print_statistics};
+
+/// Takes the steps that the flags ask for, and reports after each.
+pub fn requested_steps(diagram: &mut Diagram, session: &mut Session) -> Outcome {
+    if session.arguments.minimize_cardinality {
+        minimize_cardinality(diagram, session)?;
+    }
+    if session.arguments.post_search {
+        search(diagram, session)?;
+    }
+    match session.arguments.shrink {
+        Some(time) if !compiler_shrinks(&session.arguments) => shrink(diagram, time, session),
+        _ => Ok(()),
+    }
+}
+
+fn minimize_cardinality(diagram: &mut Diagram, session: &mut Session) -> Outcome {
+    session.output.say("\nminimizing cardinality...");
+    session.enter("minimizing cardinality")?;
+    let ((), time) = timed(|| diagram.transform(Manager::minimize_cardinality_globally))?;
+    print_figures(diagram, session)?;
+    if session.output.has_report() {
+        let cardinality = diagram.manager.minimum_cardinality(diagram.node())?.map_or(-1, i64::from);
+        session.output.figure(" min cardinality", format_args!("{cardinality}   {}", seconds(time)));
+    }
+    Ok(())
+}
+
+fn search(diagram: &mut Diagram, session: &mut Session) -> Outcome {
+    if session.output.has_report() {
+        session.output.say("\ndynamic vtree (post compilation)");
+        session.output.figure(" sdd initial size", grouped(diagram.sizes()?.sdd.elements));
+    }
+    session.enter("searching")?;
+    let (_, time) = timed(|| diagram.reshape(|manager| manager.minimize(manager.vtree().root(), true)))?;
+    session.output.say("");
+    session.output.figure(" dynamic vtree time", seconds(time));
+    print_figures(diagram, session)?;
+    print_statistics(diagram, session)
+}
+
+fn shrink(diagram: &mut Diagram, allowed: Duration, session: &mut Session) -> Outcome {
+    session.output.say("\nshrinking...");
+    session.enter("shrinking")?;
+    let ((), time) = timed(|| diagram.reshape(|manager| manager.shrink(allowed)))?;
+    session.output.figure(" shrinking time", seconds(time));
+    print_figures(diagram, session)
+}
