@@ -5,14 +5,16 @@ mod dot;
 mod input;
 mod native;
 mod output;
+mod picture;
 mod sdd;
 mod text;
 mod vtree;
 
 pub use dimacs::{Problem, ReadOptions};
-pub(crate) use dot::{write_sdd_dot, write_shared_dot};
+pub(crate) use dot::write_sdd_dot;
 pub use input::MAX_FILE_BYTES;
 pub(crate) use input::read_file;
 pub(crate) use native::{read_native, write_native};
 pub use output::write_file;
+pub(crate) use picture::write_shared_dot;
 pub(crate) use sdd::{read_sdd, write_sdd};
