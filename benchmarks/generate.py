@@ -11,17 +11,14 @@ import argparse
 import inspect
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
 from itertools import combinations, product
 from pathlib import Path
 
+from dimacs import Cnf
 
-@dataclass
-class Cnf:
+
+class Builder(Cnf):
     """A formula under construction, with gates in Tseitin's encoding."""
-
-    variables: int = 0
-    clauses: list[list[int]] = field(default_factory=list)
 
     def fresh(self, count: int) -> list[int]:
         self.variables += count
@@ -45,14 +42,10 @@ class Cnf:
         """The sum and the carry of two or three bits."""
         return self.gate(bits, lambda ones: ones % 2 == 1), self.gate(bits, lambda ones: ones >= 2)
 
-    def dimacs(self) -> str:
-        lines = (" ".join(map(str, [*clause, 0])) for clause in self.clauses)
-        return "\n".join([f"p cnf {self.variables} {len(self.clauses)}", *lines, ""])
-
 
 def queens(size: int) -> Cnf:
     """Placements of SIZE queens on a square board, none attacking another."""
-    cnf = Cnf(size * size)
+    cnf = Builder(size * size)
     for row in range(size):
         cnf.add(*range(row * size + 1, (row + 1) * size + 1))
     for a, b in combinations(range(size * size), 2):
@@ -78,7 +71,7 @@ def grid_matching(width: int, length: int) -> Cnf:
     for variable, edge in enumerate(edges, 1):
         for vertex in edge:
             incident.setdefault(vertex, []).append(variable)
-    cnf = Cnf(len(edges))
+    cnf = Builder(len(edges))
     for variables in incident.values():
         cnf.at_most_one(variables)
     return cnf
@@ -91,7 +84,7 @@ def independent_sets(width: int, length: int) -> Cnf:
 
 def tree_matching(depth: int) -> Cnf:
     """Matchings of a complete binary tree, in which edges 2i + 1 and 2i + 2 lie below edge i."""
-    cnf = Cnf(2 ** (depth + 1) - 2, [[-1, -2]])
+    cnf = Builder(2 ** (depth + 1) - 2, [[-1, -2]])
     for edge in range(1, 2**depth - 1):
         cnf.at_most_one([edge, 2 * edge + 1, 2 * edge + 2])
     return cnf
@@ -118,7 +111,7 @@ def tree_matching_vtree(depth: int) -> str:
 
 def adder(bits: int) -> Cnf:
     """A ripple-carry adder of two numbers and a carry."""
-    cnf = Cnf()
+    cnf = Builder()
     (carry,) = cnf.fresh(1)
     for _ in range(bits):
         _, carry = cnf.add_bits([*cnf.fresh(2), carry])
@@ -127,7 +120,7 @@ def adder(bits: int) -> Cnf:
 
 def multiplier(bits: int) -> Cnf:
     """A multiplier of two numbers, which adds up its partial products column by column."""
-    cnf = Cnf()
+    cnf = Builder()
     columns: list[list[int]] = [[] for _ in range(2 * bits + 1)]
     for (i, a), (j, b) in product(enumerate(cnf.fresh(bits)), enumerate(cnf.fresh(bits))):
         columns[i + j].append(cnf.gate([a, b], lambda ones: ones == 2))
@@ -141,7 +134,7 @@ def multiplier(bits: int) -> Cnf:
 
 def robot(side: int, steps: int) -> Cnf:
     """Plans of STEPS moves that take a robot from anywhere in a square room to its far corner; walls stop it."""
-    cnf = Cnf()
+    cnf = Builder()
 
     def one_of(count: int) -> list[int]:
         choices = cnf.fresh(count)
