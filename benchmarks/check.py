@@ -42,7 +42,7 @@ def differences(source: str, expected: Figures, found: Figures) -> Iterator[str]
         if key == "weighted_count":
             is_equal = math.isclose(expected[key], found.get(key, math.nan), rel_tol=1e-9)
         else:
-            is_equal = expected[key] == found.get(key)
+            is_equal = str(expected[key]) == str(found.get(key))
         if not is_equal:
             yield f"{key} is {found.get(key)}, but {expected[key]} by {source}"
 
@@ -61,6 +61,7 @@ def check(cnf: Path, known: Figures, arguments: argparse.Namespace, scratch: Pat
 
 
 def main() -> None:
+    sys.set_int_max_str_digits(0)
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     add = parser.add_argument
     add("folder", type=Path, help="the CNFs, with a reference.json")

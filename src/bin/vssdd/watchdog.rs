@@ -5,7 +5,7 @@
 
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Once, OnceLock, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -28,7 +28,7 @@ pub struct Watchdog {
     limits: Limits,
     is_signalled: Arc<AtomicBool>,
     cause: OnceLock<String>,
-    is_announced: AtomicBool,
+    announcement: Once,
     /// Under `--mc`, until an `s` line is on its way.
     owes_verdict: AtomicBool,
     status: StatusLine,
@@ -42,10 +42,13 @@ impl Watchdog {
             limits: Limits { memory: arguments.memory_limit, ..Limits::default() },
             is_signalled: Arc::default(),
             cause: OnceLock::new(),
-            is_announced: AtomicBool::new(false),
+            announcement: Once::new(),
             owes_verdict: AtomicBool::new(arguments.mc),
             status,
         });
+        // Once this signal is caught, a write beyond the limit on file sizes fails like any other, and is cleaned up.
+        #[cfg(unix)]
+        let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
         let watcher = watchdog.clone();
         // Without the thread nothing would act on a signal, so then they keep their default action.
         let watching = thread::Builder::new().spawn(move || watcher.watch()).and_then(|_| {
@@ -84,14 +87,12 @@ impl Watchdog {
 
     /// Says why the run stops, once, whichever thread comes first.
     pub fn announce_stop(&self, cause: &str) {
-        if !self.is_announced.swap(true, Ordering::Relaxed) {
+        self.announcement.call_once(|| {
             self.status.complain(&format!("stopped: {cause}"));
-        }
-        // Holding the lock keeps the other thread from exiting between the claim and the line.
-        let mut stdout = io::stdout().lock();
-        if self.claim_verdict() {
-            let _ = writeln!(stdout, "s UNKNOWN");
-        }
+            if self.claim_verdict() {
+                let _ = writeln!(io::stdout(), "s UNKNOWN");
+            }
+        });
     }
 
     fn watch(self: Arc<Self>) {
@@ -106,8 +107,12 @@ impl Watchdog {
         self.limits.interrupt.request();
         thread::sleep(GRACE);
         // The streams may be blocked too, so the last words get a thread of their own.
-        let _ = thread::Builder::new().spawn(move || self.announce_stop(&cause));
-        thread::sleep(4 * TICK);
+        let (done, wait) = mpsc::channel();
+        let _ = thread::Builder::new().spawn(move || {
+            self.announce_stop(&cause);
+            done.send(())
+        });
+        let _ = wait.recv_timeout(2 * GRACE);
         signal_hook::low_level::exit(LIMIT_STATUS);
     }
 

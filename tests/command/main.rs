@@ -1,0 +1,11 @@
+//! The `vssdd` command, run as a user runs it.
+
+#![cfg(feature = "cli")]
+
+mod files;
+mod harness;
+mod inputs;
+mod limits;
+mod queries;
+mod routes;
+mod sdd_flags;

@@ -1,0 +1,98 @@
+//! Every way from a formula to a diagram.
+
+use serde_json::json;
+
+use crate::harness::{Cnf, Folder, figures};
+
+const ROUTES: [&str; 17] = [
+    "",
+    "-r 0",
+    "-r 1",
+    "-r 3 -t vertical",
+    "-t left",
+    "-t right -r -5",
+    "-t blocks -r 0",
+    "-t random --seed 7 -r 0",
+    "-q",
+    "--shrink 0.01",
+    "-t left --shrink 0.01",
+    "-t right -r 0 -q --shrink 0.01",
+    "--form normalized",
+    "--form uncompressed",
+    "--form normalized -t right",
+    "--form uncompressed -t balanced",
+    "--form uncompressed -t left -r 0",
+];
+
+#[test]
+fn every_route_counts_as_brute_force_does() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let edge_cases = [(0, vec![]), (0, vec![vec![]]), (1, vec![vec![-1]]), (3, vec![vec![1, 2], vec![]])];
+    let edge_cases = edge_cases.map(|(variables, clauses)| Cnf { variables, clauses });
+    for cnf in edge_cases.into_iter().chain((0..5).map(|_| Cnf::random(&mut random))) {
+        let (folder, models) = (Folder::with(cnf.dimacs()), cnf.models().len());
+        for route in ROUTES {
+            for (input, count) in [("", models), ("-c", models), ("-d", cnf.dnf_count())] {
+                let object = folder.json(&format!("{input} f.cnf {route}"));
+                let found = json!([object["variables"], object["clauses"], object["models"]]);
+                let expected = json!([cnf.variables, cnf.clauses.len(), count.to_string()]);
+                assert_eq!(found, expected, "{input} {route} on {}", cnf.dimacs());
+            }
+        }
+    }
+}
+
+#[test]
+fn figure_1_has_the_papers_sizes_and_no_other_keys() {
+    let mut object = Folder::new().json("figure-1.dnf -v figure-1.vtree -r 0");
+    assert!(object.as_object_mut().unwrap().remove("seconds").unwrap().is_number());
+    let expected = json!({
+        "variables": 4, "clauses": 3, "sdd_size": 9, "sdd_nodes": 4, "vs_size": 7, "vs_nodes": 3, "models": "8"
+    });
+    assert_eq!(object, expected);
+}
+
+#[test]
+fn without_search_the_vtree_stays() {
+    let folder = Folder::with(Cnf::equal_halves(5).dimacs());
+    let balanced = figures(&folder.json("f.cnf -t balanced -r 0 -W balanced.vtree"));
+    assert_eq!(figures(&folder.json("-c f.cnf -r 0")), balanced);
+    assert_eq!(figures(&folder.json("f.cnf -v balanced.vtree -t right -r 0 -W again.vtree")), balanced);
+    assert_eq!(folder.read("again.vtree"), folder.read("balanced.vtree"));
+    assert_ne!(figures(&folder.json("f.cnf -t right -r 0")), balanced);
+}
+
+#[test]
+fn every_search_improves_on_a_bad_vtree() {
+    let folder = Folder::with(Cnf::equal_halves(7).dimacs());
+    let size = |flags: &str, key: &str| folder.json(&format!("f.cnf -t right {flags}"))[key].as_u64().unwrap();
+    for (flags, key) in
+        [("", "sdd_size"), ("-r 2", "sdd_size"), ("-r 0 -q", "sdd_size"), ("-r 0 --shrink 1", "vs_size")]
+    {
+        assert!(size(flags, key) < size("-r 0", key), "{flags}");
+    }
+}
+
+#[test]
+fn the_seed_decides_a_random_vtree() {
+    let folder = Folder::with("p cnf 30 0\n");
+    let vtree = |seed| {
+        folder.json(&format!("f.cnf -t random -r 0 --seed {seed} -W f.vtree"));
+        folder.read("f.vtree")
+    };
+    assert_eq!(vtree(1), vtree(1));
+    assert_ne!(vtree(1), vtree(2));
+}
+
+#[test]
+fn a_vtree_may_have_more_variables_than_the_formula_but_not_fewer() {
+    let folder = Folder::with("p cnf 2 1\nc p weight 1 0.25 0\n1 2 0\n");
+    for search in ["-r 0", "-r -1"] {
+        let run = folder.run(&format!("f.cnf -v figure-1.vtree --json {search}"));
+        assert!(run.stderr.contains("counts are over all 4"), "{run:?}");
+        assert_eq!((&run.json()["models"], &run.json()["weighted_count"]), (&json!("12"), &json!(5)));
+        folder
+            .run(&format!("queens-8.cnf -v figure-1.vtree {search}"))
+            .assert_fails(1, "figure-1.vtree has 4 variables");
+    }
+}
