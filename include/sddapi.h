@@ -20,7 +20,6 @@ typedef size_t SddSize;
 typedef size_t SddID;
 typedef unsigned int SddNodeSize;
 typedef unsigned int SddRefCount;
-typedef long SddLiteral;
 typedef unsigned long long SddModelCount;
 typedef double SddWmc;
 typedef unsigned short BoolOp;
@@ -28,9 +27,17 @@ typedef unsigned short BoolOp;
 #define PRIsS "zu"
 #define PRInsS "u"
 #define PRIrcS "u"
-#define PRIlitS "ld"
 #define PRImcS "llu"
 #define PRIwmcS "f"
+
+/* PySDD spells literals as long long, which is the same ABI wherever long has 64 bits. */
+#if defined(SDDAPI_LONG_LONG) && __SIZEOF_LONG__ == 8
+typedef long long SddLiteral;
+#define PRIlitS "lld"
+#else
+typedef long SddLiteral;
+#define PRIlitS "ld"
+#endif
 
 #define CONJOIN 0
 #define DISJOIN 1

@@ -48,6 +48,9 @@ static inline void check(const char* call) {
 /* Any operator but 0 is OR. */
 #define vssdd_apply(a, b, op, m) vssdd_apply(a, b, (op) == CONJOIN ? VSSDD_CONJOIN : VSSDD_DISJOIN, m)
 
+/* PySDD frees vtree nodes that it has only borrowed. vssdd refuses, which is all that is needed. */
+#define vssdd_vtree_free(vtree) (vssdd_vtree_free(vtree), vssdd_clear_error())
+
 /* Every figure is that of the plain SDDs. */
 #define vssdd_size vssdd_sdd_size
 #define vssdd_count vssdd_sdd_count
