@@ -5,6 +5,8 @@ use std::path::PathBuf;
 fn main() {
     println!("cargo::rerun-if-changed=src/capi");
     println!("cargo::rerun-if-changed=cbindgen.toml");
+    // The tests pick their C compiler by it.
+    println!("cargo::rustc-env=VSSDD_TARGET={}", std::env::var("TARGET").expect("cargo sets TARGET"));
     let config = cbindgen::Config::from_file("cbindgen.toml").expect("cbindgen.toml is valid");
     let header = PathBuf::from(std::env::var_os("OUT_DIR").expect("cargo sets OUT_DIR")).join("vssdd.h");
     match cbindgen::Builder::new().with_config(config).with_src("src/capi/mod.rs").generate() {

@@ -133,7 +133,8 @@ pub unsafe extern "C" fn vssdd_options_set_memory_limit(bytes: usize, options: *
     });
 }
 
-/// Has `callback` called with `data` about twenty times a second. It may call this library.
+/// Has `vssdd_compile` call `callback` with `data` about twenty times a second. It may call this library. Later
+/// calls on the new manager report no progress.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_options_set_progress(
     callback: VssddProgressFunc,

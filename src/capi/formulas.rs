@@ -21,14 +21,17 @@ thread_local! {
     static WARNINGS: RefCell<CString> = RefCell::default();
 }
 
+fn read_options(flags: c_int) -> Outcome<ReadOptions> {
+    if flags & !(VSSDD_FORMULA_DNF | VSSDD_FORMULA_PROJECT_IND) != 0 {
+        return Err(invalid(format!("{flags} is not a valid combination of flags")));
+    }
+    let has = |flag| flags & flag != 0;
+    Ok(ReadOptions { dnf: has(VSSDD_FORMULA_DNF), project_on_ind: has(VSSDD_FORMULA_PROJECT_IND), log_weights: false })
+}
+
 /// Runs a reader, and keeps its warnings for `vssdd_last_warnings`.
 pub(super) fn read(flags: c_int, reader: impl FnOnce(ReadOptions) -> Outcome<Problem>) -> Outcome<Problem> {
-    let has = |flag| flags & flag != 0;
-    let problem = reader(ReadOptions {
-        dnf: has(VSSDD_FORMULA_DNF),
-        project_on_ind: has(VSSDD_FORMULA_PROJECT_IND),
-        log_weights: false,
-    });
+    let problem = reader(read_options(flags)?);
     let warnings = problem.iter().flat_map(|problem| &problem.warnings);
     WARNINGS.set(c_text(&warnings.flat_map(|warning| [warning, "\n"]).collect::<String>()));
     problem
@@ -66,7 +69,7 @@ pub unsafe extern "C" fn vssdd_last_warnings() -> *const c_char {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_formula_new(var_count: VssddLiteral, flags: c_int) -> *mut VssddFormula {
     guard("vssdd_formula_new", || {
-        let normal_form = if flags & VSSDD_FORMULA_DNF == 0 { NormalForm::Cnf } else { NormalForm::Dnf };
+        let normal_form = if read_options(flags)?.dnf { NormalForm::Dnf } else { NormalForm::Cnf };
         let (formula, (weights, projection, names, warnings)) =
             (Formula::new(normal_form, arguments::variable(var_count)?)?, Default::default());
         Ok(wrap(Problem { formula, weights, projection, names, warnings }))

@@ -181,6 +181,8 @@ impl Mirror {
         }
         let wanted = 2 * engine.variable_count() as usize + 2;
         for handle in self.terminals.split_off(wanted.min(self.terminals.len())) {
+            // A later variable may get this leaf again.
+            unsafe { &*(*handle).vtree.get() }.nodes.set(null_mut());
             self.retire(handle);
         }
         for variable in self.terminals.len() as i32 / 2..=engine.variable_count() as i32 {
