@@ -75,13 +75,13 @@ static void bad_vtrees(void) {
   CHECK_FAILS(vssdd_manager_create(INT_MAX, 0), ARGUMENT, "33554432");
   CHECK_FAILS(vssdd_vtree_new(0, "right"), ARGUMENT, "");
   CHECK_FAILS(vssdd_vtree_new(3, "Balanced"), ARGUMENT, "Balanced");
-  CHECK_FAILS(vssdd_vtree_new_with_var_order(3, (VssddLiteral[]){1, 2, 2}, "right"), ARGUMENT, "variable 2");
-  CHECK_FAILS(vssdd_vtree_new_with_var_order(3, (VssddLiteral[]){1, 2, 4}, "right"), ARGUMENT, "variable 4");
+  CHECK_FAILS(vssdd_vtree_new_with_var_order(3, (VssddLiteral[]){1, 2, 2}, "right"), ARGUMENT, "permutation");
+  CHECK_FAILS(vssdd_vtree_new_with_var_order(3, (VssddLiteral[]){1, 2, 4}, "right"), ARGUMENT, "permutation");
   CHECK_FAILS(vssdd_new_leaf_vtree(0), ARGUMENT, "");
   VssddVtree* leaf = vssdd_new_leaf_vtree(1);
   CHECK_FAILS(vssdd_new_internal_vtree(leaf, leaf), ARGUMENT, "different");
   VssddVtree* twice = vssdd_new_internal_vtree(leaf, vssdd_new_leaf_vtree(1));
-  CHECK_FAILS(vssdd_manager_new(twice), ARGUMENT, "variable 1");
+  CHECK_FAILS(vssdd_manager_new(twice), ARGUMENT, "1 occurs twice");
   CHECK_FAILS(vssdd_vtree_free(leaf), ARGUMENT, "root");
   vssdd_vtree_free(twice);
 }

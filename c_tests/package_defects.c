@@ -37,7 +37,7 @@ static void bad_diagram_files(void) {
       {"vtree 3\nL 0 1\nL 2 2\n", "ends after"},
       {"vtree 3\nL 0 1\nI 1 0 2\nL 2 2\n", "before it is defined"},
       {"vtree 3\nL 4 1\nL 6 2\nI 5 4 6\n", "id 4"},
-      {"vtree 3\nL 0 1\nL 2 1\nI 1 0 2\n", "variable 1"},
+      {"vtree 3\nL 0 1\nL 2 1\nI 1 0 2\n", "permutation"},
       {"vtree 4294967297\nL 0 1\n", "4294967297"},
   };
   for (size_t i = 0; i < LENGTH(vtrees); i++) {

@@ -287,7 +287,8 @@ void vssdd_options_set_time_limit(double seconds, struct VssddOptions *options);
 void vssdd_options_set_memory_limit(size_t bytes, struct VssddOptions *options);
 
 /**
- * Has `callback` called with `data` about twenty times a second. It may call this library.
+ * Has `vssdd_compile` call `callback` with `data` about twenty times a second. It may call this library. Later
+ * calls on the new manager report no progress.
  */
 void vssdd_options_set_progress(VssddProgressFunc callback, void *data, struct VssddOptions *options);
 
