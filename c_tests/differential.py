@@ -91,7 +91,9 @@ def structure(library: ctypes.CDLL, node: int, seen: dict[int, int]) -> int:
         literal = library.sdd_node_literal(node) if library.sdd_node_is_literal(node) else 0
         kind = library.sdd_node_is_true(node), library.sdd_node_is_false(node), str(literal)
         place = vtree and library.sdd_vtree_position(vtree)
-        seen[node] = hash((kind, place, library.sdd_ref_count(node), frozenset(zip(parts[::2], parts[1::2]))))
+        seen[node] = hash(
+            (kind, place, library.sdd_ref_count(node), frozenset(zip(parts[::2], parts[1::2], strict=True)))
+        )
     return seen[node]
 
 
@@ -110,7 +112,7 @@ class Sequence:
         if self.trace:
             print(name, *arguments, flush=True)
         sides = ([item[side] if isinstance(item, Twin) else item for item in arguments] for side in (0, 1))
-        return Twin(*(getattr(library, name)(*side) for library, side in zip(self.libraries, sides)))
+        return Twin(*(getattr(library, name)(*side) for library, side in zip(self.libraries, sides, strict=True)))
 
     def do(self, name: str, *arguments: Any) -> Twin:
         return self.call(name, *arguments, self.manager)
@@ -129,7 +131,7 @@ class Sequence:
         return Twin(*(bytes(self.folder / f"{side}-{name}") for side in Twin._fields))
 
     def var_count(self) -> int:
-        return self.agree("sdd_manager_var_count", self.manager)
+        return int(self.agree("sdd_manager_var_count", self.manager))
 
     def variable(self) -> int:
         return self.random.randint(1, self.var_count())
@@ -189,7 +191,9 @@ class Sequence:
         for node in self.held:
             for name in ("sdd_size", "sdd_count", "sdd_ref_count", "sdd_node_size"):
                 self.agree(name, node)
-            assert len({structure(library, side, {}) for library, side in zip(self.libraries, node)}) == 1, "elements"
+            assert (
+                len({structure(library, side, {}) for library, side in zip(self.libraries, node, strict=True)}) == 1
+            ), "elements"
 
     def resynchronise(self) -> None:
         """After searches that ended on different vtrees, moves the package to ours. Our manager carries on."""

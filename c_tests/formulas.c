@@ -5,7 +5,8 @@
 static VssddFormula* parse(const char* text, int flags) { return vssdd_formula_read_buffer(text, strlen(text), flags); }
 
 static void annotations(void) {
-  VssddFormula* formula = parse("p cnf 3 2\nc p weight 1 0.25 0\nc p weight -1 0.75 0\nc p show 1 3 0\n1 -2 0\n3 0\n", 0);
+  VssddFormula* formula =
+      parse("p cnf 3 2\nc p weight 1 0.25 0\nc p weight -1 0.75 0\nc p show 1 3 0\n1 -2 0\n3 0\n", 0);
   CHECK_EQUAL(vssdd_formula_var_count(formula), 3);
   CHECK_EQUAL(vssdd_formula_clause_count(formula), 2);
   CHECK(vssdd_formula_has_weights(formula) && !vssdd_formula_is_dnf(formula));

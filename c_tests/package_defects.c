@@ -70,7 +70,7 @@ static void vtrees_outside_a_manager(void) {
   CHECK(vssdd_vtree_is_sub(vssdd_vtree_left(root), root) && !vssdd_vtree_is_sub(root, vssdd_vtree_right(root)));
   CHECK_EQUAL(vssdd_vtree_size(root), 0);
   vssdd_vtree_free(root);
-  vssdd_manager_free(manager_on(vssdd_vtree_new_X_constrained(3, (VssddLiteral[]){0, 1, 1, 1}, "balanced")));
+  CHECK_FAILS(vssdd_vtree_new_X_constrained(3, (VssddLiteral[]){0, 1, 1, 1}, "balanced"), ARGUMENT, "outside X");
 
   /* A manager accepts only a permutation, and libc's generator is left alone. */
   srand(7);

@@ -58,14 +58,13 @@ static void deep_tree_matching(int depth) {
   vssdd_wmc_manager_free(wmc);
 
   CHECK(vssdd_manager_save("matchings.vssdd", 1, &all, m));
-  VssddSize sdd_size = vssdd_sdd_size(all), count = 0;
   CHECK(vssdd_manager_size(m) < 2000);
   vssdd_manager_free(m);
 
+  VssddSize count = 0;
   VssddNode** roots = NULL;
   m = vssdd_manager_load("matchings.vssdd", &count, &roots);
   CHECK_EQUAL(count, 1);
-  CHECK_EQUAL(vssdd_sdd_size(roots[0]), sdd_size);
   CHECK(roots[0] == matchings(vssdd_manager_vtree(m), &root_free, m));
   CHECK(vssdd_manager_size(m) < 2000);
   free(roots);

@@ -76,7 +76,9 @@ static void terms_and_clauses(Table a, VssddNode* f, VssddManager* m) {
   }
   for (int row = 0; row < ROWS; row++) {
     conditioned |= (Table)has(a, (row & ~mentioned) | positive) << row;
-    for (int model = 0; model < ROWS; model++) projected |= (Table)(has(a, model) && !((model ^ row) & mentioned)) << row;
+    for (int model = 0; model < ROWS; model++) {
+      if (has(a, model) && !((model ^ row) & mentioned)) projected |= (Table)1 << row;
+    }
   }
   CHECK_EQUAL(table_of(vssdd_term(count, literals, m), m), term);
   CHECK_EQUAL(table_of(vssdd_clause(count, literals, m), m), clause);

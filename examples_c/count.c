@@ -4,7 +4,10 @@
 #include <vssdd.h>
 
 int main(int argc, char** argv) {
-  if (argc != 2) return fprintf(stderr, "usage: %s FILE\n", argv[0]), 2;
+  if (argc != 2) {
+    fprintf(stderr, "usage: %s FILE\n", argv[0]);
+    return 2;
+  }
 
   VssddManager* manager = NULL;
   VssddNode* node = vssdd_compile_file(argv[1], &manager);

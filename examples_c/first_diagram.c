@@ -11,8 +11,8 @@ int main(void) {
 
   VssddNode* f = vssdd_manager_false(manager);
   for (VssddLiteral var = A; var < D; var++) {
-    VssddNode* pair = vssdd_conjoin(vssdd_manager_literal(var, manager), vssdd_manager_literal(var + 1, manager), manager);
-    f = vssdd_disjoin(f, pair, manager);
+    VssddNode *x = vssdd_manager_literal(var, manager), *y = vssdd_manager_literal(var + 1, manager);
+    f = vssdd_disjoin(f, vssdd_conjoin(x, y, manager), manager);
   }
 
   /* A failure anywhere above ends as NULL here. */

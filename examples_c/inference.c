@@ -6,7 +6,10 @@
 #include <vssdd.h>
 
 int main(int argc, char** argv) {
-  if (argc != 2) return fprintf(stderr, "usage: %s FILE\n", argv[0]), 2;
+  if (argc != 2) {
+    fprintf(stderr, "usage: %s FILE\n", argv[0]);
+    return 2;
+  }
 
   VssddFormula* formula = vssdd_formula_read(argv[1], 0);
   VssddManager* manager = NULL;

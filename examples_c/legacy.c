@@ -10,7 +10,8 @@ int main(void) {
   /* In automatic mode any Apply may collect, so what must last gets a reference. */
   SddNode* sets = sdd_manager_true(manager);
   for (SddLiteral var = 1; var <= n; var++) {
-    SddNode* apart = sdd_disjoin(sdd_manager_literal(-var, manager), sdd_manager_literal(-(var % n + 1), manager), manager);
+    SddLiteral neighbour = var % n + 1;
+    SddNode* apart = sdd_disjoin(sdd_manager_literal(-var, manager), sdd_manager_literal(-neighbour, manager), manager);
     SddNode* next = sdd_ref(sdd_conjoin(sets, apart, manager), manager);
     sdd_deref(sets, manager);
     sets = next;
