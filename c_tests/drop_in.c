@@ -86,19 +86,21 @@ static void helpers_of_the_command(void) {
   CHECK(strstr(libsdd_version(), "libsdd version 2.0"));
 }
 
+static SddManager* childs_manager;
+
+static void free_childs_manager(void) { sdd_manager_free(childs_manager); }
+
 /* Runs `body` in a child process, and returns its exit status. What it prints goes to output.txt. */
 static int status_of(void (*body)(SddManager*)) {
-  SddManager* m = sdd_manager_create(70, 0);
   pid_t child = fork();
   if (child == 0) {
     CHECK(freopen("output.txt", "w", stdout) && dup2(fileno(stdout), STDERR_FILENO) >= 0);
-    body(m);
-    sdd_manager_free(m);
+    atexit(free_childs_manager);
+    body(childs_manager = sdd_manager_create(70, 0));
     exit(0);
   }
   int status = 0;
   CHECK(waitpid(child, &status, 0) == child && WIFEXITED(status));
-  sdd_manager_free(m);
   return WEXITSTATUS(status);
 }
 

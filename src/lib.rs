@@ -21,6 +21,8 @@
 // Each module depends only on those above it.
 mod error;
 
+mod entropy;
+
 mod progress;
 
 mod limits;

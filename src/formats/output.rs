@@ -4,6 +4,9 @@ use std::fs::{self, Metadata, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use tempfile::{NamedTempFile, TempPath};
+
+use crate::entropy::fresh_seed;
 use crate::error::{Error, ErrorKind, Result};
 
 /// The longest chain of symbolic links that is followed, as on Linux.
@@ -81,10 +84,8 @@ fn replace(target: &Path, old: Option<Metadata>, content: impl FnOnce(&mut dyn W
     if old.is_some() {
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     }
-    let temporary = tempfile::Builder::new()
-        .prefix(".vssdd-")
-        .suffix(".tmp")
-        .make_in(folder_of(target), |path| options.open(path))?;
+    let path = folder_of(target).join(format!(".vssdd-{:016x}.tmp", fresh_seed()));
+    let temporary = NamedTempFile::from_parts(options.open(&path)?, TempPath::try_from_path(path)?);
     let file = temporary.as_file();
     stream(file, content)?;
     if let Some(old) = old {

@@ -10,6 +10,7 @@ mod vtree_edits;
 
 pub use statistics::{Scope, Usage};
 
+use crate::entropy::fresh_seed;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Limits, Meter};
 use crate::ops::Census;
@@ -125,7 +126,7 @@ impl Manager {
         }
         Manager {
             store,
-            tag: fastrand::u32(..),
+            tag: fresh_seed() as u32,
             literal_ids,
             settings: SearchSettings::default(),
             baseline: (0, 0),

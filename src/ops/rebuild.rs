@@ -2,6 +2,7 @@
 
 use hashbrown::HashMap;
 
+use crate::entropy::fresh_seed;
 use crate::error::Result;
 use crate::limits::deeper;
 use crate::store::{Edge, Element, Store, Transplant};
@@ -20,7 +21,7 @@ pub(crate) struct Fingerprints {
 
 impl Fingerprints {
     pub fn new() -> Self {
-        Fingerprints { values: HashMap::new(), random: fastrand::Rng::new() }
+        Fingerprints { values: HashMap::new(), random: fastrand::Rng::with_seed(fresh_seed()) }
     }
 
     /// Whether exactly one of the functions holds for each assignment. It errs with probability below 2^-35.

@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use super::{MAX_VARIABLES, NOWHERE, Place, Slot, Vtree, VtreeId};
+use crate::entropy::fresh_seed;
 use crate::error::{Error, Result};
 use crate::limits::deeper;
 
@@ -35,7 +36,7 @@ impl FromStr for VtreeKind {
             "vertical" => VtreeKind::Vertical,
             "balanced" => VtreeKind::Balanced,
             "blocks" => VtreeKind::Blocks,
-            "random" => VtreeKind::Random(fastrand::u64(..)),
+            "random" => VtreeKind::Random(fresh_seed()),
             _ => {
                 return Err(Error::invalid(format!(
                     "unknown vtree type \"{name}\": use left, right, vertical, balanced, blocks or random"
