@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::progress::Reporter;
+use crate::progress::{Phase, Reporter};
 
 /// Stops a running call from another thread or a signal handler. Clones share one flag.
 #[derive(Clone, Debug, Default)]
@@ -61,6 +61,8 @@ pub(crate) struct Meter {
     pub reporter: Option<Reporter>,
     /// While set, calls are parts of a larger one, and share its time limit.
     pub is_nested: bool,
+    /// Bytes that other stores of the same call hold, which count against the memory limit too.
+    pub reserved: Cell<usize>,
     work: Cell<u64>,
     next_poll: Cell<u64>,
     deadline: Cell<Option<Instant>>,
@@ -163,6 +165,24 @@ impl Meter {
         self.next_poll.set(self.next_poll.get().min(allowance.work.unwrap_or(u64::MAX)));
     }
 
+    /// Runs `attempt` under a further allowance.
+    pub fn within<T>(&self, allowance: Allowance, attempt: impl FnOnce() -> T) -> T {
+        let outer = self.narrow(allowance);
+        let result = attempt();
+        self.restore(outer);
+        result
+    }
+
+    /// Fails if the allowance is used up. A loop that carries on after a spent attempt asks this, since the
+    /// allowance that ran out may have been its own.
+    pub fn check(&self) -> Result<()> {
+        self.poll(None)
+    }
+
+    pub fn enter(&self, phase: Phase) {
+        self.reporter.iter().for_each(|reporter| reporter.enter(phase));
+    }
+
     /// An allowance of so many more units.
     pub fn allow(&self, units: u64) -> Allowance {
         Allowance { work: Some(self.work().saturating_add(units)), ..Allowance::default() }
@@ -171,7 +191,9 @@ impl Meter {
     #[inline]
     pub fn check_memory(&self, bytes: usize) -> Result<()> {
         match self.limits.memory {
-            Some(limit) if bytes > limit => Err(Error::new(ErrorKind::MemoryLimit, "the memory limit was reached")),
+            Some(limit) if bytes + self.reserved.get() > limit => {
+                Err(Error::new(ErrorKind::MemoryLimit, "the memory limit was reached"))
+            }
             _ => Ok(()),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::Formula;
 use crate::error::Result;
-use crate::store::{Edge, Handle, Store};
+use crate::store::{Edge, Pin, Store};
 use crate::vtree::{Place, Vtree};
 
 /// The lowest vtree node that covers a clause; the root for an empty one.
@@ -23,49 +23,59 @@ pub(crate) fn sort_bottom_up(formula: &Formula, vtree: &Vtree, indices: &mut [us
 /// Garbage below this many elements is not worth a collection, which also empties the cache.
 const TOLERATED_GARBAGE: usize = 1 << 20;
 
-/// The conjunction of the clauses. It collects on the way, so the store must be the compiler's own.
-pub(super) fn conjoin_clauses(formula: &Formula, store: &mut Store) -> Result<Edge> {
-    let mut indices: Vec<usize> = (0..formula.clause_count()).collect();
-    sort_bottom_up(formula, &store.vtree, &mut indices);
-    // Conjunctions over disjoint subtrees, from left to right.
-    let mut parts: Vec<(Place, Edge)> = Vec::new();
-    let (mut literals, mut collect_at) = (Vec::new(), TOLERATED_GARBAGE);
-    for index in indices {
-        store.charge(1)?;
-        let clause = formula.clause(index);
-        let place = covering_place(clause, &store.vtree);
-        let below = join_below(store, &mut parts, place)?;
-        literals.extend(clause.iter().map(|&literal| store.literal(-literal)));
-        let violation = store.term(literals.drain(..))?;
-        match store.and(below, !violation)? {
-            Edge::FALSE => return Ok(Edge::FALSE),
-            conjunction => parts.push((place, conjunction)),
-        }
-        if store.elements.len() > collect_at {
-            collect_around(store, &mut parts);
-            collect_at = TOLERATED_GARBAGE + 4 * store.elements.len();
-        }
+/// A compilation that can be stopped by its allowance and started again. It collects on the way, so the store
+/// must be the compiler's own.
+pub(super) struct BottomUp {
+    /// The clauses still to do, the next one last.
+    remaining: Vec<usize>,
+    /// Conjunctions over disjoint subtrees, from left to right.
+    parts: Vec<(Place, Edge)>,
+    collect_at: usize,
+}
+
+impl BottomUp {
+    pub fn new(formula: &Formula, vtree: &Vtree) -> Self {
+        let mut remaining: Vec<usize> = (0..formula.clause_count()).collect();
+        sort_bottom_up(formula, vtree, &mut remaining);
+        remaining.reverse();
+        BottomUp { remaining, parts: Vec::new(), collect_at: TOLERATED_GARBAGE }
     }
-    join_below(store, &mut parts, store.vtree.top)
-}
 
-/// Pops the parts that lie below `top`, and conjoins them along the vtree.
-fn join_below(store: &mut Store, parts: &mut Vec<(Place, Edge)>, top: Place) -> Result<Edge> {
-    let start =
-        parts.iter().rposition(|&(place, _)| !store.vtree[top].covers(&store.vtree[place])).map_or(0, |at| at + 1);
-    let conjunction = store.conjoin_apart(&parts[start..]);
-    parts.truncate(start);
-    conjunction
-}
-
-fn collect_around(store: &mut Store, parts: &mut [(Place, Edge)]) {
-    let handles: Vec<Option<Handle>> =
-        parts.iter().map(|&(_, edge)| edge.is_decision().then(|| store.handles.hold(edge))).collect();
-    store.collect();
-    for ((_, edge), handle) in parts.iter_mut().zip(handles) {
-        if let Some(handle) = handle {
-            *edge = store.handles[handle].edge;
-            store.handles.release(handle);
+    /// The conjunction of the clauses.
+    pub fn run(&mut self, formula: &Formula, store: &mut Store) -> Result<Edge> {
+        let mut literals = Vec::new();
+        while let Some(&index) = self.remaining.last() {
+            store.charge(1)?;
+            let clause = formula.clause(index);
+            let part = self.join_below(store, covering_place(clause, &store.vtree))?;
+            literals.extend(clause.iter().map(|&literal| store.literal(-literal)));
+            let violation = store.term(literals.drain(..))?;
+            *part = store.and(*part, !violation)?;
+            if *part == Edge::FALSE {
+                return Ok(Edge::FALSE);
+            }
+            self.remaining.pop();
+            if store.elements.len() > self.collect_at {
+                self.collect(store);
+            }
         }
+        self.join_below(store, store.vtree.top).copied()
+    }
+
+    /// Makes one part of those below `top`.
+    fn join_below(&mut self, store: &mut Store, top: Place) -> Result<&mut Edge> {
+        let is_outside = |&(place, _): &(Place, Edge)| !store.vtree[top].covers(&store.vtree[place]);
+        let start = self.parts.iter().rposition(is_outside).map_or(0, |at| at + 1);
+        let conjunction = store.conjoin_apart(&self.parts[start..])?;
+        self.parts.truncate(start);
+        self.parts.push((top, conjunction));
+        Ok(&mut self.parts[start].1)
+    }
+
+    fn collect(&mut self, store: &mut Store) {
+        let pins: Vec<Pin> = self.parts.iter().map(|&(_, edge)| store.pin(edge)).collect();
+        store.collect();
+        self.parts.iter_mut().zip(pins).for_each(|((_, edge), pin)| *edge = store.unpin(pin));
+        self.collect_at = TOLERATED_GARBAGE + 4 * store.elements.len();
     }
 }

@@ -1,45 +1,161 @@
 //! From a formula to its diagram.
+//!
+//! The formula is simplified, a portfolio of vtrees and methods races to compile what is left, the simplified
+//! variables are put back, and a short search polishes the winner.
 
+mod annealing;
+mod attempt;
 mod bottom_up;
+mod chain;
+mod dissection;
 mod formula;
+mod given;
+mod graph;
+mod layout;
+mod min_fill;
 mod options;
+mod orders;
+mod portfolio;
+mod propagate;
+mod simplify;
+mod top_down;
+
+use std::time::{Duration, Instant};
 
 pub(crate) use bottom_up::sort_bottom_up;
 pub use formula::{Formula, NormalForm};
 pub use options::CompileOptions;
 
-use crate::error::Result;
-use crate::limits::Meter;
-use crate::store::{Edge, Store};
-use crate::vtree::{Grouping, Vtree, VtreeKind};
+use crate::error::{Result, unless_spent};
+use crate::limits::{Allowance, Meter};
+use crate::progress::{Phase, Reporter};
+use crate::search::knob;
+use crate::store::{Edge, Form, Pin, Store};
+use crate::vtree::{Vtree, VtreeKind};
+use bottom_up::BottomUp;
+use portfolio::Portfolio;
+use simplify::Simplified;
 
-pub(crate) fn compile(formula: &Formula, options: CompileOptions) -> Result<(Store, Edge)> {
-    let mut meter = Meter::started(options.limits);
-    meter.reporter = options.progress.map(crate::progress::Reporter::new);
-    let vtree = match options.vtree {
-        Some(v) => v,
-        None if formula.variable_count() == 0 => Vtree::empty(),
-        None => Vtree::new(formula.variable_count(), VtreeKind::Balanced)?,
-    };
-    let mut store = Store::new(&vtree, options.form, meter)?;
-    let dnf = formula.normal_form == NormalForm::Dnf;
-    let negated = Formula::cnf(
-        formula.variable_count(),
-        formula.clauses().map(|c| c.iter().map(|&l| if dnf { -l } else { l }).collect::<Vec<_>>()),
-    )?;
-    let root = bottom_up::conjoin_clauses(&negated, &mut store)?.negated_if(dnf);
-    let (mut store, roots) = store.extract(&[root], Grouping::COARSEST)?;
-    store.meter.reporter = None;
-    Ok((store, roots[0]))
+/// A finished diagram in a store of its own.
+struct Compiled {
+    store: Store,
+    root: Pin,
+    /// The VS size.
+    size: usize,
 }
 
-pub(crate) fn compile_into(formula: &Formula, store: &mut Store) -> Result<Edge> {
-    let options = CompileOptions {
-        vtree: Some(store.vtree.clone()),
-        form: store.form,
-        limits: store.meter.limits.clone(),
-        ..Default::default()
+impl Compiled {
+    fn new(mut store: Store, root: Edge) -> Compiled {
+        let root = store.pin(root);
+        store.collect();
+        Compiled { size: store.total.signed.elements, store, root }
+    }
+
+    /// From the diagram of the core, with the fixed and the equivalent variables put back.
+    fn completed(mut store: Store, core: Edge, simplified: &Simplified, meter: &Meter) -> Result<Compiled> {
+        let root = store.on_behalf_of(meter, |store| {
+            let (core, rest) = (store.pin(core), simplified.rest()?);
+            let rest = BottomUp::new(&rest, &store.vtree).run(&rest, store)?;
+            let core = store.unpin(core);
+            store.and(core, rest)
+        })?;
+        Ok(Compiled::new(store, root))
+    }
+
+    fn polish(&mut self, work: u64, meter: &Meter) -> Result<()> {
+        meter.enter(Phase::Shrinking);
+        self.store.on_behalf_of(meter, |store| store.polish(work))?;
+        self.size = self.store.total.signed.elements;
+        Ok(())
+    }
+}
+
+/// A fresh store, and the formula's function in it.
+pub(crate) fn compile(formula: &Formula, options: CompileOptions) -> Result<(Store, Edge)> {
+    let mut meter = Meter::started(options.limits);
+    meter.reporter = options.progress.map(Reporter::new);
+    meter.check_memory(Vtree::bytes_for(formula.variable_count()))?;
+    let clean = simplify::clean(formula, &meter)?;
+    let (mut compiled, shrink_until) = match &options.vtree {
+        Some(vtree) => (given::compile(&clean, vtree, &meter)?, deadline(options.shrink)),
+        None => compile_freely(&clean, options.search, options.shrink, &meter)?,
     };
-    let (own, root) = compile(formula, options)?;
-    store.import(&own, root)
+    if !options.shrink.is_zero() {
+        meter.enter(Phase::Shrinking);
+        compiled
+            .store
+            .on_behalf_of(&meter, |store| store.shrink(shrink_until.saturating_duration_since(Instant::now())))?;
+    }
+    let mut store = Store::new(&compiled.store.vtree, options.form, meter)?;
+    let root = export(compiled, formula, &mut store)?;
+    store.meter.reporter = None;
+    Ok((store, root))
+}
+
+/// The formula's function on a store's own vtree. The work is done elsewhere, so nothing here is collected.
+pub(crate) fn compile_into(formula: &Formula, store: &mut Store) -> Result<Edge> {
+    let meter = store.meter.clone();
+    let compiled = simplify::clean(formula, &meter).and_then(|clean| given::compile(&clean, &store.vtree, &meter));
+    store.meter.catch_up(&meter);
+    export(compiled?, formula, store)
+}
+
+fn export(mut compiled: Compiled, formula: &Formula, target: &mut Store) -> Result<Edge> {
+    let root = compiled.store.unpin(compiled.root);
+    Ok(target.import(&compiled.store, root)?.negated_if(formula.normal_form == NormalForm::Dnf))
+}
+
+fn deadline(time: Duration) -> Instant {
+    Instant::now() + time.min(Duration::from_secs(u32::MAX.into()))
+}
+
+/// The share of the time for shrinking that goes into looking for a better vtree to start from.
+const RACING_SHARE: f64 = 0.3;
+
+/// Compiles on a vtree of our own choice. Also returns when the time for shrinking, which it starts on, is up.
+fn compile_freely(clean: &Formula, search: bool, shrink: Duration, meter: &Meter) -> Result<(Compiled, Instant)> {
+    let Some(simplified) = simplify::simplify(clean, meter)? else {
+        let count = clean.variable_count();
+        let vtree = if count == 0 { Vtree::empty() } else { Vtree::new(count, VtreeKind::Balanced)? };
+        return Ok((Compiled::new(Store::new(&vtree, Form::Trimmed, meter.clone())?, Edge::FALSE), Instant::now()));
+    };
+    let mut portfolio = Portfolio::new(&simplified, meter)?;
+    let mut others = portfolio.race()?;
+    if knob("V", 0.0) > 0.0 {
+        eprintln!("{:?} work {}", others.iter().map(|c| c.size).collect::<Vec<_>>(), meter.work());
+    }
+    others.sort_by_key(|compiled| compiled.size);
+    let mut best = others.remove(0);
+    if shrink.is_zero() {
+        others.clear();
+    }
+    if search {
+        best.polish((knob("PS", 100.0) as u64 * best.size as u64).min(knob("PW", 500000.0) as u64), meter)?;
+    }
+    let until = deadline(shrink);
+    if !shrink.is_zero() && simplified.core.clause_count() > 0 {
+        let racing = Allowance::lasting(Some(shrink.mul_f64(knob("RS", RACING_SHARE))));
+        unless_spent(meter.within(racing, || look_further(&mut portfolio, others, &mut best, meter)))?;
+    }
+    Ok((best, until))
+}
+
+/// Polishes the other finishers, and those of further races, until the allowance ends it.
+fn look_further(
+    portfolio: &mut Portfolio,
+    mut others: Vec<Compiled>,
+    best: &mut Compiled,
+    meter: &Meter,
+) -> Result<()> {
+    loop {
+        for mut other in others {
+            if (other.size as f64) < knob("LF", 3.0) * best.size as f64 {
+                other.polish(200 * other.size as u64, meter)?;
+            }
+            if other.size < best.size {
+                *best = other;
+            }
+        }
+        others = portfolio.race()?;
+    }
 }

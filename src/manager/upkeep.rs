@@ -126,7 +126,7 @@ impl Manager {
             self.upkeep.is_search_due = self.upkeep.defers_search;
             if !self.upkeep.defers_search {
                 self.note_rewrite();
-                let search = Search { objective: Objective::SddSize, settings: &self.settings, work: None };
+                let search = Search::new(Objective::SddSize, &self.settings);
                 self.store.minimize(self.store.vtree.root(), search)?;
             }
             self.note_search();

@@ -79,9 +79,7 @@ impl Manager {
     /// A diagram that is small only through sharing is not unfolded: its equal subtrees are edited together.
     pub fn minimize(&mut self, top: VtreeId, limited: bool) -> Result<VtreeId> {
         let settings = self.settings_for(limited);
-        let top = self.rewrite(|store| {
-            store.minimize(top, Search { objective: Objective::SddSize, settings: &settings, work: None })
-        });
+        let top = self.rewrite(|store| store.minimize(top, Search::new(Objective::SddSize, &settings)));
         self.note_search();
         top
     }

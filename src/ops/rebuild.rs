@@ -113,7 +113,8 @@ impl Store {
 
     /// A function of another store, whose variables this one has. With equal vtrees it takes linear time.
     pub fn import(&mut self, source: &Store, edge: Edge) -> Result<Edge> {
-        if let Some(mut transplant) = Transplant::between(source, self) {
+        let make = if source.form == self.form { Store::intern } else { Store::reduce };
+        if let Some(mut transplant) = Transplant::between(source, self, make) {
             return transplant.copy(edge, self);
         }
         let mut images = vec![Edge::FALSE; source.vtree.variable_count() as usize + 1];

@@ -4,6 +4,7 @@
 //! no Apply. An arrangement that is much worse than the best so far is not passed through.
 
 use super::edit::{Edit, Editor, Move};
+use super::knob;
 use crate::error::Result;
 use crate::store::{Objective, Store};
 use crate::vtree::Place;
@@ -58,12 +59,6 @@ impl Fragment {
             Step::Rotate => (!store.vtree.constraint_bars_rotation(self.lower)).then_some(Move::Rotate(self.lower)),
         }
     }
-
-    /// Lower is better: the cost, then the number of nodes, then the height of the heavier side.
-    fn score(self, store: &Store) -> (u64, usize, u32) {
-        let top = &store.vtree[self.upper];
-        (store.cost, store.total.signed.nodes, store.vtree[top.left].leaves().max(store.vtree[top.right].leaves()))
-    }
 }
 
 /// How far above the best cost so far the search may go.
@@ -78,6 +73,11 @@ pub(super) struct Slack {
 pub(super) struct Explorer<'a> {
     pub editor: Editor<'a>,
     pub objective: Objective,
+    /// The noise on each arrangement's cost, relative to the cost at the fragment. With any, a worse one may win.
+    pub heat: f64,
+    pub random: fastrand::Rng,
+    noise: f64,
+    lowest_cost: u64,
     seen: u32,
     path: Vec<Step>,
     best_path: Vec<Step>,
@@ -86,12 +86,26 @@ pub(super) struct Explorer<'a> {
 
 impl<'a> Explorer<'a> {
     pub fn new(editor: Editor<'a>, objective: Objective) -> Self {
-        Explorer { editor, objective, seen: 0, path: Vec::new(), best_path: Vec::new(), best: (0, 0, 0) }
+        Explorer {
+            editor,
+            objective,
+            heat: 0.0,
+            random: fastrand::Rng::with_seed(0),
+            noise: 0.0,
+            lowest_cost: 0,
+            seen: 0,
+            path: Vec::new(),
+            best_path: Vec::new(),
+            best: (0, 0, 0),
+        }
     }
 
     /// Leaves the fragment in its best arrangement, without dead nodes, and returns its upper node.
     pub fn improve(&mut self, store: &mut Store, start: Fragment, slack: Slack) -> Result<Place> {
-        (self.seen, self.best) = (start.bit(), start.score(store));
+        self.noise = self.heat
+            * ((store.cost_at(start.upper) + store.cost_at(start.lower)) as f64
+                + knob("NF", 4.0) * Objective::UNIT as f64);
+        (self.seen, self.lowest_cost, self.best) = (start.bit(), store.cost, self.score(store, start));
         self.path.clear();
         self.best_path.clear();
         let outcome = self.explore(store, start, slack).and_then(|()| {
@@ -102,11 +116,13 @@ impl<'a> Explorer<'a> {
         Ok(outcome?.unwrap_or(start).upper)
     }
 
-    /// Takes one step whatever it costs, up to `most`, and returns the fragment's upper node.
-    pub fn force(&mut self, store: &mut Store, start: Fragment, step: Step, most: u64) -> Result<Place> {
-        let outcome = self.follow(store, start, &[step], most);
-        Self::sweep(store, start);
-        Ok(outcome?.unwrap_or(start).upper)
+    /// Lower is better: the cost, then the number of nodes, then the leaves of the heavier side.
+    fn score(&mut self, store: &Store, fragment: Fragment) -> (u64, usize, u32) {
+        // Gumbel noise makes the winner a draw from the Boltzmann distribution.
+        let noise = if self.heat > 0.0 { self.noise * (20.0 + (-self.random.f64().ln()).ln()) } else { 0.0 };
+        let top = &store.vtree[fragment.upper];
+        let heavier = store.vtree[top.left].leaves().max(store.vtree[top.right].leaves());
+        (store.cost.saturating_add(noise as u64), store.total.signed.nodes, heavier)
     }
 
     fn sweep(store: &mut Store, fragment: Fragment) {
@@ -122,15 +138,17 @@ impl<'a> Explorer<'a> {
                 continue;
             }
             self.seen |= to.bit();
-            let Some(edit) = self.take(store, from, step, self.best.0.saturating_add(slack.within_edit))? else {
+            let Some(edit) = self.take(store, from, step, self.lowest_cost.saturating_add(slack.within_edit))? else {
                 continue;
             };
             self.path.push(step);
-            if to.score(store) < self.best {
-                self.best = to.score(store);
+            self.lowest_cost = self.lowest_cost.min(store.cost);
+            let score = self.score(store, to);
+            if score < self.best {
+                self.best = score;
                 self.best_path.clone_from(&self.path);
             }
-            let is_promising = store.cost <= self.best.0.saturating_add(slack.to_pass);
+            let is_promising = store.cost <= self.lowest_cost.saturating_add(slack.to_pass);
             let outcome = if is_promising { self.explore(store, to, slack) } else { Ok(()) };
             self.path.pop();
             self.take_back(store, from, edit);

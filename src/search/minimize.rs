@@ -22,6 +22,14 @@ pub(crate) struct Search<'a> {
     pub settings: &'a SearchSettings,
     /// The most work for the whole search.
     pub work: Option<u64>,
+    /// Passes that may make things worse, before those that may not.
+    pub heat: Option<(f64, u32, u64)>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(objective: Objective, settings: &'a SearchSettings) -> Self {
+        Search { objective, settings, work: None, heat: None }
+    }
 }
 
 pub(crate) fn knob(name: &str, default: f64) -> f64 {
@@ -71,15 +79,27 @@ impl Store {
             work: search.work.map_or(u64::MAX, |work| self.meter.work().saturating_add(work)),
             time: Allowance::lasting(search.settings.search_time).deadline,
         };
-        loop {
+        let (heat, sweeps, seed) = search.heat.unwrap_or_default();
+        explorer.random = fastrand::Rng::with_seed(seed);
+        let mut idle = 0;
+        for sweep in 0.. {
+            explorer.heat = if sweep < sweeps { heat * f64::from(sweeps - sweep) / f64::from(sweeps) } else { 0.0 };
             let order = self.homes_bottom_up(top);
             order.iter().for_each(|&home| self.weigh(home, search.objective));
             let before = self.cost;
-            top = self.pass(&order, &mut explorer, end)?.unwrap_or(top);
-            if 100.0 * (before - self.cost) as f64 <= search.settings.convergence_percent.max(0.0) * before as f64 {
-                return Ok(top);
+            let Some(new_top) = self.pass(&order, &mut explorer, end)? else { break };
+            top = new_top;
+            let gain = 100.0 * before.saturating_sub(self.cost) as f64;
+            idle = if sweep >= sweeps && gain <= search.settings.convergence_percent.max(0.0) * before as f64 {
+                idle + 1
+            } else {
+                0
+            };
+            if idle as f64 >= knob("IDLE", 1.0) {
+                break;
             }
         }
+        Ok(top)
     }
 
     /// The homes of the inner nodes below `top`, each after those of its descendants.
@@ -111,14 +131,14 @@ impl Store {
             self.charge(1)?;
             self.sum_costs(home, &mut cost_below);
             last = home;
-            if self.vtree[home].settled == self.digest(home) {
+            if explorer.heat == 0.0 && knob("SKIP", 1.0) > 0.0 && self.vtree[home].settled == self.digest(home) {
                 continue;
             }
             let before = self.cost;
             let allowance = Allowance { work: Some(end.work), deadline: end.time, step: None };
             let below = cost_below[self.vtree[home].class as usize];
             last = self.within(allowance, |store| store.improve_at(home, explorer, below))?;
-            self.vtree[last].settled = if self.cost == before { self.digest(last) } else { 0 };
+            self.vtree[last].settled = if self.cost == before && explorer.heat == 0.0 { self.digest(last) } else { 0 };
             for place in [self.vtree[last].left, self.vtree[last].right, last] {
                 self.sum_costs(place, &mut cost_below);
             }

@@ -2,8 +2,9 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::Edge;
+use super::{Edge, Store};
 use crate::error::{Result, ensure};
+use crate::vtree::VtreeId;
 
 /// An index into the handle table. It is used again after its node is collected; ids are not.
 pub(crate) type Handle = u32;
@@ -60,13 +61,6 @@ impl Handles {
     pub fn reserve(&mut self) -> Result<()> {
         self.records.try_reserve(1)?;
         Ok(self.by_edge.try_reserve(1)?)
-    }
-
-    /// A referenced handle.
-    pub fn hold(&mut self, edge: Edge) -> Handle {
-        let handle = self.intern(edge);
-        self.reference(handle);
-        handle
     }
 
     pub fn get(&self, handle: Handle) -> Option<&Record> {
@@ -168,5 +162,43 @@ impl Handles {
 
     pub(super) fn bytes(&self) -> usize {
         self.by_edge.len() * (size_of::<Record>() + 2 * size_of::<(Edge, Handle)>())
+    }
+}
+
+/// A function that the library itself keeps through collections, regroupings and searches.
+#[derive(Clone, Copy)]
+pub(crate) enum Pin {
+    Constant(Edge),
+    Literal { leaf: VtreeId, positive: bool },
+    Decision(Handle),
+}
+
+impl Store {
+    pub fn pin(&mut self, edge: Edge) -> Pin {
+        if edge.is_constant() {
+            return Pin::Constant(edge);
+        }
+        if edge.is_literal() {
+            return Pin::Literal { leaf: self.vtree[edge.shift()].id, positive: !edge.is_negated() };
+        }
+        let handle = self.handles.intern(edge);
+        self.handles.reference(handle);
+        Pin::Decision(handle)
+    }
+
+    pub fn pinned(&self, pin: Pin) -> Edge {
+        match pin {
+            Pin::Constant(edge) => edge,
+            Pin::Literal { leaf, positive } => Edge::literal(self.vtree.place_of(leaf).expect("leaves stay"), positive),
+            Pin::Decision(handle) => self.handles[handle].edge,
+        }
+    }
+
+    /// Lets go of a function, and returns its present edge.
+    pub fn unpin(&mut self, pin: Pin) -> Edge {
+        if let Pin::Decision(handle) = pin {
+            self.handles.release(handle);
+        }
+        self.pinned(pin)
     }
 }

@@ -15,7 +15,7 @@ use std::ops::Range;
 
 pub(crate) use cache::Cache;
 pub(crate) use edge::{Edge, Element, FIRST_DECISION, NodeIndex};
-pub(crate) use handles::{Handle, Handles};
+pub(crate) use handles::{Handle, Handles, Pin};
 pub use liveness::Size;
 pub(crate) use liveness::{Objective, Tally};
 pub(crate) use transplant::Transplant;
@@ -197,6 +197,14 @@ impl Store {
     #[inline(always)]
     pub fn charge(&self, units: usize) -> Result<()> {
         self.meter.charge_with(units, || Some((self.total.held.elements, self.bytes())))
+    }
+
+    /// Works in this store as part of the call that `meter` measures.
+    pub fn on_behalf_of<T>(&mut self, meter: &Meter, work: impl FnOnce(&mut Store) -> T) -> T {
+        self.meter = meter.clone();
+        let result = work(self);
+        meter.catch_up(&self.meter);
+        result
     }
 
     /// Runs `attempt` under a further allowance, and leaves the scratch stack as it was.

@@ -8,19 +8,21 @@ use crate::error::Result;
 use crate::limits::deeper;
 use crate::vtree::{Grouping, Place};
 
+type Make = fn(&mut Store, Place, usize) -> Result<Edge>;
+
 pub(crate) struct Transplant<'a> {
     source: &'a Store,
     /// The target's place for each place of the source.
     places: Vec<Place>,
     /// The copy of a node for a home in the target. Keying on the home keeps what the target can share.
     copies: HashMap<(NodeIndex, Place), Edge>,
+    make: Make,
 }
 
 impl<'a> Transplant<'a> {
-    /// `None` unless the vtrees and the forms are equal.
-    pub fn between(source: &'a Store, target: &Store) -> Option<Self> {
-        let places = source.vtree.places_in(&target.vtree).filter(|_| source.form == target.form)?;
-        Some(Transplant { source, places, copies: HashMap::new() })
+    /// `None` unless the vtrees are equal. `make` turns a partition on the target's scratch stack into a node.
+    pub fn between(source: &'a Store, target: &Store, make: Make) -> Option<Self> {
+        Some(Transplant { source, places: source.vtree.places_in(&target.vtree)?, copies: HashMap::new(), make })
     }
 
     pub fn copy(&mut self, edge: Edge, target: &mut Store) -> Result<Edge> {
@@ -43,9 +45,9 @@ impl<'a> Transplant<'a> {
                 deeper(|| Ok::<_, crate::Error>((self.copy(element.prime, target)?, self.copy(element.sub, target)?)))?;
             target.scratch.push(Element::new(element.0, element.1));
         }
-        let copy = target.intern(place, base)?;
+        let copy = (self.make)(target, place, base)?;
         self.copies.try_reserve(1)?;
-        self.copies.insert(key, copy.at_home());
+        self.copies.insert(key, copy.unshifted(shift));
         Ok(copy.negated_if(edge.is_negated()))
     }
 }
@@ -55,21 +57,26 @@ impl Store {
     pub fn extract(&self, roots: &[Edge], grouping: Grouping) -> Result<(Store, Vec<Edge>)> {
         let fully_shared = grouping.shared_from == 0 && grouping.isolated.is_empty();
         let mut target = Store::over(self.vtree.regrouped(grouping), self.form, self.meter.clone(), fully_shared);
-        let mut transplant = Transplant::between(self, &target).expect("regrouping keeps the tree");
+        let mut transplant = Transplant::between(self, &target, Store::intern).expect("regrouping keeps the tree");
         let copies = roots.iter().map(|&root| transplant.copy(root, &mut target)).collect::<Result<_>>();
         self.meter.catch_up(&target.meter);
         Ok((target, copies?))
     }
 
-    /// Changes the classes. Every handle survives; places do not. A failure changes nothing.
-    pub fn regroup(&mut self, grouping: Grouping) -> Result<()> {
+    /// A copy with other classes, in which every handle has its meaning. Places do not keep theirs.
+    pub fn regrouped(&self, grouping: Grouping) -> Result<Store> {
         let edges: Vec<Edge> = self.handles.iter().map(|(_, record)| record.edge).collect();
         let (mut fresh, copies) = self.extract(&edges, grouping)?;
         let mut copies = copies.into_iter();
-        fresh.handles = std::mem::take(&mut self.handles);
+        fresh.handles = self.handles.clone();
         fresh.handles.repoint(|_| copies.next().expect("a copy for each handle"));
         fresh.handles.uncount_all();
-        *self = fresh;
+        Ok(fresh)
+    }
+
+    /// Changes the classes. A failure changes nothing.
+    pub fn regroup(&mut self, grouping: Grouping) -> Result<()> {
+        *self = self.regrouped(grouping)?;
         Ok(())
     }
 

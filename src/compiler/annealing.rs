@@ -1,0 +1,244 @@
+//! Improving an order by simulated annealing on a binary tree over the clauses, as is done for tensor networks
+//! (Kalachev, Panteleev and Yung, 2021).
+//!
+//! A node's *open* variables are those that occur both below it and elsewhere. Top-down compilation pays at each
+//! node about exponentially in the open variables of its two children together. A rotation changes one node's open
+//! set and two nodes' costs, so a move takes well under a microsecond.
+
+use super::Formula;
+use super::layout::{Layout, Piece};
+use super::propagate::Lists;
+use super::simplify::Simplified;
+use crate::error::Result;
+use crate::limits::{Meter, deeper};
+use crate::vtree::Vtree;
+
+#[derive(Clone)]
+struct Node {
+    /// `None` for a clause.
+    children: Option<[u32; 2]>,
+    /// Ascending.
+    open: Vec<u32>,
+    /// The number of variables that are open in either child.
+    width: u32,
+}
+
+#[derive(Clone)]
+pub(super) struct ClauseTree {
+    /// The root is the last.
+    nodes: Vec<Node>,
+    /// The variables of the clauses, which are the first nodes.
+    scopes: Vec<Vec<u32>>,
+    random: fastrand::Rng,
+}
+
+/// The size of the union of two ascending lists.
+fn union_size(a: &[u32], b: &[u32]) -> u32 {
+    let (mut i, mut j, mut common) = (0, 0, 0);
+    while i < a.len() && j < b.len() {
+        let (x, y) = (a[i], b[j]);
+        (i, j, common) = (i + usize::from(x <= y), j + usize::from(y <= x), common + u32::from(x == y));
+    }
+    (a.len() + b.len()) as u32 - common
+}
+
+fn unite(a: &[u32], b: &[u32], union: &mut Vec<u32>) {
+    union.clear();
+    let (mut i, mut j) = (0, 0);
+    while i < a.len() && j < b.len() {
+        let (x, y) = (a[i], b[j]);
+        union.push(x.min(y));
+        (i, j) = (i + usize::from(x <= y), j + usize::from(y <= x));
+    }
+    union.extend(a[i..].iter().chain(&b[j..]));
+}
+
+/// The logarithm of the cost of two nodes. Clauses rule out many assignments, so a variable counts as less than a bit.
+fn log_cost(a: u32, b: u32) -> f32 {
+    let gap = a.abs_diff(b) as usize;
+    const EXCESS: [f32; 8] = [1.43, 0.99, 0.66, 0.43, 0.27, 0.17, 0.11, 0.07];
+    a.max(b) as f32 + EXCESS.get(gap).unwrap_or(&0.0)
+}
+
+impl ClauseTree {
+    /// The tree in which eliminating `order` backwards joins the clauses.
+    pub fn new(formula: &Formula, order: &[u32], seed: u64, meter: &Meter) -> Result<ClauseTree> {
+        let bound = formula.variable_count() as usize + 1;
+        let mut rank = vec![0; bound];
+        order.iter().zip(1u32..).for_each(|(&variable, index)| rank[variable as usize] = index);
+        let scopes = widest_scopes(formula, meter)?;
+        let mut remaining = vec![0u32; bound];
+        scopes.iter().flatten().for_each(|&variable| remaining[variable as usize] += 1);
+        let mut tree = ClauseTree { nodes: Vec::new(), scopes: scopes.clone(), random: fastrand::Rng::with_seed(seed) };
+        // Each subtree waits for its open variable that is decided last; bucket 0 takes those without any.
+        let mut buckets: Vec<Vec<u32>> = vec![Vec::new(); order.len() + 1];
+        let bucket = |open: &[u32]| open.iter().map(|&variable| rank[variable as usize] as usize).max().unwrap_or(0);
+        for mut open in scopes {
+            open.retain(|&variable| remaining[variable as usize] > 1);
+            buckets[bucket(&open)].push(tree.nodes.len() as u32);
+            tree.nodes.push(Node { children: None, open, width: 0 });
+        }
+        while let Some(mut waiting) = buckets.pop() {
+            waiting.sort_by_key(|&node| tree.nodes[node as usize].open.len());
+            let Some((&first, others)) = waiting.split_first() else { continue };
+            let mut joined = first;
+            for &other in others {
+                let ([a, b], mut open) = ([joined, other].map(|node| &tree.nodes[node as usize].open), Vec::new());
+                meter.charge(1 + (a.len() + b.len()) / 16)?;
+                unite(a, b, &mut open);
+                a.iter().filter(|variable| b.binary_search(variable).is_ok()).for_each(|&v| remaining[v as usize] -= 1);
+                let width = open.len() as u32;
+                open.retain(|&variable| remaining[variable as usize] > 1);
+                tree.nodes.push(Node { children: Some([joined, other]), open, width });
+                joined = tree.nodes.len() as u32 - 1;
+            }
+            if let Some(next) = buckets.get_mut(bucket(&tree.nodes[joined as usize].open)) {
+                next.push(joined);
+            }
+        }
+        Ok(tree)
+    }
+
+    /// The logarithm of the whole cost.
+    pub fn cost(&self) -> f64 {
+        let widest = self.nodes.iter().map(|node| node.width).max().unwrap_or(0);
+        let sum: f64 = self.nodes.iter().map(|node| BASE.powi(node.width as i32 - widest as i32)).sum();
+        f64::from(widest) + sum.log(BASE)
+    }
+
+    /// One cooling that takes about so much work. The tree stays as it was unless that makes it cheaper.
+    pub fn anneal(&mut self, work: u64, meter: &Meter) -> Result<()> {
+        let mut trial = self.clone();
+        let (start, mut buffers) = (meter.work(), [Vec::new(), Vec::new(), Vec::new()]);
+        while meter.work() - start < work {
+            let progress = (meter.work() - start) as f32 / work as f32;
+            let temperature = HOTTEST + (COLDEST - HOTTEST) * progress;
+            meter.charge(1)?;
+            for node in 0..trial.nodes.len() {
+                meter.charge(trial.try_rotation(node, temperature, &mut buffers))?;
+            }
+        }
+        if trial.cost() < self.cost() {
+            self.nodes = trial.nodes;
+        }
+        self.random = trial.random;
+        Ok(())
+    }
+
+    /// Considers `((a b) c)` to `((a c) b)` at a node. Returns the work done.
+    fn try_rotation(&mut self, upper: usize, temperature: f32, [inside, outside, open]: &mut [Vec<u32>; 3]) -> usize {
+        let Some(mut children) = self.nodes[upper].children else { return 0 };
+        let choice = self.random.u32(..);
+        if self.nodes[children[0] as usize].children.is_none()
+            || choice & 1 == 1 && self.nodes[children[1] as usize].children.is_some()
+        {
+            children.reverse();
+        }
+        let [lower, c] = children.map(|node| node as usize);
+        let Some(grandchildren) = self.nodes[lower].children else { return 0 };
+        let [a, b] = [choice >> 1 & 1, !choice >> 1 & 1].map(|side| grandchildren[side as usize] as usize);
+        unite(&self.nodes[a].open, &self.nodes[c].open, inside);
+        unite(&self.nodes[b].open, &self.nodes[upper].open, outside);
+        let upper_width = {
+            open.clear();
+            let (mut i, mut j) = (0, 0);
+            while i < inside.len() && j < outside.len() {
+                let (x, y) = (inside[i], outside[j]);
+                open.extend((x == y).then_some(x));
+                (i, j) = (i + usize::from(x <= y), j + usize::from(y <= x));
+            }
+            union_size(open, &self.nodes[b].open)
+        };
+        let loss =
+            log_cost(upper_width, inside.len() as u32) - log_cost(self.nodes[upper].width, self.nodes[lower].width);
+        // A power of a uniform number stands in for exp(), which differs between platforms.
+        let uniform = (choice >> 8) as f32 / (1 << 24) as f32;
+        if loss <= 0.0 || uniform < (1.0 - loss / (8.0 * temperature)).max(0.0).powi(8) {
+            self.nodes[lower].children = Some([a as u32, c as u32]);
+            self.nodes[lower].width = inside.len() as u32;
+            self.nodes[lower].open.clone_from(open);
+            self.nodes[upper].children = Some([lower as u32, b as u32]);
+            self.nodes[upper].width = upper_width;
+        }
+        1 + inside.len() / 8
+    }
+
+    /// Each variable at the node where it stops being open, from the top down. Variables that stop at one node, and
+    /// those of a single clause, keep the order they have in `previous`.
+    pub fn order(&self, previous: &[u32], bound: usize) -> Vec<u32> {
+        let mut stage = vec![u32::MAX; bound];
+        let (mut pending, mut visited) = (Vec::from_iter(self.nodes.len().checked_sub(1)), 0);
+        while let Some(node) = pending.pop() {
+            visited += 1;
+            for child in self.nodes[node].children.into_iter().flatten().map(|child| child as usize) {
+                self.nodes[child].open.iter().for_each(|&v| stage[v as usize] = stage[v as usize].min(visited));
+                pending.push(child);
+            }
+        }
+        let mut order = previous.to_vec();
+        order.sort_by_key(|&variable| stage[variable as usize]);
+        order
+    }
+
+    /// The vtree of this tree's shape, in which each variable sits at its leftmost clause. It suits compiling from
+    /// the bottom up, and where that works it gives a diagram several times smaller than the order does.
+    pub fn vtree(&self, simplified: &Simplified) -> Vtree {
+        let mut layout = Layout::new(simplified);
+        let mut sizes = vec![0; self.nodes.len()];
+        let root = self.nodes.len().checked_sub(1).and_then(|root| {
+            self.measure(root, &mut sizes);
+            self.lay_out(root, &sizes, &mut layout)
+        });
+        layout.finish(Vec::from_iter(root))
+    }
+
+    fn measure(&self, node: usize, sizes: &mut [u32]) -> u32 {
+        let children = self.nodes[node].children.into_iter().flatten();
+        sizes[node] = 1 + deeper(|| children.map(|child| self.measure(child as usize, sizes)).sum::<u32>());
+        sizes[node]
+    }
+
+    fn lay_out(&self, node: usize, sizes: &[u32], layout: &mut Layout) -> Option<Piece> {
+        let pieces: Vec<Piece> = match self.nodes[node].children {
+            Some(mut children) => {
+                children.sort_by_key(|&child| sizes[child as usize]);
+                deeper(|| children.iter().filter_map(|&child| self.lay_out(child as usize, sizes, layout)).collect())
+            }
+            None => self.scopes[node].iter().filter_map(|&variable| layout.unless_placed(variable)).collect(),
+        };
+        pieces.into_iter().rev().reduce(|right, left| layout.join(left, right))
+    }
+}
+
+/// Temperatures, in open variables.
+const HOTTEST: f32 = 0.5;
+const COLDEST: f32 = 0.1;
+
+/// What one more open variable multiplies the cost by.
+const BASE: f64 = 1.625;
+
+/// The clauses' sets of variables, without those inside another: a gate's clauses then count once.
+fn widest_scopes(formula: &Formula, meter: &Meter) -> Result<Vec<Vec<u32>>> {
+    const MOST_COMPARISONS: usize = 64;
+    let mut scopes: Vec<Vec<u32>> =
+        formula.clauses().map(|clause| clause.iter().map(|l| l.unsigned_abs()).collect()).collect();
+    scopes.sort_unstable_by(|a, b| b.len().cmp(&a.len()).then_with(|| a.cmp(b)));
+    scopes.dedup();
+    let pairs = scopes.iter().zip(0..).flat_map(|(scope, index)| scope.iter().map(move |&variable| (variable, index)));
+    let occurrences = Lists::new(formula.variable_count() as usize + 1, pairs);
+    let mut widest = Vec::new();
+    for scope in &scopes {
+        meter.charge(2)?;
+        let rarest =
+            scope.iter().map(|&variable| occurrences.of(variable)).min_by_key(|list| list.len()).unwrap_or_default();
+        let mut wider = rarest
+            .iter()
+            .take(MOST_COMPARISONS)
+            .map(|&other| &scopes[other as usize])
+            .take_while(|other| other.len() > scope.len());
+        if !wider.any(|other| scope.iter().all(|variable| other.binary_search(variable).is_ok())) {
+            widest.push(scope.clone());
+        }
+    }
+    Ok(widest)
+}

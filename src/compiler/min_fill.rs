@@ -1,0 +1,129 @@
+//! The min-fill order: eliminate next the variable whose neighbours lack the fewest edges to be a clique.
+//!
+//! Each count is kept up to date as edges come and go, and never taken afresh.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::graph::Graph;
+use crate::error::Result;
+use crate::limits::Meter;
+
+/// How to choose among variables that fill alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Ties {
+    /// By number, which treats the repeated parts of a formula alike.
+    HighFirst,
+    /// At random, and with some noise on the counts too.
+    Random(u64),
+}
+
+struct Elimination {
+    neighbours: Vec<Vec<u32>>,
+    fill: Vec<u64>,
+    marks: Vec<u32>,
+    mark: u32,
+    touched: Vec<u32>,
+}
+
+impl Elimination {
+    fn new(graph: &Graph, meter: &Meter) -> Result<Self> {
+        let neighbours: Vec<Vec<u32>> = (0..graph.bound as u32).map(|v| graph.neighbours(v).to_vec()).collect();
+        let fill = neighbours.iter().map(|list| (list.len() * list.len().saturating_sub(1) / 2) as u64).collect();
+        let mut state = Elimination { neighbours, fill, marks: vec![0; graph.bound], mark: 0, touched: Vec::new() };
+        let rank = |v: u32| (graph.neighbours(v).len(), v);
+        for &a in &graph.vertices {
+            state.mark_neighbours(a);
+            // Each edge is taken from its busier end, so that a hub's list is read once.
+            for &b in graph.neighbours(a).iter().filter(|&&b| rank(b) < rank(a)) {
+                meter.charge(1 + graph.neighbours(b).len() / 32)?;
+                for &c in graph.neighbours(b) {
+                    state.fill[c as usize] -= u64::from(state.marks[c as usize] == state.mark);
+                }
+            }
+        }
+        Ok(state)
+    }
+
+    fn mark_neighbours(&mut self, variable: u32) {
+        self.mark += 1;
+        self.neighbours[variable as usize].iter().for_each(|&other| self.marks[other as usize] = self.mark);
+    }
+
+    fn eliminate(&mut self, variable: u32, meter: &Meter) -> Result<()> {
+        let clique = self.neighbours[variable as usize].clone();
+        for (index, &a) in clique.iter().enumerate() {
+            if self.fill[variable as usize] == 0 {
+                break;
+            }
+            self.mark_neighbours(a);
+            meter.charge(1 + self.neighbours[a as usize].len() / 32)?;
+            for &b in &clique[index + 1..] {
+                if self.marks[b as usize] != self.mark {
+                    meter.charge(1 + self.neighbours[b as usize].len() / 16)?;
+                    self.connect(a as usize, b as usize);
+                }
+            }
+        }
+        for &a in &clique {
+            let list = &mut self.neighbours[a as usize];
+            meter.charge(1 + list.len() / 64)?;
+            self.fill[a as usize] -= (list.len() - clique.len()) as u64;
+            let at = list.iter().position(|&other| other == variable).expect("edges go both ways");
+            list.swap_remove(at);
+        }
+        self.touched.extend(clique);
+        Ok(())
+    }
+
+    /// With the neighbours of `a` marked.
+    fn connect(&mut self, a: usize, b: usize) {
+        let mut common = 0;
+        for &c in self.neighbours[b].iter().filter(|&&c| self.marks[c as usize] == self.mark) {
+            self.fill[c as usize] -= 1;
+            self.touched.push(c);
+            common += 1;
+        }
+        for (one, other) in [(a, b), (b, a)] {
+            self.fill[one] += (self.neighbours[one].len() - common) as u64;
+            self.neighbours[one].push(other as u32);
+        }
+        self.marks[b] = self.mark;
+    }
+}
+
+/// The vertices in the order in which to decide them, which is that of their elimination backwards.
+pub(super) fn min_fill(graph: &Graph, ties: Ties, meter: &Meter) -> Result<Vec<u32>> {
+    let mut state = Elimination::new(graph, meter)?;
+    let mut random = fastrand::Rng::with_seed(if let Ties::Random(seed) = ties { seed } else { 0 });
+    let biases: Vec<(u64, u32)> = (0..graph.bound as u32)
+        .map(|variable| match ties {
+            Ties::HighFirst => (16, !variable),
+            Ties::Random(_) => (random.u64(16..22), random.u32(..)),
+        })
+        .collect();
+    let key = |state: &Elimination, v: u32| {
+        let (scale, tie) = biases[v as usize];
+        (state.fill[v as usize] * scale, state.neighbours[v as usize].len() as u32, tie, v)
+    };
+    let mut keys: Vec<_> = (0..graph.bound as u32).map(|v| Some(key(&state, v))).collect();
+    let mut queue: BinaryHeap<_> = graph.vertices.iter().map(|&v| Reverse(key(&state, v))).collect();
+    let mut order = Vec::with_capacity(graph.vertices.len());
+    while let Some(Reverse(entry @ (.., variable))) = queue.pop() {
+        if keys[variable as usize].take_if(|key| *key == entry).is_none() {
+            continue;
+        }
+        order.push(variable);
+        state.eliminate(variable, meter)?;
+        while let Some(other) = state.touched.pop() {
+            if let Some(known) = &mut keys[other as usize]
+                && *known != key(&state, other)
+            {
+                *known = key(&state, other);
+                queue.push(Reverse(*known));
+            }
+        }
+    }
+    order.reverse();
+    Ok(order)
+}
