@@ -18,6 +18,10 @@
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 
+// The unit tests share their model with the tests outside the crate.
+#[cfg(test)]
+extern crate self as vssdd;
+
 // Each module depends only on those above it.
 mod error;
 

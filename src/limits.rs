@@ -35,7 +35,7 @@ impl From<Arc<AtomicBool>> for Interrupt {
 pub struct Limits {
     /// Wall-clock time for each call.
     pub time: Option<Duration>,
-    /// Bytes for the vtree, the nodes and their tables.
+    /// Bytes for the vtree, the nodes and their tables, and for any large table that a call works with.
     pub memory: Option<usize>,
     /// The flag that interrupts a call.
     pub interrupt: Interrupt,
@@ -43,6 +43,14 @@ pub struct Limits {
 
 /// Units of work between looks at the clock: well under a millisecond.
 const POLL_INTERVAL: u64 = 2048;
+
+/// Units of work between looks at the memory: some milliseconds, in which it grows by far less than the margin.
+const MEMORY_POLL_INTERVAL: u64 = 1 << 17;
+/// Memory that must stay available for the small allocations that cannot report a failure. Freeing a block above
+/// 32 MiB also leaves the tuning of glibc's allocator as it is.
+const MEMORY_MARGIN: usize = 48 << 20;
+/// Requests below this many bytes are left to the margin.
+pub(crate) const SMALL_ALLOCATION: usize = 1 << 20;
 
 /// A bound that the library sets on one of its own attempts. Running out is no error for the caller.
 #[derive(Clone, Copy, Default)]
@@ -65,12 +73,10 @@ pub(crate) struct Meter {
     pub reserved: Cell<usize>,
     work: Cell<u64>,
     next_poll: Cell<u64>,
+    last_memory_poll: Cell<u64>,
     deadline: Cell<Option<Instant>>,
     allowance: Cell<Allowance>,
     step_began: Cell<Option<Instant>>,
-    /// Fails the check after this many more, so that tests reach every way out of an operation.
-    #[cfg(test)]
-    pub fuse: Cell<Option<u64>>,
 }
 
 impl Meter {
@@ -95,8 +101,7 @@ impl Meter {
     /// Takes over the reading of a clone that did part of the same call.
     pub fn catch_up(&self, clone: &Meter) {
         self.work.set(clone.work());
-        #[cfg(test)]
-        self.fuse.set(clone.fuse.get());
+        self.last_memory_poll.set(clone.last_memory_poll.get());
     }
 
     #[inline(always)]
@@ -118,12 +123,9 @@ impl Meter {
         let end = allowance.work.unwrap_or(u64::MAX);
         self.next_poll.set(end.min(self.work() + POLL_INTERVAL));
         #[cfg(test)]
-        if let Some(checks) = self.fuse.get() {
+        if fuse::is_lit() {
             self.next_poll.set(0);
-            self.fuse.set(checks.checked_sub(1));
-            if checks == 0 {
-                self.limits.interrupt.request();
-            }
+            fuse::burn(ErrorKind::Interrupted)?;
         }
         let cancelled = self.reporter.as_ref().is_some_and(|reporter| reporter.report(self.work(), usage).is_break());
         if cancelled || self.limits.interrupt.take() {
@@ -132,6 +134,11 @@ impl Meter {
         let passed = |deadline: Option<Instant>| deadline.is_some_and(|deadline| Instant::now() >= deadline);
         if passed(self.deadline.get()) {
             return Err(Error::new(ErrorKind::TimeLimit, "the time limit was reached"));
+        }
+        if self.work() >= self.last_memory_poll.get() + MEMORY_POLL_INTERVAL {
+            self.last_memory_poll.set(self.work());
+            self.check_memory(usage.map_or(0, |(_, bytes)| bytes))?;
+            check_available(SMALL_ALLOCATION)?;
         }
         let step_end = allowance.step.and_then(|step| {
             let began = self.step_began.get().unwrap_or_else(Instant::now);
@@ -190,6 +197,8 @@ impl Meter {
 
     #[inline]
     pub fn check_memory(&self, bytes: usize) -> Result<()> {
+        #[cfg(test)]
+        fuse::burn(ErrorKind::MemoryLimit)?;
         match self.limits.memory {
             Some(limit) if bytes + self.reserved.get() > limit => {
                 Err(Error::new(ErrorKind::MemoryLimit, "the memory limit was reached"))
@@ -206,6 +215,16 @@ impl Allowance {
     }
 }
 
+/// Fails unless the system would grant so many more bytes, for work that allocates them where it cannot fail.
+pub(crate) fn check_available(bytes: usize) -> Result<()> {
+    if bytes >= SMALL_ALLOCATION {
+        let mut probe = Vec::<u8>::new();
+        probe.try_reserve_exact(bytes.saturating_add(MEMORY_MARGIN))?;
+        std::hint::black_box(probe);
+    }
+    Ok(())
+}
+
 fn tighter<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> {
     a.into_iter().chain(b).min()
 }
@@ -214,4 +233,25 @@ fn tighter<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> {
 #[inline(always)]
 pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(64 << 10, 8 << 20, level)
+}
+
+/// Fails one chosen check on this thread, so that tests reach every way out of an operation.
+#[cfg(test)]
+pub(crate) mod fuse {
+    use super::{Cell, Error, ErrorKind, Result};
+
+    thread_local! {
+        /// The kind of check that fails, and how many of that kind pass first.
+        pub static FUSE: Cell<Option<(ErrorKind, u64)>> = const { Cell::new(None) };
+    }
+
+    pub fn is_lit() -> bool {
+        FUSE.get().is_some()
+    }
+
+    pub fn burn(check: ErrorKind) -> Result<()> {
+        let Some((kind, passes)) = FUSE.get().filter(|&(kind, _)| kind == check) else { return Ok(()) };
+        FUSE.set(passes.checked_sub(1).map(|passes| (kind, passes)));
+        if passes == 0 { Err(Error::new(kind, "the fuse blew")) } else { Ok(()) }
+    }
 }

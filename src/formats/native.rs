@@ -41,6 +41,9 @@ pub(crate) fn write_native(store: &Store, roots: &[Edge], out: &mut dyn Write) -
     let decisions = &store.nodes[FIRST_DECISION as usize..];
     put(&mut bytes, decisions.len() as u64);
     for node in decisions {
+        store.charge(1)?;
+        // A number takes at most five bytes.
+        bytes.try_reserve(10 + 20 * node.body.len as usize)?;
         put(&mut bytes, node.home.into());
         put(&mut bytes, node.body.len.into());
         for element in &store.elements[node.body.range()] {
@@ -104,6 +107,7 @@ impl Reader<'_> {
         if variables == 0 {
             return self.number("the placeholder leaf", 2).map(|_| Vtree::empty());
         }
+        Vtree::check_room(variables.min(self.rest.len() as u64))?;
         let mut builder = Builder::default();
         let root = self.subtree(&mut builder, variables, &mut (variables - 1))?;
         let mut vtree = builder.finish(root);
@@ -147,8 +151,8 @@ impl Reader<'_> {
             {
                 return Err(self.error("a structure's primes are not a partition"));
             }
-            nodes.try_reserve(1)?;
-            nodes.insert(number, (store.reduce(place, base)?, place));
+            let edge = store.reduce(place, base)?;
+            store.memoize(&mut nodes, number, (edge, place))?;
         }
         Ok(nodes)
     }

@@ -82,11 +82,12 @@ pub(crate) fn write_sdd(store: &Store, root: Edge, out: &mut dyn Write) -> Resul
 fn number(store: &Store, edge: Edge, ids: &mut HashMap<Edge, usize>, order: &mut Vec<Edge>) -> Result<()> {
     if !ids.contains_key(&edge) {
         store.charge(1)?;
-        ids.try_reserve(1)?;
-        ids.insert(edge, ids.len());
+        let id = ids.len();
+        store.memoize(ids, edge, id)?;
         for child in store.elements_of(edge).flat_map(|element| [element.prime, element.sub]) {
             deeper(|| number(store, child, ids, order))?;
         }
+        order.try_reserve(1)?;
         order.push(edge);
     }
     Ok(())

@@ -9,6 +9,7 @@ use super::input::{decode, read_file};
 use super::output::write_file;
 use super::text::{Scanner, quoted};
 use crate::error::Result;
+use crate::limits::check_available;
 use crate::vtree::{Builder, MAX_VARIABLES, Vtree, VtreeId};
 
 /// The records of a `.vtree` or `.sdd` file by their ids. Nothing is reserved on the header's word.
@@ -56,7 +57,10 @@ impl<T> Records<T> {
     }
 
     pub fn define(&mut self, id: i64, value: T) -> Result<()> {
-        self.by_id.try_reserve(1)?;
+        if self.by_id.len() == self.by_id.capacity() {
+            // Twice the table's next size, since what the caller builds from the records grows with it.
+            check_available(4 * self.by_id.allocation_size())?;
+        }
         self.by_id.insert(id, value);
         Ok(())
     }
@@ -101,6 +105,7 @@ impl Vtree {
             root = Some(part);
         }
         let root = root.filter(|_| trees == 1).ok_or_else(|| scanner.error("the nodes do not form one tree"))?;
+        Vtree::check_room(records.announced as u64 / 2)?;
         let mut vtree = builder.finish(root);
         vtree.index_variables().map_err(|error| scanner.error(error))?;
         Ok(vtree)

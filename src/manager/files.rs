@@ -15,6 +15,8 @@ use crate::formats::{
 use crate::limits::{Limits, Meter};
 use crate::store::Edge;
 
+const BYTES_PER_NAME: usize = 128;
+
 impl Manager {
     /// Saves the vtree and these diagrams in our own format, which keeps the sharing.
     pub fn save(&self, path: impl AsRef<Path>, nodes: &[Node]) -> Result<()> {
@@ -64,6 +66,8 @@ impl Manager {
             decisions.extend(Some(edge).filter(|edge| edge.is_decision()));
             true
         })?;
+        // Each gets a handle, and an entry in the table of ids.
+        self.store.check_room(BYTES_PER_NAME * decisions.len())?;
         let ids: HashMap<Edge, u64> = decisions.iter().chain(&roots).map(|&edge| (edge, self.name(edge).id)).collect();
         write_sdd_dot(&self.store, &roots, &decisions, |edge| ids[&edge], out)
     }

@@ -5,6 +5,8 @@ mod files;
 mod operations;
 mod queries;
 mod statistics;
+#[cfg(test)]
+mod tests;
 mod upkeep;
 mod vtree_edits;
 

@@ -45,7 +45,8 @@ impl Manager {
     pub fn store_usage(&mut self, scope: Scope) -> Result<Usage> {
         self.store.settle();
         let store = &self.store;
-        let at_home = |place| (store.vtree.shift(place) == 0).then(|| store.class_at(place).tally).unwrap_or_default();
+        let at_home =
+            |place| if store.vtree.shift(place) == 0 { store.class_at(place).tally } else { Default::default() };
         Ok(Usage {
             live: sum(store, scope, store.total.live, |place| at_home(place).live)?,
             dead: sum(store, scope, store.total.dead(), |place| at_home(place).dead())?,
@@ -56,9 +57,14 @@ impl Manager {
     /// walks the unfolded diagrams; later ones follow the changes.
     pub fn sdd_usage(&mut self, scope: Scope) -> Result<Usage> {
         let dead = self.store_usage(scope)?.dead;
-        self.census.update(&mut self.store);
+        self.update_census()?;
         let (store, census) = (&self.store, &self.census);
         Ok(Usage { live: sum(store, scope, census.total(store), |place| census.at(store, place))?, dead })
+    }
+
+    fn update_census(&mut self) -> Result<()> {
+        self.begin();
+        self.census.update(&mut self.store)
     }
 
     /// The bytes in use, as the memory limit counts them.
@@ -96,7 +102,7 @@ impl Manager {
     pub fn reference_count(&mut self, node: Node) -> Result<u32> {
         let edge = self.edge(node)?;
         let Some(handle) = node.handle() else { return Ok(0) };
-        self.census.update(&mut self.store);
+        self.update_census()?;
         Ok(self.census.references(&self.store, edge) + self.store.handles[handle].references.saturating_sub(1))
     }
 }

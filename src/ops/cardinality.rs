@@ -34,7 +34,7 @@ impl Minimizing {
         for element in store.elements_of(edge) {
             fewest = fewest.min(deeper(|| self.of_element(store, element))?);
         }
-        self.cardinalities.insert(edge.at_home(), fewest);
+        store.memoize(&mut self.cardinalities, edge.at_home(), fewest)?;
         Ok(fewest)
     }
 
@@ -70,7 +70,7 @@ impl Minimizing {
         }
         let result = store.reduce_partial(home, end, Edge::FALSE)?;
         store.scratch.truncate(base);
-        self.minimal.insert((edge, home), result);
+        store.memoize(&mut self.minimal, (edge, home), result)?;
         Ok(result.shifted(shift))
     }
 }

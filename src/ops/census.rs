@@ -5,6 +5,7 @@
 
 use hashbrown::HashMap;
 
+use crate::error::Result;
 use crate::store::{Edge, Size, Store};
 use crate::vtree::Place;
 
@@ -17,42 +18,51 @@ pub(crate) struct Census {
 }
 
 impl Census {
-    /// Must precede the other methods, after any change to the store.
-    pub fn update(&mut self, store: &mut Store) {
+    /// Must succeed before the other methods are called, after any change to the store.
+    pub fn update(&mut self, store: &mut Store) -> Result<()> {
         store.settle();
         if !store.vtree.is_shared {
-            return;
+            return Ok(());
         }
-        let changes = store.root_log.replace(Vec::new()).unwrap_or_else(|| {
+        // Without the log, the call after a failure starts afresh.
+        let changes = store.root_log.take().unwrap_or_else(|| {
             *self = Census { by_place: vec![Size::default(); store.vtree.place_count()], ..Census::default() };
             store.handles.roots().into_iter().map(|root| (root, true)).collect()
         });
+        self.follow(store, changes).inspect_err(|_| *self = Census::default())?;
+        store.root_log = Some(Vec::new());
+        Ok(())
+    }
+
+    fn follow(&mut self, store: &Store, changes: Vec<(Edge, bool)>) -> Result<()> {
         let mut pending = Vec::new();
         for (root, gained) in changes {
             pending.push(root);
             while let Some(edge) = pending.pop() {
-                if self.adjust(store, edge, gained) {
+                if self.adjust(store, edge, gained)? {
+                    store.charge(1)?;
                     let children = store.elements_of(edge).flat_map(|element| [element.prime, element.sub]);
                     pending.extend(children.filter(|child| child.is_decision()));
                 }
             }
         }
+        Ok(())
     }
 
     /// Returns whether the node came alive or died.
-    fn adjust(&mut self, store: &Store, edge: Edge, gained: bool) -> bool {
-        let count = self.references.entry(edge).or_insert(0);
-        *count = if gained { *count + 1 } else { *count - 1 };
-        if *count != u32::from(gained) {
-            return false;
-        }
-        if !gained {
-            self.references.remove(&edge);
+    fn adjust(&mut self, store: &Store, edge: Edge, gained: bool) -> Result<bool> {
+        match self.references.get_mut(&edge) {
+            None => drop(store.memoize(&mut self.references, edge, 1)?),
+            Some(1) if !gained => drop(self.references.remove(&edge)),
+            Some(count) => {
+                *count = if gained { *count + 1 } else { *count - 1 };
+                return Ok(false);
+            }
         }
         for size in [&mut self.total, &mut self.by_place[store.place(edge) as usize]] {
             size.change(store.node(edge).body.len, if gained { 1 } else { -1 });
         }
-        true
+        Ok(true)
     }
 
     pub fn total(&self, store: &Store) -> Size {

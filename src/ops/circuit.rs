@@ -10,7 +10,7 @@ use std::ops::{Add, Mul};
 use hashbrown::HashMap;
 
 use crate::error::{Error, Result};
-use crate::limits::deeper;
+use crate::limits::{check_available, deeper};
 use crate::store::{Edge, Store};
 use crate::vtree::Place;
 
@@ -47,6 +47,7 @@ impl Circuit {
     /// With `alike`, places that have the same number there share their gates. The circuit then gives the right
     /// value only while those subtrees have equal weights, and no derivatives.
     pub fn new(store: &Store, root: Edge, alike: Option<&[u32]>) -> Result<Circuit> {
+        check_available(64 * store.vtree.variable_count() as usize)?;
         let order = store.vtree.variable_order();
         let inputs = 2 * order.len() as Gate + 2;
         let mut builder = Flattening {
@@ -62,6 +63,8 @@ impl Circuit {
         };
         let root =
             if inputs == 2 { Gate::from(root == Edge::TRUE) } else { builder.smoothed(root, store.vtree.top)? };
+        // The values and derivatives of a pass.
+        check_available(32 * builder.circuit.gates as usize)?;
         Ok(Circuit { root, ..builder.circuit })
     }
 
@@ -145,7 +148,8 @@ impl Flattening<'_> {
                 let (from, to) = if edge == Edge::TRUE { (end, end) } else { (vtree[place].first, vtree[place].end) };
                 let sides = [self.free(first, from)?, self.free(to, end)?];
                 let gap = self.product(sides)?;
-                *self.gaps.entry((place, top)).or_insert(gap)
+                self.store.memoize(&mut self.gaps, (place, top), gap)?;
+                gap
             }
         };
         self.product([own, gap])
@@ -165,8 +169,7 @@ impl Flattening<'_> {
             self.pending.push([prime, sub]);
         }
         let gate = self.sum(base)?;
-        self.decisions.try_reserve(1)?;
-        self.decisions.insert(key, gate);
+        self.store.memoize(&mut self.decisions, key, gate)?;
         Ok(gate)
     }
 
@@ -208,8 +211,7 @@ impl Flattening<'_> {
         }
         self.pending.push(factors);
         let gate = self.sum(self.pending.len() - 1)?;
-        self.products.try_reserve(1)?;
-        self.products.insert(factors, gate);
+        self.store.memoize(&mut self.products, factors, gate)?;
         Ok(gate)
     }
 

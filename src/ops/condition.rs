@@ -59,8 +59,7 @@ impl Conditioning {
             return Ok(result);
         }
         let result = deeper(|| store.map_elements(edge, |store, child| self.of(store, child)))?;
-        self.done.try_reserve(1)?;
-        self.done.insert(edge, result);
+        store.memoize(&mut self.done, edge, result)?;
         Ok(result)
     }
 }
@@ -84,8 +83,7 @@ impl Forgetting {
             return Ok(result);
         }
         let result = deeper(|| self.of_decision(store, edge))?;
-        self.done.try_reserve(1)?;
-        self.done.insert(edge, result);
+        store.memoize(&mut self.done, edge, result)?;
         Ok(result)
     }
 

@@ -75,9 +75,9 @@ impl Counting<'_> {
             let prime = deeper(|| self.discover(element.prime.node()))?;
             children.push([prime, deeper(|| self.discover(element.sub.node()))?]);
         }
+        self.children.try_reserve(children.len())?;
         self.children.append(&mut children);
-        self.index.try_reserve(1)?;
-        self.index.insert(node, self.order.len());
+        self.store.memoize(&mut self.index, node, self.order.len())?;
         self.order.push(node);
         self.counted.try_reserve(1)?;
         self.counted.push(Counted { waiting: 1, ..Counted::default() });

@@ -47,8 +47,7 @@ impl Fingerprints {
                     let sub = deeper(|| self.of(store, element.sub))?;
                     value = ((u128::from(prime) * u128::from(sub) + u128::from(value)) % u128::from(MODULUS)) as u64;
                 }
-                self.values.try_reserve(1)?;
-                self.values.insert(regular, value);
+                store.memoize(&mut self.values, regular, value)?;
                 value
             }
         };
@@ -151,8 +150,7 @@ impl Rebuild<'_> {
                 target.scratch.push(Element::new(prime, sub));
             }
             let result = target.assemble(base)?;
-            self.done.try_reserve(1)?;
-            self.done.insert(regular, result);
+            target.memoize(&mut self.done, regular, result)?;
             result
         };
         Ok(result.negated_if(edge.is_negated()))

@@ -1,6 +1,6 @@
 //! Textbook sizes, and other walks over a diagram that build nothing.
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use crate::error::Result;
 use crate::store::{Edge, Size, Store};
@@ -10,13 +10,13 @@ use crate::vtree::{Grouping, Place};
 struct Seen {
     /// For each signed node, one more than the first shift it was seen with. Empty until the walk is long.
     first_shift: Vec<u32>,
-    others: HashSet<Edge>,
-    signed_nodes: usize,
+    others: HashMap<Edge, ()>,
 }
 
 impl Seen {
     #[inline]
-    fn insert(&mut self, edge: Edge) -> Result<bool> {
+    fn insert(&mut self, store: &Store, edge: Edge) -> Result<bool> {
+        let signed_nodes = 2 * store.nodes.len();
         if let Some(first) = self.first_shift.get_mut(edge.signed_node() as usize) {
             if *first == edge.shift() + 1 {
                 return Ok(false);
@@ -25,16 +25,15 @@ impl Seen {
                 *first = edge.shift() + 1;
                 return Ok(true);
             }
-        } else if self.others.len() * 512 >= self.signed_nodes {
-            self.first_shift.try_reserve_exact(self.signed_nodes)?;
-            self.first_shift.resize(self.signed_nodes, 0);
-            for seen in std::mem::take(&mut self.others) {
-                self.insert(seen)?;
+        } else if self.others.len() * 512 >= signed_nodes {
+            self.first_shift.try_reserve_exact(signed_nodes)?;
+            self.first_shift.resize(signed_nodes, 0);
+            for seen in std::mem::take(&mut self.others).into_keys() {
+                self.insert(store, seen)?;
             }
-            return self.insert(edge);
+            return self.insert(store, edge);
         }
-        self.others.try_reserve(1)?;
-        Ok(self.others.insert(edge))
+        Ok(store.memoize(&mut self.others, edge, ())?.is_none())
     }
 }
 
@@ -47,11 +46,11 @@ impl Store {
         identity: impl Fn(Edge) -> Edge,
         mut visit: impl FnMut(Edge) -> bool,
     ) -> Result<()> {
-        let mut seen = Seen { first_shift: Vec::new(), others: HashSet::new(), signed_nodes: 2 * self.nodes.len() };
+        let mut seen = Seen { first_shift: Vec::new(), others: HashMap::new() };
         let mut pending = Vec::new();
         let mut meet = |edge: Edge, pending: &mut Vec<Edge>| -> Result<()> {
             let edge = if edge.is_decision() { identity(edge) } else { edge };
-            if (!edge.is_decision() || seen.insert(edge)?) && visit(edge) && edge.is_decision() {
+            if (!edge.is_decision() || seen.insert(self, edge)?) && visit(edge) && edge.is_decision() {
                 pending.push(edge);
             }
             Ok(())

@@ -27,7 +27,6 @@ const UNFOLDING_FACTOR: usize = 8;
 const UNFOLDING_SLACK: usize = 1 << 16;
 
 /// The numbers of one propagation.
-#[derive(Default)]
 struct Pass<T> {
     inputs: Vec<T>,
     values: Vec<T>,
@@ -36,23 +35,28 @@ struct Pass<T> {
 }
 
 impl<T: Number> Pass<T> {
+    fn over(inputs: Vec<T>) -> Self {
+        Pass { inputs, values: Vec::new(), derivatives: Vec::new() }
+    }
+
     fn forward(&mut self, circuit: &Circuit) -> T {
         circuit.evaluate(&self.inputs, &mut self.values);
         self.derivatives.clear();
         self.values[circuit.root as usize]
     }
 
-    #[inline]
-    fn derivative(&mut self, circuit: &Circuit, gate: Gate) -> T {
-        if self.derivatives.is_empty() {
-            // The count may have come from a circuit with shared gates.
-            if self.values.len() != circuit.gates as usize {
-                self.forward(circuit);
-            }
-            circuit.differentiate(&self.values, &mut self.derivatives);
+    fn backward(&mut self, circuit: &Circuit) {
+        // The count may have come from a circuit with shared gates.
+        if self.values.len() != circuit.gates as usize {
+            self.forward(circuit);
         }
-        self.derivatives[gate as usize]
+        circuit.differentiate(&self.values, &mut self.derivatives);
     }
+}
+
+/// Doubles are several times faster, and right unless a number comes near the ends of their range.
+fn are_safe(values: &[f64]) -> bool {
+    values.iter().fold(true, |safe, &value| safe & (value == 0.0 || (1e-150..1e150).contains(&value.abs())))
 }
 
 enum Numbers {
@@ -191,18 +195,16 @@ impl WeightedCounter {
         if !self.log_mode {
             let mut pass = match std::mem::replace(&mut self.numbers, Numbers::Unused) {
                 Numbers::Plain(pass) => pass,
-                _ => Pass::default(),
+                _ => Pass::over(Vec::new()),
             };
             pass.inputs.clone_from(&self.weights);
             let count = pass.forward(&circuit);
-            // Doubles are several times faster, and right unless a gate came near the ends of their range.
-            let is_safe = |value: f64| value == 0.0 || (1e-150..1e150).contains(&value.abs());
-            if pass.values.iter().fold(true, |safe, &value| safe & is_safe(value)) {
+            if are_safe(&pass.values) {
                 (self.numbers, self.count) = (Numbers::Plain(pass), count.into());
                 return Ok(self.count);
             }
         }
-        let mut pass = Pass { inputs: self.wide_weights(), values: Vec::new(), derivatives: Vec::new() };
+        let mut pass = Pass::over(self.wide_weights());
         self.count = pass.forward(&circuit);
         self.numbers = Numbers::Wide(pass);
         Ok(self.count)
@@ -225,31 +227,49 @@ impl WeightedCounter {
             .transpose()
     }
 
+    /// Makes sure that the last propagation, if any, has its derivatives.
+    #[inline]
+    fn differentiate(&mut self) -> Result<()> {
+        if let Numbers::Plain(pass) = &mut self.numbers
+            && pass.derivatives.is_empty()
+        {
+            pass.backward(self.source.unfolded()?);
+            // Behind a weight of zero, derivatives can be far larger than any gate's value.
+            if !are_safe(&pass.derivatives) {
+                self.numbers = Numbers::Wide(Pass::over(pass.inputs.iter().map(|&weight| weight.into()).collect()));
+            }
+        }
+        if let Numbers::Wide(pass) = &mut self.numbers
+            && pass.derivatives.is_empty()
+        {
+            pass.backward(self.source.unfolded()?);
+        }
+        Ok(())
+    }
+
     /// The derivative of the last propagated count by a literal's weight; 0.0 before the first.
     pub fn derivative(&mut self, literal: i32) -> Result<f64> {
-        let gate = self.gate(literal)?;
-        Ok(match &mut self.numbers {
+        let gate = self.gate(literal)? as usize;
+        self.differentiate()?;
+        Ok(match &self.numbers {
             Numbers::Unused => 0.0,
-            Numbers::Plain(pass) => pass.derivative(self.source.unfolded()?, gate),
-            Numbers::Wide(pass) => {
-                let derivative = pass.derivative(self.source.unfolded()?, gate);
-                self.narrowed(derivative)
-            }
+            Numbers::Plain(pass) => pass.derivatives[gate],
+            Numbers::Wide(pass) => self.narrowed(pass.derivatives[gate]),
         })
     }
 
     /// A literal's derivative, times its present weight, over the last count. NaN if that was zero.
     #[inline]
     pub fn probability(&mut self, literal: i32) -> Result<f64> {
-        let gate = self.gate(literal)?;
-        let weight = self.weights[gate as usize];
-        Ok(match &mut self.numbers {
+        let gate = self.gate(literal)? as usize;
+        self.differentiate()?;
+        let weight = self.weights[gate];
+        Ok(match &self.numbers {
             Numbers::Plain(pass) if self.count != WideFloat::ZERO => {
-                pass.derivative(self.source.unfolded()?, gate) * weight / self.count.to_f64()
+                pass.derivatives[gate] * weight / self.count.to_f64()
             }
             Numbers::Wide(pass) if self.count != WideFloat::ZERO => {
-                let derivative = pass.derivative(self.source.unfolded()?, gate);
-                self.narrowed(derivative * self.widened(weight) / self.count)
+                self.narrowed(pass.derivatives[gate] * self.widened(weight) / self.count)
             }
             _ => f64::NAN,
         })

@@ -124,6 +124,9 @@ impl Add for WideFloat {
 
 impl PartialOrd for WideFloat {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        if self == other {
+            return Some(Ordering::Equal);
+        }
         (*self + WideFloat { mantissa: -other.mantissa, ..*other }).mantissa.partial_cmp(&0.0)
     }
 }

@@ -11,7 +11,10 @@ mod liveness;
 mod transplant;
 mod unique;
 
+use std::hash::Hash;
 use std::ops::Range;
+
+use hashbrown::HashMap;
 
 pub(crate) use cache::Cache;
 pub(crate) use edge::{Edge, Element, FIRST_DECISION, NodeIndex};
@@ -22,7 +25,7 @@ pub(crate) use transplant::Transplant;
 pub(crate) use unique::Entry;
 
 use crate::error::{Error, Result};
-use crate::limits::{Allowance, Meter};
+use crate::limits::{Allowance, Meter, SMALL_ALLOCATION, check_available};
 use crate::vtree::{Grouping, NOWHERE, Place, Vtree};
 
 /// The kind of VS-SDD that a manager holds.
@@ -101,6 +104,7 @@ pub(crate) struct Store {
 impl Store {
     pub fn new(vtree: &Vtree, form: Form, meter: Meter) -> Result<Store> {
         meter.check_memory(Vtree::bytes_for(vtree.variable_count()))?;
+        Vtree::check_room(vtree.variable_count().into())?;
         let mut vtree = vtree.regrouped(Grouping::COARSEST);
         vtree.index_variables()?;
         Ok(Store::over(vtree, form, meter, true))
@@ -205,6 +209,24 @@ impl Store {
         let result = work(self);
         meter.catch_up(&self.meter);
         result
+    }
+
+    /// Notes a result in one of an operation's own tables, whose growth counts towards the memory limit.
+    #[inline]
+    pub fn memoize<K: Hash + Eq, V>(&self, table: &mut HashMap<K, V>, key: K, value: V) -> Result<Option<V>> {
+        if table.len() == table.capacity() {
+            self.check_room(2 * table.allocation_size())?;
+            table.try_reserve(1)?;
+        }
+        Ok(table.insert(key, value))
+    }
+
+    /// Whether the memory limit and the system leave room for so many bytes beside the store.
+    pub fn check_room(&self, bytes: usize) -> Result<()> {
+        if bytes >= SMALL_ALLOCATION {
+            self.meter.check_memory(self.bytes() + bytes)?;
+        }
+        check_available(bytes)
     }
 
     /// Runs `attempt` under a further allowance, and leaves the scratch stack as it was.

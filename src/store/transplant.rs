@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 use super::{Edge, Element, NodeIndex, Store};
 use crate::error::Result;
 use crate::limits::deeper;
-use crate::vtree::{Grouping, Place};
+use crate::vtree::{Grouping, Place, Vtree};
 
 type Make = fn(&mut Store, Place, usize) -> Result<Edge>;
 
@@ -46,8 +46,7 @@ impl<'a> Transplant<'a> {
             target.scratch.push(Element::new(element.0, element.1));
         }
         let copy = (self.make)(target, place, base)?;
-        self.copies.try_reserve(1)?;
-        self.copies.insert(key, copy.unshifted(shift));
+        target.memoize(&mut self.copies, key, copy.unshifted(shift))?;
         Ok(copy.negated_if(edge.is_negated()))
     }
 }
@@ -55,6 +54,7 @@ impl<'a> Transplant<'a> {
 impl Store {
     /// A fresh store with other classes and copies of these functions, and nothing else.
     pub fn extract(&self, roots: &[Edge], grouping: Grouping) -> Result<(Store, Vec<Edge>)> {
+        Vtree::check_room(self.vtree.variable_count().into())?;
         let fully_shared = grouping.shared_from == 0 && grouping.isolated.is_empty();
         let mut target = Store::over(self.vtree.regrouped(grouping), self.form, self.meter.clone(), fully_shared);
         let mut transplant = Transplant::between(self, &target, Store::intern).expect("regrouping keeps the tree");

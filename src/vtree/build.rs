@@ -133,13 +133,13 @@ impl Builder {
 impl Vtree {
     /// A tree of the given kind over the variables 1..=`count`.
     pub fn new(count: u32, kind: VtreeKind) -> Result<Vtree> {
-        check_count(count.into())?;
+        check_size(count.into())?;
         Vtree::with_order(&(1..=count).collect::<Vec<_>>(), kind)
     }
 
     /// A tree of the given kind with these variables from left to right, a permutation of 1..=n.
     pub fn with_order(order: &[u32], kind: VtreeKind) -> Result<Vtree> {
-        check_count(order.len() as u64)?;
+        check_size(order.len() as u64)?;
         if order.contains(&0) {
             return Err(Error::invalid("the variables must be a permutation of 1..n, but one is 0"));
         }
@@ -154,7 +154,7 @@ impl Vtree {
     /// A tree in which one node on the rightmost path holds exactly the variables outside X, where variable v is
     /// in X if `is_x[v - 1]`. Search keeps it so; an edit by hand that breaks the constraint ends it.
     pub fn x_constrained(is_x: &[bool], kind: VtreeKind) -> Result<Vtree> {
-        check_count(is_x.len() as u64)?;
+        check_size(is_x.len() as u64)?;
         let (inside, outside): (Vec<u32>, Vec<u32>) = (1..=is_x.len() as u32).partition(|&v| is_x[v as usize - 1]);
         if outside.is_empty() {
             return Err(Error::invalid("an X-constrained vtree needs a variable outside X"));
@@ -182,7 +182,7 @@ impl Vtree {
 
     /// The tree `(left right)`.
     pub fn join(left: &Vtree, right: &Vtree) -> Result<Vtree> {
-        check_count(u64::from(left.variable_count()) + u64::from(right.variable_count()))?;
+        check_size(u64::from(left.variable_count()) + u64::from(right.variable_count()))?;
         let mut builder = Builder::default();
         let [left, right] = [left, right].map(|tree| builder.graft(tree, tree.top, |variable| variable));
         let root = builder.join(left, right);
@@ -199,7 +199,7 @@ impl Vtree {
     /// # Ok::<(), vssdd::Error>(())
     /// ```
     pub fn repeat(&self, times: u32, stride: u32, top: VtreeKind) -> Result<Vtree> {
-        check_count(u64::from(times) * u64::from(self.variable_count()))?;
+        check_size(u64::from(times) * u64::from(self.variable_count()))?;
         let highest = self.variables_below(self.top).max().unwrap_or(0);
         check_count(u64::from(highest) + u64::from(times - 1) * u64::from(stride))?;
         let mut builder = Builder::default();
@@ -246,6 +246,11 @@ impl Vtree {
             is_placeholder: false,
         }
     }
+}
+
+fn check_size(leaves: u64) -> Result<()> {
+    check_count(leaves)?;
+    Vtree::check_room(leaves)
 }
 
 pub(super) fn check_count(count: u64) -> Result<()> {

@@ -204,7 +204,12 @@ impl Vtree {
 
     /// The bytes that a tree over so many variables takes.
     pub(crate) fn bytes_for(variables: u32) -> usize {
-        variables as usize * (2 * size_of::<Slot>() + 3 * size_of::<Place>())
+        (variables as usize).saturating_mul(2 * size_of::<Slot>() + 3 * size_of::<Place>())
+    }
+
+    /// Fails if the system has no memory for laying out such a tree, with the classes that a store adds.
+    pub(crate) fn check_room(variables: u64) -> Result<()> {
+        crate::limits::check_available(Vtree::bytes_for(variables as u32).saturating_mul(3))
     }
 
     pub(crate) fn leaf(&self, variable: u32) -> Place {

@@ -3,7 +3,17 @@
 #[path = "../model/mod.rs"]
 mod model;
 
+mod compiling;
+mod depth;
+mod families;
+mod files;
+mod limits;
+mod numbers;
+mod search;
 mod sequences;
+mod sharing;
+mod vtrees;
+mod weights;
 
 use model::Choices;
 
@@ -12,10 +22,14 @@ fn seeded(seed: u64, length: usize) -> Choices {
     Choices::new((0..length).map(|_| random.u8(..)).collect())
 }
 
-/// Runs a case for each seed, and names the seed that fails. `VSSDD_TEST_SCALE=10` runs ten times as many.
+/// `VSSDD_TEST_SCALE=10` runs ten times as many seeds, on vtrees ten times as deep.
+fn scale() -> u64 {
+    std::env::var("VSSDD_TEST_SCALE").map_or(1, |scale| scale.parse().expect("a whole number"))
+}
+
+/// Runs a case for each seed, and names the seed that fails.
 fn for_seeds(count: u64, case: impl Fn(u64)) {
-    let scale = std::env::var("VSSDD_TEST_SCALE").map_or(1, |scale| scale.parse().expect("a whole number"));
-    for seed in 0..count * scale {
+    for seed in 0..count * scale() {
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| case(seed)));
         assert!(outcome.is_ok(), "with seed {seed}");
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use vssdd::{ErrorKind, Form, NodeKind, Result, Scope, Side, Size, Vtree, VtreeId};
 
 use super::oracle::{Oracle, subtree, variables_below};
-use super::session::{MOST_VARIABLES, refusal};
+use super::session::{Known, MOST_VARIABLES, refusal};
 use super::{Session, Table};
 
 /// A tree as text, with the subtree at `replaced` written as `text`.
@@ -33,7 +33,7 @@ impl Session {
             self.manager.release(known.node)?;
             known.references -= 1;
         } else {
-            assert_eq!(refusal(self.manager.release(known.node))?, Some(ErrorKind::InvalidArgument));
+            assert_eq!(refusal(self.manager.release(known.node)), ErrorKind::InvalidArgument);
         }
         Ok(())
     }
@@ -57,10 +57,6 @@ impl Session {
             assert_eq!(self.manager.contains(known.node), is_live || !reaches);
         }
         if is_whole {
-            // A limit can put off the sharing, and then stops this call.
-            self.manager.vs_size(
-                &self.known.iter().filter(|known| known.references > 0).map(|known| known.node).collect::<Vec<_>>(),
-            )?;
             assert_eq!(self.manager.store_usage(Scope::All)?.live, live.stored_size());
         }
         Ok(())
@@ -70,7 +66,7 @@ impl Session {
         let before = self.manager.vtree().clone();
         let (top, limited) = (self.choices.vtree_node(&before), self.choices.flip());
         if self.manager.form() != Form::Trimmed {
-            assert_eq!(refusal(self.manager.minimize(top, limited))?, Some(ErrorKind::Unsupported));
+            assert_eq!(refusal(self.manager.minimize(top, limited)), ErrorKind::Unsupported);
             return Ok(());
         }
         match self.choices.below(16) {
@@ -112,7 +108,7 @@ impl Session {
             ),
         };
         let Some((node, text)) = expected else {
-            assert_eq!(refusal(result)?, Some(ErrorKind::InvalidArgument));
+            assert_eq!(refusal(result), ErrorKind::InvalidArgument);
             return Ok(());
         };
         let is_done = matches!(result, Ok(true));
@@ -122,7 +118,6 @@ impl Session {
     }
 
     fn minimize(&mut self, before: &Vtree, top: VtreeId, limited: bool) -> Result<()> {
-        // Dead nodes that do not reach the subtree stay, and have no decision in it.
         let size = |live: Oracle| live.sdd_size().elements;
         let old_size = size(self.live());
         let new_top = self.manager.minimize(top, limited)?;
@@ -152,10 +147,9 @@ impl Session {
         let variable = if self.choices.flip() { variables as i32 } else { self.choices.literal(variables).abs() };
         let is_removal = choice == 2 && variable == variables as i32;
         let is_used = self.manager.is_variable_used(variable)?;
-        let mentions = |known: &&super::session::Known| {
-            known.node.kind() == NodeKind::Decision && known.table.support().contains(&variable)
-        };
-        assert!(is_used || !self.known.iter().any(|known| mentions(&known)));
+        let mentions =
+            |known: &Known| known.node.kind() == NodeKind::Decision && known.table.support().contains(&variable);
+        assert!(is_used || !self.known.iter().any(mentions));
         let other = self.choices.literal(variables).abs();
         let result = if is_removal {
             self.manager.remove_last_variable()
@@ -163,7 +157,7 @@ impl Session {
             self.manager.move_variable(variable, other, side)
         };
         if is_used || variables == 1 {
-            assert_eq!(refusal(result)?, Some(ErrorKind::InvalidArgument));
+            assert_eq!(refusal(result), ErrorKind::InvalidArgument);
             return Ok(());
         }
         result?;

@@ -6,10 +6,11 @@ mod choices;
 mod operations;
 mod oracle;
 mod queries;
+pub mod readers;
 mod session;
 mod table;
 
 pub use choices::{Choices, FORMS};
 pub use oracle::Oracle;
-pub use session::Session;
+pub use session::{Session, refusal};
 pub use table::Table;

@@ -86,7 +86,7 @@ impl Session {
                 let term = self.choices.literals(variables, 3);
                 let result = self.manager.condition(a, &term);
                 if term.iter().any(|literal| term.contains(&-literal)) {
-                    assert_eq!(refusal(result)?, Some(ErrorKind::InvalidArgument));
+                    assert_eq!(refusal(result), ErrorKind::InvalidArgument);
                     return Ok(());
                 }
                 let value = |row, v| term.contains(&v) || (!term.contains(&-v) && Table::satisfies(row, v));
@@ -130,7 +130,7 @@ impl Session {
         assert_eq!(vtree.is_isomorphic(from, any), alike.contains(&any));
         let (to, sources) = (self.choices.pick(&alike), variables_below(&vtree, from));
         if !alike.contains(&any) || table.support().iter().any(|variable| !sources.contains(variable)) {
-            assert_eq!(refusal(self.manager.shift(node, from, any))?, Some(ErrorKind::InvalidArgument));
+            assert_eq!(refusal(self.manager.shift(node, from, any)), ErrorKind::InvalidArgument);
         }
         let outside = (1..=self.variables() as i32).filter(|variable| !sources.contains(variable));
         let model = table.models().last().unwrap_or(0);

@@ -38,8 +38,8 @@ impl Session {
         }
     }
 
-    /// Makes one call, or a few that belong together. Only a limit can make it fail.
-    pub fn step(&mut self) -> Result<()> {
+    /// Makes one call, or a few that belong together.
+    fn step(&mut self) -> Result<()> {
         match self.choices.below(16) {
             0..3 => self.introduce(),
             3..8 => self.transform(),
@@ -52,7 +52,7 @@ impl Session {
     }
 
     /// Checks the invariants and every known function, and forgets the nodes that were collected.
-    pub fn check(&mut self) {
+    fn check(&mut self) {
         self.manager.check_invariants().unwrap();
         for Known { node, table, references } in std::mem::take(&mut self.known) {
             if self.manager.contains(node) {
@@ -124,10 +124,7 @@ impl Session {
     }
 }
 
-/// The kind of a refusal. A limit is passed on, since it says nothing about the arguments.
-pub(super) fn refusal<T>(result: Result<T>) -> Result<Option<ErrorKind>> {
-    match result {
-        Err(error) if error.is_limit() => Err(error),
-        other => Ok(other.err().map(|error| error.kind())),
-    }
+#[track_caller]
+pub fn refusal<T>(result: Result<T>) -> ErrorKind {
+    result.err().expect("the call should be refused").kind()
 }

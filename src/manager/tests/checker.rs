@@ -1,0 +1,54 @@
+//! The invariant checker must notice damage, or the tests that rely on it prove nothing.
+
+use super::populated;
+use crate::store::{Edge, Element, Store};
+use crate::{ErrorKind, Form};
+
+/// The elements of a referenced function's top node.
+fn top(store: &mut Store) -> &mut [Element] {
+    let range = store.node(store.handles.roots()[0]).body.range();
+    &mut store.elements[range]
+}
+
+#[test]
+fn each_kind_of_damage_is_named() {
+    type Damage = fn(&mut Store);
+    let cases: [(&str, Damage); 15] = [
+        ("point to their parent", |store| store.vtree[2].parent = 0),
+        ("leaves are its children's", |store| store.vtree[1].end += 1),
+        ("counts its members", |store| store.vtree[1].copies = 1),
+        ("outside X", |store| store.vtree.constrained = 1),
+        ("sorted by prime", |store| top(store).swap(0, 1)),
+        ("no prime is false", |store| top(store)[0].prime = Edge::FALSE),
+        ("on its side", |store| top(store)[0].sub = top(store)[0].prime),
+        ("false when every variable is false", |store| top(store).iter_mut().for_each(|at| at.sub = !at.sub)),
+        ("subs are distinct", |store| top(store)[1..].iter_mut().for_each(|at| at.sub = Edge::FALSE)),
+        ("are a partition", |store| {
+            let node = store.handles.roots()[0].node();
+            store.nodes[node as usize].body.len -= 1;
+        }),
+        ("in the table", |store| store.unlist(store.entry_of(2))),
+        ("a child is stored", |store| {
+            let child = top(store).iter().map(|element| element.prime).find(|prime| prime.is_decision());
+            store.discard(child.unwrap().node());
+        }),
+        ("live parents", |store| store.nodes[2].references[0] += 1),
+        ("total sums", |store| store.total.live.elements += 1),
+        ("the cost", |store| store.cost += 1),
+    ];
+    for (invariant, damage) in cases {
+        let (mut manager, _) = populated(8, Form::Trimmed);
+        manager.check_invariants().unwrap();
+        damage(&mut manager.store);
+        let error = manager.check_invariants().expect_err(invariant);
+        assert!(error.kind() == ErrorKind::Internal && error.to_string().contains(invariant), "{invariant}: {error}");
+    }
+}
+
+#[test]
+fn checking_leaves_an_interrupt_pending() {
+    let (mut manager, [(a, _), (b, _)]) = populated(8, Form::Trimmed);
+    manager.limits_mut().interrupt.request();
+    manager.check_invariants().unwrap();
+    assert_eq!(manager.xor(a, b).unwrap_err().kind(), ErrorKind::Interrupted);
+}

@@ -1,0 +1,136 @@
+//! Every check of a limit is made to fail in turn. Each time, the manager must come out whole.
+
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use super::{Table, formula, populated};
+use crate::limits::fuse::FUSE;
+use crate::{CompileOptions, ErrorKind, Form, Limits, Manager, Node, Result, Scope, Side, VtreeId};
+
+const FORMS: [Form; 3] = [Form::Trimmed, Form::Normalized, Form::Uncompressed];
+
+/// With a memory limit, each new node asks it.
+fn generous() -> Limits {
+    Limits { memory: Some(usize::MAX), ..Limits::default() }
+}
+
+/// Calls `attempt` with a function that lights the fuse, one check longer each time, until it outlasts the call.
+fn at_every_check(attempt: impl Fn(&dyn Fn()) -> (Result<()>, bool)) {
+    let mut failures = 0;
+    for kind in [ErrorKind::Interrupted, ErrorKind::MemoryLimit] {
+        for passes in 0.. {
+            let (outcome, has_blown) = attempt(&|| FUSE.set(Some((kind, passes))));
+            match outcome {
+                Err(error) => assert!(has_blown && error.kind() == kind, "after {passes} checks: {error}"),
+                // A call may get by with less memory, but must not swallow an interrupt.
+                Ok(()) if has_blown => assert_eq!(kind, ErrorKind::MemoryLimit, "after {passes} checks"),
+                Ok(()) => break,
+            }
+            failures += 1;
+        }
+    }
+    assert!(failures > 0, "the call never looks at its limits");
+}
+
+fn survives<T>(variables: u32, form: Form, call: impl Fn(&mut Manager, Node, Node) -> Result<T>) {
+    at_every_check(|light| {
+        let (mut manager, [(a, of_a), (b, of_b)]) = populated(variables, form);
+        *manager.limits_mut() = generous();
+        light();
+        let outcome = call(&mut manager, a, b).map(drop);
+        let has_blown = FUSE.take().is_none();
+        manager.check_invariants().unwrap();
+        assert_eq!(manager.sdd_usage(Scope::All).unwrap().live, manager.sdd_size(&[a, b]).unwrap());
+        // Results that the failed call left in the cache must be right too.
+        let both = manager.and(a, b).unwrap();
+        let of_both = Table::new(variables, |row| of_a.0[row] && of_b.0[row]);
+        for (node, table) in [(a, of_a), (b, of_b), (both, of_both)] {
+            assert!(Table::of_node(&manager, node).0.starts_with(&table.0));
+        }
+        (outcome, has_blown)
+    });
+}
+
+fn left_half(manager: &Manager) -> VtreeId {
+    manager.vtree().children(manager.vtree().root()).unwrap().0
+}
+
+#[test]
+fn operations() {
+    for form in FORMS {
+        survives(6, form, |manager, a, b| manager.and(a, b));
+        survives(6, form, |manager, a, b| manager.xor(a, b));
+        survives(6, form, |manager, a, _| manager.condition(a, &[2, -5]));
+        survives(6, form, |manager, a, _| manager.exists(a, &[1, 3, 5]));
+        survives(6, form, |manager, a, _| manager.rename(a, |variable| 7 - variable as i32));
+        survives(6, form, |manager, a, _| manager.minimize_cardinality(a));
+    }
+}
+
+#[test]
+fn queries_and_files() {
+    survives(6, Form::Trimmed, |manager, a, b| manager.entails(a, b));
+    survives(6, Form::Trimmed, |manager, a, _| manager.model_count(a));
+    survives(6, Form::Trimmed, |manager, a, _| manager.weighted_counter(a, false));
+    survives(6, Form::Trimmed, |manager, _, _| manager.sdd_usage(Scope::All));
+    survives(6, Form::Trimmed, |manager, a, b| {
+        let (mut native, mut text) = (Vec::new(), Vec::new());
+        manager.write(&[a, b], &mut native)?;
+        let (other, nodes) = Manager::from_bytes(&native, "native", generous())?;
+        other.write_sdd(nodes[0], &mut text)?;
+        manager.parse_sdd(&text, "text")
+    });
+}
+
+#[test]
+fn edits() {
+    for limited in [false, true] {
+        survives(8, Form::Trimmed, |manager, _, _| manager.swap(manager.vtree().root(), limited));
+        survives(8, Form::Trimmed, |manager, _, _| manager.rotate_right(manager.vtree().root(), limited));
+    }
+    survives(8, Form::Trimmed, |manager, _, _| {
+        manager.rotate_left(manager.vtree().children(manager.vtree().root()).unwrap().1, false)
+    });
+    survives(6, Form::Trimmed, |manager, _, _| manager.swap(left_half(manager), false));
+    survives(6, Form::Trimmed, |manager, _, _| manager.add_variable(left_half(manager), Side::After));
+}
+
+#[test]
+fn searches() {
+    survives(6, Form::Trimmed, |manager, _, _| manager.minimize(manager.vtree().root(), true));
+    survives(6, Form::Trimmed, |manager, _, _| manager.minimize(left_half(manager), false));
+}
+
+#[test]
+fn automatic_mode_and_shrinking() {
+    survives(4, Form::Trimmed, |manager, a, b| {
+        manager.set_automatic(true);
+        let result = manager.xor(a, b);
+        manager.set_automatic(false);
+        result
+    });
+    survives(4, Form::Trimmed, |manager, _, _| manager.shrink(Duration::from_millis(1)));
+}
+
+#[test]
+fn compiling_into_a_manager() {
+    FORMS.into_iter().for_each(|form| survives(6, form, |manager, _, _| manager.compile_here(&formula(6, 3))));
+    survives(4, Form::Trimmed, |manager, _, _| manager.compile_clause_by_clause(&formula(4, 3), NonZeroUsize::new(6)));
+}
+
+#[test]
+fn compiling() {
+    let formula = formula(6, 4);
+    at_every_check(|light| {
+        let mut options = CompileOptions::default();
+        options.limits = generous();
+        light();
+        let outcome = Manager::compile(&formula, options);
+        let has_blown = FUSE.take().is_none();
+        let outcome = outcome.map(|(mut manager, node)| {
+            manager.check_invariants().unwrap();
+            assert_eq!(Table::of_node(&manager, node), Table::of_formula(6, &formula));
+        });
+        (outcome, has_blown)
+    });
+}

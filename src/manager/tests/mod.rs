@@ -1,0 +1,33 @@
+//! Tests that reach inside a manager. The rest are in `tests/library`.
+
+mod checker;
+mod failures;
+#[path = "../../../tests/model/table.rs"]
+#[allow(dead_code, reason = "the tests outside the crate use all of it")]
+mod table;
+
+use crate::{Form, Formula, Manager, Node, Vtree, VtreeKind};
+use table::Table;
+
+/// A random 3-CNF with about a third of all assignments as models.
+fn formula(variables: u32, seed: u64) -> Formula {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut literal = || random.i32(1..=variables as i32) * if random.bool() { 1 } else { -1 };
+    Formula::cnf(variables, (0..10).map(|_| [literal(), literal(), literal()])).unwrap()
+}
+
+/// A manager over two equal halves, with two referenced functions and some garbage.
+fn populated(variables: u32, form: Form) -> (Manager, [(Node, Table); 2]) {
+    let half = Vtree::new(variables / 2, VtreeKind::Balanced).unwrap();
+    let mut manager = Manager::with_form(&half.repeat(2, variables / 2, VtreeKind::Balanced).unwrap(), form).unwrap();
+    let roots = [1, 2].map(|seed| {
+        let formula = formula(variables, seed);
+        let clauses = formula.clauses().take(if form == Form::Uncompressed { 3 } else { 10 });
+        let node = clauses.fold(manager.constant(true), |node, clause| {
+            let clause = manager.clause(clause).unwrap();
+            manager.and(node, clause).unwrap()
+        });
+        (manager.reference(node).unwrap(), Table::of_node(&manager, node))
+    });
+    (manager, roots)
+}
