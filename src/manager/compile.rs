@@ -6,11 +6,13 @@ use super::{Manager, Node};
 use crate::compiler::{self, CompileOptions, Formula, NormalForm};
 use crate::error::{Error, Result};
 use crate::ops::Operator;
+use crate::vtree::Vtree;
 
 impl Manager {
     /// A new manager with the diagram of a formula, unreferenced. Unless the options give a vtree, one is chosen.
     /// The manager keeps the options' limits.
     pub fn compile(formula: &Formula, options: CompileOptions) -> Result<(Manager, Node)> {
+        options.vtree.iter().try_for_each(|vtree| check_covers(vtree, formula))?;
         let (store, root) = compiler::compile(formula, options)?;
         let (manager, nodes) = Manager::with_roots(store, &[root])?;
         Ok((manager, nodes[0]))
@@ -18,7 +20,7 @@ impl Manager {
 
     /// The diagram of a formula on this manager's vtree, which stays as it is. Nothing is collected.
     pub fn compile_here(&mut self, formula: &Formula) -> Result<Node> {
-        self.check_covers(formula)?;
+        check_covers(self.vtree(), formula)?;
         self.build(|store| compiler::compile_into(formula, store))
     }
 
@@ -36,7 +38,7 @@ impl Manager {
         search_every: Option<NonZeroUsize>,
         mut on_clause: impl FnMut(&Manager, usize),
     ) -> Result<Node> {
-        self.check_covers(formula)?;
+        check_covers(self.vtree(), formula)?;
         let is_cnf = formula.normal_form == NormalForm::Cnf;
         let mut node = self.constant(is_cnf);
         self.run(|manager| {
@@ -70,12 +72,12 @@ impl Manager {
         self.store.meter.is_nested = false;
         result
     }
+}
 
-    fn check_covers(&self, formula: &Formula) -> Result<()> {
-        let (needed, present) = (formula.variable_count(), self.variable_count());
-        if needed > present {
-            return Err(Error::invalid(format!("the formula has {needed} variables, but the vtree only {present}")));
-        }
-        Ok(())
+fn check_covers(vtree: &Vtree, formula: &Formula) -> Result<()> {
+    let (needed, present) = (formula.variable_count(), vtree.variable_count());
+    if needed > present {
+        return Err(Error::invalid(format!("the formula has {needed} variables, but the vtree only {present}")));
     }
+    Ok(())
 }

@@ -74,7 +74,7 @@ fn compile_and_edit(n: i32, kind: VtreeKind) -> Result<()> {
     let added = manager.add_variable(manager.leaf_of(n)?, Side::After)?;
     manager.move_variable(added as i32, 1, Side::Before)?;
     manager.remove_last_variable()?;
-    manager.search_settings_mut().convergence_percent = 100.0;
+    manager.search_settings_mut().search_time = Some(Duration::from_millis(200));
     manager.minimize(manager.vtree().root(), true)?;
     manager.shrink(Duration::from_millis(50))?;
     assert_eq!(manager.model_count(node)?, (n as u32 + 1).into());

@@ -77,7 +77,17 @@ fn any_flipped_bit_or_cut_is_noticed() {
         for bit in 0..8 {
             let mut bytes = VERSION_1.to_vec();
             bytes[index] ^= 1 << bit;
-            assert_refused(load(&bytes), ["not a vssdd file", "version", "checksum"][index.clamp(7, 9) - 7]);
+            let is_version = index == 8 && bit < 7;
+            assert_refused(
+                load(&bytes),
+                if index < 8 {
+                    "not a vssdd file"
+                } else if is_version {
+                    "version"
+                } else {
+                    "checksum"
+                },
+            );
         }
     }
 }
@@ -215,12 +225,13 @@ fn randomly_damaged_files_are_refused_or_sound() {
 fn pictures_show_each_placement_or_each_structure() {
     let (mut manager, node) = figure_1();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    let shapes = |picture: &str| ["shape=circle", "shape=record"].map(|shape| picture.matches(shape).count());
-    assert_eq!(shapes(&text(written(|out| manager.write_sdd_dot(&[node], out)))), [4, 9]);
+    let counts = |picture: &str, marks: [&str; 2]| marks.map(|mark| picture.matches(mark).count());
+    let plain = text(written(|out| manager.write_sdd_dot(&[node], out)));
+    assert_eq!(counts(&plain, ["shape=circle", "shape=record"]), [4, 9]);
     let names = BTreeMap::from([(1, "a \"b\" <c>".to_string())]);
     let shared = text(written(|out| manager.write_picture(node, &names, out)));
-    assert_eq!(shapes(&shared), [3, 7]);
-    assert!(shared.contains("label=\"a&#32;&#34;b&#34;&#32;&#60;c&#62;\""));
+    assert_eq!(counts(&shared, ["shape=ellipse", "<table"]), [3, 7]);
+    assert!(shared.contains("a&#32;&#34;b&#34;&#32;&#60;c&#62;"));
     let vtree = manager.vtree();
     assert_eq!(text(written(|out| vtree.write_dot(vtree.root(), out))).matches("->").count(), 6);
 }

@@ -41,9 +41,7 @@ fn stops(call: Call, kind: ErrorKind, limit: impl Fn(&mut Limits)) {
     limit(manager.limits_mut());
     assert_eq!(refusal(call(&mut manager, node)), kind);
     manager.limits_mut().time = None;
-    if kind != ErrorKind::MemoryLimit {
-        manager.collect_garbage();
-    }
+    manager.collect_garbage();
     let first = manager.literal(1).unwrap();
     let half = manager.and(node, first).unwrap();
     assert_eq!(manager.model_count(half).unwrap(), (1u64 << (HALF - 1)).into());
@@ -62,6 +60,9 @@ fn the_memory_limit_stops_a_call_and_its_garbage_is_freed() {
     for call in ENDLESS {
         stops(call, ErrorKind::MemoryLimit, |limits| limits.memory = Some(1 << 20));
     }
+    let (mut manager, node) = manager();
+    manager.limits_mut().memory = Some(1 << 20);
+    assert!(ENDLESS[0](&mut manager, node).is_err() && manager.memory() < 1 << 16);
 }
 
 #[test]
@@ -117,7 +118,7 @@ fn every_walk_looks_at_the_limits() {
     }
 }
 
-/// Runs itself again in a process with 120 MB of address space.
+/// Runs itself again in a process with 110 MB of address space.
 #[test]
 #[cfg(target_os = "linux")]
 fn a_failed_allocation_is_an_error() {
@@ -127,7 +128,7 @@ fn a_failed_allocation_is_an_error() {
         return ENDLESS.into_iter().for_each(|call| stops(call, ErrorKind::MemoryLimit, |_| ()));
     }
     let output = std::process::Command::new("sh")
-        .args(["-c", "ulimit -v 120000 && exec \"$0\" --exact limits::a_failed_allocation_is_an_error"])
+        .args(["-c", "ulimit -v 110000 && exec \"$0\" --exact limits::a_failed_allocation_is_an_error"])
         .arg(std::env::current_exe().unwrap())
         .envs([(IS_CHILD, "1"), ("MALLOC_ARENA_MAX", "1")])
         .output()

@@ -24,8 +24,9 @@ fn each_kind_of_damage_is_named() {
         ("false when every variable is false", |store| top(store).iter_mut().for_each(|at| at.sub = !at.sub)),
         ("subs are distinct", |store| top(store)[1..].iter_mut().for_each(|at| at.sub = Edge::FALSE)),
         ("are a partition", |store| {
-            let node = store.handles.roots()[0].node();
-            store.nodes[node as usize].body.len -= 1;
+            // The first element's prime is regular, so the node's polarity stays right without it.
+            let body = &mut store.nodes[store.handles.roots()[0].node() as usize].body;
+            (body.start, body.len) = (body.start + 1, body.len - 1);
         }),
         ("in the table", |store| store.unlist(store.entry_of(2))),
         ("a child is stored", |store| {
