@@ -73,7 +73,12 @@ impl Session {
             0..9 => self.edit(&before, limited),
             9 | 10 => self.minimize(&before, top, limited),
             11 => self.minimize(&before, before.root(), limited),
-            12 => self.manager.shrink(Duration::from_micros(500)),
+            12 => {
+                let size = self.live().vs_size().elements;
+                self.manager.shrink(Duration::from_micros(500))?;
+                assert!(self.live().vs_size().elements <= size, "{before} became {}", self.manager.vtree());
+                Ok(())
+            }
             _ => self.change_variables(&before, top),
         }
     }
