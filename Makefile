@@ -6,6 +6,7 @@ CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 PROFILE ?= release
 CFLAGS ?= -O2 -g
+NM ?= nm
 OBJCOPY ?= objcopy
 
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
@@ -24,6 +25,7 @@ work := $(OUT)/link
 
 # `seal` joins the objects and the archive among a rule's prerequisites into one object, in which only the names
 # in the first prerequisite stay global. That hides Rust's runtime, and gives each library an engine of its own.
+# Imports of discarded code go too, since glibc warns of some in a static link.
 ifeq ($(shell uname -s),Darwin)
   so := dylib
   soname := libvssdd.$(ABI).dylib
@@ -39,7 +41,9 @@ else
   system_libs := -lpthread -ldl -lm
   shared = -shared -Wl,--gc-sections,-z,noexecstack,-soname,$(1)
   seal = $(LD) -r --gc-sections --force-group-allocation $$(sed 's/^/-u /' $<) $(filter %.o %.a,$^) -o $@ && \
-    $(OBJCOPY) --keep-global-symbols=$< --remove-section=.llvmbc --remove-section=.llvmcmd $@
+    $(OBJCOPY) --remove-section=.llvmbc --remove-section=.llvmcmd $@ && \
+    $(NM) -uP $@ | cut -d' ' -f1 > $@.list && \
+    $(OBJCOPY) --keep-global-symbols=$< --strip-unneeded-symbols=$@.list $@
 endif
 
 .PHONY: all libvssdd libsdd header test install install-compat uninstall
