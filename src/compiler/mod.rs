@@ -29,7 +29,6 @@ pub use options::CompileOptions;
 use crate::error::{Result, unless_spent};
 use crate::limits::{Allowance, Meter};
 use crate::progress::{Phase, Reporter};
-use crate::search::knob;
 use crate::store::{Edge, Form, Pin, Store};
 use crate::vtree::{Vtree, VtreeKind};
 use bottom_up::BottomUp;
@@ -109,6 +108,12 @@ fn deadline(time: Duration) -> Instant {
     Instant::now() + time.min(Duration::from_secs(u32::MAX.into()))
 }
 
+/// The work in which a search makes most of its gain.
+const POLISH_PER_ELEMENT: u64 = 30;
+/// The default search gets half of what compiling took, within these bounds: about 0.02 to 0.1 seconds.
+const POLISH: std::ops::RangeInclusive<u64> = 150_000..=600_000;
+/// Search can close a gap of about this factor between two diagrams.
+const WORTH_POLISHING: usize = 3;
 /// The share of the time for shrinking that goes into looking for a better vtree to start from.
 const RACING_SHARE: f64 = 0.3;
 
@@ -121,20 +126,18 @@ fn compile_freely(clean: &Formula, search: bool, shrink: Duration, meter: &Meter
     };
     let mut portfolio = Portfolio::new(&simplified, meter)?;
     let mut others = portfolio.race()?;
-    if knob("V", 0.0) > 0.0 {
-        eprintln!("{:?} work {}", others.iter().map(|c| c.size).collect::<Vec<_>>(), meter.work());
-    }
     others.sort_by_key(|compiled| compiled.size);
     let mut best = others.remove(0);
     if shrink.is_zero() {
         others.clear();
     }
     if search {
-        best.polish((knob("PS", 100.0) as u64 * best.size as u64).min(knob("PW", 500000.0) as u64), meter)?;
+        let affordable = (meter.work() / 2).clamp(*POLISH.start(), *POLISH.end());
+        best.polish(affordable.min(POLISH_PER_ELEMENT * best.size as u64), meter)?;
     }
     let until = deadline(shrink);
     if !shrink.is_zero() && simplified.core.clause_count() > 0 {
-        let racing = Allowance::lasting(Some(shrink.mul_f64(knob("RS", RACING_SHARE))));
+        let racing = Allowance::lasting(Some(shrink.mul_f64(RACING_SHARE)));
         unless_spent(meter.within(racing, || look_further(&mut portfolio, others, &mut best, meter)))?;
     }
     Ok((best, until))
@@ -149,8 +152,8 @@ fn look_further(
 ) -> Result<()> {
     loop {
         for mut other in others {
-            if (other.size as f64) < knob("LF", 3.0) * best.size as f64 {
-                other.polish(200 * other.size as u64, meter)?;
+            if other.size < WORTH_POLISHING * best.size {
+                other.polish(4 * POLISH_PER_ELEMENT * other.size as u64, meter)?;
             }
             if other.size < best.size {
                 *best = other;

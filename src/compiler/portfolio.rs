@@ -43,7 +43,7 @@ const PLANS: [(Plan, u64); 7] = [
 /// Up to this budget, a few hundredths of a second, all plans get the same.
 const SMALL_BUDGET: u64 = 150_000;
 const FIRST_BUDGET: u64 = 10_000;
-const FIRST_BUDGET_PER_LITERAL: u64 = 8;
+const FIRST_BUDGET_PER_LITERAL: u64 = 3;
 /// A plan whose tree gets this much cheaper, in open variables, starts again.
 const WORTH_A_RESTART: f64 = 0.6;
 
@@ -93,7 +93,7 @@ impl<'a> Portfolio<'a> {
             budget = budget.saturating_add(budget / 2);
         }
         if budget < 2 * first_budget + 4 * SMALL_BUDGET {
-            self.round(budget + budget.min(SMALL_BUDGET), false, &mut finished)?;
+            self.round(budget, false, &mut finished)?;
         }
         self.entrants.clear();
         Ok(finished)

@@ -2,7 +2,7 @@
 
 use super::{Manager, Node};
 use crate::error::{Error, Result};
-use crate::search::Search;
+use crate::search::{Search, WarmUp};
 use crate::store::{Edge, Form, Objective, Store};
 use crate::vtree::VtreeId;
 
@@ -121,12 +121,11 @@ impl Manager {
     pub(super) fn keep_up(&mut self) -> Result<()> {
         self.store.settle();
         let total = self.store.total;
-        let growth = crate::search::knob("GROW", 2.0);
-        if self.form() == Form::Trimmed && total.signed.elements as f64 > growth * self.upkeep.searched_size as f64 {
+        if self.form() == Form::Trimmed && total.signed.elements > 2 * self.upkeep.searched_size {
             self.upkeep.is_search_due = self.upkeep.defers_search;
             if !self.upkeep.defers_search {
                 self.note_rewrite();
-                let search = Search::new(Objective::SddSize, &self.settings);
+                let search = Search::new(Objective::SddSize, &self.settings, WarmUp::NONE);
                 self.store.minimize(self.store.vtree.root(), search)?;
             }
             self.note_search();

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::{Manager, Scope};
 use crate::error::{Error, ErrorKind, Result};
-use crate::search::{Move, Search, SearchSettings};
+use crate::search::{Move, Search, SearchSettings, WarmUp};
 use crate::store::{Form, Objective, Store};
 use crate::vtree::{Place, Side, VtreeId};
 
@@ -79,7 +79,7 @@ impl Manager {
     /// A diagram that is small only through sharing is not unfolded: its equal subtrees are edited together.
     pub fn minimize(&mut self, top: VtreeId, limited: bool) -> Result<VtreeId> {
         let settings = self.settings_for(limited);
-        let top = self.rewrite(|store| store.minimize(top, Search::new(Objective::SddSize, &settings)));
+        let top = self.rewrite(|store| store.minimize(top, Search::new(Objective::SddSize, &settings, WarmUp::DRIFT)));
         self.note_search();
         top
     }

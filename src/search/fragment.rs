@@ -4,7 +4,6 @@
 //! no Apply. An arrangement that is much worse than the best so far is not passed through.
 
 use super::edit::{Edit, Editor, Move};
-use super::knob;
 use crate::error::Result;
 use crate::store::{Objective, Store};
 use crate::vtree::Place;
@@ -42,6 +41,10 @@ impl Fragment {
         }
     }
 
+    fn cost(self, store: &Store) -> u64 {
+        store.cost_at(self.upper) + store.cost_at(self.lower)
+    }
+
     fn bit(self) -> u32 {
         1 << (9 * u8::from(self.leans_left) + 3 * self.order[0] + self.order[1])
     }
@@ -68,15 +71,54 @@ pub(super) struct Slack {
     pub within_edit: u64,
     /// In an arrangement from which it goes on to others.
     pub to_pass: u64,
+    /// The work for one edit. One that takes far more than its nodes suggest is about to blow up.
+    pub work: u64,
+}
+
+/// How far a search looks: a fragment's slack in proportion to its size, and the least it gets.
+#[derive(Clone, Copy)]
+pub(crate) struct Reach {
+    within_edit_percent: u64,
+    to_pass_percent: u64,
+    least_elements: u64,
+    work_per_element: u64,
+    least_work: u64,
+}
+
+impl Reach {
+    /// Finds the better optimum.
+    pub const WIDE: Reach = Reach {
+        within_edit_percent: 400,
+        to_pass_percent: 200,
+        least_elements: 64,
+        work_per_element: 20,
+        least_work: 500,
+    };
+    /// Gains more for the same work.
+    pub const NARROW: Reach =
+        Reach { within_edit_percent: 50, to_pass_percent: 20, least_elements: 8, work_per_element: 3, least_work: 100 };
+
+    /// Never more than `allowed`, unless that is below the least.
+    pub(super) fn slack(self, store: &Store, fragment: Fragment, allowed: u64) -> Slack {
+        let floor = self.least_elements * store.class_at(fragment.upper).weight.max(Objective::UNIT);
+        let share = |percent: u64| (fragment.cost(store) * percent / 100).min(allowed).max(floor);
+        let near =
+            [fragment.upper, fragment.lower].map(|place| [place, store.vtree[place].left, store.vtree[place].right]);
+        let elements: usize = near.as_flattened().iter().map(|&place| store.class_at(place).tally.live.elements).sum();
+        let work = self.least_work + self.work_per_element * elements as u64;
+        Slack { within_edit: share(self.within_edit_percent), to_pass: share(self.to_pass_percent), work }
+    }
 }
 
 pub(super) struct Explorer<'a> {
+    pub reach: Reach,
     pub editor: Editor<'a>,
     pub objective: Objective,
-    /// The noise on each arrangement's cost, relative to the cost at the fragment. With any, a worse one may win.
-    pub heat: f64,
+    /// If present, ties are drawn at random, and each arrangement's cost gets this much noise relative to the cost
+    /// at the fragment.
+    pub heat: Option<f64>,
     pub random: fastrand::Rng,
-    noise: f64,
+    noise: Option<f64>,
     lowest_cost: u64,
     seen: u32,
     path: Vec<Step>,
@@ -85,13 +127,14 @@ pub(super) struct Explorer<'a> {
 }
 
 impl<'a> Explorer<'a> {
-    pub fn new(editor: Editor<'a>, objective: Objective) -> Self {
+    pub fn new(editor: Editor<'a>, objective: Objective, reach: Reach) -> Self {
         Explorer {
+            reach,
             editor,
             objective,
-            heat: 0.0,
+            heat: None,
             random: fastrand::Rng::with_seed(0),
-            noise: 0.0,
+            noise: None,
             lowest_cost: 0,
             seen: 0,
             path: Vec::new(),
@@ -102,9 +145,8 @@ impl<'a> Explorer<'a> {
 
     /// Leaves the fragment in its best arrangement, without dead nodes, and returns its upper node.
     pub fn improve(&mut self, store: &mut Store, start: Fragment, slack: Slack) -> Result<Place> {
-        self.noise = self.heat
-            * ((store.cost_at(start.upper) + store.cost_at(start.lower)) as f64
-                + knob("NF", 4.0) * Objective::UNIT as f64);
+        let least = 4 * Objective::UNIT;
+        self.noise = self.heat.filter(|_| start.cost(store) > 0).map(|heat| heat * (start.cost(store) + least) as f64);
         (self.seen, self.lowest_cost, self.best) = (start.bit(), store.cost, self.score(store, start));
         self.path.clear();
         self.best_path.clear();
@@ -118,11 +160,13 @@ impl<'a> Explorer<'a> {
 
     /// Lower is better: the cost, then the number of nodes, then the leaves of the heavier side.
     fn score(&mut self, store: &Store, fragment: Fragment) -> (u64, usize, u32) {
-        // Gumbel noise makes the winner a draw from the Boltzmann distribution.
-        let noise = if self.heat > 0.0 { self.noise * (20.0 + (-self.random.f64().ln()).ln()) } else { 0.0 };
+        if let Some(scale) = self.noise {
+            // Gumbel noise, lifted above 0, makes the winner a draw from the Boltzmann distribution.
+            let noise = if scale > 0.0 { scale * (20.0 + (-self.random.f64().ln()).ln()) } else { 0.0 };
+            return (store.cost.saturating_add(noise as u64), 0, self.random.u32(..));
+        }
         let top = &store.vtree[fragment.upper];
-        let heavier = store.vtree[top.left].leaves().max(store.vtree[top.right].leaves());
-        (store.cost.saturating_add(noise as u64), store.total.signed.nodes, heavier)
+        (store.cost, store.total.signed.nodes, store.vtree[top.left].leaves().max(store.vtree[top.right].leaves()))
     }
 
     fn sweep(store: &mut Store, fragment: Fragment) {
@@ -138,9 +182,8 @@ impl<'a> Explorer<'a> {
                 continue;
             }
             self.seen |= to.bit();
-            let Some(edit) = self.take(store, from, step, self.lowest_cost.saturating_add(slack.within_edit))? else {
-                continue;
-            };
+            let (most, allowance) = (self.lowest_cost.saturating_add(slack.within_edit), store.meter.allow(slack.work));
+            let Some(edit) = store.within(allowance, |store| self.take(store, from, step, most))? else { continue };
             self.path.push(step);
             self.lowest_cost = self.lowest_cost.min(store.cost);
             let score = self.score(store, to);

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::SearchSettings;
 use super::edit::Editor;
-use super::fragment::{Explorer, Fragment, Slack};
+use super::fragment::{Explorer, Fragment, Reach};
 use crate::error::{Result, unless_spent};
 use crate::limits::Allowance;
 use crate::store::{Objective, Store};
@@ -16,32 +16,40 @@ const UNFOLDING_SLACK: usize = 4096;
 /// Otherwise equal subtrees from this many leaves up stay together, and are edited as one.
 pub(super) const SHARED_FROM: u32 = 8;
 
+/// Dead elements serve as cached results, so this many are left alone.
+const TOLERATED_CLUTTER: usize = 100_000;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Search<'a> {
     pub objective: Objective,
     pub settings: &'a SearchSettings,
     /// The most work for the whole search.
     pub work: Option<u64>,
-    /// Passes that may make things worse, before those that may not.
-    pub heat: Option<(f64, u32, u64)>,
+    pub warm_up: WarmUp,
+    pub reach: Reach,
+}
+
+/// Passes that draw among the arrangements at random, before those that only go downhill. Many arrangements cost
+/// the same, and drifting among them opens ways down that no single fragment shows.
+#[derive(Clone, Copy)]
+pub(crate) struct WarmUp {
+    pub passes: u32,
+    /// Of the first pass; it falls to 0. At 0 only ties are drawn, so the cost never grows.
+    pub heat: f64,
+    pub seed: u64,
+}
+
+impl WarmUp {
+    /// For diagrams that are still being built. Where the vtree has no nodes yet, everything ties, and drifting
+    /// would only scramble an order that the coming clauses may suit.
+    pub const NONE: WarmUp = WarmUp { passes: 0, heat: 0.0, seed: 0 };
+    pub const DRIFT: WarmUp = WarmUp { passes: 3, heat: 0.0, seed: 1 };
 }
 
 impl<'a> Search<'a> {
-    pub fn new(objective: Objective, settings: &'a SearchSettings) -> Self {
-        Search { objective, settings, work: None, heat: None }
+    pub fn new(objective: Objective, settings: &'a SearchSettings, warm_up: WarmUp) -> Self {
+        Search { objective, settings, work: None, warm_up, reach: Reach::WIDE }
     }
-}
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    use std::sync::Mutex;
-    static K: Mutex<Vec<(String, f64)>> = Mutex::new(Vec::new());
-    let mut k = K.lock().unwrap();
-    if let Some(x) = k.iter().find(|x| x.0 == name) {
-        return x.1;
-    }
-    let v = std::env::var(name).map_or(default, |v| v.parse().unwrap());
-    k.push((name.into(), v));
-    v
 }
 
 impl Store {
@@ -74,28 +82,22 @@ impl Store {
     pub(super) fn descend(&mut self, mut top: Place, search: Search) -> Result<Place> {
         self.note_reshaping();
         self.settle();
-        let mut explorer = Explorer::new(Editor::new(search.settings), search.objective);
+        let mut explorer = Explorer::new(Editor::new(search.settings), search.objective, search.reach);
         let end = End {
             work: search.work.map_or(u64::MAX, |work| self.meter.work().saturating_add(work)),
             time: Allowance::lasting(search.settings.search_time).deadline,
         };
-        let (heat, sweeps, seed) = search.heat.unwrap_or_default();
+        let WarmUp { passes, heat, seed } = search.warm_up;
         explorer.random = fastrand::Rng::with_seed(seed);
-        let mut idle = 0;
-        for sweep in 0.. {
-            explorer.heat = if sweep < sweeps { heat * f64::from(sweeps - sweep) / f64::from(sweeps) } else { 0.0 };
+        for pass in 0.. {
+            explorer.heat = (pass < passes).then(|| heat * f64::from(passes - pass) / f64::from(passes));
             let order = self.homes_bottom_up(top);
             order.iter().for_each(|&home| self.weigh(home, search.objective));
             let before = self.cost;
             let Some(new_top) = self.pass(&order, &mut explorer, end)? else { break };
             top = new_top;
             let gain = 100.0 * before.saturating_sub(self.cost) as f64;
-            idle = if sweep >= sweeps && gain <= search.settings.convergence_percent.max(0.0) * before as f64 {
-                idle + 1
-            } else {
-                0
-            };
-            if idle as f64 >= knob("IDLE", 1.0) {
+            if pass >= passes && gain <= search.settings.convergence_percent.max(0.0) * before as f64 {
                 break;
             }
         }
@@ -131,14 +133,15 @@ impl Store {
             self.charge(1)?;
             self.sum_costs(home, &mut cost_below);
             last = home;
-            if explorer.heat == 0.0 && knob("SKIP", 1.0) > 0.0 && self.vtree[home].settled == self.digest(home) {
+            if explorer.heat.unwrap_or(0.0) == 0.0 && self.vtree[home].settled == self.digest(home) {
                 continue;
             }
             let before = self.cost;
             let allowance = Allowance { work: Some(end.work), deadline: end.time, step: None };
             let below = cost_below[self.vtree[home].class as usize];
             last = self.within(allowance, |store| store.improve_at(home, explorer, below))?;
-            self.vtree[last].settled = if self.cost == before && explorer.heat == 0.0 { self.digest(last) } else { 0 };
+            self.vtree[last].settled =
+                if self.cost == before && explorer.heat.is_none() { self.digest(last) } else { 0 };
             for place in [self.vtree[last].left, self.vtree[last].right, last] {
                 self.sum_costs(place, &mut cost_below);
             }
@@ -148,7 +151,7 @@ impl Store {
     }
 
     pub(super) fn compact_if_cluttered(&mut self) {
-        if self.elements.len() > 4 * self.total.live.elements + self.classes.len() + knob("CLUT", 100000.0) as usize {
+        if self.elements.len() > 4 * self.total.live.elements + self.classes.len() + TOLERATED_CLUTTER {
             self.drop_dead_handles();
             self.compact();
         }
@@ -170,14 +173,9 @@ impl Store {
     fn improve_at(&mut self, mut upper: Place, explorer: &mut Explorer, cost_below: u64) -> Result<Place> {
         for side in 0..2 {
             let Some(fragment) = self.fragments_at(upper)[side] else { continue };
-            let local = self.cost_at(fragment.upper) + self.cost_at(fragment.lower);
             let settings = explorer.editor.settings;
-            let floor = 16 * self.class_at(upper).weight.max(Objective::UNIT);
             let allowed = settings.size_ratio.map_or(u64::MAX, |ratio| ((ratio - 1.0) * cost_below as f64) as u64);
-            let slack = Slack {
-                within_edit: allowed.min((knob("WE", 4.0) * local as f64) as u64).max(floor),
-                to_pass: allowed.min((knob("TP", 2.0) * local as f64) as u64).max(floor),
-            };
+            let slack = explorer.reach.slack(self, fragment, allowed);
             let allowance = Allowance::lasting(settings.fragment_time);
             let outcome = self.within(allowance, |store| explorer.improve(store, fragment, slack));
             upper = unless_spent(outcome)?.unwrap_or(upper);

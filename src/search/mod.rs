@@ -9,5 +9,5 @@ mod shrink;
 mod variables;
 
 pub(crate) use edit::Move;
-pub(crate) use minimize::{Search, knob};
+pub(crate) use minimize::{Search, WarmUp};
 pub use settings::SearchSettings;

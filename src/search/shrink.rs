@@ -6,8 +6,9 @@
 
 use std::time::{Duration, Instant};
 
-use super::minimize::SHARED_FROM;
-use super::{Search, SearchSettings, knob};
+use super::fragment::Reach;
+use super::minimize::{SHARED_FROM, WarmUp};
+use super::{Search, SearchSettings};
 use crate::error::{Result, unless_spent};
 use crate::limits::Allowance;
 use crate::store::{Objective, Store};
@@ -17,6 +18,12 @@ use crate::vtree::Grouping;
 const COPYING_WORK: u64 = 4;
 /// Past this ratio of SDD size to VS size, the sharing is worth more than what splitting it could find.
 const MUCH_SHARING: usize = 3;
+/// Formulas differ in how much heat suits them, so each trial draws its own, up to this.
+const HOTTEST: f64 = 0.6;
+/// So many trials in a row without a gain end the search early.
+const MOST_FAILURES: u32 = 60;
+/// Trials get longer up to this many passes of warming up.
+const MOST_PASSES: u32 = 40;
 
 impl Store {
     /// A deterministic search for about so much work. The store is collected and fully shared, before and after.
@@ -25,9 +32,9 @@ impl Store {
         if COPYING_WORK * (size as u64) < work {
             let cap = MUCH_SHARING * size;
             let is_much_shared = self.sdd_size(&self.handles.roots(), cap)?.elements > cap;
-            let settings =
-                SearchSettings { convergence_percent: knob("PC", 2.0), ..SearchSettings::default().untimed() };
-            let search = Search { work: Some(work), ..Search::new(Objective::VsSize, &settings) };
+            let settings = SearchSettings::default().untimed();
+            let search = Search::new(Objective::VsSize, &settings, WarmUp::NONE);
+            let search = Search { work: Some(work), reach: Reach::NARROW, ..search };
             self.trial(if is_much_shared { SHARED_FROM } else { Grouping::FINEST.shared_from }, search)?;
         }
         Ok(())
@@ -38,41 +45,30 @@ impl Store {
         self.collect();
         self.share_fully()?;
         self.settle();
-        let deadline = Allowance::lasting(Some(time)).deadline;
+        let allowance = Allowance::lasting(Some(time));
+        unless_spent(self.within(allowance, |store| store.run_trials(allowance.deadline))).map(drop)
+    }
+
+    fn run_trials(&mut self, deadline: Option<Instant>) -> Result<()> {
         let mut random = fastrand::Rng::with_seed(self.total.signed.elements as u64);
-        let mut granularities = vec![0, 4, SHARED_FROM, 32, self.search_granularity()?];
-        let (mut sweeps, mut failures) = (0, 0);
+        let mut granularities = [self.search_granularity()?, 0, 32, 4, SHARED_FROM];
+        let (mut passes, mut failures) = (0, 0);
         while self.total.signed.elements > 0 && failures < MOST_FAILURES {
-            let left = deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
+            self.meter.check()?;
             // Merging the result takes time too, and a trial that is cut off in that is lost.
-            let settings =
-                SearchSettings { search_time: Some(left.mul_f64(0.9)), ..SearchSettings::default().untimed() };
-            let heat = Some(knob("HEAT", 0.1) * (0.3 + random.f64())).filter(|_| sweeps > 0);
-            let search = Search {
-                heat: heat.map(|heat| (heat, sweeps, random.u64(..))),
-                ..Search::new(Objective::VsSize, &settings)
-            };
-            let shared_from = granularities[granularities.len() - 1];
+            let search_time = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()).mul_f64(0.9));
+            let settings = SearchSettings { search_time, ..SearchSettings::default().untimed() };
+            let warm_up = WarmUp { passes, heat: HOTTEST * random.f64().powi(2), seed: random.u64(..) };
+            let reach = if passes == 0 || random.bool() { Reach::NARROW } else { Reach::WIDE };
             let before = self.total.signed.elements;
-            let allowance = Allowance { deadline, ..Allowance::default() };
-            if left.is_zero()
-                || unless_spent(self.within(allowance, |store| store.trial(shared_from, search)))?.is_none()
-            {
-                break;
-            }
-            if knob("V", 0.0) > 0.0 {
-                eprintln!(
-                    "g {shared_from} sweeps {sweeps} heat {heat:?} {before} -> {} left {left:?}",
-                    self.total.signed.elements
-                );
-            }
+            self.trial(granularities[0], Search { reach, ..Search::new(Objective::VsSize, &settings, warm_up) })?;
             if self.total.signed.elements < before {
                 failures = 0;
             } else {
-                granularities.rotate_right(1);
+                granularities.rotate_left(1);
                 failures += 1;
             }
-            sweeps = (sweeps + sweeps / 4 + 4).min(knob("SW", 60.0) as u32);
+            passes = MOST_PASSES.min(passes + passes / 4 + 2);
         }
         Ok(())
     }
@@ -95,6 +91,3 @@ impl Store {
         Ok(())
     }
 }
-
-/// So many trials in a row without a gain end the search early.
-const MOST_FAILURES: u32 = 60;
