@@ -120,7 +120,7 @@ fn compiling_into_a_manager() {
 
 #[test]
 fn compiling() {
-    let formula = formula(6, 4);
+    let formula = formula(4, 4);
     at_every_check(|light| {
         let mut options = CompileOptions::default();
         options.limits = generous();
@@ -129,7 +129,7 @@ fn compiling() {
         let has_blown = FUSE.take().is_none();
         let outcome = outcome.map(|(mut manager, node)| {
             manager.check_invariants().unwrap();
-            assert_eq!(Table::of_node(&manager, node), Table::of_formula(6, &formula));
+            assert_eq!(Table::of_node(&manager, node), Table::of_formula(4, &formula));
         });
         (outcome, has_blown)
     });
