@@ -21,8 +21,9 @@ pub(super) struct Records<T> {
 impl<T> Records<T> {
     /// Reads the header: the keyword, then between 1 and `most` records.
     pub fn open(scanner: &mut Scanner, keyword: &str, most: i64) -> Result<Self> {
-        if scanner.token() != Some(keyword.as_bytes()) {
-            return Err(scanner.error(format!("expected the header \"{keyword} COUNT\"")));
+        let first = scanner.token();
+        if first != Some(keyword.as_bytes()) {
+            return Err(scanner.expected(&format!("the header `{keyword} COUNT`"), first));
         }
         let announced = scanner.integer("the number of nodes")?;
         if !(1..=most).contains(&announced) {

@@ -57,7 +57,7 @@ impl Node {
         match self.code {
             0 | 1 => NodeKind::Constant(self.code == 1),
             DECISION.. => NodeKind::Decision,
-            _ => NodeKind::Literal((self.code / 2) as i32 * if self.code % 2 == 0 { 1 } else { -1 }),
+            _ => NodeKind::Literal((self.code / 2) as i32 * if self.code.is_multiple_of(2) { 1 } else { -1 }),
         }
     }
 

@@ -42,6 +42,12 @@ impl WideFloat {
         }
     }
 
+    /// The mantissa for an exponent at or above its own. Far below, any value vanishes in a sum alike.
+    #[inline(always)]
+    fn mantissa_at(self, exponent: i64) -> f64 {
+        self.mantissa * power_of_two((self.exponent - exponent).max(-100))
+    }
+
     /// The number with this natural logarithm.
     pub fn from_ln(logarithm: f64) -> WideFloat {
         if logarithm.abs() < 700.0 || !logarithm.is_finite() {
@@ -117,8 +123,7 @@ impl Add for WideFloat {
     #[inline(always)]
     fn add(self, other: WideFloat) -> WideFloat {
         let exponent = self.exponent.max(other.exponent);
-        let aligned = |term: WideFloat| term.mantissa * power_of_two((term.exponent - exponent).max(-100));
-        WideFloat::scaled(aligned(self) + aligned(other), exponent)
+        WideFloat::scaled(self.mantissa_at(exponent) + other.mantissa_at(exponent), exponent)
     }
 }
 

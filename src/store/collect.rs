@@ -154,13 +154,13 @@ impl Store {
         let moved = |edge: Edge| edge.with_node(renumbered[edge.node() as usize]);
         self.handles.repoint(moved);
         self.cache.clear(2 * self.nodes.len());
-        for index in FIRST_DECISION as usize..self.nodes.len() {
+        for (index, &number) in renumbered.iter().enumerate().skip(FIRST_DECISION as usize) {
             let mut node = self.nodes[index];
             if node.is_live() {
                 let old = &self.elements[node.body.range()];
                 node.body = Body { start: elements.len() as u32, ..node.body };
                 elements.extend(old.iter().map(|element| Element::new(moved(element.prime), moved(element.sub))));
-                self.nodes[renumbered[index] as usize] = node;
+                self.nodes[number as usize] = node;
             }
         }
         self.nodes.truncate(kept as usize);

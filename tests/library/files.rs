@@ -120,8 +120,8 @@ fn malformed_native_files_are_refused_with_the_cause() {
 #[test]
 fn malformed_vtree_files_are_refused_with_the_line_and_the_cause() {
     let cases = [
-        ("", "f:1: expected the header"),
-        ("sdd 1\nT 0", "f:1: expected the header"),
+        ("", "f:1: expected the header `vtree COUNT`, but the file ended"),
+        ("sdd 1\nT 0", "f:1: expected the header `vtree COUNT`, found `sdd`"),
         ("vtree 0", "f:1: 0 nodes"),
         ("vtree 9000000000\nL 0 1", "f:1: 9000000000 nodes"),
         ("vtree 60000001\nL 0 1", "f:2: the file ends after 1 of 60000001 nodes"),
