@@ -81,7 +81,7 @@ static void running_out_of_memory(void) {
   unsigned long pages = 0;
   FILE* usage = fopen("/proc/self/statm", "r");
   CHECK(usage && fscanf(usage, "%lu", &pages) == 1 && !fclose(usage) && !getrlimit(RLIMIT_AS, &usual));
-  CHECK(!setrlimit(RLIMIT_AS, &(struct rlimit){pages * 4096 + (32 << 20), usual.rlim_max}));
+  CHECK(!setrlimit(RLIMIT_AS, &(struct rlimit){pages * 4096 + (80 << 20), usual.rlim_max}));
   explode(VSSDD_ERROR_MEMORY_LIMIT, "out of memory");
   CHECK(!setrlimit(RLIMIT_AS, &usual));
   check_intact();
