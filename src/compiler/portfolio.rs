@@ -33,11 +33,11 @@ enum Plan {
 const PLANS: [(Plan, u64); 7] = [
     (Plan::Deciding(Order::MinFill(Ties::HighFirst)), 2),
     (Plan::Chain, 2),
-    (Plan::Deciding(Order::Ascending), 4),
-    (Plan::Deciding(Order::Sweep(0)), 2),
-    (Plan::Deciding(Order::Dissection(1)), 4),
+    (Plan::Deciding(Order::Ascending), 3),
+    (Plan::Deciding(Order::Sweep(0)), 1),
+    (Plan::Deciding(Order::Dissection(1)), 2),
     (Plan::AnnealedTree, 16),
-    (Plan::AnnealedOrder, 12),
+    (Plan::AnnealedOrder, 16),
 ];
 
 /// Up to this budget, a few hundredths of a second, all plans get the same.
@@ -46,6 +46,8 @@ const FIRST_BUDGET: u64 = 10_000;
 const FIRST_BUDGET_PER_LITERAL: u64 = 3;
 /// A plan whose tree gets this much cheaper, in open variables, starts again.
 const WORTH_A_RESTART: f64 = 0.6;
+/// In open variables.
+const WIDEST_FROM_THE_BOTTOM: f64 = 32.0;
 
 enum State<'a> {
     Waiting,
@@ -59,11 +61,13 @@ struct Entrant<'a> {
     state: State<'a>,
 }
 
-/// The annealed tree, the order it came from, and the work of its last annealing.
+/// The annealed tree, the order it came from, the budget at its last annealing, and its cost when the plans last
+/// started on it.
 struct Annealed {
     tree: ClauseTree,
     order: Vec<u32>,
     effort: u64,
+    cost: f64,
 }
 
 pub(super) struct Portfolio<'a> {
@@ -125,6 +129,7 @@ impl<'a> Portfolio<'a> {
         for index in 0..self.entrants.len() {
             self.meter.check()?;
             let Entrant { plan, share, .. } = self.entrants[index];
+            let share = self.adjusted(plan, share);
             let own_budget = budget.min(SMALL_BUDGET).max(if first_wins { budget / 16 * share } else { budget });
             let reserved = self.meter.reserved.get();
             let outcome = self.turn(index, plan, own_budget, finished);
@@ -146,6 +151,16 @@ impl<'a> Portfolio<'a> {
             }
         }
         Ok(())
+    }
+
+    /// A tree too wide for its states to be listed leaves only the hope that propagation rules most of them out.
+    fn adjusted(&self, plan: Plan, share: u64) -> u64 {
+        let is_wide = self.annealed.as_ref().is_none_or(|annealed| annealed.cost > WIDEST_FROM_THE_BOTTOM);
+        match (plan, is_wide) {
+            (Plan::AnnealedTree, true) => share / 8,
+            (Plan::AnnealedOrder, false) => share / 4,
+            _ => share,
+        }
     }
 
     fn turn(&mut self, index: usize, plan: Plan, budget: u64, finished: &[Compiled]) -> Result<Option<Compiled>> {
@@ -207,16 +222,21 @@ impl<'a> Portfolio<'a> {
             let ties = if self.seed == 1 { Ties::HighFirst } else { Ties::Random(self.seed) };
             self.annealed = unless_spent(meter.within(meter.allow(4 * budget), || {
                 let order = Order::MinFill(ties).of(&self.graph, core, meter)?;
-                Ok(Annealed { tree: ClauseTree::new(core, &order, self.seed, meter)?, order, effort: 0 })
+                Ok(Annealed {
+                    tree: ClauseTree::new(core, &order, self.seed, meter)?,
+                    order,
+                    effort: 0,
+                    cost: f64::INFINITY,
+                })
             }))?;
         }
         let Some(annealed) = self.annealed.as_mut().filter(|annealed| budget >= 4 * annealed.effort) else {
             return Ok(());
         };
-        let before = annealed.tree.cost();
         annealed.effort = budget;
-        annealed.tree.anneal(budget, meter)?;
-        if annealed.tree.cost() + WORTH_A_RESTART < before {
+        annealed.tree.anneal(budget.min(SMALL_BUDGET).max(budget / 4), meter)?;
+        if annealed.tree.cost() + WORTH_A_RESTART < annealed.cost {
+            annealed.cost = annealed.tree.cost();
             for entrant in self
                 .entrants
                 .iter_mut()
