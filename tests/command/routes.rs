@@ -69,7 +69,7 @@ fn searches_improve_on_a_bad_vtree() {
     for flags in ["", "-r 2", "-r 0 -q"] {
         assert!(size(flags, "sdd_size") < size("-r 0", "sdd_size"), "{flags}");
     }
-    assert!(size("-r 0 --shrink 1", "vs_size") <= size("-r 0", "vs_size"));
+    assert!(size("-r 0 --shrink 1", "vs_size") < size("-r 0", "vs_size"));
 }
 
 #[test]
