@@ -53,6 +53,12 @@ struct Branch {
     low: Edge,
 }
 
+/// For `a < b`. The order in the cache tells the two operators apart.
+#[inline(always)]
+fn key<const XOR: bool>(a: Edge, b: Edge) -> (Edge, Edge) {
+    if XOR { (b, a) } else { (a, b) }
+}
+
 impl Store {
     pub fn apply(&mut self, a: Edge, b: Edge, operator: Operator) -> Result<Edge> {
         let table = operator.0;
@@ -126,7 +132,7 @@ impl Store {
     }
 
     #[inline(always)]
-    fn combine<const XOR: bool>(&mut self, a: Edge, b: Edge) -> Result<Edge> {
+    pub(super) fn combine<const XOR: bool>(&mut self, a: Edge, b: Edge) -> Result<Edge> {
         if XOR { self.xor(a, b) } else { self.and(a, b) }
     }
 
@@ -142,22 +148,28 @@ impl Store {
         Aligned { a: a.unshifted(shift), b: b.unshifted(shift), shift }
     }
 
+    /// The conjunction of two functions that are not constant, if the cache has it.
+    #[inline(always)]
+    pub(super) fn recall_conjunction(&mut self, a: Edge, b: Edge) -> Option<Edge> {
+        let Aligned { a, b, shift } = self.align(a.min(b), a.max(b));
+        Some(self.recall((a, b))?.shifted(shift))
+    }
+
     #[inline(always)]
     fn recall_or_compute<const XOR: bool>(&mut self, a: Edge, b: Edge) -> Result<Edge> {
         let Aligned { a, b, shift } = self.align(a, b);
-
-        // The order of the operands tells the two operators apart.
-        let key = if XOR { (b, a) } else { (a, b) };
-        if let Some(result) = self.cache.get(key)
-            && result != SATISFIABLE
-            && !self.is_discarded(result)
-        {
-            return Ok(result.shifted(shift));
-        }
-        let result = self.compute::<XOR>(a, b)?;
-
-        self.remember(key, result);
+        let result = match self.recall(key::<XOR>(a, b)) {
+            Some(result) => result,
+            None => self.compute::<XOR>(a, b)?,
+        };
         Ok(result.shifted(shift))
+    }
+
+    #[inline(always)]
+    pub(super) fn recall(&mut self, key: (Edge, Edge)) -> Option<Edge> {
+        self.cache
+            .get(key)
+            .filter(|&result| result == Edge::FALSE || result != SATISFIABLE && !self.is_discarded(result))
     }
 
     #[inline(always)]
@@ -170,40 +182,37 @@ impl Store {
 
     #[inline(never)]
     fn compute<const XOR: bool>(&mut self, a: Edge, b: Edge) -> Result<Edge> {
+        if self.safe_levels == 0 {
+            return self.with_safe_levels(|store| store.compute::<XOR>(a, b));
+        }
         self.charge(1)?;
+        self.safe_levels -= 1;
+        let result = self.combine_decisions::<XOR>(a, b);
+        self.safe_levels += 1;
+        result.inspect(|&result| self.remember(key::<XOR>(a, b), result))
+    }
+
+    #[inline(always)]
+    fn combine_decisions<const XOR: bool>(&mut self, a: Edge, b: Edge) -> Result<Edge> {
         let (at_a, at_b) = (self.place(a), self.place(b));
         let top = if at_a == at_b { at_a } else { self.vtree.lca(at_a, at_b) };
-        deeper(|| {
-            if self.form == Form::Trimmed
-                && let Some(first) = self.as_branch(a, at_a, top)
-                && let Some(second) = self.as_branch(b, at_b, top)
-                && (first.prime == second.prime || first.prime == Edge::TRUE || second.prime == Edge::TRUE)
-            {
-                // One test on the left, as in a BDD: by far the most common case, and it needs no product.
-                let prime = first.prime.max(second.prime);
-                let high = self.combine::<XOR>(first.high, second.high)?;
-                let low = self.combine::<XOR>(first.low, second.low)?;
-                return match (Branch { prime, high, low }) {
-                    _ if high == low => Ok(high),
-                    result if result == first => Ok(a),
-                    result if result == second => Ok(b),
-                    _ => self.decide(top, prime, high, low),
-                };
-            }
-            let base = self.scratch.len();
-            self.expand(a, at_a, top);
-            let middle = self.scratch.len();
-            self.expand(b, at_b, top);
-            let end = self.scratch.len();
-            if end - middle <= middle - base {
-                self.multiply::<XOR>(base..middle, middle..end)?;
-            } else {
-                self.multiply::<XOR>(middle..end, base..middle)?;
-            }
-            let result = self.reduce(top, end);
-            self.scratch.truncate(base);
-            result
-        })
+        if self.form == Form::Trimmed
+            && let Some(first) = self.as_branch(a, at_a, top)
+            && let Some(second) = self.as_branch(b, at_b, top)
+            && (first.prime == second.prime || first.prime == Edge::TRUE || second.prime == Edge::TRUE)
+        {
+            // One test on the left, as in a BDD: by far the most common case, and it needs no product.
+            let prime = first.prime.max(second.prime);
+            let high = self.combine::<XOR>(first.high, second.high)?;
+            let low = self.combine::<XOR>(first.low, second.low)?;
+            return match (Branch { prime, high, low }) {
+                _ if high == low => Ok(high),
+                result if result == first => Ok(a),
+                result if result == second => Ok(b),
+                _ => self.decide(top, prime, high, low),
+            };
+        }
+        self.product::<XOR>([(a, at_a), (b, at_b)], top)
     }
 
     /// A function at `place` as seen from `top`, if it has at most two elements there.
@@ -233,80 +242,5 @@ impl Store {
         } else {
             self.scratch.push(Element::new(Edge::TRUE, edge));
         }
-    }
-
-    /// Pushes the product of two partitions on the scratch stack, which it uses up. Most pairs of primes are
-    /// disjoint, so the art is in not trying them.
-    #[inline(always)]
-    fn multiply<const XOR: bool>(
-        &mut self,
-        rows: std::ops::Range<usize>,
-        columns: std::ops::Range<usize>,
-    ) -> Result<()> {
-        let (mut open_rows, mut open_columns, mut column) = (rows.start, columns.start, columns.start);
-        // Both are sorted by prime. A prime that is in both meets no other.
-        for row in rows.clone() {
-            let Element { prime, sub } = self.scratch[row];
-            while column < columns.end && self.scratch[column].prime < prime {
-                self.scratch[open_columns] = self.scratch[column];
-                (open_columns, column) = (open_columns + 1, column + 1);
-            }
-            if column < columns.end && self.scratch[column].prime == prime {
-                let sub = self.combine::<XOR>(sub, self.scratch[column].sub)?;
-                self.scratch.push(Element::new(prime, sub));
-                column += 1;
-            } else {
-                self.scratch[open_rows] = self.scratch[row];
-                open_rows += 1;
-            }
-        }
-        if open_rows == rows.start {
-            return Ok(());
-        }
-        self.scratch.copy_within(column..columns.end, open_columns);
-        let mut columns = columns.start..open_columns + columns.end - column;
-        if columns.len() == 1 {
-            // The one prime left covers all the others.
-            let other = self.scratch[columns.start].sub;
-            for row in rows.start..open_rows {
-                let Element { prime, sub } = self.scratch[row];
-                let sub = self.combine::<XOR>(sub, other)?;
-                self.scratch.push(Element::new(prime, sub));
-            }
-            return Ok(());
-        }
-        // A false sub needs no product. Its prime may then overlap other false ones, which compression will join.
-        let absorbing = !XOR && self.form != Form::Uncompressed;
-        if absorbing && let Some(index) = columns.clone().find(|&index| self.scratch[index].sub == Edge::FALSE) {
-            self.scratch.push(self.scratch[index]);
-            columns.end -= 1;
-            self.scratch[index] = self.scratch[columns.end];
-        }
-        for row in rows.start..open_rows {
-            let Element { prime, sub } = self.scratch[row];
-            if !XOR && sub == Edge::FALSE {
-                self.scratch.push(Element::new(prime, sub));
-                continue;
-            }
-            self.charge(columns.len())?;
-            let mut column = columns.start;
-            while column < columns.end {
-                let other = self.scratch[column];
-                let common = self.and(prime, other.prime)?;
-                if common != Edge::FALSE {
-                    let sub = self.combine::<XOR>(sub, other.sub)?;
-                    self.scratch.push(Element::new(common, sub));
-                }
-                if common == other.prime {
-                    columns.end -= 1;
-                    self.scratch[column] = self.scratch[columns.end];
-                } else if common == prime {
-                    break;
-                } else {
-                    column += 1;
-                }
-            }
-        }
-        Ok(())
     }
 }

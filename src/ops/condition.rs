@@ -1,6 +1,7 @@
 //! Conditioning on a term and forgetting a set of variables, each in one pass.
 //!
-//! Only placements that cover one of the variables are visited; everything else keeps its sharing.
+//! Only placements that cover one of the variables are visited; everything else keeps its sharing. Where
+//! a single variable is left, `cofactor` takes over.
 
 use hashbrown::HashMap;
 
@@ -41,15 +42,11 @@ struct Conditioning {
 }
 
 impl Conditioning {
-    fn new(term: Literals) -> Self {
-        Conditioning { term, done: HashMap::new() }
-    }
-
     #[inline]
     fn of(&mut self, store: &mut Store, edge: Edge) -> Result<Edge> {
         match self.term.within(store, edge) {
             [] => Ok(edge),
-            [(_, literal)] if edge.is_literal() => Ok(Edge::constant(*literal == edge)),
+            &[(_, literal)] => store.cofactor(edge, literal),
             _ => Ok(self.of_decision(store, edge.regular())?.negated_if(edge.is_negated())),
         }
     }
@@ -58,7 +55,7 @@ impl Conditioning {
         if let Some(&result) = self.done.get(&edge) {
             return Ok(result);
         }
-        let result = deeper(|| store.map_elements(edge, |store, child| self.of(store, child)))?;
+        let result = deeper(|| store.map_elements(edge, |store, child, _| self.of(store, child)))?;
         store.memoize(&mut self.done, edge, result)?;
         Ok(result)
     }
@@ -67,17 +64,14 @@ impl Conditioning {
 struct Forgetting {
     variables: Literals,
     done: HashMap<Edge, Edge>,
-    /// For a variable that is alone on a left side: the conditionings on it and on its negation.
-    cofactors: HashMap<Edge, [Conditioning; 2]>,
 }
 
 impl Forgetting {
     fn of(&mut self, store: &mut Store, edge: Edge) -> Result<Edge> {
-        if self.variables.within(store, edge).is_empty() {
-            return Ok(edge);
-        }
-        if edge.is_literal() {
-            return Ok(Edge::TRUE);
+        match *self.variables.within(store, edge) {
+            [] => return Ok(edge),
+            [(_, literal)] => return store.forget(edge, literal),
+            _ => {}
         }
         if let Some(&result) = self.done.get(&edge) {
             return Ok(result);
@@ -98,12 +92,9 @@ impl Forgetting {
         // Forgetting on the left makes primes overlap, which only a disjunction can sort out.
         match *self.variables.below(store, store.vtree[place].left) {
             [] => store.reduce(place, base),
-            [(leaf, literal)] => {
+            [(_, literal)] => {
                 let rest = store.reduce(place, base)?;
-                let both = || [literal, !literal].map(|literal| Conditioning::new(Literals(vec![(leaf, literal)])));
-                let [high, low] = self.cofactors.entry(literal).or_insert_with(both);
-                let (high, low) = (high.of(store, rest)?, low.of(store, rest)?);
-                store.or(high, low)
+                store.forget(rest, literal)
             }
             _ => {
                 if store.form == Form::Trimmed {
@@ -126,34 +117,13 @@ impl Forgetting {
 impl Store {
     /// The function with the literals set true, or `None` if they contradict each other.
     pub fn condition(&mut self, edge: Edge, term: &[Edge]) -> Result<Option<Edge>> {
-        Literals::term(self, term).map(|term| Conditioning::new(term).of(self, edge)).transpose()
+        Literals::term(self, term).map(|term| Conditioning { term, done: HashMap::new() }.of(self, edge)).transpose()
     }
 
     /// Quantifies the variables of these literals existentially.
     pub fn exists(&mut self, edge: Edge, literals: &[Edge]) -> Result<Edge> {
         let positive: Vec<Edge> = literals.iter().map(|literal| literal.regular()).collect();
         let variables = Literals::term(self, &positive).expect("positive literals agree");
-        Forgetting { variables, done: HashMap::new(), cofactors: HashMap::new() }.of(self, edge)
-    }
-
-    /// A decision with `map` applied to its primes and subs. The primes must still form a partition.
-    fn map_elements(&mut self, edge: Edge, mut map: impl FnMut(&mut Store, Edge) -> Result<Edge>) -> Result<Edge> {
-        let (base, body) = (self.scratch.len(), self.node(edge).body);
-        self.charge(body.len as usize)?;
-        let mut changed = false;
-        for index in body.range() {
-            let old = self.elements[index].under(edge);
-            let prime = map(self, old.prime)?;
-            let new = Element::new(prime, if prime == Edge::FALSE { prime } else { map(self, old.sub)? });
-            changed |= new != old;
-            if prime != Edge::FALSE {
-                self.scratch.push(new);
-            }
-        }
-        if changed {
-            return self.reduce(self.place(edge), base);
-        }
-        self.scratch.truncate(base);
-        Ok(edge)
+        Forgetting { variables, done: HashMap::new() }.of(self, edge)
     }
 }

@@ -16,6 +16,12 @@ impl Store {
             Form::Normalized => return self.reduce_normalized(place, base),
             Form::Uncompressed => self.merge_if_all_equal(base),
         }
+        self.trim(place, base)
+    }
+
+    /// As `reduce`, for a partition that needs no compression.
+    #[inline]
+    pub fn trim(&mut self, place: Place, base: usize) -> Result<Edge> {
         let trimmed = match self.scratch[base..] {
             [only] => only.sub,
             [a, b] if a.sub.is_constant() && b.sub.is_constant() => {
@@ -25,6 +31,7 @@ impl Store {
                     b.prime
                 }
             }
+            [a, b] if self.form == Form::Trimmed => self.intern_pair(place, a.prime, a.sub, b.sub)?,
             _ => return self.intern(place, base),
         };
         self.scratch.truncate(base);

@@ -63,6 +63,7 @@ impl<'a> Editor<'a> {
             Move::Rotate(lower) => (store.vtree[lower].parent, lower),
             Move::Swap(place) => (place, place),
         };
+        store.fully_shared = false;
         let mut edit = Edit { upper, target, moved: Vec::new(), listed: Vec::new(), discarded: Vec::new() };
         let pending = edit.take_up(store);
         let allowance = Allowance { step: self.settings.apply_time, ..Allowance::lasting(self.settings.edit_time) };

@@ -154,6 +154,7 @@ impl Store {
         let moved = |edge: Edge| edge.with_node(renumbered[edge.node() as usize]);
         self.handles.repoint(moved);
         self.cache.clear(2 * self.nodes.len());
+        (self.tables, self.measures) = Default::default();
         for (index, &number) in renumbered.iter().enumerate().skip(FIRST_DECISION as usize) {
             let mut node = self.nodes[index];
             if node.is_live() {

@@ -8,7 +8,9 @@ mod collect;
 mod edge;
 mod handles;
 mod liveness;
+mod measures;
 mod transplant;
+mod truth;
 mod unique;
 
 use std::hash::Hash;
@@ -21,11 +23,13 @@ pub(crate) use edge::{Edge, Element, FIRST_DECISION, NodeIndex};
 pub(crate) use handles::{Handle, Handles, Pin};
 pub use liveness::Size;
 pub(crate) use liveness::{Objective, Tally};
+pub(crate) use measures::{Cell, MEASURED_VARIABLES, Measures};
 pub(crate) use transplant::Transplant;
+pub(crate) use truth::{Known, TABLE_VARIABLES, Table, Tables};
 pub(crate) use unique::Entry;
 
 use crate::error::{Error, Result};
-use crate::limits::{Allowance, Meter, SMALL_ALLOCATION, check_available};
+use crate::limits::{Allowance, Meter, SAFE_LEVELS, SMALL_ALLOCATION, check_available, deeper};
 use crate::vtree::{Grouping, NOWHERE, Place, Vtree};
 
 /// The kind of VS-SDD that a manager holds.
@@ -88,10 +92,14 @@ pub(crate) struct Store {
     pub total: Tally,
     pub cost: u64,
     pub cache: Cache,
+    pub tables: Tables,
+    pub measures: Measures,
     pub handles: Handles,
     pub meter: Meter,
     /// A stack of partitions under construction, shared by all levels of a recursion.
     pub scratch: Vec<Element>,
+    /// How many more levels of Apply the stack is known to have room for.
+    pub safe_levels: u32,
     /// The stack of the walks that count references.
     walk: Vec<u32>,
     /// Whether the classes are known to be the coarsest ones.
@@ -122,9 +130,12 @@ impl Store {
             total: Tally::default(),
             cost: 0,
             cache: Cache::new(form == Form::Uncompressed),
+            tables: Tables::default(),
+            measures: Measures::default(),
             handles: Handles::default(),
             meter,
             scratch: Vec::new(),
+            safe_levels: 0,
             walk: Vec::new(),
             fully_shared,
             root_log: None,
@@ -194,6 +205,8 @@ impl Store {
             + (self.elements.len() + self.scratch.len()) * size_of::<Element>()
             + self.classes.len() * size_of::<Class>()
             + self.cache.bytes()
+            + self.measures.bytes()
+            + self.tables.bytes()
             + self.handles.bytes()
             + Vtree::bytes_for(self.vtree.variable_count())
     }
@@ -201,6 +214,16 @@ impl Store {
     #[inline(always)]
     pub fn charge(&self, units: usize) -> Result<()> {
         self.meter.charge_with(units, || Some((self.total.held.elements, self.bytes())))
+    }
+
+    /// Makes sure of the stack for several levels at once, since a look at it costs a tenth of a step of Apply.
+    #[cold]
+    #[inline(never)]
+    pub fn with_safe_levels<T>(&mut self, work: impl FnOnce(&mut Store) -> T) -> T {
+        self.safe_levels = SAFE_LEVELS;
+        let result = deeper(|| work(self));
+        self.safe_levels = 0;
+        result
     }
 
     /// Works in this store as part of the call that `meter` measures.

@@ -14,6 +14,7 @@ mod sequences;
 mod sharing;
 mod vtrees;
 mod weights;
+mod wide;
 
 use model::Choices;
 

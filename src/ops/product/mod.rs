@@ -1,0 +1,124 @@
+//! The product of two partitions, which is Apply's general case.
+//!
+//! Most pairs of primes are disjoint, so the art is in not trying them. Wide partitions have two faster ways, for
+//! primes of few variables and of not too many.
+
+mod measured;
+mod tabular;
+
+use std::ops::Range;
+
+use crate::error::Result;
+use crate::store::{Edge, Element, Form, MEASURED_VARIABLES, Store, TABLE_VARIABLES};
+use crate::vtree::Place;
+
+/// With fewer pairs of primes, preparing a faster way costs more than it saves.
+const FEWEST_TABULATED_PAIRS: usize = 6;
+const FEWEST_MEASURED_PAIRS: usize = 12;
+
+impl Store {
+    /// Combines two functions, each given with its place, as decisions at `top`.
+    #[inline(never)]
+    pub(super) fn product<const XOR: bool>(&mut self, operands: [(Edge, Place); 2], top: Place) -> Result<Edge> {
+        let base = self.scratch.len();
+        let [first, second] = operands.map(|(edge, place)| {
+            let start = self.scratch.len();
+            self.expand(edge, place, top);
+            start..self.scratch.len()
+        });
+        let end = second.end;
+        let (long, short) = if second.len() <= first.len() { (first, second) } else { (second, first) };
+        let result = if long.len() * short.len() >= FEWEST_TABULATED_PAIRS
+            && long.len() <= tabular::MOST_COLUMNS
+            && self.has_fixed_primes(top, TABLE_VARIABLES)
+        {
+            self.combine_by_tables::<XOR>(top, short, long)
+        } else {
+            self.multiply::<XOR>(top, long, short)?;
+            self.reduce(top, end)
+        };
+        self.scratch.truncate(base);
+        result
+    }
+
+    /// Whether the primes at `top` are canonical, have at most so many variables, and keep them where they are. The
+    /// last fails from the first vtree edit until the sharing is restored, in a fresh store.
+    fn has_fixed_primes(&self, top: Place, variables: u32) -> bool {
+        self.form == Form::Trimmed && self.fully_shared && self.vtree[self.vtree[top].left].leaves() <= variables
+    }
+
+    /// Pushes the product of two partitions on the scratch stack, which it uses up.
+    #[inline(always)]
+    fn multiply<const XOR: bool>(&mut self, top: Place, rows: Range<usize>, columns: Range<usize>) -> Result<()> {
+        let (mut open_rows, mut open_columns, mut column) = (rows.start, columns.start, columns.start);
+        // Both are sorted by prime. A prime that is in both meets no other.
+        for row in rows.clone() {
+            let Element { prime, sub } = self.scratch[row];
+            while column < columns.end && self.scratch[column].prime < prime {
+                self.scratch[open_columns] = self.scratch[column];
+                (open_columns, column) = (open_columns + 1, column + 1);
+            }
+            if column < columns.end && self.scratch[column].prime == prime {
+                let sub = self.combine::<XOR>(sub, self.scratch[column].sub)?;
+                self.scratch.push(Element::new(prime, sub));
+                column += 1;
+            } else {
+                self.scratch[open_rows] = self.scratch[row];
+                open_rows += 1;
+            }
+        }
+        if open_rows == rows.start {
+            return Ok(());
+        }
+        self.scratch.copy_within(column..columns.end, open_columns);
+        let mut columns = columns.start..open_columns + columns.end - column;
+        if columns.len() == 1 {
+            // The one prime left covers all the others.
+            let other = self.scratch[columns.start].sub;
+            for row in rows.start..open_rows {
+                let Element { prime, sub } = self.scratch[row];
+                let sub = self.combine::<XOR>(sub, other)?;
+                self.scratch.push(Element::new(prime, sub));
+            }
+            return Ok(());
+        }
+        if (open_rows - rows.start) * columns.len() >= FEWEST_MEASURED_PAIRS
+            && self.has_fixed_primes(top, MEASURED_VARIABLES)
+        {
+            return self.multiply_measured::<XOR>(rows.start..open_rows, columns);
+        }
+        // A false sub needs no product. Its prime may then overlap other false ones, which compression will join.
+        let absorbing = !XOR && self.form != Form::Uncompressed;
+        if absorbing && let Some(index) = columns.clone().find(|&index| self.scratch[index].sub == Edge::FALSE) {
+            self.scratch.push(self.scratch[index]);
+            columns.end -= 1;
+            self.scratch[index] = self.scratch[columns.end];
+        }
+        for row in rows.start..open_rows {
+            let Element { prime, sub } = self.scratch[row];
+            if !XOR && sub == Edge::FALSE {
+                self.scratch.push(Element::new(prime, sub));
+                continue;
+            }
+            self.charge(columns.len())?;
+            let mut column = columns.start;
+            while column < columns.end {
+                let other = self.scratch[column];
+                let common = self.and(prime, other.prime)?;
+                if common != Edge::FALSE {
+                    let sub = self.combine::<XOR>(sub, other.sub)?;
+                    self.scratch.push(Element::new(common, sub));
+                }
+                if common == other.prime {
+                    columns.end -= 1;
+                    self.scratch[column] = self.scratch[columns.end];
+                } else if common == prime {
+                    break;
+                } else {
+                    column += 1;
+                }
+            }
+        }
+        Ok(())
+    }
+}
