@@ -90,6 +90,14 @@ pub(crate) fn unless_spent<T>(result: Result<T>) -> Result<Option<T>> {
     }
 }
 
+/// Turns an attempt that ran out of memory into `None`, for work that the call can do without.
+pub(crate) fn unless_out_of_memory<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(error) if error.0.kind == Some(ErrorKind::MemoryLimit) => Ok(None),
+        result => result.map(Some),
+    }
+}
+
 /// An internal error, which names the invariant and shows the evidence, unless it holds.
 pub(crate) fn ensure(holds: bool, invariant: &str, evidence: impl fmt::Debug) -> Result<()> {
     if holds {

@@ -123,7 +123,7 @@ impl Meter {
         let end = allowance.work.unwrap_or(u64::MAX);
         self.next_poll.set(end.min(self.work() + POLL_INTERVAL));
         #[cfg(test)]
-        if fuse::is_lit() {
+        if fuse::is_lit() && self.limits.memory.is_some() {
             self.next_poll.set(0);
             fuse::burn(ErrorKind::Interrupted)?;
         }
@@ -199,12 +199,29 @@ impl Meter {
     pub fn check_memory(&self, bytes: usize) -> Result<()> {
         #[cfg(test)]
         fuse::burn(ErrorKind::MemoryLimit)?;
-        match self.limits.memory {
-            Some(limit) if bytes + self.reserved.get() > limit => {
-                Err(Error::new(ErrorKind::MemoryLimit, "the memory limit was reached"))
-            }
-            _ => Ok(()),
+        if self.has_room(bytes) {
+            Ok(())
+        } else {
+            Err(Error::new(ErrorKind::MemoryLimit, "the memory limit was reached"))
         }
+    }
+
+    #[inline]
+    pub fn has_room(&self, bytes: usize) -> bool {
+        self.limits.memory.is_none_or(|limit| bytes + self.reserved.get() <= limit)
+    }
+
+    /// The bytes that a cache may take: one of so many parts of the memory limit.
+    pub fn share_of_memory(&self, parts: usize) -> usize {
+        self.limits.memory.map_or(usize::MAX, |limit| limit / parts)
+    }
+
+    /// Runs `work` while so many bytes elsewhere count against the memory limit.
+    pub fn reserving<T>(&self, bytes: usize, work: impl FnOnce() -> T) -> T {
+        let before = self.reserved.replace(self.reserved.get() + bytes);
+        let result = work();
+        self.reserved.set(before);
+        result
     }
 }
 
@@ -229,7 +246,7 @@ fn tighter<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> {
     a.into_iter().chain(b).min()
 }
 
-/// The levels of Apply that fit in the room that [`deeper`] leaves. Unoptimised code has far larger frames.
+/// The levels of a recursion that fit in the room that [`deeper`] leaves. Unoptimised code has far larger frames.
 pub(crate) const SAFE_LEVELS: u32 = if cfg!(debug_assertions) { 1 } else { 12 };
 
 /// Runs one level of a recursion that follows the vtree, on a new stack segment if this one is nearly full.
@@ -238,7 +255,8 @@ pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(64 << 10, 8 << 20, level)
 }
 
-/// Fails one chosen check on this thread, so that tests reach every way out of an operation.
+/// Fails one chosen check of a meter with a memory limit on this thread, so that tests reach every way out of an
+/// operation.
 #[cfg(test)]
 pub(crate) mod fuse {
     use super::{Cell, Error, ErrorKind, Result};

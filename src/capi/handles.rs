@@ -6,9 +6,9 @@ use std::cell::{Cell, RefCell};
 use std::ffi::c_void;
 use std::ptr::null_mut;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-use parking_lot::ReentrantMutex;
+use parking_lot::{ReentrantMutex, ReentrantMutexGuard};
 
 use super::VssddLiteral;
 use super::errors::{Failure, Fault, Outcome, guard, invalid};
@@ -24,8 +24,20 @@ pub struct VssddNode {
     pub(super) node: Cell<Node>,
     /// The array that `vssdd_node_elements` has lent.
     pub(super) elements: Cell<Option<Box<[*mut VssddNode]>>>,
-    pub(super) is_collected: Cell<bool>,
-    pub(super) bit: Cell<bool>,
+    /// These two are read without the lock.
+    pub(super) is_collected: AtomicBool,
+    pub(super) bit: AtomicBool,
+}
+
+impl VssddNode {
+    /// Only a collection ever changes this.
+    #[inline]
+    fn present(&self) -> Outcome<Node> {
+        if self.is_collected.load(Ordering::Relaxed) {
+            return Err(Error::new(ErrorKind::Stale, "the node has been garbage collected").into());
+        }
+        Ok(self.node.get())
+    }
 }
 
 /// A vtree node. Outside a manager these links are the tree itself; inside, they mirror the manager's.
@@ -134,6 +146,7 @@ impl VssddManager {
 }
 
 impl State {
+    #[inline]
     pub fn handle(&mut self, node: Node) -> *mut VssddNode {
         self.mirror.refresh(&self.engine);
         self.mirror.handle(&self.engine, node)
@@ -150,10 +163,7 @@ impl State {
         if handle.manager != self.mirror.owner {
             return Err(Error::new(ErrorKind::WrongManager, "the node belongs to another manager").into());
         }
-        if handle.is_collected.get() {
-            return Err(Error::new(ErrorKind::Stale, "the node has been garbage collected").into());
-        }
-        Ok(handle.node.get())
+        handle.present()
     }
 
     pub unsafe fn nodes(&self, handles: *const *mut VssddNode, count: usize) -> Outcome<Vec<Node>> {
@@ -174,8 +184,18 @@ impl State {
 /// Runs `body` with the manager locked, and leaves the handles' fields up to date.
 #[inline]
 pub(super) unsafe fn enter<T>(manager: *const VssddManager, body: impl FnOnce(&mut State) -> Outcome<T>) -> Outcome<T> {
-    let lock = manager.as_ref().ok_or(Fault::NullHandle("the manager"))?.state.lock();
-    let state = &mut *lock.try_borrow_mut().map_err(|_| invalid("the manager is in the middle of another call"))?;
+    let lock = lock(manager)?;
+    borrowing(&lock, body)
+}
+
+#[inline]
+unsafe fn lock<'a>(manager: *const VssddManager) -> Outcome<ReentrantMutexGuard<'a, RefCell<State>>> {
+    Ok(manager.as_ref().ok_or(Fault::NullHandle("the manager"))?.state.lock())
+}
+
+#[inline]
+fn borrowing<T>(state: &RefCell<State>, body: impl FnOnce(&mut State) -> Outcome<T>) -> Outcome<T> {
+    let state = &mut *state.try_borrow_mut().map_err(|_| invalid("the manager is in the middle of another call"))?;
     let outcome = body(state);
     state.mirror.refresh(&state.engine);
     state.edits.store(state.engine.revision.edits, Ordering::Relaxed);
@@ -209,6 +229,17 @@ pub(super) unsafe fn on_node<T: Failure>(
     guard(call, || enter(manager_of(node)?, |state| body(state, state.node(node)?)))
 }
 
+/// An entry point that needs only the node's handle. Walks over a diagram are mostly such calls, and the manager's
+/// lock would triple their time.
+#[inline]
+pub(super) unsafe fn on_handle<T: Failure>(
+    call: &'static str,
+    node: *const VssddNode,
+    body: impl FnOnce(Node) -> Outcome<T>,
+) -> T {
+    guard(call, || body(node.as_ref().ok_or(Fault::NullHandle("the node"))?.present()?))
+}
+
 pub(super) unsafe fn manager_of(node: *const VssddNode) -> Outcome<*mut VssddManager> {
     Ok(node.as_ref().ok_or(Fault::NullHandle("the node"))?.manager)
 }
@@ -235,27 +266,26 @@ pub(super) unsafe fn making(
     body: impl FnOnce(&mut State) -> Outcome<Node>,
 ) -> *mut VssddNode {
     guard(call, || {
-        locked(manager, || {
-            let (node, handle, search) = enter(manager, |state| {
-                let node = body(state)?;
-                let is_due = state.engine.take_due_search() && !state.is_in_callback;
-                let search = state.search.filter(|_| is_due);
-                if search.is_some() {
-                    state.engine.reference(node)?;
-                    state.is_in_callback = true;
-                }
-                Ok((node, state.handle(node), search))
-            })?;
-            if let Some(search) = search {
-                search((*manager).root.get(), manager.cast_mut());
-                enter(manager, |state| {
-                    state.is_in_callback = false;
-                    state.engine.note_search();
-                    Ok(state.engine.release(node)?)
-                })?;
+        let lock = lock(manager)?;
+        let (node, handle, search) = borrowing(&lock, |state| {
+            let node = body(state)?;
+            let is_due = state.engine.take_due_search() && !state.is_in_callback;
+            let search = state.search.filter(|_| is_due);
+            if search.is_some() {
+                state.engine.reference(node)?;
+                state.is_in_callback = true;
             }
-            Ok(handle)
-        })
+            Ok((node, state.handle(node), search))
+        })?;
+        if let Some(search) = search {
+            search((*manager).root.get(), manager.cast_mut());
+            borrowing(&lock, |state| {
+                state.is_in_callback = false;
+                state.engine.note_search();
+                Ok(state.engine.release(node)?)
+            })?;
+        }
+        Ok(handle)
     })
 }
 

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::collections::VecDeque;
 use std::ptr::null_mut;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::VssddLiteral;
 use super::handles::{VssddManager, VssddNode, VssddVtree};
@@ -102,8 +103,8 @@ impl Mirror {
             manager: self.owner,
             node: Cell::new(node),
             elements: Cell::new(None),
-            is_collected: Cell::new(false),
-            bit: Cell::new(false),
+            is_collected: false.into(),
+            bit: false.into(),
         };
         if self.retired.len() > QUARANTINE
             && let Some(handle) = self.retired.pop_front()
@@ -130,7 +131,7 @@ impl Mirror {
 
     fn retire(&mut self, handle: *mut VssddNode) {
         let node = unsafe { &*handle };
-        node.is_collected.set(true);
+        node.is_collected.store(true, Relaxed);
         node.elements.set(None);
         node.vtree.set(null_mut());
         node.vtree_next.set(null_mut());

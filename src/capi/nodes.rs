@@ -1,10 +1,11 @@
 //! Terminals, and looking inside a node.
 
 use std::ffi::{c_int, c_uint};
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::arguments;
 use super::errors::{Failure, guard, invalid};
-use super::handles::{VssddManager, VssddNode, VssddVtree, locked, making, manager_of, on_manager, on_node};
+use super::handles::{VssddManager, VssddNode, VssddVtree, locked, manager_of, on_handle, on_manager, on_node};
 use super::{VssddLiteral, VssddSize};
 use crate::NodeKind;
 
@@ -23,31 +24,34 @@ pub unsafe extern "C" fn vssdd_manager_false(manager: *const VssddManager) -> *m
 /// Variable v for `v`, and its negation for `-v`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_literal(literal: VssddLiteral, manager: *const VssddManager) -> *mut VssddNode {
-    making("vssdd_manager_literal", manager, |state| Ok(state.engine.literal(arguments::literal(literal)?)?))
+    on_manager("vssdd_manager_literal", manager, |state| {
+        let node = state.engine.literal(arguments::literal(literal)?)?;
+        Ok(state.handle(node))
+    })
 }
 
 /// 1 for the constant true.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_node_is_true(node: *mut VssddNode) -> c_int {
-    on_node("vssdd_node_is_true", node, |_, node| Ok((node.kind() == NodeKind::Constant(true)).into()))
+    on_handle("vssdd_node_is_true", node, |node| Ok((node.kind() == NodeKind::Constant(true)).into()))
 }
 
 /// 1 for the constant false.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_node_is_false(node: *mut VssddNode) -> c_int {
-    on_node("vssdd_node_is_false", node, |_, node| Ok((node.kind() == NodeKind::Constant(false)).into()))
+    on_handle("vssdd_node_is_false", node, |node| Ok((node.kind() == NodeKind::Constant(false)).into()))
 }
 
 /// 1 for a literal.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_node_is_literal(node: *mut VssddNode) -> c_int {
-    on_node("vssdd_node_is_literal", node, |_, node| Ok(matches!(node.kind(), NodeKind::Literal(_)).into()))
+    on_handle("vssdd_node_is_literal", node, |node| Ok(matches!(node.kind(), NodeKind::Literal(_)).into()))
 }
 
 /// 1 for a decision node.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_node_is_decision(node: *mut VssddNode) -> c_int {
-    on_node("vssdd_node_is_decision", node, |_, node| Ok((node.kind() == NodeKind::Decision).into()))
+    on_handle("vssdd_node_is_decision", node, |node| Ok((node.kind() == NodeKind::Decision).into()))
 }
 
 /// The number of the node's own elements; 0 for a terminal.
@@ -59,7 +63,7 @@ pub unsafe extern "C" fn vssdd_node_size(node: *mut VssddNode) -> c_uint {
 /// The literal of a literal node.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_node_literal(node: *mut VssddNode) -> VssddLiteral {
-    on_node("vssdd_node_literal", node, |_, node| match node.kind() {
+    on_handle("vssdd_node_literal", node, |node| match node.kind() {
         NodeKind::Literal(literal) => Ok(literal.into()),
         _ => Err(invalid("the node is not a literal")),
     })
@@ -85,8 +89,8 @@ pub unsafe extern "C" fn vssdd_node_elements(node: *mut VssddNode) -> *mut *mut 
 /// Stores the low bit of `bit` for the caller.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_node_set_bit(bit: c_int, node: *mut VssddNode) {
-    on_node("vssdd_node_set_bit", node, |_, _| {
-        (*node).bit.set(bit & 1 == 1);
+    on_handle("vssdd_node_set_bit", node, |_| {
+        (*node).bit.store(bit & 1 == 1, Relaxed);
         Ok(())
     })
 }
@@ -94,7 +98,7 @@ pub unsafe extern "C" fn vssdd_node_set_bit(bit: c_int, node: *mut VssddNode) {
 /// The caller's bit; 0 at first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_node_bit(node: *mut VssddNode) -> c_int {
-    on_node("vssdd_node_bit", node, |_, _| Ok((*node).bit.get().into()))
+    on_handle("vssdd_node_bit", node, |_| Ok((*node).bit.load(Relaxed).into()))
 }
 
 /// A number that no other node of the manager has or will have; 0 for a collected node.
@@ -110,7 +114,7 @@ pub unsafe extern "C" fn vssdd_garbage_collected(node: *mut VssddNode, id: Vssdd
 }
 
 unsafe fn with_id<T: Failure>(call: &'static str, node: *const VssddNode, answer: impl FnOnce(VssddSize) -> T) -> T {
-    let id = || if (*node).is_collected.get() { 0 } else { (*node).node.get().id() as VssddSize };
+    let id = || if (*node).is_collected.load(Relaxed) { 0 } else { (*node).node.get().id() as VssddSize };
     guard(call, || Ok(answer(locked(manager_of(node)?, id))))
 }
 

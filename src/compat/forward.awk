@@ -16,8 +16,8 @@
 
   print substr($0, 1, length($0) - 1) " {"
   print "  " (type == "void" ? "" : type " result = ") "vssdd_" target "(" arguments ");"
-  # A call that returns a pointer has failed only if it is NULL, which spares most calls a thread-local lookup.
-  print "  " (type ~ /\*/ ? "if (!result) " : "") "check(__func__);"
+  # Most calls have failed only if they return NULL or 0, which spares the others a thread-local lookup.
+  print "  " (type ~ /\*|^int$|Size$|Literal$/ ? "if (!result) " : "") "check(__func__);"
   if (type != "void") print "  return result;"
   print "}\n"
 }

@@ -26,10 +26,10 @@ pub(crate) use bottom_up::sort_bottom_up;
 pub use formula::{Formula, NormalForm};
 pub use options::CompileOptions;
 
-use crate::error::{Result, unless_spent};
+use crate::error::{Result, unless_out_of_memory, unless_spent};
 use crate::limits::{Allowance, Meter};
 use crate::progress::{Phase, Reporter};
-use crate::store::{Edge, Form, Pin, Store};
+use crate::store::{Edge, Form, Handles, Pin, Store};
 use crate::vtree::{Vtree, VtreeKind};
 use bottom_up::BottomUp;
 use portfolio::Portfolio;
@@ -61,6 +61,23 @@ impl Compiled {
         Ok(Compiled::new(store, root))
     }
 
+    /// The diagram in a store without handles, which goes on with this meter.
+    fn into_form(mut self, form: Form, meter: Meter) -> Result<(Store, Edge)> {
+        if form != Form::Trimmed || !self.store.fully_shared {
+            let mut store = Store::new(&self.store.vtree, form, meter)?;
+            return self.copy_into(&mut store).map(|root| (store, root));
+        }
+        let root = self.store.unpin(self.root);
+        self.store.settle();
+        self.store.cache.clear(self.store.nodes.len());
+        (self.store.handles, self.store.meter) = (Handles::default(), meter);
+        Ok((self.store, root))
+    }
+
+    fn copy_into(&self, target: &mut Store) -> Result<Edge> {
+        target.beside(&self.store, |target| target.import(&self.store, self.store.pinned(self.root)))
+    }
+
     fn polish(&mut self, work: u64, meter: &Meter) -> Result<()> {
         meter.enter(Phase::Shrinking);
         self.store.on_behalf_of(meter, |store| store.polish(work))?;
@@ -85,10 +102,9 @@ pub(crate) fn compile(formula: &Formula, options: CompileOptions) -> Result<(Sto
             .store
             .on_behalf_of(&meter, |store| store.shrink(shrink_until.saturating_duration_since(Instant::now())))?;
     }
-    let mut store = Store::new(&compiled.store.vtree, options.form, meter)?;
-    let root = export(compiled, formula, &mut store)?;
+    let (mut store, root) = compiled.into_form(options.form, meter)?;
     store.meter.reporter = None;
-    Ok((store, root))
+    Ok((store, root.negated_if(formula.normal_form == NormalForm::Dnf)))
 }
 
 /// The formula's function on a store's own vtree. The work is done elsewhere, so nothing here is collected.
@@ -96,12 +112,7 @@ pub(crate) fn compile_into(formula: &Formula, store: &mut Store) -> Result<Edge>
     let meter = store.meter.clone();
     let compiled = simplify::clean(formula, &meter).and_then(|clean| given::compile(&clean, &store.vtree, &meter));
     store.meter.catch_up(&meter);
-    export(compiled?, formula, store)
-}
-
-fn export(mut compiled: Compiled, formula: &Formula, target: &mut Store) -> Result<Edge> {
-    let root = compiled.store.unpin(compiled.root);
-    Ok(target.import(&compiled.store, root)?.negated_if(formula.normal_form == NormalForm::Dnf))
+    Ok(compiled?.copy_into(store)?.negated_if(formula.normal_form == NormalForm::Dnf))
 }
 
 fn deadline(time: Duration) -> Instant {
@@ -138,7 +149,8 @@ fn compile_freely(clean: &Formula, search: bool, shrink: Duration, meter: &Meter
     let until = deadline(shrink);
     if !shrink.is_zero() && simplified.core.clause_count() > 0 {
         let racing = Allowance::lasting(Some(shrink.mul_f64(RACING_SHARE)));
-        unless_spent(meter.within(racing, || look_further(&mut portfolio, others, &mut best, meter)))?;
+        let outcome = meter.within(racing, || look_further(&mut portfolio, others, &mut best, meter));
+        unless_out_of_memory(unless_spent(outcome))?;
     }
     Ok((best, until))
 }
@@ -159,6 +171,6 @@ fn look_further(
                 *best = other;
             }
         }
-        others = portfolio.race()?;
+        others = meter.reserving(best.store.bytes(), || portfolio.race())?;
     }
 }

@@ -131,10 +131,8 @@ impl<'a> Portfolio<'a> {
             let Entrant { plan, share, .. } = self.entrants[index];
             let share = self.adjusted(plan, share);
             let own_budget = budget.min(SMALL_BUDGET).max(if first_wins { budget / 16 * share } else { budget });
-            let reserved = self.meter.reserved.get();
-            let outcome = self.turn(index, plan, own_budget, finished);
-            self.meter.reserved.set(reserved);
-            match outcome {
+            let (meter, held) = (self.meter, self.bytes_beside(index, finished));
+            match meter.reserving(held, || self.turn(index, plan, own_budget)) {
                 Ok(None) => {}
                 Ok(Some(compiled)) => finished.push(compiled),
                 // One plan's appetite need not stop the others.
@@ -163,17 +161,20 @@ impl<'a> Portfolio<'a> {
         }
     }
 
-    fn turn(&mut self, index: usize, plan: Plan, budget: u64, finished: &[Compiled]) -> Result<Option<Compiled>> {
+    /// What the other entrants hold, running or finished.
+    fn bytes_beside(&self, index: usize, finished: &[Compiled]) -> usize {
+        let running = self.entrants.iter().enumerate().map(|(other, entrant)| match &entrant.state {
+            State::Running(attempt) if other != index => attempt.bytes(),
+            _ => 0,
+        });
+        running.chain(finished.iter().map(|compiled| compiled.store.bytes())).sum()
+    }
+
+    fn turn(&mut self, index: usize, plan: Plan, budget: u64) -> Result<Option<Compiled>> {
         if plan == Plan::AnnealedTree {
             self.anneal(budget)?;
         }
         let state = std::mem::replace(&mut self.entrants[index].state, State::Over);
-        let others = self
-            .entrants
-            .iter()
-            .map(|entrant| if let State::Running(attempt) = &entrant.state { attempt.bytes() } else { 0 });
-        let held: usize = others.chain(finished.iter().map(|compiled| compiled.store.bytes())).sum();
-        self.meter.reserved.set(self.meter.reserved.get() + held);
         let mut attempt = match state {
             State::Over => return Ok(None),
             State::Running(attempt) => attempt,

@@ -2,15 +2,13 @@
 
 use std::io::Write;
 
-use hashbrown::HashMap;
-
 use super::input::decode;
 use super::text::Scanner;
 use super::vtree::Records;
 use crate::error::Result;
 use crate::limits::deeper;
 use crate::ops::Fingerprints;
-use crate::store::{Edge, Element, Store};
+use crate::store::{Edge, EdgeMap, Element, Store};
 
 const MAX_RECORDS: i64 = (1 << 31) - 1;
 
@@ -53,42 +51,57 @@ pub(crate) fn read_sdd(store: &mut Store, bytes: &[u8], name: &str) -> Result<Ed
 }
 
 pub(crate) fn write_sdd(store: &Store, root: Edge, out: &mut dyn Write) -> Result<()> {
-    let (mut ids, mut order) = (HashMap::new(), Vec::new());
-    number(store, root, &mut ids, &mut order)?;
+    let mut numbering = Numbering::default();
+    numbering.visit(store, root)?;
+    let id = |edge| numbering.ids.get(edge).expect("every node has a number");
     writeln!(out, "c An SDD, children first: \"F id\", \"T id\", \"L id position literal\",")?;
-    writeln!(out, "c or \"D id position count\" and that many pairs \"prime sub\".\nsdd {}", order.len())?;
-    for edge in order {
+    writeln!(out, "c or \"D id position count\" and that many pairs \"prime sub\".\nsdd {}", numbering.count)?;
+    let (mut line, mut digits) = (Vec::new(), itoa::Buffer::new());
+    for &edge in &numbering.order {
         store.charge(1)?;
-        let id = ids[&edge];
-        if edge.is_constant() {
-            writeln!(out, "{} {id}", if edge == Edge::TRUE { 'T' } else { 'F' })?;
-            continue;
+        line.clear();
+        line.push(match edge {
+            Edge::FALSE => b'F',
+            Edge::TRUE => b'T',
+            _ if edge.is_literal() => b'L',
+            _ => b'D',
+        });
+        let mut push = |number: i64| {
+            line.push(b' ');
+            line.extend_from_slice(digits.format(number).as_bytes());
+        };
+        push(id(edge));
+        if !edge.is_constant() {
+            push(store.vtree.position_at(store.place(edge)).into());
+            push(if edge.is_literal() { store.literal_of(edge).into() } else { store.stored(edge).len() as i64 });
         }
-        let position = store.vtree.position_at(store.place(edge));
-        if edge.is_literal() {
-            writeln!(out, "L {id} {position} {}", store.literal_of(edge))?;
-            continue;
-        }
-        write!(out, "D {id} {position} {}", store.stored(edge).len())?;
-        for element in store.elements_of(edge) {
-            write!(out, " {} {}", ids[&element.prime], ids[&element.sub])?;
-        }
-        writeln!(out)?;
+        store.elements_of(edge).flat_map(|element| [element.prime, element.sub]).for_each(|child| push(id(child)));
+        line.push(b'\n');
+        out.write_all(&line)?;
     }
     Ok(())
 }
 
 /// Gives ids in preorder, and lists the nodes in postorder.
-fn number(store: &Store, edge: Edge, ids: &mut HashMap<Edge, usize>, order: &mut Vec<Edge>) -> Result<()> {
-    if !ids.contains_key(&edge) {
+#[derive(Default)]
+struct Numbering {
+    ids: EdgeMap<i64>,
+    count: i64,
+    order: Vec<Edge>,
+}
+
+impl Numbering {
+    fn visit(&mut self, store: &Store, edge: Edge) -> Result<()> {
         store.charge(1)?;
-        let id = ids.len();
-        store.memoize(ids, edge, id)?;
+        self.ids.insert(store, edge, self.count)?;
+        self.count += 1;
         for child in store.elements_of(edge).flat_map(|element| [element.prime, element.sub]) {
-            deeper(|| number(store, child, ids, order))?;
+            if self.ids.get(child).is_none() {
+                deeper(|| self.visit(store, child))?;
+            }
         }
-        order.try_reserve(1)?;
-        order.push(edge);
+        self.order.try_reserve(1)?;
+        self.order.push(edge);
+        Ok(())
     }
-    Ok(())
 }

@@ -21,7 +21,8 @@ use crate::store::{Edge, Form, Handle, Store};
 use crate::vtree::{Vtree, VtreeId, VtreeKind};
 use upkeep::Upkeep;
 
-/// A Boolean function in a [`Manager`]. In the canonical forms, equal functions are equal nodes.
+/// A Boolean function in a [`Manager`]. In the canonical forms, equal functions are equal nodes,
+/// except that the normalized form keeps the [elements](Manager::elements) of a decision below the root.
 ///
 /// A decision stays valid until a collection finds it dead: without a [reference](Manager::reference), and not
 /// part of a referenced diagram. Using it after that is an error of kind [`ErrorKind::Stale`].
@@ -178,9 +179,10 @@ impl Manager {
     }
 
     /// Variable v as `v`, and its negation as `-v`.
+    #[inline]
     pub fn literal(&mut self, literal: i32) -> Result<Node> {
         let edge = self.store.checked_literal(literal.into())?;
-        self.build(|_| Ok(edge))
+        if self.form() == Form::Normalized { self.build(|_| Ok(edge)) } else { Ok(self.node_of(edge, 0)) }
     }
 
     /// The literal itself, whatever the form.
@@ -214,6 +216,7 @@ impl Manager {
     }
 
     /// Whether a node belongs to this manager and has not been collected.
+    #[inline]
     pub fn contains(&self, node: Node) -> bool {
         let id = match node.handle() {
             Some(handle) => self.store.handles.get(handle).map(|record| record.id),
@@ -258,6 +261,7 @@ impl Manager {
     }
 
     /// The node for a result.
+    #[inline]
     fn export(&mut self, edge: Edge) -> Result<Node> {
         let edge =
             if self.store.form == Form::Normalized { self.store.lift(edge, self.store.vtree.top)? } else { edge };
@@ -265,11 +269,13 @@ impl Manager {
         Ok(self.name(edge))
     }
 
+    #[inline]
     fn name(&mut self, edge: Edge) -> Node {
         let handle = if edge.is_decision() { self.store.handles.intern(edge) } else { 0 };
         self.node_of(edge, handle)
     }
 
+    #[inline]
     fn node_of(&self, edge: Edge, handle: Handle) -> Node {
         let (id, code) = if edge.is_decision() {
             (self.store.handles[handle].id, DECISION | handle)

@@ -2,8 +2,8 @@
 
 use super::{Manager, Node};
 use crate::error::{Error, Result};
-use crate::search::{Search, WarmUp};
-use crate::store::{Edge, Form, Objective, Store};
+use crate::search::{Objective, Search, WarmUp};
+use crate::store::{Edge, Form, Store};
 use crate::vtree::VtreeId;
 
 /// Less garbage than this is worth more as cached results than as free memory.

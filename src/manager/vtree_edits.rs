@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::{Manager, Scope};
 use crate::error::{Error, ErrorKind, Result};
-use crate::search::{Move, Search, SearchSettings, WarmUp};
-use crate::store::{Form, Objective, Store};
+use crate::search::{Move, Objective, Search, SearchSettings, WarmUp};
+use crate::store::{Form, Store};
 use crate::vtree::{Place, Side, VtreeId};
 
 /// A limited edit is never refused for a subtree up to this size.

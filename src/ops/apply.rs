@@ -3,6 +3,7 @@
 //! Both operands are moved to the home of their lowest common vtree node before the cache is asked, so a result is
 //! computed once for all isomorphic subtrees. AND and XOR are the only operators; the others follow by negation.
 
+use super::condition::Literals;
 use crate::error::Result;
 use crate::limits::deeper;
 use crate::store::{Edge, Element, Form, Store};
@@ -110,10 +111,8 @@ impl Store {
 
     /// The conjunction of some literals.
     pub fn term(&mut self, literals: impl IntoIterator<Item = Edge>) -> Result<Edge> {
-        let mut parts: Vec<(Place, Edge)> = literals.into_iter().map(|literal| (literal.shift(), literal)).collect();
-        parts.sort_unstable_by_key(|&(leaf, literal)| (self.vtree[leaf].first, literal));
-        parts.dedup();
-        if parts.windows(2).any(|pair| pair[0].0 == pair[1].0) { Ok(Edge::FALSE) } else { self.conjoin_apart(&parts) }
+        let Some(term) = Literals::term(self, literals) else { return Ok(Edge::FALSE) };
+        self.conjoin_apart(&term.edges().map(|literal| (literal.shift(), literal)).collect::<Vec<_>>())
     }
 
     /// The conjunction of functions over disjoint subtrees, given from left to right. It follows the vtree, so it
@@ -140,7 +139,8 @@ impl Store {
     #[inline(always)]
     pub(super) fn align(&self, a: Edge, b: Edge) -> Aligned {
         // Everything above a home is a home, so an operand without a shift spares us the visit to the nodes.
-        if a.shift() == 0 {
+        // Two literals take longer to move than to combine.
+        if a.shift() == 0 || a.is_literal() && b.is_literal() {
             return Aligned { a, b, shift: 0 };
         }
         let (at_a, at_b) = (self.place(a), self.place(b));
@@ -166,7 +166,7 @@ impl Store {
     }
 
     #[inline(always)]
-    pub(super) fn recall(&mut self, key: (Edge, Edge)) -> Option<Edge> {
+    fn recall(&mut self, key: (Edge, Edge)) -> Option<Edge> {
         self.cache
             .get(key)
             .filter(|&result| result == Edge::FALSE || result != SATISFIABLE && !self.is_discarded(result))
@@ -175,21 +175,19 @@ impl Store {
     #[inline(always)]
     pub(super) fn remember(&mut self, key: (Edge, Edge), result: Edge) {
         if self.cache.put(key, result) {
-            let bytes = self.meter.limits.memory.map_or(usize::MAX, |limit| limit / 4);
-            self.cache.review(self.elements.len(), bytes);
+            self.cache.review(self.elements.len(), self.meter.share_of_memory(4));
         }
     }
 
     #[inline(never)]
     fn compute<const XOR: bool>(&mut self, a: Edge, b: Edge) -> Result<Edge> {
-        if self.safe_levels == 0 {
-            return self.with_safe_levels(|store| store.compute::<XOR>(a, b));
-        }
         self.charge(1)?;
-        self.safe_levels -= 1;
-        let result = self.combine_decisions::<XOR>(a, b);
-        self.safe_levels += 1;
-        result.inspect(|&result| self.remember(key::<XOR>(a, b), result))
+        let result = self.descending(
+            #[inline(always)]
+            |store| store.combine_decisions::<XOR>(a, b),
+        )?;
+        self.remember(key::<XOR>(a, b), result);
+        Ok(result)
     }
 
     #[inline(always)]

@@ -11,7 +11,7 @@ use hashbrown::HashMap;
 
 use crate::error::{Error, Result};
 use crate::limits::{check_available, deeper};
-use crate::store::{Edge, Store};
+use crate::store::{Edge, EdgeMap, Store};
 use crate::vtree::Place;
 
 pub(super) type Gate = u32;
@@ -57,7 +57,7 @@ impl Circuit {
             spans: vec![ZERO; 2 * order.len()],
             order,
             pending: Vec::new(),
-            decisions: HashMap::new(),
+            decisions: EdgeMap::default(),
             gaps: HashMap::new(),
             products: HashMap::new(),
         };
@@ -121,7 +121,7 @@ struct Flattening<'a> {
     spans: Vec<Gate>,
     /// The products of the gates under construction.
     pending: Vec<[Gate; 2]>,
-    decisions: HashMap<(u32, u32), Gate>,
+    decisions: EdgeMap<Gate>,
     gaps: HashMap<(Place, Place), Gate>,
     products: HashMap<[Gate; 2], Gate>,
 }
@@ -157,20 +157,25 @@ impl Flattening<'_> {
 
     fn decision(&mut self, edge: Edge) -> Result<Gate> {
         let (store, place) = (self.store, self.store.place(edge));
-        let key = (edge.signed_node(), self.alike.map_or(place, |alike| alike[place as usize]));
-        if let Some(&gate) = self.decisions.get(&key) {
+        let key = self.alike.map_or(edge, |alike| edge.at_home().shifted(alike[place as usize]));
+        if let Some(gate) = self.decisions.get(key) {
             return Ok(gate);
         }
+        let gate = deeper(|| self.sum_of_elements(edge, place))?;
+        self.decisions.insert(store, key, gate)?;
+        Ok(gate)
+    }
+
+    fn sum_of_elements(&mut self, edge: Edge, place: Place) -> Result<Gate> {
+        let store = self.store;
         store.charge(store.stored(edge).len())?;
         let base = self.pending.len();
         for element in store.elements_of(edge).filter(|element| element.sub != Edge::FALSE) {
-            let prime = deeper(|| self.smoothed(element.prime, store.vtree[place].left))?;
-            let sub = deeper(|| self.smoothed(element.sub, store.vtree[place].right))?;
+            let prime = self.smoothed(element.prime, store.vtree[place].left)?;
+            let sub = self.smoothed(element.sub, store.vtree[place].right)?;
             self.pending.push([prime, sub]);
         }
-        let gate = self.sum(base)?;
-        self.store.memoize(&mut self.decisions, key, gate)?;
-        Ok(gate)
+        self.sum(base)
     }
 
     /// The gate that sums over all assignments to the leaves `from..to`.

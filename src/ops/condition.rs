@@ -1,13 +1,11 @@
 //! Conditioning on a term and forgetting a set of variables, each in one pass.
 //!
-//! Only placements that cover one of the variables are visited; everything else keeps its sharing. Where
-//! a single variable is left, `cofactor` takes over.
+//! Only placements that cover one of the variables are visited; everything else keeps its sharing.
 
 use hashbrown::HashMap;
 
 use crate::error::Result;
-use crate::limits::deeper;
-use crate::store::{Edge, Element, Form, Store};
+use crate::store::{Edge, EdgeMap, Element, Form, Store};
 use crate::vtree::Place;
 
 /// Literals of distinct variables, each with the number of its leaf, from left to right.
@@ -15,22 +13,29 @@ pub(super) struct Literals(Vec<(u32, Edge)>);
 
 impl Literals {
     /// `None` if two of the literals contradict each other.
-    pub fn term(store: &Store, literals: &[Edge]) -> Option<Literals> {
-        let mut sorted: Vec<_> = literals.iter().map(|&edge| (store.vtree[edge.shift()].first, edge)).collect();
+    pub fn term(store: &Store, literals: impl IntoIterator<Item = Edge>) -> Option<Literals> {
+        let mut sorted: Vec<_> = literals.into_iter().map(|edge| (store.vtree[edge.shift()].first, edge)).collect();
         sorted.sort_unstable();
         sorted.dedup();
         sorted.windows(2).all(|pair| pair[0].0 != pair[1].0).then_some(Literals(sorted))
     }
 
+    pub fn edges(&self) -> impl Iterator<Item = Edge> {
+        self.0.iter().map(|&(_, literal)| literal)
+    }
+
     /// Those at or below an edge's place.
-    #[inline]
+    #[inline(always)]
     pub fn within(&self, store: &Store, edge: Edge) -> &[(u32, Edge)] {
         if edge.is_constant() { &[] } else { self.below(store, store.place(edge)) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn below(&self, store: &Store, place: Place) -> &[(u32, Edge)] {
         let slot = &store.vtree[place];
+        if let [(leaf, _)] = self.0[..] {
+            return &self.0[..usize::from((slot.first..slot.end).contains(&leaf))];
+        }
         let rest = &self.0[self.0.partition_point(|&(leaf, _)| leaf < slot.first)..];
         &rest[..rest.partition_point(|&(leaf, _)| leaf < slot.end)]
     }
@@ -38,46 +43,78 @@ impl Literals {
 
 struct Conditioning {
     term: Literals,
-    done: HashMap<Edge, Edge>,
+    done: EdgeMap<Edge>,
 }
 
 impl Conditioning {
-    #[inline]
+    fn new(term: Literals) -> Self {
+        Conditioning { term, done: EdgeMap::default() }
+    }
+
+    #[inline(always)]
     fn of(&mut self, store: &mut Store, edge: Edge) -> Result<Edge> {
         match self.term.within(store, edge) {
             [] => Ok(edge),
-            &[(_, literal)] => store.cofactor(edge, literal),
+            [(_, literal)] if edge.is_literal() => Ok(Edge::constant(*literal == edge)),
             _ => Ok(self.of_decision(store, edge.regular())?.negated_if(edge.is_negated())),
         }
     }
 
     fn of_decision(&mut self, store: &mut Store, edge: Edge) -> Result<Edge> {
-        if let Some(&result) = self.done.get(&edge) {
+        if let Some(result) = self.done.get(edge) {
             return Ok(result);
         }
-        let result = deeper(|| store.map_elements(edge, |store, child, _| self.of(store, child)))?;
-        store.memoize(&mut self.done, edge, result)?;
+        let result = store.descending(|store| self.of_elements(store, edge))?;
+        self.done.insert(store, edge, result)?;
         Ok(result)
+    }
+
+    /// Conditioning keeps the primes a partition, so it needs no Apply but for compression.
+    #[inline(always)]
+    fn of_elements(&mut self, store: &mut Store, edge: Edge) -> Result<Edge> {
+        let (place, base, body) = (store.place(edge), store.scratch.len(), store.node(edge).body);
+        store.charge(body.len as usize)?;
+        let sides = [store.vtree[place].left, store.vtree[place].right];
+        let [keeps_primes, keeps_subs] = sides.map(|side| self.term.below(store, side).is_empty());
+        let mut changed = false;
+        for index in body.range() {
+            let old = store.elements[index].under(edge);
+            let prime = if keeps_primes { old.prime } else { self.of(store, old.prime)? };
+            changed |= prime != old.prime;
+            if prime != Edge::FALSE {
+                let sub = if keeps_subs { old.sub } else { self.of(store, old.sub)? };
+                changed |= sub != old.sub;
+                store.scratch.push(Element::new(prime, sub));
+            }
+        }
+        if changed {
+            return store.reduce(place, base);
+        }
+        store.scratch.truncate(base);
+        Ok(edge)
     }
 }
 
 struct Forgetting {
     variables: Literals,
-    done: HashMap<Edge, Edge>,
+    done: EdgeMap<Edge>,
+    /// For a variable that is alone on a left side: the conditionings on it and on its negation.
+    cofactors: HashMap<Edge, [Conditioning; 2]>,
 }
 
 impl Forgetting {
     fn of(&mut self, store: &mut Store, edge: Edge) -> Result<Edge> {
-        match *self.variables.within(store, edge) {
-            [] => return Ok(edge),
-            [(_, literal)] => return store.forget(edge, literal),
-            _ => {}
+        if self.variables.within(store, edge).is_empty() {
+            return Ok(edge);
         }
-        if let Some(&result) = self.done.get(&edge) {
+        if edge.is_literal() {
+            return Ok(Edge::TRUE);
+        }
+        if let Some(result) = self.done.get(edge) {
             return Ok(result);
         }
-        let result = deeper(|| self.of_decision(store, edge))?;
-        store.memoize(&mut self.done, edge, result)?;
+        let result = store.descending(|store| self.of_decision(store, edge))?;
+        self.done.insert(store, edge, result)?;
         Ok(result)
     }
 
@@ -92,9 +129,12 @@ impl Forgetting {
         // Forgetting on the left makes primes overlap, which only a disjunction can sort out.
         match *self.variables.below(store, store.vtree[place].left) {
             [] => store.reduce(place, base),
-            [(_, literal)] => {
+            [(leaf, literal)] => {
                 let rest = store.reduce(place, base)?;
-                store.forget(rest, literal)
+                let both = || [literal, !literal].map(|literal| Conditioning::new(Literals(vec![(leaf, literal)])));
+                let [high, low] = self.cofactors.entry(literal).or_insert_with(both);
+                let (high, low) = (high.of(store, rest)?, low.of(store, rest)?);
+                store.or(high, low)
             }
             _ => {
                 if store.form == Form::Trimmed {
@@ -117,13 +157,13 @@ impl Forgetting {
 impl Store {
     /// The function with the literals set true, or `None` if they contradict each other.
     pub fn condition(&mut self, edge: Edge, term: &[Edge]) -> Result<Option<Edge>> {
-        Literals::term(self, term).map(|term| Conditioning { term, done: HashMap::new() }.of(self, edge)).transpose()
+        Literals::term(self, term.iter().copied()).map(|term| Conditioning::new(term).of(self, edge)).transpose()
     }
 
     /// Quantifies the variables of these literals existentially.
     pub fn exists(&mut self, edge: Edge, literals: &[Edge]) -> Result<Edge> {
-        let positive: Vec<Edge> = literals.iter().map(|literal| literal.regular()).collect();
-        let variables = Literals::term(self, &positive).expect("positive literals agree");
-        Forgetting { variables, done: HashMap::new() }.of(self, edge)
+        let positive = literals.iter().map(|literal| literal.regular());
+        let variables = Literals::term(self, positive).expect("positive literals agree");
+        Forgetting { variables, done: EdgeMap::default(), cofactors: HashMap::new() }.of(self, edge)
     }
 }

@@ -3,12 +3,12 @@
 //! It works with densities, the share of all assignments that are models. A density does not depend on a node's
 //! place, nor on the variables that an edge skips.
 
-use hashbrown::HashMap;
 use num_bigint::BigUint;
 
+use super::short_count::ShortCounting;
 use crate::error::Result;
 use crate::limits::deeper;
-use crate::store::{Edge, NodeIndex, Store};
+use crate::store::{Edge, EdgeMap, NodeIndex, Store};
 
 /// `numerator / 2^exponent`, in lowest terms.
 #[derive(Clone, Default)]
@@ -55,7 +55,7 @@ struct Counted {
 
 struct Counting<'a> {
     store: &'a Store,
-    index: HashMap<NodeIndex, usize>,
+    index: EdgeMap<u32>,
     /// Children before parents.
     order: Vec<NodeIndex>,
     counted: Vec<Counted>,
@@ -65,7 +65,7 @@ struct Counting<'a> {
 
 impl Counting<'_> {
     fn discover(&mut self, node: NodeIndex) -> Result<usize> {
-        if let Some(&index) = self.index.get(&node) {
+        if let Some(index) = self.index.get(Edge::to(node)).map(|index| index as usize) {
             self.counted[index].waiting += 1;
             return Ok(index);
         }
@@ -77,7 +77,7 @@ impl Counting<'_> {
         }
         self.children.try_reserve(children.len())?;
         self.children.append(&mut children);
-        self.store.memoize(&mut self.index, node, self.order.len())?;
+        self.index.insert(self.store, Edge::to(node), self.order.len() as u32)?;
         self.order.push(node);
         self.counted.try_reserve(1)?;
         self.counted.push(Counted { waiting: 1, ..Counted::default() });
@@ -130,9 +130,12 @@ impl Counting<'_> {
 impl Store {
     /// The number of models over `variables` variables, which include all that the function depends on.
     pub fn model_count(&self, edge: Edge, variables: u32) -> Result<BigUint> {
+        if let Some(short) = ShortCounting::density(self, edge)? {
+            return Ok(BigUint::from(short.numerator) << (variables - short.exponent));
+        }
         let mut counting = Counting {
             store: self,
-            index: HashMap::new(),
+            index: EdgeMap::default(),
             order: Vec::new(),
             counted: Vec::new(),
             children: Vec::new(),

@@ -76,7 +76,7 @@ impl Store {
 
     /// Whether some model makes all these literals true. It builds nothing.
     pub fn is_consistent_with(&self, edge: Edge, term: &[Edge]) -> Result<bool> {
-        match Literals::term(self, term) {
+        match Literals::term(self, term.iter().copied()) {
             Some(term) => self.extends(edge, &term, &mut [HashSet::new(), HashSet::new()]),
             None => Ok(false),
         }

@@ -1,79 +1,11 @@
 //! Building functions from parts that need not fit the vtree: for renaming, and for diagrams from elsewhere.
 
-use hashbrown::HashMap;
-
-use crate::entropy::fresh_seed;
 use crate::error::Result;
 use crate::limits::deeper;
-use crate::store::{Edge, Element, Store, Transplant};
+use crate::store::{Edge, EdgeMap, Element, Store, Transplant};
 use crate::vtree::Place;
 
-/// The most primes that are checked by Apply. More would build large disjunctions that nobody needs.
-const CHECKED_BY_APPLY: usize = 8;
-/// The field in which longer partitions are checked.
-const MODULUS: u64 = (1 << 61) - 1;
-
-/// Values of functions' multilinear polynomials at one random point.
-pub(crate) struct Fingerprints {
-    values: HashMap<Edge, u64>,
-    random: fastrand::Rng,
-}
-
-impl Fingerprints {
-    pub fn new() -> Self {
-        Fingerprints { values: HashMap::new(), random: fastrand::Rng::with_seed(fresh_seed()) }
-    }
-
-    /// Whether exactly one of the functions holds for each assignment. It errs with probability below 2^-35.
-    pub fn sum_to_one(&mut self, store: &Store, mut edges: impl Iterator<Item = Edge>) -> Result<bool> {
-        Ok(edges.try_fold(0, |sum, edge| self.of(store, edge).map(|value| (sum + value) % MODULUS))? == 1)
-    }
-
-    /// Whether a function is false or true, with the same chance of error.
-    pub fn is_constant(&mut self, store: &Store, edge: Edge) -> Result<bool> {
-        Ok(self.of(store, edge)? <= 1)
-    }
-
-    fn of(&mut self, store: &Store, edge: Edge) -> Result<u64> {
-        let regular = edge.regular();
-        let value = match self.values.get(&regular) {
-            Some(&value) => value,
-            None if edge.is_constant() => 0,
-            None => {
-                store.charge(1)?;
-                let mut value = if edge.is_literal() { self.random.u64(..MODULUS) } else { 0 };
-                for element in store.elements_of(regular) {
-                    let prime = deeper(|| self.of(store, element.prime))?;
-                    let sub = deeper(|| self.of(store, element.sub))?;
-                    value = ((u128::from(prime) * u128::from(sub) + u128::from(value)) % u128::from(MODULUS)) as u64;
-                }
-                store.memoize(&mut self.values, regular, value)?;
-                value
-            }
-        };
-        Ok(if edge.is_negated() { (MODULUS + 1 - value) % MODULUS } else { value })
-    }
-}
-
 impl Store {
-    /// Whether exactly one prime of `scratch[base..]` holds for each assignment. A long list is judged by its
-    /// fingerprints.
-    pub fn is_partition(&mut self, base: usize, fingerprints: &mut Fingerprints) -> Result<bool> {
-        let range = base..self.scratch.len();
-        if range.len() > CHECKED_BY_APPLY {
-            return fingerprints.sum_to_one(self, self.scratch[range].iter().map(|element| element.prime));
-        }
-        let mut covered = Edge::FALSE;
-        for index in range {
-            let prime = self.scratch[index].prime;
-            if self.intersects(covered, prime)? {
-                return Ok(false);
-            }
-            covered = self.or(covered, prime)?;
-        }
-        Ok(covered == Edge::TRUE)
-    }
-
     /// The function of the partition `scratch[base..]`, which it pops, wherever its primes and subs lie.
     pub fn assemble(&mut self, base: usize) -> Result<Edge> {
         let mut end = base;
@@ -107,7 +39,7 @@ impl Store {
 
     /// The function with each variable v replaced, all at once, by `images[v]`.
     pub fn substitute(&mut self, edge: Edge, images: &[Edge]) -> Result<Edge> {
-        Rebuild { source: None, images, done: HashMap::new() }.of(self, edge)
+        Rebuild { source: None, images, done: EdgeMap::default() }.of(self, edge)
     }
 
     /// A function of another store, whose variables this one has. With equal vtrees it takes linear time.
@@ -120,7 +52,7 @@ impl Store {
         for variable in source.variables(edge)? {
             images[variable as usize] = self.checked_literal(variable.into())?;
         }
-        Rebuild { source: Some(source), images: &images, done: HashMap::new() }.of(self, edge)
+        Rebuild { source: Some(source), images: &images, done: EdgeMap::default() }.of(self, edge)
     }
 }
 
@@ -128,7 +60,7 @@ struct Rebuild<'a> {
     /// `None` if the source is the target itself.
     source: Option<&'a Store>,
     images: &'a [Edge],
-    done: HashMap<Edge, Edge>,
+    done: EdgeMap<Edge>,
 }
 
 impl Rebuild<'_> {
@@ -138,7 +70,7 @@ impl Rebuild<'_> {
             regular
         } else if edge.is_literal() {
             self.images[self.source.unwrap_or(target).literal_of(regular) as usize]
-        } else if let Some(&result) = self.done.get(&regular) {
+        } else if let Some(result) = self.done.get(regular) {
             result
         } else {
             let (base, body) = (target.scratch.len(), self.source.unwrap_or(target).node(edge).body);
@@ -150,7 +82,7 @@ impl Rebuild<'_> {
                 target.scratch.push(Element::new(prime, sub));
             }
             let result = target.assemble(base)?;
-            target.memoize(&mut self.done, regular, result)?;
+            self.done.insert(self.source.unwrap_or(target), regular, result)?;
             result
         };
         Ok(result.negated_if(edge.is_negated()))

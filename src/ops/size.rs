@@ -1,71 +1,12 @@
 //! Textbook sizes, and other walks over a diagram that build nothing.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 
 use crate::error::Result;
 use crate::store::{Edge, Size, Store};
-use crate::vtree::{Grouping, Place};
-
-/// The decisions a walk has seen. Most structures occur at one place, which an array remembers faster than a set.
-struct Seen {
-    /// For each signed node, one more than the first shift it was seen with. Empty until the walk is long.
-    first_shift: Vec<u32>,
-    others: HashMap<Edge, ()>,
-}
-
-impl Seen {
-    #[inline]
-    fn insert(&mut self, store: &Store, edge: Edge) -> Result<bool> {
-        let signed_nodes = 2 * store.nodes.len();
-        if let Some(first) = self.first_shift.get_mut(edge.signed_node() as usize) {
-            if *first == edge.shift() + 1 {
-                return Ok(false);
-            }
-            if *first == 0 {
-                *first = edge.shift() + 1;
-                return Ok(true);
-            }
-        } else if self.others.len() * 512 >= signed_nodes {
-            self.first_shift.try_reserve_exact(signed_nodes)?;
-            self.first_shift.resize(signed_nodes, 0);
-            for seen in std::mem::take(&mut self.others).into_keys() {
-                self.insert(store, seen)?;
-            }
-            return self.insert(store, edge);
-        }
-        Ok(store.memoize(&mut self.others, edge, ())?.is_none())
-    }
-}
+use crate::vtree::{Grouping, NOWHERE, Place};
 
 impl Store {
-    /// Offers `visit` each terminal edge it meets, and each decision once, as `identity` tells them apart. It goes
-    /// below a decision if `visit` returns true.
-    pub fn walk(
-        &self,
-        roots: &[Edge],
-        identity: impl Fn(Edge) -> Edge,
-        mut visit: impl FnMut(Edge) -> bool,
-    ) -> Result<()> {
-        let mut seen = Seen { first_shift: Vec::new(), others: HashMap::new() };
-        let mut pending = Vec::new();
-        let mut meet = |edge: Edge, pending: &mut Vec<Edge>| -> Result<()> {
-            let edge = if edge.is_decision() { identity(edge) } else { edge };
-            if (!edge.is_decision() || seen.insert(self, edge)?) && visit(edge) && edge.is_decision() {
-                pending.push(edge);
-            }
-            Ok(())
-        };
-        roots.iter().try_for_each(|&root| meet(root, &mut pending))?;
-        while let Some(edge) = pending.pop() {
-            self.charge(1)?;
-            for element in self.elements_of(edge) {
-                meet(element.prime, &mut pending)?;
-                meet(element.sub, &mut pending)?;
-            }
-        }
-        Ok(())
-    }
-
     fn size(&self, roots: &[Edge], identity: impl Fn(Edge) -> Edge, cap: usize) -> Result<Size> {
         let mut size = Size::default();
         self.walk(roots, identity, |edge| {
@@ -93,9 +34,12 @@ impl Store {
 
     /// The variables that occur in a diagram, in ascending order.
     pub fn variables(&self, edge: Edge) -> Result<Vec<u32>> {
-        let mut leaves = HashSet::new();
+        let (mut leaves, mut recent) = (HashSet::new(), [NOWHERE; 256]);
         self.walk(&[edge], Edge::regular, |edge| {
-            if edge.is_literal() {
+            // The same literals come again and again, and `recent` keeps most of them from the set.
+            if edge.is_literal()
+                && std::mem::replace(&mut recent[edge.shift() as usize % 256], edge.shift()) != edge.shift()
+            {
                 leaves.insert(edge.shift());
             }
             true

@@ -3,9 +3,10 @@
 //! The arrangements form a graph under three moves. It is searched depth first, and left by undoing, which needs
 //! no Apply. An arrangement that is much worse than the best so far is not passed through.
 
+use super::Objective;
 use super::edit::{Edit, Editor, Move};
 use crate::error::Result;
-use crate::store::{Objective, Store};
+use crate::store::Store;
 use crate::vtree::Place;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

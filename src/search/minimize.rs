@@ -2,12 +2,12 @@
 
 use std::time::Instant;
 
-use super::SearchSettings;
 use super::edit::Editor;
 use super::fragment::{Explorer, Fragment, Reach};
+use super::{Objective, SearchSettings};
 use crate::error::{Result, unless_spent};
 use crate::limits::Allowance;
-use crate::store::{Objective, Store};
+use crate::store::Store;
 use crate::vtree::{Grouping, NOWHERE, Place, VtreeId};
 
 /// A diagram is unfolded for search only if that makes it at most this many times larger, and then some.

@@ -3,6 +3,7 @@
 mod edit;
 mod fragment;
 mod minimize;
+mod objective;
 mod rewrite;
 mod settings;
 mod shrink;
@@ -10,4 +11,5 @@ mod variables;
 
 pub(crate) use edit::Move;
 pub(crate) use minimize::{Search, WarmUp};
+pub(crate) use objective::Objective;
 pub use settings::SearchSettings;

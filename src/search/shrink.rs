@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 
 use super::fragment::Reach;
 use super::minimize::{SHARED_FROM, WarmUp};
-use super::{Search, SearchSettings};
-use crate::error::{Result, unless_spent};
+use super::{Objective, Search, SearchSettings};
+use crate::error::{Result, unless_out_of_memory, unless_spent};
 use crate::limits::Allowance;
-use crate::store::{Objective, Store};
+use crate::store::Store;
 use crate::vtree::Grouping;
 
 /// Copying a diagram there and back costs about this much work for each element.
@@ -73,18 +73,21 @@ impl Store {
         Ok(())
     }
 
+    /// A trial that runs out of memory has merely found nothing.
     fn trial(&mut self, shared_from: u32, search: Search) -> Result<()> {
-        let mut copy = self.regrouped(Grouping { shared_from, isolated: &[] })?;
-        let reserved = self.meter.reserved.replace(self.meter.reserved.get() + self.bytes());
-        let outcome = copy.on_behalf_of(&self.meter, |copy| {
-            copy.descend(copy.vtree.top, search)?;
-            copy.collect();
-            copy.share_fully()
+        let outcome = self.regrouped(Grouping { shared_from, isolated: &[] }).and_then(|mut copy| {
+            let search = |copy: &mut Store| {
+                copy.descend(copy.vtree.top, search)?;
+                copy.collect();
+                copy.share_fully()
+            };
+            copy.on_behalf_of(&self.meter, |copy| copy.beside(self, search))?;
+            copy.settle();
+            Ok(copy)
         });
-        self.meter.reserved.set(reserved);
-        outcome?;
-        copy.settle();
-        if copy.total.signed.elements < self.total.signed.elements {
+        if let Some(mut copy) = unless_out_of_memory(outcome)?
+            && copy.total.signed.elements < self.total.signed.elements
+        {
             copy.meter = self.meter.clone();
             *self = copy;
         }

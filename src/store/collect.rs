@@ -3,9 +3,10 @@
 //! A little garbage is *discarded*: it leaves the unique tables, and everything else, the cache too, stays as it
 //! is. Much garbage calls for a *compaction*, which slides the live nodes together and renumbers them.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
 use super::{Body, Edge, Element, FIRST_DECISION, Handle, NodeIndex, Store};
+use crate::error::Result;
 use crate::limits::deeper;
 use crate::vtree::Place;
 
@@ -72,37 +73,45 @@ impl Store {
     /// Frees the handles that no root reaches.
     pub fn drop_dead_handles(&mut self) {
         self.settle();
-        let (mut dead, mut doubtful) = (Vec::new(), Vec::new());
+        let (mut dead, mut doubtful) = (Vec::new(), HashMap::new());
         for (handle, record) in self.handles.iter().filter(|(_, record)| record.references == 0) {
             let edge = record.edge;
             if self.node(edge).references[usize::from(edge.is_negated())] == 0 {
                 dead.push(handle);
             } else if self.vtree.copies(self.place(edge)) > 1 {
                 // The structure is live, but perhaps only at other places.
-                doubtful.push((handle, edge));
+                doubtful.insert(edge, handle);
             }
         }
         if !doubtful.is_empty() {
-            let reached = self.reached_around(doubtful.iter().map(|&(_, edge)| self.place(edge)));
-            dead.extend(doubtful.iter().filter(|(_, edge)| !reached.contains(edge)).map(|&(handle, _)| handle));
+            // A collection takes no notice of limits. Without memory for the walk, the doubtful handles stay.
+            let meter = std::mem::take(&mut self.meter);
+            dead.extend(self.unreached(doubtful).into_iter().flatten());
+            self.meter = meter;
         }
         dead.into_iter().for_each(|handle| self.handles.remove(handle));
     }
 
-    /// Live placed decisions: at least all those at the given places, and without unfolding the rest.
-    fn reached_around(&self, places: impl Iterator<Item = Place>) -> HashSet<Edge> {
-        let mut starts: Vec<u32> = places.map(|place| self.vtree[place].first).collect();
+    /// Those of the placed decisions that no root reaches. It unfolds the diagrams only on the way to them.
+    fn unreached(&self, mut sought: HashMap<Edge, Handle>) -> Result<Vec<Handle>> {
+        let mut starts: Vec<u32> = sought.keys().map(|&edge| self.vtree[self.place(edge)].first).collect();
         starts.sort_unstable();
-        let (mut reached, mut pending) = (HashSet::new(), self.handles.roots());
-        while let Some(edge) = pending.pop() {
+        starts.dedup();
+        let visit = |edge: Edge| {
+            if !edge.is_decision() || sought.is_empty() {
+                return false;
+            }
             let slot = &self.vtree[self.place(edge)];
             let next = starts.get(starts.partition_point(|&start| start < slot.first));
-            if next.is_some_and(|&start| start < slot.end) && reached.insert(edge) {
-                let children = self.elements_of(edge).flat_map(|element| [element.prime, element.sub]);
-                pending.extend(children.filter(|child| child.is_decision()));
+            if next == Some(&slot.first) {
+                sought.remove(&edge);
             }
-        }
-        reached
+            next.is_some_and(|&start| start < slot.end)
+        };
+        self.walk(&self.handles.roots(), |edge| edge, visit)?;
+        let mut handles: Vec<Handle> = sought.into_values().collect();
+        handles.sort_unstable();
+        Ok(handles)
     }
 
     fn free_dead_nodes(&mut self) {

@@ -44,6 +44,7 @@ impl std::ops::Index<Handle> for Handles {
 }
 
 impl Handles {
+    #[inline]
     pub fn intern(&mut self, edge: Edge) -> Handle {
         *self.by_edge.entry(edge).or_insert_with(|| {
             let handle = self.free.pop().unwrap_or_else(|| {

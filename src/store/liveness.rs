@@ -56,19 +56,6 @@ impl Tally {
     }
 }
 
-/// What vtree search minimises.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Objective {
-    SddSize,
-    /// The size in the store, with a discount on small subtrees, whose structures mostly exist elsewhere already.
-    VsSize,
-}
-
-impl Objective {
-    /// The weight of a class whose structures are all its own.
-    pub const UNIT: u64 = 16;
-}
-
 impl Store {
     /// Brings the nodes' reference counts up to date with the handles.
     pub fn settle(&mut self) {
@@ -163,19 +150,8 @@ impl Store {
         }
     }
 
-    /// Sets the weight of the class with this home, which depends on its subtree.
-    pub fn weigh(&mut self, home: Place, objective: Objective) {
-        let weight = match objective {
-            Objective::SddSize => Objective::UNIT * u64::from(self.vtree[home].copies),
-            Objective::VsSize => match self.vtree[home].leaves() {
-                2 => 2,
-                3 => 5,
-                4 => 10,
-                5 => 13,
-                6 => 15,
-                _ => Objective::UNIT,
-            },
-        };
+    /// Sets what one live element of the class with this home adds to the cost.
+    pub fn set_weight(&mut self, home: Place, weight: u64) {
         let class = self.class_at_mut(home);
         let (size, old) = (class.tally.signed.elements as u64, std::mem::replace(&mut class.weight, weight));
         self.cost = self.cost + size * weight - size * old;

@@ -8,7 +8,7 @@ use crate::limits::deeper;
 pub(crate) const MEASURED_VARIABLES: u32 = 63;
 const WHOLE: u64 = 1 << MEASURED_VARIABLES;
 
-/// No shift or vtree edit changes a node's measure.
+/// It belongs to a node's function, so it outlasts vtree edits.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Measure {
     /// The share of all assignments that are models, out of `WHOLE`.

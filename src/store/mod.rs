@@ -6,12 +6,14 @@
 mod cache;
 mod collect;
 mod edge;
+mod edge_map;
 mod handles;
 mod liveness;
 mod measures;
 mod transplant;
 mod truth;
 mod unique;
+mod walk;
 
 use std::hash::Hash;
 use std::ops::Range;
@@ -20,9 +22,10 @@ use hashbrown::HashMap;
 
 pub(crate) use cache::Cache;
 pub(crate) use edge::{Edge, Element, FIRST_DECISION, NodeIndex};
+pub(crate) use edge_map::EdgeMap;
 pub(crate) use handles::{Handle, Handles, Pin};
 pub use liveness::Size;
-pub(crate) use liveness::{Objective, Tally};
+pub(crate) use liveness::Tally;
 pub(crate) use measures::{Cell, MEASURED_VARIABLES, Measures};
 pub(crate) use transplant::Transplant;
 pub(crate) use truth::{Known, TABLE_VARIABLES, Table, Tables};
@@ -98,8 +101,8 @@ pub(crate) struct Store {
     pub meter: Meter,
     /// A stack of partitions under construction, shared by all levels of a recursion.
     pub scratch: Vec<Element>,
-    /// How many more levels of Apply the stack is known to have room for.
-    pub safe_levels: u32,
+    /// How many more levels of a recursion the stack is known to have room for.
+    safe_levels: u32,
     /// The stack of the walks that count references.
     walk: Vec<u32>,
     /// Whether the classes are known to be the coarsest ones.
@@ -184,6 +187,7 @@ impl Store {
         Edge::literal(self.vtree.leaf(literal.unsigned_abs()), literal > 0)
     }
 
+    #[inline]
     pub fn checked_literal(&self, literal: i64) -> Result<Edge> {
         let count = self.vtree.variable_count();
         if literal == 0 || literal.unsigned_abs() > count.into() {
@@ -216,14 +220,20 @@ impl Store {
         self.meter.charge_with(units, || Some((self.total.held.elements, self.bytes())))
     }
 
-    /// Makes sure of the stack for several levels at once, since a look at it costs a tenth of a step of Apply.
+    /// As [`deeper`], but it looks at the stack once for several levels, since that costs a tenth of a step of Apply.
+    #[inline(always)]
+    pub fn descending<T>(&mut self, level: impl FnOnce(&mut Store) -> T) -> T {
+        let before = self.safe_levels;
+        self.safe_levels = before.checked_sub(1).unwrap_or(SAFE_LEVELS - 1);
+        let result = if before == 0 { self.on_enough_stack(level) } else { level(self) };
+        self.safe_levels = before;
+        result
+    }
+
     #[cold]
     #[inline(never)]
-    pub fn with_safe_levels<T>(&mut self, work: impl FnOnce(&mut Store) -> T) -> T {
-        self.safe_levels = SAFE_LEVELS;
-        let result = deeper(|| work(self));
-        self.safe_levels = 0;
-        result
+    fn on_enough_stack<T>(&mut self, level: impl FnOnce(&mut Store) -> T) -> T {
+        deeper(|| level(self))
     }
 
     /// Works in this store as part of the call that `meter` measures.
@@ -234,12 +244,21 @@ impl Store {
         result
     }
 
+    /// Works in this store while the other one's memory counts against the limit too.
+    pub fn beside<T>(&mut self, other: &Store, work: impl FnOnce(&mut Store) -> T) -> T {
+        let before = self.meter.reserved.replace(self.meter.reserved.get() + other.bytes());
+        let result = work(self);
+        self.meter.reserved.set(before);
+        result
+    }
+
     /// Notes a result in one of an operation's own tables, whose growth counts towards the memory limit.
     #[inline]
     pub fn memoize<K: Hash + Eq, V>(&self, table: &mut HashMap<K, V>, key: K, value: V) -> Result<Option<V>> {
         if table.len() == table.capacity() {
             self.check_room(2 * table.allocation_size())?;
-            table.try_reserve(1)?;
+            // Most of these tables live for one call, so while they are small they grow in large steps.
+            table.try_reserve((7 * table.len()).clamp(24, 1 << 13))?;
         }
         Ok(table.insert(key, value))
     }

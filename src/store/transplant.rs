@@ -1,9 +1,7 @@
 //! Copying diagrams between stores over equal vtrees, whatever their classes. Splitting and merging classes is
 //! such a copy into a fresh store.
 
-use hashbrown::HashMap;
-
-use super::{Edge, Element, NodeIndex, Store};
+use super::{Edge, EdgeMap, Element, Store};
 use crate::error::Result;
 use crate::limits::deeper;
 use crate::vtree::{Grouping, Place, Vtree};
@@ -14,15 +12,15 @@ pub(crate) struct Transplant<'a> {
     source: &'a Store,
     /// The target's place for each place of the source.
     places: Vec<Place>,
-    /// The copy of a node for a home in the target. Keying on the home keeps what the target can share.
-    copies: HashMap<(NodeIndex, Place), Edge>,
+    /// The copy of a node for a home in the target, which stands in for the shift. That keeps what the target can share.
+    copies: EdgeMap<Edge>,
     make: Make,
 }
 
 impl<'a> Transplant<'a> {
     /// `None` unless the vtrees are equal. `make` turns a partition on the target's scratch stack into a node.
     pub fn between(source: &'a Store, target: &Store, make: Make) -> Option<Self> {
-        Some(Transplant { source, places: source.vtree.places_in(&target.vtree)?, copies: HashMap::new(), make })
+        Some(Transplant { source, places: source.vtree.places_in(&target.vtree)?, copies: EdgeMap::default(), make })
     }
 
     pub fn copy(&mut self, edge: Edge, target: &mut Store) -> Result<Edge> {
@@ -33,9 +31,9 @@ impl<'a> Transplant<'a> {
         if edge.is_literal() {
             return Ok(Edge::literal(place, !edge.is_negated()));
         }
-        let key = (edge.node(), target.vtree[place].home);
+        let key = Edge::to(edge.node()).shifted(target.vtree[place].home);
         let shift = target.vtree.shift(place);
-        if let Some(copy) = self.copies.get(&key) {
+        if let Some(copy) = self.copies.get(key) {
             return Ok(copy.shifted(shift).negated_if(edge.is_negated()));
         }
         target.charge(self.source.stored(edge).len())?;
@@ -46,7 +44,7 @@ impl<'a> Transplant<'a> {
             target.scratch.push(Element::new(element.0, element.1));
         }
         let copy = (self.make)(target, place, base)?;
-        target.memoize(&mut self.copies, key, copy.unshifted(shift))?;
+        self.copies.insert(self.source, key, copy.unshifted(shift))?;
         Ok(copy.negated_if(edge.is_negated()))
     }
 }
@@ -58,7 +56,8 @@ impl Store {
         let fully_shared = grouping.shared_from == 0 && grouping.isolated.is_empty();
         let mut target = Store::over(self.vtree.regrouped(grouping), self.form, self.meter.clone(), fully_shared);
         let mut transplant = Transplant::between(self, &target, Store::intern).expect("regrouping keeps the tree");
-        let copies = roots.iter().map(|&root| transplant.copy(root, &mut target)).collect::<Result<_>>();
+        let copies = target
+            .beside(self, |target| roots.iter().map(|&root| transplant.copy(root, target)).collect::<Result<_>>());
         self.meter.catch_up(&target.meter);
         Ok((target, copies?))
     }

@@ -141,11 +141,11 @@ impl Lines {
         (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (u64::BITS - MOST_LINES.ilog2())) as usize & self.mask
     }
 
-    fn put(&mut self, known: Known, key: impl Fn(&Known) -> u64) {
+    fn put(&mut self, known: Known, bytes: usize, key: impl Fn(&Known) -> u64) {
         let old = self.lines.len();
         self.insertions += 1;
-        if 2 * self.insertions > old && old < MOST_LINES && self.lines.try_reserve_exact(old.max(FEWEST_LINES)).is_ok()
-        {
+        let fits = old < MOST_LINES && 2 * old * size_of::<Known>() <= bytes;
+        if 2 * self.insertions > old && fits && self.lines.try_reserve_exact(old.max(FEWEST_LINES)).is_ok() {
             self.lines.resize(FEWEST_LINES.max(2 * old), Known::default());
             self.mask = self.lines.len() - 1;
             for index in 0..old {
@@ -183,12 +183,13 @@ impl Tables {
         (line.first == first && line.table == table).then_some(line.edge)
     }
 
-    pub fn note_table(&mut self, edge: Edge, table: Table) {
-        self.by_edge.put(Known { table, edge, first: 0 }, |known| known.edge.bits());
+    /// The lines may grow to `bytes`, here and in `note_edge`.
+    pub fn note_table(&mut self, edge: Edge, table: Table, bytes: usize) {
+        self.by_edge.put(Known { table, edge, first: 0 }, bytes, |known| known.edge.bits());
     }
 
-    pub fn note_edge(&mut self, known: Known) {
-        self.by_table.put(known, |known| known.table.digest(known.first));
+    pub fn note_edge(&mut self, known: Known, bytes: usize) {
+        self.by_table.put(known, bytes, |known| known.table.digest(known.first));
     }
 
     pub fn bytes(&self) -> usize {

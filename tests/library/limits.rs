@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use vssdd::{CompileOptions, ErrorKind, Limits, Manager, Node, Result, Scope, Vtree, VtreeKind};
 
-use crate::families::{equality, parity};
+use crate::families::{equality, parity, queens};
 use crate::model::refusal;
 
 /// The variables on each side of the vtree. Their equality takes 2^40 elements.
@@ -63,6 +63,14 @@ fn the_memory_limit_stops_a_call_and_its_garbage_is_freed() {
     let (mut manager, node) = manager();
     manager.limits_mut().memory = Some(1 << 20);
     assert!(ENDLESS[0](&mut manager, node).is_err() && manager.memory() < 1 << 16);
+}
+
+#[test]
+fn a_search_without_room_leaves_the_compiled_diagram() {
+    let mut options = CompileOptions::default();
+    (options.limits.memory, options.shrink) = (Some(1 << 19), Duration::from_millis(50));
+    let (manager, node) = Manager::compile(&queens(8), options).unwrap();
+    assert_eq!(manager.model_count(node).unwrap(), 92u8.into());
 }
 
 #[test]

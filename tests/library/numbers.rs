@@ -52,3 +52,17 @@ fn text_is_scientific_at_any_size() {
     assert_eq!(power(-0.5, 2001).to_string(), "-4.354904908109e-603");
     assert_eq!(power(10.0, 400).to_string(), "1e400");
 }
+
+/// Short counts are taken in machine words, and these lie on both sides of what those hold.
+#[test]
+fn counts_are_exact_around_128_bits() {
+    for variables in 124..=132 {
+        let mut manager = vssdd::Manager::balanced(variables).unwrap();
+        let literals: Vec<i32> = (1..=variables as i32).collect();
+        let (any, all) = (manager.clause(&literals).unwrap(), manager.term(&literals).unwrap());
+        let mixed = manager.xor(any, all).unwrap();
+        let total = BigUint::from(1u8) << variables;
+        let counts = [all, any, mixed].map(|node| manager.model_count(node).unwrap());
+        assert_eq!(counts, [1u8.into(), &total - 1u8, &total - 2u8]);
+    }
+}

@@ -52,8 +52,8 @@ fn a_diagram_that_is_small_only_through_sharing_is_not_unfolded() {
     let (formula, vtree) = tree_matching(13);
     for (mut manager, node) in [parity(15), referenced(&formula, &vtree)] {
         let (count, before) = (manager.model_count(node).unwrap(), sdd_size(&manager, node));
-        // Unfolded, the elements alone would take twice this.
-        manager.limits_mut().memory = Some(manager.memory() + before * 8);
+        // A search works on a copy. Unfolded, its elements alone would take twice the room that is left.
+        manager.limits_mut().memory = Some(2 * manager.memory() + before * 8);
         manager.minimize(manager.vtree().root(), true).unwrap();
         manager.limits_mut().memory = None;
         assert!(manager.store_usage(Scope::All).unwrap().total().elements < 2000);

@@ -56,8 +56,8 @@ fn a_tree_matching_is_shifted_counted_weighed_saved_and_loaded_without_unfolding
     let vtree = tree_matching(depth).1;
     let mut manager = Manager::new(&vtree).unwrap();
     let node = matchings_by_shifting(&mut manager, vtree.root());
-    // Too tight for the unfolded diagram.
-    manager.limits_mut().memory = Some(manager.memory() + (1 << 20));
+    // Room for the counter's copy of the vtree, but not for the unfolded diagram.
+    manager.limits_mut().memory = Some(2 * manager.memory() + (1 << 20));
     let count = tree_matching_count(depth);
     assert_eq!(manager.model_count(node).unwrap(), count);
     let weighted = manager.weighted_counter(node, false).unwrap().propagate_wide().unwrap();

@@ -3,9 +3,9 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use super::{Table, formula, populated};
+use super::{Table, formula, populated, populated_on};
 use crate::limits::fuse::FUSE;
-use crate::{CompileOptions, ErrorKind, Form, Limits, Manager, Node, Result, Scope, Side, VtreeId};
+use crate::{CompileOptions, ErrorKind, Form, Limits, Manager, Node, Result, Scope, Side, Vtree, VtreeId, VtreeKind};
 
 const FORMS: [Form; 3] = [Form::Trimmed, Form::Normalized, Form::Uncompressed];
 
@@ -33,8 +33,16 @@ fn at_every_check(attempt: impl Fn(&dyn Fn()) -> (Result<()>, bool)) {
 }
 
 fn survives<T>(variables: u32, form: Form, call: impl Fn(&mut Manager, Node, Node) -> Result<T>) {
+    survives_in(|| populated(variables, form), call);
+}
+
+fn survives_in<T>(
+    make: impl Fn() -> (Manager, [(Node, Table); 2]),
+    call: impl Fn(&mut Manager, Node, Node) -> Result<T>,
+) {
     at_every_check(|light| {
-        let (mut manager, [(a, of_a), (b, of_b)]) = populated(variables, form);
+        let (mut manager, [(a, of_a), (b, of_b)]) = make();
+        let variables = manager.variable_count();
         *manager.limits_mut() = generous();
         light();
         let outcome = call(&mut manager, a, b).map(drop);
@@ -65,6 +73,20 @@ fn operations() {
         survives(6, form, |manager, a, _| manager.rename(a, |variable| 7 - variable as i32));
         survives(6, form, |manager, a, _| manager.minimize_cardinality(a));
     }
+}
+
+#[test]
+fn wide_products() {
+    // Nine variables on the left are too many for truth tables.
+    let right = Vtree::join(&Vtree::single(10).unwrap(), &Vtree::single(11).unwrap()).unwrap();
+    let vtree = Vtree::join(&Vtree::new(9, VtreeKind::Balanced).unwrap(), &right).unwrap();
+    survives_in(
+        || populated_on(&vtree, Form::Trimmed),
+        |manager, a, b| {
+            assert!(manager.element_count(a)? * manager.element_count(b)? >= 16);
+            manager.xor(a, b)
+        },
+    );
 }
 
 #[test]

@@ -19,7 +19,11 @@ fn formula(variables: u32, seed: u64) -> Formula {
 /// A manager over two equal halves, with two referenced functions and some garbage.
 fn populated(variables: u32, form: Form) -> (Manager, [(Node, Table); 2]) {
     let half = Vtree::new(variables / 2, VtreeKind::Balanced).unwrap();
-    let mut manager = Manager::with_form(&half.repeat(2, variables / 2, VtreeKind::Balanced).unwrap(), form).unwrap();
+    populated_on(&half.repeat(2, variables / 2, VtreeKind::Balanced).unwrap(), form)
+}
+
+fn populated_on(vtree: &Vtree, form: Form) -> (Manager, [(Node, Table); 2]) {
+    let (mut manager, variables) = (Manager::with_form(vtree, form).unwrap(), vtree.variable_count());
     let roots = [1, 2].map(|seed| {
         let formula = formula(variables, seed);
         let clauses = formula.clauses().take(if form == Form::Uncompressed { 3 } else { 10 });

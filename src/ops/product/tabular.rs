@@ -108,7 +108,7 @@ impl Store {
             table = table | self.table(prime) & self.table(sub);
         }
         let table = table.negated_if(edge.is_negated());
-        self.tables.note_table(edge, table);
+        self.tables.note_table(edge, table, self.meter.share_of_memory(32));
         table
     }
 
@@ -146,7 +146,7 @@ impl Store {
             self.scratch.push(element);
         }
         let edge = self.trim(top, base)?;
-        self.tables.note_edge(Known { table, edge, first: slot.first });
+        self.tables.note_edge(Known { table, edge, first: slot.first }, self.meter.share_of_memory(32));
         Ok(edge)
     }
 }

@@ -1,0 +1,64 @@
+//! A table from edges to values, for one pass over a diagram.
+
+use hashbrown::HashMap;
+
+use super::{Edge, Store};
+use crate::error::Result;
+
+/// Clearing this many bytes of the array costs about as much as two entries in the hash table do.
+const ARRAY_BYTES_PER_ENTRY: usize = 1024;
+
+/// Most structures occur at one place, which an array remembers faster than a hash table. The array is as long as
+/// the store, so it is made only once the pass has grown long enough to pay for it.
+pub(crate) struct EdgeMap<V> {
+    /// For each signed node, one more than the first shift it came with, and that edge's value.
+    first: Vec<(u32, V)>,
+    others: HashMap<Edge, V>,
+}
+
+impl<V> Default for EdgeMap<V> {
+    fn default() -> Self {
+        EdgeMap { first: Vec::new(), others: HashMap::new() }
+    }
+}
+
+impl<V: Copy + Default> EdgeMap<V> {
+    #[inline(always)]
+    pub fn get(&self, edge: Edge) -> Option<V> {
+        match self.first.get(edge.signed_node() as usize) {
+            Some(&(shift, value)) if shift == edge.shift() + 1 => Some(value),
+            Some((0, _)) => None,
+            _ => self.others.get(&edge).copied(),
+        }
+    }
+
+    /// Returns whether the edge is new. Its node is one of `store`, whose memory limit the table counts towards.
+    #[inline(always)]
+    pub fn insert(&mut self, store: &Store, edge: Edge, value: V) -> Result<bool> {
+        match self.first.get_mut(edge.signed_node() as usize) {
+            Some(slot) if slot.0 == 0 || slot.0 == edge.shift() + 1 => {
+                Ok(std::mem::replace(slot, (edge.shift() + 1, value)).0 == 0)
+            }
+            _ => self.insert_other(store, edge, value),
+        }
+    }
+
+    #[inline(never)]
+    fn insert_other(&mut self, store: &Store, edge: Edge, value: V) -> Result<bool> {
+        let is_new = store.memoize(&mut self.others, edge, value)?.is_none();
+        let (slots, bytes) = (2 * store.nodes.len(), 2 * store.nodes.len() * size_of::<(u32, V)>());
+        // Without room for the array, the hash table goes on.
+        if self.first.is_empty()
+            && self.others.len() * ARRAY_BYTES_PER_ENTRY >= bytes
+            && self.others.len().is_multiple_of(16)
+            && store.meter.has_room(store.bytes() + bytes)
+            && self.first.try_reserve_exact(slots).is_ok()
+        {
+            self.first.resize(slots, (0, V::default()));
+            for (edge, value) in std::mem::take(&mut self.others) {
+                self.insert(store, edge, value)?;
+            }
+        }
+        Ok(is_new)
+    }
+}
