@@ -10,7 +10,7 @@ pub(super) fn encode(literal: i32) -> Literal {
 }
 
 pub(super) fn decode(literal: Literal) -> i32 {
-    if literal % 2 == 0 { literal as i32 / 2 } else { -(literal as i32 / 2) }
+    if literal.is_multiple_of(2) { literal as i32 / 2 } else { -(literal as i32 / 2) }
 }
 
 /// Lists of numbers for each of a range of keys, in one allocation.
