@@ -73,6 +73,26 @@ fn a_search_without_room_leaves_the_compiled_diagram() {
     assert_eq!(manager.model_count(node).unwrap(), 92u8.into());
 }
 
+/// Each node here has many parents, so a pass that lost results to a full cache would never end.
+#[test]
+fn conditioning_visits_a_node_once_however_little_memory_is_left() {
+    let (width, depth, mut random) = (1500, 100, fastrand::Rng::with_seed(1));
+    let mut builder = Manager::new(&Vtree::new(depth as u32, VtreeKind::Right).unwrap()).unwrap();
+    let mut level: Vec<Node> = (0..width).map(|index| builder.constant(index % 2 == 1)).collect();
+    for variable in (1..=depth).rev() {
+        let (test, mut below) = (builder.literal(variable).unwrap(), || level[random.usize(..width)]);
+        level = (0..width).map(|_| builder.if_then_else(test, below(), below()).unwrap()).collect();
+    }
+    let (mut manager, nodes) = builder.duplicate(&level[..1]).unwrap();
+    manager.limits_mut().memory = Some(2 * manager.memory());
+    manager.limits_mut().time = Some(Duration::from_secs(60));
+    let given = manager.condition(nodes[0], &[depth]).unwrap();
+    manager.limits_mut().memory = None;
+    let last = manager.literal(depth).unwrap();
+    assert!(!manager.variables(given).unwrap().contains(&(depth as u32)));
+    assert_eq!(manager.and(given, last).unwrap(), manager.and(nodes[0], last).unwrap());
+}
+
 #[test]
 fn another_thread_interrupts_a_call() {
     for call in ENDLESS {
