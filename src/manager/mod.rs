@@ -182,7 +182,7 @@ impl Manager {
     #[inline]
     pub fn literal(&mut self, literal: i32) -> Result<Node> {
         let edge = self.store.checked_literal(literal.into())?;
-        if self.form() == Form::Normalized { self.build(|_| Ok(edge)) } else { Ok(self.node_of(edge, 0)) }
+        if self.form() == Form::Normalized { self.build(|_| Ok(edge)) } else { Ok(self.terminal(literal)) }
     }
 
     /// The literal itself, whatever the form.

@@ -63,7 +63,6 @@ impl<'a> Editor<'a> {
             Move::Rotate(lower) => (store.vtree[lower].parent, lower),
             Move::Swap(place) => (place, place),
         };
-        store.fully_shared = false;
         let mut edit = Edit { upper, target, moved: Vec::new(), listed: Vec::new(), discarded: Vec::new() };
         let pending = edit.take_up(store);
         let allowance = Allowance { step: self.settings.apply_time, ..Allowance::lasting(self.settings.edit_time) };
@@ -184,8 +183,8 @@ impl Store {
         };
         self.collect_below(upper, |store| {
             let most = headroom.map_or(usize::MAX, |room| store.total.signed.elements.saturating_add_signed(room));
-            let outcome = Editor::new(settings).attempt(store, step, |store| store.total.signed.elements > most);
             store.note_reshaping();
+            let outcome = Editor::new(settings).attempt(store, step, |store| store.total.signed.elements > most);
             store.collect();
             let is_done = outcome?.is_some();
             if is_done && ends_constraint {
@@ -195,6 +194,7 @@ impl Store {
         })
     }
 
+    /// Comes before the first Apply of an edit, since it also stops the use of truth tables.
     pub(super) fn note_reshaping(&mut self) {
         self.fully_shared = false;
         self.root_log = None;

@@ -2,7 +2,6 @@
 
 use super::{Edge, Store};
 use crate::error::Result;
-use crate::limits::deeper;
 
 /// The most variables of a function whose share is exact.
 pub(crate) const MEASURED_VARIABLES: u32 = 63;
@@ -49,7 +48,7 @@ impl Store {
     pub fn measure(&mut self, edge: Edge) -> Result<Measure> {
         let Measure { share, samples } = match self.measures.known.get(edge.node() as usize) {
             Some(&known) if known.share != 0 || edge.is_constant() => known,
-            _ => self.measure_node(edge)?,
+            _ => self.descending(|store| store.measure_node(edge))?,
         };
         let samples = samples.rotate_left(edge.shift());
         Ok(if edge.is_negated() {
@@ -70,7 +69,7 @@ impl Store {
         self.charge(1)?;
         for index in self.node(edge).body.range() {
             let element = self.elements[index];
-            let (prime, sub) = (deeper(|| self.measure(element.prime))?, deeper(|| self.measure(element.sub))?);
+            let (prime, sub) = (self.measure(element.prime)?, self.measure(element.sub)?);
             total.share += ((u128::from(prime.share) * u128::from(sub.share)) >> MEASURED_VARIABLES) as u64;
             total.samples |= prime.samples & sub.samples;
         }

@@ -131,14 +131,14 @@ const MOST_LINES: usize = 1 << 16;
 #[derive(Default)]
 struct Lines {
     lines: Vec<Known>,
-    mask: usize,
     insertions: usize,
 }
 
 impl Lines {
     #[inline(always)]
     fn index(&self, key: u64) -> usize {
-        (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (u64::BITS - MOST_LINES.ilog2())) as usize & self.mask
+        (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (u64::BITS - MOST_LINES.ilog2())) as usize
+            & self.lines.len().wrapping_sub(1)
     }
 
     fn put(&mut self, known: Known, bytes: usize, key: impl Fn(&Known) -> u64) {
@@ -147,7 +147,6 @@ impl Lines {
         let fits = old < MOST_LINES && 2 * old * size_of::<Known>() <= bytes;
         if 2 * self.insertions > old && fits && self.lines.try_reserve_exact(old.max(FEWEST_LINES)).is_ok() {
             self.lines.resize(FEWEST_LINES.max(2 * old), Known::default());
-            self.mask = self.lines.len() - 1;
             for index in 0..old {
                 let target = self.index(key(&self.lines[index]));
                 self.lines[target] = self.lines[index];
