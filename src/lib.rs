@@ -27,6 +27,8 @@ mod error;
 
 mod entropy;
 
+mod hash;
+
 mod progress;
 
 mod limits;

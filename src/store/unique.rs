@@ -2,6 +2,7 @@
 
 use super::{Body, Edge, Element, NodeIndex, Store, StoredNode};
 use crate::error::{Error, Result};
+use crate::hash::mix;
 use crate::vtree::{NOWHERE, Place};
 
 /// A node with the hash of its elements, so that a table grows without visiting the nodes.
@@ -21,11 +22,7 @@ impl Entry {
 
 #[inline(always)]
 fn hash(elements: &[Element]) -> u32 {
-    let mixed = elements.iter().fold(0u64, |state, element| {
-        let product = u128::from(state ^ element.prime.bits() ^ 0x243F_6A88_85A3_08D3)
-            * u128::from(element.sub.bits() ^ 0x9E37_79B9_7F4A_7C15);
-        product as u64 ^ (product >> 64) as u64
-    });
+    let mixed = elements.iter().fold(0, |state, element| mix(state ^ element.prime.bits(), element.sub.bits()));
     (mixed >> 32) as u32 ^ mixed as u32
 }
 

@@ -1,0 +1,12 @@
+//! The one mixer behind every hash that the crate works out for itself.
+
+/// Fractional digits of π and of the golden ratio: any dense, odd numbers would do.
+const SEED: u64 = 0x243F_6A88_85A3_08D3;
+const SPREAD: u64 = 0x9E37_79B9_7F4A_7C15;
+
+/// Hashes two words into one, whose high and low bits are both usable. Fold with it to hash more.
+#[inline(always)]
+pub(crate) fn mix(a: u64, b: u64) -> u64 {
+    let product = u128::from(a ^ SEED) * u128::from(b ^ SPREAD);
+    product as u64 ^ (product >> 64) as u64
+}
