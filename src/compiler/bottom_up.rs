@@ -12,11 +12,11 @@ pub(super) fn covering_place(clause: &[i32], vtree: &Vtree) -> Place {
     leaves.clone().min_by_key(order).zip(leaves.max_by_key(order)).map_or(vtree.top, |(a, b)| vtree.lca(a, b))
 }
 
-/// Sorts clause indices by their covering nodes in postorder, then by length, then by index.
+/// Sorts the indices of clauses and parities by their covering nodes in postorder, then by length, then by index.
 pub(crate) fn sort_bottom_up(formula: &Formula, vtree: &Vtree, indices: &mut [usize]) {
     indices.sort_by_cached_key(|&index| {
-        let slot = &vtree[covering_place(formula.clause(index), vtree)];
-        (slot.end, slot.leaves(), formula.clause(index).len(), index)
+        let slot = &vtree[covering_place(formula.constraint(index), vtree)];
+        (slot.end, slot.leaves(), formula.constraint(index).len(), index)
     });
 }
 
@@ -35,7 +35,7 @@ pub(super) struct BottomUp {
 
 impl BottomUp {
     pub fn new(formula: &Formula, vtree: &Vtree) -> Self {
-        let mut remaining: Vec<usize> = (0..formula.clause_count()).collect();
+        let mut remaining: Vec<usize> = (0..formula.constraint_count()).collect();
         sort_bottom_up(formula, vtree, &mut remaining);
         remaining.reverse();
         BottomUp { remaining, parts: Vec::new(), collect_at: TOLERATED_GARBAGE }
@@ -46,10 +46,14 @@ impl BottomUp {
         let mut literals = Vec::new();
         while let Some(&index) = self.remaining.last() {
             store.charge(1)?;
-            let clause = formula.clause(index);
+            let clause = formula.constraint(index);
             let part = self.join_below(store, covering_place(clause, &store.vtree))?;
-            literals.extend(clause.iter().map(|&literal| store.literal(-literal)));
-            let violation = store.term(literals.drain(..))?;
+            let violation = if index < formula.clause_count() {
+                literals.extend(clause.iter().map(|&literal| store.literal(-literal)));
+                store.term(literals.drain(..))?
+            } else {
+                !store.parity(clause)?
+            };
             *part = store.and(*part, !violation)?;
             if *part == Edge::FALSE {
                 return Ok(Edge::FALSE);

@@ -15,6 +15,7 @@ mod layout;
 mod min_fill;
 mod options;
 mod orders;
+mod parity;
 mod portfolio;
 mod propagate;
 mod simplify;
@@ -130,7 +131,7 @@ const RACING_SHARE: f64 = 0.3;
 
 /// Compiles on a vtree of our own choice. Also returns when the time for shrinking, which it starts on, is up.
 fn compile_freely(clean: &Formula, search: bool, shrink: Duration, meter: &Meter) -> Result<(Compiled, Instant)> {
-    let Some(simplified) = simplify::simplify(clean, meter)? else {
+    let Some(simplified) = simplify::simplify(clean, 0, meter)? else {
         let count = clean.variable_count();
         let vtree = if count == 0 { Vtree::empty() } else { Vtree::new(count, VtreeKind::Balanced)? };
         return Ok((Compiled::new(Store::new(&vtree, Form::Trimmed, meter.clone())?, Edge::FALSE), Instant::now()));

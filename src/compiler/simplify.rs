@@ -1,5 +1,6 @@
 //! Splitting a formula into fixed variables, equivalent literals and a core. Their conjunction is the formula.
 
+use super::parity::Parity;
 use super::propagate::{Lists, Literal, Propagator, decode, encode};
 use super::{Formula, NormalForm};
 use crate::error::Result;
@@ -17,16 +18,19 @@ pub(super) struct Simplified {
     pub units: Vec<i32>,
     /// By variable: the literal of the core that it equals, which is itself unless it was replaced.
     pub images: Vec<i32>,
+    /// The parities that are too long to be clauses of the core.
+    parities: Formula,
 }
 
 impl Simplified {
-    /// The clauses that fix the units and tie each replaced variable to its image.
+    /// The clauses that fix the units and tie each replaced variable to its image, and the long parities.
     pub fn rest(&self) -> Result<Formula> {
         let mut rest = Formula::cnf(self.core.variable_count(), self.units.iter().map(|&unit| [unit]))?;
         for (variable, &image) in (0..).zip(&self.images).filter(|(variable, image)| variable != *image) {
             rest.add_clause(&[variable, -image])?;
             rest.add_clause(&[-variable, image])?;
         }
+        self.parities.parities().try_for_each(|parity| rest.add_parity(parity))?;
         Ok(rest)
     }
 }
@@ -34,7 +38,12 @@ impl Simplified {
 /// The clauses of a CNF, or those of a DNF's negation, sorted, and without repeated literals and tautologies.
 pub(super) fn clean(formula: &Formula, meter: &Meter) -> Result<Formula> {
     let sign = if formula.normal_form == NormalForm::Cnf { 1 } else { -1 };
-    rewrite(formula, meter, |literal| Ok(sign * literal))
+    let mut clean = rewrite(formula, meter, |literal| Ok(sign * literal))?;
+    for parity in formula.parities() {
+        meter.charge(parity.len())?;
+        Parity::new(parity.iter().map(|&literal| Ok(literal)), sign > 0).add_to(&mut clean)?;
+    }
+    Ok(clean)
 }
 
 /// Maps each literal to another, or to the truth value that it has.
@@ -57,11 +66,13 @@ fn rewrite(formula: &Formula, meter: &Meter, image: impl Fn(i32) -> std::result:
 }
 
 /// For a clean formula; `None` if it turns out to be unsatisfiable.
-pub(super) fn simplify(formula: &Formula, meter: &Meter) -> Result<Option<Simplified>> {
+pub(super) fn simplify(formula: &Formula, effort: u64, meter: &Meter) -> Result<Option<Simplified>> {
     let variables = formula.variable_count() as i32;
     let mut images: Vec<i32> = (0..=variables).collect();
     let mut values: Vec<Option<bool>> = vec![None; images.len()];
-    let mut steps = PROBING_STEPS + PROBING_STEPS_PER_LITERAL * formula.clauses().map(<[i32]>::len).sum::<usize>();
+    let mut steps = effort as usize
+        + PROBING_STEPS
+        + PROBING_STEPS_PER_LITERAL * formula.clauses().map(<[i32]>::len).sum::<usize>();
     let mut core = formula.clone();
     for round in 1.. {
         let mut propagator = Propagator::new(&core);
@@ -91,7 +102,40 @@ pub(super) fn simplify(formula: &Formula, meter: &Meter) -> Result<Option<Simpli
         (0..).zip(&values).filter_map(|(variable, value)| value.map(|value| if value { variable } else { -variable }));
     let units: Vec<i32> = fixed.collect();
     units.iter().for_each(|unit| images[unit.unsigned_abs() as usize] = unit.abs());
-    Ok(Some(Simplified { core: without_subsumed(&core, meter)?, units, images }))
+    let mut parities = Formula::default();
+    formula.parities().try_for_each(|parity| parities.add_parity(parity))?;
+    Ok(Some(Simplified { core: without_subsumed(&core, meter)?, units, images, parities }))
+}
+
+/// A formula with the same count as another, over fewer variables.
+#[allow(dead_code, reason = "for the counter")]
+pub(super) struct Reduced {
+    /// Clauses of at least two distinct variables.
+    pub core: Formula,
+    /// The literals of shown variables that hold in every model.
+    pub units: Vec<i32>,
+    /// By variable: whether it is one of those whose assignments are counted.
+    pub counted: Vec<bool>,
+    /// By variable: whether it is not counted, but a function of the counted ones.
+    pub defined: Vec<bool>,
+}
+
+/// For a clean formula without parities; `None` if it turns out to be unsatisfiable.
+#[allow(dead_code, reason = "for the counter")]
+pub(super) fn reduce(
+    clean: &Formula,
+    shown: &[bool],
+    _frozen: &[bool],
+    effort: u64,
+    meter: &Meter,
+) -> Result<Option<Reduced>> {
+    let Some(mut simplified) = simplify(clean, effort, meter)? else { return Ok(None) };
+    let mut units = std::mem::take(&mut simplified.units);
+    simplified.rest()?.clauses().try_for_each(|clause| simplified.core.add_clause(clause))?;
+    units.retain(|unit| shown[unit.unsigned_abs() as usize]);
+    let mut counted = shown.to_vec();
+    units.iter().for_each(|unit| counted[unit.unsigned_abs() as usize] = false);
+    Ok(Some(Reduced { core: simplified.core, units, defined: vec![false; counted.len()], counted }))
 }
 
 /// A union-find over literals that keeps negations in step. The lowest variable stands for a class.

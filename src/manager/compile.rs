@@ -30,8 +30,8 @@ impl Manager {
         self.compile_clause_by_clause_with(formula, search_every, |_, _| ())
     }
 
-    /// As [`compile_clause_by_clause`](Self::compile_clause_by_clause), and tells `on_clause` how many clauses are
-    /// done after each, before any search that is due.
+    /// As [`compile_clause_by_clause`](Self::compile_clause_by_clause), and tells `on_clause` how many clauses and
+    /// parities are done after each, before any search that is due.
     pub fn compile_clause_by_clause_with(
         &mut self,
         formula: &Formula,
@@ -43,14 +43,19 @@ impl Manager {
         let mut node = self.constant(is_cnf);
         self.run(|manager| {
             manager.as_one_call(|manager| {
-                let (mut remaining, mut sorted_at): (Vec<usize>, _) = ((0..formula.clause_count()).collect(), None);
-                for done in 1..=formula.clause_count() {
+                let (mut remaining, mut sorted_at): (Vec<usize>, _) = ((0..formula.constraint_count()).collect(), None);
+                for done in 1..=formula.constraint_count() {
                     if sorted_at.replace(manager.revision.reshapings) != Some(manager.revision.reshapings) {
                         compiler::sort_bottom_up(formula, manager.vtree(), &mut remaining);
                         remaining.reverse();
                     }
-                    let literals = formula.clause(remaining.pop().expect("a clause for each round"));
-                    let part = if is_cnf { manager.clause(literals)? } else { manager.term(literals)? };
+                    let index = remaining.pop().expect("a clause for each round");
+                    let literals = formula.constraint(index);
+                    let part = match (index < formula.clause_count(), is_cnf) {
+                        (true, true) => manager.clause(literals)?,
+                        (true, false) => manager.term(literals)?,
+                        (false, _) => manager.build(|store| store.parity(literals))?,
+                    };
                     let next = manager.apply(node, part, if is_cnf { Operator::AND } else { Operator::OR })?;
                     manager.reference(next)?;
                     manager.release(std::mem::replace(&mut node, next))?;

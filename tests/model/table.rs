@@ -46,7 +46,11 @@ impl Table {
     pub fn of_formula(variables: u32, formula: &Formula) -> Table {
         let is_cnf = formula.normal_form == NormalForm::Cnf;
         let decides = |row, clause: &[i32]| clause.iter().all(|&literal| Table::satisfies(row, literal) != is_cnf);
-        Table::new(variables, |row| formula.clauses().any(|clause| decides(row, clause)) != is_cnf)
+        let is_odd = |row, parity: &[i32]| parity.iter().filter(|&&it| Table::satisfies(row, it)).count() % 2 == 1;
+        Table::new(variables, |row| {
+            let by_parity = formula.parities().any(|parity| is_odd(row, parity) != is_cnf);
+            (by_parity || formula.clauses().any(|clause| decides(row, clause))) != is_cnf
+        })
     }
 
     /// Evaluates the node's `.sdd` text, which unlike `Manager::elements` leaves no handles behind.

@@ -1,0 +1,95 @@
+//! Parities: as clauses where they are short, and as diagrams.
+
+use super::Formula;
+use crate::error::Result;
+use crate::limits::Meter;
+use crate::store::{Edge, Store};
+use crate::vtree::Place;
+
+/// A parity of up to this many variables becomes its 16 clauses or fewer, which every plan can reason with.
+const LONGEST_AS_CLAUSES: usize = 5;
+/// The inputs of one link of a parity that is cut up. Three need as few clauses as two, and half the links.
+const LINK: usize = 3;
+
+/// A demand on the number of true variables in a set.
+pub(super) struct Parity {
+    /// Sorted and distinct.
+    pub variables: Vec<u32>,
+    pub is_odd: bool,
+}
+
+impl Parity {
+    /// From literals and truth values, of which an odd or an even number is to be true.
+    pub fn new(literals: impl Iterator<Item = std::result::Result<i32, bool>>, mut is_odd: bool) -> Parity {
+        let mut all = Vec::new();
+        for literal in literals {
+            is_odd ^= literal.map_or_else(|value| value, |literal| literal < 0);
+            all.extend(literal.ok().map(i32::unsigned_abs));
+        }
+        all.sort_unstable();
+        let variables = all.chunk_by(u32::eq).filter(|run| run.len() % 2 == 1).map(|run| run[0]).collect();
+        Parity { variables, is_odd }
+    }
+
+    /// Adds it to a CNF, as sorted clauses if it is short.
+    pub fn add_to(&self, formula: &mut Formula) -> Result<()> {
+        let mut literals: Vec<i32> = self.variables.iter().map(|&variable| variable as i32).collect();
+        if literals.len() > LONGEST_AS_CLAUSES {
+            literals[0] *= if self.is_odd { 1 } else { -1 };
+            return formula.add_parity(&literals);
+        }
+        for forbidden in (0u32..1 << literals.len()).filter(|bits| (bits.count_ones() % 2 == 1) != self.is_odd) {
+            for (at, literal) in literals.iter_mut().enumerate() {
+                *literal = if forbidden >> at & 1 == 1 { -literal.abs() } else { literal.abs() };
+            }
+            formula.add_clause(&literals)?;
+        }
+        Ok(())
+    }
+}
+
+/// A clean formula with each parity cut into short ones. The variables that link them are numbered after the
+/// formula's own and are functions of those, so the number of models stays.
+#[allow(dead_code, reason = "for the counter")]
+pub(super) fn without_parities(clean: &Formula, meter: &Meter) -> Result<Formula> {
+    meter.check_memory(2 * clean.bytes())?;
+    let mut result = Formula::cnf(clean.variable_count(), clean.clauses())?;
+    for parity in clean.parities() {
+        let (mut link, mut rest) = (vec![parity[0]], &parity[1..]);
+        while rest.len() > LINK {
+            meter.charge(1 << LINK)?;
+            meter.check_memory(clean.bytes() + result.bytes())?;
+            let sum = result.variable_count() as i32 + 1;
+            link.extend(rest[..LINK - 1].iter().chain([&sum]));
+            Parity::new(link.drain(..).map(Ok), false).add_to(&mut result)?;
+            link.push(sum);
+            rest = &rest[LINK - 1..];
+        }
+        Parity::new(link.iter().chain(rest).map(|&literal| Ok(literal)), true).add_to(&mut result)?;
+    }
+    Ok(result)
+}
+
+impl Store {
+    /// True when an odd number of the literals is. Joining them along the vtree keeps the work linear.
+    pub(crate) fn parity(&mut self, literals: &[i32]) -> Result<Edge> {
+        let Parity { mut variables, is_odd } = Parity::new(literals.iter().map(|&literal| Ok(literal)), true);
+        variables.sort_unstable_by_key(|&variable| self.vtree[self.vtree.leaf(variable)].first);
+        // Each part waits, with the vtree node at which it meets the next, for all that lies to its right there.
+        let mut waiting: Vec<(Place, Edge)> = Vec::new();
+        let mut sum = Edge::FALSE;
+        for (at, &variable) in variables.iter().enumerate() {
+            self.charge(1)?;
+            let leaf = self.vtree.leaf(variable);
+            let meeting = variables.get(at + 1).map(|&next| self.vtree.lca(leaf, self.vtree.leaf(next)));
+            sum = self.literal(variable as i32);
+            while let Some((_, left)) =
+                waiting.pop_if(|(place, _)| meeting.is_none_or(|top| self.vtree[top].covers(&self.vtree[*place])))
+            {
+                sum = self.xor(left, sum)?;
+            }
+            waiting.extend(meeting.map(|place| (place, sum)));
+        }
+        Ok(sum.negated_if(!is_odd))
+    }
+}
