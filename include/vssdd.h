@@ -161,6 +161,16 @@ typedef struct VssddOptions VssddOptions;
 typedef struct VssddWmcManager VssddWmcManager;
 
 /**
+ * A size, a count of nodes, or a node's id.
+ */
+typedef size_t VssddSize;
+
+/**
+ * A variable v as `v`, or its negation as `-v`. Also counts of variables, and vtree positions.
+ */
+typedef long VssddLiteral;
+
+/**
  * The state of a compilation. Later releases may add fields at the end.
  */
 typedef struct VssddProgress {
@@ -190,16 +200,6 @@ typedef struct VssddProgress {
  * Is told of a compilation's progress, on the compiling thread. A result other than 0 interrupts it.
  */
 typedef int (*VssddProgressFunc)(const struct VssddProgress *progress, void *data);
-
-/**
- * A size, a count of nodes, or a node's id.
- */
-typedef size_t VssddSize;
-
-/**
- * A variable v as `v`, or its negation as `-v`. Also counts of variables, and vtree positions.
- */
-typedef long VssddLiteral;
 
 /**
  * A weight or a weighted count.
@@ -287,6 +287,22 @@ void vssdd_options_set_time_limit(double seconds, struct VssddOptions *options);
 void vssdd_options_set_memory_limit(size_t bytes, struct VssddOptions *options);
 
 /**
+ * The most threads to work on; 1 by default. The result does not depend on it, and the limits cover them together.
+ */
+void vssdd_options_set_threads(int threads, struct VssddOptions *options);
+
+/**
+ * Projects on `vars[0..count)`, which are copied: the other variables are forgotten. A NULL `vars` ends the projection.
+ */
+void vssdd_options_set_projection(VssddSize count, const VssddLiteral *vars, struct VssddOptions *options);
+
+/**
+ * Whether `vssdd_compile` returns the smallest diagram so far when a limit or an interrupt arrives during
+ * shrinking. It sets the thread's error all the same. By default it returns NULL.
+ */
+void vssdd_options_set_keep_best(int keep, struct VssddOptions *options);
+
+/**
  * Has `vssdd_compile` call `callback` with `data` about twenty times a second. It may call this library. Later
  * calls on the new manager report no progress.
  */
@@ -304,6 +320,17 @@ VssddNode *vssdd_compile_file(const char *path, struct VssddManager **manager);
 VssddNode *vssdd_compile(const struct VssddFormula *formula,
                          const struct VssddOptions *options,
                          struct VssddManager **manager);
+
+/**
+ * The exact number of models in decimal, found without keeping a diagram. Release it with `vssdd_string_free`. It is
+ * over the options' projection, or else the formula's own. `*weighted` becomes the weighted count and `*log_weighted`
+ * the natural logarithm of its magnitude, which has a wider range; without weights, every literal weighs 1.
+ * `options` and both outputs may be NULL.
+ */
+char *vssdd_count_formula(const struct VssddFormula *formula,
+                          const struct VssddOptions *options,
+                          VssddWmc *weighted,
+                          VssddWmc *log_weighted);
 
 /**
  * Compiles on the vtree of an existing manager, under its limits. It never collects or searches there.

@@ -49,7 +49,7 @@ mod manager;
 
 mod capi;
 
-pub use compiler::{CompileOptions, Formula, NormalForm};
+pub use compiler::{CompileOptions, Count, Formula, NormalForm};
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{MAX_FILE_BYTES, Problem, ReadOptions, write_file};
 pub use limits::{Interrupt, Limits};

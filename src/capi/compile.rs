@@ -5,10 +5,11 @@ use std::ops::ControlFlow;
 use std::time::Duration;
 
 use super::arguments::{self, Output};
-use super::errors::{Fault, Outcome, guard};
+use super::errors::{Fault, Outcome, guard, invalid, report};
 use super::formulas::{VssddFormula, problem, read};
 use super::handles::{VssddManager, VssddNode, VssddVtree, free, making};
 use super::vtrees::tree_below;
+use super::{VssddLiteral, VssddSize, VssddWmc};
 use crate::{CompileOptions, Form, Formula, Limits, Manager, Phase, Problem, Progress, Vtree};
 
 /// The state of a compilation. Later releases may add fields at the end.
@@ -38,6 +39,9 @@ pub struct VssddOptions {
     shrink: Option<Duration>,
     time: Option<Duration>,
     memory: Option<usize>,
+    threads: usize,
+    projection: Option<Vec<u32>>,
+    keeps_best: bool,
     progress: VssddProgressFunc,
     /// The address of the caller's data, which only the callback looks at.
     data: usize,
@@ -48,6 +52,7 @@ impl VssddOptions {
         let mut options = CompileOptions::default();
         (options.vtree, options.form, options.search) = (self.vtree.clone(), self.form, !self.skips_search);
         options.shrink = self.shrink.unwrap_or_default();
+        (options.threads, options.projection) = (self.threads, self.projection.clone());
         options.limits = Limits { time: self.time, memory: self.memory, ..Limits::default() };
         if let (Some(callback), data) = (self.progress, self.data) {
             options.on_progress(move |progress| {
@@ -133,6 +138,40 @@ pub unsafe extern "C" fn vssdd_options_set_memory_limit(bytes: usize, options: *
     });
 }
 
+/// The most threads to work on; 1 by default. The result does not depend on it, and the limits cover them together.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_options_set_threads(threads: c_int, options: *mut VssddOptions) {
+    set("vssdd_options_set_threads", options, |options| {
+        let count = usize::try_from(threads).ok().filter(|&count| count > 0);
+        options.threads = count.ok_or_else(|| invalid(format!("{threads} is not a number of threads")))?;
+        Ok(())
+    });
+}
+
+/// Projects on `vars[0..count)`, which are copied: the other variables are forgotten. A NULL `vars` ends the projection.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_options_set_projection(
+    count: VssddSize,
+    vars: *const VssddLiteral,
+    options: *mut VssddOptions,
+) {
+    set("vssdd_options_set_projection", options, |options| {
+        let shown = || arguments::array(vars, count)?.iter().map(|&variable| arguments::variable(variable)).collect();
+        options.projection = (!vars.is_null()).then(shown).transpose()?;
+        Ok(())
+    });
+}
+
+/// Whether `vssdd_compile` returns the smallest diagram so far when a limit or an interrupt arrives during
+/// shrinking. It sets the thread's error all the same. By default it returns NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_options_set_keep_best(keep: c_int, options: *mut VssddOptions) {
+    set("vssdd_options_set_keep_best", options, |options| {
+        options.keeps_best = keep != 0;
+        Ok(())
+    });
+}
+
 /// Has `vssdd_compile` call `callback` with `data` about twenty times a second. It may call this library. Later
 /// calls on the new manager report no progress.
 #[unsafe(no_mangle)]
@@ -147,12 +186,21 @@ pub unsafe extern "C" fn vssdd_options_set_progress(
     });
 }
 
+unsafe fn for_engine(options: Option<&VssddOptions>) -> CompileOptions {
+    options.map_or_else(CompileOptions::default, |options| options.for_engine())
+}
+
 unsafe fn compile(
     formula: &Formula,
-    options: CompileOptions,
+    options: Option<&VssddOptions>,
     manager: Output<*mut VssddManager>,
 ) -> Outcome<*mut VssddNode> {
-    let (engine, node) = Manager::compile(formula, options)?;
+    let (engine, node, stopped) = Manager::compile_keeping_best(formula, for_engine(options))?;
+    match stopped {
+        Some(error) if options.is_some_and(|options| options.keeps_best) => report("vssdd_compile", error.into()),
+        Some(error) => return Err(error.into()),
+        None => {}
+    }
     let (wrapped, handles) = VssddManager::wrap_with(engine, &[node])?;
     manager.fill([wrapped]);
     Ok(handles[0])
@@ -165,7 +213,7 @@ pub unsafe extern "C" fn vssdd_compile_file(path: *const c_char, manager: *mut *
     guard("vssdd_compile_file", || {
         let manager = Output::new(manager)?;
         let problem = read(0, |options| Ok(Problem::read(arguments::path(path)?, options)?))?;
-        compile(&problem.formula, CompileOptions::default(), manager)
+        compile(&problem.formula, None, manager)
     })
 }
 
@@ -176,9 +224,28 @@ pub unsafe extern "C" fn vssdd_compile(
     options: *const VssddOptions,
     manager: *mut *mut VssddManager,
 ) -> *mut VssddNode {
-    guard("vssdd_compile", || {
-        let options = options.as_ref().map_or_else(CompileOptions::default, |options| options.for_engine());
-        compile(&problem(formula)?.formula, options, Output::new(manager)?)
+    guard("vssdd_compile", || compile(&problem(formula)?.formula, options.as_ref(), Output::new(manager)?))
+}
+
+/// The exact number of models in decimal, found without keeping a diagram. Release it with `vssdd_string_free`. It is
+/// over the options' projection, or else the formula's own. `*weighted` becomes the weighted count and `*log_weighted`
+/// the natural logarithm of its magnitude, which has a wider range; without weights, every literal weighs 1.
+/// `options` and both outputs may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_count_formula(
+    formula: *const VssddFormula,
+    options: *const VssddOptions,
+    weighted: *mut VssddWmc,
+    log_weighted: *mut VssddWmc,
+) -> *mut c_char {
+    guard("vssdd_count_formula", || {
+        let count = problem(formula)?.count(for_engine(options.as_ref()))?;
+        let decimal = arguments::allocated(count.models.to_string().as_bytes())?;
+        let weight = count.weighted.unwrap_or_else(|| (&count.models).into());
+        for (target, value) in [(weighted, weight.to_f64()), (log_weighted, weight.abs().ln())] {
+            Output::new(target).iter().for_each(|output| output.fill([value]));
+        }
+        Ok(decimal.cast())
     })
 }
 

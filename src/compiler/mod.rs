@@ -7,6 +7,7 @@ mod annealing;
 mod attempt;
 mod bottom_up;
 mod chain;
+mod count;
 mod dissection;
 mod formula;
 mod given;
@@ -24,10 +25,11 @@ mod top_down;
 use std::time::{Duration, Instant};
 
 pub(crate) use bottom_up::sort_bottom_up;
+pub use count::Count;
 pub use formula::{Formula, NormalForm};
 pub use options::CompileOptions;
 
-use crate::error::{Result, unless_out_of_memory, unless_spent};
+use crate::error::{Error, Result, unless_out_of_memory, unless_spent};
 use crate::limits::{Allowance, Meter};
 use crate::progress::{Phase, Reporter};
 use crate::store::{Edge, Form, Handles, Pin, Store};
@@ -87,25 +89,31 @@ impl Compiled {
     }
 }
 
-/// A fresh store, and the formula's function in it.
-pub(crate) fn compile(formula: &Formula, options: CompileOptions) -> Result<(Store, Edge)> {
+/// A fresh store, the formula's function in it, and the limit that cut the shrinking short, if one did.
+pub(crate) fn compile(formula: &Formula, options: CompileOptions) -> Result<(Store, Edge, Option<Error>)> {
+    let shown = options.shown(formula.variable_count())?;
     let mut meter = Meter::started(options.limits);
     meter.reporter = options.progress.map(Reporter::new);
     meter.check_memory(Vtree::bytes_for(formula.variable_count()))?;
     let clean = simplify::clean(formula, &meter)?;
-    let (mut compiled, shrink_until) = match &options.vtree {
-        Some(vtree) => (given::compile(&clean, vtree, &meter)?, deadline(options.shrink)),
-        None => compile_freely(&clean, options.search, options.shrink, &meter)?,
+    let mut compiled = match &options.vtree {
+        Some(vtree) => given::compile(&clean, vtree, &meter)?,
+        None => compile_freely(&clean, options.search, Duration::ZERO, &meter)?.0,
     };
+    let root = compiled.store.unpin(compiled.root).negated_if(formula.normal_form == NormalForm::Dnf);
+    let hidden = (0..).zip(shown.iter().flatten()).skip(1).filter(|(_, shown)| !**shown);
+    let hidden: Vec<Edge> = hidden.map(|(variable, _)| compiled.store.literal(variable)).collect();
+    let root = compiled.store.on_behalf_of(&meter, |store| store.exists(root, &hidden))?;
+    let mut compiled = Compiled::new(compiled.store, root);
+    let mut stopped = None;
     if !options.shrink.is_zero() {
         meter.enter(Phase::Shrinking);
-        compiled
-            .store
-            .on_behalf_of(&meter, |store| store.shrink(shrink_until.saturating_duration_since(Instant::now())))?;
+        stopped = compiled.store.on_behalf_of(&meter, |store| store.shrink(options.shrink)).err();
+        meter.start_call();
     }
     let (mut store, root) = compiled.into_form(options.form, meter)?;
     store.meter.reporter = None;
-    Ok((store, root.negated_if(formula.normal_form == NormalForm::Dnf)))
+    Ok((store, root, stopped))
 }
 
 /// The formula's function on a store's own vtree. The work is done elsewhere, so nothing here is collected.

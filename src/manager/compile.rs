@@ -3,8 +3,9 @@
 use std::num::NonZeroUsize;
 
 use super::{Manager, Node};
-use crate::compiler::{self, CompileOptions, Formula, NormalForm};
+use crate::compiler::{self, CompileOptions, Count, Formula, NormalForm};
 use crate::error::{Error, Result};
+use crate::formats::Problem;
 use crate::ops::Operator;
 use crate::vtree::Vtree;
 
@@ -12,10 +13,17 @@ impl Manager {
     /// A new manager with the diagram of a formula, unreferenced. Unless the options give a vtree, one is chosen.
     /// The manager keeps the options' limits.
     pub fn compile(formula: &Formula, options: CompileOptions) -> Result<(Manager, Node)> {
+        let (manager, node, stopped) = Manager::compile_keeping_best(formula, options)?;
+        stopped.map_or(Ok((manager, node)), Err)
+    }
+
+    /// As [`compile`](Self::compile), but a limit or an interrupt that arrives during shrinking does not lose the
+    /// diagram: the smallest so far is returned, with the error beside it.
+    pub fn compile_keeping_best(formula: &Formula, options: CompileOptions) -> Result<(Manager, Node, Option<Error>)> {
         options.vtree.iter().try_for_each(|vtree| check_covers(vtree, formula))?;
-        let (store, root) = compiler::compile(formula, options)?;
+        let (store, root, stopped) = compiler::compile(formula, options)?;
         let (manager, nodes) = Manager::with_roots(store, &[root])?;
-        Ok((manager, nodes[0]))
+        Ok((manager, nodes[0], stopped))
     }
 
     /// The diagram of a formula on this manager's vtree, which stays as it is. Nothing is collected.
@@ -76,6 +84,39 @@ impl Manager {
         let result = calls(self);
         self.store.meter.is_nested = false;
         result
+    }
+}
+
+impl Formula {
+    /// Counts the models without keeping a diagram, which is often far quicker. `weights` has those of v and of ¬v at
+    /// index v − 1; variables past its end weigh 1. Of the options, the projection, the threads, the limits and the
+    /// progress callback apply.
+    pub fn count(&self, weights: Option<&[(f64, f64)]>, mut options: CompileOptions) -> Result<Count> {
+        options.vtree = None;
+        let shown = options.projection.clone().unwrap_or_else(|| (1..=self.variable_count()).collect());
+        let (mut manager, node) = Manager::compile(self, options)?;
+        let hidden = (1..=self.variable_count()).filter(|variable| !shown.contains(variable));
+        let all_false = manager.term(&hidden.map(|variable| -(variable as i32)).collect::<Vec<_>>())?;
+        let node = manager.and(node, all_false)?;
+        let weigh = |adjust: fn(f64) -> f64| {
+            let Some(weights) = weights else { return Ok::<_, Error>(None) };
+            let mut counter = manager.weighted_counter(node, false)?;
+            for &variable in &shown {
+                let (positive, negative) = weights.get(variable as usize - 1).copied().unwrap_or((1.0, 1.0));
+                counter.set_weight(variable as i32, adjust(positive))?;
+                counter.set_weight(-(variable as i32), adjust(negative))?;
+            }
+            counter.propagate_wide().map(Some)
+        };
+        Ok(Count { models: manager.model_count(node)?, weighted: weigh(|w| w)?, weighted_magnitude: weigh(f64::abs)? })
+    }
+}
+
+impl Problem {
+    /// As [`Formula::count`], with the problem's weights, and with its projection unless the options have one.
+    pub fn count(&self, mut options: CompileOptions) -> Result<Count> {
+        options.projection = options.projection.or_else(|| self.projection.clone());
+        self.formula.count(self.weights.as_deref(), options)
     }
 }
 
