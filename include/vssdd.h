@@ -358,14 +358,25 @@ void vssdd_clear_error(void);
 const char *vssdd_version(void);
 
 /**
- * Saves a `.vtree` file. Every save returns 1, or 0 with any old file left whole.
+ * Saves a `.vtree` file. Every save returns 1 or 0, and unless it is in place, a failure leaves any old file whole.
  */
 int vssdd_vtree_save(const char *path, const VssddVtree *vtree);
+
+/**
+ * As `vssdd_vtree_save`, but writes the named file itself, as `fopen` would, and does not wait for the disk. Whoever
+ * holds the file open sees the content, and its folder need not be writable. A failure leaves it cut short.
+ */
+int vssdd_vtree_save_in_place(const char *path, const VssddVtree *vtree);
 
 /**
  * Draws a vtree for Graphviz.
  */
 int vssdd_vtree_save_as_dot(const char *path, const VssddVtree *vtree);
+
+/**
+ * As `vssdd_vtree_save_as_dot`, in place: see `vssdd_vtree_save_in_place`.
+ */
+int vssdd_vtree_save_as_dot_in_place(const char *path, const VssddVtree *vtree);
 
 /**
  * The text of a `.vtree` file. Release it with `vssdd_string_free`.
@@ -388,6 +399,11 @@ VssddVtree *vssdd_vtree_read_buffer(const void *data, size_t size);
 int vssdd_save(const char *path, VssddNode *node);
 
 /**
+ * As `vssdd_save`, in place: see `vssdd_vtree_save_in_place`.
+ */
+int vssdd_save_in_place(const char *path, VssddNode *node);
+
+/**
  * The text of a `.sdd` file for the present vtree. Release it with `vssdd_string_free`.
  */
 char *vssdd_to_string(VssddNode *node);
@@ -408,9 +424,19 @@ VssddNode *vssdd_read_buffer(const void *data, size_t size, struct VssddManager 
 int vssdd_save_as_dot(const char *path, VssddNode *node);
 
 /**
+ * As `vssdd_save_as_dot`, in place: see `vssdd_vtree_save_in_place`.
+ */
+int vssdd_save_as_dot_in_place(const char *path, VssddNode *node);
+
+/**
  * Draws the nodes at the vtree's root, dead or live, for Graphviz as plain SDDs.
  */
 int vssdd_shared_save_as_dot(const char *path, struct VssddManager *manager);
+
+/**
+ * As `vssdd_shared_save_as_dot`, in place: see `vssdd_vtree_save_in_place`.
+ */
+int vssdd_shared_save_as_dot_in_place(const char *path, struct VssddManager *manager);
 
 /**
  * Draws the shared diagram for Graphviz, with shifts on its edges, beside its vtree. `names` is NULL, or has n + 1

@@ -49,9 +49,12 @@ mod manager;
 
 mod capi;
 
+#[cfg(feature = "cli")]
+pub mod command;
+
 pub use compiler::{CompileOptions, Count, Formula, NormalForm};
 pub use error::{Error, ErrorKind, Result};
-pub use formats::{MAX_FILE_BYTES, Problem, ReadOptions, write_file};
+pub use formats::{MAX_FILE_BYTES, Problem, ReadOptions, write_file, write_file_in_place};
 pub use limits::{Interrupt, Limits};
 pub use manager::{Manager, Node, NodeKind, Scope, Usage};
 pub use num_bigint::BigUint;

@@ -164,6 +164,7 @@ c_tests! {
     cpp_wrapper: "wrapper.cpp" with Vssdd;
     drop_in_shared: "drop_in.c" with Sdd, Vssdd;
     drop_in_static: "drop_in.c" with StaticSdd, StaticVssdd;
+    drop_in_files: "drop_in_files.c" with Sdd, Vssdd;
     own_compiler_layer: "own_compiler_layer.c" with StaticSdd;
 }
 

@@ -1,4 +1,4 @@
-//! Vtrees and diagrams to and from files and memory. A save returns 1, or 0 with any old file left whole.
+//! Vtrees and diagrams to and from files and memory.
 
 use std::collections::BTreeMap;
 use std::ffi::{CStr, c_char, c_int, c_void};
@@ -9,13 +9,17 @@ use super::arguments::{self, Output, allocated, array, bytes};
 use super::errors::{Outcome, guard};
 use super::handles::{VssddManager, VssddNode, VssddVtree, enter, making, on_manager, on_node, on_vtree};
 use super::vtrees::{owned, tree_below};
-use crate::{Limits, Manager, Node, Result, Vtree, VtreeId, write_file};
+use crate::{Limits, Manager, Node, Result, Vtree, VtreeId, write_file, write_file_in_place};
 
 /// Stands for a buffer in error messages.
 pub(super) const BUFFER: &str = "buffer";
 
 unsafe fn save(path: *const c_char, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Outcome<c_int> {
     Ok(write_file(&arguments::path(path)?, content).map(|()| 1)?)
+}
+
+unsafe fn save_in_place(path: *const c_char, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Outcome<c_int> {
+    Ok(write_file_in_place(&arguments::path(path)?, content).map(|()| 1)?)
 }
 
 unsafe fn buffer(size: *mut usize, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Outcome<*mut c_char> {
@@ -44,10 +48,19 @@ unsafe fn in_tree<T>(node: &VssddVtree, body: impl FnOnce(&Vtree, VtreeId) -> Ou
     body(&tree, tree[place].id)
 }
 
-/// Saves a `.vtree` file. Every save returns 1, or 0 with any old file left whole.
+/// Saves a `.vtree` file. Every save returns 1 or 0, and unless it is in place, a failure leaves any old file whole.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_save(path: *const c_char, vtree: *const VssddVtree) -> c_int {
     on_vtree("vssdd_vtree_save", vtree, |node| in_tree(node, |tree, top| save(path, |out| tree.write(top, out))))
+}
+
+/// As `vssdd_vtree_save`, but writes the named file itself, as `fopen` would, and does not wait for the disk. Whoever
+/// holds the file open sees the content, and its folder need not be writable. A failure leaves it cut short.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_vtree_save_in_place(path: *const c_char, vtree: *const VssddVtree) -> c_int {
+    on_vtree("vssdd_vtree_save_in_place", vtree, |node| {
+        in_tree(node, |tree, top| save_in_place(path, |out| tree.write(top, out)))
+    })
 }
 
 /// Draws a vtree for Graphviz.
@@ -55,6 +68,14 @@ pub unsafe extern "C" fn vssdd_vtree_save(path: *const c_char, vtree: *const Vss
 pub unsafe extern "C" fn vssdd_vtree_save_as_dot(path: *const c_char, vtree: *const VssddVtree) -> c_int {
     on_vtree("vssdd_vtree_save_as_dot", vtree, |node| {
         in_tree(node, |tree, top| save(path, |out| tree.write_dot(top, out)))
+    })
+}
+
+/// As `vssdd_vtree_save_as_dot`, in place: see `vssdd_vtree_save_in_place`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_vtree_save_as_dot_in_place(path: *const c_char, vtree: *const VssddVtree) -> c_int {
+    on_vtree("vssdd_vtree_save_as_dot_in_place", vtree, |node| {
+        in_tree(node, |tree, top| save_in_place(path, |out| tree.write_dot(top, out)))
     })
 }
 
@@ -82,6 +103,12 @@ pub unsafe extern "C" fn vssdd_vtree_read_buffer(data: *const c_void, size: usiz
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_save(path: *const c_char, node: *mut VssddNode) -> c_int {
     on_node("vssdd_save", node, |state, node| save(path, |out| state.engine.write_sdd(node, out)))
+}
+
+/// As `vssdd_save`, in place: see `vssdd_vtree_save_in_place`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_save_in_place(path: *const c_char, node: *mut VssddNode) -> c_int {
+    on_node("vssdd_save_in_place", node, |state, node| save_in_place(path, |out| state.engine.write_sdd(node, out)))
 }
 
 /// The text of a `.sdd` file for the present vtree. Release it with `vssdd_string_free`.
@@ -114,11 +141,27 @@ pub unsafe extern "C" fn vssdd_save_as_dot(path: *const c_char, node: *mut Vssdd
     on_node("vssdd_save_as_dot", node, |state, node| save(path, |out| state.engine.write_sdd_dot(&[node], out)))
 }
 
+/// As `vssdd_save_as_dot`, in place: see `vssdd_vtree_save_in_place`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_save_as_dot_in_place(path: *const c_char, node: *mut VssddNode) -> c_int {
+    on_node("vssdd_save_as_dot_in_place", node, |state, node| {
+        save_in_place(path, |out| state.engine.write_sdd_dot(&[node], out))
+    })
+}
+
 /// Draws the nodes at the vtree's root, dead or live, for Graphviz as plain SDDs.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_shared_save_as_dot(path: *const c_char, manager: *mut VssddManager) -> c_int {
     on_manager("vssdd_shared_save_as_dot", manager, |state| {
         save(path, |out| state.engine.write_sdd_dot(&state.engine.nodes_at_root(), out))
+    })
+}
+
+/// As `vssdd_shared_save_as_dot`, in place: see `vssdd_vtree_save_in_place`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_shared_save_as_dot_in_place(path: *const c_char, manager: *mut VssddManager) -> c_int {
+    on_manager("vssdd_shared_save_as_dot_in_place", manager, |state| {
+        save_in_place(path, |out| state.engine.write_sdd_dot(&state.engine.nodes_at_root(), out))
     })
 }
 

@@ -51,6 +51,13 @@ static inline void check(const char* call) {
 /* PySDD frees vtree nodes that it has only borrowed. vssdd refuses, which is all that is needed. */
 #define vssdd_vtree_free(vtree) (vssdd_vtree_free(vtree), vssdd_clear_error())
 
+/* The package writes the named file itself, and its callers may hold that file open. */
+#define vssdd_save vssdd_save_in_place
+#define vssdd_save_as_dot vssdd_save_as_dot_in_place
+#define vssdd_shared_save_as_dot vssdd_shared_save_as_dot_in_place
+#define vssdd_vtree_save vssdd_vtree_save_in_place
+#define vssdd_vtree_save_as_dot vssdd_vtree_save_as_dot_in_place
+
 /* Every figure is that of the plain SDDs. */
 #define vssdd_size vssdd_sdd_size
 #define vssdd_count vssdd_sdd_count

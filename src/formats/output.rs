@@ -1,6 +1,6 @@
-//! Saving to a path, so that a failure leaves the old file whole.
+//! Saving to a path: in one step, so that a failure leaves the old file whole, or in place.
 
-use std::fs::{self, Metadata, OpenOptions};
+use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
@@ -21,10 +21,21 @@ impl From<io::Error> for Error {
 /// Saves what `content` writes. A regular file is replaced in one step once all is written; devices, pipes and open
 /// descriptors are written to directly. I/O errors gain the path, and other errors of `content` pass unchanged.
 pub fn write_file(path: &Path, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    save(path, content).map_err(|error| match error.kind() {
+    save(path, content).map_err(|error| naming(path, error))
+}
+
+/// As [`write_file`], but empties and writes the named file itself, as C's `fopen` does, and does not wait for the
+/// disk. Whoever holds the file open sees the content, and its folder need not be writable. A failure leaves it cut
+/// short.
+pub fn write_file_in_place(path: &Path, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    File::create(path).map_err(Error::from).and_then(|file| stream(file, content)).map_err(|error| naming(path, error))
+}
+
+fn naming(path: &Path, error: Error) -> Error {
+    match error.kind() {
         ErrorKind::Io => Error::new(ErrorKind::Io, format!("cannot write {}: {error}", path.display())),
         _ => error,
-    })
+    }
 }
 
 fn save(path: &Path, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
@@ -84,7 +95,7 @@ fn replace(target: &Path, old: Option<Metadata>, content: impl FnOnce(&mut dyn W
     if old.is_some() {
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     }
-    let path = folder_of(target).join(format!(".vssdd-{:016x}.tmp", fresh_seed()));
+    let path = folder_of(target).join(format!(".vssdd-{}-{:016x}.tmp", std::process::id(), fresh_seed()));
     let temporary = NamedTempFile::from_parts(options.open(&path)?, TempPath::try_from_path(path)?);
     let file = temporary.as_file();
     stream(file, content)?;

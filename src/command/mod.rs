@@ -1,7 +1,5 @@
 //! The `vssdd` command: compiles a formula, measures and queries the diagram, and saves it.
 
-#![forbid(unsafe_code)]
-
 mod arguments;
 mod compile;
 mod countdown;
@@ -16,23 +14,36 @@ mod read;
 mod refine;
 mod save;
 mod session;
+mod signals;
 mod text;
 mod watchdog;
 
-use std::process::exit;
+use std::ffi::OsString;
 
 use arguments::Arguments;
-use failure::Outcome;
+use failure::{BAD_USAGE_STATUS, Outcome};
 use session::Session;
 
-fn main() {
-    let mut session = Session::start(Arguments::from_command_line());
-    if let Err(failure) = run(&mut session) {
-        exit(session.fail(failure));
-    }
+/// Runs the command on a command line that starts with the program's name, and returns the exit status.
+///
+/// This is meant as the whole of a `main`. It uses the standard streams, installs signal handlers for good, leaves
+/// its diagram for the system to free, and ends the process if a run that has to stop is blocked.
+pub fn run(command_line: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
+    let arguments = match Arguments::from_command_line(command_line.into_iter().map(Into::into).collect()) {
+        Ok(arguments) => arguments,
+        Err(message) => {
+            // A failure here has nowhere to be reported.
+            let _ = message.print();
+            return if message.use_stderr() { BAD_USAGE_STATUS } else { 0 };
+        }
+    };
+    let mut session = Session::start(arguments);
+    let status = take_steps(&mut session).map_or_else(|failure| session.fail(failure), |()| 0);
+    session.watchdog.dismiss();
+    status
 }
 
-fn run(session: &mut Session) -> Outcome {
+fn take_steps(session: &mut Session) -> Outcome {
     let arguments = session.arguments.clone();
     session.output.say("");
     let mut diagram = match arguments.formula() {

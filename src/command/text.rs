@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 
-use vssdd::WideFloat;
+use crate::WideFloat;
 
-use crate::diagram::Diagram;
-use crate::failure::Outcome;
-use crate::numbers::{decimal, grouped, seconds};
-use crate::queries::Answers;
-use crate::session::Session;
+use super::diagram::Diagram;
+use super::failure::Outcome;
+use super::numbers::{decimal, grouped, seconds};
+use super::queries::Answers;
+use super::session::Session;
 
 /// The block of sizes and counts that follows each step. The trailing spaces are the `sdd` command's.
 pub fn print_figures(diagram: &mut Diagram, session: &mut Session) -> Outcome {
@@ -98,7 +98,7 @@ impl Labels {
             let is_plain = !name.starts_with('-')
                 && !name.bytes().all(|byte| byte.is_ascii_digit())
                 && !name.contains(|c: char| c.is_whitespace() || c.is_control() || "\"\\".contains(c));
-            if is_plain { name.into() } else { serde_json::Value::from(name).to_string() }
+            if is_plain { name.into() } else { super::json::string(name).to_string() }
         };
         Labels(names.iter().map(|(&variable, name)| (variable, label(name))).collect())
     }

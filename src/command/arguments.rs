@@ -1,12 +1,13 @@
 //! The command line: the flags of the SDD package's `sdd` and of `pysdd`, and our own.
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use crate::{Form, VtreeKind};
 use clap::error::ErrorKind;
 use clap::{ArgAction, ArgGroup, CommandFactory, Parser};
-use vssdd::{Form, VtreeKind};
 
 const INPUT: &str = "Input";
 const VTREE: &str = "Vtree and search";
@@ -19,6 +20,7 @@ const LIMITS: &str = "Limits";
 #[derive(Parser)]
 #[command(
     name = "vssdd",
+    bin_name = "vssdd",
     version,
     disable_version_flag = true,
     args_override_self = true,
@@ -134,9 +136,9 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    /// Ends the process after the help or the version, and with status 2 on bad usage.
-    pub fn from_command_line() -> Arguments {
-        let mut arguments = Arguments::parse();
+    /// The error is the help, the version, or a complaint about the usage.
+    pub fn from_command_line(words: Vec<OsString>) -> Result<Arguments, clap::Error> {
+        let mut arguments = Arguments::try_parse_from(words)?;
         if let Some(VtreeKind::Random(seed)) = &mut arguments.kind {
             *seed = arguments.seed;
         }
@@ -144,9 +146,9 @@ impl Arguments {
         let searches = arguments.post_search || arguments.shrink.is_some() || arguments.search_every().is_some();
         if searches && arguments.form != Form::Trimmed {
             let cause = "-q, --shrink and -r above 0 change the vtree, which needs --form trimmed";
-            Arguments::command().error(ErrorKind::ArgumentConflict, cause).exit();
+            return Err(Arguments::command().error(ErrorKind::ArgumentConflict, cause));
         }
-        arguments
+        Ok(arguments)
     }
 
     /// The CNF or DNF to compile, unless the input is a diagram.

@@ -2,8 +2,9 @@
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
-pub const BAD_INPUT_STATUS: i32 = 1;
-pub const LIMIT_STATUS: i32 = 3;
+pub const BAD_INPUT_STATUS: u8 = 1;
+pub const BAD_USAGE_STATUS: u8 = 2;
+pub const LIMIT_STATUS: u8 = 3;
 
 pub enum Failure {
     /// Bad input or a failed write.
@@ -14,8 +15,8 @@ pub enum Failure {
     ClosedPipe,
 }
 
-impl From<vssdd::Error> for Failure {
-    fn from(error: vssdd::Error) -> Failure {
+impl From<crate::Error> for Failure {
+    fn from(error: crate::Error) -> Failure {
         if error.is_limit() { Failure::Limit(error.to_string()) } else { Failure::Error(error.to_string()) }
     }
 }

@@ -3,9 +3,9 @@
 use std::fmt::{Display, Write as _};
 use std::io::{self, Write};
 
-use crate::arguments::Arguments;
-use crate::failure::{Failure, Outcome};
-use crate::progress::StatusLine;
+use super::arguments::Arguments;
+use super::failure::{Failure, Outcome};
+use super::progress::StatusLine;
 
 const BUFFER_BYTES: usize = 32 << 10;
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use vssdd::WideFloat;
+use crate::WideFloat;
 
 /// A whole number with commas between its thousands.
 pub fn grouped(number: impl ToString) -> String {

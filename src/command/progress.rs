@@ -5,10 +5,10 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::{CompileOptions, Progress};
 use parking_lot::Mutex;
-use vssdd::{CompileOptions, Progress};
 
-use crate::numbers::grouped;
+use super::numbers::grouped;
 
 /// A run that ends sooner shows nothing.
 const QUIET_START: Duration = Duration::from_millis(500);

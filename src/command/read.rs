@@ -5,12 +5,12 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::time::Instant;
 
-use vssdd::{MAX_FILE_BYTES, Manager, Node, Problem, ReadOptions, Vtree};
+use crate::{MAX_FILE_BYTES, Manager, Node, Problem, ReadOptions, Vtree};
 
-use crate::diagram::Diagram;
-use crate::failure::{Failure, Outcome};
-use crate::numbers::seconds;
-use crate::session::Session;
+use super::diagram::Diagram;
+use super::failure::{Failure, Outcome};
+use super::numbers::seconds;
+use super::session::Session;
 
 /// The diagram of `--load` or `-s`.
 pub fn diagram(session: &mut Session) -> Outcome<Diagram> {

@@ -9,12 +9,12 @@ use std::sync::{Arc, Once, OnceLock, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
-use vssdd::Limits;
+use crate::Limits;
 
-use crate::arguments::Arguments;
-use crate::failure::{Failure, LIMIT_STATUS, Outcome};
-use crate::progress::StatusLine;
+use super::arguments::Arguments;
+use super::failure::{Failure, LIMIT_STATUS, Outcome};
+use super::progress::StatusLine;
+use super::signals;
 
 const TICK: Duration = Duration::from_millis(25);
 /// How long the main thread gets to stop by itself.
@@ -27,6 +27,7 @@ pub struct Watchdog {
     timeout: Option<Duration>,
     limits: Limits,
     is_signalled: Arc<AtomicBool>,
+    is_dismissed: AtomicBool,
     cause: OnceLock<String>,
     announcement: Once,
     /// Under `--mc`, until an `s` line is on its way.
@@ -41,20 +42,16 @@ impl Watchdog {
             timeout: arguments.timeout,
             limits: Limits { memory: arguments.memory_limit, ..Limits::default() },
             is_signalled: Arc::default(),
+            is_dismissed: AtomicBool::new(false),
             cause: OnceLock::new(),
             announcement: Once::new(),
             owes_verdict: AtomicBool::new(arguments.mc),
             status,
         });
-        // Once this signal is caught, a write beyond the limit on file sizes fails like any other, and is cleaned up.
-        #[cfg(unix)]
-        let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
         let watcher = watchdog.clone();
         // Without the thread nothing would act on a signal, so then they keep their default action.
-        let watching = thread::Builder::new().spawn(move || watcher.watch()).and_then(|_| {
-            let register = |signal| signal_hook::flag::register(signal, watchdog.is_signalled.clone());
-            register(SIGINT).and(register(SIGTERM))
-        });
+        let watching =
+            thread::Builder::new().spawn(move || watcher.watch()).and_then(|_| signals::catch(&watchdog.is_signalled));
         if let Err(cause) = watching {
             watchdog.status.complain(&format!("warning: cannot watch for limits and signals: {cause}"));
         }
@@ -95,9 +92,17 @@ impl Watchdog {
         });
     }
 
+    /// Ends the watch, since the run is over.
+    pub fn dismiss(&self) {
+        self.is_dismissed.store(true, Ordering::Relaxed);
+    }
+
     fn watch(self: Arc<Self>) {
         let cause = loop {
             thread::sleep(TICK);
+            if self.is_dismissed.load(Ordering::Relaxed) {
+                return;
+            }
             self.check_memory();
             if let Err(Failure::Limit(cause)) = self.check() {
                 break cause;
@@ -113,7 +118,7 @@ impl Watchdog {
             done.send(())
         });
         let _ = wait.recv_timeout(2 * GRACE);
-        signal_hook::low_level::exit(LIMIT_STATUS);
+        signal_hook::low_level::exit(LIMIT_STATUS.into());
     }
 
     /// The library counts its diagrams. This covers the rest, such as the input and the tables of a query.

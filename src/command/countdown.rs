@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
-use crate::output::Output;
+use super::output::Output;
 
 const LINE_WIDTH: usize = 100;
 const LINE_INTERVAL: Duration = Duration::from_millis(500);

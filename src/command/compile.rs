@@ -3,15 +3,15 @@
 use std::path::Path;
 use std::time::Instant;
 
-use vssdd::{CompileOptions, Formula, Manager, Node, NormalForm, Vtree, VtreeKind};
+use crate::{CompileOptions, Formula, Manager, Node, NormalForm, Vtree, VtreeKind};
 
-use crate::arguments::Arguments;
-use crate::countdown::Countdown;
-use crate::diagram::Diagram;
-use crate::failure::{Failure, Outcome};
-use crate::numbers::seconds;
-use crate::read;
-use crate::session::Session;
+use super::arguments::Arguments;
+use super::countdown::Countdown;
+use super::diagram::Diagram;
+use super::failure::{Failure, Outcome};
+use super::numbers::seconds;
+use super::read;
+use super::session::Session;
 
 pub fn file(path: &Path, session: &mut Session) -> Outcome<Diagram> {
     let problem = read::problem(path, session)?;

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use vssdd::{BigUint, Manager, Node, Problem, Result, Size, WeightedCounter, WideFloat};
+use crate::{BigUint, Manager, Node, Problem, Result, Size, WeightedCounter, WideFloat};
 
 pub struct Diagram {
     pub manager: Manager,

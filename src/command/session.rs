@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use vssdd::{Manager, Vtree};
+use crate::{Manager, Vtree};
 
-use crate::arguments::Arguments;
-use crate::failure::{BAD_INPUT_STATUS, Failure, LIMIT_STATUS, Outcome};
-use crate::output::Output;
-use crate::progress::StatusLine;
-use crate::watchdog::Watchdog;
+use super::arguments::Arguments;
+use super::failure::{BAD_INPUT_STATUS, Failure, LIMIT_STATUS, Outcome};
+use super::output::Output;
+use super::progress::StatusLine;
+use super::watchdog::Watchdog;
 
 pub struct Session {
     pub arguments: Arc<Arguments>,
@@ -47,7 +47,7 @@ impl Session {
     }
 
     /// Reports a failure, and returns the exit status.
-    pub fn fail(&mut self, failure: Failure) -> i32 {
+    pub fn fail(&mut self, failure: Failure) -> u8 {
         // The failure at hand matters more than one in writing out what came before it.
         let _ = self.output.flush();
         self.status.set_step(None);

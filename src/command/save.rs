@@ -3,12 +3,12 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use vssdd::{Result, write_file};
+use crate::{Result, write_file};
 
-use crate::diagram::Diagram;
-use crate::failure::Outcome;
-use crate::session::Session;
-use crate::watchdog::Watchdog;
+use super::diagram::Diagram;
+use super::failure::Outcome;
+use super::session::Session;
+use super::watchdog::Watchdog;
 
 pub fn requested_files(diagram: &mut Diagram, session: &mut Session) -> Outcome {
     let (arguments, node) = (session.arguments.clone(), diagram.node());

@@ -2,14 +2,14 @@
 
 use std::time::Duration;
 
-use vssdd::Manager;
+use crate::Manager;
 
-use crate::compile::compiler_shrinks;
-use crate::diagram::{Diagram, timed};
-use crate::failure::Outcome;
-use crate::numbers::{grouped, seconds};
-use crate::session::Session;
-use crate::text::{print_figures, print_statistics};
+use super::compile::compiler_shrinks;
+use super::diagram::{Diagram, timed};
+use super::failure::Outcome;
+use super::numbers::{grouped, seconds};
+use super::session::Session;
+use super::text::{print_figures, print_statistics};
 
 /// Takes the steps that the flags ask for, and reports after each.
 pub fn requested_steps(diagram: &mut Diagram, session: &mut Session) -> Outcome {

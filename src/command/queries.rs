@@ -1,10 +1,10 @@
 //! The answers to `--marginals`, `--mpe`, `--sample` and `--models`, whatever the style they are printed in.
 
-use vssdd::WideFloat;
+use crate::WideFloat;
 
-use crate::diagram::Diagram;
-use crate::failure::Outcome;
-use crate::session::Session;
+use super::diagram::Diagram;
+use super::failure::Outcome;
+use super::session::Session;
 
 /// One literal for each shown variable.
 pub type Model = Vec<i32>;

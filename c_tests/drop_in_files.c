@@ -1,0 +1,77 @@
+/* How libsdd writes and reads files. */
+
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "../src/compat/fnf.h"
+#include "check.h"
+#include "sddapi_extra.h"
+
+static const char* const starts[] = {"c An SDD", "digraph sdd", "digraph sdd", "c A vtree", "digraph vtree"};
+
+static void save(size_t kind, const char* path, SddManager* m) {
+  SddNode* node = sdd_conjoin(sdd_manager_literal(1, m), sdd_manager_literal(4, m), m);
+  if (kind == 0) sdd_save(path, node);
+  if (kind == 1) sdd_save_as_dot(path, node);
+  if (kind == 2) sdd_shared_save_as_dot(path, m);
+  if (kind == 3) sdd_vtree_save(path, sdd_manager_vtree(m));
+  if (kind == 4) sdd_vtree_save_as_dot(path, sdd_manager_vtree(m));
+}
+
+static int starts_with(FILE* file, const char* start) {
+  char line[256] = "";
+  int is_read = fgets(line, sizeof line, file) != NULL;
+  return fclose(file) == 0 && is_read && !strncmp(line, start, strlen(start));
+}
+
+static void saves_write_the_named_file_itself(void) {
+  SddManager* m = sdd_manager_create(4, 0);
+  CHECK(mkdir("locked", 0700) == 0 && write_file("locked/file", "old") && chmod("locked", 0500) == 0);
+  for (size_t kind = 0; kind < LENGTH(starts); kind++) {
+    FILE* held = fopen(write_file("held", "old"), "r");
+    save(kind, "held", m);
+    CHECK(starts_with(held, starts[kind]));
+
+    char descriptor[32];
+    held = fopen(write_file("held", "old"), "r+");
+    snprintf(descriptor, sizeof descriptor, "/dev/fd/%d", fileno(held));
+    save(kind, descriptor, m);
+    rewind(held);
+    CHECK(starts_with(held, starts[kind]));
+
+    save(kind, "locked/file", m);
+    CHECK(starts_with(fopen("locked/file", "r"), starts[kind]));
+  }
+  CHECK(chmod("locked", 0700) == 0);
+  sdd_manager_free(m);
+}
+
+static void native_saves_replace_the_file(void) {
+  VssddManager* m = vssdd_manager_create(4, 0);
+  FILE* held = fopen(write_file("held", "old"), "r");
+  CHECK(vssdd_vtree_save("held", vssdd_manager_vtree(m)) && starts_with(held, "old") && file_has("held", "vtree 7"));
+  CHECK_FAILS(vssdd_save_in_place("missing/file", vssdd_manager_true(m)), IO, "cannot write missing/file");
+  vssdd_manager_free(m);
+}
+
+static void children_share_no_temporary_name(void) {
+  VssddManager* m = vssdd_manager_create(2000, 0);
+  CHECK(vssdd_vtree_save("parent", vssdd_manager_vtree(m)));
+  for (char child = 'a'; child <= 'h'; child++) {
+    if (fork() != 0) continue;
+    int is_saved = 1;
+    for (int round = 0; round < 5; round++) is_saved &= vssdd_vtree_save((char[]){child, 0}, vssdd_manager_vtree(m));
+    vssdd_manager_free(m);
+    exit(!is_saved);
+  }
+  for (int status = 0; wait(&status) > 0;) CHECK_EQUAL(status, 0);
+  vssdd_manager_free(m);
+}
+
+int main(void) {
+  saves_write_the_named_file_itself();
+  native_saves_replace_the_file();
+  children_share_no_temporary_name();
+  return finish();
+}
