@@ -29,6 +29,8 @@ mod entropy;
 
 mod hash;
 
+mod rational;
+
 mod progress;
 
 mod limits;
@@ -47,6 +49,8 @@ mod formats;
 
 mod manager;
 
+mod owned;
+
 mod capi;
 
 #[cfg(feature = "cli")]
@@ -57,9 +61,11 @@ pub use error::{Error, ErrorKind, Result};
 pub use formats::{MAX_FILE_BYTES, Problem, ReadOptions, write_file, write_file_in_place};
 pub use limits::{Interrupt, Limits};
 pub use manager::{Manager, Node, NodeKind, Scope, Usage};
-pub use num_bigint::BigUint;
+pub use num_bigint::{BigInt, BigUint};
 pub use ops::{Models, Operator, Sampler, WeightedCounter, WideFloat};
+pub use owned::{Compiler, Context, ContextBuilder, Diagram, Upkeep, VtreeSearch};
 pub use progress::{Phase, Progress};
+pub use rational::Rational;
 pub use search::SearchSettings;
 pub use store::{Form, Size};
 pub use vtree::{MAX_VARIABLES, Side, Vtree, VtreeId, VtreeKind};

@@ -9,6 +9,7 @@ mod families;
 mod files;
 mod limits;
 mod numbers;
+mod owned;
 mod parities;
 mod search;
 mod sequences;

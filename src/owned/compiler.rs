@@ -1,0 +1,101 @@
+//! Compiling a formula to an owned diagram.
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::time::Duration;
+
+use super::Diagram;
+use crate::compiler::{CompileOptions, Formula};
+use crate::error::Result;
+use crate::limits::Limits;
+use crate::manager::Manager;
+use crate::progress::Progress;
+use crate::store::Form;
+use crate::vtree::Vtree;
+
+/// What follows a compilation on a vtree of the compiler's own choice.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum VtreeSearch {
+    /// A short search for a smaller diagram.
+    #[default]
+    Short,
+    /// Nothing.
+    Off,
+}
+
+/// Compiles a formula into a diagram with a [`Context`](crate::Context) of its own.
+///
+/// ```
+/// use std::time::Duration;
+/// use vssdd::{Compiler, Formula, Limits, VtreeSearch};
+///
+/// let limits = Limits { time: Some(Duration::from_secs(60)), ..Limits::default() };
+/// let diagram = Compiler::new().search(VtreeSearch::Off).limits(limits).compile(&Formula::cnf(2, [[1, 2]])?)?;
+/// assert_eq!(diagram.models()?.count(), 3);
+/// # Ok::<(), vssdd::Error>(())
+/// ```
+#[derive(Default)]
+#[must_use]
+pub struct Compiler(CompileOptions);
+
+impl Compiler {
+    /// A compiler that chooses the vtree, and has no limits.
+    pub fn new() -> Compiler {
+        Compiler::default()
+    }
+
+    /// Compiles on exactly this vtree. It may have more variables than the formula.
+    pub fn vtree(mut self, vtree: Vtree) -> Compiler {
+        self.0.vtree = Some(vtree);
+        self
+    }
+
+    /// The form of the result.
+    pub fn form(mut self, form: Form) -> Compiler {
+        self.0.form = form;
+        self
+    }
+
+    /// Whether a vtree of the compiler's own choice is improved afterwards.
+    pub fn search(mut self, search: VtreeSearch) -> Compiler {
+        self.0.search = search == VtreeSearch::Short;
+        self
+    }
+
+    /// Further time to spend on a smaller VS size. It changes a given vtree too.
+    pub fn shrink(mut self, time: Duration) -> Compiler {
+        self.0.shrink = time;
+        self
+    }
+
+    /// Limits for the whole compilation. The diagram's context keeps them for each later call.
+    pub fn limits(mut self, limits: Limits) -> Compiler {
+        self.0.limits = limits;
+        self
+    }
+
+    /// Has `callback` told of the progress about twenty times a second. `Break` interrupts the compilation.
+    pub fn on_progress(mut self, callback: impl FnMut(&Progress) -> ControlFlow<()> + Send + 'static) -> Compiler {
+        self.0.on_progress(callback);
+        self
+    }
+
+    /// The diagram of the formula.
+    pub fn compile(self, formula: &Formula) -> Result<Diagram> {
+        let (manager, node) = Manager::compile(formula, self.0)?;
+        Diagram::first_of(manager, &[node])
+    }
+}
+
+impl From<CompileOptions> for Compiler {
+    fn from(options: CompileOptions) -> Compiler {
+        Compiler(options)
+    }
+}
+
+impl fmt::Debug for Compiler {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Compiler").field("form", &self.0.form).field("limits", &self.0.limits).finish_non_exhaustive()
+    }
+}

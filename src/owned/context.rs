@@ -1,0 +1,303 @@
+//! A manager that its diagrams share.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use parking_lot::{Mutex, MutexGuard};
+
+use super::Diagram;
+use crate::compiler::Formula;
+use crate::error::{ErrorKind, Result};
+use crate::limits::{Interrupt, Limits};
+use crate::manager::{Manager, Node, Scope};
+use crate::store::Form;
+use crate::vtree::{Side, Vtree, VtreeKind};
+
+/// Telling the dead nodes from the live ones walks all that changed, so it is done only after so many results, or
+/// once the memory has grown by one such part.
+const RESULTS_BETWEEN_LOOKS: u32 = 256;
+const GROWTH_BETWEEN_LOOKS: usize = 8;
+/// Fewer dead nodes than this are worth more as cached results than as free memory.
+const HARMLESS_GARBAGE: usize = 1 << 16;
+
+/// What a [`Context`] does by itself as its diagrams come and go.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Upkeep {
+    /// It frees what no diagram needs, and keeps its vtree.
+    #[default]
+    Collect,
+    /// It also searches for a better vtree whenever the diagrams have doubled in size.
+    CollectAndSearch,
+}
+
+/// The choices for a [`Context`], from [`Context::builder`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ContextBuilder<'a> {
+    vtree: &'a Vtree,
+    form: Form,
+    upkeep: Upkeep,
+    limits: Limits,
+}
+
+impl ContextBuilder<'_> {
+    /// The form of the diagrams.
+    pub fn form(self, form: Form) -> Self {
+        ContextBuilder { form, ..self }
+    }
+
+    /// What the context does by itself.
+    pub fn upkeep(self, upkeep: Upkeep) -> Self {
+        ContextBuilder { upkeep, ..self }
+    }
+
+    /// The limits on each call.
+    pub fn limits(self, limits: Limits) -> Self {
+        ContextBuilder { limits, ..self }
+    }
+
+    /// The context.
+    pub fn build(self) -> Result<Context> {
+        let mut manager = Manager::with_form(self.vtree, self.form)?;
+        manager.set_automatic(self.upkeep == Upkeep::CollectAndSearch);
+        *manager.limits_mut() = self.limits;
+        Ok(Context::around(manager))
+    }
+}
+
+/// A vtree, and the store of the [`Diagram`]s over it.
+///
+/// Clones are the same context, and it lives as long as any of them or of its diagrams. Calls from several threads
+/// run one at a time.
+///
+/// ```
+/// use vssdd::{Context, Upkeep, Vtree, VtreeKind};
+///
+/// let context = Context::builder(&Vtree::new(3, VtreeKind::Right)?).upkeep(Upkeep::CollectAndSearch).build()?;
+/// assert_eq!(context.clause(&[1, -2])?, !context.term(&[-1, 2])?);
+/// # Ok::<(), vssdd::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Context(Arc<Shared>);
+
+struct Shared {
+    state: Mutex<State>,
+    /// The nodes of dropped diagrams, which the next call releases: a drop must not wait for a long call.
+    dropped: Mutex<Vec<Node>>,
+    /// The manager's flag, within reach during a call.
+    interrupt: Mutex<Interrupt>,
+}
+
+struct State {
+    manager: Manager,
+    results_since_look: u32,
+    memory_at_look: usize,
+}
+
+impl State {
+    fn collect_if_due(&mut self) -> Result<()> {
+        self.results_since_look += 1;
+        let has_grown = self.manager.memory() > self.memory_at_look + self.memory_at_look / GROWTH_BETWEEN_LOOKS;
+        if has_grown || self.results_since_look >= RESULTS_BETWEEN_LOOKS {
+            let usage = self.manager.store_usage(Scope::All)?;
+            let memory = self.manager.memory();
+            let is_tight = self.manager.limits_mut().memory.is_some_and(|limit| memory > limit / 2);
+            let harmless = if is_tight { 0 } else { HARMLESS_GARBAGE + self.manager.variable_count() as usize };
+            if usage.dead.nodes > usage.live.nodes + harmless {
+                self.manager.collect_garbage();
+            }
+            (self.results_since_look, self.memory_at_look) = (0, self.manager.memory());
+        }
+        Ok(())
+    }
+}
+
+impl Context {
+    /// A context over a copy of the vtree, whose variables must be 1..=n.
+    pub fn new(vtree: &Vtree) -> Result<Context> {
+        Context::builder(vtree).build()
+    }
+
+    /// A context over the balanced vtree of so many variables.
+    pub fn balanced(variables: u32) -> Result<Context> {
+        Context::new(&Vtree::new(variables, VtreeKind::Balanced)?)
+    }
+
+    /// Starts a context with another form, upkeep or limits.
+    pub fn builder(vtree: &Vtree) -> ContextBuilder<'_> {
+        ContextBuilder { vtree, form: Form::default(), upkeep: Upkeep::default(), limits: Limits::default() }
+    }
+
+    /// Takes over a manager, and gives a diagram for each of these nodes.
+    pub fn from_manager(manager: Manager, nodes: &[Node]) -> Result<(Context, Vec<Diagram>)> {
+        let context = Context::around(manager);
+        let diagrams = context.with_manager(|manager| {
+            nodes.iter().map(|&node| Diagram::holding(node, &context, manager)).collect::<Result<_>>()
+        })?;
+        Ok((context, diagrams))
+    }
+
+    fn around(mut manager: Manager) -> Context {
+        let interrupt = Mutex::new(manager.limits_mut().interrupt.clone());
+        let state = Mutex::new(State { memory_at_look: manager.memory(), results_since_look: 0, manager });
+        Context(Arc::new(Shared { state, dropped: Mutex::default(), interrupt }))
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State> {
+        let mut state = self.0.state.lock();
+        for node in self.0.dropped.lock().drain(..) {
+            // It fails only if `with_manager` has already given up the reference.
+            let _ = state.manager.release(node);
+        }
+        state
+    }
+
+    pub(super) fn note_drop(&self, node: Node) {
+        let mut dropped = self.0.dropped.lock();
+        // Without memory for the note, the node stays until the context goes.
+        if dropped.try_reserve(1).is_ok() {
+            dropped.push(node);
+        }
+    }
+
+    /// Lends the manager, for what only it offers. `call` may clone and drop diagrams and read their
+    /// [nodes](Diagram::node); any other use of this context within it waits forever.
+    pub fn with_manager<T>(&self, call: impl FnOnce(&mut Manager) -> T) -> T {
+        call(&mut self.lock().manager)
+    }
+
+    /// As [`with_manager`](Self::with_manager), for a call whose node is to become a diagram.
+    pub fn adopt(&self, make: impl FnOnce(&mut Manager) -> Result<Node>) -> Result<Diagram> {
+        self.adopt_in(&mut self.lock(), make)
+    }
+
+    fn adopt_in(&self, state: &mut State, make: impl FnOnce(&mut Manager) -> Result<Node>) -> Result<Diagram> {
+        let node = make(&mut state.manager).inspect_err(|error| {
+            if error.kind() == ErrorKind::MemoryLimit {
+                state.manager.collect_garbage();
+            }
+        })?;
+        let diagram = Diagram::holding(node, self, &mut state.manager)?;
+        state.collect_if_due()?;
+        Ok(diagram)
+    }
+
+    /// False or true.
+    pub fn constant(&self, value: bool) -> Diagram {
+        Diagram::terminal(self.with_manager(|manager| manager.constant(value)), self)
+    }
+
+    /// Variable v as `v`, and its negation as `-v`.
+    pub fn literal(&self, literal: i32) -> Result<Diagram> {
+        self.adopt(|manager| manager.literal(literal))
+    }
+
+    /// The disjunction of some literals.
+    pub fn clause(&self, literals: &[i32]) -> Result<Diagram> {
+        self.adopt(|manager| manager.clause(literals))
+    }
+
+    /// The conjunction of some literals.
+    pub fn term(&self, literals: &[i32]) -> Result<Diagram> {
+        self.adopt(|manager| manager.term(literals))
+    }
+
+    /// The diagram of a formula on this context's vtree. A [`Compiler`](crate::Compiler) can choose the vtree.
+    pub fn compile(&self, formula: &Formula) -> Result<Diagram> {
+        self.adopt(|manager| manager.compile_here(formula))
+    }
+
+    /// A function of any context. It takes linear time if the vtrees and forms are equal, and Apply otherwise.
+    pub fn import(&self, diagram: &Diagram) -> Result<Diagram> {
+        let source = diagram.context();
+        if source == self {
+            return Ok(diagram.clone());
+        }
+        // Two threads that import from each other's context must take the locks in one order.
+        let (mut here, there) = if Arc::as_ptr(&self.0) < Arc::as_ptr(&source.0) {
+            (self.lock(), source.lock())
+        } else {
+            let there = source.lock();
+            (self.lock(), there)
+        };
+        self.adopt_in(&mut here, |manager| manager.import(&there.manager, diagram.node()))
+    }
+
+    /// Adds variable n + 1 at the right of the vtree's root.
+    pub fn add_variable(&self) -> Result<u32> {
+        self.with_manager(|manager| manager.add_variable(manager.vtree().root(), Side::After))
+    }
+
+    /// The variables are 1 up to this number.
+    pub fn variable_count(&self) -> u32 {
+        self.with_manager(|manager| manager.variable_count())
+    }
+
+    /// A copy of the present vtree. The ids of its nodes are those of the context's own.
+    pub fn vtree(&self) -> Vtree {
+        self.with_manager(|manager| manager.vtree().clone())
+    }
+
+    /// The form of the diagrams.
+    pub fn form(&self) -> Form {
+        self.with_manager(|manager| manager.form())
+    }
+
+    /// The limits on each call.
+    pub fn limits(&self) -> Limits {
+        self.with_manager(|manager| manager.limits_mut().clone())
+    }
+
+    /// Sets the limits on each later call, with their interrupt flag.
+    pub fn set_limits(&self, limits: Limits) {
+        self.with_manager(|manager| {
+            *self.0.interrupt.lock() = limits.interrupt.clone();
+            *manager.limits_mut() = limits;
+        });
+    }
+
+    /// The flag that stops a call. Asking for it does not wait for the running call.
+    pub fn interrupt(&self) -> Interrupt {
+        self.0.interrupt.lock().clone()
+    }
+
+    /// Frees at once what no diagram needs.
+    pub fn collect_garbage(&self) {
+        self.with_manager(Manager::collect_garbage);
+    }
+
+    /// Searches for a vtree on which the diagrams have a smaller SDD size.
+    pub fn minimize(&self) -> Result<()> {
+        self.with_manager(|manager| manager.minimize(manager.vtree().root(), true).map(drop))
+    }
+
+    /// Spends up to this much time on a vtree with a smaller VS size. It never gets larger.
+    pub fn shrink(&self, time: Duration) -> Result<()> {
+        self.with_manager(|manager| manager.shrink(time))
+    }
+
+    /// The bytes in use, as the memory limit counts them.
+    pub fn memory(&self) -> usize {
+        self.with_manager(|manager| manager.memory())
+    }
+}
+
+impl PartialEq for Context {
+    fn eq(&self, other: &Context) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Context {}
+
+impl fmt::Debug for Context {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Context");
+        if let Some(state) = self.0.state.try_lock() {
+            fields.field("variables", &state.manager.variable_count()).field("form", &state.manager.form());
+        }
+        fields.finish_non_exhaustive()
+    }
+}
