@@ -10,7 +10,7 @@ use crate::progress::{Phase, Reporter};
 
 /// Stops a running call from another thread or a signal handler. Clones share one flag.
 #[derive(Clone, Debug, Default)]
-pub struct Interrupt(Arc<AtomicBool>);
+pub struct Interrupt(Arc<AtomicBool>, Option<fn() -> bool>);
 
 impl Interrupt {
     /// Makes the running call, or else the next one that does any work, fail with
@@ -19,14 +19,22 @@ impl Interrupt {
         self.0.store(true, Ordering::Relaxed);
     }
 
+    /// The same flag, for a host that has to be asked, such as an interpreter that defers its signals. A call also
+    /// fails when `is_wanted` says so. Its threads ask thousands of times a second, so the answer must be cheap.
+    #[must_use]
+    pub fn or_when(self, is_wanted: fn() -> bool) -> Interrupt {
+        Interrupt(self.0, Some(is_wanted))
+    }
+
     fn take(&self) -> bool {
-        self.0.load(Ordering::Relaxed) && self.0.swap(false, Ordering::Relaxed)
+        let is_requested = self.0.load(Ordering::Relaxed) && self.0.swap(false, Ordering::Relaxed);
+        is_requested || self.1.is_some_and(|is_wanted| is_wanted())
     }
 }
 
 impl From<Arc<AtomicBool>> for Interrupt {
     fn from(flag: Arc<AtomicBool>) -> Self {
-        Interrupt(flag)
+        Interrupt(flag, None)
     }
 }
 

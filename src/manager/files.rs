@@ -78,6 +78,21 @@ impl Manager {
         at_root.map(|(handle, record)| self.node_of(record.edge, handle)).collect()
     }
 
+    /// The decisions at a vtree node, dead or live, at or below those that the caller has been given; the highest
+    /// id first. It walks all those diagrams.
+    pub fn nodes_at(&mut self, at: crate::VtreeId) -> Result<Vec<Node>> {
+        let (place, mut found) = (self.vtree().place_of(at)?, Vec::new());
+        let roots: Vec<Edge> = self.store.handles.iter().map(|(_, record)| record.edge).collect();
+        self.begin().walk(&roots, std::convert::identity, |edge| {
+            found.extend(Some(edge).filter(|&edge| edge.is_decision() && self.store.place(edge) == place));
+            true
+        })?;
+        self.store.check_room(BYTES_PER_NAME * found.len())?;
+        let mut nodes: Vec<Node> = found.into_iter().map(|edge| self.name(edge)).collect();
+        nodes.sort_by_key(|node| std::cmp::Reverse(node.id()));
+        Ok(nodes)
+    }
+
     /// Draws the shared diagram for Graphviz, with shifts on its edges, beside its vtree. Variables that have no
     /// entry in `names` show as letters or numbers.
     pub fn write_picture(&self, node: Node, names: &BTreeMap<u32, String>, out: &mut dyn Write) -> Result<()> {

@@ -180,6 +180,16 @@ impl Vtree {
         Vtree { is_placeholder: true, ..Vtree::single(1).expect("1 is a variable") }
     }
 
+    /// A copy of the tree at and below a node, with ids of its own unless that is the root.
+    pub fn subtree(&self, top: VtreeId) -> Result<Vtree> {
+        if top == self.root() {
+            return Ok(self.clone());
+        }
+        let mut builder = Builder::default();
+        let root = builder.graft(self, self.place_of(top)?, |variable| variable);
+        Ok(builder.finish(root))
+    }
+
     /// The tree `(left right)`.
     pub fn join(left: &Vtree, right: &Vtree) -> Result<Vtree> {
         check_size(u64::from(left.variable_count()) + u64::from(right.variable_count()))?;

@@ -135,6 +135,11 @@ impl Vtree {
         self[self.top].end - u32::from(self.is_placeholder)
     }
 
+    /// Whether an id names a node of this tree, as it does until its leaf is removed.
+    pub fn has_node(&self, node: VtreeId) -> bool {
+        self.place_of(node).is_ok()
+    }
+
     /// The left and right child of an inner node.
     pub fn children(&self, node: VtreeId) -> Option<(VtreeId, VtreeId)> {
         let slot = self.slot(node);
