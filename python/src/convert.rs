@@ -1,0 +1,93 @@
+//! Arguments and results that PyO3 does not convert by itself.
+
+use std::ffi::CString;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use pyo3::buffer::{Element, PyBuffer};
+use pyo3::exceptions::{PyOSError, PyUserWarning};
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyInt, PyList, PyTuple};
+use vssdd::BigUint;
+
+use crate::errors::{OrRaise, invalid};
+
+/// A file name, given as `str`, `bytes` or a path object.
+pub struct FileName(pub PathBuf);
+
+impl FromPyObject<'_, '_> for FileName {
+    type Error = PyErr;
+
+    fn extract(name: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        Ok(FileName(name.py().import("os")?.call_method1("fsdecode", (name,))?.extract()?))
+    }
+}
+
+impl FileName {
+    /// The path of an input. Python's users expect `FileNotFoundError`, which takes the system's error number.
+    pub fn existing(&self) -> PyResult<&Path> {
+        match self.0.metadata() {
+            Ok(_) => Ok(&self.0),
+            Err(error) => Err(PyOSError::new_err((
+                error.raw_os_error(),
+                error.kind().to_string(),
+                self.0.clone().into_os_string(),
+            ))),
+        }
+    }
+}
+
+/// The numbers of any iterable. An array of the very type is copied at once.
+pub struct Numbers<T>(pub Vec<T>);
+
+impl<'py, T: Element + FromPyObjectOwned<'py>> FromPyObject<'_, 'py> for Numbers<T> {
+    type Error = PyErr;
+
+    fn extract(items: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
+        if !items.is_instance_of::<PyList>()
+            && !items.is_instance_of::<PyTuple>()
+            && let Ok(buffer) = PyBuffer::<T>::get(&items)
+            && buffer.dimensions() == 1
+            && buffer.format().count_bytes() == 1
+        {
+            return buffer.to_vec(items.py()).map(Numbers);
+        }
+        items.try_iter()?.map(|item| item?.extract().map_err(Into::into)).collect::<PyResult<_>>().map(Numbers)
+    }
+}
+
+pub fn integer<'py>(py: Python<'py>, value: &BigUint) -> PyResult<Bound<'py, PyAny>> {
+    match u64::try_from(value) {
+        Ok(small) => Ok(small.into_pyobject(py)?.into_any()),
+        Err(_) => py.get_type::<PyInt>().call_method1("from_bytes", (PyBytes::new(py, &value.to_bytes_be()), "big")),
+    }
+}
+
+pub fn duration(seconds: f64) -> PyResult<Duration> {
+    if seconds >= 0.0 {
+        Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+    } else {
+        Err(invalid(format!("{seconds} is not a number of seconds")))
+    }
+}
+
+/// What one of the library's writers produces.
+pub fn written(write: impl FnOnce(&mut dyn Write) -> vssdd::Result<()>) -> vssdd::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    write(&mut bytes).map(|()| bytes)
+}
+
+pub fn text(write: impl FnOnce(&mut dyn Write) -> vssdd::Result<()>) -> vssdd::Result<String> {
+    written(write).map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
+}
+
+pub fn vtree_kind(name: &str) -> PyResult<vssdd::VtreeKind> {
+    name.parse().or_raise()
+}
+
+/// Passes a reader's warnings on to the `warnings` module.
+pub fn warn(py: Python<'_>, warnings: &[String]) -> PyResult<()> {
+    let category = py.get_type::<PyUserWarning>();
+    warnings.iter().try_for_each(|text| PyErr::warn(py, &category, &CString::new(text.replace('\0', " "))?, 1))
+}

@@ -1,0 +1,134 @@
+//! `Fnf`, and compiling one.
+
+use std::num::NonZeroUsize;
+
+use pyo3::prelude::*;
+use vssdd::{CompileOptions, Formula, Manager, NormalForm, Problem, ReadOptions, VtreeKind};
+
+use super::manager::SddManager;
+use super::node::SddNode;
+use super::{Kind, print};
+use crate::convert::{FileName, warn};
+use crate::errors::OrRaise;
+use crate::signals;
+
+/// A formula in conjunctive or disjunctive normal form.
+#[pyclass(subclass, module = "vssdd.pysdd.sdd")]
+#[derive(Default)]
+pub(super) struct Fnf(Formula);
+
+impl Fnf {
+    fn from_reader(
+        py: Python<'_>,
+        form: NormalForm,
+        read: impl Fn(ReadOptions) -> vssdd::Result<Problem>,
+    ) -> PyResult<Fnf> {
+        let mut options = ReadOptions::default();
+        options.dnf = form == NormalForm::Dnf;
+        // The weights go unused, so a file is good if they make sense as numbers or as logarithms.
+        let problem = read(options).or_else(|error| {
+            options.log_weights = true;
+            read(options).map_err(|_| error)
+        });
+        let problem = problem.or_raise()?;
+        warn(py, &problem.warnings)?;
+        let formula = problem.formula;
+        print(&format!("Read CNF: vars={} clauses={}\n", formula.variable_count(), formula.clause_count()));
+        Ok(Fnf(formula))
+    }
+
+    pub fn read(py: Python<'_>, filename: &FileName, form: NormalForm) -> PyResult<Fnf> {
+        let path = filename.existing()?;
+        Fnf::from_reader(py, form, |options| Problem::read(path, options))
+    }
+
+    pub fn parse(py: Python<'_>, text: &str, form: NormalForm) -> PyResult<Fnf> {
+        Fnf::from_reader(py, form, |options| Problem::parse(text.as_bytes(), "<string>", options))
+    }
+
+    /// Compiles in a manager, with the search that its options ask for.
+    pub fn compile_in(&self, manager: &Bound<'_, SddManager>) -> PyResult<SddNode> {
+        let mode = manager.get().state.search_mode.get();
+        SddNode::make(manager, |engine| {
+            engine.set_automatic(mode < 0);
+            match mode {
+                0 => engine.compile_here(&self.0),
+                _ => engine.compile_clause_by_clause(&self.0, mode.try_into().ok().and_then(NonZeroUsize::new)),
+            }
+        })
+    }
+
+    /// A new manager in automatic mode, and its root.
+    pub fn compile<'py>(&self, py: Python<'py>, kind: Kind) -> PyResult<(Bound<'py, SddManager>, Py<SddNode>)> {
+        let (manager, root);
+        // The vtree type is only where a search starts. A caller who names none is better served by the compiler.
+        if kind.0 == VtreeKind::Balanced && self.0.variable_count() > 0 {
+            let mut options = CompileOptions::default();
+            options.limits = signals::limits();
+            signals::begin_call();
+            let (mut engine, node) = Manager::compile(&self.0, options).or_raise()?;
+            engine.set_automatic(true);
+            manager = Bound::new(py, SddManager::around(engine))?;
+            root = SddNode::make(&manager, |_| Ok(node))?;
+        } else {
+            let vtree = vssdd::Vtree::new(self.0.variable_count().max(1), kind.0).or_raise()?;
+            manager = Bound::new(py, SddManager::around(Manager::new(&vtree).or_raise()?))?;
+            root = self.compile_in(&manager)?;
+        }
+        let root = Py::new(py, root)?;
+        manager.get().state.root.replace(Some(root.clone_ref(py)));
+        Ok((manager, root))
+    }
+}
+
+#[pymethods]
+impl Fnf {
+    #[new]
+    fn new() -> Fnf {
+        Fnf::default()
+    }
+
+    /// The number of variables.
+    #[getter]
+    fn var_count(&self) -> u32 {
+        self.0.variable_count()
+    }
+
+    /// The number of clauses or terms.
+    #[getter]
+    fn litset_count(&self) -> usize {
+        self.0.clause_count()
+    }
+
+    #[getter]
+    fn _type_cnf(&self) -> bool {
+        self.0.normal_form == NormalForm::Cnf
+    }
+
+    #[getter]
+    fn _type_dnf(&self) -> bool {
+        self.0.normal_form == NormalForm::Dnf
+    }
+
+    /// Replaces the formula by a DIMACS file's clauses.
+    fn read_cnf(&mut self, py: Python<'_>, filename: FileName) -> PyResult<()> {
+        Fnf::from_cnf_file(py, filename).map(|read| *self = read)
+    }
+
+    /// Replaces the formula by a DIMACS file's lines, taken as terms.
+    fn read_dnf(&mut self, py: Python<'_>, filename: FileName) -> PyResult<()> {
+        Fnf::from_dnf_file(py, filename).map(|read| *self = read)
+    }
+
+    /// A DIMACS file's clauses.
+    #[staticmethod]
+    fn from_cnf_file(py: Python<'_>, filename: FileName) -> PyResult<Fnf> {
+        Fnf::read(py, &filename, NormalForm::Cnf)
+    }
+
+    /// A DIMACS file's lines, taken as terms.
+    #[staticmethod]
+    fn from_dnf_file(py: Python<'_>, filename: FileName) -> PyResult<Fnf> {
+        Fnf::read(py, &filename, NormalForm::Dnf)
+    }
+}
