@@ -84,8 +84,8 @@ impl SddManager {
     }
 
     /// The positive literals, to iterate over or to index from 1.
-    #[getter]
-    fn vars(slf: This<'_>) -> SddManagerVars {
+    #[getter(vars)]
+    fn positive_literals(slf: This<'_>) -> SddManagerVars {
         SddManagerVars { manager: slf.unbind(), given: 0 }
     }
 

@@ -19,13 +19,15 @@ use pyo3::types::PyBytes;
 
 use crate::convert::vtree_kind;
 
-pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+/// The classes, in a module of their own, since `vssdd` has another `Vtree`.
+pub fn module(py: Python<'_>) -> PyResult<Bound<'_, PyModule>> {
+    let module = PyModule::new(py, "pysdd")?;
     module.add_class::<fnf::Fnf>()?;
     module.add_class::<manager::SddManager>()?;
     module.add_class::<node::SddNode>()?;
+    module.add_class::<vtree::Vtree>()?;
     module.add_class::<wmc::WmcManager>()?;
-    // The name `Vtree` is taken by the class of `vssdd` itself.
-    module.add("SddVtree", module.py().get_type::<vtree::Vtree>())
+    Ok(module)
 }
 
 /// A vtree type, named by `str` or `bytes`.

@@ -362,6 +362,11 @@ impl Vtree {
         manager.get().state.run(|engine| engine.set_size_baseline(id))
     }
 
+    /// The variables at and below this node, from left to right.
+    fn _variables(&self) -> PyResult<Vec<u32>> {
+        self.look(|tree, id| Ok(tree.subtree(id)?.variable_order()))?.or_raise()
+    }
+
     fn __eq__(&self, other: &Vtree) -> bool {
         self.ids_with(other).is_some_and(|(a, b)| a == b)
     }
