@@ -145,7 +145,6 @@ impl Formula {
     }
 
     /// The length of all clauses and parities together.
-    #[allow(dead_code, reason = "for the budgets")]
     pub(crate) fn literal_count(&self) -> usize {
         self.clauses.literals.len() + self.parities.literals.len()
     }

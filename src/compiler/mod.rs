@@ -19,6 +19,7 @@ mod orders;
 mod parity;
 mod portfolio;
 mod propagate;
+mod sat;
 mod simplify;
 mod top_down;
 
