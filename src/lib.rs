@@ -62,7 +62,7 @@ pub use formats::{MAX_FILE_BYTES, Problem, ReadOptions, write_file, write_file_i
 pub use limits::{Interrupt, Limits};
 pub use manager::{Manager, Node, NodeKind, Scope, Usage};
 pub use num_bigint::{BigInt, BigUint};
-pub use ops::{Models, Operator, Sampler, WeightedCounter, WideFloat};
+pub use ops::{BatchOptions, Circuit, Gradient, Models, Operator, Sampler, Semiring, WeightedCounter, WideFloat};
 pub use owned::{Compiler, Context, ContextBuilder, Diagram, Upkeep, VtreeSearch};
 pub use progress::{Phase, Progress};
 pub use rational::Rational;

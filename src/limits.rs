@@ -250,6 +250,20 @@ pub(crate) fn check_available(bytes: usize) -> Result<()> {
     Ok(())
 }
 
+/// `vec![value; length]`, with an error where that would end the process.
+pub(crate) fn filled<T: Clone>(length: usize, value: T) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    resize(&mut items, length, value)?;
+    Ok(items)
+}
+
+/// `Vec::resize`, with an error where that would end the process.
+pub(crate) fn resize<T: Clone>(items: &mut Vec<T>, length: usize, value: T) -> Result<()> {
+    items.try_reserve_exact(length.saturating_sub(items.len()))?;
+    items.resize(length, value);
+    Ok(())
+}
+
 fn tighter<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> {
     a.into_iter().chain(b).min()
 }

@@ -1,10 +1,15 @@
 //! Questions about functions. All take polynomial time, but for the projected count.
 
+use std::io::Write;
+use std::sync::Arc;
+
 use num_bigint::BigUint;
 
 use super::{Manager, Node};
 use crate::error::Result;
-use crate::ops::{Models, Sampler, WeightedCounter};
+use crate::formats::write_nnf;
+use crate::ops::circuit::{ZERO, flatten};
+use crate::ops::{Circuit, Models, Sampler, WeightedCounter};
 use crate::store::{Edge, Size};
 
 impl Manager {
@@ -88,7 +93,18 @@ impl Manager {
 
     /// An iterator over the models, with polynomial delay.
     pub fn models(&self, node: Node) -> Result<Models> {
-        Models::new(self.begin(), self.edge(node)?)
+        let network = Arc::new(flatten(self.begin(), self.edge(node)?, None)?);
+        Models::new(network.clone(), (0..network.inputs).map(|gate| gate != ZERO), &self.store.meter)
+    }
+
+    /// An immutable circuit, for weighted counts and gradients in batches. Its size is about that of the plain SDD.
+    pub fn circuit(&self, node: Node) -> Result<Circuit> {
+        Ok(Circuit::new(flatten(self.begin(), self.edge(node)?, None)?))
+    }
+
+    /// Writes the function as a smooth d-DNNF in c2d's format. Unless it is false, every variable occurs.
+    pub fn write_nnf(&self, node: Node, out: &mut dyn Write) -> Result<()> {
+        write_nnf(self.circuit(node)?.network(), &self.store.meter, out)
     }
 
     /// An endless stream of uniformly drawn models.

@@ -2,29 +2,33 @@
 
 use std::sync::Arc;
 
-use super::circuit::{Circuit, Term, ZERO};
+use super::circuit::{Network, Pass, Term};
 use super::wide::WideFloat;
 use crate::error::{Error, Result};
-use crate::store::{Edge, Store};
+use crate::limits::Meter;
 
 /// Every model of a function over all of its manager's variables, each once. Variable v is at index v − 1.
 ///
 /// No branch of the circuit is a dead end, so each model takes time about linear in the number of variables.
 pub struct Models {
-    circuit: Circuit,
-    /// An odometer: the term taken at each gate on the way, and how many there were. `None` after the last model.
-    choices: Option<Vec<(usize, usize)>>,
+    network: Arc<Network>,
+    /// By gate, whether it has a model that is to be listed.
+    is_possible: Vec<bool>,
+    /// An odometer: the term taken at each gate on the way, and the next that could be. `None` after the last model.
+    choices: Option<Vec<(usize, Option<usize>)>>,
 }
 
 impl Models {
-    pub(crate) fn new(store: &Store, root: Edge) -> Result<Models> {
-        let circuit = Circuit::new(store, root, None)?;
-        Ok(Models { choices: (circuit.root != ZERO).then(Vec::new), circuit })
+    /// The models that have only literals whose input gates are allowed.
+    pub(crate) fn new(network: Arc<Network>, allowed: impl Iterator<Item = bool>, meter: &Meter) -> Result<Models> {
+        let mut pass = Pass::default();
+        let has_model = pass.forward(&network, allowed, meter)? == Some(true);
+        Ok(Models { network, is_possible: pass.values, choices: has_model.then(Vec::new) })
     }
 }
 
-fn factors(term: &Term) -> [(u32, ()); 2] {
-    term.factors.map(|gate| (gate, ()))
+fn factors(term: Term) -> [(u32, ()); 2] {
+    term.map(|gate| (gate, ()))
 }
 
 impl Iterator for Models {
@@ -32,17 +36,28 @@ impl Iterator for Models {
 
     fn next(&mut self) -> Option<Vec<bool>> {
         let (mut choices, mut step) = (self.choices.take()?, 0);
-        let model = self.circuit.trace((), |terms, ()| {
+        let turned = choices.len().saturating_sub(1);
+        let model = self.network.trace((), |gate, ()| {
+            let terms = self.network.terms_of(gate);
+            let possible_from = |first| {
+                (first..terms.len()).find(|&index| terms[index].iter().all(|&gate| self.is_possible[gate as usize]))
+            };
             if step == choices.len() {
-                choices.push((0, terms.len()));
+                choices.push((possible_from(0).expect("a possible gate has a possible term"), None));
+            }
+            let (taken, next) = &mut choices[step];
+            if step >= turned {
+                *next = possible_from(*taken + 1);
             }
             step += 1;
-            factors(&terms[choices[step - 1].0])
+            factors(terms[*taken])
         });
-        if let Some(last) = choices.iter().rposition(|&(taken, count)| taken + 1 < count) {
-            choices.truncate(last + 1);
-            choices[last].0 += 1;
-            self.choices = Some(choices);
+        while let Some((_, next)) = choices.pop() {
+            if let Some(next) = next {
+                choices.push((next, None));
+                self.choices = Some(choices);
+                break;
+            }
         }
         Some(model)
     }
@@ -50,19 +65,19 @@ impl Iterator for Models {
 
 /// An endless stream of independent random models. Variable v is at index v − 1.
 pub struct Sampler {
-    circuit: Arc<Circuit>,
+    network: Arc<Network>,
     values: Vec<WideFloat>,
     random: fastrand::Rng,
 }
 
 impl Sampler {
-    pub(super) fn new(circuit: Arc<Circuit>, weights: &[WideFloat], seed: u64) -> Result<Sampler> {
-        let mut values = Vec::new();
-        circuit.evaluate(weights, &mut values);
-        if values[circuit.root as usize] == WideFloat::ZERO {
+    /// The weights are those of the input gates.
+    pub(super) fn new(network: Arc<Network>, weights: &[WideFloat], seed: u64, meter: &Meter) -> Result<Sampler> {
+        let mut pass = Pass::default();
+        if pass.forward(&network, weights.iter().copied(), meter)? == Some(WideFloat::ZERO) {
             return Err(Error::invalid("there is no model of positive weight to sample"));
         }
-        Ok(Sampler { circuit, values, random: fastrand::Rng::with_seed(seed) })
+        Ok(Sampler { network, values: pass.values, random: fastrand::Rng::with_seed(seed) })
     }
 }
 
@@ -71,14 +86,15 @@ impl Iterator for Sampler {
 
     fn next(&mut self) -> Option<Vec<bool>> {
         let value = |gate: u32| self.values[gate as usize];
-        Some(self.circuit.trace((), |terms, ()| {
-            let (mut rest, mut chosen) = (self.random.f64(), &terms[0]);
-            for term in terms {
-                let weight = value(term.factors[0]) * value(term.factors[1]);
+        Some(self.network.trace((), |gate, ()| {
+            let terms = self.network.terms_of(gate);
+            let (mut rest, mut chosen) = (self.random.f64(), terms[0]);
+            for &term in terms {
+                let weight = value(term[0]) * value(term[1]);
                 // Rounding can leave a little over at the end, which must not go to a term without weight.
                 if weight != WideFloat::ZERO && rest >= 0.0 {
                     chosen = term;
-                    rest -= (weight / value(term.gate)).to_f64();
+                    rest -= (weight / value(gate)).to_f64();
                 }
             }
             factors(chosen)

@@ -71,6 +71,11 @@ impl WideFloat {
         }
     }
 
+    /// Whether its square is well within the range of a double.
+    pub(crate) fn is_moderate(self) -> bool {
+        self.exponent.abs() < BIAS / 2
+    }
+
     /// The magnitude.
     pub fn abs(self) -> WideFloat {
         WideFloat { mantissa: self.mantissa.abs(), ..self }

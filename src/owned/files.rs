@@ -64,6 +64,11 @@ impl Diagram {
         self.ask(|manager, node| manager.save_sdd(path, node))
     }
 
+    /// Writes the function as a smooth d-DNNF in c2d's format.
+    pub fn write_nnf(&self, out: &mut dyn Write) -> Result<()> {
+        self.ask(|manager, node| manager.write_nnf(node, out))
+    }
+
     /// Draws the shared diagram for Graphviz, beside its vtree. Variables that have no entry in `names` show as
     /// letters or numbers.
     pub fn write_picture(&self, names: &BTreeMap<u32, String>, out: &mut dyn Write) -> Result<()> {

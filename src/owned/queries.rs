@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use super::Diagram;
 use crate::error::Result;
-use crate::ops::{Models, Sampler};
+use crate::ops::{Circuit, Models, Sampler};
 use crate::store::Size;
 
 impl Diagram {
@@ -56,6 +56,11 @@ impl Diagram {
     /// An iterator over the models, which outlives the diagram.
     pub fn models(&self) -> Result<Models> {
         self.ask(|manager, node| manager.models(node))
+    }
+
+    /// An immutable circuit, for weighted counts and gradients in batches. It outlives the diagram.
+    pub fn circuit(&self) -> Result<Circuit> {
+        self.ask(|manager, node| manager.circuit(node))
     }
 
     /// An endless stream of uniformly drawn models, which outlives the diagram.

@@ -3,6 +3,7 @@
 #[path = "../model/mod.rs"]
 mod model;
 
+mod circuits;
 mod compiling;
 mod depth;
 mod families;

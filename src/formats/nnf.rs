@@ -1,0 +1,101 @@
+//! A circuit as a d-DNNF, in the format of Darwiche's compiler c2d.
+
+use std::io::{BufWriter, Write};
+
+use crate::error::Result;
+use crate::limits::{Meter, filled};
+use crate::ops::Circuit;
+use crate::ops::circuit::{Gate, Network, ONE, Term, ZERO};
+
+/// Marks a gate that the root does not reach.
+const UNUSED: u64 = u64::MAX;
+
+impl Circuit {
+    /// Writes the function as a smooth d-DNNF in c2d's format. Unless it is false, every variable occurs.
+    pub fn write_nnf(&self, out: &mut dyn Write) -> Result<()> {
+        write_nnf(self.network(), &Meter::default(), out)
+    }
+}
+
+pub(crate) fn write_nnf(network: &Network, meter: &Meter, out: &mut dyn Write) -> Result<()> {
+    // By gate, the line of its node.
+    let mut lines = filled(network.gate_count(), UNUSED)?;
+    lines[network.root as usize] = 0;
+    let (mut nodes, mut edges) = (0, 0);
+    for (gate, terms) in network.each(network.sums()).rev() {
+        if lines[gate] != UNUSED {
+            let products = terms.iter().filter(|&&term| lone_factor(term).is_none()).count();
+            nodes += products + usize::from(terms.len() > 1);
+            edges += 2 * products + if terms.len() > 1 { terms.len() } else { 0 };
+            for &term in terms {
+                lone_factor(term).map_or(term, |factor| [factor; 2]).iter().for_each(|&used| lines[used as usize] = 0);
+            }
+        }
+    }
+    nodes += lines[..network.inputs as usize].iter().filter(|&&line| line != UNUSED).count();
+
+    let mut out = Lines { out: BufWriter::new(out), written: 0 };
+    writeln!(out.out, "nnf {nodes} {edges} {}", network.variable_count())?;
+    for (gate, line) in (0..network.inputs).zip(&mut lines).filter(|(_, line)| **line != UNUSED) {
+        *line = match gate {
+            ZERO => out.node("O ", [0, 0])?,
+            ONE => out.node("A ", [0])?,
+            _ => out.node(if gate % 2 == 0 { "L " } else { "L -" }, [u64::from(gate / 2)])?,
+        };
+    }
+    let mut children = Vec::new();
+    for (gate, terms) in network.each(network.sums()) {
+        if lines[gate] == UNUSED {
+            continue;
+        }
+        meter.charge(terms.len())?;
+        children.clear();
+        for &term in terms {
+            children.push(match lone_factor(term) {
+                Some(factor) => lines[factor as usize],
+                None => out.node("A ", [2, lines[term[0] as usize], lines[term[1] as usize]])?,
+            });
+        }
+        lines[gate] = match children[..] {
+            [only] => only,
+            _ => {
+                let head = [decided_variable(network, terms).into(), children.len() as u64];
+                out.node("O ", head.into_iter().chain(children.iter().copied()))?
+            }
+        };
+    }
+    Ok(out.out.flush()?)
+}
+
+fn lone_factor(term: Term) -> Option<Gate> {
+    match term {
+        [ONE, only] | [only, ONE] => Some(only),
+        _ => None,
+    }
+}
+
+/// The variable whose two literals tell two terms apart, or 0.
+fn decided_variable(network: &Network, terms: &[Term]) -> u32 {
+    let [first, second] = terms else { return 0 };
+    let is_literal = |gate| (2..network.inputs).contains(&gate);
+    first.iter().find(|&&gate| is_literal(gate) && second.contains(&(gate ^ 1))).map_or(0, |gate| gate / 2)
+}
+
+struct Lines<'a> {
+    out: BufWriter<&'a mut dyn Write>,
+    written: u64,
+}
+
+impl Lines<'_> {
+    /// Writes a node, and returns its line.
+    fn node(&mut self, kind: &str, numbers: impl IntoIterator<Item = u64>) -> Result<u64> {
+        let mut before = kind;
+        for number in numbers {
+            self.out.write_all(std::mem::replace(&mut before, " ").as_bytes())?;
+            self.out.write_all(itoa::Buffer::new().format(number).as_bytes())?;
+        }
+        self.out.write_all(b"\n")?;
+        self.written += 1;
+        Ok(self.written - 1)
+    }
+}
