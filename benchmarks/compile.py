@@ -10,26 +10,20 @@ import argparse
 import importlib.util
 import json
 import lzma
-import os
-import platform
-import re
 import shlex
 import subprocess
 import sys
 import tempfile
-from fnmatch import fnmatch
 from pathlib import Path
 
 import dimacs
 import report
 from generate import positive, write_standard_set
-from peer import PEERS
 from results import Entry, Results
-from runs import ROOT, Run, Tool, build_vssdd
+from runs import ROOT, Tool, build_vssdd, describe_machine
 
+PEERS = ["pysdd", "tididi-cnf"]
 TOOLS = ["vssdd", *PEERS]
-# Noise matters less in longer runs, and repeating them would take long.
-REPEAT_BELOW_SECONDS = 1.0
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -55,12 +49,6 @@ def parse_arguments() -> argparse.Namespace:
     return arguments
 
 
-def describe_machine() -> str:
-    info = Path("/proc/cpuinfo")
-    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
-    return f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, {platform.system()}"
-
-
 def choose_tools(arguments: argparse.Namespace) -> list[Tool]:
     def ours() -> Tool:
         command = [str(arguments.vssdd or build_vssdd()), *shlex.split(arguments.vssdd_flags)]
@@ -69,32 +57,12 @@ def choose_tools(arguments: argparse.Namespace) -> list[Tool]:
     return [ours() if name == "vssdd" else Tool(name) for name in arguments.tools]
 
 
-def find_files(folder: Path, pattern: str) -> dict[str, Path]:
-    """The CNFs by their path in the folder without the suffix, in an order that puts 9 before 10."""
-    files = {
-        name: path
-        for suffix in dimacs.SUFFIXES
-        for path in folder.rglob(f"*{suffix}")
-        if fnmatch(name := path.relative_to(folder).as_posix().removesuffix(suffix), pattern)
-    }
-    if not files:
-        raise ValueError(f"no CNF below {folder} matches {pattern}")
-    return dict(sorted(files.items(), key=lambda item: re.sub(r"\d+", lambda number: number[0].zfill(20), item[0])))
-
-
-def measure(tool: Tool, cnf: Path, cap: float, repeat: int) -> Run:
-    runs = [tool.run(cnf, cap)]
-    while len(runs) < repeat and runs[-1].miss is None and runs[-1].seconds < REPEAT_BELOW_SECONDS:
-        runs.append(tool.run(cnf, cap))
-    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
-
-
 def run_folder(arguments: argparse.Namespace, results: Results, scratch: Path) -> None:
     folder, cleaned = arguments.folder or scratch / "standard", scratch / "cleaned.cnf"
     if arguments.folder is None:
         write_standard_set(folder)
     reference = json.loads(path.read_text()) if (path := folder / "reference.json").exists() else {}
-    files, tools = find_files(folder, arguments.only), choose_tools(arguments)
+    files, tools = dimacs.find(folder, arguments.only), choose_tools(arguments)
     for index, (name, path) in enumerate(files.items(), 1):
         try:
             cnf = dimacs.read(path)
@@ -105,7 +73,7 @@ def run_folder(arguments: argparse.Namespace, results: Results, scratch: Path) -
         known, earlier = reference.get(name, {}), results.files[name].runs if name in results.files else {}
         entry = Entry(cnf.variables, len(cnf.clauses), known.get("models"), known.get("paper"), earlier)
         for tool in tools:
-            run = entry.runs[tool.name] = measure(tool, cleaned, results.cap, arguments.repeat)
+            run = entry.runs[tool.name] = tool.measure(cleaned, results.cap, arguments.repeat)
             outcome = f"miss ({run.miss})" if run.miss else f"{report.seconds_text(run.seconds)} s"
             print(f"[{index}/{len(files)}] {name}, {tool.name}: {outcome}", file=sys.stderr)
         results.files[name] = entry

@@ -2,7 +2,10 @@
 
 import gzip
 import lzma
+import re
 from dataclasses import dataclass, field
+from fnmatch import fnmatch
+from itertools import chain
 from pathlib import Path
 
 SUFFIXES = (".cnf", ".cnf.gz", ".cnf.xz")
@@ -12,31 +15,53 @@ SUFFIXES = (".cnf", ".cnf.gz", ".cnf.xz")
 class Cnf:
     variables: int = 0
     clauses: list[list[int]] = field(default_factory=list)
+    shown: list[int] | None = None
 
     def dimacs(self) -> str:
-        lines = (" ".join(map(str, [*clause, 0])) for clause in self.clauses)
+        show: list[list[object]] = [] if self.shown is None else [["c p show", *self.shown]]
+        lines = (" ".join(map(str, [*line, 0])) for line in chain(show, self.clauses))
         return "\n".join([f"p cnf {self.variables} {len(self.clauses)}", *lines, ""])
 
 
-def read(path: Path) -> Cnf:
-    """The same function without weights, projections, repeated literals or clauses that are always true."""
+def find(folder: Path, pattern: str) -> dict[str, Path]:
+    """The CNFs by their path in the folder without the suffix, in an order that puts 9 before 10."""
+    files = {
+        name: path
+        for suffix in SUFFIXES
+        for path in folder.rglob(f"*{suffix}")
+        if fnmatch(name := path.relative_to(folder).as_posix().removesuffix(suffix), pattern)
+    }
+    if not files:
+        raise ValueError(f"no CNF below {folder} matches {pattern}")
+    return dict(sorted(files.items(), key=lambda item: re.sub(r"\d+", lambda number: number[0].zfill(20), item[0])))
+
+
+def read(path: Path, *, is_projected: bool = False) -> Cnf:
+    """The same function without weights, repeated literals or clauses that are always true.
+
+    A projected file shows the variables of its `c p show` and `c ind` lines.
+    """
     content = path.read_bytes()
     if path.suffix in (".gz", ".xz"):
         content = gzip.decompress(content) if path.suffix == ".gz" else lzma.decompress(content)
     declared = 0
     literals: list[int] = []
+    shown: set[int] = set()
     for line in content.removeprefix(b"\xef\xbb\xbf").splitlines():
         words = line.split()
         if words == [b"%"]:
             break
         if len(words) >= 3 and words[0] == b"p":
             declared = int(words[2])
+        elif is_projected and (words[:2] == [b"c", b"ind"] or words[:3] == [b"c", b"p", b"show"]):
+            shown.update(int(word) for word in words if word.isdigit())
         elif words and not words[0].startswith((b"c", b"w", b"vp")):
             literals.extend(map(int, words))
     if literals and literals[-1] != 0:
         literals.append(0)
 
-    cnf = Cnf(max(declared, max(map(abs, literals), default=0)))
+    cnf = Cnf(max(declared, max(map(abs, literals), default=0), *shown))
+    cnf.shown = sorted(shown - {0}) if shown else None
     clause: dict[int, None] = {}
     for literal in literals:
         if literal != 0:

@@ -1,7 +1,7 @@
-"""Compile one CNF with another tool, in a process of its own: peer.py TOOL FILE RESULT.
+"""Compile or count one CNF with another tool, in a process of its own: peer.py TOOL FILE RESULT.
 
 The result file gets the count and the CPU seconds for reading, compiling and counting, without the interpreter's start
-and the import.
+and the import. D4 and Ganak take clauses from memory, and are not charged for reading them.
 """
 
 import json
@@ -9,6 +9,8 @@ import os
 import sys
 import time
 from pathlib import Path
+
+import dimacs
 
 
 def pysdd(path: str) -> dict[str, object]:
@@ -27,12 +29,37 @@ def pysdd(path: str) -> dict[str, object]:
 def tididi(path: str) -> dict[str, object]:
     import tididi_cnf
 
+    mode = "pmc" if "c p show" in Path(path).read_text() else "compile"
     began = time.process_time()
-    models = tididi_cnf.count_file(path, mode="compile").count
+    answer = tididi_cnf.count_file(path, mode=mode)
+    seconds = time.process_time() - began
+    return {"seconds": seconds, "models": str(answer.count), "sdd_size": answer.stats.get("tdd_pairs")}
+
+
+def d4(path: str) -> dict[str, object]:
+    import py_d4
+
+    cnf = dimacs.read(Path(path))
+    began = time.process_time()
+    models = py_d4.Solver(cnf.clauses, cnf.variables).compile().count([])
+    return {"seconds": time.process_time() - began, "models": models}
+
+
+def ganak(path: str) -> dict[str, object]:
+    import pyganak
+
+    cnf = dimacs.read(Path(path), is_projected=True)
+    began = time.process_time()
+    counter = pyganak.Counter()
+    counter.new_vars(cnf.variables)
+    counter.add_clauses(cnf.clauses)
+    if cnf.shown is not None:
+        counter.set_sampling_set(cnf.shown)
+    models = counter.count()
     return {"seconds": time.process_time() - began, "models": str(models)}
 
 
-PEERS = {"pysdd": pysdd, "tididi-cnf": tididi}
+PEERS = {"pysdd": pysdd, "tididi-cnf": tididi, "d4": d4, "ganak": ganak}
 
 if __name__ == "__main__":
     sys.set_int_max_str_digits(0)

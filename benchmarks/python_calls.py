@@ -60,7 +60,11 @@ def short_calls() -> Iterator[tuple[str, float, float]]:
 
 def grid(side: int) -> str:
     """Reachability from one corner of a grid to the other, along uncertain edges."""
-    lines = ["path(X,Y) :- edge(X,Y).", "path(X,Y) :- edge(X,Z), path(Z,Y).", f"query(path(n0_0,n{side - 1}_{side - 1}))."]
+    lines = [
+        "path(X,Y) :- edge(X,Y).",
+        "path(X,Y) :- edge(X,Z), path(Z,Y).",
+        f"query(path(n0_0,n{side - 1}_{side - 1})).",
+    ]
     for x, y, (right, down) in itertools.product(range(side), range(side), [(1, 0), (0, 1), (1, 1)]):
         if max(x + right, y + down) < side:
             lines.append(f"0.5::edge(n{x}_{y},n{x + right}_{y + down}).")
@@ -122,9 +126,8 @@ def looped_gradient(counter: Any, weights: Any) -> None:
 
 
 def batches(folder: Path, formulas: list[Path]) -> Iterator[tuple[str, float, float]]:
-    from pysdd.sdd import SddManager, Vtree
-
     import vssdd
+    from pysdd.sdd import SddManager, Vtree
 
     for formula in formulas:
         diagram = vssdd.compile(formula)

@@ -20,6 +20,7 @@ class Entry:
     models: str | None = None
     paper: dict[str, int] | None = None
     runs: dict[str, Run] = field(default_factory=dict)
+    is_projected: bool = False
 
     def counts(self) -> dict[str, str]:
         """The counts that must be equal, by their source."""

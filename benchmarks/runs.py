@@ -3,10 +3,14 @@
 import contextlib
 import json
 import math
+import os
+import platform
+import re
 import resource
 import signal
 import subprocess
 import sys
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,17 +19,20 @@ ROOT = Path(__file__).resolve().parent.parent
 SPARE_SECONDS = 2
 # Ends a process that waits rather than works, and yet leaves room for a busy machine.
 WALL_FACTOR = 5
+# Noise matters less in longer runs, and repeating them would take long.
+REPEAT_BELOW_SECONDS = 1.0
 
 
 @dataclass
 class Run:
-    """`miss` says why there is no result; then `seconds` is the cap."""
+    """`miss` says why there is no result; then `seconds` is the cap. tididi-cnf's `sdd_size` is its pairs."""
 
     seconds: float
     miss: str | None = None
     models: str | None = None
     sdd_size: int | None = None
     vs_size: int | None = None
+    wall_seconds: float | None = None
 
 
 class MissError(Exception):
@@ -39,19 +46,27 @@ def build_vssdd() -> Path:
     return Path(next(filter(None, (json.loads(line).get("executable") for line in messages.splitlines()))))
 
 
+def describe_machine() -> str:
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, {platform.system()}"
+
+
 def children_seconds() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
 
 
-def execute(command: list[str], cap: float) -> tuple[str, float]:
-    """A command's output and its CPU seconds."""
+def execute(command: list[str], cap: float, memory: int | None = None) -> tuple[str, float]:
+    """A command's output and its CPU seconds. `memory` caps its address space, in bytes."""
     before, limit = children_seconds(), math.ceil(cap) + SPARE_SECONDS
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, errors="replace") as process:
         # Set from outside: a hook in the child would make it a copy of this process, and charge it for that.
         if sys.platform == "linux":
             with contextlib.suppress(ProcessLookupError):
                 resource.prlimit(process.pid, resource.RLIMIT_CPU, (limit, limit))
+                if memory:
+                    resource.prlimit(process.pid, resource.RLIMIT_AS, (memory, memory))
         try:
             output, errors = process.communicate(timeout=WALL_FACTOR * limit)
         except subprocess.TimeoutExpired:
@@ -72,6 +87,14 @@ class Tool:
 
     name: str
     command: list[str] | None = None
+    memory: int | None = None
+
+    def measure(self, cnf: Path, cap: float, repeat: int) -> Run:
+        """A short run is the median of several."""
+        runs = [self.run(cnf, cap)]
+        while len(runs) < repeat and runs[-1].miss is None and runs[-1].seconds < REPEAT_BELOW_SECONDS:
+            runs.append(self.run(cnf, cap))
+        return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
     def run(self, cnf: Path, cap: float) -> Run:
         try:
@@ -82,9 +105,11 @@ class Tool:
 
     def attempt(self, cnf: Path, cap: float) -> Run:
         if self.command:
-            output, seconds = execute([*self.command, "--json", str(cnf)], cap)
-            answer = json.loads(output)
-            return Run(seconds, None, answer["models"], answer["sdd_size"], answer["vs_size"])
+            began = time.monotonic()
+            output, seconds = execute([*self.command, "--json", str(cnf)], cap, self.memory)
+            wall_seconds, answer = time.monotonic() - began, json.loads(output)
+            return Run(seconds, None, answer["models"], answer["sdd_size"], answer["vs_size"], wall_seconds)
         result = cnf.with_suffix(".json")
-        execute([sys.executable, str(Path(__file__).with_name("peer.py")), self.name, str(cnf), str(result)], cap)
+        peer = [sys.executable, str(Path(__file__).with_name("peer.py")), self.name]
+        execute([*peer, str(cnf), str(result)], cap, self.memory)
         return Run(**json.loads(result.read_text()))
