@@ -69,7 +69,47 @@ static void children_share_no_temporary_name(void) {
   vssdd_manager_free(m);
 }
 
+static int last_code;
+
+static void remember(int code, const char* call, const char* cause) {
+  last_code = code;
+  fprintf(stderr, "%s: %s\n", call, cause);
+}
+
+/* The operator that a text is read with, or -1. What the reader prints goes to printed.txt. */
+static int op_of(Fnf* (*reader)(const char*), const char* text) {
+  FILE* printed = fopen("printed.txt", "w");
+  int standard = dup(STDERR_FILENO);
+  CHECK(fputs("printed:", printed) >= 0 && fflush(printed) == 0 && dup2(fileno(printed), STDERR_FILENO) >= 0);
+  Fnf* fnf = reader(write_file("f.cnf", text));
+  CHECK(dup2(standard, STDERR_FILENO) >= 0 && close(standard) == 0 && fclose(printed) == 0);
+  if (!fnf) return -1;
+  int op = fnf->op;
+  CHECK(fnf->litset_count == 1 && fnf->litsets[0].literal_count == 2 && fnf->litsets[0].op == !op);
+  free(fnf->litsets[0].literals);
+  free(fnf->litsets);
+  free(fnf);
+  return op;
+}
+
+static void nothing_is_misread_in_silence(Fnf* (*reader)(const char*), int usual) {
+  CHECK(op_of(reader, "p cnf 2 1\n1 2 0\n") == usual && !file_has("printed.txt", "warning"));
+  CHECK(op_of(reader, "c t amc-complex\np cnf 2 1\nc p weight 1 2i 0\n1 2 0\n") == usual);
+  CHECK(op_of(reader, "p dnf 2 1\n1 2 0\n") == DISJOIN);
+  CHECK(op_of(reader, "p cnf 2 5\n1 2") == usual && file_has("printed.txt", "printed:warning in "));
+  CHECK(file_has("printed.txt", "f.cnf:2: the last clause") && file_has("printed.txt", "declares 5 clauses"));
+  CHECK(op_of(reader, "p cnf 2 1\n1 2 0\nc MUST MULTIPLY BY 8\n") == usual);
+  CHECK(file_has("printed.txt", "f.cnf:3: the multiplier `8`"));
+  sdd_set_error_handler(remember);
+  CHECK(op_of(reader, "p cnf 2 2\nx1 2 0\n1 2 0\n") == -1 && last_code == VSSDD_ERROR_UNSUPPORTED);
+  CHECK(file_has("printed.txt", "f.cnf has parity"));
+  sdd_set_error_handler(NULL);
+}
+
 int main(void) {
+  nothing_is_misread_in_silence(read_fnf, CONJOIN);
+  nothing_is_misread_in_silence(sdd_cnf_read, CONJOIN);
+  nothing_is_misread_in_silence(sdd_dnf_read, DISJOIN);
   saves_write_the_named_file_itself();
   native_saves_replace_the_file();
   children_share_no_temporary_name();

@@ -60,7 +60,64 @@ static void shrinking_and_drawing(void) {
   vssdd_manager_free(m);
 }
 
+static void parities_and_multipliers(void) {
+  VssddFormula* formula = parse("p cnf 3 2\nx1 2 -3 0\n1 2 0\nc MUST MULTIPLY BY 2**70\n", 0);
+  CHECK(vssdd_formula_add_parity(1, (VssddLiteral[]){3}, formula) && vssdd_formula_parity_count(formula) == 2);
+  VssddSize count = 0;
+  VssddLiteral* list = vssdd_formula_parity(0, &count, formula);
+  CHECK(count == 3 && list[2] == -3 && !vssdd_formula_weight_multiplier(formula));
+  free(list);
+  CHECK_FAILS(vssdd_formula_parity(2, &count, formula), ARGUMENT, "no parity 2");
+  CHECK_STRING(vssdd_formula_multiplier(formula), "1180591620717411303424");
+  vssdd_formula_free(formula);
+
+  VssddManager* m = NULL;
+  CHECK(vssdd_compile_file(write_file("reduced.cnf", "p cnf 1 0\nc MUST MULTIPLY BY 8\n"), &m));
+  CHECK(strstr(vssdd_last_warnings(), "multiplier `8`"));
+  vssdd_manager_free(m);
+}
+
+static void saved_annotations(void) {
+  VssddFormula* formula = NULL;
+  VssddManager* m = NULL;
+  const char* path = write_file("reduced.cnf", "c 1 rain\np cnf 2 1\n1 2 0\nc MUST MULTIPLY BY 8\n");
+  VssddNode* node = vssdd_open(path, 0, NULL, &formula, &m);
+  CHECK(vssdd_formula_set_weight(-1, "2/6", formula) && vssdd_formula_set_var_name(2, "wet grass", formula));
+  CHECK(vssdd_formula_set_projection(1, (VssddLiteral[]){2}, formula));
+  CHECK_FAILS(vssdd_formula_set_weight(1, "heavy", formula), ARGUMENT, "heavy");
+  CHECK(vssdd_manager_save_annotated("saved", 1, &node, formula, m));
+  CHECK(vssdd_file_kind(path) == VSSDD_FILE_DIMACS && vssdd_file_kind("saved") == VSSDD_FILE_SAVED);
+  CHECK(vssdd_same_file("saved", "./saved") && !vssdd_same_file("saved", path));
+  vssdd_formula_free(formula);
+  vssdd_manager_free(m);
+
+  VssddSize count = 0;
+  VssddNode** roots = NULL;
+  CHECK_FAILS(vssdd_manager_load("saved", &count, &roots), UNSUPPORTED, "multiplier");
+  m = vssdd_manager_load_annotated("saved", &count, &roots, &formula);
+  char* bytes = vssdd_manager_save_annotated_buffer(&count, 1, roots, formula, m);
+  free(roots);
+  vssdd_formula_free(formula);
+  vssdd_manager_free(m);
+
+  node = vssdd_open_buffer(bytes, count, 0, NULL, &formula, &m);
+  CHECK_EQUAL(vssdd_global_model_count(node, m), 3);
+  CHECK_STRING(vssdd_formula_multiplier(formula), "8");
+  CHECK_STRING(vssdd_formula_weight_str(-1, formula), "1/3");
+  VssddLiteral* list = vssdd_formula_literals("-rain \"wet grass\"", &count, formula);
+  CHECK(count == 2 && list[0] == -1 && list[1] == 2);
+  free(list);
+  list = vssdd_formula_projection(&count, formula);
+  CHECK(count == 1 && list[0] == 2);
+  free(list);
+  vssdd_string_free(bytes);
+  vssdd_formula_free(formula);
+  vssdd_manager_free(m);
+}
+
 int main(void) {
+  parities_and_multipliers();
+  saved_annotations();
   annotations();
   options();
   shrinking_and_drawing();

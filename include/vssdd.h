@@ -111,6 +111,32 @@ typedef struct VssddVtree VssddVtree;
 #define VSSDD_FORMULA_PROJECT_IND 2
 
 /**
+ * Reads the formula alone, for a caller that has no place for annotations. No fault in them is then an error, and a
+ * multiplier gives a warning.
+ */
+#define VSSDD_FORMULA_ONLY 8
+
+/**
+ * A formula. Any text that is of no other kind is taken for one.
+ */
+#define VSSDD_FILE_DIMACS 1
+
+/**
+ * Diagrams in this library's own format.
+ */
+#define VSSDD_FILE_SAVED 2
+
+/**
+ * A `.sdd` file.
+ */
+#define VSSDD_FILE_SDD 3
+
+/**
+ * A `.vtree` file.
+ */
+#define VSSDD_FILE_VTREE 4
+
+/**
  * Selects live nodes for a figure.
  */
 #define VSSDD_LIVE 1
@@ -136,7 +162,7 @@ typedef struct VssddVtree VssddVtree;
 #define VSSDD_ABOVE 16
 
 /**
- * A CNF or a DNF, with any weights, projection and names that its file gave.
+ * A CNF or a DNF, with any weights, projection, multipliers and names that its file gave.
  */
 typedef struct VssddFormula VssddFormula;
 
@@ -161,14 +187,19 @@ typedef struct VssddOptions VssddOptions;
 typedef struct VssddWmcManager VssddWmcManager;
 
 /**
- * A size, a count of nodes, or a node's id.
+ * A weight or a weighted count.
  */
-typedef size_t VssddSize;
+typedef double VssddWmc;
 
 /**
  * A variable v as `v`, or its negation as `-v`. Also counts of variables, and vtree positions.
  */
 typedef long VssddLiteral;
+
+/**
+ * A size, a count of nodes, or a node's id.
+ */
+typedef size_t VssddSize;
 
 /**
  * The state of a compilation. Later releases may add fields at the end.
@@ -200,11 +231,6 @@ typedef struct VssddProgress {
  * Is told of a compilation's progress, on the compiling thread. A result other than 0 interrupts it.
  */
 typedef int (*VssddProgressFunc)(const struct VssddProgress *progress, void *data);
-
-/**
- * A weight or a weighted count.
- */
-typedef double VssddWmc;
 
 /**
  * A search for automatic mode. It is given a subtree's root and returns that subtree's new root.
@@ -239,6 +265,66 @@ typedef unsigned long long VssddModelCount;
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/**
+ * 1 if the file gave weights.
+ */
+int vssdd_formula_has_weights(const struct VssddFormula *formula);
+
+/**
+ * A literal's weight; 1 if the file gave none.
+ */
+VssddWmc vssdd_formula_weight(VssddLiteral literal, const struct VssddFormula *formula);
+
+/**
+ * A new array of the `*count` variables that the file projects on; release it with `free`. NULL, and no error, if
+ * it has no projection.
+ */
+VssddLiteral *vssdd_formula_projection(VssddSize *count, const struct VssddFormula *formula);
+
+/**
+ * The name that the file gave a variable; release it with `vssdd_string_free`. NULL, and no error, if it gave
+ * none.
+ */
+char *vssdd_formula_var_name(VssddLiteral var, const struct VssddFormula *formula);
+
+/**
+ * A literal's weight as it was written, as "p/q" or "p". Release it with `vssdd_string_free`.
+ */
+char *vssdd_formula_weight_str(VssddLiteral literal, const struct VssddFormula *formula);
+
+/**
+ * The factor of both counts from `c MUST MULTIPLY BY`, in decimal; release it with `vssdd_string_free`. NULL, and no
+ * error, if there is none.
+ */
+char *vssdd_formula_multiplier(const struct VssddFormula *formula);
+
+/**
+ * As `vssdd_formula_multiplier`, for a factor "p/q" of the weighted count alone.
+ */
+char *vssdd_formula_weight_multiplier(const struct VssddFormula *formula);
+
+/**
+ * A new array of the `*count` literals in a text such as `2 -rain "wet grass"`: numbers, or the formula's names.
+ * Release it with `free`.
+ */
+VssddLiteral *vssdd_formula_literals(const char *text, VssddSize *count, const struct VssddFormula *formula);
+
+/**
+ * Sets a literal's weight from a text such as "0.3", "3e-1" or "1/3", exactly, and returns 1. The formula becomes
+ * weighted, with 1 for the literals that have no weight.
+ */
+int vssdd_formula_set_weight(VssddLiteral literal, const char *weight, struct VssddFormula *formula);
+
+/**
+ * Projects on `vars[0..count)`, and returns 1. NULL removes the projection.
+ */
+int vssdd_formula_set_projection(VssddSize count, const VssddLiteral *vars, struct VssddFormula *formula);
+
+/**
+ * Names a variable, and returns 1.
+ */
+int vssdd_formula_set_var_name(VssddLiteral var, const char *name, struct VssddFormula *formula);
 
 /**
  * Releases a string or a buffer that this library returned. NULL is ignored.
@@ -310,7 +396,7 @@ void vssdd_options_set_progress(VssddProgressFunc callback, void *data, struct V
 
 /**
  * Reads a DIMACS file, chooses a vtree and compiles. `*manager` becomes a new manager, which the caller frees; the
- * node in it has no reference.
+ * node in it has no reference. A multiplier gives a warning: `vssdd_open` passes annotations on.
  */
 VssddNode *vssdd_compile_file(const char *path, struct VssddManager **manager);
 
@@ -445,27 +531,6 @@ int vssdd_shared_save_as_dot_in_place(const char *path, struct VssddManager *man
 int vssdd_save_picture(const char *path, const char *const *names, VssddNode *node);
 
 /**
- * Saves the vtree and `roots[0..count)` in this library's own format, which keeps the sharing.
- */
-int vssdd_manager_save(const char *path, VssddSize count, VssddNode *const *roots, struct VssddManager *manager);
-
-/**
- * What `vssdd_manager_save` saves, in memory, with its length in `*size`. Release it with `vssdd_string_free`.
- */
-char *vssdd_manager_save_buffer(size_t *size, VssddSize count, VssddNode *const *roots, struct VssddManager *manager);
-
-/**
- * A new manager from a file in this library's own format. `*roots` becomes a new array of `*count` unreferenced
- * nodes; release it with `free`.
- */
-struct VssddManager *vssdd_manager_load(const char *path, VssddSize *count, VssddNode ***roots);
-
-/**
- * As `vssdd_manager_load`, from memory.
- */
-struct VssddManager *vssdd_manager_load_buffer(const void *data, size_t size, VssddSize *count, VssddNode ***roots);
-
-/**
  * The warnings from the last formula that this thread read, one to a line; "" if there were none. Valid until it
  * reads another.
  */
@@ -497,12 +562,17 @@ void vssdd_formula_free(struct VssddFormula *formula);
 int vssdd_formula_add_clause(VssddSize count, const VssddLiteral *literals, struct VssddFormula *formula);
 
 /**
+ * As `vssdd_formula_add_clause`, for a parity: an odd number of the literals is true.
+ */
+int vssdd_formula_add_parity(VssddSize count, const VssddLiteral *literals, struct VssddFormula *formula);
+
+/**
  * The number of variables, used or not.
  */
 VssddLiteral vssdd_formula_var_count(const struct VssddFormula *formula);
 
 /**
- * The number of clauses or terms.
+ * The number of clauses or terms, without the parities.
  */
 VssddSize vssdd_formula_clause_count(const struct VssddFormula *formula);
 
@@ -517,26 +587,14 @@ int vssdd_formula_is_dnf(const struct VssddFormula *formula);
 VssddLiteral *vssdd_formula_clause(VssddSize index, VssddSize *count, const struct VssddFormula *formula);
 
 /**
- * 1 if the file gave weights.
+ * The number of parities, which a file gives on `x` lines.
  */
-int vssdd_formula_has_weights(const struct VssddFormula *formula);
+VssddSize vssdd_formula_parity_count(const struct VssddFormula *formula);
 
 /**
- * A literal's weight; 1 if the file gave none.
+ * As `vssdd_formula_clause`, for a parity.
  */
-VssddWmc vssdd_formula_weight(VssddLiteral literal, const struct VssddFormula *formula);
-
-/**
- * A new array of the `*count` variables that the file projects on; release it with `free`. NULL, and no error, if
- * it has no projection.
- */
-VssddLiteral *vssdd_formula_projection(VssddSize *count, const struct VssddFormula *formula);
-
-/**
- * The name that the file gave a variable; release it with `vssdd_string_free`. NULL, and no error, if it gave
- * none.
- */
-char *vssdd_formula_var_name(VssddLiteral var, const struct VssddFormula *formula);
+VssddLiteral *vssdd_formula_parity(VssddSize index, VssddSize *count, const struct VssddFormula *formula);
 
 /**
  * A manager over a copy of the vtree, whose variables must be 1..n. Release it with `vssdd_manager_free`.
@@ -948,6 +1006,85 @@ int vssdd_models_next(int *model, struct VssddModels *models);
  * Frees a stream of models. NULL is ignored.
  */
 void vssdd_models_free(struct VssddModels *models);
+
+/**
+ * What a file holds, by its content, as a `VSSDD_FILE_` constant.
+ */
+int vssdd_file_kind(const char *path);
+
+/**
+ * 1 if both paths lead to one regular file, through links of either kind, so that saving to one destroys the other.
+ */
+int vssdd_same_file(const char *a, const char *b);
+
+/**
+ * The diagram of a file of any kind: a formula is compiled, a saved file gives its first diagram, and a `.sdd` file
+ * is read on the options' vtree. `flags` joins `VSSDD_FORMULA_` constants. `options` may be NULL; their limits cover
+ * the reading too. `*manager` becomes a new manager, and `*formula` a new formula with the file's weights,
+ * projection, multipliers and names. The caller frees both.
+ */
+VssddNode *vssdd_open(const char *path,
+                      int flags,
+                      const struct VssddOptions *options,
+                      struct VssddFormula **formula,
+                      struct VssddManager **manager);
+
+/**
+ * As `vssdd_open`, from memory.
+ */
+VssddNode *vssdd_open_buffer(const void *data,
+                             size_t size,
+                             int flags,
+                             const struct VssddOptions *options,
+                             struct VssddFormula **formula,
+                             struct VssddManager **manager);
+
+/**
+ * As `vssdd_manager_save`, with a formula's weights, projection, multipliers and names. Its clauses are not kept.
+ */
+int vssdd_manager_save_annotated(const char *path,
+                                 VssddSize count,
+                                 VssddNode *const *roots,
+                                 const struct VssddFormula *formula,
+                                 struct VssddManager *manager);
+
+/**
+ * As `vssdd_manager_save_buffer`, with a formula's annotations.
+ */
+char *vssdd_manager_save_annotated_buffer(size_t *size,
+                                          VssddSize count,
+                                          VssddNode *const *roots,
+                                          const struct VssddFormula *formula,
+                                          struct VssddManager *manager);
+
+/**
+ * As `vssdd_manager_load`. `*formula` becomes a new formula without clauses that has the saved annotations.
+ */
+struct VssddManager *vssdd_manager_load_annotated(const char *path,
+                                                  VssddSize *count,
+                                                  VssddNode ***roots,
+                                                  struct VssddFormula **formula);
+
+/**
+ * Saves the vtree and `roots[0..count)` in this library's own format, which keeps the sharing.
+ */
+int vssdd_manager_save(const char *path, VssddSize count, VssddNode *const *roots, struct VssddManager *manager);
+
+/**
+ * What `vssdd_manager_save` saves, in memory, with its length in `*size`. Release it with `vssdd_string_free`.
+ */
+char *vssdd_manager_save_buffer(size_t *size, VssddSize count, VssddNode *const *roots, struct VssddManager *manager);
+
+/**
+ * A new manager from a file in this library's own format. `*roots` becomes a new array of `*count` unreferenced
+ * nodes; release it with `free`. A file with a multiplier is refused: see `vssdd_manager_load_annotated`.
+ */
+struct VssddManager *vssdd_manager_load(const char *path, VssddSize *count, VssddNode ***roots);
+
+/**
+ * As `vssdd_manager_load`, from memory.
+ */
+struct VssddManager *vssdd_manager_load_buffer(const void *data, size_t size, VssddSize *count, VssddNode ***roots);
 
 /**
  * Turns `w = (a x = (b c))` into `x = (w = (a b) c)`, given x. Every edit first collects in that subtree. It

@@ -58,7 +58,10 @@ pub mod command;
 
 pub use compiler::{CompileOptions, Count, Formula, NormalForm};
 pub use error::{Error, ErrorKind, Result};
-pub use formats::{MAX_FILE_BYTES, Problem, ReadOptions, write_file, write_file_in_place};
+pub use formats::{
+    FileKind, MAX_FILE_BYTES, Names, Problem, ReadOptions, Source, check_writable, same_file, write_file,
+    write_file_in_place,
+};
 pub use limits::{Interrupt, Limits};
 pub use manager::{Manager, Node, NodeKind, Scope, Usage};
 pub use num_bigint::{BigInt, BigUint};

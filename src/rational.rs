@@ -4,3 +4,41 @@ use num_bigint::BigInt;
 
 /// A fraction in lowest terms.
 pub type Rational = num_rational::Ratio<BigInt>;
+
+/// The shortest decimal that reads back as this finite double, so that 0.3 stands for 3/10.
+pub(crate) fn from_shortest_decimal(value: f64) -> Rational {
+    let (digits, exponent) = shortest_digits(value);
+    from_digits(digits.as_bytes(), exponent, value < 0.0)
+}
+
+/// The digits of that decimal's magnitude, and the power of ten that the last one stands for.
+pub(crate) fn shortest_digits(value: f64) -> (String, i64) {
+    let text = format!("{:e}", value.abs());
+    let (mantissa, exponent) = text.split_once('e').expect("the double is finite");
+    let digits = mantissa.replace('.', "");
+    let exponent = exponent.parse::<i64>().expect("an exponent is a number") + 1 - digits.len() as i64;
+    (digits, exponent)
+}
+
+/// ±`digits` × 10^`exponent`, from at least one ASCII digit.
+pub(crate) fn from_digits(digits: &[u8], exponent: i64, is_negative: bool) -> Rational {
+    let magnitude = BigInt::parse_bytes(digits, 10).expect("these are digits");
+    let whole = if is_negative { -magnitude } else { magnitude };
+    let scale = BigInt::from(10).pow(exponent.unsigned_abs() as u32);
+    if exponent < 0 { Rational::new(whole, scale) } else { Rational::from_integer(whole * scale) }
+}
+
+/// The nearest double, if it is normal or the fraction is 0.
+pub(crate) fn nearest_double(fraction: &Rational) -> Option<f64> {
+    let (above, below) = (fraction.numer().magnitude(), fraction.denom().magnitude());
+    if above.bits() == 0 {
+        return Some(0.0);
+    }
+    let exponent = i32::try_from(above.bits() as i64 - below.bits() as i64).ok().filter(|e| e.abs() < 1100)?;
+    // A quotient of 64 or 65 bits, whose last one notes any remainder, rounds as the whole fraction does.
+    let (above, below) = (above << (64 - exponent).max(0), below << (exponent - 64).max(0));
+    let quotient = &above / &below;
+    let bits = u128::try_from(&quotient).ok()? | u128::from(quotient * below != above);
+    let magnitude = bits as f64 / 2f64.powi(64) * 2f64.powi(exponent / 2) * 2f64.powi(exponent - exponent / 2);
+    magnitude.is_normal().then(|| if *fraction.numer() < BigInt::ZERO { -magnitude } else { magnitude })
+}

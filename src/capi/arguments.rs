@@ -25,7 +25,7 @@ pub(super) fn form(code: c_int) -> Outcome<Form> {
     FORMS.iter().find(|form| form.0 == code).map(|form| form.1).ok_or_else(|| invalid(format!("{code} is not a form")))
 }
 
-unsafe fn string<'a>(text: *const c_char, what: &'static str) -> Outcome<&'a CStr> {
+pub(super) unsafe fn string<'a>(text: *const c_char, what: &'static str) -> Outcome<&'a CStr> {
     if text.is_null() { Err(Fault::Null(what)) } else { Ok(CStr::from_ptr(text)) }
 }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::arguments::{self, Output};
 use super::errors::{Fault, Outcome, guard, invalid, report};
-use super::formulas::{VssddFormula, problem, read};
+use super::formulas::{VSSDD_FORMULA_ONLY, VssddFormula, problem, read};
 use super::handles::{VssddManager, VssddNode, VssddVtree, free, making};
 use super::vtrees::tree_below;
 use super::{VssddLiteral, VssddSize, VssddWmc};
@@ -48,7 +48,7 @@ pub struct VssddOptions {
 }
 
 impl VssddOptions {
-    unsafe fn for_engine(&self) -> CompileOptions {
+    pub(super) unsafe fn for_engine(&self) -> CompileOptions {
         let mut options = CompileOptions::default();
         (options.vtree, options.form, options.search) = (self.vtree.clone(), self.form, !self.skips_search);
         options.shrink = self.shrink.unwrap_or_default();
@@ -207,12 +207,12 @@ unsafe fn compile(
 }
 
 /// Reads a DIMACS file, chooses a vtree and compiles. `*manager` becomes a new manager, which the caller frees; the
-/// node in it has no reference.
+/// node in it has no reference. A multiplier gives a warning: `vssdd_open` passes annotations on.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_compile_file(path: *const c_char, manager: *mut *mut VssddManager) -> *mut VssddNode {
     guard("vssdd_compile_file", || {
         let manager = Output::new(manager)?;
-        let problem = read(0, |options| Ok(Problem::read(arguments::path(path)?, options)?))?;
+        let problem = read(VSSDD_FORMULA_ONLY, |options| Ok(Problem::read(arguments::path(path)?, options)?))?;
         compile(&problem.formula, None, manager)
     })
 }

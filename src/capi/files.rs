@@ -1,20 +1,19 @@
-//! Vtrees and diagrams to and from files and memory.
+//! The SDD package's files and pictures, to and from files and memory.
 
 use std::collections::BTreeMap;
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::io::Write;
 
-use super::VssddSize;
 use super::arguments::{self, Output, allocated, array, bytes};
 use super::errors::{Outcome, guard};
 use super::handles::{VssddManager, VssddNode, VssddVtree, enter, making, on_manager, on_node, on_vtree};
 use super::vtrees::{owned, tree_below};
-use crate::{Limits, Manager, Node, Result, Vtree, VtreeId, write_file, write_file_in_place};
+use crate::{Result, Vtree, VtreeId, write_file, write_file_in_place};
 
 /// Stands for a buffer in error messages.
 pub(super) const BUFFER: &str = "buffer";
 
-unsafe fn save(path: *const c_char, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Outcome<c_int> {
+pub(super) unsafe fn save(path: *const c_char, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Outcome<c_int> {
     Ok(write_file(&arguments::path(path)?, content).map(|()| 1)?)
 }
 
@@ -22,7 +21,10 @@ unsafe fn save_in_place(path: *const c_char, content: impl FnOnce(&mut dyn Write
     Ok(write_file_in_place(&arguments::path(path)?, content).map(|()| 1)?)
 }
 
-unsafe fn buffer(size: *mut usize, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Outcome<*mut c_char> {
+pub(super) unsafe fn buffer(
+    size: *mut usize,
+    content: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Outcome<*mut c_char> {
     let mut written = Vec::new();
     content(&mut written)?;
     let copy = allocated(&written)?;
@@ -180,70 +182,4 @@ pub unsafe extern "C" fn vssdd_save_picture(
             named.map(|(variable, &name)| (variable, CStr::from_ptr(name).to_string_lossy().into())).collect();
         save(path, |out| state.engine.write_picture(node, &names, out))
     })
-}
-
-/// Saves the vtree and `roots[0..count)` in this library's own format, which keeps the sharing.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn vssdd_manager_save(
-    path: *const c_char,
-    count: VssddSize,
-    roots: *const *mut VssddNode,
-    manager: *mut VssddManager,
-) -> c_int {
-    on_manager("vssdd_manager_save", manager, |state| {
-        let roots = state.nodes(roots, count)?;
-        save(path, |out| state.engine.write(&roots, out))
-    })
-}
-
-/// What `vssdd_manager_save` saves, in memory, with its length in `*size`. Release it with `vssdd_string_free`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn vssdd_manager_save_buffer(
-    size: *mut usize,
-    count: VssddSize,
-    roots: *const *mut VssddNode,
-    manager: *mut VssddManager,
-) -> *mut c_char {
-    on_manager("vssdd_manager_save_buffer", manager, |state| {
-        Output::new(size)?;
-        let roots = state.nodes(roots, count)?;
-        buffer(size, |out| state.engine.write(&roots, out))
-    })
-}
-
-/// A new manager from a file in this library's own format. `*roots` becomes a new array of `*count` unreferenced
-/// nodes; release it with `free`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn vssdd_manager_load(
-    path: *const c_char,
-    count: *mut VssddSize,
-    roots: *mut *mut *mut VssddNode,
-) -> *mut VssddManager {
-    guard("vssdd_manager_load", || load(count, roots, || Ok(Manager::load(arguments::path(path)?, Limits::default())?)))
-}
-
-/// As `vssdd_manager_load`, from memory.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn vssdd_manager_load_buffer(
-    data: *const c_void,
-    size: usize,
-    count: *mut VssddSize,
-    roots: *mut *mut *mut VssddNode,
-) -> *mut VssddManager {
-    guard("vssdd_manager_load_buffer", || {
-        load(count, roots, || Ok(Manager::from_bytes(bytes(data, size)?, BUFFER, Limits::default())?))
-    })
-}
-
-unsafe fn load(
-    count: *mut usize,
-    roots: *mut *mut *mut VssddNode,
-    read: impl FnOnce() -> Outcome<(Manager, Vec<Node>)>,
-) -> Outcome<*mut VssddManager> {
-    let (count, roots) = (Output::new(count)?, Output::new(roots)?);
-    let (engine, nodes) = read()?;
-    let (manager, handles) = VssddManager::wrap_with(engine, &nodes)?;
-    roots.fill([allocated(&handles).inspect_err(|_| super::handles::free(manager))?]);
-    count.fill([handles.len()]);
-    Ok(manager)
 }

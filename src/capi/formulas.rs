@@ -6,38 +6,44 @@ use std::ffi::{CString, c_char, c_int, c_void};
 use super::arguments::{self, Output, allocated};
 use super::errors::{Failure, Fault, Outcome, c_text, guard, invalid};
 use super::handles::free;
-use super::{VssddLiteral, VssddSize, VssddWmc};
-use crate::{Error, Formula, NormalForm, Problem, ReadOptions};
+use super::{VssddLiteral, VssddSize};
+use crate::{Formula, NormalForm, Problem, ReadOptions};
 
-/// A CNF or a DNF, with any weights, projection and names that its file gave.
+/// A CNF or a DNF, with any weights, projection, multipliers and names that its file gave.
 pub struct VssddFormula(pub(super) Problem);
 
 /// Reads `p cnf` as a DNF, or makes a new formula one.
 pub const VSSDD_FORMULA_DNF: c_int = 1;
 /// Reads `c ind` lines as a projection.
 pub const VSSDD_FORMULA_PROJECT_IND: c_int = 2;
+/// Reads the formula alone, for a caller that has no place for annotations. No fault in them is then an error, and a
+/// multiplier gives a warning.
+pub const VSSDD_FORMULA_ONLY: c_int = 8;
 
 thread_local! {
     static WARNINGS: RefCell<CString> = RefCell::default();
 }
 
 fn read_options(flags: c_int) -> Outcome<ReadOptions> {
-    if flags & !(VSSDD_FORMULA_DNF | VSSDD_FORMULA_PROJECT_IND) != 0 {
+    if flags & !(VSSDD_FORMULA_DNF | VSSDD_FORMULA_PROJECT_IND | VSSDD_FORMULA_ONLY) != 0 {
         return Err(invalid(format!("{flags} is not a valid combination of flags")));
     }
-    let has = |flag| flags & flag != 0;
-    Ok(ReadOptions { dnf: has(VSSDD_FORMULA_DNF), project_on_ind: has(VSSDD_FORMULA_PROJECT_IND), log_weights: false })
+    let [dnf, project_on_ind, formula_only] =
+        [VSSDD_FORMULA_DNF, VSSDD_FORMULA_PROJECT_IND, VSSDD_FORMULA_ONLY].map(|flag| flags & flag != 0);
+    Ok(ReadOptions { dnf, project_on_ind, formula_only, log_weights: false })
 }
 
 /// Runs a reader, and keeps its warnings for `vssdd_last_warnings`.
 pub(super) fn read(flags: c_int, reader: impl FnOnce(ReadOptions) -> Outcome<Problem>) -> Outcome<Problem> {
     let problem = reader(read_options(flags)?);
     let warnings = problem.iter().flat_map(|problem| &problem.warnings);
-    WARNINGS.set(c_text(&warnings.flat_map(|warning| [warning, "\n"]).collect::<String>()));
+    let text = c_text(&warnings.flat_map(|warning| [warning, "\n"]).collect::<String>());
+    // Fails only while the thread is being torn down, as in an `atexit` handler.
+    let _ = WARNINGS.try_with(|kept| kept.replace(text));
     problem
 }
 
-fn wrap(problem: Problem) -> *mut VssddFormula {
+pub(super) fn wrap(problem: Problem) -> *mut VssddFormula {
     Box::into_raw(Box::new(VssddFormula(problem)))
 }
 
@@ -45,7 +51,11 @@ pub(super) unsafe fn problem<'a>(formula: *const VssddFormula) -> Outcome<&'a Pr
     Ok(&formula.as_ref().ok_or(Fault::NullHandle("the formula"))?.0)
 }
 
-unsafe fn on_formula<T: Failure>(
+pub(super) unsafe fn problem_mut<'a>(formula: *mut VssddFormula) -> Outcome<&'a mut Problem> {
+    Ok(&mut formula.as_mut().ok_or(Fault::NullHandle("the formula"))?.0)
+}
+
+pub(super) unsafe fn on_formula<T: Failure>(
     call: &'static str,
     formula: *const VssddFormula,
     body: impl FnOnce(&Problem) -> Outcome<T>,
@@ -53,7 +63,10 @@ unsafe fn on_formula<T: Failure>(
     guard(call, || body(problem(formula)?))
 }
 
-unsafe fn list(items: impl Iterator<Item = VssddLiteral>, count: *mut VssddSize) -> Outcome<*mut VssddLiteral> {
+pub(super) unsafe fn list(
+    items: impl Iterator<Item = VssddLiteral>,
+    count: *mut VssddSize,
+) -> Outcome<*mut VssddLiteral> {
     let (count, items) = (Output::new(count)?, items.collect::<Vec<_>>());
     allocated(&items).inspect(|_| count.fill([items.len()]))
 }
@@ -62,7 +75,7 @@ unsafe fn list(items: impl Iterator<Item = VssddLiteral>, count: *mut VssddSize)
 /// reads another.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_last_warnings() -> *const c_char {
-    guard("vssdd_last_warnings", || Ok(WARNINGS.with_borrow(|warnings| warnings.as_ptr())))
+    guard("vssdd_last_warnings", || Ok(WARNINGS.try_with(|kept| kept.borrow().as_ptr()).unwrap_or(c"".as_ptr())))
 }
 
 /// A formula without clauses; `flags` is 0 or `VSSDD_FORMULA_DNF`. Release it with `vssdd_formula_free`.
@@ -70,9 +83,7 @@ pub unsafe extern "C" fn vssdd_last_warnings() -> *const c_char {
 pub unsafe extern "C" fn vssdd_formula_new(var_count: VssddLiteral, flags: c_int) -> *mut VssddFormula {
     guard("vssdd_formula_new", || {
         let normal_form = if read_options(flags)?.dnf { NormalForm::Dnf } else { NormalForm::Cnf };
-        let (formula, (weights, projection, names, warnings)) =
-            (Formula::new(normal_form, arguments::variable(var_count)?)?, Default::default());
-        Ok(wrap(Problem { formula, weights, projection, names, warnings }))
+        Ok(wrap(Formula::new(normal_form, arguments::variable(var_count)?)?.into()))
     })
 }
 
@@ -109,8 +120,19 @@ pub unsafe extern "C" fn vssdd_formula_add_clause(
     formula: *mut VssddFormula,
 ) -> c_int {
     guard("vssdd_formula_add_clause", || {
-        let problem = &mut formula.as_mut().ok_or(Fault::NullHandle("the formula"))?.0;
-        Ok(problem.formula.add_clause(&arguments::literals(literals, count)?).map(|()| 1)?)
+        Ok(problem_mut(formula)?.formula.add_clause(&arguments::literals(literals, count)?).map(|()| 1)?)
+    })
+}
+
+/// As `vssdd_formula_add_clause`, for a parity: an odd number of the literals is true.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_formula_add_parity(
+    count: VssddSize,
+    literals: *const VssddLiteral,
+    formula: *mut VssddFormula,
+) -> c_int {
+    guard("vssdd_formula_add_parity", || {
+        Ok(problem_mut(formula)?.formula.add_parity(&arguments::literals(literals, count)?).map(|()| 1)?)
     })
 }
 
@@ -120,7 +142,7 @@ pub unsafe extern "C" fn vssdd_formula_var_count(formula: *const VssddFormula) -
     on_formula("vssdd_formula_var_count", formula, |problem| Ok(problem.formula.variable_count() as VssddLiteral))
 }
 
-/// The number of clauses or terms.
+/// The number of clauses or terms, without the parities.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_formula_clause_count(formula: *const VssddFormula) -> VssddSize {
     on_formula("vssdd_formula_clause_count", formula, |problem| Ok(problem.formula.clause_count()))
@@ -147,44 +169,23 @@ pub unsafe extern "C" fn vssdd_formula_clause(
     })
 }
 
-/// 1 if the file gave weights.
+/// The number of parities, which a file gives on `x` lines.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn vssdd_formula_has_weights(formula: *const VssddFormula) -> c_int {
-    on_formula("vssdd_formula_has_weights", formula, |problem| Ok(problem.weights.is_some().into()))
+pub unsafe extern "C" fn vssdd_formula_parity_count(formula: *const VssddFormula) -> VssddSize {
+    on_formula("vssdd_formula_parity_count", formula, |problem| Ok(problem.formula.parity_count()))
 }
 
-/// A literal's weight; 1 if the file gave none.
+/// As `vssdd_formula_clause`, for a parity.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn vssdd_formula_weight(literal: VssddLiteral, formula: *const VssddFormula) -> VssddWmc {
-    on_formula("vssdd_formula_weight", formula, |problem| {
-        let (literal, count) = (arguments::literal(literal)?, problem.formula.variable_count());
-        if !(1..=count).contains(&literal.unsigned_abs()) {
-            return Err(Error::literal_out_of_range(literal.into(), count).into());
-        }
-        let pair = problem.weights.as_ref().and_then(|weights| weights.get(literal.unsigned_abs() as usize - 1));
-        Ok(pair.map_or(1.0, |pair| if literal > 0 { pair.0 } else { pair.1 }))
-    })
-}
-
-/// A new array of the `*count` variables that the file projects on; release it with `free`. NULL, and no error, if
-/// it has no projection.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn vssdd_formula_projection(
+pub unsafe extern "C" fn vssdd_formula_parity(
+    index: VssddSize,
     count: *mut VssddSize,
     formula: *const VssddFormula,
 ) -> *mut VssddLiteral {
-    on_formula("vssdd_formula_projection", formula, |problem| match &problem.projection {
-        Some(variables) => list(variables.iter().map(|&variable| variable as VssddLiteral), count),
-        None => Ok(std::ptr::null_mut()),
-    })
-}
-
-/// The name that the file gave a variable; release it with `vssdd_string_free`. NULL, and no error, if it gave
-/// none.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn vssdd_formula_var_name(var: VssddLiteral, formula: *const VssddFormula) -> *mut c_char {
-    on_formula("vssdd_formula_var_name", formula, |problem| match problem.names.get(&arguments::variable(var)?) {
-        Some(name) => Ok(allocated(name.as_bytes())?.cast()),
-        None => Ok(std::ptr::null_mut()),
+    on_formula("vssdd_formula_parity", formula, |problem| {
+        if index >= problem.formula.parity_count() {
+            return Err(invalid(format!("there is no parity {index}")));
+        }
+        list(problem.formula.parity(index).iter().map(|&literal| literal.into()), count)
     })
 }

@@ -7,6 +7,7 @@
 
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, clippy::missing_safety_doc)]
 
+mod annotations;
 mod arguments;
 mod compile;
 mod errors;
@@ -18,6 +19,7 @@ mod mirror;
 mod nodes;
 mod operations;
 mod queries;
+mod saved;
 mod search;
 mod statistics;
 mod variables;

@@ -10,6 +10,7 @@ use super::failure::Outcome;
 use super::numbers::decimal;
 use super::queries::Answers;
 use super::session::Session;
+use crate::formats::json_string as string;
 
 pub fn print(diagram: &mut Diagram, answers: Answers, session: &mut Session) -> Outcome {
     let sizes = diagram.sizes()?;
@@ -106,18 +107,5 @@ fn array(literals: &[i32]) -> impl Display {
             write!(f, "{}{literal}", if index == 0 { "" } else { "," })?;
         }
         f.write_char(']')
-    })
-}
-
-pub fn string(text: &str) -> impl Display {
-    fmt::from_fn(move |f| {
-        f.write_char('"')?;
-        text.chars().try_for_each(|character| match character {
-            '"' | '\\' => write!(f, "\\{character}"),
-            '\t' => f.write_str("\\t"),
-            ..' ' => write!(f, "\\u{:04x}", u32::from(character)),
-            _ => f.write_char(character),
-        })?;
-        f.write_char('"')
     })
 }

@@ -98,7 +98,7 @@ impl Labels {
             let is_plain = !name.starts_with('-')
                 && !name.bytes().all(|byte| byte.is_ascii_digit())
                 && !name.contains(|c: char| c.is_whitespace() || c.is_control() || "\"\\".contains(c));
-            if is_plain { name.into() } else { super::json::string(name).to_string() }
+            if is_plain { name.into() } else { crate::formats::json_string(name).to_string() }
         };
         Labels(names.iter().map(|(&variable, name)| (variable, label(name))).collect())
     }

@@ -1,5 +1,7 @@
 #include "fnf.h"
 
+#include <string.h>
+
 #include "shim.h"
 #include "vssdd.h"
 
@@ -27,20 +29,35 @@ static Fnf* convert(const VssddFormula* formula, BoolOp op) {
   return NULL;
 }
 
-static Fnf* read_as(const char* call, const char* filename, BoolOp op) {
-  VssddFormula* formula = vssdd_formula_read(filename, op == DISJOIN ? VSSDD_FORMULA_DNF : 0);
+static void print_warnings(const char* call) {
+  for (const char* line = vssdd_last_warnings(); *line; line = strchr(line, '\n') + 1) {
+    fprintf(stderr, "warning in %s: %.*s\n", call, (int)strcspn(line, "\n"), line);
+  }
+}
+
+/* A `p dnf` file comes back as a DNF whatever the flags say. */
+static Fnf* read_as(const char* call, const char* filename, int flags) {
+  VssddFormula* formula = vssdd_formula_read(filename, flags | VSSDD_FORMULA_ONLY);
   if (!formula) {
     libsdd_report_last(call);
     return NULL;
   }
-  Fnf* fnf = convert(formula, op);
+  print_warnings(call);
+  int has_parities = vssdd_formula_parity_count(formula) > 0;
+  Fnf* fnf = has_parities ? NULL : convert(formula, vssdd_formula_is_dnf(formula) ? DISJOIN : CONJOIN);
   vssdd_formula_free(formula);
-  if (!fnf) libsdd_report(call, VSSDD_ERROR_MEMORY_LIMIT, "out of memory");
+  if (has_parities) {
+    char cause[1024];
+    snprintf(cause, sizeof cause, "%s has parity (XOR) lines, which an Fnf cannot hold", filename);
+    libsdd_report(call, VSSDD_ERROR_UNSUPPORTED, cause);
+  } else if (!fnf) {
+    libsdd_report(call, VSSDD_ERROR_MEMORY_LIMIT, "out of memory");
+  }
   return fnf;
 }
 
-REPLACEABLE Fnf* read_fnf(const char* filename) { return read_as(__func__, filename, CONJOIN); }
+REPLACEABLE Fnf* read_fnf(const char* filename) { return read_as(__func__, filename, 0); }
 
-REPLACEABLE Fnf* sdd_cnf_read(const char* filename) { return read_as(__func__, filename, CONJOIN); }
+REPLACEABLE Fnf* sdd_cnf_read(const char* filename) { return read_as(__func__, filename, 0); }
 
-REPLACEABLE Fnf* sdd_dnf_read(const char* filename) { return read_as(__func__, filename, DISJOIN); }
+REPLACEABLE Fnf* sdd_dnf_read(const char* filename) { return read_as(__func__, filename, VSSDD_FORMULA_DNF); }

@@ -1,23 +1,36 @@
 //! Reading and writing files.
 
+mod binary;
+mod budget;
 mod circuit;
 mod dimacs;
 mod dot;
 mod input;
+mod names;
 mod native;
+mod native_annotations;
 mod nnf;
+mod numbers;
 mod output;
+mod paths;
 mod picture;
+mod problem;
 mod sdd;
+mod source;
 mod text;
+mod unpack;
 mod vtree;
 
-pub use dimacs::{Problem, ReadOptions};
 pub(crate) use dot::write_sdd_dot;
 pub use input::MAX_FILE_BYTES;
-pub(crate) use input::read_file;
+pub use names::Names;
+#[cfg(feature = "cli")]
+pub(crate) use names::json_string;
 pub(crate) use native::{read_native, write_native};
 pub(crate) use nnf::write_nnf;
-pub use output::{write_file, write_file_in_place};
+pub use output::{check_writable, write_file, write_file_in_place};
+pub use paths::same_file;
 pub(crate) use picture::write_shared_dot;
+pub use problem::{Problem, ReadOptions};
 pub(crate) use sdd::{read_sdd, write_sdd};
+pub use source::{FileKind, Source};

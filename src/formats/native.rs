@@ -4,31 +4,28 @@ use std::io::Write;
 
 use hashbrown::HashMap;
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::limits::{Meter, deeper};
+use super::binary::{Decoder, MAGIC, put};
+use super::budget::Budget;
+use super::native_annotations::{read_annotations, write_annotations};
+use super::problem::Problem;
+use crate::error::Result;
+use crate::limits::{Limits, Meter, deeper};
 use crate::ops::Fingerprints;
 use crate::store::{Edge, Element, FIRST_DECISION, Form, Store};
 use crate::vtree::{Builder, Grouping, MAX_VARIABLES, Part, Place, Vtree};
 
-/// The high byte and the line ends give away a transfer in text mode.
-const MAGIC: &[u8; 8] = b"\x89VSSDD\r\n";
-const VERSION: u64 = 1;
+/// A file without annotations is written in the first version, which every release reads.
+const PLAIN_VERSION: u64 = 1;
+const ANNOTATED_VERSION: u64 = 2;
 const FORMS: [Form; 3] = [Form::Trimmed, Form::Normalized, Form::Uncompressed];
 
-fn put(bytes: &mut Vec<u8>, mut number: u64) {
-    while number >= 0x80 {
-        bytes.push(number as u8 | 0x80);
-        number >>= 7;
-    }
-    bytes.push(number as u8);
-}
-
-pub(crate) fn write_native(store: &Store, roots: &[Edge], out: &mut dyn Write) -> Result<()> {
+pub(crate) fn write_native(store: &Store, roots: &[Edge], annotations: &Problem, out: &mut dyn Write) -> Result<()> {
     // A fresh copy is fully shared, has its places in preorder, and numbers children before parents.
     let (store, roots) = store.extract(roots, Grouping::COARSEST)?;
     let mut bytes = MAGIC.to_vec();
     let form = FORMS.iter().position(|&form| form == store.form).expect("every form is listed");
-    for number in [VERSION, form as u64, store.vtree.variable_count().into(), store.vtree.constrained.into()] {
+    let version = if annotations.has_annotations() { ANNOTATED_VERSION } else { PLAIN_VERSION };
+    for number in [version, form as u64, store.vtree.variable_count().into(), store.vtree.constrained.into()] {
         put(&mut bytes, number);
     }
     store.vtree.preorder(store.vtree.top).for_each(|place| put(&mut bytes, store.vtree[place].variable.into()));
@@ -53,25 +50,25 @@ pub(crate) fn write_native(store: &Store, roots: &[Edge], out: &mut dyn Write) -
     }
     put(&mut bytes, roots.len() as u64);
     roots.iter().for_each(|&root| put_edge(&mut bytes, root, 0));
+    if version == ANNOTATED_VERSION {
+        write_annotations(annotations, store.vtree.variable_count(), &mut bytes)?;
+    }
     out.write_all(&bytes)?;
     Ok(out.write_all(&crc32fast::hash(&bytes).to_le_bytes())?)
 }
 
-struct Reader<'a> {
-    rest: &'a [u8],
-    name: &'a str,
-}
-
 /// The checksum catches accidents. Everything is checked all the same, so that no file can break an invariant.
-pub(crate) fn read_native(bytes: &[u8], name: &str, meter: Meter) -> Result<(Store, Vec<Edge>)> {
-    let mut reader = Reader { rest: bytes.strip_prefix(MAGIC).unwrap_or_default(), name };
+pub(crate) fn read_native(bytes: &[u8], name: &str, limits: &Limits) -> Result<(Store, Vec<Edge>, Problem)> {
+    let (meter, budget) = (Meter::started(limits.clone()), Budget::new(limits, bytes.len()));
+    let mut reader = Decoder { rest: bytes.strip_prefix(MAGIC).unwrap_or_default(), name };
     if !bytes.starts_with(MAGIC) {
         return Err(reader.error("not a vssdd file"));
     }
     let version = reader.number("the version", u64::MAX)?;
-    if version != VERSION {
+    if !(PLAIN_VERSION..=ANNOTATED_VERSION).contains(&version) {
+        let known = format!("{PLAIN_VERSION} to {ANNOTATED_VERSION}");
         return Err(
-            reader.error(&format!("format version {version} is not known to this release, which reads {VERSION}"))
+            reader.error(&format!("format version {version} is not known to this release, which reads {known}"))
         );
     }
     let (content, checksum) = reader.rest.split_last_chunk().ok_or_else(|| reader.error("the file is cut short"))?;
@@ -80,34 +77,36 @@ pub(crate) fn read_native(bytes: &[u8], name: &str, meter: Meter) -> Result<(Sto
     }
     reader.rest = content;
     let form = FORMS[reader.number("the form", FORMS.len() as u64)? as usize];
-    let mut store = Store::new(&reader.vtree()?, form, meter)?;
+    let mut store = Store::new(&reader.vtree(&budget)?, form, meter)?;
     let nodes = reader.nodes(&mut store)?;
     let count = reader.number("the number of roots", reader.rest.len() as u64 + 1)?;
     let roots = (0..count).map(|_| reader.edge(&store, &nodes, 0, store.vtree.top)).collect::<Result<_>>()?;
-    if reader.rest.is_empty() { Ok((store, roots)) } else { Err(reader.error("there is data after the last root")) }
+    let mut annotations = Problem::default();
+    annotations.formula.declare(store.vtree.variable_count())?;
+    if version == ANNOTATED_VERSION {
+        read_annotations(&mut reader, &mut annotations, &budget)?;
+    }
+    if reader.rest.is_empty() {
+        Ok((store, roots, annotations))
+    } else {
+        Err(reader.error(if version == PLAIN_VERSION {
+            "there is data after the last root"
+        } else {
+            "there is data after the names"
+        }))
+    }
 }
 
-impl Reader<'_> {
-    fn error(&self, cause: &str) -> Error {
-        Error::new(ErrorKind::Parse, format!("{}: {cause}", self.name))
-    }
-
-    /// The next number, which must be below `bound`.
-    fn number(&mut self, what: &str, bound: u64) -> Result<u64> {
-        let length = self.rest.iter().take(9).position(|byte| byte & 0x80 == 0).map(|last| last + 1);
-        let (digits, rest) = self.rest.split_at(length.ok_or_else(|| self.error(&format!("{what} is cut short")))?);
-        self.rest = rest;
-        let number = digits.iter().rev().fold(0, |number, digit| number << 7 | u64::from(digit & 0x7F));
-        if number < bound { Ok(number) } else { Err(self.error(&format!("{what} is out of range: {number}"))) }
-    }
-
-    fn vtree(&mut self) -> Result<Vtree> {
+impl Decoder<'_> {
+    fn vtree(&mut self, budget: &Budget) -> Result<Vtree> {
         let variables = self.number("the number of variables", u64::from(MAX_VARIABLES) + 1)?;
         let constrained = self.number("the number of X variables", variables.max(1))? as u32;
         if variables == 0 {
             return self.number("the placeholder leaf", 2).map(|_| Vtree::empty());
         }
-        Vtree::check_room(variables.min(self.rest.len() as u64))?;
+        let leaves = variables.min(self.rest.len() as u64);
+        budget.claim(Vtree::bytes_for(leaves as u32))?;
+        Vtree::check_room(leaves)?;
         let mut builder = Builder::default();
         let root = self.subtree(&mut builder, variables, &mut (variables - 1))?;
         let mut vtree = builder.finish(root);

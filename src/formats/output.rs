@@ -2,15 +2,13 @@
 
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use tempfile::{NamedTempFile, TempPath};
 
+use super::paths::{Target, folder_of, follow_links};
 use crate::entropy::fresh_seed;
 use crate::error::{Error, ErrorKind, Result};
-
-/// The longest chain of symbolic links that is followed, as on Linux.
-const MAX_LINKS: usize = 40;
 
 impl From<io::Error> for Error {
     fn from(cause: io::Error) -> Self {
@@ -38,65 +36,71 @@ fn naming(path: &Path, error: Error) -> Error {
     }
 }
 
-fn save(path: &Path, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    let target = match follow_links(path) {
-        // Opened anew, a redirected stream would get a position of its own and overwrite what else is printed.
-        Target::Descriptor(1) => return stream(io::stdout(), content),
-        Target::Descriptor(2) => return stream(io::stderr(), content),
-        Target::Descriptor(_) => return stream(OpenOptions::new().append(true).open(path)?, content),
-        Target::Path(target) => target,
+/// Fails as [`write_file`] would at its start, and changes nothing. Call it before long work that ends in a save.
+pub fn check_writable(path: &Path) -> Result<()> {
+    let check = || match follow_links(path) {
+        // Opening a named pipe would wait for its reader, and closing it would end that reader's input.
+        Target::Path(_) if fs::metadata(path).is_ok_and(|about| !about.is_file() && !about.is_dir()) => Ok(()),
+        Target::Path(target) => match examine(path)? {
+            Existing::Stream(_) => Ok(()),
+            Existing::File(_) | Existing::Nothing => temporary_beside(&target, true).map(drop),
+        },
+        Target::Descriptor(_) => Ok(fs::metadata(path).map(drop)?),
     };
+    check().map_err(|error| naming(path, error))
+}
+
+fn save(path: &Path, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    match follow_links(path) {
+        // Opened anew, a redirected stream would get a position of its own and overwrite what else is printed.
+        Target::Descriptor(1) => stream(io::stdout(), content),
+        Target::Descriptor(2) => stream(io::stderr(), content),
+        Target::Descriptor(_) => stream(OpenOptions::new().append(true).open(path)?, content),
+        Target::Path(target) => match examine(path)? {
+            Existing::Nothing => replace(&target, None, content),
+            Existing::File(old) => replace(&target, Some(old), content),
+            Existing::Stream(file) => stream(file, content),
+        },
+    }
+}
+
+/// What is at a path that is about to be written.
+enum Existing {
+    Nothing,
+    File(Metadata),
+    Stream(File),
+}
+
+fn examine(path: &Path) -> Result<Existing> {
+    let names_folder = path.as_os_str().to_string_lossy().chars().next_back().is_none_or(std::path::is_separator);
     // Renaming ignores the file's own permissions, so ask for them by opening it.
     let file = match OpenOptions::new().write(true).open(path) {
-        Ok(file) => file,
-        Err(cause) if cause.kind() == io::ErrorKind::NotFound => return replace(&target, None, content),
-        Err(cause) => return Err(cause.into()),
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound && !names_folder => return Ok(Existing::Nothing),
+        file => file?,
     };
     // Devices on Windows have no metadata.
-    let Some(old) = file.metadata().ok().filter(Metadata::is_file) else { return stream(file, content) };
-    drop(file);
-    if old.permissions().readonly() {
-        return Err(Error::new(ErrorKind::Io, "the file is read-only"));
+    match file.metadata().ok().filter(Metadata::is_file) {
+        Some(old) if old.permissions().readonly() => Err(Error::new(ErrorKind::Io, "the file is read-only")),
+        Some(old) => Ok(Existing::File(old)),
+        None => Ok(Existing::Stream(file)),
     }
-    replace(&target, Some(old), content)
 }
 
-enum Target {
-    /// One of this process's open files, whatever it leads to.
-    Descriptor(u32),
-    Path(PathBuf),
-}
-
-/// Goes link by link: `canonicalize` fails on a dangling one, and would see through `/dev/stdout`.
-fn follow_links(path: &Path) -> Target {
-    let mut path = path.to_owned();
-    for _ in 0..MAX_LINKS {
-        if let Some(number) = path.file_name().and_then(|name| name.to_str()?.parse().ok())
-            && let Ok(descriptors) = fs::canonicalize("/dev/fd")
-            && fs::canonicalize(folder_of(&path)).is_ok_and(|folder| folder == descriptors)
-        {
-            return Target::Descriptor(number);
-        }
-        let Ok(link) = fs::read_link(&path) else { break };
-        path = folder_of(&path).join(link);
-    }
-    Target::Path(path)
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-fn replace(target: &Path, old: Option<Metadata>, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    // With options of our own, since tempfile's would make a new file private instead of following the umask.
+/// With options of our own, since tempfile's would make every file private instead of following the umask.
+#[cfg_attr(not(unix), allow(unused_variables))]
+fn temporary_beside(target: &Path, is_private: bool) -> Result<NamedTempFile> {
     let mut options = OpenOptions::new();
     options.write(true).create_new(true);
     #[cfg(unix)]
-    if old.is_some() {
+    if is_private {
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     }
     let path = folder_of(target).join(format!(".vssdd-{}-{:016x}.tmp", std::process::id(), fresh_seed()));
-    let temporary = NamedTempFile::from_parts(options.open(&path)?, TempPath::try_from_path(path)?);
+    Ok(NamedTempFile::from_parts(options.open(&path)?, TempPath::try_from_path(path)?))
+}
+
+fn replace(target: &Path, old: Option<Metadata>, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let temporary = temporary_beside(target, old.is_some())?;
     let file = temporary.as_file();
     stream(file, content)?;
     if let Some(old) = old {
@@ -162,12 +166,14 @@ mod tests {
         let mut permissions = fs::metadata(&locked).unwrap().permissions();
         permissions.set_readonly(true);
         fs::set_permissions(&locked, permissions).unwrap();
-        for path in [folder.path(), &folder.path().join("missing/f"), &locked] {
+        for path in [folder.path(), &folder.path().join("missing/f"), &folder.path().join("missing/"), &locked] {
             let error = put(path, "new").unwrap_err();
+            assert_eq!(check_writable(path).unwrap_err().to_string(), error.to_string());
             assert_eq!(error.kind(), ErrorKind::Io);
             assert!(error.to_string().starts_with(&format!("cannot write {}: ", path.display())));
         }
-        assert_eq!(text(&locked), "old");
+        check_writable(&folder.path().join("new")).unwrap();
+        assert_eq!((text(&locked).as_str(), fs::read_dir(folder.path()).unwrap().count()), ("old", 1));
     }
 
     #[cfg(unix)]
@@ -206,6 +212,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let pipe = folder.path().join("pipe");
         assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+        check_writable(&pipe).unwrap();
         std::thread::scope(|scope| {
             let reader = scope.spawn(|| text(&pipe));
             put(&pipe, "through").unwrap();

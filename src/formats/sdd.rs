@@ -2,7 +2,6 @@
 
 use std::io::Write;
 
-use super::input::decode;
 use super::text::Scanner;
 use super::vtree::Records;
 use crate::error::Result;
@@ -13,9 +12,8 @@ use crate::store::{Edge, EdgeMap, Element, Store};
 const MAX_RECORDS: i64 = (1 << 31) - 1;
 
 /// The stated positions are only checked for sense: each node is put where its primes and subs belong.
-pub(crate) fn read_sdd(store: &mut Store, bytes: &[u8], name: &str) -> Result<Edge> {
-    let text = decode(bytes, name)?;
-    let scanner = &mut Scanner::new(&text, name);
+pub(crate) fn read_sdd(store: &mut Store, text: &[u8], name: &str) -> Result<Edge> {
+    let scanner = &mut Scanner::new(text, name);
     let mut records = Records::open(scanner, "sdd", MAX_RECORDS)?;
     let (mut edge, mut fingerprints) = (Edge::FALSE, Fingerprints::new());
     for _ in 0..records.announced {

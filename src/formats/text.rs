@@ -174,6 +174,11 @@ pub(super) fn parse_integer(token: &[u8]) -> Option<i64> {
     (!digits.is_empty()).then_some(sign * value)
 }
 
+/// Names come in every code page, and Latin-1 at least tells all bytes apart.
+pub(crate) fn utf8_or_latin1(bytes: &[u8]) -> String {
+    str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), String::from)
+}
+
 /// A short, printable form of a token for messages.
 pub(crate) fn quoted(token: &[u8]) -> String {
     const SHOWN: usize = 32;

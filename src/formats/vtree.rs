@@ -5,7 +5,7 @@ use std::path::Path;
 
 use hashbrown::HashMap;
 
-use super::input::{decode, read_file};
+use super::budget::Budget;
 use super::output::write_file;
 use super::text::{Scanner, quoted};
 use crate::error::Result;
@@ -73,45 +73,43 @@ impl<T> Records<T> {
     }
 }
 
-impl Vtree {
-    /// Reads a `.vtree` file.
-    pub fn read(path: impl AsRef<Path>) -> Result<Vtree> {
-        Vtree::parse(&read_file(path.as_ref())?, &path.as_ref().display().to_string())
-    }
+/// What a record takes in the table of ids, and then in the finished vtree with its indices.
+const BYTES_PER_RECORD: usize = 128;
 
-    /// Reads the content of a `.vtree` file; `name` stands for it in errors.
-    pub fn parse(bytes: &[u8], name: &str) -> Result<Vtree> {
-        let text = decode(bytes, name)?;
-        let scanner = &mut Scanner::new(&text, name);
-        let mut records = Records::open(scanner, "vtree", 2 * i64::from(MAX_VARIABLES) - 1)?;
-        let (mut builder, mut root, mut trees) = (Builder::default(), None, 0);
-        for _ in 0..records.announced {
-            let (letter, id) = records.begin(scanner, "LI")?;
-            let part = if letter == b'L' {
-                let variable = scanner.integer("a variable")?;
-                if !(1..=MAX_VARIABLES.into()).contains(&variable) {
-                    return Err(scanner.error(format!("variable {variable} is out of range")));
-                }
-                trees += 1;
-                builder.leaf(variable as u32)
-            } else {
-                let mut adopt = || {
-                    let child: &mut Option<_> = records.child(scanner)?;
-                    child.take().ok_or_else(|| scanner.error("a node has two parents"))
-                };
-                trees -= 1;
-                builder.join(adopt()?, adopt()?)
+pub(super) fn read_vtree(text: &[u8], name: &str, budget: &Budget) -> Result<Vtree> {
+    let scanner = &mut Scanner::new(text, name);
+    let mut records = Records::open(scanner, "vtree", 2 * i64::from(MAX_VARIABLES) - 1)?;
+    let (mut builder, mut root, mut trees) = (Builder::default(), None, 0);
+    for _ in 0..records.announced {
+        budget.charge(BYTES_PER_RECORD)?;
+        budget.claim(BYTES_PER_RECORD)?;
+        let (letter, id) = records.begin(scanner, "LI")?;
+        let part = if letter == b'L' {
+            let variable = scanner.integer("a variable")?;
+            if !(1..=MAX_VARIABLES.into()).contains(&variable) {
+                return Err(scanner.error(format!("variable {variable} is out of range")));
+            }
+            trees += 1;
+            builder.leaf(variable as u32)
+        } else {
+            let mut adopt = || {
+                let child: &mut Option<_> = records.child(scanner)?;
+                child.take().ok_or_else(|| scanner.error("a node has two parents"))
             };
-            records.define(id, Some(part))?;
-            root = Some(part);
-        }
-        let root = root.filter(|_| trees == 1).ok_or_else(|| scanner.error("the nodes do not form one tree"))?;
-        Vtree::check_room(records.announced as u64 / 2)?;
-        let mut vtree = builder.finish(root);
-        vtree.index_variables().map_err(|error| scanner.error(error))?;
-        Ok(vtree)
+            trees -= 1;
+            builder.join(adopt()?, adopt()?)
+        };
+        records.define(id, Some(part))?;
+        root = Some(part);
     }
+    let root = root.filter(|_| trees == 1).ok_or_else(|| scanner.error("the nodes do not form one tree"))?;
+    Vtree::check_room(records.announced as u64 / 2)?;
+    let mut vtree = builder.finish(root);
+    vtree.index_variables().map_err(|error| scanner.error(error))?;
+    Ok(vtree)
+}
 
+impl Vtree {
     /// Writes a `.vtree` file. A failure leaves an existing file as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         write_file(path.as_ref(), |out| self.write(self.root(), out))

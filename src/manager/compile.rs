@@ -6,7 +6,7 @@ use super::{Manager, Node};
 use crate::compiler::{self, CompileOptions, Count, Formula, NormalForm};
 use crate::error::{Error, Result};
 use crate::formats::Problem;
-use crate::ops::Operator;
+use crate::ops::{Operator, WideFloat};
 use crate::vtree::Vtree;
 
 impl Manager {
@@ -113,10 +113,21 @@ impl Formula {
 }
 
 impl Problem {
-    /// As [`Formula::count`], with the problem's weights, and with its projection unless the options have one.
+    /// As [`Formula::count`], with the problem's weights and multipliers, and with its projection unless the options have one.
     pub fn count(&self, mut options: CompileOptions) -> Result<Count> {
         options.projection = options.projection.or_else(|| self.projection.clone());
-        self.formula.count(self.weights.as_deref(), options)
+        let mut count = self.formula.count(self.weights.as_deref(), options)?;
+        let mut factor = self.weight_multiplier.as_ref().map_or(WideFloat::from(1.0), |fraction| {
+            let sign = WideFloat::from(if *fraction.numer() < 0.into() { -1.0 } else { 1.0 });
+            sign * WideFloat::from(fraction.numer().magnitude()) / WideFloat::from(fraction.denom().magnitude())
+        });
+        if let Some(multiplier) = &self.multiplier {
+            count.models *= multiplier;
+            factor = factor * WideFloat::from(multiplier);
+        }
+        count.weighted = count.weighted.map(|sum| sum * factor);
+        count.weighted_magnitude = count.weighted_magnitude.map(|sum| sum * factor.abs());
+        Ok(count)
     }
 }
 

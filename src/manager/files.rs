@@ -8,11 +8,13 @@ use std::path::Path;
 use hashbrown::HashMap;
 
 use super::{Manager, Node};
-use crate::error::Result;
+use crate::compiler::CompileOptions;
+use crate::error::{Error, ErrorKind, Result};
 use crate::formats::{
-    read_file, read_native, read_sdd, write_file, write_native, write_sdd, write_sdd_dot, write_shared_dot,
+    FileKind, Problem, ReadOptions, Source, read_native, read_sdd, write_file, write_native, write_sdd, write_sdd_dot,
+    write_shared_dot,
 };
-use crate::limits::{Limits, Meter};
+use crate::limits::Limits;
 use crate::store::Edge;
 
 const BYTES_PER_NAME: usize = 128;
@@ -25,18 +27,88 @@ impl Manager {
 
     /// Writes what [`save`](Self::save) saves.
     pub fn write(&self, nodes: &[Node], out: &mut dyn Write) -> Result<()> {
-        write_native(self.begin(), &self.edges(nodes)?, out)
+        self.write_annotated(nodes, &Problem::default(), out)
+    }
+
+    /// As [`write`](Self::write), with a problem's weights, projection, multipliers and names. Its formula is not kept.
+    pub fn write_annotated(&self, nodes: &[Node], annotations: &Problem, out: &mut dyn Write) -> Result<()> {
+        write_native(self.begin(), &self.edges(nodes)?, annotations, out)
     }
 
     /// A new manager with the saved vtree and form, and the saved nodes in order, unreferenced. It keeps the limits.
+    ///
+    /// # Errors
+    /// [`Unsupported`](ErrorKind::Unsupported) if the file has a multiplier, without which its counts would be wrong.
+    /// [`load_annotated`](Self::load_annotated) reads those.
     pub fn load(path: impl AsRef<Path>, limits: Limits) -> Result<(Manager, Vec<Node>)> {
-        Manager::from_bytes(&read_file(path.as_ref())?, &path.as_ref().display().to_string(), limits)
+        Manager::load_bare(&Source::open(path, limits)?)
     }
 
     /// As [`load`](Self::load), from memory; `name` stands for the content in errors.
     pub fn from_bytes(bytes: &[u8], name: &str, limits: Limits) -> Result<(Manager, Vec<Node>)> {
-        let (store, roots) = read_native(bytes, name, Meter::started(limits))?;
-        Manager::with_roots(store, &roots)
+        Manager::load_bare(&Source::from_bytes(bytes, name, limits)?)
+    }
+
+    fn load_bare(source: &Source) -> Result<(Manager, Vec<Node>)> {
+        let (manager, nodes, annotations) = Manager::load_annotated(source)?;
+        if annotations.has_multiplier() {
+            let cause = "has a multiplier of its counts, so it must be loaded with its annotations";
+            return Err(Error::new(ErrorKind::Unsupported, format!("{} {cause}", source.name())));
+        }
+        Ok((manager, nodes))
+    }
+
+    /// As [`load`](Self::load), with the saved annotations as a problem without clauses. The manager keeps the
+    /// source's limits.
+    pub fn load_annotated(source: &Source) -> Result<(Manager, Vec<Node>, Problem)> {
+        let (store, roots, annotations) = read_native(source.content(), source.name(), source.limits())?;
+        let (manager, nodes) = Manager::with_roots(store, &roots)?;
+        Ok((manager, nodes, annotations))
+    }
+
+    /// A new manager with the diagram of a file of any kind, unreferenced, and what else the file says.
+    ///
+    /// A formula is [compiled](Self::compile) with the options. A saved file gives its first diagram, on its own vtree
+    /// and in its own form. A `.sdd` file is read on the options' vtree, with the weights of any `c weights` comment.
+    /// A projection among the options applies to each, and takes the place of the file's in the problem.
+    pub fn open(source: &Source, reading: ReadOptions, options: CompileOptions) -> Result<(Manager, Node, Problem)> {
+        let (name, projection, limits) = (source.name(), options.projection.clone(), options.limits.clone());
+        let (mut manager, mut node, mut problem) = match source.kind() {
+            FileKind::Saved => {
+                let (manager, nodes, mut problem) = Manager::load_annotated(source)?;
+                let &node =
+                    nodes.first().ok_or_else(|| Error::new(ErrorKind::Parse, format!("{name} holds no diagram")))?;
+                if nodes.len() > 1 {
+                    problem.warnings.push(format!("{name} holds {} diagrams; this is the first", nodes.len()));
+                }
+                (manager, node, problem)
+            }
+            FileKind::Sdd => {
+                let vtree = options
+                    .vtree
+                    .ok_or_else(|| Error::invalid(format!("{name} is a .sdd file, which needs a vtree")))?;
+                let mut manager = Manager::with_form(&vtree, options.form)?;
+                *manager.limits_mut() = limits.clone();
+                let node = manager.sdd_from(source)?;
+                (manager, node, source.weights_in_comments(vtree.variable_count(), reading)?)
+            }
+            FileKind::Dimacs | FileKind::Vtree => {
+                let problem = source.problem(reading)?;
+                let (manager, node) = Manager::compile(&problem.formula, options)?;
+                (manager, node, problem)
+            }
+        };
+        *manager.limits_mut() = limits;
+        problem.formula.declare(manager.variable_count())?;
+        if let Some(mut shown) = projection {
+            if source.kind() != FileKind::Dimacs {
+                node = manager.project(node, &shown.iter().map(|&variable| variable as i32).collect::<Vec<_>>())?;
+            }
+            shown.sort_unstable();
+            shown.dedup();
+            problem.projection = Some(shown);
+        }
+        Ok((manager, node, problem))
     }
 
     /// Saves a `.sdd` file for the present vtree.
@@ -51,12 +123,18 @@ impl Manager {
 
     /// Reads a `.sdd` file. It may have been saved under another vtree.
     pub fn read_sdd(&mut self, path: impl AsRef<Path>) -> Result<Node> {
-        self.parse_sdd(&read_file(path.as_ref())?, &path.as_ref().display().to_string())
+        let source = Source::open(path, self.limits_mut().clone())?;
+        self.sdd_from(&source)
     }
 
     /// As [`read_sdd`](Self::read_sdd), from memory; `name` stands for the content in errors.
     pub fn parse_sdd(&mut self, bytes: &[u8], name: &str) -> Result<Node> {
-        self.build(|store| read_sdd(store, bytes, name))
+        let source = Source::from_bytes(bytes, name, self.limits_mut().clone())?;
+        self.sdd_from(&source)
+    }
+
+    fn sdd_from(&mut self, source: &Source) -> Result<Node> {
+        self.build(|store| read_sdd(store, source.text()?, source.name()))
     }
 
     /// Draws these functions for Graphviz as plain SDDs.

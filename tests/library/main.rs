@@ -3,6 +3,7 @@
 #[path = "../model/mod.rs"]
 mod model;
 
+mod annotations;
 mod circuits;
 mod compiling;
 mod depth;

@@ -1,11 +1,13 @@
 //! What each reader must do with any bytes at all: refuse them with a cause, or give something sound.
 
-use vssdd::{ErrorKind, Limits, Manager, Node, Problem, ReadOptions, Result, Vtree, VtreeKind};
+use vssdd::{ErrorKind, Limits, Manager, Names, Node, Problem, ReadOptions, Result, Source, Vtree, VtreeKind};
 
 use super::{FORMS, Table};
 
 /// Larger inputs are read and checked, but not compared with a table.
 const TABULATED_VARIABLES: u32 = 10;
+/// The annotations of larger formulas are checked, but not saved.
+const SAVED_VARIABLES: u32 = 32;
 
 fn accepted<T>(result: Result<T>) -> Option<T> {
     if let Err(error) = &result {
@@ -19,15 +21,41 @@ pub fn dimacs(bytes: &[u8]) {
     let mut options = ReadOptions::default();
     [options.dnf, options.project_on_ind, options.log_weights] = [1, 2, 4].map(|bit| bytes.len() & bit != 0);
     let Some(problem) = accepted(Problem::parse(bytes, "input", options)) else { return };
-    let variables = problem.formula.variable_count();
-    let is_variable = |variable: u32| (1..=variables).contains(&variable);
-    assert!(problem.formula.clauses().flatten().all(|literal| is_variable(literal.unsigned_abs())));
-    assert!(problem.names.keys().chain(problem.projection.iter().flatten()).all(|&variable| is_variable(variable)));
-    assert!(problem.projection.is_none_or(|projection| projection.is_sorted_by(|a, b| a < b)));
-    if let Some(weights) = problem.weights {
-        assert_eq!(weights.len(), variables as usize);
-        assert!(weights.iter().all(|(positive, negative)| positive.is_finite() && negative.is_finite()));
+    assert_sound(&problem);
+    assert!(problem.weights.iter().all(|weights| weights.len() == problem.formula.variable_count() as usize));
+    if problem.formula.variable_count() <= SAVED_VARIABLES {
+        let (manager, mut saved) = (Manager::balanced(SAVED_VARIABLES).unwrap(), Vec::new());
+        manager.write_annotated(&[], &problem, &mut saved).unwrap();
+        assert_same_annotations(&load(&saved, "saved").unwrap().2, &problem);
     }
+}
+
+fn assert_sound(problem: &Problem) {
+    let (formula, names) = (&problem.formula, Names::new(problem));
+    let is_variable = |variable: u32| (1..=formula.variable_count()).contains(&variable);
+    assert!(formula.clauses().chain(formula.parities()).flatten().all(|literal| is_variable(literal.unsigned_abs())));
+    assert!(problem.names.keys().chain(problem.projection.iter().flatten()).all(|&variable| is_variable(variable)));
+    assert!(problem.projection.iter().all(|projection| projection.is_sorted_by(|a, b| a < b)));
+    assert!(problem.weights.iter().flatten().all(|(positive, negative)| positive.is_finite() && negative.is_finite()));
+    for (&variable, name) in &problem.names {
+        let literal = -(variable as i32);
+        assert_eq!(
+            names.parse(&names.label(literal).to_string()).ok(),
+            names.variable(name).ok().map(|_| vec![literal])
+        );
+    }
+}
+
+fn assert_same_annotations(a: &Problem, b: &Problem) {
+    assert_eq!(
+        (&a.projection, &a.names, a.exact_weights().unwrap()),
+        (&b.projection, &b.names, b.exact_weights().unwrap())
+    );
+    assert!(a.multiplier == b.multiplier && a.weight_multiplier == b.weight_multiplier);
+}
+
+fn load(bytes: &[u8], name: &str) -> Result<(Manager, Vec<Node>, Problem)> {
+    Manager::load_annotated(&Source::from_bytes(bytes, name, Limits::default())?)
 }
 
 pub fn vtree(bytes: &[u8]) {
@@ -54,11 +82,13 @@ pub fn sdd(bytes: &[u8]) {
 /// Takes a file without its checksum, and adds the right one so that the damage gets past it.
 pub fn native(content: &[u8]) {
     let bytes = [content, &crc32fast::hash(content).to_le_bytes()].concat();
-    let Some((mut manager, nodes)) = accepted(Manager::from_bytes(&bytes, "input", Limits::default())) else { return };
+    let Some((mut manager, nodes, annotations)) = accepted(load(&bytes, "input")) else { return };
+    assert_sound(&annotations);
     manager.check_invariants().unwrap();
     let mut saved = Vec::new();
-    manager.write(&nodes, &mut saved).unwrap();
-    let (again, copies) = Manager::from_bytes(&saved, "saved", Limits::default()).unwrap();
+    manager.write_annotated(&nodes, &annotations, &mut saved).unwrap();
+    let (again, copies, kept) = load(&saved, "saved").unwrap();
+    assert_same_annotations(&kept, &annotations);
     let describe = |manager: &Manager, node: Node| {
         let table = (manager.variable_count() <= TABULATED_VARIABLES).then(|| Table::of_node(manager, node));
         let count = manager.model_count(node).unwrap();

@@ -1,7 +1,7 @@
 use std::io::Write;
 
 use super::*;
-use crate::error::ErrorKind;
+use crate::{ErrorKind, Formula, Limits, Source};
 
 const CLEAN: &str = "p cnf 3 2\n1 -2 0\n2 3 0\n";
 
@@ -48,6 +48,8 @@ fn layout_and_encoding_do_not_matter() {
         b"\xef\xbb\xbf\n  p\tcnf  3\t2 \n\n\t1 -2 0\n 2 +3 0",
         b"c \xff\0\x1a\np cnf 3 2 c header\n1\n  c inside\n-2 0 2\ncc\n3 0 c last\nc",
         b"p cnf 3 2 1 -2 0 2 3 0",
+        b"p cnf 3 2 0\n1 -2 0\n2 3 0",
+        b"p cnf 3 2 0 c closed\n1 -2 0\n2 3 0",
         b"p cnf 3 2\n1 -2 0\n2 3 0\n%\n0\n\n",
         b"p cnf 3 2\n1 -2 0\np cnf 3 2\n2 3 0\n",
         &CLEAN.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
@@ -157,8 +159,8 @@ fn competition_weights() {
 #[test]
 fn bad_weights_are_errors() {
     for (fields, cause) in [
-        ("1 1 0", "-1 needs a weight too"),
-        ("1 0 0", "-1 needs a weight too"),
+        ("1 1.00000000000000000001 0", "-1 needs a weight too"),
+        ("1 0.5+2i 0", "complex"),
         ("-1 2.5 0", "literal 1 needs a weight too"),
         ("1 -0.5 0", "needs a weight too"),
         ("1 nan 0", "not a finite number"),
@@ -207,7 +209,7 @@ fn maxsat_is_recognised() {
 fn cachet_weights() {
     let problem = read("p cnf 4 1\nw\t1\t0.1 \nw 2 -1\nw 4 0\n1 2 0");
     assert_eq!(problem.weights.unwrap(), [(0.1, 0.9), (1.0, 1.0), (0.5, 0.5), (0.0, 1.0)]);
-    assert_fails(format!("{CLEAN}w -1 0.5"), 4, "expected a variable");
+    assert_eq!(annotated("w -1 0.7\nw -2 -1\nw 3 2\nw -3 4").weights.unwrap(), [(0.3, 0.7), (1.0, 1.0), (2.0, 4.0)]);
     assert_fails(format!("{CLEAN}w 1 0.5\nw 2 0.5 0"), 5, "the end of the weight line");
 }
 
@@ -246,6 +248,7 @@ fn ind_projects_only_on_request() {
 fn variables_have_names() {
     let names = annotated("c 1 Root\nc 2 3 TB \"Blue\" \r\nc 3 options\nc 4 Beyond\nc 1 clause is long").names;
     assert_eq!(names, [(1, "Root".into()), (2, "3 TB \"Blue\"".into()), (3, "options".into())].into());
+    assert_eq!(annotated("c 2$ aux").names, [(2, "aux".into())].into());
     assert_eq!(annotated("c 3 Größe").names, [(3, "Größe".into())].into());
     assert_eq!(read(b"c 1 Gr\xf6\xdfe\np cnf 1 0").names[&1], "Größe");
 }
@@ -255,13 +258,10 @@ fn prose_is_no_annotation() {
     for comment in [
         "c weights are below",
         "c weights",
-        "c t is time",
         "c 2 clauses follow",
         "c  3 inputs",
         "c 12",
         "c ind is short for independent",
-        "c p show lines are optional",
-        "c p weight of a literal",
         "c p cnf 5 5",
     ] {
         assert_eq!(annotated(comment), read(CLEAN), "{comment}");
@@ -272,12 +272,99 @@ fn prose_is_no_annotation() {
 }
 
 #[test]
+fn x_lines_are_parities() {
+    for text in ["p cnf 3 2\nx1 2 -3 0\n1 2 0", "p cnf 3 1\nx 1 2\n-3 0 1 2 0", "p cnf 3 2\n1 2 0 x+1 2 -3 0"] {
+        let problem = read(text);
+        assert!(problem.formula.parities().eq([[1, 2, -3]]) && clauses(&problem) == [[1, 2]], "{text}");
+        assert_eq!(problem.warnings, [""; 0]);
+    }
+    assert_eq!(read("p cnf 1 1\nx-1 0").formula.parity(0), [-1]);
+    assert_warns(&read("p cnf 2 1\nx1 2"), 2, "does not end in 0");
+    assert_fails("p cnf 2 1\n1 2\nx1 2 0", 3, "found `x1`");
+    assert_fails("p cnf 2 1\nxor 1 2 0", 2, "found `xor`");
+    assert_fails("x1 2 0\np cnf 2 1", 1, "expected the header");
+}
+
+#[test]
+fn multipliers() {
+    for factor in ["8", "2**3", "2^3", "8 0", "2**3 because of preprocessing", "8.0", "16/2", "8**1"] {
+        let problem = annotated(&format!("c MUST MULTIPLY BY {factor}"));
+        assert_eq!((problem.multiplier, problem.warnings.len()), (Some(8u8.into()), 0), "{factor}");
+    }
+    let twice = annotated("c MUST MULTIPLY BY 3\nc must multiply by 2**100");
+    assert_warns(&twice, 2, "product");
+    assert_eq!(twice.multiplier, Some((3u128 << 100).into()));
+    assert_eq!(annotated("c t wmc\nc MUST MULTIPLY BY 0.25 0").weight_multiplier.unwrap().to_string(), "1/4");
+    assert_warns(&annotated("c MUST MULTIPLY BY eight"), 1, "read as a comment");
+    for (factor, cause) in
+        [("0.25", "no weights"), ("2 ** 3", "`**`"), ("2**x", "not a number"), ("2**99999999", "too many digits")]
+    {
+        assert_fails(format!("{CLEAN}c MUST MULTIPLY BY {factor}"), 4, cause);
+    }
+}
+
+#[test]
+fn a_lone_weight_of_0_or_1_is_read_with_a_warning() {
+    for (fields, pair) in [("1 1 0", (1.0, 0.0)), ("1 0 0", (0.0, 1.0)), ("-1 1.0 0", (0.0, 1.0))] {
+        let problem = annotated(&format!("c p weight {fields}"));
+        assert_warns(&problem, 1, "has no line");
+        assert_eq!(problem.weights.unwrap()[0], pair);
+    }
+}
+
+#[test]
+fn wpcnf_has_weights_and_a_projection() {
+    let problem = read("p wpcnf 2 1 1\nw -1 0.7 0\nvp 1 0\n1 2 0");
+    assert_eq!((problem.weights.unwrap(), problem.projection), (vec![(1.0, 0.7), (1.0, 1.0)], Some(vec![1])));
+    assert_eq!(read("p wpcnf 1 0\nw -1 0.7\nvp 1 0").weights.unwrap(), [(0.3, 0.7)]);
+    assert_warns(&read("p wcnf 1 0\nw -1 0.7"), 2, "does not end in 0");
+}
+
+#[test]
+fn unknown_competition_lines_give_a_warning_and_complex_tasks_an_error() {
+    for line in ["c p wieght 1 0.3 0", "c t amc", "c p show lines are optional"] {
+        let problem = annotated(line);
+        assert_warns(&problem, 1, line);
+        assert!(!problem.has_annotations());
+    }
+    assert_fails(format!("{CLEAN}c t amc-complex"), 4, "complex");
+}
+
+#[test]
+fn weights_are_kept_as_written() {
+    let mut problem = annotated("c p weight 1 1/3 0\nc p weight -2 0.12345678901234567890123 0");
+    let exact = |problem: &Problem, literal| problem.exact_weight(literal).unwrap().to_string();
+    assert_eq!([1, -1, 3].map(|literal| exact(&problem, literal)), ["1/3", "2/3", "1"]);
+    assert_eq!(exact(&problem, 2), "87654321098765432109877/100000000000000000000000");
+    problem.weights.as_mut().unwrap()[0].0 = 0.1;
+    assert_eq!([1, -1].map(|literal| exact(&problem, literal)), ["1/10", "2/3"]);
+}
+
+#[test]
+fn reading_obeys_limits() {
+    let failure = |text: &str, limits: &Limits| {
+        let source = Source::from_bytes(text.as_bytes(), "f", limits.clone()).unwrap();
+        source.problem(ReadOptions::default()).unwrap_err().kind()
+    };
+    let lines = ["1 2 0\n", "1 ", "x1 0\n", "c 1 name\n", "w 1 0.5\n", "c p show 1 0\n"];
+    let texts = lines.map(|line| format!("p cnf 2 1\n{}", line.repeat(100_000)));
+    for text in texts.iter().map(String::as_str).chain(["p wcnf 30000000 0"]) {
+        assert_eq!(failure(text, &Limits { memory: Some(200_000), ..Limits::default() }), ErrorKind::MemoryLimit);
+    }
+    let hurried = Limits { time: Some(std::time::Duration::ZERO), ..Limits::default() };
+    assert_eq!(failure(&texts[0], &hurried), ErrorKind::TimeLimit);
+    let endless =
+        Source::from_reader(std::io::repeat(b' '), "f", Limits { memory: Some(1 << 20), ..Limits::default() });
+    assert_eq!(endless.unwrap_err().kind(), ErrorKind::MemoryLimit);
+}
+
+#[test]
 fn no_cut_or_changed_byte_causes_a_panic() {
-    let text =
-        b"c t pwmc\nc 1 A\np cnf 2 1\nc p weight 1 1/4 0\nw 1 0.25\nw 2 -1\nc weights .25 .75 1 1\nvp 1 0\n1 -2 0\n%";
+    let text = b"c t pwmc\nc 1 A\np cnf 2 1\nc p weight 1 1/4 0\nw 1 0.25\nw 2 -1\nc weights .25 .75 1 1\nvp 1 0\n\
+          c MUST MULTIPLY BY 2**3\nx1 2 0\n1 -2 0\n%";
     for index in 0..text.len() {
         let _ = Problem::parse(&text[..index], "f", ReadOptions::default());
-        for byte in *b"\0\n\x0b -+09./cepw%\xff" {
+        for byte in *b"\0\n\x0b -+09./cepwx*%\xff" {
             let mut changed = *text;
             changed[index] = byte;
             let _ = Problem::parse(&changed, "f", ReadOptions::default());
