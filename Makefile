@@ -23,24 +23,30 @@ ARCHIVE := $(built)/libvssdd.a
 OUT := $(built)
 work := $(OUT)/link
 
-# `seal` joins the objects and the archive among a rule's prerequisites into one object, in which only the names
-# in the first prerequisite stay global. That hides Rust's runtime, and gives each library an engine of its own.
-# Imports of discarded code go too, since glibc warns of some in a static link.
+# A library's first prerequisite lists the names that it exports. All else stays hidden, Rust's runtime included, so
+# each library has an engine of its own and links beside any other.
+inputs = $(addprefix -u $(underscore),$(shell cat $<)) $(filter %.o %.a,$^)
+
+# `share` links a shared library. An archive has no list of exports, so `seal` joins its objects into one and makes
+# the other names local there. Imports of discarded code go too, since glibc warns of some in a static link.
 ifeq ($(shell uname -s),Darwin)
   so := dylib
   soname := libvssdd.$(ABI).dylib
   real_name := libvssdd.$(VERSION).dylib
   system_libs := -lm
-  shared = -dynamiclib -Wl,-dead_strip -install_name @rpath/$(1)
-  seal = sed 's/^/_/' $< > $@.list && \
-    $(LD) -r -exported_symbols_list $@.list $$(sed 's/^/-u /' $@.list) $(filter %.o %.a,$^) -o $@
+  underscore := _
+  export_list = printf '_%s\n' $$(cat $<)
+  share = -dynamiclib -Wl,-dead_strip,-exported_symbols_list,$(filter %.map,$^) -install_name @rpath/$(1)
+  seal = $(LD) -r -exported_symbols_list $(filter %.map,$^) $(inputs) -o $@
 else
   so := so
   soname := libvssdd.so.$(ABI)
   real_name := libvssdd.so.$(VERSION)
   system_libs := -lpthread -ldl -lm
-  shared = -shared -Wl,--gc-sections,-z,noexecstack,-soname,$(1)
-  seal = $(LD) -r --gc-sections --force-group-allocation $$(sed 's/^/-u /' $<) $(filter %.o %.a,$^) -o $@ && \
+  underscore :=
+  export_list = printf '%s\n' '{ global:' $$(printf '%s; ' $$(cat $<)) 'local: *; };'
+  share = -shared -Wl,--gc-sections,-z,noexecstack,--version-script=$(filter %.map,$^),-soname,$(1)
+  seal = $(LD) -r --gc-sections --force-group-allocation $(inputs) -o $@ && \
     $(OBJCOPY) --remove-section=.llvmbc --remove-section=.llvmcmd $@ && \
     $(NM) -uP $@ | cut -d' ' -f1 > $@.list && \
     $(OBJCOPY) --keep-global-symbols=$< --strip-unneeded-symbols=$@.list $@
@@ -63,35 +69,40 @@ $(built)/vssdd: $(built)/libvssdd.a $(shell find src/bin -name '*.rs')
 $(work):
 	mkdir -p $@
 
-$(work)/vssdd.names: include/vssdd.h | $(work)
-	sed -n 's/^[A-Za-z].*[ *]\(vssdd_[A-Za-z_]*\)(.*/\1/p' $< > $@
+# Once the comments are gone, the header's only words with this prefix are its functions.
+$(work)/libvssdd.exports: include/vssdd.h | $(work)
+	$(CC) -E -P $< | grep -o 'vssdd_[A-Za-z0-9_]*' > $@
 
-$(work)/vssdd.sealed.o: $(work)/vssdd.names $(ARCHIVE)
-	$(seal)
+$(work)/libsdd.exports: src/compat/libsdd.exports | $(work)
+	cp $< $@
 
-$(work)/forwarders.inc: src/compat/forward.awk include/sddapi.h include/sddapi_extra.h | $(work)
-	awk -f $^ > $@
+$(work)/%.map: $(work)/%.exports
+	$(export_list) > $@
 
-$(work)/%.o: src/compat/%.c $(wildcard include/*.h src/compat/*.h) $(work)/forwarders.inc
-	$(CC) $(CPPFLAGS) $(CFLAGS) -std=c11 -Wall -Wextra -fPIC -Iinclude -I$(work) -c $< -o $@
+$(work)/%.o: src/compat/%.c $(wildcard include/*.h src/compat/*.h src/compat/*.inc) | $(work)
+	$(CC) $(CPPFLAGS) $(CFLAGS) -std=c11 -Wall -Wextra -fPIC -Iinclude -c $< -o $@
 
-$(work)/sdd.names: include/sddapi.h include/sddapi_extra.h src/compat/fnf.h | $(work)
-	sed -n '/^typedef/d; s/^[A-Za-z][^(]*[ *]\([A-Za-z_]*\)(.*);$$/\1/p' $^ > $@
+vssdd_parts := $(work)/libvssdd.exports $(work)/libvssdd.map $(ARCHIVE)
+sdd_objects := $(patsubst src/compat/%.c,$(work)/%.o,$(wildcard src/compat/*.c))
+sdd_parts := $(work)/libsdd.exports $(work)/libsdd.map $(sdd_objects) $(ARCHIVE)
 
-$(work)/sdd.sealed.o: $(work)/sdd.names $(patsubst src/compat/%.c,$(work)/%.o,$(wildcard src/compat/*.c)) $(ARCHIVE)
-	$(seal)
+$(OUT)/$(real_name): $(vssdd_parts)
+	@echo linking $@ && $(CC) $(LDFLAGS) $(call share,$(soname)) $(inputs) $(system_libs) -o $@
+
+# Programs that were linked with the SDD package ask for this unversioned name.
+$(OUT)/libsdd.$(so): $(sdd_parts)
+	@echo linking $@ && $(CC) $(LDFLAGS) $(call share,$(@F)) $(inputs) $(system_libs) -o $@
+
+$(work)/vssdd.sealed.o: $(vssdd_parts)
+	@echo sealing $@ && $(seal)
+
+$(work)/sdd.sealed.o: $(sdd_parts)
+	@echo sealing $@ && $(seal)
 
 $(work)/libvssdd.a: $(work)/vssdd.sealed.o
 $(OUT)/libsdd.a: $(work)/sdd.sealed.o
 $(work)/libvssdd.a $(OUT)/libsdd.a:
 	rm -f $@ && $(AR) rcs $@ $^
-
-$(OUT)/$(real_name): $(work)/vssdd.sealed.o
-	$(CC) $(LDFLAGS) $(call shared,$(soname)) $< $(system_libs) -o $@
-
-# Programs that were linked with the SDD package ask for this unversioned name.
-$(OUT)/libsdd.$(so): $(work)/sdd.sealed.o
-	$(CC) $(LDFLAGS) $(call shared,$(@F)) $< $(system_libs) -o $@
 
 header:
 	cp "$$($(CARGO) build $(cargo_options) --lib --message-format json-render-diagnostics \

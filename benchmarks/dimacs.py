@@ -5,7 +5,6 @@ import lzma
 import re
 from dataclasses import dataclass, field
 from fnmatch import fnmatch
-from itertools import chain
 from pathlib import Path
 
 SUFFIXES = (".cnf", ".cnf.gz", ".cnf.xz")
@@ -18,9 +17,9 @@ class Cnf:
     shown: list[int] | None = None
 
     def dimacs(self) -> str:
-        show: list[list[object]] = [] if self.shown is None else [["c p show", *self.shown]]
-        lines = (" ".join(map(str, [*line, 0])) for line in chain(show, self.clauses))
-        return "\n".join([f"p cnf {self.variables} {len(self.clauses)}", *lines, ""])
+        show = [] if self.shown is None else [" ".join(map(str, ["c p show", *self.shown, 0]))]
+        lines = (" ".join(map(str, [*clause, 0])) for clause in self.clauses)
+        return "\n".join([f"p cnf {self.variables} {len(self.clauses)}", *show, *lines, ""])
 
 
 def find(folder: Path, pattern: str) -> dict[str, Path]:

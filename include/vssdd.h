@@ -233,6 +233,11 @@ typedef struct VssddProgress {
 typedef int (*VssddProgressFunc)(const struct VssddProgress *progress, void *data);
 
 /**
+ * Told the code, the name of the call and the cause. The strings last until the thread's next error.
+ */
+typedef void (*VssddErrorFunc)(int code, const char *call, const char *cause);
+
+/**
  * A search for automatic mode. It is given a subtree's root and returns that subtree's new root.
  */
 typedef VssddVtree *(*VssddVtreeSearchFunc)(VssddVtree*, struct VssddManager*);
@@ -432,6 +437,12 @@ int vssdd_last_error(void);
  * This thread's last error as "call: cause", or "" if there was none. Valid until its next error.
  */
 const char *vssdd_last_error_message(void);
+
+/**
+ * Has `handler` told of each error of any thread, on that thread, just before the failed call returns; NULL ends
+ * that. It must not throw, and during an overflow error it must not use the manager.
+ */
+void vssdd_set_error_handler(VssddErrorFunc handler);
 
 /**
  * Forgets this thread's last error.

@@ -17,6 +17,8 @@
 
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
+// Some of the engine serves the C layer alone.
+#![cfg_attr(all(feature = "rust-only", not(feature = "c-api")), allow(dead_code, unused_imports))]
 
 // The unit tests share their model with the tests outside the crate.
 #[cfg(test)]
@@ -51,6 +53,7 @@ mod manager;
 
 mod owned;
 
+#[cfg(any(feature = "c-api", not(feature = "rust-only")))]
 mod capi;
 
 #[cfg(feature = "cli")]

@@ -28,15 +28,25 @@ static MADE_LIBRARIES: LazyLock<PathBuf> = LazyLock::new(|| {
     out
 });
 
+/// Where an unrelated static library in Rust has been built, with a runtime of its own.
+static OTHER_RUST_LIBRARY: LazyLock<PathBuf> = LazyLock::new(|| {
+    let (out, scratch) = (MADE_LIBRARIES.clone(), tempfile::tempdir_in(&*MADE_LIBRARIES).unwrap());
+    let options = ["--edition=2024", "--crate-type=staticlib", "--crate-name=other", "-Clto", "--out-dir"];
+    output(Command::new("rustc").args(options).arg(scratch.path()).arg(in_project("c_tests/other_library.rs")));
+    fs::rename(scratch.path().join("libother.a"), out.join("libother.a")).unwrap();
+    out
+});
+
 #[derive(Clone, Copy)]
 enum Library {
     Vssdd,
     StaticVssdd,
     Sdd,
     StaticSdd,
+    OtherRust,
 }
 
-use Library::{Sdd, StaticSdd, StaticVssdd, Vssdd};
+use Library::{OtherRust, Sdd, StaticSdd, StaticVssdd, Vssdd};
 
 impl Library {
     fn path(self) -> PathBuf {
@@ -45,6 +55,7 @@ impl Library {
             StaticVssdd => MADE_LIBRARIES.join("link/libvssdd.a"),
             Sdd => MADE_LIBRARIES.join(format!("libsdd{DLL_SUFFIX}")),
             StaticSdd => MADE_LIBRARIES.join("libsdd.a"),
+            OtherRust => OTHER_RUST_LIBRARY.join("libother.a"),
         }
     }
 
@@ -166,6 +177,11 @@ c_tests! {
     drop_in_static: "drop_in.c" with StaticSdd, StaticVssdd;
     drop_in_files: "drop_in_files.c" with Sdd, Vssdd;
     own_compiler_layer: "own_compiler_layer.c" with StaticSdd;
+    error_reports: "error_reports.c" with Vssdd;
+    drop_in_errors_shared: "drop_in_errors.c" with Sdd;
+    drop_in_errors_static: "drop_in_errors.c" with StaticSdd;
+    beside_another_rust_library: "beside_rust.c" with OtherRust, StaticSdd, StaticVssdd;
+    before_another_rust_library: "beside_rust.c" with StaticVssdd, StaticSdd, OtherRust;
 }
 
 fn check_example(source: &str, library: Library, files: &[&str], expected: &[&str]) {

@@ -1,8 +1,10 @@
 //! The thread's last error, and the one wrapper through which every entry point reports to it.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::ffi::{CString, c_char, c_int, c_long, c_ulonglong};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use parking_lot::Mutex;
 
 use crate::{Error, ErrorKind};
 
@@ -33,10 +35,21 @@ pub const VSSDD_ERROR_INTERRUPTED: c_int = 11;
 /// A fault in this library.
 pub const VSSDD_ERROR_INTERNAL: c_int = 12;
 
+/// Told the code, the name of the call and the cause. The strings last until the thread's next error.
+pub type VssddErrorFunc = Option<unsafe extern "C" fn(code: c_int, call: *const c_char, cause: *const c_char)>;
+
+/// A longer message loses its middle, since the cause comes after a path that may be long.
+const MESSAGE_BYTES: usize = 1024;
+const CALL_BYTES: usize = 80;
+
+// None has a destructor, so they still work in `atexit` handlers and while a thread ends.
 thread_local! {
     static CODE: Cell<c_int> = const { Cell::new(0) };
-    static MESSAGE: RefCell<CString> = RefCell::default();
+    static CALL: Cell<[u8; CALL_BYTES]> = const { Cell::new([0; CALL_BYTES]) };
+    static MESSAGE: Cell<[u8; MESSAGE_BYTES]> = const { Cell::new([0; MESSAGE_BYTES]) };
 }
+
+static HANDLER: Mutex<VssddErrorFunc> = Mutex::new(None);
 
 pub(super) enum Fault {
     /// A NULL handle, most likely the result of a call that failed: that call's error is the one to keep.
@@ -97,16 +110,46 @@ fn panic_fault(panic: &(dyn std::any::Any + Send)) -> Fault {
     Error::new(ErrorKind::Internal, format!("internal error: {}", cause.unwrap_or("unknown cause"))).into()
 }
 
+/// Sets the thread's last error, and tells the handler.
 #[cold]
+#[inline(never)]
 pub(super) fn report(call: &str, fault: Fault) {
+    if !record(call, fault) {
+        return;
+    }
+    let handler = *HANDLER.lock();
+    if let Some(handler) = handler {
+        let cause = vssdd_last_error_message().wrapping_add(call.len() + ": ".len());
+        // SAFETY: the program vouched for its handler, and both strings end within their thread-local buffers.
+        unsafe { handler(CODE.get(), CALL.with(Cell::as_ptr).cast(), cause) }
+    }
+}
+
+/// False if an earlier error stays. It frees all that it holds, since a handler may leave by `longjmp`.
+fn record(call: &str, fault: Fault) -> bool {
     let (code, cause) = match fault {
-        Fault::NullHandle(_) if CODE.get() != VSSDD_OK => return,
+        Fault::NullHandle(_) if CODE.get() != VSSDD_OK => return false,
         Fault::NullHandle(what) | Fault::Null(what) => (VSSDD_ERROR_NULL, format!("{what} must not be NULL")),
         Fault::Engine(error) => (code_of(error.kind()), error.to_string()),
     };
     CODE.set(code);
-    // Fails only while the thread is being torn down.
-    let _ = MESSAGE.try_with(|message| message.replace(c_text(&format!("{call}: {cause}"))));
+    CALL.set(fitted(call));
+    MESSAGE.set(fitted(&format!("{call}: {cause}")));
+    true
+}
+
+/// A C string of at most `N` bytes, with dots in place of the middle of a text that is too long.
+fn fitted<const N: usize>(text: &str) -> [u8; N] {
+    let half = N / 2 - 2;
+    let parts = match text.len() < N {
+        true => [text, "", ""],
+        false => [&text[..text.floor_char_boundary(half)], "...", &text[text.ceil_char_boundary(text.len() - half)..]],
+    };
+    let mut buffer = [0; N];
+    for (slot, byte) in buffer.iter_mut().zip(parts.into_iter().flat_map(str::bytes)) {
+        *slot = if byte == 0 { b' ' } else { byte };
+    }
+    buffer
 }
 
 pub(super) fn c_text(text: &str) -> CString {
@@ -138,8 +181,14 @@ pub extern "C" fn vssdd_last_error() -> c_int {
 /// This thread's last error as "call: cause", or "" if there was none. Valid until its next error.
 #[unsafe(no_mangle)]
 pub extern "C" fn vssdd_last_error_message() -> *const c_char {
-    let message = MESSAGE.try_with(|message| message.borrow().as_ptr()).ok();
-    message.filter(|_| CODE.get() != VSSDD_OK).unwrap_or(c"".as_ptr())
+    if CODE.get() == VSSDD_OK { c"".as_ptr() } else { MESSAGE.with(Cell::as_ptr).cast() }
+}
+
+/// Has `handler` told of each error of any thread, on that thread, just before the failed call returns; NULL ends
+/// that. It must not throw, and during an overflow error it must not use the manager.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_set_error_handler(handler: VssddErrorFunc) {
+    *HANDLER.lock() = handler;
 }
 
 /// Forgets this thread's last error.

@@ -1,5 +1,7 @@
-/* libsdd: the SDD package's names over vssdd. forward.awk writes the functions from the headers' prototypes; this
- * file says where the two libraries differ, and what an error does. */
+/* libsdd: the SDD package's names over vssdd.
+ *
+ * Programs make millions of tiny calls, so most compile to one jump and check nothing. The library has an engine of
+ * its own, which tells on_error of each failure. */
 
 #include <stdatomic.h>
 #include <string.h>
@@ -41,52 +43,91 @@ void libsdd_report_last(const char* call) {
   libsdd_report(call, vssdd_last_error(), cause);
 }
 
-static inline void check(const char* call) {
-  if (vssdd_last_error() != VSSDD_OK) libsdd_report_last(call);
+static const struct {
+  const char* native;
+  const char* own;
+} names[] = {
+#define FUNCTION(result, own, native, parameters, arguments) {#native, #own},
+#define PROCEDURE(own, native, parameters, arguments) {#native, #own},
+#include "calls.inc"
+#undef FUNCTION
+#undef PROCEDURE
+};
+
+/* The beginnings of the calls that serve several of ours. Each of those reports for itself, under its own name. */
+static const char* const checked_by_caller[] = {
+    "vssdd_manager_sdd_figure", "vssdd_vtree_sdd_figure", "vssdd_sdd_garbage_collect_if",
+    "vssdd_vtree_free",         "vssdd_formula_",
+};
+
+static void on_error(int code, const char* call, const char* cause) {
+  (void)code, (void)cause;
+  for (size_t i = 0; i < sizeof checked_by_caller / sizeof *checked_by_caller; i++) {
+    if (strncmp(call, checked_by_caller[i], strlen(checked_by_caller[i])) == 0) return;
+  }
+  for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+    if (strcmp(call, names[i].native) == 0) call = names[i].own;
+  }
+  libsdd_report_last(call);
 }
 
-/* Any operator but 0 is OR. */
-#define vssdd_apply(a, b, op, m) vssdd_apply(a, b, (op) == CONJOIN ? VSSDD_CONJOIN : VSSDD_DISJOIN, m)
+/* The priority puts it before the constructors of a program that is linked statically. */
+__attribute__((constructor(101))) static void listen_for_errors(void) { vssdd_set_error_handler(on_error); }
+
+#define FUNCTION(result, own, native, parameters, arguments) \
+  result own parameters { return native arguments; }
+#define PROCEDURE(own, native, parameters, arguments) \
+  void own parameters { native arguments; }
+#include "calls.inc"
+
+/* A call can have failed only if it returns 0. */
+static inline SddSize checked(const char* call, SddSize result) {
+  if (result == 0 && vssdd_last_error() != VSSDD_OK) libsdd_report_last(call);
+  return result;
+}
 
 /* PySDD frees vtree nodes that it has only borrowed. vssdd refuses, which is all that is needed. */
-#define vssdd_vtree_free(vtree) (vssdd_vtree_free(vtree), vssdd_clear_error())
-
-/* The package writes the named file itself, and its callers may hold that file open. */
-#define vssdd_save vssdd_save_in_place
-#define vssdd_save_as_dot vssdd_save_as_dot_in_place
-#define vssdd_shared_save_as_dot vssdd_shared_save_as_dot_in_place
-#define vssdd_vtree_save vssdd_vtree_save_in_place
-#define vssdd_vtree_save_as_dot vssdd_vtree_save_as_dot_in_place
+void sdd_vtree_free(Vtree* vtree) {
+  vssdd_vtree_free(vtree);
+  vssdd_clear_error();
+}
 
 /* Every figure is that of the plain SDDs. */
-#define vssdd_size vssdd_sdd_size
-#define vssdd_count vssdd_sdd_count
-#define vssdd_shared_size vssdd_sdd_shared_size
-#define vssdd_manager_garbage_collect_if(fraction, manager) vssdd_sdd_garbage_collect_if(fraction, NULL, manager)
-#define vssdd_vtree_garbage_collect_if vssdd_sdd_garbage_collect_if
-#define vssdd_manager_size(m) vssdd_manager_sdd_figure(m, VSSDD_LIVE | VSSDD_DEAD)
-#define vssdd_manager_live_size(m) vssdd_manager_sdd_figure(m, VSSDD_LIVE)
-#define vssdd_manager_dead_size(m) vssdd_manager_sdd_figure(m, VSSDD_DEAD)
-#define vssdd_manager_count(m) vssdd_manager_sdd_figure(m, VSSDD_LIVE | VSSDD_DEAD | VSSDD_COUNT)
-#define vssdd_manager_live_count(m) vssdd_manager_sdd_figure(m, VSSDD_LIVE | VSSDD_COUNT)
-#define vssdd_manager_dead_count(m) vssdd_manager_sdd_figure(m, VSSDD_DEAD | VSSDD_COUNT)
-#define vssdd_vtree_size(v) vssdd_vtree_sdd_figure(v, VSSDD_LIVE | VSSDD_DEAD)
-#define vssdd_vtree_live_size(v) vssdd_vtree_sdd_figure(v, VSSDD_LIVE)
-#define vssdd_vtree_dead_size(v) vssdd_vtree_sdd_figure(v, VSSDD_DEAD)
-#define vssdd_vtree_count(v) vssdd_vtree_sdd_figure(v, VSSDD_LIVE | VSSDD_DEAD | VSSDD_COUNT)
-#define vssdd_vtree_live_count(v) vssdd_vtree_sdd_figure(v, VSSDD_LIVE | VSSDD_COUNT)
-#define vssdd_vtree_dead_count(v) vssdd_vtree_sdd_figure(v, VSSDD_DEAD | VSSDD_COUNT)
-#define vssdd_vtree_size_at(v) vssdd_vtree_sdd_figure(v, VSSDD_LIVE | VSSDD_DEAD | VSSDD_AT)
-#define vssdd_vtree_live_size_at(v) vssdd_vtree_sdd_figure(v, VSSDD_LIVE | VSSDD_AT)
-#define vssdd_vtree_dead_size_at(v) vssdd_vtree_sdd_figure(v, VSSDD_DEAD | VSSDD_AT)
-#define vssdd_vtree_count_at(v) vssdd_vtree_sdd_figure(v, VSSDD_LIVE | VSSDD_DEAD | VSSDD_COUNT | VSSDD_AT)
-#define vssdd_vtree_live_count_at(v) vssdd_vtree_sdd_figure(v, VSSDD_LIVE | VSSDD_COUNT | VSSDD_AT)
-#define vssdd_vtree_dead_count_at(v) vssdd_vtree_sdd_figure(v, VSSDD_DEAD | VSSDD_COUNT | VSSDD_AT)
-#define vssdd_vtree_size_above(v) vssdd_vtree_sdd_figure(v, VSSDD_LIVE | VSSDD_DEAD | VSSDD_ABOVE)
-#define vssdd_vtree_live_size_above(v) vssdd_vtree_sdd_figure(v, VSSDD_LIVE | VSSDD_ABOVE)
-#define vssdd_vtree_dead_size_above(v) vssdd_vtree_sdd_figure(v, VSSDD_DEAD | VSSDD_ABOVE)
-#define vssdd_vtree_count_above(v) vssdd_vtree_sdd_figure(v, VSSDD_LIVE | VSSDD_DEAD | VSSDD_COUNT | VSSDD_ABOVE)
-#define vssdd_vtree_live_count_above(v) vssdd_vtree_sdd_figure(v, VSSDD_LIVE | VSSDD_COUNT | VSSDD_ABOVE)
-#define vssdd_vtree_dead_count_above(v) vssdd_vtree_sdd_figure(v, VSSDD_DEAD | VSSDD_COUNT | VSSDD_ABOVE)
 
-#include "forwarders.inc"
+int sdd_manager_garbage_collect_if(float fraction, SddManager* manager) {
+  return (int)checked(__func__, vssdd_sdd_garbage_collect_if(fraction, NULL, manager));
+}
+
+int sdd_vtree_garbage_collect_if(float fraction, Vtree* vtree, SddManager* manager) {
+  return (int)checked(__func__, vssdd_sdd_garbage_collect_if(fraction, vtree, manager));
+}
+
+#define OF_MANAGER(name, flags) \
+  SddSize name(const SddManager* manager) { return checked(__func__, vssdd_manager_sdd_figure(manager, flags)); }
+#define OF_VTREE(name, flags) \
+  SddSize name(const Vtree* vtree) { return checked(__func__, vssdd_vtree_sdd_figure(vtree, flags)); }
+
+OF_MANAGER(sdd_manager_size, VSSDD_LIVE | VSSDD_DEAD)
+OF_MANAGER(sdd_manager_live_size, VSSDD_LIVE)
+OF_MANAGER(sdd_manager_dead_size, VSSDD_DEAD)
+OF_MANAGER(sdd_manager_count, VSSDD_LIVE | VSSDD_DEAD | VSSDD_COUNT)
+OF_MANAGER(sdd_manager_live_count, VSSDD_LIVE | VSSDD_COUNT)
+OF_MANAGER(sdd_manager_dead_count, VSSDD_DEAD | VSSDD_COUNT)
+OF_VTREE(sdd_vtree_size, VSSDD_LIVE | VSSDD_DEAD)
+OF_VTREE(sdd_vtree_live_size, VSSDD_LIVE)
+OF_VTREE(sdd_vtree_dead_size, VSSDD_DEAD)
+OF_VTREE(sdd_vtree_count, VSSDD_LIVE | VSSDD_DEAD | VSSDD_COUNT)
+OF_VTREE(sdd_vtree_live_count, VSSDD_LIVE | VSSDD_COUNT)
+OF_VTREE(sdd_vtree_dead_count, VSSDD_DEAD | VSSDD_COUNT)
+OF_VTREE(sdd_vtree_size_at, VSSDD_LIVE | VSSDD_DEAD | VSSDD_AT)
+OF_VTREE(sdd_vtree_live_size_at, VSSDD_LIVE | VSSDD_AT)
+OF_VTREE(sdd_vtree_dead_size_at, VSSDD_DEAD | VSSDD_AT)
+OF_VTREE(sdd_vtree_count_at, VSSDD_LIVE | VSSDD_DEAD | VSSDD_COUNT | VSSDD_AT)
+OF_VTREE(sdd_vtree_live_count_at, VSSDD_LIVE | VSSDD_COUNT | VSSDD_AT)
+OF_VTREE(sdd_vtree_dead_count_at, VSSDD_DEAD | VSSDD_COUNT | VSSDD_AT)
+OF_VTREE(sdd_vtree_size_above, VSSDD_LIVE | VSSDD_DEAD | VSSDD_ABOVE)
+OF_VTREE(sdd_vtree_live_size_above, VSSDD_LIVE | VSSDD_ABOVE)
+OF_VTREE(sdd_vtree_dead_size_above, VSSDD_DEAD | VSSDD_ABOVE)
+OF_VTREE(sdd_vtree_count_above, VSSDD_LIVE | VSSDD_DEAD | VSSDD_COUNT | VSSDD_ABOVE)
+OF_VTREE(sdd_vtree_live_count_above, VSSDD_LIVE | VSSDD_COUNT | VSSDD_ABOVE)
+OF_VTREE(sdd_vtree_dead_count_above, VSSDD_DEAD | VSSDD_COUNT | VSSDD_ABOVE)
