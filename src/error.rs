@@ -46,6 +46,8 @@ struct Cause {
     message: Cow<'static, str>,
 }
 
+const OUT_OF_MEMORY: &str = "out of memory";
+
 impl Error {
     #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl Into<Cow<'static, str>>) -> Self {
@@ -67,7 +69,12 @@ impl Error {
     }
 
     pub(crate) fn allocation_failed() -> Self {
-        Error::new(ErrorKind::MemoryLimit, "out of memory")
+        Error::new(ErrorKind::MemoryLimit, OUT_OF_MEMORY)
+    }
+
+    /// Whether the system refused memory, which no choice of the library's can mend.
+    pub(crate) fn is_refusal(&self) -> bool {
+        self.kind() == ErrorKind::MemoryLimit && self.0.message == OUT_OF_MEMORY
     }
 
     /// The kind of failure.

@@ -1,8 +1,14 @@
-//! Compiling by Apply: each clause is conjoined at the lowest vtree node that covers it.
+//! Compiling by Apply: each clause is conjoined at the lowest vtree node that covers it, and each hidden variable is
+//! forgotten as soon as its clauses are in.
 
 use super::Formula;
+use super::diagram::Diagram;
+use super::lists::claim;
+use super::race::Engine;
+use super::task::Task;
 use crate::error::Result;
-use crate::store::{Edge, Pin, Store};
+use crate::limits::Meter;
+use crate::store::{Edge, Form, Pin, Store};
 use crate::vtree::{Place, Vtree};
 
 /// The lowest vtree node that covers a clause; the root for an empty one.
@@ -30,15 +36,28 @@ pub(super) struct BottomUp {
     remaining: Vec<usize>,
     /// Conjunctions over disjoint subtrees, from left to right.
     parts: Vec<(Place, Edge)>,
+    /// The hidden variables, each with the number of clauses that remain after its last, in ascending order.
+    to_forget: Vec<(usize, i32)>,
     collect_at: usize,
 }
 
 impl BottomUp {
-    pub fn new(formula: &Formula, vtree: &Vtree) -> Self {
+    /// Variables past the end of `hidden` are shown.
+    pub fn new(formula: &Formula, hidden: &[bool], store: &Store) -> Result<Self> {
+        claim(store.bytes() + 48 * formula.constraint_count() + hidden.len(), &store.meter)?;
+        store.charge(formula.constraint_count())?;
         let mut remaining: Vec<usize> = (0..formula.constraint_count()).collect();
-        sort_bottom_up(formula, vtree, &mut remaining);
+        sort_bottom_up(formula, &store.vtree, &mut remaining);
         remaining.reverse();
-        BottomUp { remaining, parts: Vec::new(), collect_at: TOLERATED_GARBAGE }
+        let (mut is_unmet, mut to_forget) = (hidden.to_vec(), Vec::new());
+        for (after, &index) in remaining.iter().enumerate() {
+            for variable in formula.constraint(index).iter().map(|literal| literal.abs()) {
+                to_forget.extend(
+                    is_unmet.get_mut(variable as usize).is_some_and(std::mem::take).then_some((after, variable)),
+                );
+            }
+        }
+        Ok(BottomUp { remaining, parts: Vec::new(), to_forget, collect_at: TOLERATED_GARBAGE })
     }
 
     /// The conjunction of the clauses.
@@ -47,6 +66,9 @@ impl BottomUp {
         while let Some(&index) = self.remaining.last() {
             store.charge(1)?;
             let clause = formula.constraint(index);
+            let after = self.remaining.len() - 1;
+            let still_needed = self.to_forget.iter().rposition(|&(last, _)| last < after).map_or(0, |at| at + 1);
+            let done: Vec<Edge> = self.to_forget[still_needed..].iter().map(|&(_, v)| store.literal(v)).collect();
             let part = self.join_below(store, covering_place(clause, &store.vtree))?;
             let violation = if index < formula.clause_count() {
                 literals.extend(clause.iter().map(|&literal| store.literal(-literal)));
@@ -55,10 +77,14 @@ impl BottomUp {
                 !store.parity(clause)?
             };
             *part = store.and(*part, !violation)?;
+            if !done.is_empty() {
+                *part = store.exists(*part, &done)?;
+            }
             if *part == Edge::FALSE {
                 return Ok(Edge::FALSE);
             }
             self.remaining.pop();
+            self.to_forget.truncate(still_needed);
             if store.elements.len() > self.collect_at {
                 self.collect(store);
             }
@@ -81,5 +107,46 @@ impl BottomUp {
         store.collect();
         self.parts.iter_mut().zip(pins).for_each(|((_, edge), pin)| *edge = store.unpin(pin));
         self.collect_at = TOLERATED_GARBAGE + 4 * store.elements.len();
+    }
+}
+
+/// A compilation from the bottom in a store of its own.
+pub(super) struct Conjoining<'a> {
+    formula: &'a Formula,
+    /// The task whose core the formula is, if it is one.
+    task: Option<&'a Task>,
+    store: Store,
+    bottom_up: BottomUp,
+    root: Edge,
+}
+
+impl<'a> Conjoining<'a> {
+    pub fn new(formula: &'a Formula, hidden: &[bool], vtree: &Vtree, meter: &Meter) -> Result<Self> {
+        let mut store = Store::new(vtree, Form::Trimmed, meter.clone())?;
+        let bottom_up = store.on_behalf_of(meter, |store| BottomUp::new(formula, hidden, store))?;
+        Ok(Conjoining { formula, task: None, store, bottom_up, root: Edge::TRUE })
+    }
+
+    pub fn for_task(task: &'a Task, vtree: &Vtree, meter: &Meter) -> Result<Self> {
+        Ok(Conjoining { task: Some(task), ..Conjoining::new(&task.core, &task.hidden, vtree, meter)? })
+    }
+}
+
+impl Engine<Diagram> for Conjoining<'_> {
+    fn run(&mut self, meter: &Meter) -> Result<()> {
+        let run = |store: &mut Store| self.bottom_up.run(self.formula, store);
+        self.root = self.store.on_behalf_of(meter, |store| store.within(Default::default(), run))?;
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>, meter: &Meter) -> Result<Diagram> {
+        match self.task {
+            Some(task) => Diagram::completed(self.store, self.root, &task.rest(true)?, meter),
+            None => Ok(Diagram::new(self.store, self.root)),
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        self.store.bytes() + size_of::<usize>() * self.bottom_up.remaining.capacity()
     }
 }

@@ -2,11 +2,14 @@
 //!
 //! Conjoining the clauses along it usually works. It fails where the clauses that keep a subtree's function small
 //! only arrive far above it. Compiling on a vtree of our own and moving the result over has no such trouble, since
-//! every part that it moves has all those clauses in it already. The two take turns under a growing budget.
+//! every part that it moves has all those clauses in it already. The two race.
 
-use super::attempt::Attempt;
-use super::{Compiled, Formula, compile_freely};
-use crate::error::{Result, unless_out_of_memory, unless_spent};
+use super::Formula;
+use super::bottom_up::Conjoining;
+use super::diagram::Diagram;
+use super::free::Free;
+use super::race::{Attempt, Engine, check_hope, round};
+use crate::error::Result;
 use crate::limits::Meter;
 use crate::progress::Phase;
 use crate::store::{Form, Store};
@@ -14,41 +17,61 @@ use crate::vtree::Vtree;
 
 const FIRST_BUDGET: u64 = 1 << 21;
 const FIRST_BUDGET_PER_CLAUSE: u64 = 64;
+/// Moving starts afresh in each round, so the rounds grow quickly.
+const BUDGET_GROWTH: u64 = 3;
 
-pub(super) fn compile(clean: &Formula, vtree: &Vtree, meter: &Meter) -> Result<Compiled> {
+pub(super) fn compile(
+    clean: &Formula,
+    hidden: &[bool],
+    vtree: &Vtree,
+    threads: usize,
+    meter: &Meter,
+) -> Result<Diagram> {
     meter.enter(Phase::Compiling);
-    let (mut direct, mut own, mut can_move) = (Some(Attempt::new(clean, vtree, false, meter)?), None, true);
-    let mut budget = FIRST_BUDGET + FIRST_BUDGET_PER_CLAUSE * clean.clause_count() as u64;
-    // A way that runs out of memory leaves it all to the other.
+    let moving = move || Moving { clean, hidden, vtree, threads: threads.saturating_sub(1), own: None, moved: None };
+    let mut attempts = [
+        Attempt::new(0, |meter| Ok(Some(Box::new(Conjoining::new(clean, hidden, vtree, meter)?)))),
+        Attempt::new(0, move |_| Ok(Some(Box::new(moving())))),
+    ];
+    let mut budget = FIRST_BUDGET + FIRST_BUDGET_PER_CLAUSE * clean.constraint_count() as u64;
+    attempts[0].budget = budget;
     loop {
-        if let Some(mut attempt) = direct.take() {
-            let outcome = attempt.resume(budget, meter);
-            match if can_move { unless_out_of_memory(outcome)? } else { Some(outcome?) } {
-                Some(Some(root)) => return Ok(Compiled::new(attempt.store, root)),
-                Some(None) => direct = Some(attempt),
-                None => {}
-            }
+        if let Some((_, diagram)) = round(&mut attempts, true, threads, meter)?.pop() {
+            return Ok(diagram);
         }
-        if can_move {
-            let held = direct.as_ref().map_or(0, Attempt::bytes);
-            let moving = || meter.within(meter.allow(budget), || by_moving(clean, vtree, &mut own, meter));
-            let outcome = unless_spent(meter.reserving(held, moving));
-            match if direct.is_some() { unless_out_of_memory(outcome)? } else { Some(outcome?) } {
-                Some(Some(compiled)) => return Ok(compiled),
-                Some(None) => {}
-                None => (own, can_move) = (None, false),
-            }
-        }
-        budget = budget.saturating_mul(3);
+        check_hope(&attempts, 0)?;
+        attempts.iter_mut().for_each(|attempt| attempt.budget = budget);
+        budget = budget.saturating_mul(BUDGET_GROWTH);
     }
 }
 
-fn by_moving(clean: &Formula, vtree: &Vtree, own: &mut Option<Compiled>, meter: &Meter) -> Result<Compiled> {
-    let own = match own {
-        Some(own) => own,
-        None => own.insert(compile_freely(clean, true, std::time::Duration::ZERO, meter)?.0),
-    };
-    let mut store = Store::new(vtree, Form::Trimmed, meter.clone())?;
-    let root = store.on_behalf_of(meter, |store| own.copy_into(store))?;
-    Ok(Compiled::new(store, root))
+struct Moving<'a> {
+    clean: &'a Formula,
+    hidden: &'a [bool],
+    vtree: &'a Vtree,
+    threads: usize,
+    own: Option<Diagram>,
+    moved: Option<Diagram>,
+}
+
+impl Engine<Diagram> for Moving<'_> {
+    fn run(&mut self, meter: &Meter) -> Result<()> {
+        if self.own.is_none() {
+            let mut free = Free::compile(self.clean, self.hidden, None, self.threads, meter)?;
+            free.polish(meter)?;
+            self.own = Some(free.best);
+        }
+        let mut store = Store::new(self.vtree, Form::Trimmed, meter.clone())?;
+        let root = store.on_behalf_of(meter, |store| self.own.as_ref().expect("just made").copy_into(store))?;
+        self.moved = Some(Diagram::new(store, root));
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>, _: &Meter) -> Result<Diagram> {
+        Ok(self.moved.expect("the run succeeded"))
+    }
+
+    fn bytes(&self) -> usize {
+        self.own.as_ref().map_or(0, |own| own.store.bytes())
+    }
 }

@@ -3,9 +3,11 @@
 use std::ops::ControlFlow;
 use std::time::Duration;
 
+use super::lists::claim;
+use super::plans::{PLANS, Plan, searches};
 use crate::error::{Error, Result};
-use crate::limits::Limits;
-use crate::progress::{Callback, Progress};
+use crate::limits::{Limits, Meter};
+use crate::progress::{Callback, Progress, Reporter};
 use crate::store::Form;
 use crate::vtree::Vtree;
 
@@ -28,6 +30,7 @@ pub struct CompileOptions {
     pub threads: usize,
     /// The variables to project on. The others are forgotten: they stay in the vtree, but not in the function.
     pub projection: Option<Vec<u32>>,
+    pub(super) plan: Option<String>,
     pub(super) progress: Option<Callback>,
 }
 
@@ -42,24 +45,50 @@ impl Default for CompileOptions {
             limits,
             threads: 1,
             projection: None,
+            plan: None,
             progress: None,
         }
     }
 }
 
 impl CompileOptions {
-    /// By variable of the formula, whether the projection shows it; `None` without a projection.
-    pub(super) fn shown(&self, variables: u32) -> Result<Option<Vec<bool>>> {
-        let Some(projection) = &self.projection else { return Ok(None) };
-        let bound = self.vtree.as_ref().map_or(variables, Vtree::variable_count);
-        if let Some(&stray) = projection.iter().find(|&&variable| variable == 0 || variable > bound) {
-            return Err(Error::invalid(format!("cannot project on {stray}: the variables are 1..{bound}")));
+    /// By variable, whether the projection hides it. It has an entry for each variable of the formula and the vtree.
+    pub(super) fn hidden(&self, variables: u32, meter: &Meter) -> Result<Vec<bool>> {
+        let highest = self.vtree.as_ref().map_or(variables, Vtree::variable_count);
+        claim(Vtree::bytes_for(highest), meter)?;
+        let mut hidden = vec![self.projection.is_some(); highest as usize + 1];
+        hidden[0] = false;
+        for &variable in self.projection.iter().flatten() {
+            if !(1..=highest).contains(&variable) {
+                return Err(Error::invalid(format!("cannot project on {variable}: the variables are 1..{highest}")));
+            }
+            hidden[variable as usize] = false;
         }
-        let mut shown = Vec::new();
-        shown.try_reserve_exact(bound as usize + 1)?;
-        shown.resize(bound as usize + 1, false);
-        projection.iter().for_each(|&variable| shown[variable as usize] = true);
-        Ok(Some(shown))
+        Ok(hidden)
+    }
+
+    /// Starts the clock, and hands the progress callback over.
+    pub(super) fn meter(&mut self) -> Meter {
+        let mut meter = Meter::started(self.limits.clone());
+        meter.reporter = self.progress.take().map(Reporter::new);
+        meter
+    }
+
+    /// The names of the plans that the compiler races against each other, for [`only_plan`](Self::only_plan).
+    /// Counting has the plans of [`counting_plans`](Self::counting_plans) too. Both lists may change in any release.
+    pub fn plans() -> impl Iterator<Item = &'static str> {
+        PLANS.iter().map(|plan| plan.name())
+    }
+
+    /// The names of the plans that only count.
+    pub fn counting_plans() -> impl Iterator<Item = &'static str> {
+        searches::<()>(&[]).map(|search| search.name()).into_iter()
+    }
+
+    /// Runs one plan alone, for tests and benchmarks. The call fails with
+    /// [`Unsupported`](crate::ErrorKind::Unsupported) if there is no such plan, or it does not apply to the formula.
+    pub fn only_plan(&mut self, name: &str) {
+        self.plan = Some(name.into());
     }
 
     /// Has `callback` told of the progress about twenty times a second. `Break` interrupts the compilation.

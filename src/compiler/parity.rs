@@ -50,7 +50,6 @@ impl Parity {
 
 /// A clean formula with each parity cut into short ones. The variables that link them are numbered after the
 /// formula's own and are functions of those, so the number of models stays.
-#[allow(dead_code, reason = "for the counter")]
 pub(super) fn without_parities(clean: &Formula, meter: &Meter) -> Result<Formula> {
     meter.check_memory(2 * clean.bytes())?;
     let mut result = Formula::cnf(clean.variable_count(), clean.clauses())?;

@@ -1,251 +1,229 @@
-//! Choosing a vtree by trying several.
+//! Choosing a plan by trying them all.
 //!
-//! No measure of a vtree foretells well how a compilation will go, so the entrants run in turns under a growing
-//! budget of work. When one finishes, the others get a little more, and the smallest diagram wins. Work is counted
-//! in steps and not in time, so the winner is the same on every run.
+//! No measure of a vtree foretells well how a compilation will go, so the plans race under a growing budget. The
+//! efforts for simplifying and for decomposing grow with it, so an easy formula pays little for either, and a hard
+//! one starts again whenever they find something much better.
 
-use super::annealing::ClauseTree;
-use super::attempt::Attempt;
-use super::chain::chain_vtree;
-use super::graph::Graph;
-use super::layout::Layout;
-use super::min_fill::Ties;
-use super::orders::Order;
-use super::simplify::Simplified;
-use super::{Compiled, Formula};
-use crate::error::{ErrorKind, Result, unless_spent};
+use super::plans::{FULL_SHARE, Ground, Plan};
+use super::race::{Attempt, Prize, check_hope, round};
+use super::structure::{Graph, Survey};
+use super::task::{Source, Task};
+use crate::error::{Result, unless_out_of_memory};
 use crate::limits::Meter;
 use crate::progress::Phase;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Plan {
-    /// From the top, deciding the variables in this order.
-    Deciding(Order),
-    /// The same in the order of the annealed tree of clauses.
-    AnnealedOrder,
-    /// From the bottom, on a vtree of that tree's shape.
-    AnnealedTree,
-    /// From the bottom, on identical steps.
-    Chain,
-}
-
-/// Each plan with its share of the budget once that is large, in sixteenths.
-const PLANS: [(Plan, u64); 7] = [
-    (Plan::Deciding(Order::MinFill(Ties::HighFirst)), 2),
-    (Plan::Chain, 2),
-    (Plan::Deciding(Order::Ascending), 3),
-    (Plan::Deciding(Order::Sweep(0)), 1),
-    (Plan::Deciding(Order::Dissection(1)), 2),
-    (Plan::AnnealedTree, 16),
-    (Plan::AnnealedOrder, 16),
-];
 
 /// Up to this budget, a few hundredths of a second, all plans get the same.
 const SMALL_BUDGET: u64 = 150_000;
 const FIRST_BUDGET: u64 = 10_000;
 const FIRST_BUDGET_PER_LITERAL: u64 = 3;
-/// A plan whose tree gets this much cheaper, in open variables, starts again.
-const WORTH_A_RESTART: f64 = 0.6;
-/// In open variables.
-const WIDEST_FROM_THE_BOTTOM: f64 = 32.0;
+/// The effort for simplifying: at first, and how it grows each time that the race has taken so many times as much.
+const FIRST_EFFORT: u64 = 100_000;
+const FIRST_EFFORT_PER_LITERAL: u64 = 10;
+const EFFORT_GROWTH: u64 = 6;
+/// A core that has shrunk to this share of its variables or literals is worth starting again for.
+const WORTH_A_RESTART: f64 = 0.9;
 
-enum State<'a> {
-    Waiting,
-    Running(Box<Attempt<'a>>),
-    Over,
+pub(super) struct Portfolio<'p, T> {
+    pub plans: Vec<&'p dyn Plan<T>>,
+    pub threads: usize,
+    /// Whether the others get a little longer after a quick finish, since they may do better.
+    pub compares: bool,
 }
 
-struct Entrant<'a> {
-    plan: Plan,
-    share: u64,
-    state: State<'a>,
+/// Independent parts, and for each the results of the plans that finished.
+pub(super) struct Finish<T> {
+    pub tasks: Vec<Task>,
+    pub results: Vec<Vec<T>>,
 }
 
-/// The annealed tree, the order it came from, the budget at its last annealing, and its cost when the plans last
-/// started on it.
-struct Annealed {
-    tree: ClauseTree,
-    order: Vec<u32>,
-    effort: u64,
-    cost: f64,
+/// A race in progress.
+struct Heat<'a, T> {
+    portfolio: &'a Portfolio<'a, T>,
+    /// By part.
+    grounds: Vec<Ground<'a>>,
+    surveys: Vec<Survey>,
+    results: Vec<Vec<T>>,
+    /// By part and then by plan.
+    attempts: Vec<Attempt<'a, T>>,
+    first_budget: u64,
+    budget: u64,
 }
 
-pub(super) struct Portfolio<'a> {
-    simplified: &'a Simplified,
-    graph: Graph,
-    meter: &'a Meter,
-    entrants: Vec<Entrant<'a>>,
-    annealed: Option<Annealed>,
-    /// Varies the random plans.
-    seed: u64,
-}
-
-impl<'a> Portfolio<'a> {
-    pub fn new(simplified: &'a Simplified, meter: &'a Meter) -> Result<Self> {
-        let graph = Graph::new(&simplified.core, meter)?;
-        Ok(Portfolio { simplified, graph, meter, entrants: Vec::new(), annealed: None, seed: 0 })
+impl<'p, T: Prize> Portfolio<'p, T> {
+    /// Keeps only the plan of this name, if one is given.
+    pub fn new(plans: impl IntoIterator<Item = &'p dyn Plan<T>>, only: Option<&str>, threads: usize) -> Self {
+        let plans = plans.into_iter().filter(|plan| only.is_none_or(|name| name == plan.name())).collect();
+        Portfolio { plans, threads, compares: true }
     }
 
-    /// The diagrams of the plans that finish. The first race has every plan; later ones vary those that can be varied.
-    pub fn race(&mut self) -> Result<Vec<Compiled>> {
-        self.enter_plans();
-        let literals = self.core().clauses().map(|clause| clause.len() as u64).sum::<u64>();
-        let first_budget = FIRST_BUDGET + FIRST_BUDGET_PER_LITERAL * literals;
-        let (mut budget, mut finished) = (first_budget, Vec::new());
-        while finished.is_empty() {
-            self.round(budget, budget > first_budget + 4 * SMALL_BUDGET, &mut finished)?;
-            budget = budget.saturating_add(budget / 2);
-        }
-        if budget < 2 * first_budget + 4 * SMALL_BUDGET {
-            self.round(budget, false, &mut finished)?;
-        }
-        self.entrants.clear();
-        Ok(finished)
-    }
-
-    fn core(&self) -> &'a Formula {
-        &self.simplified.core
-    }
-
-    fn enter_plans(&mut self) {
-        let seed = self.seed;
-        let varied = |(plan, share)| match plan {
-            _ if seed == 0 => Some((plan, share)),
-            Plan::Deciding(Order::MinFill(_)) => Some((Plan::Deciding(Order::MinFill(Ties::Random(seed))), share)),
-            Plan::Deciding(Order::Sweep(_)) => Some((Plan::Deciding(Order::Sweep(seed)), share)),
-            Plan::Deciding(Order::Dissection(_)) => Some((Plan::Deciding(Order::Dissection(seed + 1)), share)),
-            Plan::AnnealedOrder | Plan::AnnealedTree => Some((plan, share)),
-            Plan::Deciding(Order::Ascending) | Plan::Chain => None,
+    /// `None` if simplifying shows that there is no model.
+    pub fn solve(&self, source: &Source, meter: &Meter) -> Result<Option<Finish<T>>> {
+        let mut effort = FIRST_EFFORT + FIRST_EFFORT_PER_LITERAL * source.literal_count() as u64;
+        effort = (effort as f64 * 1.0) as u64;
+        let simplified = |effort: u64| {
+            let before = meter.work();
+            source.simplified(effort, meter).map(|task| (task, meter.work() - before > effort / 3))
         };
-        self.entrants = PLANS
-            .into_iter()
-            .filter_map(varied)
-            .map(|(plan, share)| Entrant { plan, share, state: State::Waiting })
-            .collect();
-        (self.annealed, self.seed) = (None, seed + 1);
-    }
-
-    fn round(&mut self, budget: u64, first_wins: bool, finished: &mut Vec<Compiled>) -> Result<()> {
-        for index in 0..self.entrants.len() {
-            self.meter.check()?;
-            let Entrant { plan, share, .. } = self.entrants[index];
-            let share = self.adjusted(plan, share);
-            let own_budget = budget.min(SMALL_BUDGET).max(if first_wins { budget / 16 * share } else { budget });
-            let (meter, held) = (self.meter, self.bytes_beside(index, finished));
-            match meter.reserving(held, || self.turn(index, plan, own_budget)) {
-                Ok(None) => {}
-                Ok(Some(compiled)) => finished.push(compiled),
-                // One plan's appetite need not stop the others.
-                Err(error) if error.kind() == ErrorKind::MemoryLimit => {
-                    self.entrants[index].state = State::Over;
-                    if finished.is_empty() && self.entrants.iter().all(|entrant| matches!(entrant.state, State::Over)) {
-                        return Err(error);
+        let (mut next, mut could_do_more) = simplified(effort)?;
+        while let Some(task) = next.take() {
+            let size = size_of_core(&task);
+            let tasks = meter.reserving(task.bytes(), || task.into_parts(meter))?;
+            let results = self.with_heat(&tasks, 0, meter, |heat| {
+                loop {
+                    let until = if could_do_more { effort.saturating_mul(2 * EFFORT_GROWTH) } else { u64::MAX };
+                    if let Some(results) = heat.run(until, meter)? {
+                        return Ok(Some(results));
+                    }
+                    effort *= EFFORT_GROWTH;
+                    let outcome = unless_out_of_memory(meter.reserving(heat.bytes(), || simplified(effort)))?;
+                    could_do_more = outcome.as_ref().is_some_and(|outcome| outcome.1);
+                    let is_smaller = |task: &Task| {
+                        size_of_core(task).iter().zip(size).any(|(new, old)| *new < WORTH_A_RESTART * old)
+                    };
+                    if let Some((task, _)) = outcome.filter(|(task, _)| task.as_ref().is_none_or(is_smaller)) {
+                        next = task;
+                        return Ok(None);
                     }
                 }
-                Err(error) => return Err(error),
-            }
-            if first_wins && !finished.is_empty() {
-                break;
+            })?;
+            if let Some(results) = results {
+                return Ok(Some(Finish { tasks, results }));
             }
         }
+        Ok(None)
+    }
+
+    /// Another race, among the plans that a seed varies.
+    pub fn race_again(&self, tasks: &[Task], seed: u64, meter: &Meter) -> Result<Vec<Vec<T>>> {
+        self.with_heat(tasks, seed, meter, |heat| heat.run(u64::MAX, meter).map(Option::unwrap_or_default))
+    }
+
+    fn with_heat<R>(
+        &self,
+        tasks: &[Task],
+        seed: u64,
+        meter: &Meter,
+        run: impl FnOnce(&mut Heat<T>) -> Result<R>,
+    ) -> Result<R> {
+        let (mut graphs, mut held) = (Vec::new(), tasks.iter().map(Task::bytes).sum());
+        for task in tasks {
+            graphs.push(meter.reserving(held, || Graph::new(&task.core, meter))?);
+            held += graphs[graphs.len() - 1].bytes();
+        }
+        let literals = tasks.iter().map(|task| task.core.literal_count() as u64).max().unwrap_or(0);
+        let first_budget = FIRST_BUDGET + FIRST_BUDGET_PER_LITERAL * literals;
+        let mut heat = Heat {
+            portfolio: self,
+            grounds: tasks
+                .iter()
+                .zip(&graphs)
+                .map(|(task, graph)| Ground { task, graph, decomposition: None, seed })
+                .collect(),
+            surveys: tasks.iter().map(|_| Survey::default()).collect(),
+            results: tasks.iter().map(|_| Vec::new()).collect(),
+            attempts: Vec::new(),
+            first_budget,
+            budget: first_budget,
+        };
+        heat.attempts = (0..tasks.len() * self.plans.len()).map(|index| heat.attempt(index)).collect();
+        meter.reserving(held, || run(&mut heat))
+    }
+}
+
+fn size_of_core(task: &Task) -> [f64; 2] {
+    [task.core_variables().count() as f64, task.core.literal_count() as f64]
+}
+
+impl<'a, T: Prize> Heat<'a, T> {
+    fn plan(&self, index: usize) -> &'a dyn Plan<T> {
+        self.portfolio.plans[index % self.portfolio.plans.len()]
+    }
+
+    fn attempt(&self, index: usize) -> Attempt<'a, T> {
+        let (plan, part) = (self.plan(index), index / self.portfolio.plans.len());
+        let ground = self.grounds[part].clone();
+        let enters = ground.seed == 0 || plan.varies() || self.portfolio.plans.len() == 1;
+        Attempt::new(part, move |meter| if enters { plan.start(&ground, meter) } else { Ok(None) })
+    }
+
+    fn bytes(&self) -> usize {
+        self.held() + self.attempts.iter().map(Attempt::bytes).sum::<usize>()
+    }
+
+    /// The bytes beside the attempts.
+    fn held(&self) -> usize {
+        self.results.iter().flatten().map(T::bytes).sum()
+    }
+
+    /// Goes on until every part has a result, or the meter reads `until`.
+    fn run(&mut self, until: u64, meter: &Meter) -> Result<Option<Vec<Vec<T>>>> {
+        while self.results.iter().any(Vec::is_empty) {
+            if meter.work() >= until {
+                return Ok(None);
+            }
+            let had_result: Vec<bool> = self.results.iter().map(|results| !results.is_empty()).collect();
+            self.round(meter)?;
+            for (part, results) in self.results.iter().enumerate() {
+                if results.is_empty() {
+                    check_hope(&self.attempts, part)?;
+                } else if had_result[part] || !self.is_early() {
+                    self.attempts.iter_mut().filter(|attempt| attempt.part == part).for_each(Attempt::give_up);
+                }
+            }
+        }
+        if self.portfolio.compares && self.is_early() {
+            self.round(meter)?;
+        }
+        Ok(Some(std::mem::take(&mut self.results)))
+    }
+
+    fn is_early(&self) -> bool {
+        self.budget < 2 * self.first_budget + 4 * SMALL_BUDGET
+    }
+
+    fn round(&mut self, meter: &Meter) -> Result<()> {
+        meter.check()?;
+        self.survey(meter)?;
+        meter.enter(Phase::Compiling);
+        let (budget, is_early) = (self.budget, self.is_early());
+        for index in 0..self.attempts.len() {
+            let share = self.plan(index).share(&self.grounds[self.attempts[index].part]);
+            let share = if self.portfolio.plans.len() == 1 { FULL_SHARE } else { share };
+            self.attempts[index].budget = budget.min(SMALL_BUDGET).max(budget / FULL_SHARE * share);
+        }
+        let first_wins = !(is_early && self.portfolio.compares);
+        let held = self.held();
+        let mut results =
+            meter.reserving(held, || round(&mut self.attempts, first_wins, self.portfolio.threads, meter))?;
+        results.sort_by_key(|&(index, _)| index);
+        for (index, result) in results {
+            self.results[self.attempts[index].part].push(result);
+        }
+        self.budget = budget.saturating_add(budget / 2);
         Ok(())
     }
 
-    /// A tree too wide for its states to be listed leaves only the hope that propagation rules most of them out.
-    fn adjusted(&self, plan: Plan, share: u64) -> u64 {
-        let is_wide = self.annealed.as_ref().is_none_or(|annealed| annealed.cost > WIDEST_FROM_THE_BOTTOM);
-        match (plan, is_wide) {
-            (Plan::AnnealedTree, true) => share / 8,
-            (Plan::AnnealedOrder, false) => share / 4,
-            _ => share,
-        }
-    }
-
-    /// What the other entrants hold, running or finished.
-    fn bytes_beside(&self, index: usize, finished: &[Compiled]) -> usize {
-        let running = self.entrants.iter().enumerate().map(|(other, entrant)| match &entrant.state {
-            State::Running(attempt) if other != index => attempt.bytes(),
-            _ => 0,
-        });
-        running.chain(finished.iter().map(|compiled| compiled.store.bytes())).sum()
-    }
-
-    fn turn(&mut self, index: usize, plan: Plan, budget: u64) -> Result<Option<Compiled>> {
-        if plan == Plan::AnnealedTree {
-            self.anneal(budget)?;
-        }
-        let state = std::mem::replace(&mut self.entrants[index].state, State::Over);
-        let mut attempt = match state {
-            State::Over => return Ok(None),
-            State::Running(attempt) => attempt,
-            State::Waiting => match unless_spent(self.meter.within(self.meter.allow(4 * budget), || self.start(plan)))?
-            {
-                Some(Some(attempt)) => Box::new(attempt),
-                Some(None) => return Ok(None),
-                None => {
-                    self.entrants[index].state = State::Waiting;
-                    return Ok(None);
-                }
-            },
-        };
-        self.meter.enter(Phase::Compiling);
-        match attempt.resume(budget, self.meter)? {
-            Some(core) => Compiled::completed(attempt.store, core, self.simplified, self.meter).map(Some),
-            None => {
-                self.entrants[index].state = State::Running(attempt);
-                Ok(None)
+    fn survey(&mut self, meter: &Meter) -> Result<()> {
+        for part in 0..self.grounds.len() {
+            let follows = |index: &usize| self.attempts[*index].part == part && self.plan(*index).follows_survey();
+            let followers: Vec<usize> =
+                (0..self.attempts.len()).filter(follows).filter(|&i| !self.attempts[i].is_over()).collect();
+            if followers.is_empty() {
+                continue;
             }
-        }
-    }
-
-    /// `None` if the plan does not apply.
-    fn start(&self, plan: Plan) -> Result<Option<Attempt<'a>>> {
-        let layout = || Layout::new(self.simplified);
-        let annealed = || self.annealed.as_ref().ok_or_else(crate::Error::allowance_spent);
-        let (vtree, from_the_top) = match plan {
-            Plan::Deciding(order) => (layout().following(&order.of(&self.graph, self.core(), self.meter)?), true),
-            Plan::AnnealedOrder => {
-                (layout().following(&annealed()?.tree.order(&annealed()?.order, self.graph.bound)), true)
-            }
-            Plan::AnnealedTree => (annealed()?.tree.vtree(self.simplified), false),
-            Plan::Chain => match chain_vtree(self.simplified, &self.graph, self.meter)? {
-                Some(vtree) => (vtree, false),
-                None => return Ok(None),
-            },
-        };
-        Attempt::new(self.core(), &vtree, from_the_top, self.meter).map(Some)
-    }
-
-    /// Anneals again each time the budget has grown fourfold, with an effort in proportion.
-    fn anneal(&mut self, budget: u64) -> Result<()> {
-        let (core, meter) = (self.core(), self.meter);
-        if self.annealed.is_none() {
-            let ties = if self.seed == 1 { Ties::HighFirst } else { Ties::Random(self.seed) };
-            self.annealed = unless_spent(meter.within(meter.allow(4 * budget), || {
-                let order = Order::MinFill(ties).of(&self.graph, core, meter)?;
-                Ok(Annealed {
-                    tree: ClauseTree::new(core, &order, self.seed, meter)?,
-                    order,
-                    effort: 0,
-                    cost: f64::INFINITY,
-                })
-            }))?;
-        }
-        let Some(annealed) = self.annealed.as_mut().filter(|annealed| budget >= 4 * annealed.effort) else {
-            return Ok(());
-        };
-        annealed.effort = budget;
-        annealed.tree.anneal(budget.min(SMALL_BUDGET).max(budget / 4), meter)?;
-        if annealed.tree.cost() + WORTH_A_RESTART < annealed.cost {
-            annealed.cost = annealed.tree.cost();
-            for entrant in self
-                .entrants
-                .iter_mut()
-                .filter(|entrant| matches!(entrant.plan, Plan::AnnealedOrder | Plan::AnnealedTree))
-            {
-                if matches!(entrant.state, State::Running(_)) {
-                    entrant.state = State::Waiting;
+            let (Ground { task, graph, seed, .. }, held) = (self.grounds[part].clone(), self.bytes());
+            let outcome = meter.reserving(held, || self.surveys[part].improve(task, graph, self.budget, seed, meter));
+            match outcome {
+                Ok(true) => {
+                    self.grounds[part].decomposition = self.surveys[part].best.clone();
+                    followers.into_iter().for_each(|index| self.attempts[index] = self.attempt(index));
                 }
+                Err(error) if error.kind() == crate::ErrorKind::MemoryLimit && !error.is_refusal() => {
+                    for index in followers.into_iter().filter(|_| self.grounds[part].decomposition.is_none()) {
+                        self.attempts[index].fail(error.clone());
+                    }
+                }
+                outcome => drop(outcome?),
             }
         }
         Ok(())

@@ -91,24 +91,8 @@ impl Formula {
     /// Counts the models without keeping a diagram, which is often far quicker. `weights` has those of v and of ¬v at
     /// index v − 1; variables past its end weigh 1. Of the options, the projection, the threads, the limits and the
     /// progress callback apply.
-    pub fn count(&self, weights: Option<&[(f64, f64)]>, mut options: CompileOptions) -> Result<Count> {
-        options.vtree = None;
-        let shown = options.projection.clone().unwrap_or_else(|| (1..=self.variable_count()).collect());
-        let (mut manager, node) = Manager::compile(self, options)?;
-        let hidden = (1..=self.variable_count()).filter(|variable| !shown.contains(variable));
-        let all_false = manager.term(&hidden.map(|variable| -(variable as i32)).collect::<Vec<_>>())?;
-        let node = manager.and(node, all_false)?;
-        let weigh = |adjust: fn(f64) -> f64| {
-            let Some(weights) = weights else { return Ok::<_, Error>(None) };
-            let mut counter = manager.weighted_counter(node, false)?;
-            for &variable in &shown {
-                let (positive, negative) = weights.get(variable as usize - 1).copied().unwrap_or((1.0, 1.0));
-                counter.set_weight(variable as i32, adjust(positive))?;
-                counter.set_weight(-(variable as i32), adjust(negative))?;
-            }
-            counter.propagate_wide().map(Some)
-        };
-        Ok(Count { models: manager.model_count(node)?, weighted: weigh(|w| w)?, weighted_magnitude: weigh(f64::abs)? })
+    pub fn count(&self, weights: Option<&[(f64, f64)]>, options: CompileOptions) -> Result<Count> {
+        compiler::count(self, weights, options)
     }
 }
 

@@ -13,6 +13,7 @@ mod limits;
 mod numbers;
 mod owned;
 mod parities;
+mod plans;
 mod search;
 mod sequences;
 mod sharing;

@@ -9,7 +9,7 @@ mod propagator;
 mod queue;
 mod solver;
 
-pub(super) use super::propagate::{Literal, decode, encode};
+pub(super) use super::literal::{Literal, decode, encode};
 pub(super) use effort::Effort;
 pub(super) use propagator::Propagator;
 pub(super) use solver::{Answer, Solver};

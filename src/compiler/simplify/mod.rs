@@ -7,7 +7,6 @@ mod database;
 mod eliminate;
 mod gates;
 mod probe;
-#[allow(dead_code, reason = "for the counter")]
 mod reduce;
 mod residue;
 mod support;
@@ -21,7 +20,6 @@ use super::sat::{Effort, FALSE, Literal, TRUE, decode, positive};
 use super::{Formula, NormalForm};
 use crate::error::Result;
 use crate::limits::Meter;
-#[allow(unused_imports, reason = "for the counter")]
 pub(super) use reduce::{Reduced, reduce};
 use residue::{Residue, Role};
 
@@ -30,6 +28,7 @@ const STEPS_PER_LITERAL: usize = 60;
 const FREE_STEPS: usize = 1 << 21;
 
 /// Fixed variables, equivalent literals, long parities and a core. Their conjunction is the formula.
+#[cfg_attr(not(test), allow(dead_code, reason = "the plans take formulas without parities"))]
 pub(super) struct Simplified {
     /// Clauses of at least two distinct variables, none of them fixed or replaced.
     pub core: Formula,
@@ -41,6 +40,7 @@ pub(super) struct Simplified {
     parities: Formula,
 }
 
+#[cfg(test)]
 impl Simplified {
     /// The clauses that fix the units and tie each replaced variable to its image, and the long parities.
     pub fn rest(&self) -> Result<Formula> {

@@ -5,10 +5,12 @@
 //! steps get the same subtree, and the steps are joined in blocks of powers of two. Then there are only
 //! logarithmically many shapes, and each holds about the same structures wherever it occurs.
 
-use super::graph::Graph;
-use super::layout::{Layout, Piece};
-use super::simplify::Simplified;
+use super::{Diagram, Ground, Plan, Running};
+use crate::compiler::lists::claim;
+use crate::compiler::structure::{Graph, Layout, Piece};
+use crate::compiler::task::Task;
 use crate::error::Result;
+use crate::hash::mix;
 use crate::limits::Meter;
 use crate::vtree::Vtree;
 
@@ -17,23 +19,35 @@ const FEWEST_PERIODS: usize = 2;
 /// Rounds in which variables at one distance are told apart by their neighbours.
 const COLOURING_ROUNDS: usize = 4;
 
-fn mix(a: u64, b: u64) -> u64 {
-    let mixed = (a.rotate_left(23) ^ b).wrapping_add(0x243F_6A88_85A3_08D3).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    mixed ^ mixed >> 29
+pub(super) struct Chain;
+
+impl Plan for Chain {
+    fn name(&self) -> &'static str {
+        "chain"
+    }
+
+    fn share(&self, _: &Ground) -> u64 {
+        2
+    }
+
+    fn start<'a>(&'a self, ground: &Ground<'a>, meter: &Meter) -> Result<Option<Running<'a, Diagram>>> {
+        claim(64 * ground.task.bound(), meter)?;
+        chain_vtree(ground.task, ground.graph, meter)?.map(|vtree| ground.conjoining(&vtree, meter)).transpose()
+    }
 }
 
 /// A vtree of identical steps, if the formula has such a period.
-pub(super) fn chain_vtree(simplified: &Simplified, graph: &Graph, meter: &Meter) -> Result<Option<Vtree>> {
+fn chain_vtree(task: &Task, graph: &Graph, meter: &Meter) -> Result<Option<Vtree>> {
     let numbers: Vec<i64> = (0..graph.bound as i64).collect();
-    let mut found = tracks(simplified, &graph.vertices, &numbers, meter)?;
-    if let Some((line, distances)) = line_by_distance(simplified, graph, meter)? {
-        let other = tracks(simplified, &line, &distances, meter)?;
+    let mut found = tracks(task, &graph.vertices, &numbers, meter)?;
+    if let Some((line, distances)) = line_by_distance(task, graph, meter)? {
+        let other = tracks(task, &line, &distances, meter)?;
         // Numbering a grid row by row has a period too, but a uselessly long one.
         found = found.into_iter().chain(other).min_by_key(Vec::len);
     }
     Ok(found.map(|mut tracks| {
         align(&mut tracks, graph);
-        lay_out(&tracks, simplified, graph)
+        lay_out(&tracks, task, graph)
     }))
 }
 
@@ -44,14 +58,14 @@ struct Track {
 }
 
 /// The largest component's variables by their distance from one of its ends, and those distances.
-fn line_by_distance(simplified: &Simplified, graph: &Graph, meter: &Meter) -> Result<Option<(Vec<u32>, Vec<i64>)>> {
+fn line_by_distance(task: &Task, graph: &Graph, meter: &Meter) -> Result<Option<(Vec<u32>, Vec<i64>)>> {
     let Some(&middle) = graph.vertices.get(graph.vertices.len() / 2) else { return Ok(None) };
     let end = *graph.distances_from(middle).0.last().expect("it holds its start");
     let (mut line, distances) = graph.distances_from(end);
     let mut colours = vec![0; graph.bound];
     for _ in 0..COLOURING_ROUNDS {
         let mut next = colours.clone();
-        for clause in simplified.core.clauses() {
+        for clause in task.core.clauses() {
             meter.charge(1)?;
             let nearest = clause.iter().map(|literal| distances[literal.unsigned_abs() as usize]).min().unwrap_or(0);
             let role = |literal: i32| {
@@ -71,12 +85,12 @@ fn line_by_distance(simplified: &Simplified, graph: &Graph, meter: &Meter) -> Re
 }
 
 /// The tracks of a line of variables whose middle is periodic. `levels` rise by a constant along a track.
-fn tracks(simplified: &Simplified, line: &[u32], levels: &[i64], meter: &Meter) -> Result<Option<Vec<Track>>> {
+fn tracks(task: &Task, line: &[u32], levels: &[i64], meter: &Meter) -> Result<Option<Vec<Track>>> {
     let mut positions = vec![usize::MAX; levels.len()];
     line.iter().enumerate().for_each(|(position, &variable)| positions[variable as usize] = position);
     // What starts at each position, with the other variables of each clause as distances from there.
     let mut signatures = vec![0u64; line.len()];
-    for clause in simplified.core.clauses() {
+    for clause in task.core.clauses() {
         meter.charge(1)?;
         let position = |literal: &i32| positions[literal.unsigned_abs() as usize];
         let first = clause.iter().map(position).min().unwrap_or(usize::MAX);
@@ -172,10 +186,10 @@ fn align(tracks: &mut Vec<Track>, graph: &Graph) {
 }
 
 /// The complete steps in blocks, between whatever lies nearer to either end.
-fn lay_out(tracks: &[Track], simplified: &Simplified, graph: &Graph) -> Vtree {
+fn lay_out(tracks: &[Track], task: &Task, graph: &Graph) -> Vtree {
     let first = tracks.iter().map(|track| track.start).max().unwrap_or(0);
     let end = tracks.iter().map(|track| track.start + track.variables.len() as i64).min().unwrap_or(0);
-    let mut layout = Layout::new(simplified);
+    let mut layout = Layout::new(task);
     let mut step = |step: i64| {
         let variables = tracks.iter().map(|track| track.variables[(step - track.start) as usize]);
         let pieces: Vec<Piece> = variables.map(|variable| layout.variable(variable)).collect();

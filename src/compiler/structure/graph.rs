@@ -1,14 +1,17 @@
 //! The graph in which variables are neighbours if they share a clause.
 
-use super::Formula;
-use super::propagate::Lists;
+use crate::compiler::Formula;
+use crate::compiler::lists::{Lists, claim};
 use crate::error::Result;
 use crate::limits::Meter;
 
 /// A longer clause links only consecutive variables. It takes one bit to carry, however wide a clique would look.
 const LONGEST_CLIQUE: usize = 300;
+/// The longest clauses are linked in that way too until their cliques have no more edges than this.
+const EDGES: usize = 1 << 21;
+const EDGES_PER_LITERAL: usize = 8;
 
-pub(super) struct Graph {
+pub(in crate::compiler) struct Graph {
     neighbours: Lists,
     /// The variables that have a neighbour, ascending.
     pub vertices: Vec<u32>,
@@ -19,31 +22,37 @@ pub(super) struct Graph {
 impl Graph {
     pub fn new(formula: &Formula, meter: &Meter) -> Result<Graph> {
         let bound = formula.variable_count() as usize + 1;
+        let longest = longest_clique(formula);
+        let bytes = 16 * bound + 8 * formula.literal_count();
+        claim(bytes, meter)?;
         let pairs = formula
             .clauses()
             .zip(0..)
             .flat_map(|(clause, index)| clause.iter().map(move |l| (l.unsigned_abs(), index)));
         let occurrences = Lists::new(bound, pairs);
-        let (mut edges, mut seen) = (Vec::new(), vec![0; bound]);
-        for variable in 1..bound as u32 {
+        let (mut neighbours, mut seen) = (Lists::default(), vec![0; bound]);
+        let mut own = Vec::new();
+        for variable in 0..bound as u32 {
             seen[variable as usize] = variable;
             for mut clause in occurrences.of(variable).iter().map(|&index| formula.clause(index as usize)) {
-                if clause.len() > LONGEST_CLIQUE {
+                if clause.len() > longest {
                     let at = clause.partition_point(|literal| literal.unsigned_abs() < variable);
                     clause = &clause[at.saturating_sub(1)..clause.len().min(at + 2)];
                 }
                 meter.charge(1 + clause.len() / 16)?;
-                edges.try_reserve(clause.len())?;
-                for other in clause.iter().map(|literal| literal.unsigned_abs()) {
-                    if std::mem::replace(&mut seen[other as usize], variable) != variable {
-                        edges.push((variable, other));
-                    }
-                }
+                let others = clause.iter().map(|literal| literal.unsigned_abs());
+                own.extend(others.filter(|&other| std::mem::replace(&mut seen[other as usize], variable) != variable));
             }
+            meter.check_memory(bytes + neighbours.bytes())?;
+            neighbours.push(&own)?;
+            own.clear();
         }
-        let neighbours = Lists::new(bound, edges.iter().copied());
         let vertices = (1..bound as u32).filter(|&variable| !neighbours.of(variable).is_empty()).collect();
         Ok(Graph { neighbours, vertices, bound })
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.neighbours.bytes() + size_of::<u32>() * self.vertices.len()
     }
 
     /// The component of `start` in breadth-first order, and by variable its distance, or -1 outside it.
@@ -72,4 +81,21 @@ impl Graph {
     pub fn neighbours(&self, variable: u32) -> &[u32] {
         self.neighbours.of(variable)
     }
+}
+
+/// The length up to which clauses become cliques.
+fn longest_clique(formula: &Formula) -> usize {
+    let mut edges = [0; LONGEST_CLIQUE + 1];
+    for length in formula.clauses().map(<[i32]>::len).filter(|&length| length <= LONGEST_CLIQUE) {
+        edges[length] += length * length;
+    }
+    let (most, mut total) = (EDGES + EDGES_PER_LITERAL * formula.literal_count(), 0);
+    edges
+        .iter()
+        .take_while(|&&more| {
+            total += more;
+            total <= most
+        })
+        .count()
+        - 1
 }

@@ -6,16 +6,24 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::graph::Graph;
+use crate::compiler::lists::claim;
 use crate::error::Result;
 use crate::limits::Meter;
 
 /// How to choose among variables that fill alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Ties {
+pub(in crate::compiler) enum Ties {
     /// By number, which treats the repeated parts of a formula alike.
     HighFirst,
     /// At random, and with some noise on the counts too.
     Random(u64),
+}
+
+impl Ties {
+    /// By number for the first seed, 0.
+    pub fn from_seed(seed: u64) -> Ties {
+        if seed == 0 { Ties::HighFirst } else { Ties::Random(seed) }
+    }
 }
 
 struct Elimination {
@@ -24,13 +32,26 @@ struct Elimination {
     marks: Vec<u32>,
     mark: u32,
     touched: Vec<u32>,
+    is_touched: Vec<bool>,
+    /// Those of the lists, which grow with each edge that is filled in.
+    bytes: usize,
 }
 
 impl Elimination {
     fn new(graph: &Graph, meter: &Meter) -> Result<Self> {
+        let bytes = 128 * graph.bound + graph.bytes();
+        claim(bytes, meter)?;
         let neighbours: Vec<Vec<u32>> = (0..graph.bound as u32).map(|v| graph.neighbours(v).to_vec()).collect();
         let fill = neighbours.iter().map(|list| (list.len() * list.len().saturating_sub(1) / 2) as u64).collect();
-        let mut state = Elimination { neighbours, fill, marks: vec![0; graph.bound], mark: 0, touched: Vec::new() };
+        let mut state = Elimination {
+            neighbours,
+            fill,
+            marks: vec![0; graph.bound],
+            mark: 0,
+            touched: Vec::new(),
+            is_touched: vec![false; graph.bound],
+            bytes,
+        };
         let rank = |v: u32| (graph.neighbours(v).len(), v);
         for &a in &graph.vertices {
             state.mark_neighbours(a);
@@ -57,6 +78,7 @@ impl Elimination {
                 break;
             }
             self.mark_neighbours(a);
+            meter.check_memory(self.bytes)?;
             meter.charge(1 + self.neighbours[a as usize].len() / 32)?;
             for &b in &clique[index + 1..] {
                 if self.marks[b as usize] != self.mark {
@@ -81,7 +103,7 @@ impl Elimination {
         let mut common = 0;
         for &c in self.neighbours[b].iter().filter(|&&c| self.marks[c as usize] == self.mark) {
             self.fill[c as usize] -= 1;
-            self.touched.push(c);
+            self.touched.extend((!std::mem::replace(&mut self.is_touched[c as usize], true)).then_some(c));
             common += 1;
         }
         for (one, other) in [(a, b), (b, a)] {
@@ -89,11 +111,12 @@ impl Elimination {
             self.neighbours[one].push(other as u32);
         }
         self.marks[b] = self.mark;
+        self.bytes += 4 * size_of::<u32>();
     }
 }
 
 /// The vertices in the order in which to decide them, which is that of their elimination backwards.
-pub(super) fn min_fill(graph: &Graph, ties: Ties, meter: &Meter) -> Result<Vec<u32>> {
+pub(in crate::compiler) fn min_fill(graph: &Graph, ties: Ties, meter: &Meter) -> Result<Vec<u32>> {
     let mut state = Elimination::new(graph, meter)?;
     let mut random = fastrand::Rng::with_seed(if let Ties::Random(seed) = ties { seed } else { 0 });
     let biases: Vec<(u64, u32)> = (0..graph.bound as u32)
@@ -114,8 +137,10 @@ pub(super) fn min_fill(graph: &Graph, ties: Ties, meter: &Meter) -> Result<Vec<u
             continue;
         }
         order.push(variable);
-        state.eliminate(variable, meter)?;
+        meter.reserving(queue.capacity() * size_of_val(&entry), || state.eliminate(variable, meter))?;
+        queue.try_reserve(state.touched.len())?;
         while let Some(other) = state.touched.pop() {
+            state.is_touched[other as usize] = false;
             if let Some(known) = &mut keys[other as usize]
                 && *known != key(&state, other)
             {

@@ -5,10 +5,10 @@
 //! node about exponentially in the open variables of its two children together. A rotation changes one node's open
 //! set and two nodes' costs, so a move takes well under a microsecond.
 
-use super::Formula;
 use super::layout::{Layout, Piece};
-use super::propagate::Lists;
-use super::simplify::Simplified;
+use crate::compiler::Formula;
+use crate::compiler::lists::Lists;
+use crate::compiler::task::Task;
 use crate::error::Result;
 use crate::limits::{Meter, deeper};
 use crate::vtree::Vtree;
@@ -24,7 +24,7 @@ struct Node {
 }
 
 #[derive(Clone)]
-pub(super) struct ClauseTree {
+pub(in crate::compiler) struct ClauseTree {
     /// The root is the last.
     nodes: Vec<Node>,
     /// The variables of the clauses, which are the first nodes.
@@ -182,8 +182,8 @@ impl ClauseTree {
 
     /// The vtree of this tree's shape, in which each variable sits at its leftmost clause. It suits compiling from
     /// the bottom up, and where that works it gives a diagram several times smaller than the order does.
-    pub fn vtree(&self, simplified: &Simplified) -> Vtree {
-        let mut layout = Layout::new(simplified);
+    pub fn vtree(&self, task: &Task) -> Vtree {
+        let mut layout = Layout::new(task);
         let mut sizes = vec![0; self.nodes.len()];
         let root = self.nodes.len().checked_sub(1).and_then(|root| {
             self.measure(root, &mut sizes);
@@ -222,6 +222,7 @@ fn widest_scopes(formula: &Formula, meter: &Meter) -> Result<Vec<Vec<u32>>> {
     const MOST_COMPARISONS: usize = 64;
     let mut scopes: Vec<Vec<u32>> =
         formula.clauses().map(|clause| clause.iter().map(|l| l.unsigned_abs()).collect()).collect();
+    scopes.iter_mut().for_each(|scope| scope.sort_unstable());
     scopes.sort_unstable_by(|a, b| b.len().cmp(&a.len()).then_with(|| a.cmp(b)));
     scopes.dedup();
     let pairs = scopes.iter().zip(0..).flat_map(|(scope, index)| scope.iter().map(move |&variable| (variable, index)));

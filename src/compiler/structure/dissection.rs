@@ -7,9 +7,9 @@
 
 use std::collections::BinaryHeap;
 
-use super::Formula;
 use super::graph::Graph;
-use super::propagate::Lists;
+use crate::compiler::Formula;
+use crate::compiler::lists::Lists;
 use crate::error::Result;
 use crate::limits::{Meter, deeper};
 
@@ -215,7 +215,7 @@ impl Dissection<'_> {
     }
 }
 
-pub(super) fn dissect(graph: &Graph, formula: &Formula, seed: u64, meter: &Meter) -> Result<Vec<u32>> {
+pub(in crate::compiler) fn dissect(graph: &Graph, formula: &Formula, seed: u64, meter: &Meter) -> Result<Vec<u32>> {
     let (is_ordered, random) = (vec![false; graph.bound], fastrand::Rng::with_seed(seed));
     let balance = [30, 15, 40, 22][seed as usize % 4];
     let mut dissection = Dissection { formula, graph, is_ordered, order: Vec::new(), balance, random, meter };

@@ -1,29 +1,29 @@
-//! Orders in which to decide the variables. No one of them suits every formula.
+//! From one end of the graph to the other, keeping the front narrow.
 
-use super::graph::Graph;
-use super::min_fill::{Ties, min_fill};
+use super::{Diagram, Ground, Plan, Running};
+use crate::compiler::lists::claim;
+use crate::compiler::structure::Graph;
 use crate::error::Result;
 use crate::limits::Meter;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Order {
-    MinFill(Ties),
-    /// The author's numbering, which often follows time or a circuit's signals.
-    Ascending,
-    /// From one end of the graph to the other, keeping the front narrow.
-    Sweep(u64),
-    /// Small separators first.
-    Dissection(u64),
-}
+pub(super) struct Sweep;
 
-impl Order {
-    pub fn of(self, graph: &Graph, formula: &super::Formula, meter: &Meter) -> Result<Vec<u32>> {
-        Ok(match self {
-            Order::MinFill(ties) => min_fill(graph, ties, meter)?,
-            Order::Ascending => graph.vertices.clone(),
-            Order::Sweep(seed) => sweep(graph, seed, meter)?,
-            Order::Dissection(seed) => super::dissection::dissect(graph, formula, seed, meter)?,
-        })
+impl Plan for Sweep {
+    fn name(&self) -> &'static str {
+        "sweep"
+    }
+
+    fn share(&self, _: &Ground) -> u64 {
+        1
+    }
+
+    fn varies(&self) -> bool {
+        true
+    }
+
+    fn start<'a>(&'a self, ground: &Ground<'a>, meter: &Meter) -> Result<Option<Running<'a, Diagram>>> {
+        claim(16 * ground.graph.bound + 4 * ground.graph.bytes(), meter)?;
+        ground.deciding(&sweep(ground.graph, ground.seed, meter)?, meter).map(Some)
     }
 }
 

@@ -3,34 +3,31 @@
 //! The order gives an elimination tree: a variable is followed by the parts into which the rest of its component
 //! falls. Each variable becomes the left child of a node over those parts, which makes a decision vtree.
 
-use super::propagate::Lists;
-use super::simplify::Simplified;
+use crate::compiler::lists::Lists;
+use crate::compiler::task::Task;
+use crate::hash::mix;
 use crate::vtree::{Builder, Part, Vtree, VtreeKind};
 
 /// A subtree, with what it takes to put equal shapes side by side.
 #[derive(Clone, Copy)]
-pub(super) struct Piece {
+pub(in crate::compiler) struct Piece {
     leaves: u32,
     shape: u64,
     part: Part,
 }
 
 /// Builds a vtree over the core's variables, with each one's equivalent variables in a subtree around it.
-pub(super) struct Layout<'a> {
+pub(in crate::compiler) struct Layout<'a> {
     builder: Builder,
-    simplified: &'a Simplified,
+    task: &'a Task,
     equivalents: Lists,
     is_placed: Vec<bool>,
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(simplified: &'a Simplified) -> Self {
-        let images = &simplified.images;
-        // Those of one sign come first, so that more of the small subtrees hold the same function.
-        let signed = |sign: i32| (0..).zip(images).filter(move |(_, image)| image.signum() == sign);
-        let pairs = signed(1).chain(signed(-1)).map(|(variable, image)| (image.unsigned_abs(), variable));
-        let (equivalents, is_placed) = (Lists::new(images.len(), pairs), vec![false; images.len()]);
-        Layout { builder: Builder::default(), simplified, equivalents, is_placed }
+    pub fn new(task: &'a Task) -> Self {
+        let (equivalents, is_placed) = (task.members(), vec![false; task.bound()]);
+        Layout { builder: Builder::default(), task, equivalents, is_placed }
     }
 
     pub fn variable(&mut self, variable: u32) -> Piece {
@@ -45,8 +42,7 @@ impl<'a> Layout<'a> {
     }
 
     pub fn join(&mut self, left: Piece, right: Piece) -> Piece {
-        let shape = (left.shape.wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(31) ^ right.shape)
-            .wrapping_mul(0xD6E8_FEB8_6659_FD93);
+        let shape = mix(left.shape, right.shape);
         Piece { leaves: left.leaves + right.leaves, shape, part: self.builder.join(left.part, right.part) }
     }
 
@@ -69,7 +65,7 @@ impl<'a> Layout<'a> {
 
     /// The decision vtree for an order of the core's variables.
     pub fn following(mut self, order: &[u32]) -> Vtree {
-        let parents = elimination_tree(self.simplified, order);
+        let parents = elimination_tree(self.task, order);
         let children = Lists::new(parents.len(), order.iter().map(|&variable| (parents[variable as usize], variable)));
         let mut pieces: Vec<Option<Piece>> = vec![None; parents.len()];
         let below = |pieces: &[Option<Piece>], variable| -> Vec<Piece> {
@@ -85,7 +81,7 @@ impl<'a> Layout<'a> {
 
     /// Adds the fixed and the unconstrained variables to the pieces that hold the core.
     pub fn finish(mut self, mut pieces: Vec<Piece>) -> Vtree {
-        let Simplified { units, images, .. } = self.simplified;
+        let Task { units, images, .. } = self.task;
         for sign in [1, -1] {
             let fixed = units.iter().filter(|unit| unit.signum() == sign);
             let fixed: Vec<Piece> = fixed.map(|unit| self.variable(unit.unsigned_abs())).collect();
@@ -101,12 +97,12 @@ impl<'a> Layout<'a> {
 }
 
 /// Each variable's parent, or 0. The variables of a clause end up on one path (Liu's algorithm).
-fn elimination_tree(simplified: &Simplified, order: &[u32]) -> Vec<u32> {
-    let bound = simplified.images.len();
+pub(in crate::compiler) fn elimination_tree(task: &Task, order: &[u32]) -> Vec<u32> {
+    let bound = task.images.len();
     let mut rank = vec![0; bound];
     order.iter().zip(0u32..).for_each(|(&variable, index)| rank[variable as usize] = index);
     let (mut links, mut sorted) = (Vec::new(), Vec::new());
-    for clause in simplified.core.clauses() {
+    for clause in task.core.clauses() {
         sorted.clear();
         sorted.extend(clause.iter().map(|literal| literal.unsigned_abs()));
         sorted.sort_unstable_by_key(|&variable| rank[variable as usize]);

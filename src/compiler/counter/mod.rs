@@ -1,0 +1,240 @@
+//! Counting models by search with components, a cache and learned clauses, as in sharpSAT (Thurley, 2006). Decisions
+//! lean towards the top of a tree decomposition (Korhonen and Järvisalo, 2021).
+//!
+//! Unlike a vtree, the search may split each branch where that branch falls apart, and choose its next variable
+//! there. Under a projection it decides counted variables only, and asks of the rest just whether it has a model.
+
+mod components;
+mod tally;
+
+use super::literal::Literal;
+use super::memo::Memo;
+use super::race::Engine;
+use super::solver::{Began, Solver};
+use super::task::Task;
+use crate::error::Result;
+use crate::limits::Meter;
+use components::{Component, Components, Observer};
+pub(super) use tally::{Tally, Weight};
+
+const LARGEST_CACHE: usize = 1 << 30;
+/// In the solver's steps: a visit to the cache, with the arithmetic.
+const LOOKUP_STEPS: u64 = 24;
+
+/// What a count is over.
+#[derive(Clone, Copy)]
+struct Scope<'a, W> {
+    /// By variable. The others that are not hidden are functions of these, so deciding them splits the count too.
+    counted: &'a [bool],
+    /// By literal.
+    weights: &'a [W],
+}
+
+/// How a component's next variable is chosen. Each of its unsatisfied clauses adds 1 to a variable's score.
+pub(super) struct Guidance {
+    /// By variable, what its score starts from.
+    pub priorities: Vec<f32>,
+    /// What a part in the latest conflict adds.
+    pub conflict_weight: f32,
+}
+
+/// A component that is not in the cache.
+struct Frame<W> {
+    component: Component,
+    /// The present branch's literal; 0 for the whole formula.
+    literal: Literal,
+    /// The first branch's count, once it is known.
+    first: Option<Tally<W>>,
+    /// The present branch's count so far. Its other components are `Counter::pending` from `base` on.
+    product: Tally<W>,
+    base: usize,
+    /// Whether the solver's witness is a model of the present branch.
+    is_witnessed: bool,
+    /// If the branch has several components to search: the cache's mark and the uses of learned clauses before them.
+    doubt: Option<(u64, u64)>,
+    began: Began,
+}
+
+pub(super) struct Counter<'a, W> {
+    scope: Scope<'a, W>,
+    guidance: Guidance,
+    solver: Solver,
+    components: Components,
+    memo: Memo<Tally<W>>,
+    frames: Vec<Frame<W>>,
+    pending: Vec<Component>,
+}
+
+/// Gathers the factor of the variables that a branch settles.
+struct Settling<'a, W> {
+    scope: Scope<'a, W>,
+    guidance: &'a Guidance,
+    solver: &'a Solver,
+    weight: W,
+    free: u32,
+}
+
+impl<W: Weight> Observer for Settling<'_, W> {
+    #[inline(always)]
+    fn assigned(&mut self, literal: Literal) {
+        self.weight = self.weight.times(self.scope.weights[literal as usize]);
+    }
+
+    #[inline(always)]
+    fn free(&mut self, variable: u32) {
+        if self.is_counted(variable) {
+            let weights = &self.scope.weights[2 * variable as usize..];
+            (self.weight, self.free) = (self.weight.times(weights[0].plus(weights[1])), self.free + 1);
+        }
+    }
+
+    #[inline(always)]
+    fn is_counted(&self, variable: u32) -> bool {
+        self.scope.counted[variable as usize]
+    }
+
+    #[inline(always)]
+    fn score(&self, variable: u32, frequency: u32) -> f32 {
+        let Guidance { priorities, conflict_weight } = self.guidance;
+        priorities[variable as usize] + frequency as f32 + conflict_weight * self.solver.activity(variable)
+    }
+}
+
+impl<'a, W: Weight> Counter<'a, W> {
+    /// Counts over the variables of the task's core.
+    pub fn new(task: &'a Task, weights: &'a [W], mut guidance: Guidance, meter: &Meter) -> Result<Self> {
+        task.hidden_variables().for_each(|variable| guidance.priorities[variable as usize] = f32::NEG_INFINITY);
+        let scope = Scope { counted: &task.counted, weights };
+        let (components, whole) = Components::new(task, meter)?;
+        let solver = meter.reserving(components.bytes, || Solver::new(&task.core, meter))?;
+        let mut counter =
+            Counter { scope, guidance, solver, components, memo: Memo::new(), frames: Vec::new(), pending: Vec::new() };
+        counter.open(whole, counter.solver.begin())?;
+        counter.split();
+        Ok(counter)
+    }
+
+    fn open(&mut self, component: Component, began: Began) -> Result<()> {
+        let (product, base) = (Tally::ZERO, self.pending.len());
+        self.frames.try_reserve(1)?;
+        self.frames.push(Frame {
+            component,
+            literal: 0,
+            first: None,
+            product,
+            base,
+            is_witnessed: false,
+            doubt: None,
+            began,
+        });
+        Ok(())
+    }
+
+    fn branch(&mut self, literal: Literal, is_witnessed: bool) -> Result<()> {
+        let frame = self.frames.last_mut().expect("a component is open");
+        (frame.literal, frame.is_witnessed, frame.doubt) = (literal, is_witnessed, None);
+        if self.solver.assume(literal)? {
+            self.split();
+        }
+        Ok(())
+    }
+
+    /// Starts the innermost frame's product with all that is known at once, and leaves the other components pending.
+    fn split(&mut self) {
+        let frame = self.frames.last_mut().expect("a component is open");
+        let mut settling =
+            Settling { scope: self.scope, guidance: &self.guidance, solver: &self.solver, weight: W::ONE, free: 0 };
+        let mut work = self.components.split(&frame.component, &self.solver.values, &mut settling);
+        frame.product = Tally { weight: settling.weight, ..Tally::one() };
+        let mut is_all_known = true;
+        for component in &mut self.components.found {
+            work += LOOKUP_STEPS;
+            match self.memo.get(component.key) {
+                Some(known) => {
+                    frame.product.multiply(known);
+                    component.size = 0;
+                }
+                None => is_all_known = false,
+            }
+        }
+        frame.product.models <<= settling.free;
+        if !is_all_known && !frame.product.is_zero() {
+            work += self.components.deal();
+            self.pending.extend(self.components.found.drain(..).filter(|component| component.size > 0));
+            // The small ones come first, since one without a model spares the rest.
+            self.pending[frame.base..].sort_unstable_by_key(|component| std::cmp::Reverse(component.size));
+            frame.doubt = (self.pending.len() > frame.base + 1).then(|| (self.memo.mark(), self.solver.learned_uses));
+        }
+        self.solver.steps += work;
+    }
+
+    /// Takes up the last pending component. It changes nothing before the oracle, which the allowance can end.
+    fn descend(&mut self, mut is_witnessed: bool, meter: &Meter) -> Result<()> {
+        let (component, began) = (self.pending.last().expect("checked by the caller"), self.solver.begin());
+        let mut is_satisfiable = true;
+        if !is_witnessed && (!component.has_counted || self.solver.is_worth_asking()) {
+            is_satisfiable = self.solver.is_satisfiable(self.components.variables(component), meter)?;
+            is_witnessed = true;
+        }
+        let (pivot, has_counted) = (component.pivot, component.has_counted);
+        let component = self.pending.pop().expect("it was there");
+        self.open(component, began)?;
+        match (is_satisfiable, has_counted) {
+            (false, _) => self.close(Tally::ZERO, meter),
+            (true, false) => self.close(Tally::one(), meter),
+            (true, true) => self.branch(self.solver.witness(pivot), is_witnessed),
+        }
+    }
+
+    fn close(&mut self, count: Tally<W>, meter: &Meter) -> Result<()> {
+        let frame = self.frames.pop().expect("a component is open");
+        if count.is_zero() {
+            self.solver.regret(frame.began);
+        }
+        self.solver.steps += 2 * LOOKUP_STEPS;
+        self.frames.last_mut().expect("the whole formula stays open").product.multiply(&count);
+        self.memo.insert(frame.component.key, count, || LARGEST_CACHE.min(meter.share_of_memory(4)))
+    }
+}
+
+impl<W: Weight> Engine<Tally<W>> for Counter<'_, W> {
+    fn run(&mut self, meter: &Meter) -> Result<()> {
+        loop {
+            meter.charge_with(self.solver.take_work(), || Some((0, self.bytes())))?;
+            let frame = self.frames.last_mut().expect("the whole formula stays open");
+            if frame.product.is_zero() {
+                self.pending.truncate(frame.base);
+                if let Some((mark, _)) = frame.doubt.filter(|&(_, uses)| uses != self.solver.learned_uses) {
+                    self.memo.take_back(mark);
+                }
+            }
+            if self.pending.len() > frame.base {
+                let is_witnessed = frame.is_witnessed;
+                self.descend(is_witnessed, meter)?;
+                continue;
+            } else if frame.literal == 0 {
+                return Ok(());
+            }
+            self.solver.retract();
+            let (mut count, other) = (std::mem::replace(&mut frame.product, Tally::ZERO), frame.literal ^ 1);
+            match frame.first.take() {
+                Some(first) => {
+                    count.add(first);
+                    self.close(count, meter)?;
+                }
+                None => {
+                    frame.first = Some(count);
+                    self.branch(other, false)?;
+                }
+            }
+        }
+    }
+
+    fn finish(mut self: Box<Self>, _: &Meter) -> Result<Tally<W>> {
+        Ok(self.frames.swap_remove(0).product)
+    }
+
+    fn bytes(&self) -> usize {
+        self.solver.bytes() + self.components.bytes + self.memo.bytes() + self.frames.len() * size_of::<Frame<W>>()
+    }
+}

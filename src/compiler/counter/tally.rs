@@ -1,0 +1,84 @@
+//! A number of models together with their weight.
+
+use num_bigint::BigUint;
+
+use crate::compiler::memo::Weighty;
+use crate::ops::WideFloat;
+
+/// What is summed over the models beside their number.
+pub(in crate::compiler) trait Weight: Copy + Send + Sync + 'static {
+    const ZERO: Self;
+    const ONE: Self;
+    fn plus(self, other: Self) -> Self;
+    fn times(self, other: Self) -> Self;
+    /// The weight as it is, and with the magnitudes of its factors.
+    fn sums(self) -> Option<[WideFloat; 2]>;
+    /// From the same two.
+    fn from_sums(sums: [WideFloat; 2]) -> Self;
+}
+
+impl Weight for () {
+    const ZERO: () = ();
+    const ONE: () = ();
+    fn plus(self, (): ()) {}
+    fn times(self, (): ()) {}
+    fn sums(self) -> Option<[WideFloat; 2]> {
+        None
+    }
+    fn from_sums(_: [WideFloat; 2]) {}
+}
+
+impl Weight for [WideFloat; 2] {
+    const ZERO: Self = [WideFloat::ZERO; 2];
+    const ONE: Self = [WideFloat::ONE; 2];
+    fn plus(self, other: Self) -> Self {
+        [self[0] + other[0], self[1] + other[1]]
+    }
+    fn times(self, other: Self) -> Self {
+        [self[0] * other[0], self[1] * other[1]]
+    }
+    fn sums(self) -> Option<[WideFloat; 2]> {
+        Some(self)
+    }
+    fn from_sums(sums: [WideFloat; 2]) -> Self {
+        sums
+    }
+}
+
+#[derive(Clone)]
+pub(in crate::compiler) struct Tally<W> {
+    pub models: BigUint,
+    pub weight: W,
+}
+
+impl<W: Weight> Tally<W> {
+    pub const ZERO: Self = Tally { models: BigUint::ZERO, weight: W::ZERO };
+
+    pub fn one() -> Self {
+        Tally { models: 1u8.into(), weight: W::ONE }
+    }
+
+    #[inline]
+    pub fn is_zero(&self) -> bool {
+        self.models == BigUint::ZERO
+    }
+
+    #[inline]
+    pub fn add(&mut self, other: Self) {
+        self.models = std::mem::take(&mut self.models) + other.models;
+        self.weight = self.weight.plus(other.weight);
+    }
+
+    #[inline]
+    pub fn multiply(&mut self, other: &Self) {
+        self.models *= &other.models;
+        self.weight = self.weight.times(other.weight);
+    }
+}
+
+impl<W> Weighty for Tally<W> {
+    fn heap_bytes(&self) -> usize {
+        const ALLOCATION_OVERHEAD: usize = 24;
+        if self.models.bits() > 64 { self.models.bits() as usize / 8 + ALLOCATION_OVERHEAD } else { 0 }
+    }
+}

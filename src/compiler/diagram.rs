@@ -1,0 +1,115 @@
+//! A finished diagram in a store of its own.
+
+use super::Formula;
+use super::bottom_up::BottomUp;
+use super::race::Prize;
+use crate::error::Result;
+use crate::limits::Meter;
+use crate::store::{Edge, Form, Handles, Pin, Store};
+use crate::vtree::{Builder, Part, Vtree, VtreeKind};
+
+pub(super) struct Diagram {
+    /// Collected, with the root as its only reference.
+    pub store: Store,
+    root: Pin,
+}
+
+impl Prize for Diagram {
+    fn bytes(&self) -> usize {
+        self.store.bytes()
+    }
+}
+
+impl Diagram {
+    pub fn new(mut store: Store, root: Edge) -> Diagram {
+        let root = store.pin(root);
+        store.collect();
+        Diagram { store, root }
+    }
+
+    pub fn unsatisfiable(variables: u32, meter: &Meter) -> Result<Diagram> {
+        let vtree = if variables == 0 { Vtree::empty() } else { Vtree::new(variables, VtreeKind::Balanced)? };
+        Ok(Diagram::new(Store::new(&vtree, Form::Trimmed, meter.clone())?, Edge::FALSE))
+    }
+
+    /// The conjunction of a core's function with the clauses that simplifying set aside.
+    pub fn completed(mut store: Store, core: Edge, rest: &Formula, meter: &Meter) -> Result<Diagram> {
+        let root = store.on_behalf_of(meter, |store| {
+            let core = store.pin(core);
+            let rest = BottomUp::new(rest, &[], store)?.run(rest, store)?;
+            let core = store.unpin(core);
+            store.and(core, rest)
+        })?;
+        Ok(Diagram::new(store, root))
+    }
+
+    /// The conjunction of diagrams, on a vtree over the variables 1..`owners.len()`. Each variable keeps its place in
+    /// the vtree of the diagram that owns it, and occurs in no other. Those without an owner are set aside.
+    pub fn conjoined(parts: &[&Diagram], owners: &[Option<usize>], meter: &Meter) -> Result<Diagram> {
+        let mut builder = Builder::default();
+        let unowned = (1..owners.len() as u32).filter(|&variable| owners[variable as usize].is_none());
+        let unowned = builder.leaves(unowned, VtreeKind::Blocks);
+        let mut trees = Vec::from_iter((!unowned.is_empty()).then(|| builder.combine(&unowned, VtreeKind::Blocks)));
+        // What is on the left is also needed negated, so the larger ones go to the right.
+        let mut by_size: Vec<usize> = (0..parts.len()).collect();
+        by_size.sort_by_key(|&part| parts[part].size());
+        for part in by_size {
+            let is_owned = |variable: u32| owners.get(variable as usize) == Some(&Some(part));
+            trees.extend(restricted(&parts[part].store.vtree, is_owned, &mut builder));
+        }
+        let top = (!trees.is_empty()).then(|| builder.combine(&trees, VtreeKind::Right));
+        let mut store =
+            Store::new(&top.map_or_else(Vtree::empty, |top| builder.finish(top)), Form::Trimmed, meter.clone())?;
+        let root = store.on_behalf_of(meter, |store| {
+            parts.iter().try_fold(Edge::TRUE, |all, part| part.copy_into(store).and_then(|copy| store.and(all, copy)))
+        })?;
+        Ok(Diagram::new(store, root))
+    }
+
+    pub fn root(&self) -> Edge {
+        self.store.pinned(self.root)
+    }
+
+    /// The VS size.
+    pub fn size(&self) -> usize {
+        self.store.total.signed.elements
+    }
+
+    /// The diagram in a store without handles, which goes on with this meter.
+    pub fn into_form(mut self, form: Form, meter: Meter) -> Result<(Store, Edge)> {
+        if form != Form::Trimmed || !self.store.fully_shared {
+            let mut store = Store::new(&self.store.vtree, form, meter)?;
+            return self.copy_into(&mut store).map(|root| (store, root));
+        }
+        let root = self.store.unpin(self.root);
+        self.store.settle();
+        self.store.cache.clear(self.store.nodes.len());
+        (self.store.handles, self.store.meter) = (Handles::default(), meter);
+        Ok((self.store, root))
+    }
+
+    pub fn copy_into(&self, target: &mut Store) -> Result<Edge> {
+        target.beside(&self.store, |target| target.import(&self.store, self.root()))
+    }
+
+    /// A deterministic search for a smaller diagram. A failure leaves it as it was.
+    pub fn polish(&mut self, work: u64, meter: &Meter) -> Result<()> {
+        self.store.on_behalf_of(meter, |store| store.polish(work))
+    }
+}
+
+/// Adds a vtree without the leaves that are not kept.
+fn restricted(vtree: &Vtree, is_kept: impl Fn(u32) -> bool, builder: &mut Builder) -> Option<Part> {
+    let mut done: Vec<Option<Part>> = Vec::new();
+    for place in vtree.postorder(vtree.top) {
+        let part = match vtree[place].variable {
+            0 => {
+                let (right, left) = (done.pop().flatten(), done.pop().flatten());
+                left.into_iter().chain(right).reduce(|left, right| builder.join(left, right))
+            }
+            variable => is_kept(variable).then(|| builder.leaf(variable)),
+        };
+        done.push(part);
+    }
+    done.pop().flatten()
+}

@@ -1,0 +1,177 @@
+//! Folding the long spines of a vtree into blocks.
+//!
+//! On a spine, each state of the diagram pays a node for every variable, even for those whose values it has long
+//! since fixed. With a run of left children gathered into one *block*, it pays one element for each state that it can
+//! reach across the block, and the primes, which say how, are few and shared among the states and the blocks. That is
+//! what a series of rotations would give, but it takes one pass and no Apply.
+
+mod blocks;
+
+use super::diagram::Diagram;
+use super::race::Prize;
+use crate::error::{Result, unless_out_of_memory};
+use crate::limits::{Meter, deeper};
+use crate::store::{Edge, EdgeMap, Element, Form, Store};
+use crate::vtree::{Builder, NOWHERE, Part, Place, Vtree};
+
+/// Smaller diagrams are left to the vtree search, which has more moves.
+const SMALLEST: usize = 4000;
+/// A diagram that has shrunk by this factor may gain from blocks of blocks.
+const WORTH_ANOTHER: f64 = 2.5;
+
+/// Replaces the diagram if that makes it smaller.
+pub(super) fn fold(diagram: &mut Diagram, meter: &Meter) -> Result<()> {
+    while diagram.size() >= SMALLEST {
+        let (before, bytes) = (diagram.size(), diagram.bytes());
+        match unless_out_of_memory(meter.reserving(bytes, || folded(diagram, meter)))?.flatten() {
+            Some(other) if other.size() < before => *diagram = other,
+            _ => break,
+        }
+        if diagram.size() as f64 * WORTH_ANOTHER > before as f64 {
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn folded(diagram: &Diagram, meter: &Meter) -> Result<Option<Diagram>> {
+    let source = &diagram.store;
+    let Some(ends) = blocks::choose(diagram, meter)? else { return Ok(None) };
+    let mut store = Store::new(&with_blocks(&source.vtree, &ends), Form::Trimmed, meter.clone())?;
+    // The leaves keep their order, so an inner node is known by the first leaf on its right.
+    let mut places = vec![NOWHERE; store.vtree.variable_count() as usize];
+    for place in store.vtree.preorder(store.vtree.top).filter(|&place| !store.vtree[place].is_leaf()) {
+        places[store.vtree[store.vtree[place].right].first as usize] = place;
+    }
+    let (copies, crossings) = Default::default();
+    let mut folding = Folding { source, ends, places, copies, crossings, pool: Vec::new(), ways: Vec::new() };
+    let root = store.on_behalf_of(meter, |store| folding.copy(diagram.root(), store))?;
+    drop(folding);
+    Ok(Some(Diagram::new(store, root)))
+}
+
+/// `ends` has for each inner node the first leaf after its block.
+fn with_blocks(vtree: &Vtree, ends: &[u32]) -> Vtree {
+    let mut builder = Builder::default();
+    // For each subtree: the block that is open at its top, and what follows that.
+    let mut done: Vec<(Option<Part>, Part)> = Vec::new();
+    let whole = |builder: &mut Builder, (block, rest): (Option<Part>, Part)| {
+        block.map_or(rest, |block| builder.join(block, rest))
+    };
+    for place in vtree.postorder(vtree.top) {
+        if vtree[place].is_leaf() {
+            done.push((None, builder.leaf(vtree[place].variable)));
+            continue;
+        }
+        let (right, left) = (done[done.len() - 1], whole(&mut builder, done[done.len() - 2]));
+        done.truncate(done.len() - 2);
+        done.push(match right {
+            (Some(block), rest) if ends[place as usize] > vtree[vtree[place].left].end => {
+                (Some(builder.join(left, block)), rest)
+            }
+            _ => (Some(left), whole(&mut builder, right)),
+        });
+    }
+    let top = whole(&mut builder, done[0]);
+    builder.finish(top)
+}
+
+/// One way across a block: through an element of a node, and on through a prime of the rest of the block.
+#[derive(Clone, Copy)]
+struct Way {
+    exit: Edge,
+    prime: Edge,
+    rest: Edge,
+}
+
+struct Folding<'a> {
+    source: &'a Store,
+    ends: Vec<u32>,
+    places: Vec<Place>,
+    copies: EdgeMap<Edge>,
+    /// A node's range in `pool`: the primes over the rest of its block, in the target, with the exits that they lead to,
+    /// in the source.
+    crossings: EdgeMap<(u32, u32)>,
+    pool: Vec<Element>,
+    /// A stack.
+    ways: Vec<Way>,
+}
+
+impl Folding<'_> {
+    #[inline]
+    fn copy(&mut self, edge: Edge, target: &mut Store) -> Result<Edge> {
+        if edge.is_constant() {
+            Ok(edge)
+        } else if edge.is_literal() {
+            Ok(target.literal(self.source.literal_of(edge)))
+        } else if let Some(copy) = self.copies.get(edge.regular()) {
+            Ok(copy.negated_if(edge.is_negated()))
+        } else {
+            Ok(deeper(|| self.copy_decision(edge.regular(), target))?.negated_if(edge.is_negated()))
+        }
+    }
+
+    fn copy_decision(&mut self, edge: Edge, target: &mut Store) -> Result<Edge> {
+        let ((start, length), base) = (self.cross(edge, target)?, target.scratch.len());
+        for index in start..start + length {
+            let Element { prime, sub: exit } = self.pool[index as usize];
+            let sub = self.copy(exit, target)?;
+            target.scratch.push(Element::new(prime, sub));
+        }
+        let copy = target.trim(self.places[self.ends[self.source.place(edge) as usize] as usize], base)?;
+        self.copies.insert(self.source, edge, copy)?;
+        Ok(copy)
+    }
+
+    /// For a regular edge to a decision.
+    fn cross(&mut self, edge: Edge, target: &mut Store) -> Result<(u32, u32)> {
+        if let Some(range) = self.crossings.get(edge) {
+            return Ok(range);
+        }
+        let (source, base) = (self.source, self.ways.len());
+        let place = source.place(edge);
+        let end = self.ends[place as usize];
+        for Element { prime, sub } in source.elements_of(edge) {
+            let prime = self.copy(prime, target)?;
+            let slot = &source.vtree[if sub.is_constant() { place } else { source.place(sub) }];
+            if sub.is_constant() || slot.first >= end {
+                self.ways.push(Way { exit: sub, prime, rest: Edge::TRUE });
+            } else if slot.end <= end {
+                let rest = self.copy(sub, target)?;
+                self.ways
+                    .extend([Way { exit: Edge::TRUE, prime, rest }, Way { exit: Edge::FALSE, prime, rest: !rest }]);
+            } else {
+                let (start, length) = self.cross(sub.regular(), target)?;
+                let onward = self.pool[start as usize..][..length as usize].iter();
+                self.ways.extend(onward.map(|on| Way {
+                    exit: on.sub.negated_if(sub.is_negated()),
+                    prime,
+                    rest: on.prime,
+                }));
+            }
+        }
+        let (start, ways) = (self.pool.len(), &mut self.ways[base..]);
+        target.charge(1 + ways.len() / 2)?;
+        target.meter.check_memory(size_of::<Element>() * start + target.bytes())?;
+        self.pool.try_reserve(ways.len())?;
+        ways.sort_unstable_by_key(|way| way.exit);
+        let inner = self.places[source.vtree[source.vtree[place].left].end as usize];
+        for same in ways.chunk_by(|a, b| a.exit == b.exit) {
+            let prime = match *same {
+                [only] => target.decide(inner, only.prime, only.rest, Edge::FALSE)?,
+                [a, b] if a.prime == !b.prime => target.decide(inner, a.prime, a.rest, b.rest)?,
+                _ => {
+                    let base = target.scratch.len();
+                    target.scratch.extend(same.iter().map(|way| Element::new(way.prime, way.rest)));
+                    target.reduce_partial(inner, base, Edge::FALSE)?
+                }
+            };
+            self.pool.push(Element::new(prime, same[0].exit));
+        }
+        self.ways.truncate(base);
+        let range =
+            (u32::try_from(start).map_err(|_| crate::Error::allocation_failed())?, (self.pool.len() - start) as u32);
+        self.crossings.insert(source, edge, range)?;
+        Ok(range)
+    }
+}

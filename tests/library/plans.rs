@@ -1,0 +1,191 @@
+//! Every plan alone and the whole portfolio, compiling and counting, against brute force.
+
+use vssdd::{BigUint, CompileOptions, ErrorKind, Formula, Manager, NormalForm, Result, Vtree, VtreeKind};
+
+use crate::families::{independent_set_count, independent_sets, queens};
+use crate::for_seeds;
+use crate::model::refusal;
+
+struct Case {
+    formula: Formula,
+    projection: Option<Vec<u32>>,
+    weights: Vec<(f64, f64)>,
+}
+
+fn case(seed: u64) -> Case {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let variables = random.u32(1..=13);
+    let is_dnf = random.u32(..6) == 0;
+    let mut formula = Formula::new(if is_dnf { NormalForm::Dnf } else { NormalForm::Cnf }, variables).unwrap();
+    let (clauses, parities) = (random.u32(..=5 * variables / 2), random.u32(..6).saturating_sub(3));
+    let mut literals = |lengths: std::ops::Range<usize>| -> Vec<i32> {
+        (0..random.usize(lengths))
+            .map(|_| random.i32(1..=variables as i32) * if random.bool() { 1 } else { -1 })
+            .collect()
+    };
+    (0..clauses).for_each(|_| formula.add_clause(&literals(2..6)).unwrap());
+    (0..parities).for_each(|_| formula.add_parity(&literals(1..20)).unwrap());
+    let projection = random.bool().then(|| (1..=variables).filter(|_| random.u32(..3) > 0).collect());
+    let mut weight = || [1.0, 1.0, 0.5, 0.5, 0.25, 3.0, 0.0, -2.0][random.usize(..8)];
+    Case { formula, projection, weights: (0..variables - seed as u32 % 2).map(|_| (weight(), weight())).collect() }
+}
+
+impl Case {
+    fn shown(&self) -> Vec<u32> {
+        self.projection.clone().unwrap_or_else(|| (1..=self.formula.variable_count()).collect())
+    }
+
+    /// The projected models, with the hidden variables false, as bits.
+    fn models(&self) -> Vec<u32> {
+        let mask: u32 = self.shown().iter().map(|variable| 1 << (variable - 1)).sum();
+        let holds = |bits: &u32| {
+            let is_true = |literal: &&i32| (bits >> (literal.abs() - 1) & 1 == 1) == (**literal > 0);
+            let trues = |literals: &[i32]| literals.iter().filter(is_true).count();
+            let (mut clauses, mut parities) = (self.formula.clauses(), self.formula.parities());
+            match self.formula.normal_form {
+                NormalForm::Cnf => clauses.all(|clause| trues(clause) > 0) && parities.all(|odd| trues(odd) % 2 == 1),
+                NormalForm::Dnf => {
+                    clauses.any(|term| trues(term) == term.len()) || parities.any(|odd| trues(odd) % 2 == 1)
+                }
+            }
+        };
+        let mut models: Vec<u32> =
+            (0..1 << self.formula.variable_count()).filter(holds).map(|bits| bits & mask).collect();
+        models.sort_unstable();
+        models.dedup();
+        models
+    }
+
+    fn options(&self, plan: Option<&str>, threads: usize) -> CompileOptions {
+        let mut options = CompileOptions::default();
+        (options.projection, options.threads) = (self.projection.clone(), threads);
+        plan.into_iter().for_each(|plan| options.only_plan(plan));
+        options
+    }
+
+    fn check_diagram(&self, options: CompileOptions, models: &[u32]) {
+        let Some((mut manager, node)) = unless_inapplicable(Manager::compile(&self.formula, options)) else { return };
+        manager.check_invariants().unwrap();
+        let (variables, shown) = (self.formula.variable_count(), self.shown());
+        assert_eq!(manager.variable_count(), variables);
+        assert!(manager.variables(node).unwrap().iter().all(|variable| shown.contains(variable)));
+        let hidden: Vec<i32> = (1..=variables).filter(|v| !shown.contains(v)).map(|v| -(v as i32)).collect();
+        let all_false = manager.term(&hidden).unwrap();
+        let node = manager.and(node, all_false).unwrap();
+        let bits = |values: Vec<bool>| values.iter().zip(0..).map(|(&value, at)| u32::from(value) << at).sum::<u32>();
+        let mut found: Vec<u32> = manager.models(node).unwrap().map(bits).collect();
+        found.sort_unstable();
+        assert_eq!(found, models);
+    }
+}
+
+/// The chain's plan needs a chain.
+fn unless_inapplicable<T>(result: Result<T>) -> Option<T> {
+    result.map_err(|error| assert_eq!(error.kind(), ErrorKind::Unsupported, "{error}")).ok()
+}
+
+#[test]
+fn every_plan_compiles_the_projected_function() {
+    for_seeds(250, |seed| {
+        let (case, threads) = (case(seed), 1 + seed as usize % 3);
+        let models = case.models();
+        for plan in CompileOptions::plans().map(Some).chain([None]) {
+            case.check_diagram(case.options(plan, threads), &models);
+        }
+        let mut options = case.options(None, threads);
+        options.vtree = Some(Vtree::new(case.formula.variable_count(), VtreeKind::Random(seed)).unwrap());
+        case.check_diagram(options, &models);
+    });
+}
+
+#[test]
+fn every_plan_counts_and_weighs() {
+    for_seeds(250, |seed| {
+        let (case, threads) = (case(seed), 1 + seed as usize % 3);
+        let (models, shown) = (case.models(), case.shown());
+        let weight = |bits: &u32| -> f64 {
+            let own = |v: &u32| {
+                case.weights.get(*v as usize - 1).map_or(1.0, |w| if bits >> (v - 1) & 1 == 1 { w.0 } else { w.1 })
+            };
+            shown.iter().map(own).product()
+        };
+        let (sum, magnitude): (f64, f64) =
+            (models.iter().map(weight).sum(), models.iter().map(|m| weight(m).abs()).sum());
+        for plan in CompileOptions::plans().chain(CompileOptions::counting_plans()).map(Some).chain([None]) {
+            for weights in [None, Some(&case.weights[..])] {
+                let Some(count) = unless_inapplicable(case.formula.count(weights, case.options(plan, threads))) else {
+                    continue;
+                };
+                assert_eq!(count.models, models.len().into(), "{plan:?}");
+                assert_eq!(count.weighted.is_some(), weights.is_some());
+                for (found, expected) in
+                    count.weighted.into_iter().chain(count.weighted_magnitude).zip([sum, magnitude])
+                {
+                    assert!((found.to_f64() - expected).abs() <= 1e-12 * magnitude, "{plan:?}: {found} for {expected}");
+                }
+            }
+        }
+    });
+}
+
+#[test]
+fn every_plan_applies_to_a_chain() {
+    let (formula, count) = (independent_sets(3, 40), independent_set_count(3, 40));
+    for plan in CompileOptions::plans() {
+        let mut options = CompileOptions::default();
+        options.only_plan(plan);
+        let (manager, node) = Manager::compile(&formula, options).unwrap();
+        assert_eq!(manager.model_count(node).unwrap(), count, "{plan}");
+    }
+}
+
+/// Copies of formulas over disjoint variables.
+fn side_by_side(formulas: &[Formula]) -> Formula {
+    let mut all = Formula::default();
+    for formula in formulas {
+        let offset = all.variable_count() as i32;
+        all.declare(all.variable_count() + formula.variable_count()).unwrap();
+        for clause in formula.clauses() {
+            all.add_clause(&clause.iter().map(|literal| literal + literal.signum() * offset).collect::<Vec<_>>())
+                .unwrap();
+        }
+    }
+    all
+}
+
+#[test]
+fn the_result_does_not_depend_on_the_threads() {
+    let tied = Formula::cnf(4, [&[1, -2][..], &[-1, 2], &[3]]).unwrap();
+    let parts = side_by_side(&[queens(7), tied, independent_sets(5, 30), queens(6)]);
+    for (formula, count) in
+        [(queens(9), BigUint::from(352u32)), (parts, independent_set_count(5, 30) * (40u32 * 4 * 4))]
+    {
+        let [first, others @ ..] =
+            [(1, None), (2, None), (5, None), (1, Some(6 << 20)), (3, Some(6 << 20))].map(|(threads, memory)| {
+                let options = || {
+                    let mut options = CompileOptions::default();
+                    (options.threads, options.limits.memory) = (threads, memory);
+                    options
+                };
+                assert_eq!(formula.count(None, options()).unwrap().models, count);
+                let ((manager, node), mut bytes) = (Manager::compile(&formula, options()).unwrap(), Vec::new());
+                assert_eq!(manager.model_count(node).unwrap(), count);
+                manager.write(&[node], &mut bytes).unwrap();
+                bytes
+            });
+        assert!(others[0] == first && others[1] == first && others[2] == others[3]);
+    }
+}
+
+#[test]
+fn options_are_checked() {
+    let (formula, mut options) = (queens(5), CompileOptions::default());
+    options.only_plan("no such plan");
+    assert_eq!(refusal(Manager::compile(&formula, options)), ErrorKind::Unsupported);
+    for stray in [0, 26] {
+        let mut options = CompileOptions::default();
+        options.projection = Some(vec![1, stray]);
+        assert_eq!(refusal(formula.count(None, options)), ErrorKind::InvalidArgument);
+    }
+    assert_eq!(refusal(formula.count(Some(&[(f64::NAN, 1.0)]), CompileOptions::default())), ErrorKind::InvalidArgument);
+}
