@@ -63,7 +63,7 @@ fn check_wiring(network: &Network) -> Result<()> {
     if !bounds.is_sorted_by(|a, b| a < b) || bounds[bounds.len() - 1] as usize != network.terms.len() {
         return Err(malformed("the gates do not divide the terms between them"));
     }
-    for (gate, terms) in network.each(network.sums()) {
+    for (gate, terms) in network.each() {
         if terms.as_flattened().iter().any(|&factor| factor == ZERO || factor as usize >= gate) {
             return Err(malformed(format!("gate {gate} has a factor that is zero or not an earlier gate")));
         }

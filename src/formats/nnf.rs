@@ -22,7 +22,7 @@ pub(crate) fn write_nnf(network: &Network, meter: &Meter, out: &mut dyn Write) -
     let mut lines = filled(network.gate_count(), UNUSED)?;
     lines[network.root as usize] = 0;
     let (mut nodes, mut edges) = (0, 0);
-    for (gate, terms) in network.each(network.sums()).rev() {
+    for (gate, terms) in network.each().rev() {
         if lines[gate] != UNUSED {
             let products = terms.iter().filter(|&&term| lone_factor(term).is_none()).count();
             nodes += products + usize::from(terms.len() > 1);
@@ -44,7 +44,7 @@ pub(crate) fn write_nnf(network: &Network, meter: &Meter, out: &mut dyn Write) -
         };
     }
     let mut children = Vec::new();
-    for (gate, terms) in network.each(network.sums()) {
+    for (gate, terms) in network.each() {
         if lines[gate] == UNUSED {
             continue;
         }

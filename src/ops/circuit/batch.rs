@@ -17,6 +17,7 @@ const LARGEST_BUFFER: usize = 1 << 30;
 const KEPT_BYTES: usize = 128 << 20;
 /// A further thread must have so many terms times samples to work on, about what starting it costs.
 const WORK_PER_THREAD: usize = 1 << 17;
+const CHECKED_AT_ONCE: usize = 64;
 
 /// How weights, counts and derivatives are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -163,13 +164,14 @@ impl Circuit {
         if let Some(length) = batch.derivatives.as_ref().map(|array| array.len()).filter(|&length| length != found) {
             return Err(Error::invalid(format!("there are {found} weights, but room for {length} derivatives")));
         }
-        let lowest = if semiring == Semiring::Log { f64::NEG_INFINITY } else { f64::MIN };
-        let is_valid = |weight: f64| (weight >= lowest) & (weight <= f64::MAX);
-        // Without an early exit, the loop runs in vector registers.
-        if batch.weights.iter().fold(0, |faults, &weight| faults | u64::from(!is_valid(weight)).wrapping_neg()) == 0 {
-            return Ok(());
-        }
-        let index = batch.weights.iter().take_while(|&&weight| is_valid(weight)).count();
+        let allowed = if semiring == Semiring::Log { f64::NEG_INFINITY } else { 0.0 };
+        let is_valid = |weight: f64| weight.is_finite() || weight == allowed;
+        // Only a weight that is not finite is worth a closer look, and the search for one runs in vector registers.
+        let suspects = batch.weights.chunks(CHECKED_AT_ONCE).enumerate().filter(|(_, weights)| !are_finite(weights));
+        let mut faults = suspects.filter_map(|(chunk, weights)| {
+            Some(chunk * CHECKED_AT_ONCE + weights.iter().position(|&weight| !is_valid(weight))?)
+        });
+        let Some(index) = faults.next() else { return Ok(()) };
         let literal = (index % row / 2 + 1) as i32 * if index % 2 == 0 { -1 } else { 1 };
         let (sample, weight) = (index / row, batch.weights[index]);
         Err(Error::invalid(format!("the weight of literal {literal} in sample {sample} is {weight}")))
@@ -220,6 +222,15 @@ impl Circuit {
             spare.push(worker.buffer);
         }
     }
+}
+
+#[inline]
+fn are_finite(weights: &[f64]) -> bool {
+    let mut signs = 0;
+    for weight in weights {
+        signs |= f64::MAX.to_bits() as i64 - weight.abs().to_bits() as i64;
+    }
+    signs >= 0
 }
 
 impl<'a> Block<'a> {

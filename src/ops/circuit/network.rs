@@ -61,11 +61,13 @@ impl Network {
         &self.terms[self.span_of(gate)]
     }
 
-    /// Each of these sums with its terms.
+    /// Each gate after the inputs, with its terms.
     #[inline(always)]
-    pub fn each(&self, gates: Range<usize>) -> impl DoubleEndedIterator<Item = (usize, &[Term])> {
-        let bounds = &self.bounds[gates.start - self.inputs as usize..=gates.end - self.inputs as usize];
-        gates.zip(bounds.windows(2)).map(|(gate, ends)| (gate, &self.terms[ends[0] as usize..ends[1] as usize]))
+    pub fn each(&self) -> impl DoubleEndedIterator<Item = (usize, &[Term])> {
+        self.sums().map(
+            #[inline(always)]
+            |gate| (gate, self.terms_of(gate as Gate)),
+        )
     }
 
     /// The model that results from picking one term at each gate, as a value for each variable. `pick` is given a

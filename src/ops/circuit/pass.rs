@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::network::Network;
+use super::network::{Gate, Network};
 use crate::error::Result;
 use crate::limits::{Meter, resize};
 use crate::ops::wide::WideFloat;
@@ -53,12 +53,13 @@ impl Number for f64 {
 
     #[inline(always)]
     fn are_safe(values: &[f64]) -> bool {
-        let mut unsafe_bits = 0;
+        // Magnitudes are ordered like their bits, and sign bits of differences are what every vector unit can gather.
+        let (low, high, mut signs) = (SAFE.start.to_bits() as i64, SAFE.end.to_bits() as i64, 0);
         for value in values {
-            let size = value.abs();
-            unsafe_bits |= u64::from(!((size < SAFE.end) & ((size >= SAFE.start) | (size == 0.0)))).wrapping_neg();
+            let size = value.abs().to_bits() as i64;
+            signs |= (high - size) | ((size - low) & -size);
         }
-        unsafe_bits == 0
+        signs >= 0
     }
 }
 
@@ -108,7 +109,8 @@ impl Network {
         }
         for stride in self.strides() {
             meter.charge(1 + STRIDE * size_of::<T>() / BYTES_PER_UNIT)?;
-            for (gate, terms) in self.each(stride.clone()) {
+            for gate in stride.clone() {
+                let terms = self.terms_of(gate as Gate);
                 let [a, b] = terms[0];
                 let mut sum = values[a as usize].times(values[b as usize]);
                 for &[a, b] in &terms[1..] {
@@ -132,9 +134,9 @@ impl Network {
         derivatives[self.root as usize] = T::ONE;
         for stride in self.strides().rev() {
             meter.charge(1 + 2 * STRIDE * size_of::<T>() / BYTES_PER_UNIT)?;
-            for (gate, terms) in self.each(stride.clone()).rev() {
+            for gate in stride.clone().rev() {
                 let above = derivatives[gate].settled();
-                for &[a, b] in terms {
+                for &[a, b] in self.terms_of(gate as Gate) {
                     let (a, b) = (a as usize, b as usize);
                     derivatives[a] = derivatives[a].plus(above.times(values[b]));
                     derivatives[b] = derivatives[b].plus(above.times(values[a]));

@@ -53,7 +53,7 @@ impl Draft {
         let key = |level: u32, terms: &[Term]| (level as usize - 1) * ARITIES + terms.len().min(ARITIES) - 1;
         // A counting sort. For each key, the next gate and the next term.
         let mut next = filled(ARITIES * levels.iter().copied().max().unwrap_or(0) as usize, (0, 0))?;
-        for (gate, terms) in draft.each(draft.sums()) {
+        for (gate, terms) in draft.each() {
             let size = &mut next[key(levels[gate], terms)];
             *size = (size.0 + 1, size.1 + terms.len() as u32);
         }
@@ -66,7 +66,7 @@ impl Draft {
         // Each gate's level gives way to its final number.
         let mut numbers = levels;
         (0..draft.inputs).for_each(|gate| numbers[gate as usize] = gate);
-        for (gate, terms) in draft.each(draft.sums()) {
+        for (gate, terms) in draft.each() {
             let (number, position) = &mut next[key(numbers[gate], terms)];
             for term in terms {
                 sorted[*position as usize] = [numbers[term[0] as usize], numbers[term[1] as usize]];
