@@ -66,7 +66,7 @@ pub use formats::{
     write_file_in_place,
 };
 pub use limits::{Interrupt, Limits};
-pub use manager::{Manager, Node, NodeKind, Scope, Usage};
+pub use manager::{Inference, InferenceOptions, Manager, Node, NodeKind, Scope, Usage};
 pub use num_bigint::{BigInt, BigUint};
 pub use ops::{BatchOptions, Circuit, Gradient, Models, Operator, Sampler, Semiring, WeightedCounter, WideFloat};
 pub use owned::{Compiler, Context, ContextBuilder, Diagram, Upkeep, VtreeSearch};

@@ -28,17 +28,22 @@ pub(crate) fn from_digits(digits: &[u8], exponent: i64, is_negative: bool) -> Ra
     if exponent < 0 { Rational::new(whole, scale) } else { Rational::from_integer(whole * scale) }
 }
 
-/// The nearest double, if it is normal or the fraction is 0.
-pub(crate) fn nearest_double(fraction: &Rational) -> Option<f64> {
+/// The fraction to the precision of a double: a mantissa near 1, and the power of two that it is multiplied by.
+pub(crate) fn rounded(fraction: &Rational) -> (f64, i64) {
     let (above, below) = (fraction.numer().magnitude(), fraction.denom().magnitude());
-    if above.bits() == 0 {
-        return Some(0.0);
-    }
-    let exponent = i32::try_from(above.bits() as i64 - below.bits() as i64).ok().filter(|e| e.abs() < 1100)?;
+    let exponent = above.bits() as i64 - below.bits() as i64;
     // A quotient of 64 or 65 bits, whose last one notes any remainder, rounds as the whole fraction does.
     let (above, below) = (above << (64 - exponent).max(0), below << (exponent - 64).max(0));
     let quotient = &above / &below;
-    let bits = u128::try_from(&quotient).ok()? | u128::from(quotient * below != above);
-    let magnitude = bits as f64 / 2f64.powi(64) * 2f64.powi(exponent / 2) * 2f64.powi(exponent - exponent / 2);
-    magnitude.is_normal().then(|| if *fraction.numer() < BigInt::ZERO { -magnitude } else { magnitude })
+    let bits = u128::try_from(&quotient).expect("the quotient is short") | u128::from(quotient * below != above);
+    let magnitude = bits as f64 / 2f64.powi(64);
+    (if *fraction.numer() < BigInt::ZERO { -magnitude } else { magnitude }, exponent)
+}
+
+/// The nearest double, if it is normal or the fraction is 0.
+pub(crate) fn nearest_double(fraction: &Rational) -> Option<f64> {
+    let (mantissa, exponent) = rounded(fraction);
+    let exponent = exponent.clamp(-1100, 1100) as i32;
+    let nearest = mantissa * 2f64.powi(exponent / 2) * 2f64.powi(exponent - exponent / 2);
+    (mantissa == 0.0 || nearest.is_normal()).then_some(nearest)
 }

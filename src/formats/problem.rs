@@ -153,7 +153,7 @@ impl Problem {
     }
 
     /// The fractions that a change to `weights` has not outdated.
-    pub(super) fn fractions(&self) -> impl Iterator<Item = (i32, &Rational)> {
+    pub(crate) fn fractions(&self) -> impl Iterator<Item = (i32, &Rational)> {
         let all = self.fractions.iter().map(|(&literal, fraction)| (literal, fraction));
         all.filter(|&(literal, fraction)| self.is_current(literal, fraction))
     }

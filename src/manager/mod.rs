@@ -2,6 +2,7 @@
 
 mod compile;
 mod files;
+mod inference;
 mod operations;
 mod queries;
 mod statistics;
@@ -10,6 +11,7 @@ mod tests;
 mod upkeep;
 mod vtree_edits;
 
+pub use inference::{Inference, InferenceOptions};
 pub use statistics::{Scope, Usage};
 
 use crate::entropy::fresh_seed;

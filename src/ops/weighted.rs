@@ -145,6 +145,15 @@ impl WeightedCounter {
         Ok(self.count)
     }
 
+    pub(crate) fn source(&mut self) -> &mut Source {
+        &mut self.source
+    }
+
+    /// The weights by input gate.
+    pub(crate) fn weights_mut(&mut self) -> &mut [f64] {
+        &mut self.weights
+    }
+
     /// Makes sure that the last propagation, if any, has its derivatives.
     #[inline]
     fn differentiate(&mut self) -> Result<()> {

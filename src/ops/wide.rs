@@ -5,6 +5,8 @@ use std::f64::consts::{LN_2, LOG10_2};
 use std::fmt;
 use std::ops::{Add, Div, Mul};
 
+use crate::rational::{Rational, rounded};
+
 /// A number with the precision of an `f64` and a 64-bit exponent. Unlike a logarithm it has a sign, and adds
 /// without a transcendental function.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -102,6 +104,14 @@ impl From<&num_bigint::BigUint> for WideFloat {
     fn from(value: &num_bigint::BigUint) -> Self {
         let dropped = value.bits().saturating_sub(64);
         WideFloat::scaled((value >> dropped).iter_u64_digits().next().unwrap_or(0) as f64, dropped as i64)
+    }
+}
+
+/// Correctly rounded.
+impl From<&Rational> for WideFloat {
+    fn from(value: &Rational) -> Self {
+        let (mantissa, exponent) = rounded(value);
+        WideFloat::scaled(mantissa, exponent)
     }
 }
 

@@ -4,6 +4,7 @@ use num_bigint::BigUint;
 
 use super::Diagram;
 use crate::error::Result;
+use crate::manager::{Inference, InferenceOptions};
 use crate::ops::{Circuit, Models, Sampler};
 use crate::store::Size;
 
@@ -56,6 +57,11 @@ impl Diagram {
     /// An iterator over the models, which outlives the diagram.
     pub fn models(&self) -> Result<Models> {
         self.ask(|manager, node| manager.models(node))
+    }
+
+    /// An object for counts, marginals, the backbone and more, under changing assumptions. It outlives the diagram.
+    pub fn inference(&self, options: InferenceOptions) -> Result<Inference> {
+        self.ask(|manager, node| manager.inference(node, options))
     }
 
     /// An immutable circuit, for weighted counts and gradients in batches. It outlives the diagram.

@@ -3,15 +3,24 @@
 
 mod batch;
 mod block;
+mod cover;
+mod exact;
 mod flatten;
 mod lanes;
 mod network;
 mod pass;
+mod possible;
 mod schedule;
 mod source;
+mod tally;
+mod uses;
 
 pub use batch::{BatchOptions, Circuit, Gradient, Semiring};
+pub(crate) use cover::cover;
+pub(crate) use exact::ExactWeights;
 pub(crate) use flatten::flatten;
 pub(crate) use network::{Gate, Network, ONE, Term, ZERO, input};
 pub(crate) use pass::{Number, Pass};
-pub(crate) use source::Source;
+pub(crate) use possible::{Possibilities, in_all_sets};
+pub(crate) use source::{Source, is_costly_to_unfold};
+pub(crate) use tally::Tally;

@@ -8,6 +8,7 @@ use parking_lot::Mutex;
 use super::flatten::flatten;
 use super::network::Network;
 use crate::error::Result;
+use crate::limits::Limits;
 use crate::store::{Edge, Store};
 use crate::vtree::Grouping;
 
@@ -44,6 +45,13 @@ impl Source {
         }
         let (copy, roots) = store.extract(&[root], Grouping::COARSEST)?;
         Ok(Source::Shared(Box::new(Mutex::new(copy)), roots[0]))
+    }
+
+    /// Sets the limits on making a network, which are at first those of the diagram's manager.
+    pub fn set_limits(&mut self, limits: impl FnOnce() -> Limits) {
+        if let Source::Shared(store, _) = self {
+            store.get_mut().meter.limits = limits();
+        }
     }
 
     #[inline]
