@@ -21,16 +21,12 @@ impl Fnf {
     fn from_reader(
         py: Python<'_>,
         form: NormalForm,
-        read: impl Fn(ReadOptions) -> vssdd::Result<Problem>,
+        read: impl FnOnce(ReadOptions) -> vssdd::Result<Problem>,
     ) -> PyResult<Fnf> {
         let mut options = ReadOptions::default();
         options.dnf = form == NormalForm::Dnf;
-        // The weights go unused, so a file is good if they make sense as numbers or as logarithms.
-        let problem = read(options).or_else(|error| {
-            options.log_weights = true;
-            read(options).map_err(|_| error)
-        });
-        let problem = problem.or_raise()?;
+        options.formula_only = true;
+        let problem = read(options).or_raise()?;
         warn(py, &problem.warnings)?;
         let formula = problem.formula;
         print(&format!("Read CNF: vars={} clauses={}\n", formula.variable_count(), formula.clause_count()));

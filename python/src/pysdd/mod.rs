@@ -3,6 +3,7 @@
 //! Programs make millions of short calls here, so, as in PySDD, no call gives up the interpreter's lock, and that
 //! lock is the only one.
 
+mod equality;
 mod fnf;
 mod manager;
 mod models;
@@ -27,6 +28,8 @@ pub fn module(py: Python<'_>) -> PyResult<Bound<'_, PyModule>> {
     module.add_class::<node::SddNode>()?;
     module.add_class::<vtree::Vtree>()?;
     module.add_class::<wmc::WmcManager>()?;
+    equality::install::<node::SddNode>(py)?;
+    equality::install::<vtree::Vtree>(py)?;
     Ok(module)
 }
 

@@ -6,6 +6,7 @@ use pyo3::types::{PyInt, PyList, PyString};
 use pyo3::{PyTraverseError, PyVisit};
 use vssdd::{Manager, Node, NodeKind, Operator};
 
+use super::equality::Equality;
 use super::manager::SddManager;
 use super::models::Models;
 use super::state::State;
@@ -19,6 +20,10 @@ use crate::errors::invalid;
 #[pyclass(frozen, subclass, module = "vssdd.pysdd.sdd")]
 pub(super) struct SddNode {
     pub node: Node,
+    /// A number that no other node of the manager has.
+    // An object, which the interpreter reads without a call.
+    #[pyo3(get)]
+    id: Py<PyInt>,
     /// The manager that the node belongs to.
     #[pyo3(get)]
     pub manager: Py<SddManager>,
@@ -33,11 +38,17 @@ impl Drop for SddNode {
     }
 }
 
+impl Equality for SddNode {
+    fn equals(&self, other: &SddNode) -> bool {
+        self.node == other.node
+    }
+}
+
 impl SddNode {
     /// The object for a node that has just been referenced for it.
     #[inline]
     pub fn adopt(manager: &Bound<'_, SddManager>, node: Node) -> SddNode {
-        SddNode { node, manager: manager.clone().unbind() }
+        SddNode { node, id: PyInt::new(manager.py(), node.id()).unbind(), manager: manager.clone().unbind() }
     }
 
     #[inline]
@@ -98,12 +109,6 @@ impl SddNode {
     #[pyo3(signature = (*_arguments))]
     fn new(_arguments: &Bound<'_, PyAny>) -> PyResult<Self> {
         Err(PyTypeError::new_err("an SddNode is made by its SddManager"))
-    }
-
-    /// A number that no other node of the manager has; 0 once the node has been collected.
-    #[getter]
-    fn id(&self) -> PyResult<u64> {
-        self.state().brief(|engine| Ok(if engine.contains(self.node) { self.node.id() } else { 0 }))
     }
 
     /// The literal as a signed variable; 0 for any other node.
@@ -325,25 +330,21 @@ impl SddNode {
         self.negate(py)
     }
 
-    fn __eq__(&self, other: &SddNode) -> bool {
-        self.node == other.node
-    }
-
     fn __hash__(&self) -> u64 {
         self.node.id()
     }
 
-    fn __repr__(&self) -> PyResult<String> {
-        let id = self.id()?;
-        Ok(match self.node.kind() {
+    fn __repr__(&self) -> String {
+        let id = self.node.id();
+        match self.node.kind() {
             NodeKind::Constant(value) => format!("SddNode(name={},id={id})", if value { "True" } else { "False" }),
             NodeKind::Literal(literal) => format!("SddNode(name={literal},id={id})"),
             NodeKind::Decision => format!("SddNode(name=Decision,id={id})"),
-        })
+        }
     }
 
     fn __format__<'py>(&self, format_spec: &Bound<'py, PyString>) -> PyResult<Bound<'py, PyAny>> {
-        PyString::new(format_spec.py(), &self.__repr__()?).call_method1("__format__", (format_spec,))
+        PyString::new(format_spec.py(), &self.__repr__()).call_method1("__format__", (format_spec,))
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {

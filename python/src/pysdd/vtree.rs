@@ -2,12 +2,15 @@
 
 use std::cell::RefCell;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use pyo3::{PyTraverseError, PyVisit};
 use vssdd::{Manager, Scope, Usage, VtreeId, write_file_in_place};
 
+use super::equality::Equality;
 use super::manager::SddManager;
 use super::node::SddNode;
 use super::state::{State, UnderGil};
@@ -28,20 +31,24 @@ enum Tree {
 pub(super) struct Vtree {
     /// `None` until a vtree that was made without arguments reads a file.
     place: UnderGil<RefCell<Option<(Tree, VtreeId)>>>,
-    /// Whether the tree belongs to a manager or to another `Vtree`.
-    #[pyo3(get)]
-    is_ref: bool,
+    is_ref: AtomicBool,
+}
+
+impl Equality for Vtree {
+    fn equals(&self, other: &Vtree) -> bool {
+        self.ids_with(other).is_some_and(|(a, b)| a == b)
+    }
 }
 
 impl Vtree {
     pub fn free(tree: vssdd::Vtree) -> Vtree {
         let root = tree.root();
-        Vtree { place: UnderGil(Some((Tree::Free(tree.into()), root)).into()), is_ref: false }
+        Vtree { place: UnderGil(Some((Tree::Free(tree.into()), root)).into()), is_ref: false.into() }
     }
 
     #[inline]
     pub fn within(manager: &Bound<'_, SddManager>, id: VtreeId) -> Vtree {
-        Vtree { place: UnderGil(Some((Tree::Of(manager.clone().unbind()), id)).into()), is_ref: true }
+        Vtree { place: UnderGil(Some((Tree::Of(manager.clone().unbind()), id)).into()), is_ref: true.into() }
     }
 
     #[inline]
@@ -69,7 +76,7 @@ impl Vtree {
                 Tree::Free(tree) => Tree::Free(tree.clone()),
                 Tree::Of(manager) => Tree::Of(manager.clone_ref(py)),
             };
-            Vtree { place: UnderGil(Some((tree, id)).into()), is_ref: true }
+            Vtree { place: UnderGil(Some((tree, id)).into()), is_ref: true.into() }
         }))
     }
 
@@ -139,13 +146,24 @@ impl Vtree {
             }
             (Some(count), _, _, Some(marks)) => Vtree::new_with_X_constrained(count, marks, vtree_type),
             (Some(count), ..) => vssdd::Vtree::new(count, vtree_type.0).map(Vtree::free).or_raise(),
-            (None, ..) => Ok(Vtree { place: UnderGil::default(), is_ref: false }),
+            (None, ..) => Ok(Vtree { place: UnderGil::default(), is_ref: false.into() }),
         }
     }
 
     // Subclasses pass their arguments up, which `object` would refuse.
     #[pyo3(signature = (*_arguments, **_keywords))]
     fn __init__(&self, _arguments: &Bound<'_, PyAny>, _keywords: Option<&Bound<'_, PyDict>>) {}
+
+    /// Whether the tree belongs to a manager or to another `Vtree`. Setting it has no effect on the tree's life.
+    #[getter]
+    fn get_is_ref(&self) -> bool {
+        self.is_ref.load(Relaxed)
+    }
+
+    #[setter]
+    fn set_is_ref(&self, is_ref: Flag) {
+        self.is_ref.store(is_ref.0, Relaxed);
+    }
 
     /// Reads a `.vtree` file.
     #[staticmethod]
@@ -365,10 +383,6 @@ impl Vtree {
     /// The variables at and below this node, from left to right.
     fn _variables(&self) -> PyResult<Vec<u32>> {
         self.look(|tree, id| Ok(tree.subtree(id)?.variable_order()))?.or_raise()
-    }
-
-    fn __eq__(&self, other: &Vtree) -> bool {
-        self.ids_with(other).is_some_and(|(a, b)| a == b)
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {

@@ -173,4 +173,4 @@ class BitArray:
         (self.set if value else self.clear)(key)
 
     def __str__(self) -> str:
-        return "".join(f"{word:032b}" for word in reversed(self.bits))
+        return "".join(f"{word:032b}" for word in self.bits)
