@@ -9,9 +9,12 @@ use pyo3::buffer::{Element, PyBuffer};
 use pyo3::exceptions::{PyOSError, PyUserWarning};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyInt, PyList, PyTuple};
-use vssdd::BigUint;
+use vssdd::{BigUint, Rational, WideFloat};
 
 use crate::errors::{OrRaise, invalid};
+
+/// What `__reduce__` returns: a function and its arguments. Stored pickles name the function, so it must stay.
+pub type Reduction<'py, Arguments> = PyResult<(Bound<'py, PyAny>, Arguments)>;
 
 /// A file name, given as `str`, `bytes` or a path object.
 pub struct FileName(pub PathBuf);
@@ -61,6 +64,21 @@ pub fn integer<'py>(py: Python<'py>, value: &BigUint) -> PyResult<Bound<'py, PyA
     match u64::try_from(value) {
         Ok(small) => Ok(small.into_pyobject(py)?.into_any()),
         Err(_) => py.get_type::<PyInt>().call_method1("from_bytes", (PyBytes::new(py, &value.to_bytes_be()), "big")),
+    }
+}
+
+pub fn fraction<'py>(py: Python<'py>, value: &Rational) -> PyResult<Bound<'py, PyAny>> {
+    let (numerator, denominator) = (integer(py, value.numer().magnitude())?, integer(py, value.denom().magnitude())?);
+    let numerator = if *value.numer() < 0.into() { numerator.neg()? } else { numerator };
+    py.import("fractions")?.call_method1("Fraction", (numerator, denominator))
+}
+
+/// A `float`, or a `Decimal` where that would lose the exponent or digits.
+pub fn real(py: Python<'_>, value: WideFloat) -> PyResult<Bound<'_, PyAny>> {
+    if value.to_f64().is_normal() || value == WideFloat::ZERO {
+        Ok(value.to_f64().into_pyobject(py)?.into_any())
+    } else {
+        py.import("decimal")?.call_method1("Decimal", (value.to_string(),))
     }
 }
 

@@ -4,6 +4,7 @@
 
 mod convert;
 mod errors;
+mod native;
 mod pysdd;
 mod signals;
 
@@ -13,6 +14,7 @@ use pyo3::prelude::*;
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
+    native::register(module)?;
     module.add("pysdd", pysdd::module(module.py())?)
 }
 

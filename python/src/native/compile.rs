@@ -1,0 +1,245 @@
+//! `vssdd.compile`, `vssdd.count` and `vssdd.load`.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyString};
+use vssdd::{CompileOptions, FileKind, Formula, Limits, Names, NormalForm, Problem, ReadOptions, Source};
+
+use super::annotations::{self, Overrides};
+use super::diagram::Diagram;
+use super::manager::Manager;
+use super::vtree::Vtree;
+use super::{detached, form_named, limits};
+use crate::convert::{FileName, Numbers, duration, integer, real, warn};
+use crate::errors::OrRaise;
+use crate::signals;
+
+/// Below this share of the sum of its terms' magnitudes, a sum has lost over half of a double's digits.
+const CANCELLED_BELOW: f64 = 1e-8;
+
+/// The state of a compilation, as a `progress` function is told of it.
+#[pyclass(frozen, get_all, module = "vssdd")]
+#[derive(Debug)]
+pub(super) struct Progress {
+    /// "planning", "compiling" or "shrinking".
+    phase: String,
+    /// The steps of work so far. The total is not known in advance.
+    work: u64,
+    /// The elements in the store.
+    size: usize,
+    /// The bytes that the store takes.
+    memory: usize,
+    /// The seconds since it began.
+    elapsed: f64,
+}
+
+#[pymethods]
+impl Progress {
+    fn __repr__(&self) -> String {
+        format!("<{self:?}>")
+    }
+}
+
+/// The result of `count`.
+#[pyclass(frozen, get_all, module = "vssdd")]
+pub(super) struct Count {
+    /// The exact number of models, over the projection if there is one.
+    models: Py<PyAny>,
+    /// The sum of the models' weights; `None` without weights.
+    weighted: Option<Py<PyAny>>,
+}
+
+#[pymethods]
+impl Count {
+    #[new]
+    fn new(models: Py<PyAny>, weighted: Option<Py<PyAny>>) -> Count {
+        Count { models, weighted }
+    }
+
+    fn __getnewargs__(&self) -> (&Py<PyAny>, &Option<Py<PyAny>>) {
+        (&self.models, &self.weighted)
+    }
+
+    fn __repr__(&self, py: Python<'_>) -> PyResult<Py<PyAny>> {
+        PyString::new(py, "Count(models={!r}, weighted={!r})")
+            .call_method1("format", self.__getnewargs__())
+            .map(Bound::unbind)
+    }
+}
+
+/// What a `source` argument holds.
+pub(super) enum Input {
+    Formula(Box<Problem>),
+    /// A saved diagram, or a `.sdd` file.
+    Diagram(Source<'static>),
+}
+
+fn reading(dnf: bool) -> ReadOptions {
+    let mut options = ReadOptions::default();
+    options.dnf = dnf;
+    options
+}
+
+impl Input {
+    pub fn new(source: &Bound<'_, PyAny>, variables: u32, dnf: bool, limits: &Limits) -> PyResult<Input> {
+        let py = source.py();
+        if source.is_instance_of::<PyString>() || source.is_instance_of::<PyBytes>() || source.hasattr("__fspath__")? {
+            let name: FileName = source.extract()?;
+            let path = name.existing()?;
+            let file = detached(py, || Source::open(path, limits.clone()))?;
+            if matches!(file.kind(), FileKind::Saved | FileKind::Sdd) {
+                return Ok(Input::Diagram(file));
+            }
+            let mut problem = detached(py, || file.problem(reading(dnf)))?;
+            warn(py, &std::mem::take(&mut problem.warnings))?;
+            problem.formula.declare(variables).or_raise()?;
+            return Ok(Input::Formula(problem.into()));
+        }
+        let mut formula = Formula::new(if dnf { NormalForm::Dnf } else { NormalForm::Cnf }, variables).or_raise()?;
+        for clause in source.try_iter()? {
+            formula.add_clause(&clause?.extract::<Numbers<i32>>()?.0).or_raise()?;
+            py.check_signals()?;
+        }
+        Ok(Input::Formula(Problem::from(formula).into()))
+    }
+}
+
+/// Options under which a signal, or an exception from `progress`, stops the work.
+fn options(limits: Limits, threads: usize, progress: Option<Py<PyAny>>) -> CompileOptions {
+    let mut options = CompileOptions::default();
+    (options.limits, options.threads) = (limits, threads);
+    // While other threads work, the reports may be all that this one does.
+    if progress.is_some() || threads > 1 {
+        options.on_progress(move |state| {
+            let vssdd::Progress { work, size, memory, .. } = *state;
+            let state =
+                Progress { phase: state.phase.to_string(), work, size, memory, elapsed: state.elapsed.as_secs_f64() };
+            let raised = progress.as_ref().and_then(|progress| Python::attach(|py| progress.call1(py, (state,)).err()));
+            let stops = raised.map(signals::keep_raised).is_some() || signals::has_handler_raised();
+            if stops { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+    }
+    options
+}
+
+/// The diagram of a formula, in a manager of its own.
+///
+/// `source` is an iterable of clauses, or the path of a DIMACS file, of a saved diagram or, beside `vtree`, of a
+/// `.sdd` file. The diagram keeps the file's weights, projection, multiplier and names.
+///
+/// - `vtree`: a `Vtree` or the path of one, which is kept exactly. By default one is chosen.
+/// - `variables`: the least number of variables. `dnf`: the clauses are the terms of a DNF.
+/// - `weights`, `names`: in place of the file's; see `Diagram.annotate`.
+/// - `project`: the variables to keep. The others are forgotten while compiling.
+/// - `form`: "trimmed", "normalized" or "uncompressed".
+/// - `search`: whether a chosen vtree is improved by a short search. `shrink`: further seconds for a smaller size.
+/// - `threads`: the result does not depend on it.
+/// - `timeout`, `memory_limit`: in seconds and bytes. The manager keeps them for each later call.
+/// - `progress`: called with a `Progress` about twenty times a second. If it raises, so does this call.
+#[pyfunction]
+#[pyo3(signature = (
+    source, vtree=None, *, variables=0, dnf=false, weights=None, names=None, project=None, form="trimmed", search=true,
+    shrink=0.0, threads=1, timeout=None, memory_limit=None, progress=None
+))]
+#[allow(clippy::too_many_arguments, reason = "they are keywords")]
+pub(super) fn compile<'py>(
+    source: &Bound<'py, PyAny>,
+    vtree: Option<&Bound<'py, PyAny>>,
+    variables: u32,
+    dnf: bool,
+    weights: Option<Bound<'py, PyAny>>,
+    names: Option<BTreeMap<u32, String>>,
+    project: Option<Bound<'py, PyAny>>,
+    form: &str,
+    search: bool,
+    shrink: f64,
+    threads: usize,
+    timeout: Option<f64>,
+    memory_limit: Option<usize>,
+    progress: Option<Py<PyAny>>,
+) -> PyResult<Diagram> {
+    let (py, is_projected) = (source.py(), project.is_some());
+    let mut options = options(limits(timeout, memory_limit)?, threads, progress);
+    (options.form, options.search, options.shrink) = (form_named(form)?, search, duration(shrink)?);
+    options.vtree = vtree.map(Vtree::given).transpose()?;
+    let overrides = Overrides { weights, project, names };
+    let (manager, node, problem) = match Input::new(source, variables, dnf, &options.limits)? {
+        Input::Formula(mut problem) => {
+            problem.formula.declare(options.vtree.as_ref().map_or(0, vssdd::Vtree::variable_count)).or_raise()?;
+            overrides.apply(&mut problem)?;
+            options.projection = problem.projection.clone().filter(|_| is_projected);
+            let (manager, node) = detached(py, || vssdd::Manager::compile(&problem.formula, options))?;
+            (manager, node, *problem)
+        }
+        Input::Diagram(file) => {
+            let (manager, node, mut problem) = detached(py, || vssdd::Manager::open(&file, reading(dnf), options))?;
+            warn(py, &problem.warnings)?;
+            overrides.apply(&mut problem)?;
+            let shown = problem.projection.as_deref().filter(|_| is_projected);
+            let root = Manager::adopt(py, manager, &[node], problem.clone())?.remove(0);
+            return match shown {
+                Some(shown) => root.derive(py, |root| root.project(shown)),
+                None => Ok(root),
+            };
+        }
+    };
+    Ok(Manager::adopt(py, manager, &[node], problem)?.remove(0))
+}
+
+/// The counts of a formula, without its diagram, which is often far less work.
+///
+/// The arguments are those of `compile`. The counts are over the projection, which is the file's unless `project`
+/// gives one, and cover the models that have the literals of `assume`.
+#[pyfunction]
+#[pyo3(signature = (
+    source, *, variables=0, dnf=false, weights=None, project=None, assume=None, threads=1, timeout=None,
+    memory_limit=None, progress=None
+))]
+#[allow(clippy::too_many_arguments, reason = "they are keywords")]
+pub(super) fn count<'py>(
+    source: &Bound<'py, PyAny>,
+    variables: u32,
+    dnf: bool,
+    weights: Option<Bound<'py, PyAny>>,
+    project: Option<Bound<'py, PyAny>>,
+    assume: Option<&Bound<'py, PyAny>>,
+    threads: usize,
+    timeout: Option<f64>,
+    memory_limit: Option<usize>,
+    progress: Option<Py<PyAny>>,
+) -> PyResult<Count> {
+    let py = source.py();
+    let options = options(limits(timeout, memory_limit)?, threads, progress);
+    let Input::Formula(mut problem) = Input::new(source, variables, dnf, &options.limits)? else {
+        return Err(crate::errors::invalid("the file holds a diagram: open it with compile, and ask that"));
+    };
+    Overrides { weights, project, names: None }.apply(&mut problem)?;
+    if let Some(assume) = assume {
+        let literals = annotations::literals(assume, &Names::new(&problem))?;
+        problem.formula.assume(&literals).or_raise()?;
+    }
+    let count = detached(py, || problem.count(options))?;
+    if let Some((sum, magnitude)) = count.weighted.zip(count.weighted_magnitude)
+        && sum.abs() < magnitude * CANCELLED_BELOW.into()
+    {
+        warn(py, &["digits of the weighted count have cancelled: a diagram's weighted_count is precise".into()])?;
+    }
+    let weighted = count.weighted.map(|weighted| real(py, weighted)).transpose()?;
+    Ok(Count { models: integer(py, &count.models)?.unbind(), weighted: weighted.map(Bound::unbind) })
+}
+
+/// All diagrams of a saved file, in one manager that keeps the limits.
+#[pyfunction]
+#[pyo3(signature = (path, *, timeout=None, memory_limit=None))]
+pub(super) fn load(
+    py: Python<'_>,
+    path: FileName,
+    timeout: Option<f64>,
+    memory_limit: Option<usize>,
+) -> PyResult<Vec<Diagram>> {
+    let (path, limits) = (path.existing()?, limits(timeout, memory_limit)?);
+    let (manager, nodes, problem) = detached(py, || vssdd::Manager::load_annotated(&Source::open(path, limits)?))?;
+    Manager::adopt(py, manager, &nodes, problem)
+}
