@@ -13,7 +13,7 @@ use super::manager::Manager;
 use super::vtree::Vtree;
 use super::{detached, form_named, limits};
 use crate::convert::{FileName, Numbers, duration, integer, real, warn};
-use crate::errors::OrRaise;
+use crate::errors::{OrRaise, invalid};
 use crate::signals;
 
 /// Below this share of the sum of its terms' magnitudes, a sum has lost over half of a double's digits.
@@ -213,12 +213,19 @@ pub(super) fn count<'py>(
     let py = source.py();
     let options = options(limits(timeout, memory_limit)?, threads, progress);
     let Input::Formula(mut problem) = Input::new(source, variables, dnf, &options.limits)? else {
-        return Err(crate::errors::invalid("the file holds a diagram: open it with compile, and ask that"));
+        return Err(invalid("the file holds a diagram: open it with compile, and ask that"));
     };
     Overrides { weights, project, names: None }.apply(&mut problem)?;
     if let Some(assume) = assume {
-        let literals = annotations::literals(assume, &Names::new(&problem))?;
-        problem.formula.assume(&literals).or_raise()?;
+        let variables = problem.formula.variable_count();
+        for literal in annotations::literals(assume, &Names::new(&problem))? {
+            if literal.unsigned_abs() > variables {
+                return Err(invalid(format!("literal {literal} is out of range: the variables are 1..{variables}")));
+            } else if problem.formula.normal_form == NormalForm::Dnf {
+                return Err(invalid("a DNF takes assumptions only as a diagram: compile it, and ask that"));
+            }
+            problem.formula.add_clause(&[literal]).or_raise()?;
+        }
     }
     let count = detached(py, || problem.count(options))?;
     if let Some((sum, magnitude)) = count.weighted.zip(count.weighted_magnitude)

@@ -1,0 +1,97 @@
+"""Files, pickles, pictures and the command."""
+
+import copy
+import json
+import pickle
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import vssdd
+
+FIXTURES = Path(__file__).parent / "fixtures"
+FORMULA = "p cnf 3 2\nc 1 rain\nc p weight 1 1/3 0\nc p weight -1 2/3 0\nc p show 1 2 0\n1 2 0\n-2 3 0\n"
+
+
+@pytest.fixture
+def diagram(tmp_path):
+    (tmp_path / "f.cnf").write_text(FORMULA)
+    return vssdd.compile(tmp_path / "f.cnf")
+
+
+def check(diagram):
+    assert (diagram.model_count(), diagram.projected_count(), diagram.projection) == (4, 3, [1, 2])
+    assert (diagram.names, diagram.exact_weighted_count("rain")) == ({1: "rain"}, Fraction(2, 3))
+
+
+def test_saved_files_keep_annotations(diagram, tmp_path):
+    diagram.save(tmp_path / "one")
+    diagram.manager.save(str(tmp_path / "two"), [diagram, ~diagram])
+    first, second = vssdd.load(bytes(tmp_path / "two"))
+    for each in diagram, vssdd.compile(tmp_path / "one"), first:
+        check(each)
+    assert second == ~first
+    assert vssdd.compile(tmp_path / "one", project=["rain"]).is_true
+
+
+def test_other_formats(diagram, tmp_path):
+    diagram.save_sdd(tmp_path / "f.sdd")
+    diagram.manager.vtree.save(tmp_path / "f.vtree")
+    diagram.save_nnf(tmp_path / "f.nnf")
+    assert diagram.manager.read_sdd(tmp_path / "f.sdd") == diagram
+    assert vssdd.compile(tmp_path / "f.sdd", tmp_path / "f.vtree").model_count() == 4
+    assert vssdd.Vtree.read(tmp_path / "f.vtree") == diagram.manager.vtree
+    assert (tmp_path / "f.nnf").read_text().startswith("nnf ")
+
+
+def test_faults_in_a_file_are_told(tmp_path):
+    path = tmp_path / "f.cnf"
+    path.write_text("p cnf 2 1\nc p wieght 1 0.3 0\n1 2 0\nc MUST MULTIPLY BY 8\n")
+    with pytest.warns(UserWarning, match="wieght"):
+        diagram = vssdd.compile(path)
+        assert diagram.model_count() == diagram.model_count([]) == vssdd.count(path).models == 24
+    with pytest.warns(UserWarning, match="multiplier"):
+        diagram.circuit()
+    path.write_text("p cnf 2 1\n1 two 0\n")
+    with pytest.raises(ValueError, match=r"f\.cnf:2"):
+        vssdd.compile(path)
+
+
+def check_pickle(data):
+    diagram, negation, circuit, vtree = pickle.loads(data)
+    check(diagram)
+    assert negation == ~diagram and diagram.manager.vtree == vtree
+    assert circuit.evaluate(np.ones((3, 2))) == 4
+
+
+def test_pickles(diagram):
+    check_pickle(pickle.dumps((diagram, ~diagram, diagram.circuit(), diagram.manager.vtree)))
+    assert copy.deepcopy(diagram) == copy.copy(diagram) == diagram
+    assert pickle.loads(pickle.dumps(vssdd.count([[1, 2]]))).models == 3
+    diagram.manager.add_variable()
+    assert pickle.loads(pickle.dumps(diagram)).model_count() == 8
+
+
+def test_a_stored_pickle_opens():
+    check_pickle((FIXTURES / "version-1.pickle").read_bytes())
+
+
+def test_a_damaged_pickle_is_refused(diagram):
+    for restore, (data,) in (each.__reduce__() for each in (diagram, diagram.circuit(), diagram.manager)):
+        with pytest.raises(ValueError):
+            restore(data[:-3])
+
+
+def test_pictures(diagram, monkeypatch):
+    assert "rain" in diagram._repr_svg_() and "<svg" in diagram.manager.vtree._repr_svg_()
+    assert vssdd.Manager(1000).literal(1)._repr_svg_() is None
+    monkeypatch.setenv("PATH", "")
+    assert diagram._repr_svg_() is None
+
+
+def test_the_command(python, project):
+    assert json.loads(python("-m", "vssdd", project / "samples/queens-8.cnf", "--json"))["models"] == "92"
+    python("-m", "vssdd", "missing.cnf", status=1)
+    python("-m", "vssdd", "--no-such-flag", status=2)

@@ -1,0 +1,157 @@
+"""Limits, progress, Ctrl-C, threads, and the order of destruction."""
+
+import gc
+import itertools
+import random
+import signal
+import threading
+import time
+import weakref
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+
+import vssdd
+from vssdd.pysdd.sdd import SddManager, Vtree
+
+_choices = random.Random(0)
+HARD = [[_choices.choice([-v, v]) for v in _choices.sample(range(1, 301), 3)] for _ in range(700)]
+PAIRS = 26
+
+
+def halves(literal, true):
+    """Two small diagrams whose conjunction, on a right-linear vtree, has some hundred million nodes."""
+    parts = [true] * 2
+    for v in range(1, PAIRS + 1):
+        parts[v % 2] &= literal(v) | literal(v + PAIRS)
+    return parts
+
+
+def explosion(manager):
+    first, second = halves(manager.literal, manager.constant(True))
+    return lambda: first & second
+
+
+def linear_manager(**limits):
+    return vssdd.Manager(vssdd.Vtree(2 * PAIRS, "right"), **limits)
+
+
+@contextmanager
+def ctrl_c_soon(is_within_call=True):
+    """A timer's signal gets Ctrl-C's handler. It needs no thread, so it also reaches a call that keeps the GIL.
+
+    The handler must run within the call, where vssdd refuses to be used, and not once the call has ended by itself.
+    """
+
+    def handler(*arguments):
+        if is_within_call:
+            with pytest.raises(RuntimeError):
+                vssdd.Manager(1)
+        signal.default_int_handler(*arguments)
+
+    former = signal.signal(signal.SIGALRM, handler)
+    signal.setitimer(signal.ITIMER_REAL, 0.2)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, former)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("call", [vssdd.compile, vssdd.count])
+def test_ctrl_c_stops_a_compilation(call, threads):
+    with ctrl_c_soon():
+        call(HARD, threads=threads, timeout=20)
+    assert vssdd.count([[1, 2]]).models == 3
+
+
+def test_ctrl_c_leaves_the_manager_usable():
+    manager = linear_manager(timeout=20)
+    explode, models = explosion(manager), manager.constant(True).models()
+    with ctrl_c_soon():
+        explode()
+    with ctrl_c_soon(is_within_call=False):
+        list(models)
+    assert manager.clause([1, 2]).model_count() == 3 << (2 * PAIRS - 2)
+
+
+def test_ctrl_c_stops_pysdd_calls():
+    manager = SddManager.from_vtree(Vtree(2 * PAIRS, vtree_type="right"))
+    first, second = halves(manager.literal, manager.true())
+    with ctrl_c_soon():
+        first & second
+    assert (manager[1] | manager[2]).model_count() == 3
+
+
+def test_ctrl_c_stops_a_batch():
+    circuit = halves((manager := linear_manager()).literal, manager.constant(True))[0].circuit()
+    weights = np.ones((200_000, 2 * PAIRS, 2))
+    with ctrl_c_soon():
+        circuit.gradient(weights, threads=2)
+    assert circuit.evaluate(weights[0]) == 0.75**13 * 2 ** (2 * PAIRS)
+
+
+def test_limits():
+    with pytest.raises(TimeoutError):
+        vssdd.compile(HARD, timeout=0.05)
+    manager = linear_manager()
+    explode = explosion(manager)
+    manager.timeout = 0.05
+    with pytest.raises(TimeoutError):
+        explode()
+    manager.timeout, manager.memory_limit = None, 32 << 20
+    with pytest.raises(MemoryError):
+        explode()
+    assert (manager.timeout, manager.memory_limit, manager.term([1, 2]).sdd_size()) == (None, 32 << 20, 2)
+
+
+def test_progress_can_stop_the_work():
+    def give_up(progress):
+        if progress.elapsed > 0.1:
+            raise LookupError(progress.phase)
+
+    with pytest.raises(LookupError, match="ing"):
+        vssdd.compile(HARD, progress=give_up, timeout=20)
+
+
+def test_other_threads_run_and_can_interrupt():
+    manager = linear_manager(timeout=20)
+    explode, began = explosion(manager), threading.Event()
+    with ThreadPoolExecutor() as pool:
+        call = pool.submit(lambda: (began.set(), explode()))
+        began.wait()
+        time.sleep(0.2)
+        manager.interrupt()
+        assert isinstance(call.exception(), InterruptedError)
+
+
+def test_threads_share_a_manager():
+    manager = vssdd.Manager(12)
+    base = manager.clause(range(1, 13))
+    with ThreadPoolExecutor(4) as pool:
+        counts = pool.map(lambda v: (base & manager.literal(-v)).model_count() + base.model_count([v]), [*range(1, 13)] * 20)
+    assert set(counts) == {2**12 - 1}
+
+
+def test_any_order_of_destruction():
+    uses = [
+        lambda manager: manager.literal(1).model_count() == 4,
+        lambda diagram: (~diagram).model_count() == 2,
+        lambda circuit: circuit.evaluate(np.ones((3, 2))) == 6,
+        lambda vtree: vtree.variables == [1, 2, 3],
+        lambda models: len(next(models)) == 3,
+    ]
+    for order in itertools.permutations(range(5)):
+        diagram = vssdd.Manager(3).clause([1, 2])
+        objects = dict(enumerate([diagram.manager, diagram, diagram.circuit(), diagram.manager.vtree, diagram.models()]))
+        witness = weakref.ref(diagram.manager)
+        del diagram
+        for index in order:
+            del objects[index]
+            assert all(uses[key](objects[key]) for key in objects)
+    gc.collect()
+    assert witness() is None
