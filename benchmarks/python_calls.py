@@ -126,8 +126,9 @@ def looped_gradient(counter: Any, weights: Any) -> None:
 
 
 def batches(folder: Path, formulas: list[Path]) -> Iterator[tuple[str, float, float]]:
-    import vssdd
     from pysdd.sdd import SddManager, Vtree
+
+    import vssdd
 
     for formula in formulas:
         diagram = vssdd.compile(formula)

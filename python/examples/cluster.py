@@ -41,7 +41,11 @@ def main(path: Path) -> None:
         circuit = vssdd.compile(path).circuit()
         weights = np.random.default_rng(0).random((1000, circuit.variable_count, 2))
         counts = evaluate(client, circuit, weights)
-        print(len(counts), "weighted counts, equal to this machine's:", np.allclose(counts, circuit.evaluate(weights), atol=0))
+        print(
+            len(counts),
+            "weighted counts, equal to this machine's:",
+            np.allclose(counts, circuit.evaluate(weights), atol=0),
+        )
 
 
 if __name__ == "__main__":

@@ -58,7 +58,10 @@ def test_queries(seed):
         samples = list(diagram.samples(5, assume, seed=seed))
         assert len(samples) == 5 and set(map(tuple, samples)) <= rows
         assert samples == list(diagram.samples(5, assume, seed=seed))
-        pairs = [{pair for row in side for pair in itertools.combinations(row, 2)} for side in (diagram.cover(2, assume), rows)]
+        pairs = [
+            {pair for row in side for pair in itertools.combinations(row, 2)}
+            for side in (diagram.cover(2, assume), rows)
+        ]
         assert pairs[0] == pairs[1]
 
 
@@ -100,7 +103,12 @@ def test_structure_and_shifting():
     manager = vssdd.Manager(vssdd.Vtree([2, 1, 4, 3]))
     a, b, c, d = manager.variables()
     figure = a & b | b & c | c & d
-    assert (figure.sdd_size(), figure.vs_size(), figure.vtree, figure.variables()) == (9, 7, manager.vtree, [1, 2, 3, 4])
+    assert (figure.sdd_size(), figure.vs_size(), figure.vtree, figure.variables()) == (
+        9,
+        7,
+        manager.vtree,
+        [1, 2, 3, 4],
+    )
     assert (a & b).shift(manager.vtree.left, manager.vtree.right) == c & d
     assert len({a & b, b & a, a}) == 2
     assert sum((prime & sub).model_count() for prime, sub in figure.elements()) == figure.model_count() == 8

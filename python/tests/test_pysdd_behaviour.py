@@ -51,7 +51,13 @@ def test_formulas_compile(sdd, formula):
 def test_indexing(sdd):
     manager = sdd.SddManager(4)
     keys = [slice(None), slice(None, 5), slice(4, 0, -2), [1, -2], (3,)]
-    assert [[node.literal for node in manager.vars[key]] for key in keys] == [[1, 2, 3], [1, 2, 3, 4], [4, 2], [1, -2], [3]]
+    assert [[node.literal for node in manager.vars[key]] for key in keys] == [
+        [1, 2, 3],
+        [1, 2, 3, 4],
+        [4, 2],
+        [1, -2],
+        [3],
+    ]
     assert f"{manager[-2]}, {manager.true()!r}" == "SddNode(name=-2,id=6), SddNode(name=True,id=2)"
     with pytest.raises(KeyError):
         manager[5]
@@ -144,7 +150,12 @@ def test_drawings_are_graphviz():
     manager = SddManager(3)
     node = manager[1] & manager[2] | manager[3]
     names = {1: 'say "a"', "add": "or"}
-    drawings = [node.dot(), manager.dot(), manager.vtree().dot(), util.vtree_to_dot(manager.vtree(), manager, names, True)]
+    drawings = [
+        node.dot(),
+        manager.dot(),
+        manager.vtree().dot(),
+        util.vtree_to_dot(manager.vtree(), manager, names, True),
+    ]
     drawings += [util.sdd_to_dot(what, names, flag, flag) for what in (node, manager, manager[1]) for flag in (0, 1)]
     for drawing in drawings:
         assert "<text" in subprocess.check_output(["dot", "-Tsvg"], input=drawing, text=True)

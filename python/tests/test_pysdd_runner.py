@@ -22,7 +22,9 @@ broken :- umbrella, rain, wind.  dry :- rain, coat.  dry :- rain, umbrella, \\+b
 utility(broken, -40). utility(coat, -20). utility(umbrella, -2). utility(dry, 60).
 """
 LEARNING = "t(0.5)::a. t(0.5)::b. t(0.4)::c :- a. t(0.6)::c :- b."
-EXAMPLES = "evidence(c). evidence(a).\n---\nevidence(c, false).\n---\nevidence(b). evidence(c).\n---\nevidence(a, false)."
+EXAMPLES = (
+    "evidence(c). evidence(a).\n---\nevidence(c, false).\n---\nevidence(b). evidence(c).\n---\nevidence(a, false)."
+)
 PICKLING = """
 import copy, pickle
 from problog.evaluator import SemiringSymbolic

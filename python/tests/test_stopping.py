@@ -133,7 +133,9 @@ def test_threads_share_a_manager():
     manager = vssdd.Manager(12)
     base = manager.clause(range(1, 13))
     with ThreadPoolExecutor(4) as pool:
-        counts = pool.map(lambda v: (base & manager.literal(-v)).model_count() + base.model_count([v]), [*range(1, 13)] * 20)
+        counts = pool.map(
+            lambda v: (base & manager.literal(-v)).model_count() + base.model_count([v]), [*range(1, 13)] * 20
+        )
     assert set(counts) == {2**12 - 1}
 
 
@@ -147,7 +149,9 @@ def test_any_order_of_destruction():
     ]
     for order in itertools.permutations(range(5)):
         diagram = vssdd.Manager(3).clause([1, 2])
-        objects = dict(enumerate([diagram.manager, diagram, diagram.circuit(), diagram.manager.vtree, diagram.models()]))
+        objects = dict(
+            enumerate([diagram.manager, diagram, diagram.circuit(), diagram.manager.vtree, diagram.models()])
+        )
         witness = weakref.ref(diagram.manager)
         del diagram
         for index in order:

@@ -21,15 +21,34 @@ _Form: TypeAlias = Literal["trimmed", "normalized", "uncompressed"]
 _Kind: TypeAlias = Literal["balanced", "right", "left", "vertical", "blocks", "random"]
 
 def compile(
-    source: _Source, vtree: Vtree | _Path | None = None, *, variables: int = 0, dnf: bool = False,
-    weights: _Weights | None = None, names: dict[int, str] | None = None, project: _Literals | None = None,
-    form: _Form = "trimmed", search: bool = True, shrink: float = 0.0, threads: int = 1, timeout: float | None = None,
-    memory_limit: int | None = None, progress: Callable[[Progress], object] | None = None,
+    source: _Source,
+    vtree: Vtree | _Path | None = None,
+    *,
+    variables: int = 0,
+    dnf: bool = False,
+    weights: _Weights | None = None,
+    names: dict[int, str] | None = None,
+    project: _Literals | None = None,
+    form: _Form = "trimmed",
+    search: bool = True,
+    shrink: float = 0.0,
+    threads: int = 1,
+    timeout: float | None = None,
+    memory_limit: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
 ) -> Diagram: ...
 def count(
-    source: _Source, *, variables: int = 0, dnf: bool = False, weights: _Weights | None = None,
-    project: _Literals | None = None, assume: _Literals | None = None, threads: int = 1, timeout: float | None = None,
-    memory_limit: int | None = None, progress: Callable[[Progress], object] | None = None,
+    source: _Source,
+    *,
+    variables: int = 0,
+    dnf: bool = False,
+    weights: _Weights | None = None,
+    project: _Literals | None = None,
+    assume: _Literals | None = None,
+    threads: int = 1,
+    timeout: float | None = None,
+    memory_limit: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
 ) -> Count: ...
 def load(path: _Path, *, timeout: float | None = None, memory_limit: int | None = None) -> list[Diagram]: ...
 def run_command(arguments: Sequence[str]) -> int: ...
@@ -82,7 +101,15 @@ class Vtree:
 class Manager:
     timeout: float | None
     memory_limit: int | None
-    def __new__(cls, vtree: int | Vtree | _Path, *, form: _Form = "trimmed", search: bool = False, timeout: float | None = None, memory_limit: int | None = None) -> Manager: ...
+    def __new__(
+        cls,
+        vtree: int | Vtree | _Path,
+        *,
+        form: _Form = "trimmed",
+        search: bool = False,
+        timeout: float | None = None,
+        memory_limit: int | None = None,
+    ) -> Manager: ...
     @property
     def variable_count(self) -> int: ...
     @property
@@ -124,7 +151,9 @@ class Diagram:
     def projection(self) -> list[int] | None: ...
     @property
     def weights(self) -> list[tuple[float, float]] | None: ...
-    def annotate(self, *, weights: _Weights | None = None, project: _Literals | None = None, names: dict[int, str] | None = None) -> Diagram: ...
+    def annotate(
+        self, *, weights: _Weights | None = None, project: _Literals | None = None, names: dict[int, str] | None = None
+    ) -> Diagram: ...
     def elements(self) -> list[tuple[Diagram, Diagram]]: ...
     def implies(self, other: Diagram) -> Diagram: ...
     def iff(self, other: Diagram) -> Diagram: ...
@@ -153,7 +182,9 @@ class Diagram:
     def marginals(self, assume: _Literals | None = None) -> dict[int, _Real] | None: ...
     def most_probable_model(self, assume: _Literals | None = None) -> tuple[list[int], _Real] | None: ...
     def models(self, assume: _Literals | None = None) -> Iterator[list[int]]: ...
-    def samples(self, count: int, assume: _Literals | None = None, *, seed: int | None = None) -> Iterator[list[int]]: ...
+    def samples(
+        self, count: int, assume: _Literals | None = None, *, seed: int | None = None
+    ) -> Iterator[list[int]]: ...
     def cover(self, strength: int, assume: _Literals | None = None, *, seed: int = 0) -> list[list[int]]: ...
     def circuit(self) -> Circuit: ...
     def save(self, path: _Path) -> None: ...
@@ -174,5 +205,21 @@ class Circuit:
     def variable_count(self) -> int: ...
     @property
     def size(self) -> int: ...
-    def evaluate(self, weights: ArrayLike, log: bool = False, *, threads: int = 1, timeout: float | None = None, memory_limit: int | None = None) -> NDArray[np.float64]: ...
-    def gradient(self, weights: ArrayLike, log: bool = False, *, threads: int = 1, timeout: float | None = None, memory_limit: int | None = None) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...
+    def evaluate(
+        self,
+        weights: ArrayLike,
+        log: bool = False,
+        *,
+        threads: int = 1,
+        timeout: float | None = None,
+        memory_limit: int | None = None,
+    ) -> NDArray[np.float64]: ...
+    def gradient(
+        self,
+        weights: ArrayLike,
+        log: bool = False,
+        *,
+        threads: int = 1,
+        timeout: float | None = None,
+        memory_limit: int | None = None,
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...
