@@ -22,7 +22,7 @@ def create_parser() -> argparse.ArgumentParser:
     """The parser of the command's flags."""
     parser = argparse.ArgumentParser(
         description="Compiles a CNF or a DNF to a sentential decision diagram.",
-        epilog='A line "c weights" in the input, with the weights of 1, -1, 2, -2 and so on, asks for a weighted count.',
+        epilog='A line "c weights" in the input, with weights for 1, -1, 2, -2 and so on, asks for a weighted count.',
         formatter_class=CustomHelpFormatter,
     )
     inputs = parser.add_mutually_exclusive_group()

@@ -12,6 +12,8 @@ from vssdd.pysdd.sdd import SddManager, SddNode, Vtree
 
 _Path = str | bytes | os.PathLike[str]
 _Names = Mapping[Any, object]
+_CONSTANTS: _Names = {"true": "\N{LARGE DOWN TACK}", "false": "\N{LARGE UP TACK}"}
+_TIMES = "\N{MULTIPLICATION SIGN}"
 _GATE = "shape=circle,style=filled,fillcolor=gray95"
 
 
@@ -41,7 +43,8 @@ def sdd_to_dot(
         return f',xlabel="Id:{node.id}\\nVp:{vtree.position() if vtree else "n"}"' if show_id else ""
 
     def draw_terminal(node: SddNode, name: str) -> str:
-        key, default = ("true", "⟙") if node.is_true() else ("false", "⟘") if node.is_false() else (node.literal,) * 2
+        key = node.literal or ("true" if node.is_true() else "false")
+        default = _CONSTANTS.get(key, key)
         lines.append(f"{name} [shape=rectangle,{_label(key, default, litnamemap)}{note(node)}];")
         return name
 
@@ -59,7 +62,7 @@ def sdd_to_dot(
             lines.append(f"{current.id} [{_label('add', '+', litnamemap)},{_GATE}{note(current)}];")
             for index, (prime, sub) in enumerate(elements):
                 product = f"ps_{current.id}_{index}"
-                lines.append(f"{product} [{_label('mult', chr(0xD7), litnamemap)},{_GATE}{note(current)}];")
+                lines.append(f"{product} [{_label('mult', _TIMES, litnamemap)},{_GATE}{note(current)}];")
                 lines.append(f"{current.id} -> {product} [arrowhead=none];")
                 lines.append(f"{product} -> {use(prime)} [arrowsize=.50,style=dashed];")
                 lines.append(f"{product} -> {use(sub)} [arrowsize=.50];")
