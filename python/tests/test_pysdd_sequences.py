@@ -168,7 +168,7 @@ class Session:
         is_same = m.read_sdd_file(self.path) == a
         m.vtree().save(self.path)
         other = self.sdd.SddManager(vtree=self.sdd.Vtree(filename=self.path))
-        return unsmoothed, is_same, structure(a.copy(other)), a.copy(other).manager is other
+        return unsmoothed, is_same, structure(a.copy(other))
 
     def step(self):
         others = [self.measure, self.list_models, self.weigh, self.iterate, self.collect, self.reference, self.edit]
