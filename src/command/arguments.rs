@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::{Form, VtreeKind};
+use crate::{FileKind, Form, ReadOptions, VtreeKind};
 use clap::error::ErrorKind;
 use clap::{ArgAction, ArgGroup, CommandFactory, Parser};
 
@@ -15,6 +15,17 @@ const QUERIES: &str = "Queries";
 const FILES: &str = "Files to write";
 const REPORT: &str = "Report";
 const LIMITS: &str = "Limits";
+
+const AFTER_HELP: &str = "\
+Exit status: 0 done, 1 bad input or a failed write, 2 bad usage, 3 a limit or a signal.
+
+Examples:
+  vssdd model.cnf                                      The sizes and the count
+  vssdd model.cnf --count --quiet                      The count alone, by the quickest route
+  vssdd model.cnf --save model.vssdd                   Compile once,
+  vssdd model.vssdd --assume \"wifi -usb\" --backbone    and ask what a choice forces
+  vssdd model.vssdd --queries - --json                 Answer one list of literals a line
+  vssdd network.cnf --assume 5 --marginals --exact     Inference under evidence";
 
 /// Compiles a CNF into a Variable Shift SDD, and prints its sizes and its exact model count.
 #[derive(Parser)]
@@ -27,11 +38,12 @@ const LIMITS: &str = "Limits";
     arg_required_else_help = true,
     override_usage = "vssdd [OPTIONS] <FILE | -c FILE | -d FILE | -s FILE -v FILE | --load FILE>",
     help_template = "{name} {version}\n{about}\n\n{usage-heading} {usage}\n\n{all-args}{after-help}",
-    after_help = "Exit status: 0 done, 1 bad input or a failed write, 2 bad usage, 3 a limit or a signal.",
+    after_help = AFTER_HELP,
     group(ArgGroup::new("input").required(true).args(["file", "cnf", "dnf", "sdd", "load"])),
+    group(ArgGroup::new("outputs").multiple(true)),
 )]
 pub struct Arguments {
-    /// A DIMACS file, plain or packed with gzip or xz; - is standard input
+    /// A DIMACS file, a file that --save wrote, or a .sdd file beside -v; may be packed; - is standard input
     #[arg(help_heading = INPUT)]
     pub file: Option<PathBuf>,
     /// Read a CNF
@@ -46,9 +58,12 @@ pub struct Arguments {
     /// Read a file that --save wrote
     #[arg(long, value_name = "FILE", conflicts_with_all = ["vtree", "kind", "form"], help_heading = INPUT)]
     pub load: Option<PathBuf>,
-    /// For -s and --load: take the weights, projection and names from this DIMACS file
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["file", "cnf", "dnf"], help_heading = INPUT)]
+    /// For a diagram: take weights, a projection and names from this DIMACS file
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["cnf", "dnf"], help_heading = INPUT)]
     pub weights: Option<PathBuf>,
+    /// Keep these variables and forget the others, as in "1 2 3"; names work too
+    #[arg(long, value_name = "VARIABLES", allow_hyphen_values = true, help_heading = INPUT)]
+    pub project: Vec<String>,
     /// Project on the variables of the `c ind` lines
     #[arg(long, help_heading = INPUT)]
     pub project_ind: bool,
@@ -77,7 +92,28 @@ pub struct Arguments {
     /// The kind of diagram: trimmed, normalized or uncompressed
     #[arg(long, default_value = "trimmed", value_parser = form, help_heading = VTREE)]
     pub form: Form,
+    /// Compile on up to N cores; the result does not depend on N
+    #[arg(long, value_name = "N", default_value = "1", help_heading = VTREE)]
+    pub threads: NonZeroUsize,
+    /// Run one of the compiler's plans alone, for benchmarks. Their names may change in any release
+    #[arg(long, value_name = "NAME", hide = true)]
+    pub plan: Option<String>,
 
+    /// Only count, which needs no diagram and is often far quicker
+    #[arg(long, conflicts_with_all = ["outputs", "shrink", "post_search"], help_heading = QUERIES)]
+    pub count: bool,
+    /// Count and query only the models with these literals, as in "2 -5"; names work too
+    #[arg(long, value_name = "LITERALS", allow_hyphen_values = true, help_heading = QUERIES)]
+    pub assume: Vec<String>,
+    /// Answer for one such list of literals a line, each at once; - is standard input
+    #[arg(long, value_name = "FILE", conflicts_with = "mc", help_heading = QUERIES)]
+    pub queries: Option<PathBuf>,
+    /// Print the weighted count as a fraction, from the weights as written
+    #[arg(long, conflicts_with = "log_mode", help_heading = QUERIES)]
+    pub exact: bool,
+    /// Print the literals that every model has
+    #[arg(long, help_heading = QUERIES)]
+    pub backbone: bool,
     /// Print the probability that each variable is true
     #[arg(long, help_heading = QUERIES)]
     pub marginals: bool,
@@ -87,30 +123,36 @@ pub struct Arguments {
     /// Draw N models, in proportion to their weights
     #[arg(long, value_name = "N", help_heading = QUERIES)]
     pub sample: Option<usize>,
-    /// The seed of --sample and of -t random
+    /// List a few models that have every feasible combination of T literals
+    #[arg(long, value_name = "T", help_heading = QUERIES)]
+    pub cover: Option<NonZeroUsize>,
+    /// The seed of --sample, --cover and -t random
     #[arg(long, value_name = "N", default_value_t = 0, help_heading = QUERIES)]
     pub seed: u64,
     /// List every model
     #[arg(long, help_heading = QUERIES)]
     pub models: bool,
 
-    /// The vtree and the shared diagram, for --load
-    #[arg(long, value_name = "FILE", help_heading = FILES)]
+    /// The diagram with its vtree, weights, projection and names, to be read as FILE
+    #[arg(long, value_name = "FILE", group = "outputs", help_heading = FILES)]
     pub save: Option<PathBuf>,
+    /// The function as a d-DNNF, in c2d's format
+    #[arg(long, value_name = "FILE", group = "outputs", help_heading = FILES)]
+    pub nnf: Option<PathBuf>,
     /// The shared diagram and its shifts, for Graphviz
-    #[arg(long, value_name = "FILE", help_heading = FILES)]
+    #[arg(long, value_name = "FILE", group = "outputs", help_heading = FILES)]
     pub picture: Option<PathBuf>,
     /// The plain SDD, as .sdd
-    #[arg(short = 'R', value_name = "FILE", help_heading = FILES)]
+    #[arg(short = 'R', value_name = "FILE", group = "outputs", help_heading = FILES)]
     pub save_sdd: Option<PathBuf>,
     /// The plain SDD, for Graphviz
-    #[arg(short = 'S', value_name = "FILE", help_heading = FILES)]
+    #[arg(short = 'S', value_name = "FILE", group = "outputs", help_heading = FILES)]
     pub save_sdd_dot: Option<PathBuf>,
     /// The final vtree, as .vtree
-    #[arg(short = 'W', value_name = "FILE", help_heading = FILES)]
+    #[arg(short = 'W', value_name = "FILE", group = "outputs", help_heading = FILES)]
     pub save_vtree: Option<PathBuf>,
     /// The final vtree, for Graphviz
-    #[arg(short = 'V', value_name = "FILE", help_heading = FILES)]
+    #[arg(short = 'V', value_name = "FILE", group = "outputs", help_heading = FILES)]
     pub save_vtree_dot: Option<PathBuf>,
 
     /// Print one JSON object and nothing else
@@ -119,6 +161,9 @@ pub struct Arguments {
     /// Print the lines of the Model Counting Competition
     #[arg(long, help_heading = REPORT)]
     pub mc: bool,
+    /// Print only the answers
+    #[arg(long, help_heading = REPORT)]
+    pub quiet: bool,
     /// Count down the clauses, and print the manager's statistics
     #[arg(short = 'p', help_heading = REPORT)]
     pub verbose: bool,
@@ -144,16 +189,48 @@ impl Arguments {
         }
         arguments.shrink = arguments.shrink.filter(|time| !time.is_zero());
         let searches = arguments.post_search || arguments.shrink.is_some() || arguments.search_every().is_some();
+        let conflict = |cause| Err(Arguments::command().error(ErrorKind::ArgumentConflict, cause));
         if searches && arguments.form != Form::Trimmed {
-            let cause = "-q, --shrink and -r above 0 change the vtree, which needs --form trimmed";
-            return Err(Arguments::command().error(ErrorKind::ArgumentConflict, cause));
+            return conflict("-q, --shrink and -r above 0 change the vtree, which needs --form trimmed");
+        }
+        if arguments.inputs().filter(|&path| path == "-").count() > 1 {
+            return conflict("only one file can be standard input");
         }
         Ok(arguments)
     }
 
-    /// The CNF or DNF to compile, unless the input is a diagram.
-    pub fn formula(&self) -> Option<&Path> {
-        self.file.as_deref().or(self.cnf.as_deref()).or(self.dnf.as_deref())
+    /// The formula or diagram to work on, and its kind unless the content is to tell.
+    pub fn input(&self) -> (&Path, Option<FileKind>) {
+        let (formula, sdd, saved) = (Some(FileKind::Dimacs), Some(FileKind::Sdd), Some(FileKind::Saved));
+        let choices =
+            [(&self.file, None), (&self.cnf, formula), (&self.dnf, formula), (&self.sdd, sdd), (&self.load, saved)];
+        choices.into_iter().find_map(|(path, kind)| Some((path.as_deref()?, kind))).expect("an input is required")
+    }
+
+    /// All files to read.
+    pub fn inputs(&self) -> impl Iterator<Item = &Path> {
+        [self.input().0]
+            .into_iter()
+            .chain([&self.vtree, &self.weights, &self.queries].into_iter().flat_map(Option::as_deref))
+    }
+
+    /// All files to write, with their flags.
+    pub fn outputs(&self) -> impl Iterator<Item = (&'static str, &Path)> {
+        let all = [
+            ("-R", &self.save_sdd),
+            ("-S", &self.save_sdd_dot),
+            ("-W", &self.save_vtree),
+            ("-V", &self.save_vtree_dot),
+            ("--save", &self.save),
+            ("--nnf", &self.nnf),
+            ("--picture", &self.picture),
+        ];
+        all.into_iter().filter_map(|(flag, path)| Some((flag, path.as_deref()?)))
+    }
+
+    pub fn read_options(&self) -> ReadOptions {
+        let (dnf, project_on_ind, log_weights) = (self.dnf.is_some(), self.project_ind, self.log_mode);
+        ReadOptions { dnf, project_on_ind, log_weights, formula_only: false }
     }
 
     /// The K of `-r K`, if it is positive.
@@ -161,10 +238,17 @@ impl Arguments {
         usize::try_from(self.search_mode).ok().and_then(NonZeroUsize::new)
     }
 
-    pub fn writes_files(&self) -> bool {
-        [&self.save, &self.picture, &self.save_sdd, &self.save_sdd_dot, &self.save_vtree, &self.save_vtree_dot]
-            .iter()
-            .any(|path| path.is_some())
+    /// Whether an answer will hold variables, and not only counts.
+    pub fn asks_about_variables(&self) -> bool {
+        self.backbone || self.marginals || self.mpe || self.sample.is_some() || self.cover.is_some() || self.models
+    }
+
+    /// Whether no flag has a use for a diagram, or says how to build one.
+    pub fn wants_only_counts(&self) -> bool {
+        let shapes = self.vtree.is_some() || self.kind.is_some() || self.search_mode >= 0 || self.form != Form::Trimmed;
+        let refines = self.minimize_cardinality || self.post_search || self.shrink.is_some();
+        let asks = self.asks_about_variables() || self.exact || self.queries.is_some() || self.verbose;
+        (self.count || self.mc) && !(shapes || refines || asks || self.outputs().next().is_some())
     }
 }
 

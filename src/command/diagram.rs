@@ -1,19 +1,24 @@
-//! The diagram of a run, what its file says about it, and its figures, each computed once.
+//! The diagram of a run, and its figures, each computed once.
 
 use std::time::{Duration, Instant};
 
-use crate::{BigUint, Manager, Node, Problem, Result, Size, WeightedCounter, WideFloat};
+use super::arguments::Arguments;
+use super::queries::Counts;
+use super::session::Session;
+use super::subject::Subject;
+use crate::{BigUint, Inference, InferenceOptions, Manager, Node, Result, Size};
 
 pub struct Diagram {
     pub manager: Manager,
     /// Holds a reference.
     node: Node,
-    /// The source of the weights, the projection and the names.
-    pub problem: Problem,
-    /// The number of clauses, for a diagram that was compiled.
-    pub clauses: Option<usize>,
+    pub subject: Subject,
+    /// Set for a diagram from a file, which `--project` may have made, until that has been looked into.
+    pub may_be_projected: bool,
     sizes: Option<Sizes>,
-    counts: Counts,
+    /// These depend on the function alone, and so outlast a change of the vtree.
+    inference: Option<Inference>,
+    counts: Option<Counts>,
 }
 
 #[derive(Clone, Copy)]
@@ -22,24 +27,48 @@ pub struct Sizes {
     pub vs: Size,
 }
 
-/// A figure and the time that it took.
-pub type Timed<T> = (T, Duration);
-
-/// What depends on the function alone, and so outlasts a change of the vtree.
+/// What `--json` says of the diagram itself.
 #[derive(Default)]
-struct Counts {
-    models: Option<Timed<BigUint>>,
-    projection: Option<Node>,
-    projected_models: Option<Timed<BigUint>>,
-    counter: Option<WeightedCounter>,
-    weighted: Option<Timed<WideFloat>>,
+pub struct Figures {
+    pub sizes: Option<Sizes>,
+    /// Under `-m`. Holds `None` if there is no model.
+    pub min_cardinality: Option<Option<u32>>,
 }
 
 impl Diagram {
-    pub fn new(mut manager: Manager, node: Node, problem: Problem, clauses: Option<usize>) -> Result<Diagram> {
+    /// Forgets the variables that `--project` leaves no use for.
+    pub fn keep_needed(manager: &mut Manager, node: Node, subject: &Subject) -> Result<Node> {
+        subject.needed.as_ref().map_or(Ok(node), |needed| project(manager, node, needed))
+    }
+
+    /// From a function that has only the subject's needed variables.
+    pub fn new(mut manager: Manager, node: Node, subject: Subject) -> Result<Diagram> {
         manager.set_automatic(false);
         manager.reference(node)?;
-        Ok(Diagram { manager, node, problem, clauses, sizes: None, counts: Counts::default() })
+        let shown = subject.problem.projection.clone().filter(|shown| subject.needed.iter().any(|all| all != shown));
+        let mut diagram =
+            Diagram { manager, node, subject, may_be_projected: false, sizes: None, inference: None, counts: None };
+        if let Some(shown) = shown {
+            // Queries take their copy of the function while it still has the hidden variables that are assumed.
+            diagram.inference()?;
+            let inference = diagram.inference.take();
+            diagram.transform(|manager, node| project(manager, node, &shown))?;
+            diagram.inference = inference;
+        }
+        Ok(diagram)
+    }
+
+    /// Warns, once, of an assumption on a hidden variable if the diagram has none of those left.
+    pub fn warn_if_forgotten(&mut self, literals: &[i32], session: &Session) -> Result<()> {
+        let subject = &self.subject;
+        if let Some(literal) = literals.iter().find(|literal| subject.is_hidden(literal.unsigned_abs()))
+            && std::mem::take(&mut self.may_be_projected)
+            && !self.manager.variables(self.node)?.into_iter().any(|variable| subject.is_hidden(variable))
+        {
+            let label = subject.names.label(*literal);
+            session.warn(&format!("assuming {label} changes nothing, since the diagram has only the shown variables"));
+        }
+        Ok(())
     }
 
     pub fn node(&self) -> Node {
@@ -51,13 +80,13 @@ impl Diagram {
         let changed = change(&mut self.manager, self.node)?;
         self.manager.reference(changed)?;
         self.manager.release(std::mem::replace(&mut self.node, changed))?;
-        (self.sizes, self.counts) = Default::default();
+        (self.sizes, self.inference, self.counts) = Default::default();
         Ok(())
     }
 
-    /// Changes the vtree, for the sake of the whole function alone.
+    /// Changes the vtree.
     pub fn reshape<T>(&mut self, change: impl FnOnce(&mut Manager) -> Result<T>) -> Result<T> {
-        (self.sizes, self.counts.projection) = (None, None);
+        self.sizes = None;
         change(&mut self.manager)
     }
 
@@ -66,68 +95,59 @@ impl Diagram {
         cached(&mut self.sizes, || Ok(Sizes { sdd: manager.sdd_size(&nodes)?, vs: manager.vs_size(&nodes)? })).copied()
     }
 
-    /// The variables that counts and queries are about, in ascending order.
-    pub fn shown_variables(&self) -> Vec<u32> {
-        self.problem.projection.clone().unwrap_or_else(|| (1..=self.manager.variable_count()).collect())
-    }
-
-    /// The function that queries are about, valid until the vtree changes. A projection has its hidden variables
-    /// set false, so that its models are the projected ones, each once, and no query needs to know of it.
-    pub fn subject(&mut self) -> Result<Node> {
-        let (manager, Some(shown)) = (&mut self.manager, &self.problem.projection) else { return Ok(self.node) };
-        cached(&mut self.counts.projection, || {
-            let hidden = (1..=manager.variable_count()).filter(|variable| shown.binary_search(variable).is_err());
-            let all_false = manager.term(&hidden.map(|variable| -(variable as i32)).collect::<Vec<_>>())?;
-            let kept: Vec<i32> = shown.iter().map(|&variable| variable as i32).collect();
-            let projection = manager.project(self.node, &kept)?;
-            manager.and(projection, all_false)
+    pub fn figures(&mut self, arguments: &Arguments) -> Result<Figures> {
+        let least = arguments.minimize_cardinality.then(|| self.manager.minimum_cardinality(self.node));
+        Ok(Figures {
+            min_cardinality: least.transpose()?,
+            sizes: (!arguments.count).then(|| self.sizes()).transpose()?,
         })
-        .copied()
     }
 
-    /// The count over all variables.
-    pub fn global_count(&mut self) -> Result<&Timed<BigUint>> {
-        cached(&mut self.counts.models, || timed(|| self.manager.model_count(self.node))).map(|count| &*count)
+    /// What answers queries. It starts with the subject's assumptions.
+    pub fn inference(&mut self) -> Result<&mut Inference> {
+        cached(&mut self.inference, || {
+            let mut inference = self.manager.inference(self.node, self.subject.problem.inference_options()?)?;
+            inference.assume(&self.subject.assumptions).map(|()| inference)
+        })
     }
 
-    /// The count over the shown variables.
-    pub fn count(&mut self) -> Result<&Timed<BigUint>> {
-        if self.problem.projection.is_none() {
-            return self.global_count();
+    /// The counts over the shown variables, under the subject's assumptions.
+    pub fn counts(&mut self, arguments: &Arguments) -> Result<Counts> {
+        if let Some(counts) = &self.counts {
+            return Ok(counts.clone());
         }
-        let count = match self.counts.projected_models.take() {
-            Some(count) => count,
-            None => timed(|| self.subject().and_then(|subject| self.manager.model_count(subject)))?,
+        let (problem, began) = (&self.subject.problem, Instant::now());
+        let counts = if problem.weights.is_some() || problem.projection.is_some() || arguments.exact {
+            Counts::of(self.inference()?, arguments, began)?
+        } else {
+            let (models, time) = timed(|| self.global_count())?;
+            Counts { is_satisfiable: models != BigUint::ZERO, models, weighted: None, exact: None, times: [time; 2] }
         };
-        Ok(self.counts.projected_models.insert(count))
+        Ok(self.counts.insert(counts).clone())
     }
 
-    /// The weighted count over the shown variables, if there are weights.
-    pub fn weighted_count(&mut self) -> Result<Option<Timed<WideFloat>>> {
-        if self.problem.weights.is_some() && self.counts.weighted.is_none() {
-            self.counts.weighted = Some(timed(|| self.counter()?.propagate_wide())?);
-        }
-        Ok(self.counts.weighted)
-    }
-
-    /// A counter for the subject. Variables that are hidden or have no weights weigh 1.
-    pub fn counter(&mut self) -> Result<&mut WeightedCounter> {
-        let (subject, shown) = (self.subject()?, self.shown_variables());
-        cached(&mut self.counts.counter, || {
-            let mut counter = self.manager.weighted_counter(subject, false)?;
-            let weights = self.problem.weights.as_deref().unwrap_or_default();
-            for variable in shown {
-                if let Some(&(positive, negative)) = weights.get(variable as usize - 1) {
-                    counter.set_weight(variable as i32, positive)?;
-                    counter.set_weight(-(variable as i32), negative)?;
-                }
-            }
-            Ok(counter)
-        })
+    /// The count over all variables, under the subject's assumptions.
+    pub fn global_count(&mut self) -> Result<BigUint> {
+        let Subject { problem, assumptions, .. } = &self.subject;
+        let count = if assumptions.is_empty() {
+            self.manager.model_count(self.node)?
+        } else if problem.projection.is_none() {
+            return self.inference()?.model_count();
+        } else {
+            let mut inference = self.manager.inference(self.node, InferenceOptions::new())?;
+            inference.assume(assumptions)?;
+            inference.model_count()?
+        };
+        Ok(problem.multiplier.iter().fold(count, |count, factor| count * factor))
     }
 }
 
-pub fn timed<T>(compute: impl FnOnce() -> Result<T>) -> Result<Timed<T>> {
+fn project(manager: &mut Manager, node: Node, variables: &[u32]) -> Result<Node> {
+    manager.project(node, &variables.iter().map(|&variable| variable as i32).collect::<Vec<_>>())
+}
+
+/// A figure and the time that it took.
+pub fn timed<T>(compute: impl FnOnce() -> Result<T>) -> Result<(T, Duration)> {
     let began = Instant::now();
     Ok((compute()?, began.elapsed()))
 }

@@ -9,6 +9,8 @@ pub const LIMIT_STATUS: u8 = 3;
 pub enum Failure {
     /// Bad input or a failed write.
     Error(String),
+    /// Flags that do not go with each other, or with the files that they name.
+    Usage(String),
     /// A limit or a signal.
     Limit(String),
     /// The reader of standard output has all that it wants, as `head` does.

@@ -1,41 +1,67 @@
-//! The one object of `--json`.
+//! The objects of `--json`.
 //!
-//! It is written by hand: lists go out as they are found, numbers exceed doubles, and `serde_json` in the library
+//! They are written by hand: lists go out as they are found, numbers exceed doubles, and `serde_json` in the library
 //! would add comparisons to the integer types that upset type inference in the crates that depend on it.
 
 use std::fmt::{self, Display, Write};
 
-use super::diagram::Diagram;
+use super::diagram::Figures;
 use super::failure::Outcome;
-use super::numbers::decimal;
-use super::queries::Answers;
+use super::numbers::{decimal, fraction};
+use super::queries::{Answers, Listing};
 use super::session::Session;
-use crate::formats::json_string as string;
+use super::subject::Subject;
+use crate::WideFloat;
+use crate::formats::json_string;
 
-pub fn print(diagram: &mut Diagram, answers: Answers, session: &mut Session) -> Outcome {
-    let sizes = diagram.sizes()?;
+/// The one object of a run.
+pub fn print_run(subject: &Subject, figures: Figures, answers: Answers, session: &mut Session) -> Outcome {
+    let (mut object, problem, sizes) = (Object::default(), &subject.problem, figures.sizes);
+    object.add("variables", problem.formula.variable_count());
+    object.add("clauses", nullable(subject.clauses));
+    object.add("sdd_size", nullable(sizes.map(|sizes| sizes.sdd.elements)));
+    object.add("sdd_nodes", nullable(sizes.map(|sizes| sizes.sdd.nodes)));
+    object.add("vs_size", nullable(sizes.map(|sizes| sizes.vs.elements)));
+    object.add("vs_nodes", nullable(sizes.map(|sizes| sizes.vs.nodes)));
+    let listings = add_answers(&mut object, answers);
+    if let Some(least) = figures.min_cardinality {
+        object.add("min_cardinality", nullable(least));
+    }
+    if !problem.names.is_empty() && session.arguments.asks_about_variables() {
+        object.add("names", Object::of(problem.names.iter().map(|(variable, name)| (variable, json_string(name)))));
+    }
+    object.add("seconds", float(session.watchdog.elapsed().as_micros() as f64 / 1e6));
+    print(object, listings, session)
+}
+
+/// The object for one line of `--queries`.
+pub fn print_reply(answers: Answers, session: &mut Session) -> Outcome {
     let mut object = Object::default();
-    object.add("variables", diagram.manager.variable_count());
-    object.add("clauses", nullable(diagram.clauses));
-    object.add("sdd_size", sizes.sdd.elements);
-    object.add("sdd_nodes", sizes.sdd.nodes);
-    object.add("vs_size", sizes.vs.elements);
-    object.add("vs_nodes", sizes.vs.nodes);
-    object.add("models", string(&diagram.count()?.0.to_string()));
-    if let Some((count, _)) = diagram.weighted_count()? {
+    let listings = add_answers(&mut object, answers);
+    print(object, listings, session)
+}
+
+pub fn print_error(cause: &str, session: &mut Session) {
+    session.output.answer(Object::of([("error", json_string(cause))]));
+}
+
+/// Returns the answers that are still to be found.
+fn add_answers(object: &mut Object, answers: Answers) -> Vec<Listing> {
+    object.add("models", format_args!("\"{}\"", answers.counts.models));
+    if let Some(count) = answers.counts.weighted {
         object.add("weighted_count", decimal(count));
         // Most readers of JSON turn a number beyond the range of doubles into 0 or infinity.
         object.add("weighted_count_log10", float(count.log10()));
     }
-    if session.arguments.minimize_cardinality {
-        object.add("min_cardinality", nullable(diagram.manager.minimum_cardinality(diagram.node())?));
+    if let Some(exact) = &answers.counts.exact {
+        object.add("weighted_count_exact", json_string(&fraction(exact)));
     }
-    let is_asked = [answers.marginals.is_some(), answers.most_probable.is_some(), answers.samples.is_some()];
-    if !diagram.problem.names.is_empty() && (is_asked.contains(&true) || answers.models.is_some()) {
-        object.add("names", Object::of(diagram.problem.names.iter().map(|(variable, name)| (variable, string(name)))));
+    if let Some(literals) = &answers.backbone {
+        object.add("backbone", nullable(literals.as_deref().map(array)));
     }
     if let Some(marginals) = answers.marginals {
-        object.add("marginals", Object::of(marginals.into_iter().map(|(variable, share)| (variable, float(share)))));
+        let members = marginals.into_iter().map(|(variable, share)| (variable, nullable(share.map(wide_float))));
+        object.add("marginals", Object::of(members));
     }
     if let Some(best) = answers.most_probable {
         let pair = |(model, weight): (Vec<i32>, _)| {
@@ -43,16 +69,16 @@ pub fn print(diagram: &mut Diagram, answers: Answers, session: &mut Session) -> 
         };
         object.add("mpe", nullable(best.map(pair)));
     }
-    object.add("seconds", float(session.watchdog.elapsed().as_micros() as f64 / 1e6));
+    answers.listings
+}
 
-    // The lists go out as they are found, so the object is left open for them.
+/// The lists go out as they are found, after the other members.
+fn print(object: Object, listings: Vec<Listing>, session: &mut Session) -> Outcome {
     session.watchdog.check()?;
-    session.status.set_step(None);
     session.output.raw(format_args!("{{{}", object.members));
-    for (key, listing) in [("samples", answers.samples), ("model_list", answers.models)] {
-        let Some(listing) = listing else { continue };
-        session.output.raw(format_args!(",\"{key}\":["));
-        for (index, model) in listing.enumerate() {
+    for listing in listings {
+        session.output.raw(format_args!(",\"{}\":[", listing.json_key));
+        for (index, model) in listing.models.enumerate() {
             session.output.raw(if index == 0 { "" } else { "," });
             session.output.raw(array(&model));
             session.output.flush_if_full()?;
@@ -98,6 +124,14 @@ fn nullable(value: Option<impl Display>) -> impl Display {
 
 fn float(value: f64) -> impl Display {
     nullable(value.is_finite().then(|| format!("{value:?}")))
+}
+
+fn wide_float(value: WideFloat) -> String {
+    if value == WideFloat::ZERO || value.to_f64().is_normal() {
+        float(value.to_f64()).to_string()
+    } else {
+        value.to_string()
+    }
 }
 
 fn array(literals: &[i32]) -> impl Display {

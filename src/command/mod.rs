@@ -2,27 +2,36 @@
 
 mod arguments;
 mod compile;
+mod count;
 mod countdown;
 mod diagram;
+mod dialogue;
 mod failure;
 mod json;
+mod load;
 mod numbers;
 mod output;
 mod progress;
 mod queries;
-mod read;
 mod refine;
+mod report;
 mod save;
 mod session;
 mod signals;
+mod subject;
 mod text;
 mod watchdog;
 
 use std::ffi::OsString;
 
 use arguments::Arguments;
+use diagram::Diagram;
+use dialogue::Dialogue;
 use failure::{BAD_USAGE_STATUS, Outcome};
+use load::Input;
+use queries::Answers;
 use session::Session;
+use subject::Subject;
 
 /// Runs the command on a command line that starts with the program's name, and returns the exit status.
 ///
@@ -44,25 +53,48 @@ pub fn run(command_line: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
 }
 
 fn take_steps(session: &mut Session) -> Outcome {
-    let arguments = session.arguments.clone();
-    session.output.say("");
-    let mut diagram = match arguments.formula() {
-        Some(path) => compile::file(path, session)?,
-        None => read::diagram(session)?,
+    save::check_paths(&session.arguments)?;
+    let dialogue = Dialogue::prepare(session)?;
+    let mut diagram = match load::input(session)? {
+        Input::Diagram(diagram) => *diagram,
+        Input::Formula(subject, vtree) => match count::without_diagram(&subject, session)? {
+            Some(counts) => return print(&subject, None, counts.into(), session),
+            None => compile::formula(*subject, vtree, session)?,
+        },
     };
-    text::print_figures(&mut diagram, session)?;
-    text::print_statistics(&mut diagram, session)?;
+    report::print_figures(&mut diagram, session)?;
+    report::print_statistics(&mut diagram, session)?;
     refine::requested_steps(&mut diagram, session)?;
     save::requested_files(&mut diagram, session)?;
-
-    session.enter("counting")?;
-    let answers = queries::answer(&mut diagram, session)?;
-    if arguments.json {
-        json::print(&mut diagram, answers, session)?;
-    } else {
-        text::print_answers(&mut diagram, answers, session)?;
-    }
+    let outcome = answer(&mut diagram, dialogue, session);
     // The system frees a large diagram much faster than its destructors would.
     std::mem::forget(diagram);
+    outcome.and(session.watchdog.check_whole())
+}
+
+fn answer(diagram: &mut Diagram, dialogue: Option<Dialogue>, session: &mut Session) -> Outcome {
+    session.enter("counting")?;
+    let figures = session.arguments.json.then(|| diagram.figures(&session.arguments)).transpose()?;
+    let counts = diagram.counts(&session.arguments)?;
+    // Queries can go on for ever, so a run that was told to stop reports only its diagram.
+    if session.watchdog.stop_guarding().is_err() {
+        return print(&diagram.subject, figures, counts.into(), session);
+    }
+    match dialogue {
+        Some(dialogue) => dialogue.hold(diagram, session),
+        None => {
+            let answers = queries::answer(diagram, counts, session)?;
+            print(&diagram.subject, figures, answers, session)
+        }
+    }
+}
+
+fn print(subject: &Subject, figures: Option<diagram::Figures>, answers: Answers, session: &mut Session) -> Outcome {
+    session.status.set_step(None);
+    if session.arguments.json {
+        json::print_run(subject, figures.unwrap_or_default(), answers, session)?;
+    } else {
+        text::print_run(subject, answers, session)?;
+    }
     session.output.flush()
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::WideFloat;
+use crate::{Rational, WideFloat};
 
 /// A whole number with commas between its thousands.
 pub fn grouped(number: impl ToString) -> String {
@@ -25,6 +25,16 @@ pub fn decimal(number: impl Into<WideFloat>) -> String {
     } else {
         number.to_string()
     }
+}
+
+/// A weighted count, or its natural logarithm.
+pub fn weight(count: WideFloat, as_logarithm: bool) -> String {
+    if as_logarithm { count.ln().to_string() } else { decimal(count) }
+}
+
+/// `p/q`, also where q is 1.
+pub fn fraction(number: &Rational) -> String {
+    format!("{}/{}", number.numer(), number.denom())
 }
 
 pub fn seconds(time: Duration) -> String {

@@ -10,8 +10,9 @@ use super::progress::StatusLine;
 const BUFFER_BYTES: usize = 32 << 10;
 
 pub struct Output {
-    /// What starts a line of the report; `None` where there is no report.
-    prefix: Option<&'static str>,
+    /// What starts a line of text.
+    prefix: &'static str,
+    has_report: bool,
     buffer: String,
     /// While files are still to be written, a closed pipe does not end the run.
     pub outlives_reader: bool,
@@ -20,22 +21,32 @@ pub struct Output {
 
 impl Output {
     pub fn new(arguments: &Arguments, status: StatusLine) -> Output {
-        let prefix = (!arguments.json).then_some(if arguments.mc { "c o " } else { "" });
-        Output { prefix, buffer: String::new(), outlives_reader: arguments.writes_files(), status }
+        let (prefix, has_report) = (if arguments.mc { "c o " } else { "" }, !arguments.json && !arguments.quiet);
+        Output {
+            prefix,
+            has_report,
+            buffer: String::new(),
+            outlives_reader: arguments.outputs().next().is_some(),
+            status,
+        }
     }
 
     /// Whether lines of the report are printed, so that their figures are worth computing.
     pub fn has_report(&self) -> bool {
-        self.prefix.is_some()
+        self.has_report
     }
 
     /// Adds one or more lines to the report.
     pub fn say(&mut self, text: impl Display) {
-        if let Some(prefix) = self.prefix {
-            for line in text.to_string().split('\n') {
-                self.raw(format_args!("{prefix}{line}\n"));
-            }
+        if self.has_report {
+            text.to_string().split('\n').for_each(|line| self.answer(line));
         }
+    }
+
+    /// Adds a line that is printed even without the report.
+    pub fn answer(&mut self, line: impl Display) {
+        let prefix = self.prefix;
+        self.raw(format_args!("{prefix}{line}\n"));
     }
 
     /// Adds a line with its colon in the column where the `sdd` command has it.

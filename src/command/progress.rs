@@ -1,11 +1,10 @@
 //! Standard error: messages, and on a terminal a line that shows what a long run is doing.
 
 use std::io::{self, IsTerminal, Write};
-use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::{CompileOptions, Progress};
+use crate::Progress;
 use parking_lot::Mutex;
 
 use super::numbers::grouped;
@@ -28,13 +27,11 @@ struct State {
     width: usize,
 }
 
-impl Default for StatusLine {
-    fn default() -> Self {
-        StatusLine(io::stderr().is_terminal().then(Arc::default))
-    }
-}
-
 impl StatusLine {
+    pub fn new(is_quiet: bool) -> StatusLine {
+        StatusLine((!is_quiet && io::stderr().is_terminal()).then(Arc::default))
+    }
+
     /// Names what the run is busy with. `None` hides the line.
     pub fn set_step(&self, step: Option<&'static str>) {
         if let Some(state) = &self.0 {
@@ -51,17 +48,8 @@ impl StatusLine {
         }
     }
 
-    /// Has a compilation report to this line.
-    pub fn follow(&self, options: &mut CompileOptions) {
-        if self.0.is_some() {
-            let line = self.clone();
-            options.on_progress(move |&Progress { phase, work, size, memory, .. }| {
-                line.set_detail(|| {
-                    format!("{phase}: {} steps, size {}, {} MiB", grouped(work), grouped(size), memory >> 20)
-                });
-                ControlFlow::Continue(())
-            });
-        }
+    pub fn show(&self, &Progress { phase, work, size, memory, .. }: &Progress) {
+        self.set_detail(|| format!("{phase}: {} steps, size {}, {} MiB", grouped(work), grouped(size), memory >> 20));
     }
 
     /// Keeps the line off the screen while `write` runs.

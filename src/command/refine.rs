@@ -1,6 +1,6 @@
 //! The steps after compiling: `-m`, `-q` and `--shrink`.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::Manager;
 
@@ -8,8 +8,8 @@ use super::compile::compiler_shrinks;
 use super::diagram::{Diagram, timed};
 use super::failure::Outcome;
 use super::numbers::{grouped, seconds};
+use super::report::{print_figures, print_statistics};
 use super::session::Session;
-use super::text::{print_figures, print_statistics};
 
 /// Takes the steps that the flags ask for, and reports after each.
 pub fn requested_steps(diagram: &mut Diagram, session: &mut Session) -> Outcome {
@@ -20,7 +20,7 @@ pub fn requested_steps(diagram: &mut Diagram, session: &mut Session) -> Outcome 
         search(diagram, session)?;
     }
     match session.arguments.shrink {
-        Some(time) if !compiler_shrinks(&session.arguments) => shrink(diagram, time, session),
+        Some(time) if !compiler_shrinks(&diagram.subject, &session.arguments) => shrink(diagram, time, session),
         _ => Ok(()),
     }
 }
@@ -52,8 +52,15 @@ fn search(diagram: &mut Diagram, session: &mut Session) -> Outcome {
 
 fn shrink(diagram: &mut Diagram, allowed: Duration, session: &mut Session) -> Outcome {
     session.output.say("\nshrinking...");
+    session.watchdog.guard();
     session.enter("shrinking")?;
-    let ((), time) = timed(|| diagram.reshape(|manager| manager.shrink(allowed)))?;
-    session.output.figure(" shrinking time", seconds(time));
+    let (watchdog, began) = (&session.watchdog, Instant::now());
+    *diagram.manager.limits_mut() = watchdog.limits_for_shrinking();
+    match diagram.reshape(|manager| manager.shrink(allowed)) {
+        Err(error) if error.is_limit() => watchdog.note_cut(error.to_string()),
+        outcome => outcome?,
+    }
+    *diagram.manager.limits_mut() = watchdog.limits();
+    session.output.figure(" shrinking time", seconds(began.elapsed()));
     print_figures(diagram, session)
 }

@@ -1,25 +1,63 @@
 //! The files that a run writes.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::{Result, write_file};
+use crate::{Problem, Result, check_writable, same_file, write_file};
 
+use super::arguments::Arguments;
 use super::diagram::Diagram;
-use super::failure::Outcome;
+use super::failure::{Failure, Outcome};
 use super::session::Session;
 use super::watchdog::Watchdog;
 
+/// Refuses, before any work, an output that cannot be written, or that would destroy an input or another output.
+pub fn check_paths(arguments: &Arguments) -> Outcome {
+    for (index, (flag, path)) in arguments.outputs().enumerate() {
+        let clash = |what| Err(Failure::Usage(format!("{flag} {} would overwrite {what}", path.display())));
+        for input in arguments.inputs().map(|input| if input == "-" { Path::new("/dev/stdin") } else { input }) {
+            if input.exists() && same_file(input, path) {
+                return clash(format!("the input {}", input.display()));
+            }
+        }
+        // Writes to an open descriptor follow one another.
+        let is_descriptor = path.starts_with("/dev/fd") || path == "/dev/stdout" || path == "/dev/stderr";
+        if let Some((other, _)) = arguments.outputs().take(index).find(|(_, other)| same_file(other, path))
+            && !is_descriptor
+        {
+            return clash(format!("the file of {other}"));
+        }
+        check_writable(path)?;
+    }
+    Ok(())
+}
+
+/// Says what the files in other tools' formats will not hold.
+pub fn warn_of_losses(problem: &Problem, session: &Session) {
+    let arguments = &session.arguments;
+    for (flag, _) in arguments.outputs().filter(|(flag, _)| ["-R", "--nnf"].contains(flag)) {
+        if problem.projection.is_some() && arguments.project.is_empty() {
+            session.warn(&format!(
+                "{flag} saves the whole function, not the file's projection; --project saves a projection"
+            ));
+        }
+        if problem.has_multiplier() {
+            session.warn(&format!("the file of {flag} has no place for the multiplier of the counts; --save keeps it"));
+        }
+    }
+}
+
 pub fn requested_files(diagram: &mut Diagram, session: &mut Session) -> Outcome {
     let (arguments, node) = (session.arguments.clone(), diagram.node());
-    let (manager, names) = (&mut diagram.manager, &diagram.problem.names);
+    let (manager, problem) = (&mut diagram.manager, &diagram.subject.problem);
     let root = manager.vtree().root();
     save(&arguments.save_sdd, "compiled sdd ", session, |out| manager.write_sdd(node, out))?;
     save(&arguments.save_sdd_dot, "compiled sdd (dot)", session, |out| manager.write_sdd_dot(&[node], out))?;
     save(&arguments.save_vtree, "vtree", session, |out| manager.vtree().write(root, out))?;
     save(&arguments.save_vtree_dot, "vtree (dot)", session, |out| manager.vtree().write_dot(root, out))?;
-    save(&arguments.save, "vs-sdd", session, |out| manager.write(&[node], out))?;
-    save(&arguments.picture, "vs-sdd (dot)", session, |out| manager.write_picture(node, names, out))?;
+    save(&arguments.save, "vs-sdd", session, |out| manager.write_annotated(&[node], problem, out))?;
+    save(&arguments.nnf, "d-dnnf", session, |out| manager.write_nnf(node, out))?;
+    save(&arguments.picture, "vs-sdd (dot)", session, |out| manager.write_picture(node, &problem.names, out))?;
     session.output.outlives_reader = false;
     Ok(())
 }

@@ -1,11 +1,12 @@
 //! What every step of a run needs: the arguments, the output and the limits.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use crate::{Manager, Vtree};
+use crate::{CompileOptions, Phase};
 
 use super::arguments::Arguments;
-use super::failure::{BAD_INPUT_STATUS, Failure, LIMIT_STATUS, Outcome};
+use super::failure::{BAD_INPUT_STATUS, BAD_USAGE_STATUS, Failure, LIMIT_STATUS, Outcome};
 use super::output::Output;
 use super::progress::StatusLine;
 use super::watchdog::Watchdog;
@@ -19,7 +20,7 @@ pub struct Session {
 
 impl Session {
     pub fn start(arguments: Arguments) -> Session {
-        let status = StatusLine::default();
+        let status = StatusLine::new(arguments.quiet);
         Session {
             watchdog: Watchdog::start(&arguments, status.clone()),
             output: Output::new(&arguments, status.clone()),
@@ -35,11 +36,25 @@ impl Session {
         self.watchdog.check()
     }
 
-    /// An empty manager with this run's form and limits.
-    pub fn manager(&self, vtree: &Vtree) -> Outcome<Manager> {
-        let mut manager = Manager::with_form(vtree, self.arguments.form)?;
-        *manager.limits_mut() = self.watchdog.limits();
-        Ok(manager)
+    /// Options with this run's form, threads and limits.
+    pub fn compile_options(&self) -> CompileOptions {
+        let mut options = CompileOptions::default();
+        (options.form, options.threads) = (self.arguments.form, self.arguments.threads.get());
+        options.limits = self.watchdog.limits();
+        self.arguments.plan.iter().for_each(|name| options.only_plan(name));
+        options
+    }
+
+    /// Has a compilation report to the status line, and its diagram guarded once that is only being shrunk.
+    pub fn follow(&self, options: &mut CompileOptions) {
+        let (status, watchdog, shrinks) = (self.status.clone(), self.watchdog.clone(), !options.shrink.is_zero());
+        options.on_progress(move |progress| {
+            status.show(progress);
+            if shrinks && progress.phase == Phase::Shrinking {
+                watchdog.guard();
+            }
+            ControlFlow::Continue(())
+        });
     }
 
     pub fn warn(&self, cause: &str) {
@@ -52,11 +67,19 @@ impl Session {
         let _ = self.output.flush();
         self.status.set_step(None);
         // A stop reaches us as whatever error it caused in the call that was running.
+        let failure = match failure {
+            Failure::Limit(_) | Failure::ClosedPipe => self.watchdog.check_whole().err().unwrap_or(failure),
+            _ => failure,
+        };
         match self.watchdog.check().err().unwrap_or(failure) {
             Failure::ClosedPipe => 0,
             Failure::Error(cause) => {
                 self.status.complain(&format!("error: {cause}"));
                 BAD_INPUT_STATUS
+            }
+            Failure::Usage(cause) => {
+                self.status.complain(&format!("error: {cause}"));
+                BAD_USAGE_STATUS
             }
             Failure::Limit(cause) => {
                 self.watchdog.announce_stop(&cause);

@@ -1,83 +1,90 @@
-//! Results as lines of text: the `sdd` command's, ours, and the Model Counting Competition's.
+//! Answers as lines of text: ours, and the Model Counting Competition's.
 
-use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 
-use crate::WideFloat;
-
-use super::diagram::Diagram;
 use super::failure::Outcome;
-use super::numbers::{decimal, grouped, seconds};
-use super::queries::Answers;
+use super::numbers::{decimal, fraction, weight};
+use super::queries::{Answers, Counts};
 use super::session::Session;
+use super::subject::Subject;
+use crate::{Names, WideFloat};
 
-/// The block of sizes and counts that follows each step. The trailing spaces are the `sdd` command's.
-pub fn print_figures(diagram: &mut Diagram, session: &mut Session) -> Outcome {
-    if !session.output.has_report() {
-        return Ok(());
+/// Ends a run. Its counts are in the report, if there is one.
+pub fn print_run(subject: &Subject, answers: Answers, session: &mut Session) -> Outcome {
+    let counts = answers.counts.clone();
+    if session.arguments.quiet && !session.arguments.mc {
+        print_counts(&counts, session);
     }
-    session.enter("counting")?;
-    let (sizes, output) = (diagram.sizes()?, &mut session.output);
-    output.figure(" sdd size", grouped(sizes.sdd.elements) + " ");
-    output.figure(" sdd node count", grouped(sizes.sdd.nodes) + " ");
-    let (count, time) = diagram.global_count()?;
-    output.figure(" sdd model count", format_args!("{}    {}", grouped(count), seconds(*time)));
-    if diagram.problem.projection.is_some() {
-        let (count, time) = diagram.count()?;
-        output.figure(" projected model count", format_args!("{}    {}", grouped(count), seconds(*time)));
-    }
-    if let Some((count, time)) = diagram.weighted_count()? {
-        let value = if session.arguments.log_mode { count.ln().to_string() } else { decimal(count) };
-        output.figure(" sdd weighted model count", format_args!("{value}    {}", seconds(time)));
-    }
-    output.figure(" vs size", grouped(sizes.vs.elements) + " ");
-    output.figure(" vs node count", grouped(sizes.vs.nodes) + " ");
-    Ok(())
+    print_queries(&subject.names, answers, session)?;
+    print_end(session);
+    if session.arguments.mc { print_verdict(subject, &counts, session) } else { Ok(()) }
 }
 
-/// What `-p` adds after compiling and after a search.
-pub fn print_statistics(diagram: &mut Diagram, session: &mut Session) -> Outcome {
-    if session.arguments.verbose && session.output.has_report() {
-        session.output.say(diagram.manager.report()?.trim_end());
-    }
-    Ok(())
+/// Answers one line of `--queries`.
+pub fn print_reply(subject: &Subject, answers: Answers, session: &mut Session) -> Outcome {
+    print_counts(&answers.counts, session);
+    print_queries(&subject.names, answers, session)
 }
 
-/// Ends the report.
-pub fn print_answers(diagram: &mut Diagram, answers: Answers, session: &mut Session) -> Outcome {
-    session.status.set_step(None);
-    let (labels, output) = (Labels::new(&diagram.problem.names), &mut session.output);
-    for (variable, probability) in answers.marginals.into_iter().flatten() {
-        let probability = if probability.is_nan() { "undefined".into() } else { decimal(probability) };
-        output.say(format_args!("marginal:{} {probability}", labels.of(&[variable as i32])));
+pub fn print_error(cause: &str, session: &mut Session) {
+    session.output.answer(format_args!("error: {cause}"));
+}
+
+/// Scripts written for the `sdd` command take this line as the sign of a complete run.
+pub fn print_end(session: &mut Session) {
+    session.output.say("freeing...done");
+}
+
+/// All counts on one line.
+fn print_counts(counts: &Counts, session: &mut Session) {
+    let weighted = counts.weighted.map(|count| weight(count, session.arguments.log_mode));
+    let all = [Some(counts.models.to_string()), weighted, counts.exact.as_ref().map(fraction)];
+    let label = if session.arguments.quiet { "" } else { "count: " };
+    session.output.answer(format_args!("{label}{}", all.into_iter().flatten().collect::<Vec<_>>().join(" ")));
+}
+
+fn print_queries(names: &Names, answers: Answers, session: &mut Session) -> Outcome {
+    let output = &mut session.output;
+    match answers.backbone {
+        Some(Some(literals)) => output.answer(format_args!("backbone:{}", listed(names, &literals))),
+        Some(None) => output.answer("backbone: undefined"),
+        None => {}
+    }
+    for (variable, share) in answers.marginals.into_iter().flatten() {
+        let share = share.map_or("undefined".into(), decimal);
+        output.answer(format_args!("marginal: {} {share}", names.label(variable as i32)));
     }
     match answers.most_probable {
         Some(Some((model, weight))) => {
-            output.say(format_args!("mpe:{}\nmpe weight: {}", labels.of(&model), decimal(weight)));
+            output.answer(format_args!("mpe:{}", listed(names, &model)));
+            output.answer(format_args!("mpe weight: {}", decimal(weight)));
         }
-        Some(None) => output.say("mpe weight: undefined"),
+        Some(None) => output.answer("mpe weight: undefined"),
         None => {}
     }
-    for (key, listing) in [("sample", answers.samples), ("model", answers.models)] {
-        for model in listing.into_iter().flatten() {
-            output.say(format_args!("{key}:{}", labels.of(&model)));
+    for listing in answers.listings {
+        for model in listing.models {
+            output.answer(format_args!("{}:{}", listing.label, listed(names, &model)));
             output.flush_if_full()?;
             session.watchdog.check()?;
         }
     }
-    // Scripts written for the `sdd` command take this line as the sign of a complete run.
-    output.say("freeing...done");
-    if session.arguments.mc { print_verdict(diagram, session) } else { Ok(()) }
+    Ok(())
 }
 
-fn print_verdict(diagram: &mut Diagram, session: &mut Session) -> Outcome {
-    let is_satisfiable = diagram.manager.is_consistent(diagram.node())?;
-    let projected = if diagram.problem.projection.is_some() { "p" } else { "" };
-    let (task, count, exact) = match diagram.weighted_count()? {
-        Some((count, _)) => ("wmc", count, format!("double prec-sci {count}")),
-        None => diagram.count().map(|(count, _)| ("mc", count.into(), format!("arb int {count}")))?,
+/// The literals, each after a space.
+fn listed(names: &Names, literals: &[i32]) -> impl Display {
+    fmt::from_fn(move |f| literals.iter().try_for_each(|&literal| write!(f, " {}", names.label(literal))))
+}
+
+fn print_verdict(subject: &Subject, counts: &Counts, session: &mut Session) -> Outcome {
+    let projected = if subject.problem.projection.is_some() { "p" } else { "" };
+    let (task, count, exact) = match (counts.weighted, &counts.exact) {
+        (Some(count), Some(exact)) => ("wmc", count, format!("arb frac {}", fraction(exact))),
+        (Some(count), None) => ("wmc", count, format!("double prec-sci {count}")),
+        (None, _) => ("mc", (&counts.models).into(), format!("arb int {}", counts.models)),
     };
-    let verdict = if is_satisfiable { "SATISFIABLE" } else { "UNSATISFIABLE" };
+    let verdict = if counts.is_satisfiable { "SATISFIABLE" } else { "UNSATISFIABLE" };
     let sign = if count < WideFloat::ZERO { "neg" } else { "" };
     let estimate = count.abs().log10();
     if !session.watchdog.claim_verdict() {
@@ -87,29 +94,4 @@ fn print_verdict(diagram: &mut Diagram, session: &mut Session) -> Outcome {
         "s {verdict}\nc s type {projected}{task}\nc s {sign}log10-estimate {estimate:.15}\nc s exact {exact}\n"
     ));
     Ok(())
-}
-
-/// The names of variables, as JSON strings where they could be taken for a number, a negation or two words.
-struct Labels(BTreeMap<u32, String>);
-
-impl Labels {
-    fn new(names: &BTreeMap<u32, String>) -> Labels {
-        let label = |name: &str| {
-            let is_plain = !name.starts_with('-')
-                && !name.bytes().all(|byte| byte.is_ascii_digit())
-                && !name.contains(|c: char| c.is_whitespace() || c.is_control() || "\"\\".contains(c));
-            if is_plain { name.into() } else { crate::formats::json_string(name).to_string() }
-        };
-        Labels(names.iter().map(|(&variable, name)| (variable, label(name))).collect())
-    }
-
-    /// The literals, each after a space.
-    fn of(&self, literals: &[i32]) -> impl Display {
-        fmt::from_fn(move |f| {
-            literals.iter().try_for_each(|&literal| match self.0.get(&literal.unsigned_abs()) {
-                Some(label) => write!(f, " {}{label}", if literal < 0 { "-" } else { "" }),
-                None => write!(f, " {literal}"),
-            })
-        })
-    }
 }

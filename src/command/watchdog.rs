@@ -2,23 +2,29 @@
 //!
 //! A second thread first asks the library to stop, so that a half-written file is removed and the last line is whole.
 //! If the main thread does not answer, as when it is blocked on a pipe, the second thread ends the process.
+//!
+//! While a finished diagram is being shrunk the watchdog *guards* it: the first stop only cuts the shrinking short, and
+//! the run goes on to report and save what it has.
 
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Once, OnceLock, mpsc};
+use std::sync::{Arc, Once, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::Limits;
+use parking_lot::Mutex;
 
 use super::arguments::Arguments;
 use super::failure::{Failure, LIMIT_STATUS, Outcome};
 use super::progress::StatusLine;
 use super::signals;
+use crate::{Interrupt, Limits};
 
 const TICK: Duration = Duration::from_millis(25);
 /// How long the main thread gets to stop by itself.
 const GRACE: Duration = Duration::from_millis(300);
+/// How far past its time limit a run may go to save a guarded diagram: enough for some gigabytes.
+const OVERTIME: Duration = Duration::from_secs(60);
 /// What the process may hold beyond the memory limit: stacks, buffers and the allocator's reserves.
 const MEMORY_SLACK: usize = 16 << 20;
 
@@ -26,13 +32,24 @@ pub struct Watchdog {
     began: Instant,
     timeout: Option<Duration>,
     limits: Limits,
+    /// Only shrinking listens to this, so that a request which comes just after its end stops nothing else.
+    shrinking: Interrupt,
     is_signalled: Arc<AtomicBool>,
-    is_dismissed: AtomicBool,
-    cause: OnceLock<String>,
+    state: Mutex<State>,
     announcement: Once,
     /// Under `--mc`, until an `s` line is on its way.
     owes_verdict: AtomicBool,
     status: StatusLine,
+}
+
+#[derive(Default)]
+struct State {
+    is_dismissed: bool,
+    is_guarding: bool,
+    /// Why the shrinking was cut short, and when.
+    cut_short: Option<(String, Instant)>,
+    /// Why the run has to stop.
+    cause: Option<String>,
 }
 
 impl Watchdog {
@@ -41,9 +58,9 @@ impl Watchdog {
             began: Instant::now(),
             timeout: arguments.timeout,
             limits: Limits { memory: arguments.memory_limit, ..Limits::default() },
+            shrinking: Interrupt::default(),
             is_signalled: Arc::default(),
-            is_dismissed: AtomicBool::new(false),
-            cause: OnceLock::new(),
+            state: Mutex::default(),
             announcement: Once::new(),
             owes_verdict: AtomicBool::new(arguments.mc),
             status,
@@ -63,18 +80,55 @@ impl Watchdog {
         self.limits.clone()
     }
 
+    /// The limits for a call that shrinks, which the first stop interrupts even under guard.
+    pub fn limits_for_shrinking(&self) -> Limits {
+        Limits { interrupt: self.shrinking.clone(), ..self.limits() }
+    }
+
     pub fn elapsed(&self) -> Duration {
         self.began.elapsed()
     }
 
+    pub fn guard(&self) {
+        self.state.lock().is_guarding = true;
+    }
+
+    /// Notes that the library has cut the shrinking short. It may have met a limit before we did.
+    pub fn note_cut(&self, cause: String) {
+        self.state.lock().cut_short.get_or_insert((cause, Instant::now()));
+    }
+
+    /// Lets any later stop end the run, and fails as [`check_whole`](Self::check_whole) does.
+    pub fn stop_guarding(&self) -> Outcome {
+        self.state.lock().is_guarding = false;
+        self.check_whole()
+    }
+
+    /// Fails if the shrinking was cut short.
+    pub fn check_whole(&self) -> Outcome {
+        self.state.lock().cut_short.as_ref().map_or(Ok(()), |(cause, _)| Err(Failure::Limit(cause.clone())))
+    }
+
     /// Fails once the run has to stop.
     pub fn check(&self) -> Outcome {
-        if self.is_signalled.load(Ordering::Relaxed) {
-            self.cause.get_or_init(|| "interrupted by a signal".into());
-        } else if let Some(timeout) = self.timeout.filter(|&timeout| self.elapsed() >= timeout) {
-            self.cause.get_or_init(|| format!("the time limit of {} s was reached", timeout.as_secs_f64()));
+        let state = &mut *self.state.lock();
+        let overtime = if state.cut_short.is_some() { OVERTIME } else { Duration::ZERO };
+        if self.is_signalled.swap(false, Ordering::Relaxed) {
+            self.stop(state, "interrupted by a signal".into());
+        } else if let Some(timeout) = self.timeout.filter(|&timeout| self.elapsed() >= timeout + overtime) {
+            self.stop(state, format!("the time limit of {} s was reached", timeout.as_secs_f64()));
         }
-        self.cause.get().map_or(Ok(()), |cause| Err(Failure::Limit(cause.clone())))
+        state.cause.clone().map_or(Ok(()), |cause| Err(Failure::Limit(cause)))
+    }
+
+    fn stop(&self, state: &mut State, cause: String) {
+        if state.is_guarding && state.cut_short.is_none() {
+            state.cut_short = Some((cause, Instant::now()));
+        } else {
+            state.cause.get_or_insert(cause);
+            self.limits.interrupt.request();
+        }
+        self.shrinking.request();
     }
 
     /// Whether the caller is to print the one `s` line of `--mc`.
@@ -94,13 +148,13 @@ impl Watchdog {
 
     /// Ends the watch, since the run is over.
     pub fn dismiss(&self) {
-        self.is_dismissed.store(true, Ordering::Relaxed);
+        self.state.lock().is_dismissed = true;
     }
 
     fn watch(self: Arc<Self>) {
         let cause = loop {
             thread::sleep(TICK);
-            if self.is_dismissed.load(Ordering::Relaxed) {
+            if self.state.lock().is_dismissed {
                 return;
             }
             self.check_memory();
@@ -109,8 +163,10 @@ impl Watchdog {
             }
             self.status.draw(self.elapsed());
         };
-        self.limits.interrupt.request();
         thread::sleep(GRACE);
+        if self.state.lock().is_dismissed {
+            return;
+        }
         // The streams may be blocked too, so the last words get a thread of their own.
         let (done, wait) = mpsc::channel();
         let _ = thread::Builder::new().spawn(move || {
@@ -121,13 +177,15 @@ impl Watchdog {
         signal_hook::low_level::exit(LIMIT_STATUS.into());
     }
 
-    /// The library counts its diagrams. This covers the rest, such as the input and the tables of a query.
+    /// The library counts what it can. This covers the rest, such as the allocator's own use.
     fn check_memory(&self) {
-        if let Some(limit) = self.limits.memory
-            && resident_bytes().is_some_and(|bytes| bytes > limit.saturating_add(MEMORY_SLACK))
-        {
-            let mebibytes = limit as f64 / f64::from(1 << 20);
-            self.cause.get_or_init(|| format!("the memory limit of {mebibytes} MiB was reached"));
+        let Some(limit) = self.limits.memory else { return };
+        if resident_bytes().is_some_and(|bytes| bytes > limit.saturating_add(MEMORY_SLACK)) {
+            let state = &mut *self.state.lock();
+            // Shrinking that was cut short needs a moment to give its memory back.
+            if state.cut_short.as_ref().is_none_or(|(_, when)| when.elapsed() > GRACE) {
+                self.stop(state, format!("the memory limit of {} MiB was reached", limit as f64 / f64::from(1 << 20)));
+            }
         }
     }
 }

@@ -34,3 +34,5 @@ pub(crate) use picture::write_shared_dot;
 pub use problem::{Problem, ReadOptions};
 pub(crate) use sdd::{read_sdd, write_sdd};
 pub use source::{FileKind, Source};
+#[cfg(feature = "cli")]
+pub(crate) use text::utf8_or_latin1;

@@ -2,7 +2,9 @@
 
 use std::fs;
 
-use crate::harness::{Cnf, Folder, assert_close, figures};
+use serde_json::json;
+
+use crate::harness::{Cnf, Folder, assert_close, figures, gzip};
 
 #[test]
 fn both_formats_give_back_the_same_diagram() {
@@ -23,14 +25,15 @@ fn both_formats_give_back_the_same_diagram() {
 fn a_formula_without_variables_is_saved_and_loaded() {
     let folder = Folder::with("p cnf 0 0\n");
     folder.json("f.cnf --save f.vssdd --picture f.dot");
-    assert_eq!(folder.json("--load f.vssdd --models")["model_list"], serde_json::json!([[]]));
+    assert_eq!(folder.json("--load f.vssdd --models")["model_list"], json!([[]]));
 }
 
 #[test]
 fn a_loaded_diagram_takes_weights_from_another_file() {
     let folder = Folder::new();
-    let compiled = folder.json("alarm.cnf --save alarm.vssdd --mpe");
-    let loaded = folder.json("--load alarm.vssdd --weights alarm.cnf --mpe --shrink 0.01");
+    let compiled = folder.json("alarm.cnf -R alarm.sdd -W alarm.vtree --mpe");
+    folder.json("alarm.sdd -v alarm.vtree --save alarm.vssdd");
+    let loaded = folder.json("alarm.vssdd --weights alarm.cnf --mpe --shrink 0.01");
     assert_close(&loaded["weighted_count"], compiled["weighted_count"].as_f64().unwrap());
     assert_eq!((&loaded["names"], &loaded["mpe"]["model"]), (&compiled["names"], &compiled["mpe"]["model"]));
     folder.run("--load alarm.vssdd --weights queens-8.cnf").assert_fails(1, "queens-8.cnf has 64 variables");
@@ -64,12 +67,12 @@ fn the_picture_draws_a_shared_structure_once_with_its_shifts() {
     }
 }
 
-const SAVE_FLAGS: [&str; 6] = ["-R", "-S", "-W", "-V", "--save", "--picture"];
+const SAVE_FLAGS: [&str; 7] = ["-R", "-S", "-W", "-V", "--save", "--nnf", "--picture"];
 
 #[test]
-fn an_unwritable_path_is_an_error() {
+fn an_unwritable_path_is_an_error_before_the_work() {
     for flag in SAVE_FLAGS {
-        let run = Folder::new().run(&format!("alarm.cnf --json {flag} absent/file"));
+        let run = Folder::new().run(&format!("alarm.cnf --shrink 5 {flag} absent/file"));
         run.assert_fails(1, "cannot write absent/file");
         assert_eq!(run.stdout, "");
     }
@@ -89,4 +92,86 @@ fn a_failed_save_leaves_the_old_file_whole() {
         crate::harness::Run::from(output).assert_fails(1, "cannot write old");
         assert_eq!((folder.read("old").as_str(), folder.file_count()), ("precious", files));
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn no_output_overwrites_an_input_or_another_output() {
+    let folder = Folder::with("p cnf 4 0\n");
+    std::os::unix::fs::symlink("f.cnf", folder.path("soft")).unwrap();
+    fs::hard_link(folder.path("f.cnf"), folder.path("hard")).unwrap();
+    for (flag, path) in SAVE_FLAGS.into_iter().zip(["f.cnf", "./f.cnf", "soft", "hard"].into_iter().cycle()) {
+        folder.run(&format!("f.cnf {flag} {path}")).assert_fails(2, "would overwrite the input f.cnf");
+    }
+    for inputs in ["soft", "alarm.cnf -v f.cnf", "alarm.cnf --queries f.cnf", "--load absent --weights f.cnf"] {
+        folder.run(&format!("{inputs} --save f.cnf")).assert_fails(2, "would overwrite the input");
+    }
+    let redirected = folder.command("- --save f.cnf").stdin(fs::File::open(folder.path("f.cnf")).unwrap()).output();
+    crate::harness::Run::from(redirected.unwrap()).assert_fails(2, "would overwrite the input");
+    folder.run("f.cnf -R new -W ./new").assert_fails(2, "the file of -R");
+    folder.json("f.cnf -R /dev/null -W /dev/null");
+    assert_eq!(folder.read("f.cnf"), "p cnf 4 0\n");
+}
+
+#[test]
+fn a_saved_file_is_known_by_its_content_and_keeps_its_annotations() {
+    let folder = Folder::new();
+    let answers = |input: &str| {
+        let object = folder.json(&format!("{input} --exact --marginals"));
+        json!([object["models"], object["weighted_count_exact"], object["names"]])
+    };
+    let compiled = answers("alarm.cnf --save saved.cnf");
+    folder.write("packed", gzip(&fs::read(folder.path("saved.cnf")).unwrap()));
+    assert_eq!([answers("saved.cnf"), answers("packed")], [compiled.clone(), compiled]);
+    folder.run("saved.cnf -t left").assert_fails(2, "which is a saved diagram");
+    folder.run("-c saved.cnf").assert_fails(1, "a saved diagram");
+    for (fixture, models) in [
+        (&include_bytes!("../fixtures/version-1.vssdd")[..], "8"),
+        (include_bytes!("../fixtures/version-2.vssdd"), "16"),
+    ] {
+        assert_eq!(folder.pipe(fixture, "- --json").json()["models"], models);
+    }
+}
+
+#[test]
+fn a_packed_sdd_file_keeps_its_weights() {
+    let folder = Folder::with("p cnf 2 1\n1 2 0\n");
+    folder.json("f.cnf -R f.sdd -W f.vtree");
+    folder.write("packed", gzip(("c weights 1 2 3 4\n".to_owned() + &folder.read("f.sdd")).as_bytes()));
+    for input in ["-s packed", "packed"] {
+        assert_close(&folder.json(&format!("{input} -v f.vtree"))["weighted_count"], 13.0);
+    }
+    folder.run("packed").assert_fails(2, "give its vtree with -v");
+}
+
+#[test]
+fn what_a_file_cannot_carry_is_named() {
+    let folder = Folder::with("p cnf 2 1\nc p show 1 0\n1 2 0\nc MUST MULTIPLY BY 8\n");
+    folder.write("evidence.cnf", "p cnf 2 1\nw 1 0.3\n-1 0\n");
+    folder.json("f.cnf --save saved");
+    for (arguments, note) in [
+        ("f.cnf -R out", "--project"),
+        ("saved --nnf out", "--project"),
+        ("f.cnf -R out", "multiplier"),
+        ("saved --weights evidence.cnf", "--assume"),
+    ] {
+        let run = folder.run(arguments);
+        assert!(run.status == Some(0) && run.stderr.contains(note), "{run:?}");
+    }
+}
+
+#[test]
+fn the_d_dnnf_has_the_formulas_count() {
+    let folder = Folder::new();
+    folder.json("queens-8.cnf --nnf f.nnf");
+    let mut counts: Vec<u64> = Vec::new();
+    for line in folder.read("f.nnf").lines().skip(1) {
+        let children = |skipped| line.split(' ').skip(skipped).map(|index| counts[index.parse::<usize>().unwrap()]);
+        counts.push(match &line[..1] {
+            "A" => children(2).product(),
+            "O" => children(3).sum(),
+            _ => 1,
+        });
+    }
+    assert_eq!(counts.last(), Some(&92));
 }

@@ -1,10 +1,6 @@
 //! DIMACS files as they are found, and the competition's output.
 
-use std::io::Write;
-
-use flate2::{Compression, write::GzEncoder};
-
-use crate::harness::{Folder, assert_close};
+use crate::harness::{Folder, assert_close, gzip};
 
 /// Has 22 models.
 const CLEAN: &str = "p cnf 6 4\n-1 -2 0\n2 3 -4 0\n4 5 0\n4 6 0\n";
@@ -17,8 +13,6 @@ const CLEAN_XZ: &[u8] =
 #[test]
 fn encodings_and_layouts_read_as_the_clean_file() {
     let utf16 = |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{CLEAN}").encode_utf16().flat_map(bytes).collect();
-    let mut gzip = GzEncoder::new(Vec::new(), Compression::fast());
-    gzip.write_all(CLEAN.as_bytes()).unwrap();
     let texts = [
         CLEAN.replace('\n', "\r\n"),
         CLEAN.replace('\n', "\r"),
@@ -35,7 +29,8 @@ fn encodings_and_layouts_read_as_the_clean_file() {
         [b"c \xe9\xff\x01\n", CLEAN.as_bytes()].concat(),
         utf16(u16::to_le_bytes),
         utf16(u16::to_be_bytes),
-        gzip.finish().unwrap(),
+        gzip(CLEAN.as_bytes()),
+        [gzip(CLEAN.as_bytes()), vec![0; 512]].concat(),
         CLEAN_XZ.into(),
     ];
     for content in texts.map(String::into_bytes).into_iter().chain(binary) {
@@ -48,16 +43,24 @@ fn encodings_and_layouts_read_as_the_clean_file() {
 #[test]
 fn odd_formulas_count_as_logic_has_it() {
     let long_clause = format!("p cnf 3 1\n{}0\n", "1 -2 ".repeat(500_000));
+    let long_parity =
+        format!("p cnf 64 1\nx{}0\n", (1..=64).map(|variable| format!("{variable} ")).collect::<String>());
     let cases = [
         ("p cnf 5 1\n1 0\n", "16"),
         ("p cnf 2 2\n1 1 2 0\n1 -1 0\n", "3"),
         ("p cnf 2 2\n1 0\n0\n", "0"),
         ("p cnf 0 0\n", "1"),
         ("p dnf 3 2\n1 2 0\n-1 0\n", "6"),
+        ("p cnf 3 2\nx1 2 -3 0\n1 2 0\n", "3"),
+        (&long_parity, "9223372036854775808"),
+        ("p cnf 2 1\n1 2 0\nc MUST MULTIPLY BY 8\n", "24"),
+        ("p cnf 2 1 0\n1 2 0\n", "3"),
         (&long_clause, "6"),
     ];
     for (content, models) in cases {
-        assert_eq!(Folder::with(content).json("f.cnf")["models"], models, "{content:.40}");
+        for arguments in ["f.cnf", "f.cnf --count"] {
+            assert_eq!(Folder::with(content).json(arguments)["models"], models, "{content:.40}");
+        }
     }
 }
 
@@ -69,17 +72,22 @@ fn oddities_are_read_with_a_warning_on_stderr() {
         ("p cnf 2 9\n1 2 0\n", "3", "f.cnf:1: the header declares 9"),
         ("p cnf 2 1\n1 3 0\n", "6", "f.cnf:2: variable 3"),
         ("c ind 1 0\np cnf 2 1\n1 2 0\n", "3", "--project-ind"),
+        ("p cnf 2 1\nc p wieght 1 0.3 0\n1 2 0\n", "3", "f.cnf:2: the line `c p wieght"),
     ];
     for (content, models, warning) in cases {
         let run = Folder::with(content).run("f.cnf --json");
         assert!(run.stderr.starts_with("vssdd: warning: ") && run.stderr.contains(warning), "{run:?}");
         assert_eq!(run.json()["models"], models);
     }
+    let run = Folder::with("p cnf 2 1\nc p weight 1 1 0\n1 2 0\n").run("f.cnf --json");
+    assert!(run.stderr.contains("f.cnf:2: literal 1 weighs `1`"), "{run:?}");
+    assert_close(&run.json()["weighted_count"], 2.0);
 }
 
 #[test]
 fn errors_name_the_file_the_line_and_the_cause() {
-    let cases: [(&[u8], &str, &str); 9] = [
+    let cases: [(&[u8], &str, &str); 10] = [
+        (b"c t amc-complex\np cnf 1 0\n", "f.cnf:1:", "complex"),
         (b"1 2 0\n", "f.cnf:1:", "header"),
         (b"p cnf 2 1\n1 two 0\n", "f.cnf:2:", "two"),
         (b"p cnf 2 1\n\n1 99999999999 0\n", "f.cnf:3:", "99999999999"),
@@ -110,6 +118,9 @@ fn every_dialect_of_weights_is_read() {
         ("p wcnf 2 1\nw 1 0.3 0\n", 1.6),
         ("p cnf 2 1\nw 1 0.3\n", 0.65),
         ("p cnf 2 1\nw 1 0.3\nw 2 -1\n", 1.3),
+        ("p cnf 2 1\nw -1 0.7\n", 0.65),
+        ("p wpcnf 2 1\nw -1 0.7 0\nvp 1 2 0\n", 2.7),
+        ("p cnf 2 1\nw 1 0.3\nc MUST MULTIPLY BY 0.5 0\n", 0.325),
         ("c weights 1 2 3 4\np cnf 2 1\n", 13.0),
     ];
     for (head, weighted) in cases {
@@ -159,8 +170,10 @@ fn mc_prints_the_competitions_lines_and_comments() {
         ),
     ];
     for (content, verdict, task, estimate, exact) in cases {
-        let run = Folder::with(content).run("f.cnf --mc -p -q --models --mpe --save f.vssdd");
-        let lines: Vec<&str> = run.text().lines().filter(|line| !line.starts_with("c o")).collect();
-        assert_eq!(lines.join("\n"), format!("s {verdict}\nc s type {task}\nc s {estimate}\nc s exact {exact}"));
+        for flags in ["", "-p -q --models --mpe --save f.vssdd"] {
+            let run = Folder::with(content).run(&format!("f.cnf --mc {flags}"));
+            let lines: Vec<&str> = run.text().lines().filter(|line| !line.starts_with("c o")).collect();
+            assert_eq!(lines.join("\n"), format!("s {verdict}\nc s type {task}\nc s {estimate}\nc s exact {exact}"));
+        }
     }
 }

@@ -1,9 +1,9 @@
 //! Limits, signals and streams that block or close. Each run that is stopped here would otherwise never end.
 
 use std::io::Read;
-use std::process::Child;
+use std::process::{Child, Command};
 
-use crate::harness::{Cnf, Folder, Run};
+use crate::harness::{Cnf, Folder, Run, figures};
 
 const ENDLESS_COMPILATION: &str = "f.cnf -t right -r 0";
 
@@ -20,6 +20,22 @@ fn finish_untended(mut child: Child) -> Run {
     let _open = child.stdin.take();
     child.wait().unwrap();
     child.wait_with_output().unwrap().into()
+}
+
+#[cfg(unix)]
+fn send(signal: &str, child: &Child) {
+    assert!(Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap().success());
+}
+
+/// Reads standard output up to the end of this text.
+#[cfg(unix)]
+fn await_output(text: &str, child: &mut Child) {
+    let mut seen = Vec::new();
+    while !seen.ends_with(text.as_bytes()) {
+        seen.push(0);
+        let last = seen.len() - 1;
+        child.stdout.as_mut().unwrap().read_exact(&mut seen[last..]).unwrap();
+    }
 }
 
 fn assert_unknown(run: &Run, cause: &str) {
@@ -79,9 +95,8 @@ fn signals_stop_compiling_and_blocked_reading() {
     for (signal, arguments) in [("INT", ENDLESS_COMPILATION), ("TERM", ENDLESS_COMPILATION), ("TERM", "-")] {
         let mut child = folder.spawn(&format!("{arguments} --mc"));
         // The handlers are in place before the first line.
-        child.stdout.as_mut().unwrap().read_exact(&mut [0; "c o \n".len()]).unwrap();
-        let kill = format!("kill -{signal} {}", child.id());
-        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        await_output("c o \n", &mut child);
+        send(signal, &child);
         assert_unknown(&finish_untended(child), "signal");
     }
 }
@@ -104,4 +119,53 @@ fn a_full_standard_output_is_a_failed_write() {
     let (folder, full) = (Folder::new(), std::fs::File::options().write(true).open("/dev/full").unwrap());
     let run = Run::from(folder.command("alarm.cnf --json").stdout(full).output().unwrap());
     run.assert_fails(1, "cannot write to standard output");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_that_was_ignored_stays_ignored() {
+    use std::io::Write;
+    use std::process::Stdio;
+
+    let mut shell = Command::new("sh");
+    shell.args(["-c", "trap '' INT; exec \"$0\" -", crate::harness::VSSDD]);
+    let mut child = shell.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    await_output("\n", &mut child);
+    send("INT", &child);
+    child.stdin.take().unwrap().write_all(b"p cnf 1 0").unwrap();
+    assert!(Run::from(child.wait_with_output().unwrap()).text().ends_with("freeing...done\n"));
+}
+
+/// Shrinking the diagram of the eight queens goes on for far longer than this limit.
+#[test]
+fn a_timeout_during_shrinking_keeps_the_diagram() {
+    let folder = Folder::new();
+    folder.json("queens-8.cnf --save first");
+    for input in ["queens-8.cnf", "first"] {
+        let run = folder.run(&format!("{input} --shrink 1000 --timeout 3 --save best --json"));
+        run.assert_fails(3, "time limit");
+        assert_eq!(figures(&serde_json::from_str(&run.stdout).unwrap()), figures(&folder.json("best")));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_first_signal_during_shrinking_keeps_the_diagram_and_a_second_stops_the_run() {
+    let folder = Folder::new();
+    folder.json("queens-8.cnf --save first");
+    let interrupted = |output| {
+        let mut child = folder.spawn(&format!("first --shrink 1000 --save {output}"));
+        await_output("shrinking...\n", &mut child);
+        send("INT", &child);
+        await_output(" vs node count", &mut child);
+        child
+    };
+    finish_untended(interrupted("best")).assert_fails(3, "signal");
+    assert_eq!(folder.json("best")["models"], "92");
+
+    // Nothing reads this pipe, so the save would wait for ever.
+    assert!(Command::new("mkfifo").arg(folder.path("pipe")).status().unwrap().success());
+    let child = interrupted("pipe");
+    send("INT", &child);
+    finish_untended(child).assert_fails(3, "signal");
 }

@@ -2,6 +2,7 @@
 
 #![cfg(feature = "cli")]
 
+mod evidence;
 mod files;
 mod harness;
 mod inputs;

@@ -98,6 +98,7 @@ fn help_and_version_go_to_stdout() {
     for flag in ["-h", "--help", "--version"] {
         assert!(Folder::new().run(flag).text().starts_with(concat!("vssdd ", env!("CARGO_PKG_VERSION"))));
     }
+    assert!(Folder::new().run("--help").text().lines().last().unwrap().starts_with("  vssdd "));
 }
 
 #[test]
@@ -116,6 +117,11 @@ fn bad_usage_has_status_2() {
         ("f.cnf -t Balanced", "unknown vtree type"),
         ("f.cnf -r often", "often"),
         ("f.cnf --json --mc", "cannot be used with"),
+        ("f.cnf --count --save g", "cannot be used with"),
+        ("f.cnf --queries q --mc", "cannot be used with"),
+        ("- --queries -", "standard input"),
+        ("f.cnf --threads 0", "--threads"),
+        ("f.cnf --cover 0", "--cover"),
         ("f.cnf --timeout nan", "expected seconds"),
         ("f.cnf --shrink=-1", "expected seconds"),
         ("f.cnf --memory-limit 0", "above 0"),

@@ -1,0 +1,107 @@
+//! `--queries`: one list of literals a line, each answered before the next is read.
+
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::diagram::Diagram;
+use super::failure::{Failure, Outcome};
+use super::queries::{self, Answers, Counts};
+use super::session::Session;
+use super::{json, load, text};
+use crate::formats::utf8_or_latin1;
+
+/// Room for a literal of each variable of the largest formula. It keeps a stream without line ends from filling memory.
+const MAX_LINE_BYTES: u64 = 1 << 29;
+
+pub struct Dialogue {
+    path: PathBuf,
+    /// The text of a regular file, which may have been packed or in UTF-16. Anything else is read as it arrives.
+    text: Option<Vec<u8>>,
+}
+
+impl Dialogue {
+    /// Finds the queries before the work. A named pipe is opened only after it, since that waits for a writer.
+    pub fn prepare(session: &mut Session) -> Outcome<Option<Dialogue>> {
+        let Some(path) = session.arguments.queries.clone() else { return Ok(None) };
+        if path == *"-" || fs::metadata(&path).is_ok_and(|about| !about.is_file() && !about.is_dir()) {
+            return Ok(Some(Dialogue { path, text: None }));
+        }
+        let mut text = load::open(&path, session)?.text()?.to_vec();
+        if !text.contains(&b'\n') {
+            text.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+        }
+        Ok(Some(Dialogue { path, text: Some(text) }))
+    }
+
+    /// Answers every line. One that cannot be answered gets an error for its answer, so that the two sides stay in
+    /// step, and fails the run at its end.
+    pub fn hold(self, diagram: &mut Diagram, session: &mut Session) -> Outcome {
+        let name = if self.path == *"-" { "standard input".into() } else { self.path.display().to_string() };
+        let unreadable = |cause| Failure::Error(format!("cannot read {name}: {cause}"));
+        diagram.inference()?;
+        session.output.flush()?;
+        session.status.set_step(None);
+        let (mut lines, mut failures) = (self.open().map_err(unreadable)?, 0);
+        for number in 1u64.. {
+            let Some(line) = next_line(&mut lines).map_err(unreadable)? else { break };
+            session.watchdog.check()?;
+            if line.split_whitespace().next() == Some("c") && diagram.subject.names.parse(&line).is_err() {
+                continue;
+            }
+            match answer(&line, diagram, session) {
+                Ok(answers) if session.arguments.json => json::print_reply(answers, session)?,
+                Ok(answers) => text::print_reply(&diagram.subject, answers, session)?,
+                Err(Failure::Error(cause)) => {
+                    failures += 1;
+                    session.status.complain(&format!("error: {name}:{number}: {cause}"));
+                    if session.arguments.json {
+                        json::print_error(&cause, session)
+                    } else {
+                        text::print_error(&cause, session)
+                    }
+                }
+                Err(stop) => return Err(stop),
+            }
+            session.output.flush()?;
+        }
+        if failures > 0 {
+            return Err(Failure::Error(format!("{failures} of the queries could not be answered")));
+        }
+        text::print_end(session);
+        session.output.flush()
+    }
+
+    fn open(self) -> io::Result<Box<dyn BufRead>> {
+        Ok(match self.text {
+            Some(text) => Box::new(Cursor::new(text)),
+            None if self.path == *"-" => Box::new(io::stdin().lock()),
+            None => Box::new(BufReader::new(File::open(self.path)?)),
+        })
+    }
+}
+
+fn next_line(lines: &mut dyn BufRead) -> io::Result<Option<String>> {
+    let mut bytes = Vec::new();
+    match lines.take(MAX_LINE_BYTES).read_until(b'\n', &mut bytes)? as u64 {
+        0 => Ok(None),
+        MAX_LINE_BYTES => Err(io::Error::other("a line is too long")),
+        _ => Ok(Some(utf8_or_latin1(&bytes).trim_start_matches('\u{feff}').into())),
+    }
+}
+
+fn answer(line: &str, diagram: &mut Diagram, session: &Session) -> Outcome<Answers> {
+    let subject = &diagram.subject;
+    let mut literals = subject.names.parse(line)?;
+    let is_lost = |literal: &&i32| subject.needed.iter().any(|all| all.binary_search(&literal.unsigned_abs()).is_err());
+    if let Some(literal) = literals.iter().find(is_lost) {
+        return Err(Failure::Error(format!("--project has forgotten variable {}", subject.names.label(literal.abs()))));
+    }
+    literals.extend(&subject.assumptions);
+    diagram.warn_if_forgotten(&literals, session)?;
+    let inference = diagram.inference()?;
+    inference.assume(&literals)?;
+    let counts = Counts::of(inference, &session.arguments, Instant::now())?;
+    queries::answer(diagram, counts, session)
+}
