@@ -32,6 +32,9 @@ pub enum ErrorKind {
     Interrupted,
     /// A fault in this library.
     Internal,
+    /// An attempt used up the work, time or size that the library allowed it. The library then tries another way or
+    /// gives the attempt up, so no call returns this.
+    AllowanceSpent,
 }
 
 /// A failure and its cause. The manager that reported it stays usable.
@@ -41,8 +44,7 @@ pub struct Error(Box<Cause>);
 
 #[derive(Clone, Debug)]
 struct Cause {
-    /// `None` when an attempt ran out of its allowance, which the library itself handles.
-    kind: Option<ErrorKind>,
+    kind: ErrorKind,
     message: Cow<'static, str>,
 }
 
@@ -51,7 +53,7 @@ const OUT_OF_MEMORY: &str = "out of memory";
 impl Error {
     #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl Into<Cow<'static, str>>) -> Self {
-        Error(Box::new(Cause { kind: Some(kind), message: message.into() }))
+        Error(Box::new(Cause { kind, message: message.into() }))
     }
 
     pub(crate) fn invalid(message: impl Into<Cow<'static, str>>) -> Self {
@@ -65,7 +67,7 @@ impl Error {
 
     #[cold]
     pub(crate) fn allowance_spent() -> Self {
-        Error(Box::new(Cause { kind: None, message: "an attempt ran out of its allowance".into() }))
+        Error::new(ErrorKind::AllowanceSpent, "an attempt ran out of its allowance")
     }
 
     pub(crate) fn allocation_failed() -> Self {
@@ -79,7 +81,7 @@ impl Error {
 
     /// The kind of failure.
     pub fn kind(&self) -> ErrorKind {
-        self.0.kind.unwrap_or(ErrorKind::Internal)
+        self.0.kind
     }
 
     /// Whether a time limit, a memory limit or an interrupt stopped the call.
@@ -90,17 +92,17 @@ impl Error {
 
 /// Turns an attempt that ran out of its allowance into `None`, and passes real errors on.
 pub(crate) fn unless_spent<T>(result: Result<T>) -> Result<Option<T>> {
-    match result {
-        Ok(value) => Ok(Some(value)),
-        Err(error) if error.0.kind.is_none() => Ok(None),
-        Err(error) => Err(error),
-    }
+    unless(ErrorKind::AllowanceSpent, result)
 }
 
 /// Turns an attempt that ran out of memory into `None`, for work that the call can do without.
 pub(crate) fn unless_out_of_memory<T>(result: Result<T>) -> Result<Option<T>> {
+    unless(ErrorKind::MemoryLimit, result)
+}
+
+fn unless<T>(kind: ErrorKind, result: Result<T>) -> Result<Option<T>> {
     match result {
-        Err(error) if error.0.kind == Some(ErrorKind::MemoryLimit) => Ok(None),
+        Err(error) if error.kind() == kind => Ok(None),
         result => result.map(Some),
     }
 }

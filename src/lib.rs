@@ -37,6 +37,8 @@ mod progress;
 
 mod limits;
 
+mod stack;
+
 mod vtree;
 
 mod store;

@@ -268,15 +268,6 @@ fn tighter<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> {
     a.into_iter().chain(b).min()
 }
 
-/// The levels of a recursion that fit in the room that [`deeper`] leaves. Unoptimised code has far larger frames.
-pub(crate) const SAFE_LEVELS: u32 = if cfg!(debug_assertions) { 1 } else { 12 };
-
-/// Runs one level of a recursion that follows the vtree, on a new stack segment if this one is nearly full.
-#[inline(always)]
-pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(64 << 10, 8 << 20, level)
-}
-
 /// Fails one chosen check of a meter with a memory limit on this thread, so that tests reach every way out of an
 /// operation.
 #[cfg(test)]

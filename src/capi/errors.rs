@@ -168,7 +168,7 @@ fn code_of(kind: ErrorKind) -> c_int {
         ErrorKind::TimeLimit => VSSDD_ERROR_TIME_LIMIT,
         ErrorKind::MemoryLimit => VSSDD_ERROR_MEMORY_LIMIT,
         ErrorKind::Interrupted => VSSDD_ERROR_INTERRUPTED,
-        ErrorKind::Internal => VSSDD_ERROR_INTERNAL,
+        ErrorKind::Internal | ErrorKind::AllowanceSpent => VSSDD_ERROR_INTERNAL,
     }
 }
 

@@ -8,6 +8,7 @@ use super::race::Engine;
 use super::task::Task;
 use crate::error::Result;
 use crate::limits::Meter;
+use crate::ops::exists;
 use crate::store::{Edge, Form, Pin, Store};
 use crate::vtree::{Place, Vtree};
 
@@ -45,7 +46,7 @@ impl BottomUp {
     /// Variables past the end of `hidden` are shown.
     pub fn new(formula: &Formula, hidden: &[bool], store: &Store) -> Result<Self> {
         claim(store.bytes() + 48 * formula.constraint_count() + hidden.len(), &store.meter)?;
-        store.charge(formula.constraint_count())?;
+        store.reader().charge(formula.constraint_count())?;
         let mut remaining: Vec<usize> = (0..formula.constraint_count()).collect();
         sort_bottom_up(formula, &store.vtree, &mut remaining);
         remaining.reverse();
@@ -64,7 +65,7 @@ impl BottomUp {
     pub fn run(&mut self, formula: &Formula, store: &mut Store) -> Result<Edge> {
         let mut literals = Vec::new();
         while let Some(&index) = self.remaining.last() {
-            store.charge(1)?;
+            store.reader().charge(1)?;
             let clause = formula.constraint(index);
             let after = self.remaining.len() - 1;
             let still_needed = self.to_forget.iter().rposition(|&(last, _)| last < after).map_or(0, |at| at + 1);
@@ -72,20 +73,20 @@ impl BottomUp {
             let part = self.join_below(store, covering_place(clause, &store.vtree))?;
             let violation = if index < formula.clause_count() {
                 literals.extend(clause.iter().map(|&literal| store.literal(-literal)));
-                store.term(literals.drain(..))?
+                store.builder().term(literals.drain(..))?
             } else {
-                !store.parity(clause)?
+                !store.builder().parity(clause)?
             };
-            *part = store.and(*part, !violation)?;
+            *part = store.builder().and(*part, !violation)?;
             if !done.is_empty() {
-                *part = store.exists(*part, &done)?;
+                *part = exists(&mut store.builder(), *part, &done)?;
             }
             if *part == Edge::FALSE {
                 return Ok(Edge::FALSE);
             }
             self.remaining.pop();
             self.to_forget.truncate(still_needed);
-            if store.elements.len() > self.collect_at {
+            if store.element_count() > self.collect_at {
                 self.collect(store);
             }
         }
@@ -96,7 +97,7 @@ impl BottomUp {
     fn join_below(&mut self, store: &mut Store, top: Place) -> Result<&mut Edge> {
         let is_outside = |&(place, _): &(Place, Edge)| !store.vtree[top].covers(&store.vtree[place]);
         let start = self.parts.iter().rposition(is_outside).map_or(0, |at| at + 1);
-        let conjunction = store.conjoin_apart(&self.parts[start..])?;
+        let conjunction = store.builder().conjoin_apart(&self.parts[start..])?;
         self.parts.truncate(start);
         self.parts.push((top, conjunction));
         Ok(&mut self.parts[start].1)
@@ -106,7 +107,7 @@ impl BottomUp {
         let pins: Vec<Pin> = self.parts.iter().map(|&(_, edge)| store.pin(edge)).collect();
         store.collect();
         self.parts.iter_mut().zip(pins).for_each(|((_, edge), pin)| *edge = store.unpin(pin));
-        self.collect_at = TOLERATED_GARBAGE + 4 * store.elements.len();
+        self.collect_at = TOLERATED_GARBAGE + 4 * store.element_count();
     }
 }
 

@@ -17,7 +17,7 @@ use super::{CompileOptions, Formula, NormalForm};
 use crate::error::{Error, Result};
 use crate::limits::Meter;
 use crate::ops::{WeightedCounter, WideFloat};
-use crate::store::{Edge, Store};
+use crate::store::{Edge, Reader};
 
 /// The plans that compile get one part in so many of their usual shares.
 const COMPILING_DISCOUNT: u64 = 4;
@@ -74,7 +74,7 @@ fn tally<W: Weight>(
         let found = if formula.normal_form == NormalForm::Dnf {
             // Subtracting the count of the negation from that of everything would cancel the digits of a small weight.
             let best = Free::compile(&clean, &hidden_here, options.plan.as_deref(), options.threads, meter)?.best;
-            of_diagram(&best.store, !best.root(), |variable| !hidden[variable as usize], &weights)?
+            of_diagram(best.store.reader(), !best.root(), |variable| !hidden[variable as usize], &weights)?
         } else {
             by_racing(&Source::new(&clean, hidden, Some(&weighted), meter)?, &weights, options, meter)?
         };
@@ -102,9 +102,10 @@ fn by_racing<W: Weight>(source: &Source, weights: &[W], options: &CompileOptions
 }
 
 /// The count over some variables, among which are all that the function depends on.
-fn of_diagram<W: Weight>(store: &Store, root: Edge, is_over: impl Fn(u32) -> bool, weights: &[W]) -> Result<Tally<W>> {
+fn of_diagram<W: Weight>(store: Reader, root: Edge, is_over: impl Fn(u32) -> bool, weights: &[W]) -> Result<Tally<W>> {
     let variables = 1..=store.vtree.variable_count();
-    let models = store.model_count(root, variables.clone().filter(|&variable| is_over(variable)).count() as u32)?;
+    let models =
+        crate::ops::model_count(store, root, variables.clone().filter(|&variable| is_over(variable)).count() as u32)?;
     let Some(mut sums) = W::ONE.sums() else { return Ok(Tally { models, weight: W::ONE }) };
     let mut counter = WeightedCounter::new(store, root, false)?;
     for (which, sum) in sums.iter_mut().enumerate() {
@@ -168,8 +169,9 @@ impl<W: Weight> Engine<Tally<W>> for Tallying<'_, W> {
         let units: Vec<Edge> = task.units.iter().map(|&unit| diagram.store.literal(unit)).collect();
         let (root, is_over) = (diagram.root(), |v: u32| task.is_in_core(v) && !task.hidden[v as usize]);
         diagram.store.on_behalf_of(meter, |store| {
-            let core = store.condition(root, &units)?.expect("the units are of distinct variables");
-            of_diagram(store, core, is_over, self.weights)
+            let core = crate::ops::condition(&mut store.builder(), root, &units)?
+                .expect("the units are of distinct variables");
+            of_diagram(store.reader(), core, is_over, self.weights)
         })
     }
 

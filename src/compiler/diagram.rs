@@ -5,7 +5,7 @@ use super::bottom_up::BottomUp;
 use super::race::Prize;
 use crate::error::Result;
 use crate::limits::Meter;
-use crate::store::{Edge, Form, Handles, Pin, Store};
+use crate::store::{self, Edge, Form, Pin, Store};
 use crate::vtree::{Builder, Part, Vtree, VtreeKind};
 
 pub(super) struct Diagram {
@@ -38,7 +38,7 @@ impl Diagram {
             let core = store.pin(core);
             let rest = BottomUp::new(rest, &[], store)?.run(rest, store)?;
             let core = store.unpin(core);
-            store.and(core, rest)
+            store.builder().and(core, rest)
         })?;
         Ok(Diagram::new(store, root))
     }
@@ -61,7 +61,9 @@ impl Diagram {
         let mut store =
             Store::new(&top.map_or_else(Vtree::empty, |top| builder.finish(top)), Form::Trimmed, meter.clone())?;
         let root = store.on_behalf_of(meter, |store| {
-            parts.iter().try_fold(Edge::TRUE, |all, part| part.copy_into(store).and_then(|copy| store.and(all, copy)))
+            parts.iter().try_fold(Edge::TRUE, |all, part| {
+                part.copy_into(&mut store.builder()).and_then(|copy| store.builder().and(all, copy))
+            })
         })?;
         Ok(Diagram::new(store, root))
     }
@@ -72,29 +74,29 @@ impl Diagram {
 
     /// The VS size.
     pub fn size(&self) -> usize {
-        self.store.total.signed.elements
+        self.store.liveness().total().signed.elements
     }
 
     /// The diagram in a store without handles, which goes on with this meter.
     pub fn into_form(mut self, form: Form, meter: Meter) -> Result<(Store, Edge)> {
-        if form != Form::Trimmed || !self.store.fully_shared {
+        if form != Form::Trimmed || !self.store.is_fully_shared() {
             let mut store = Store::new(&self.store.vtree, form, meter)?;
-            return self.copy_into(&mut store).map(|root| (store, root));
+            return self.copy_into(&mut store.builder()).map(|root| (store, root));
         }
         let root = self.store.unpin(self.root);
-        self.store.settle();
-        self.store.cache.clear(self.store.nodes.len());
-        (self.store.handles, self.store.meter) = (Handles::default(), meter);
+        self.store.forget_handles();
+        self.store.meter = meter;
         Ok((self.store, root))
     }
 
-    pub fn copy_into(&self, target: &mut Store) -> Result<Edge> {
-        target.beside(&self.store, |target| target.import(&self.store, self.root()))
+    pub fn copy_into(&self, target: &mut store::Builder) -> Result<Edge> {
+        let source = self.store.reader();
+        target.meter.reserving(source.bytes(), || crate::ops::import(target, source, self.root()))
     }
 
     /// A deterministic search for a smaller diagram. A failure leaves it as it was.
     pub fn polish(&mut self, work: u64, meter: &Meter) -> Result<()> {
-        self.store.on_behalf_of(meter, |store| store.polish(work))
+        self.store.on_behalf_of(meter, |store| crate::search::polish(store, work))
     }
 }
 

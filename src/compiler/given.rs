@@ -62,7 +62,8 @@ impl Engine<Diagram> for Moving<'_> {
             self.own = Some(free.best);
         }
         let mut store = Store::new(self.vtree, Form::Trimmed, meter.clone())?;
-        let root = store.on_behalf_of(meter, |store| self.own.as_ref().expect("just made").copy_into(store))?;
+        let root =
+            store.on_behalf_of(meter, |store| self.own.as_ref().expect("just made").copy_into(&mut store.builder()))?;
         self.moved = Some(Diagram::new(store, root));
         Ok(())
     }

@@ -38,7 +38,7 @@ pub use options::CompileOptions;
 use crate::error::{Error, Result};
 use crate::limits::Meter;
 use crate::progress::Phase;
-use crate::store::{Edge, Store};
+use crate::store::{Builder, Edge, Store};
 use diagram::Diagram;
 use free::Free;
 
@@ -85,7 +85,7 @@ fn compile_clean(
     if !time.is_zero() && shrunk.is_ok() {
         meter.enter(Phase::Shrinking);
         let left = until.saturating_duration_since(Instant::now());
-        shrunk = diagram.store.on_behalf_of(meter, |store| store.shrink(left));
+        shrunk = diagram.store.on_behalf_of(meter, |store| crate::search::shrink(store, left));
     }
     match shrunk {
         Err(error) if !error.is_limit() => Err(error),
@@ -94,7 +94,7 @@ fn compile_clean(
 }
 
 /// The formula's function on a store's own vtree. The work is done elsewhere, so nothing here is collected.
-pub(crate) fn compile_into(formula: &Formula, store: &mut Store) -> Result<Edge> {
+pub(crate) fn compile_into(formula: &Formula, store: &mut Builder) -> Result<Edge> {
     let (meter, hidden) = (store.meter.clone(), vec![false; formula.variable_count() as usize + 1]);
     let diagram =
         simplify::clean(formula, &meter).and_then(|clean| given::compile(&clean, &hidden, &store.vtree, 1, &meter));

@@ -3,7 +3,7 @@
 use super::Formula;
 use crate::error::Result;
 use crate::limits::Meter;
-use crate::store::{Edge, Store};
+use crate::store::{Builder, Edge};
 use crate::vtree::Place;
 
 /// A parity of up to this many variables becomes its 16 clauses or fewer, which every plan can reason with.
@@ -69,7 +69,7 @@ pub(super) fn without_parities(clean: &Formula, meter: &Meter) -> Result<Formula
     Ok(result)
 }
 
-impl Store {
+impl Builder<'_> {
     /// True when an odd number of the literals is. Joining them along the vtree keeps the work linear.
     pub(crate) fn parity(&mut self, literals: &[i32]) -> Result<Edge> {
         let Parity { mut variables, is_odd } = Parity::new(literals.iter().map(|&literal| Ok(literal)), true);

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use crate::error::Result;
-use crate::store::{Edge, Store};
+use crate::store::{Edge, Reader};
 use crate::vtree::{Vtree, VtreeId};
 
 const BOX_STYLE: &str = "shape=record,fontsize=16,fontname=\"Times-Italic\",height=.3,width=.7";
@@ -27,7 +27,7 @@ pub(super) fn terminal_label(edge: Edge, variable: impl FnOnce() -> String) -> S
 
 /// Draws each placement as a node of its own, named by `id`. `decisions` holds all that the picture shows.
 pub(crate) fn write_sdd_dot(
-    store: &Store,
+    store: Reader,
     roots: &[Edge],
     decisions: &[Edge],
     id: impl Fn(Edge) -> u64,

@@ -9,9 +9,10 @@ use super::budget::Budget;
 use super::native_annotations::{read_annotations, write_annotations};
 use super::problem::Problem;
 use crate::error::Result;
-use crate::limits::{Limits, Meter, deeper};
-use crate::ops::Fingerprints;
-use crate::store::{Edge, Element, FIRST_DECISION, Form, Store};
+use crate::limits::{Limits, Meter};
+use crate::ops::{Fingerprints, is_partition};
+use crate::stack::deeper;
+use crate::store::{self, Edge, Element, Form, Reader, Store, extract};
 use crate::vtree::{Builder, Grouping, MAX_VARIABLES, Part, Place, Vtree};
 
 /// A file without annotations is written in the first version, which every release reads.
@@ -19,9 +20,9 @@ const PLAIN_VERSION: u64 = 1;
 const ANNOTATED_VERSION: u64 = 2;
 const FORMS: [Form; 3] = [Form::Trimmed, Form::Normalized, Form::Uncompressed];
 
-pub(crate) fn write_native(store: &Store, roots: &[Edge], annotations: &Problem, out: &mut dyn Write) -> Result<()> {
+pub(crate) fn write_native(store: Reader, roots: &[Edge], annotations: &Problem, out: &mut dyn Write) -> Result<()> {
     // A fresh copy is fully shared, has its places in preorder, and numbers children before parents.
-    let (store, roots) = store.extract(roots, Grouping::COARSEST)?;
+    let (store, roots) = extract(store, roots, Grouping::COARSEST)?;
     let mut bytes = MAGIC.to_vec();
     let form = FORMS.iter().position(|&form| form == store.form).expect("every form is listed");
     let version = if annotations.has_annotations() { ANNOTATED_VERSION } else { PLAIN_VERSION };
@@ -35,15 +36,14 @@ pub(crate) fn write_native(store: &Store, roots: &[Edge], annotations: &Problem,
             put(bytes, (store.place(edge) - from).into());
         }
     };
-    let decisions = &store.nodes[FIRST_DECISION as usize..];
-    put(&mut bytes, decisions.len() as u64);
-    for node in decisions {
-        store.charge(1)?;
+    put(&mut bytes, store.held().nodes as u64);
+    for node in store.decisions().map(|edge| store.node(edge)) {
+        store.reader().charge(1)?;
         // A number takes at most five bytes.
         bytes.try_reserve(10 + 20 * node.body.len as usize)?;
         put(&mut bytes, node.home.into());
         put(&mut bytes, node.body.len.into());
-        for element in &store.elements[node.body.range()] {
+        for element in store.body(node.body) {
             put_edge(&mut bytes, element.prime, node.home);
             put_edge(&mut bytes, element.sub, node.home);
         }
@@ -78,9 +78,9 @@ pub(crate) fn read_native(bytes: &[u8], name: &str, limits: &Limits) -> Result<(
     reader.rest = content;
     let form = FORMS[reader.number("the form", FORMS.len() as u64)? as usize];
     let mut store = Store::new(&reader.vtree(&budget)?, form, meter)?;
-    let nodes = reader.nodes(&mut store)?;
+    let nodes = reader.nodes(&mut store.builder())?;
     let count = reader.number("the number of roots", reader.rest.len() as u64 + 1)?;
-    let roots = (0..count).map(|_| reader.edge(&store, &nodes, 0, store.vtree.top)).collect::<Result<_>>()?;
+    let roots = (0..count).map(|_| reader.edge(store.reader(), &nodes, 0, store.vtree.top)).collect::<Result<_>>()?;
     let mut annotations = Problem::default();
     annotations.formula.declare(store.vtree.variable_count())?;
     if version == ANNOTATED_VERSION {
@@ -131,7 +131,7 @@ impl Decoder<'_> {
     }
 
     /// Each structure's function at its stated place, with that place.
-    fn nodes(&mut self, store: &mut Store) -> Result<HashMap<u64, (Edge, Place)>> {
+    fn nodes(&mut self, store: &mut store::Builder) -> Result<HashMap<u64, (Edge, Place)>> {
         let (mut nodes, mut fingerprints) = (HashMap::new(), Fingerprints::new());
         for number in (2..).take(self.number("the number of structures", 1 << 31)? as usize) {
             store.charge(1)?;
@@ -141,17 +141,19 @@ impl Decoder<'_> {
             }
             let (left, right, base) = (store.vtree[place].left, store.vtree[place].right, store.scratch.len());
             for _ in 0..self.number("the number of elements", 1 << 32)? {
-                let element =
-                    Element::new(self.edge(store, &nodes, place, left)?, self.edge(store, &nodes, place, right)?);
+                let element = Element::new(
+                    self.edge(store.reader(), &nodes, place, left)?,
+                    self.edge(store.reader(), &nodes, place, right)?,
+                );
                 store.scratch.push(element);
             }
             if store.scratch[base..].iter().any(|element| element.prime == Edge::FALSE)
-                || !store.is_partition(base, &mut fingerprints)?
+                || !is_partition(store, base, &mut fingerprints)?
             {
                 return Err(self.error("a structure's primes are not a partition"));
             }
             let edge = store.reduce(place, base)?;
-            store.memoize(&mut nodes, number, (edge, place))?;
+            store.reader().memoize(&mut nodes, number, (edge, place))?;
         }
         Ok(nodes)
     }
@@ -159,7 +161,7 @@ impl Decoder<'_> {
     /// An edge whose offset counts from `origin`, and which must end at or below `within`.
     fn edge(
         &mut self,
-        store: &Store,
+        store: Reader,
         nodes: &HashMap<u64, (Edge, Place)>,
         origin: Place,
         within: Place,

@@ -12,7 +12,7 @@ use hashbrown::HashMap;
 
 use super::dot::{POINTER_STYLE, terminal_label, variable_label};
 use crate::error::Result;
-use crate::store::{Edge, Store};
+use crate::store::{Edge, Reader, extract};
 use crate::vtree::{Grouping, Place};
 
 /// A structure can have millions of placements. The picture lists so many, and then an ellipsis.
@@ -21,14 +21,14 @@ const SHIFT_COLOUR: &str = "#b03000";
 const SHARED_COLOUR: &str = "#ffe2a8";
 
 pub(crate) fn write_shared_dot(
-    store: &Store,
+    store: Reader,
     root: Edge,
     names: &BTreeMap<u32, String>,
     out: &mut dyn Write,
 ) -> Result<()> {
     // In a fresh copy, places are preorder numbers.
-    let (store, roots) = store.extract(&[root], Grouping::COARSEST)?;
-    let picture = Picture { store: &store, names };
+    let (store, roots) = extract(store, &[root], Grouping::COARSEST)?;
+    let picture = Picture { store: store.reader(), names };
     writeln!(out, "digraph vssdd {{\nnodesep=.2; ranksep=.3;\nnode [fontname=\"Times\",shape=plain];")?;
     writeln!(out, "edge [fontname=\"Times\",fontsize=12,fontcolor=\"{SHIFT_COLOUR}\",arrowsize=.5];")?;
     picture.write_diagram(roots[0], out)?;
@@ -37,7 +37,7 @@ pub(crate) fn write_shared_dot(
 }
 
 struct Picture<'a> {
-    store: &'a Store,
+    store: Reader<'a>,
     names: &'a BTreeMap<u32, String>,
 }
 

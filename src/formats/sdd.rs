@@ -5,14 +5,14 @@ use std::io::Write;
 use super::text::Scanner;
 use super::vtree::Records;
 use crate::error::Result;
-use crate::limits::deeper;
-use crate::ops::Fingerprints;
-use crate::store::{Edge, EdgeMap, Element, Store};
+use crate::ops::{Fingerprints, assemble, is_partition};
+use crate::stack::deeper;
+use crate::store::{Builder, Edge, EdgeMap, Element, Reader};
 
 const MAX_RECORDS: i64 = (1 << 31) - 1;
 
 /// The stated positions are only checked for sense: each node is put where its primes and subs belong.
-pub(crate) fn read_sdd(store: &mut Store, text: &[u8], name: &str) -> Result<Edge> {
+pub(crate) fn read_sdd(store: &mut Builder, text: &[u8], name: &str) -> Result<Edge> {
     let scanner = &mut Scanner::new(text, name);
     let mut records = Records::open(scanner, "sdd", MAX_RECORDS)?;
     let (mut edge, mut fingerprints) = (Edge::FALSE, Fingerprints::new());
@@ -36,10 +36,10 @@ pub(crate) fn read_sdd(store: &mut Store, text: &[u8], name: &str) -> Result<Edg
                     let element = Element::new(*records.child(scanner)?, *records.child(scanner)?);
                     store.scratch.push(element);
                 }
-                if !store.is_partition(base, &mut fingerprints)? {
+                if !is_partition(store, base, &mut fingerprints)? {
                     return Err(scanner.error(format!("the primes of node {id} are not a partition")));
                 }
-                store.assemble(base)?
+                assemble(store, base)?
             }
             _ => Edge::constant(letter == b'T'),
         };
@@ -48,7 +48,7 @@ pub(crate) fn read_sdd(store: &mut Store, text: &[u8], name: &str) -> Result<Edg
     Ok(edge)
 }
 
-pub(crate) fn write_sdd(store: &Store, root: Edge, out: &mut dyn Write) -> Result<()> {
+pub(crate) fn write_sdd(store: Reader, root: Edge, out: &mut dyn Write) -> Result<()> {
     let mut numbering = Numbering::default();
     numbering.visit(store, root)?;
     let id = |edge| numbering.ids.get(edge).expect("every node has a number");
@@ -89,7 +89,7 @@ struct Numbering {
 }
 
 impl Numbering {
-    fn visit(&mut self, store: &Store, edge: Edge) -> Result<()> {
+    fn visit(&mut self, store: Reader, edge: Edge) -> Result<()> {
         store.charge(1)?;
         self.ids.insert(store, edge, self.count)?;
         self.count += 1;

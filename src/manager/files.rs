@@ -5,8 +5,6 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::Path;
 
-use hashbrown::HashMap;
-
 use super::{Manager, Node};
 use crate::compiler::CompileOptions;
 use crate::error::{Error, ErrorKind, Result};
@@ -15,7 +13,6 @@ use crate::formats::{
     write_shared_dot,
 };
 use crate::limits::Limits;
-use crate::store::Edge;
 
 const BYTES_PER_NAME: usize = 128;
 
@@ -144,29 +141,27 @@ impl Manager {
             decisions.extend(Some(edge).filter(|edge| edge.is_decision()));
             true
         })?;
-        // Each gets a handle, and an entry in the table of ids.
-        self.store.check_room(BYTES_PER_NAME * decisions.len())?;
-        let ids: HashMap<Edge, u64> = decisions.iter().chain(&roots).map(|&edge| (edge, self.name(edge).id)).collect();
-        write_sdd_dot(&self.store, &roots, &decisions, |edge| ids[&edge], out)
+        // Each gets a handle.
+        self.store.reader().check_room(BYTES_PER_NAME * decisions.len())?;
+        decisions.iter().try_for_each(|&edge| self.store.hand_out_children(edge))?;
+        write_sdd_dot(self.store.reader(), &roots, &decisions, |edge| self.known(edge).id, out)
     }
 
     /// The decisions at the vtree's root, dead or live, that the caller has been given.
     pub fn nodes_at_root(&self) -> Vec<Node> {
-        let at_root = self.store.handles.iter().filter(|(_, record)| self.store.place(record.edge) == self.vtree().top);
+        let at_root =
+            self.store.handles().iter().filter(|(_, record)| self.store.place(record.edge) == self.vtree().top);
         at_root.map(|(handle, record)| self.node_of(record.edge, handle)).collect()
     }
 
     /// The decisions at a vtree node, dead or live, at or below those that the caller has been given; the highest
-    /// id first. It walks all those diagrams.
+    /// id first. The first call walks all those diagrams, as [`sdd_usage`](Self::sdd_usage) does.
     pub fn nodes_at(&mut self, at: crate::VtreeId) -> Result<Vec<Node>> {
-        let (place, mut found) = (self.vtree().place_of(at)?, Vec::new());
-        let roots: Vec<Edge> = self.store.handles.iter().map(|(_, record)| record.edge).collect();
-        self.begin().walk(&roots, std::convert::identity, |edge| {
-            found.extend(Some(edge).filter(|&edge| edge.is_decision() && self.store.place(edge) == place));
-            true
-        })?;
-        self.store.check_room(BYTES_PER_NAME * found.len())?;
-        let mut nodes: Vec<Node> = found.into_iter().map(|edge| self.name(edge)).collect();
+        let place = self.vtree().place_of(at)?;
+        self.take_census()?;
+        let edges = self.store.decisions_at(place).flat_map(|edge| [edge, !edge]);
+        let named = edges.filter_map(|edge| Some(self.node_of(edge, self.store.handles().find(edge)?)));
+        let mut nodes: Vec<Node> = named.collect();
         nodes.sort_by_key(|node| std::cmp::Reverse(node.id()));
         Ok(nodes)
     }

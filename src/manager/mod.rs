@@ -17,9 +17,8 @@ pub use statistics::{Scope, Usage};
 use crate::entropy::fresh_seed;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Limits, Meter};
-use crate::ops::Census;
 use crate::search::SearchSettings;
-use crate::store::{Edge, Form, Handle, Store};
+use crate::store::{Builder, Edge, Form, Handle, Reader, Store, extract};
 use crate::vtree::{Vtree, VtreeId, VtreeKind};
 use upkeep::Upkeep;
 
@@ -95,13 +94,12 @@ pub struct Manager {
     pub(crate) store: Store,
     /// Tells this manager's nodes from another's.
     tag: u32,
-    /// By variable, the id of its positive literal. The negative one has the next.
-    literal_ids: Vec<u64>,
+    /// The ids of the constants and the literals, by [`Node::index`].
+    terminal_ids: Vec<u64>,
     settings: SearchSettings,
     /// The size that limited edits are measured against, and the size outside its subtree.
     baseline: (usize, usize),
     upkeep: Upkeep,
-    census: Census,
     pub(crate) revision: Revision,
 }
 
@@ -123,20 +121,19 @@ impl Manager {
 
     /// Takes over a store that has no handles.
     fn around(mut store: Store) -> Manager {
-        let mut literal_ids = vec![1; store.vtree.variable_count() as usize + 1];
-        store.handles.last_id = 2;
-        for variable in store.vtree.variable_order() {
-            literal_ids[variable as usize] = store.handles.last_id + 1;
-            store.handles.last_id += 2;
+        let literals = 2 * u64::from(store.vtree.variable_count());
+        let (mut terminal_ids, first) = (vec![1; literals as usize + 2], store.handles_mut().start_numbering(literals));
+        terminal_ids[1] = 2;
+        for (variable, id) in store.vtree.variable_order().into_iter().zip((first..).step_by(2)) {
+            terminal_ids[2 * variable as usize..][..2].copy_from_slice(&[id, id + 1]);
         }
         Manager {
             store,
             tag: fresh_seed() as u32,
-            literal_ids,
+            terminal_ids,
             settings: SearchSettings::default(),
             baseline: (0, 0),
             upkeep: Upkeep::default(),
-            census: Census::default(),
             revision: Revision::default(),
         }
     }
@@ -144,7 +141,7 @@ impl Manager {
     /// A manager with the same vtree and form, default settings, and unreferenced copies of these nodes.
     pub fn duplicate(&self, nodes: &[Node]) -> Result<(Manager, Vec<Node>)> {
         let edges = self.edges(nodes)?;
-        let (mut store, edges) = self.begin().extract(&edges, crate::vtree::Grouping::COARSEST)?;
+        let (mut store, edges) = extract(self.begin(), &edges, crate::vtree::Grouping::COARSEST)?;
         store.meter = Meter::default();
         Manager::with_roots(store, &edges)
     }
@@ -192,11 +189,13 @@ impl Manager {
         self.node_of(self.store.literal(literal), 0)
     }
 
-    /// A decision's primes and subs, in descending order of the subs' ids. A terminal has none.
+    /// A decision's primes and subs, in descending order of the subs' ids, so the most recently made sub comes
+    /// first. A terminal has none.
     pub fn elements(&mut self, node: Node) -> Result<Vec<(Node, Node)>> {
-        let elements: Vec<_> = self.store.elements_of(self.edge(node)?).collect();
-        let mut pairs: Vec<_> =
-            elements.iter().map(|element| (self.name(element.prime), self.name(element.sub))).collect();
+        let edge = self.edge(node)?;
+        self.store.hand_out_children(edge)?;
+        let elements = self.store.elements_of(edge);
+        let mut pairs: Vec<_> = elements.map(|element| (self.known(element.prime), self.known(element.sub))).collect();
         pairs.sort_by_key(|(_, sub)| std::cmp::Reverse(sub.id));
         Ok(pairs)
     }
@@ -221,8 +220,8 @@ impl Manager {
     #[inline]
     pub fn contains(&self, node: Node) -> bool {
         let id = match node.handle() {
-            Some(handle) => self.store.handles.get(handle).map(|record| record.id),
-            None => self.literal_ids.get(node.index() / 2).map(|id| id + u64::from(node.code % 2)),
+            Some(handle) => self.store.handles().get(handle).map(|record| record.id),
+            None => self.terminal_ids.get(node.index()).copied(),
         };
         node.manager == self.tag && id == Some(node.id)
     }
@@ -233,10 +232,10 @@ impl Manager {
     /// An error has the kind [`ErrorKind::Internal`], and names the invariant that is broken.
     pub fn check_invariants(&mut self) -> Result<()> {
         let meter = std::mem::take(&mut self.store.meter);
-        let outcome = self.store.check();
+        let outcome = crate::ops::audit(&self.store);
         self.store.meter = meter;
-        let ids = self.literal_ids.len();
-        outcome.and(crate::error::ensure(ids == self.variable_count() as usize + 1, "each literal has an id", ids))
+        let ids = self.terminal_ids.len();
+        outcome.and(crate::error::ensure(ids == 2 * self.variable_count() as usize + 2, "each literal has an id", ids))
     }
 
     #[inline]
@@ -250,7 +249,7 @@ impl Manager {
         Ok(match node.kind() {
             NodeKind::Constant(value) => Edge::constant(value),
             NodeKind::Literal(literal) => self.store.literal(literal),
-            NodeKind::Decision => self.store.handles[node.index() as Handle].edge,
+            NodeKind::Decision => self.store.handles()[node.index() as Handle].edge,
         })
     }
 
@@ -265,34 +264,40 @@ impl Manager {
     /// The node for a result.
     #[inline]
     fn export(&mut self, edge: Edge) -> Result<Node> {
-        let edge =
-            if self.store.form == Form::Normalized { self.store.lift(edge, self.store.vtree.top)? } else { edge };
-        self.store.handles.reserve()?;
-        Ok(self.name(edge))
+        let top = self.store.vtree.top;
+        let edge = if self.store.form == Form::Normalized { self.store.builder().lift(edge, top)? } else { edge };
+        self.name(edge)
     }
 
+    /// The node for an edge as it is.
     #[inline]
-    fn name(&mut self, edge: Edge) -> Node {
-        let handle = if edge.is_decision() { self.store.handles.intern(edge) } else { 0 };
+    fn name(&mut self, edge: Edge) -> Result<Node> {
+        let handle = if edge.is_decision() { self.store.hand_out(edge)? } else { 0 };
+        Ok(self.node_of(edge, handle))
+    }
+
+    /// The node for a terminal, or for a decision that has a handle.
+    fn known(&self, edge: Edge) -> Node {
+        let handle = if edge.is_decision() { self.store.handles().find(edge).expect("it was handed out") } else { 0 };
         self.node_of(edge, handle)
     }
 
     #[inline]
     fn node_of(&self, edge: Edge, handle: Handle) -> Node {
         let (id, code) = if edge.is_decision() {
-            (self.store.handles[handle].id, DECISION | handle)
+            (self.store.handles()[handle].id, DECISION | handle)
         } else {
             let variable = if edge.is_literal() { self.store.vtree[edge.shift()].variable } else { 0 };
             let negated = u32::from(edge.is_negated());
-            (self.literal_ids[variable as usize] + u64::from(negated), 2 * variable + negated)
+            (self.terminal_ids[(2 * variable + negated) as usize], 2 * variable + negated)
         };
         Node { id, manager: self.tag, code }
     }
 
     /// Starts a call that only reads.
-    fn begin(&self) -> &Store {
+    fn begin(&self) -> Reader<'_> {
         self.store.meter.start_call();
-        &self.store
+        self.store.reader()
     }
 
     /// Runs one call under the limits, and cleans up after a failure.
@@ -301,7 +306,7 @@ impl Manager {
         self.store.meter.start_call();
         let result = call(self);
         if let Err(error) = &result {
-            self.store.scratch.clear();
+            self.store.abandon_work();
             if error.kind() == ErrorKind::MemoryLimit {
                 self.store.tidy();
             }
@@ -311,9 +316,9 @@ impl Manager {
 
     /// Runs a call that makes a function, and neither collects nor searches.
     #[inline]
-    fn build(&mut self, make: impl FnOnce(&mut Store) -> Result<Edge>) -> Result<Node> {
+    fn build(&mut self, make: impl FnOnce(&mut Builder) -> Result<Edge>) -> Result<Node> {
         self.run(|manager| {
-            let edge = make(&mut manager.store)?;
+            let edge = make(&mut manager.store.builder())?;
             let node = manager.export(edge)?;
             manager.share_if_due()?;
             Ok(node)

@@ -2,7 +2,7 @@
 
 use super::{Manager, Node};
 use crate::error::{Error, Result};
-use crate::ops::Operator;
+use crate::ops::{self, Operator};
 use crate::store::Edge;
 use crate::vtree::VtreeId;
 
@@ -11,7 +11,7 @@ impl Manager {
     #[inline]
     pub fn apply(&mut self, a: Node, b: Node, operator: Operator) -> Result<Node> {
         let (a, b) = (self.edge(a)?, self.edge(b)?);
-        self.build_and_keep_up(|store| store.apply(a, b, operator))
+        self.build_and_keep_up(|builder| builder.apply(a, b, operator))
     }
 
     /// a ∧ b, as by [`apply`](Self::apply).
@@ -32,7 +32,7 @@ impl Manager {
     /// `then` where the condition holds and `otherwise` elsewhere. May collect or search in automatic mode.
     pub fn if_then_else(&mut self, condition: Node, then: Node, otherwise: Node) -> Result<Node> {
         let (condition, then, otherwise) = (self.edge(condition)?, self.edge(then)?, self.edge(otherwise)?);
-        self.build_and_keep_up(|store| store.if_then_else(condition, then, otherwise))
+        self.build_and_keep_up(|builder| builder.if_then_else(condition, then, otherwise))
     }
 
     /// The negation, in constant time.
@@ -44,39 +44,40 @@ impl Manager {
     /// The disjunction of some literals.
     pub fn clause(&mut self, literals: &[i32]) -> Result<Node> {
         let violation = self.literal_edges(literals)?.into_iter().map(|literal| !literal);
-        self.build(|store| Ok(!store.term(violation)?))
+        self.build(|builder| Ok(!builder.term(violation)?))
     }
 
     /// The conjunction of some literals.
     pub fn term(&mut self, literals: &[i32]) -> Result<Node> {
         let literals = self.literal_edges(literals)?;
-        self.build(|store| store.term(literals))
+        self.build(|builder| builder.term(literals))
     }
 
     /// The function with all these literals set true, in one pass. They must not contradict each other.
     pub fn condition(&mut self, node: Node, term: &[i32]) -> Result<Node> {
         let (edge, term) = (self.edge(node)?, self.literal_edges(term)?);
-        self.build(|store| {
-            store.condition(edge, &term)?.ok_or_else(|| Error::invalid("the term has a literal and its negation"))
+        self.build(|builder| {
+            ops::condition(builder, edge, &term)?
+                .ok_or_else(|| Error::invalid("the term has a literal and its negation"))
         })
     }
 
     /// Quantifies variables existentially; signs are ignored. May collect or search in automatic mode.
     pub fn exists(&mut self, node: Node, variables: &[i32]) -> Result<Node> {
         let (edge, variables) = (self.edge(node)?, self.literal_edges(variables)?);
-        self.build_and_keep_up(|store| store.exists(edge, &variables))
+        self.build_and_keep_up(|builder| ops::exists(builder, edge, &variables))
     }
 
     /// As [`exists`](Self::exists), and never collects or searches.
     pub fn exists_static(&mut self, node: Node, variables: &[i32]) -> Result<Node> {
         let (edge, variables) = (self.edge(node)?, self.literal_edges(variables)?);
-        self.build(|store| store.exists(edge, &variables))
+        self.build(|builder| ops::exists(builder, edge, &variables))
     }
 
     /// Quantifies variables universally; signs are ignored. May collect or search in automatic mode.
     pub fn forall(&mut self, node: Node, variables: &[i32]) -> Result<Node> {
         let (edge, variables) = (self.edge(node)?, self.literal_edges(variables)?);
-        self.build_and_keep_up(|store| Ok(!store.exists(!edge, &variables)?))
+        self.build_and_keep_up(|builder| Ok(!ops::exists(builder, !edge, &variables)?))
     }
 
     /// Quantifies existentially every variable but these. It never collects or searches.
@@ -92,19 +93,19 @@ impl Manager {
     /// Replaces each variable v that occurs in the diagram by the literal `image(v)`, all at once.
     pub fn rename(&mut self, node: Node, image: impl Fn(u32) -> i32) -> Result<Node> {
         let edge = self.edge(node)?;
-        self.build(|store| {
-            let mut images = vec![Edge::FALSE; store.vtree.variable_count() as usize + 1];
-            for variable in store.variables(edge)? {
-                images[variable as usize] = store.checked_literal(image(variable).into())?;
+        self.build(|builder| {
+            let mut images = vec![Edge::FALSE; builder.vtree.variable_count() as usize + 1];
+            for variable in ops::variables(builder.reader(), edge)? {
+                images[variable as usize] = builder.checked_literal(image(variable).into())?;
             }
-            store.substitute(edge, &images)
+            ops::substitute(builder, edge, &images)
         })
     }
 
     /// A function of another manager. It takes linear time if the vtrees and forms are equal, and Apply otherwise.
     pub fn import(&mut self, source: &Manager, node: Node) -> Result<Node> {
         let edge = source.edge(node)?;
-        self.build(|store| store.import(&source.store, edge))
+        self.build(|builder| ops::import(builder, source.store.reader(), edge))
     }
 
     /// A function of the variables below `from`, moved to the matching variables below the isomorphic `to`.
@@ -123,18 +124,18 @@ impl Manager {
     pub fn shift(&mut self, node: Node, from: VtreeId, to: VtreeId) -> Result<Node> {
         self.run(|manager| manager.store.share_fully())?;
         let (edge, from, to) = (self.edge(node)?, self.vtree().place_of(from)?, self.vtree().place_of(to)?);
-        self.build(|store| store.shift(edge, from, to))
+        self.build(|builder| ops::shift(builder, edge, from, to))
     }
 
     /// Keeps the models with the fewest true variables. Variables that are not in the diagram stay free.
     pub fn minimize_cardinality(&mut self, node: Node) -> Result<Node> {
         let edge = self.edge(node)?;
-        self.build(|store| store.minimize_cardinality(edge))
+        self.build(|builder| ops::minimize_cardinality(builder, edge))
     }
 
     /// Keeps the models with the fewest true variables of all. May collect or search in automatic mode.
     pub fn minimize_cardinality_globally(&mut self, node: Node) -> Result<Node> {
         let edge = self.edge(node)?;
-        self.build_and_keep_up(|store| store.minimize_cardinality_globally(edge))
+        self.build_and_keep_up(|builder| ops::minimize_cardinality_globally(builder, edge))
     }
 }

@@ -9,7 +9,7 @@ use super::{Manager, Node};
 use crate::error::Result;
 use crate::formats::write_nnf;
 use crate::ops::circuit::{ZERO, flatten};
-use crate::ops::{Circuit, Models, Sampler, WeightedCounter};
+use crate::ops::{self, Circuit, Models, Sampler, WeightedCounter};
 use crate::store::{Edge, Size};
 
 impl Manager {
@@ -26,18 +26,18 @@ impl Manager {
     /// Whether every model satisfies the clause.
     pub fn entails_clause(&self, node: Node, clause: &[i32]) -> Result<bool> {
         let violation: Vec<Edge> = self.literal_edges(clause)?.into_iter().map(|literal| !literal).collect();
-        Ok(!self.begin().is_consistent_with(self.edge(node)?, &violation)?)
+        Ok(!ops::is_consistent_with(self.begin(), self.edge(node)?, &violation)?)
     }
 
     /// Whether every assignment that satisfies the term is a model.
     pub fn has_implicant(&self, node: Node, term: &[i32]) -> Result<bool> {
-        Ok(!self.begin().is_consistent_with(!self.edge(node)?, &self.literal_edges(term)?)?)
+        Ok(!ops::is_consistent_with(self.begin(), !self.edge(node)?, &self.literal_edges(term)?)?)
     }
 
     /// Whether every model of the premise is one of the conclusion. It builds no node.
     pub fn entails(&mut self, premise: Node, conclusion: Node) -> Result<bool> {
         let (premise, conclusion) = (self.edge(premise)?, self.edge(conclusion)?);
-        self.run(|manager| manager.store.entails(premise, conclusion))
+        self.run(|manager| manager.store.builder().entails(premise, conclusion))
     }
 
     /// Whether two nodes have the same models.
@@ -50,45 +50,45 @@ impl Manager {
 
     /// The number of models over all of the manager's variables.
     pub fn model_count(&self, node: Node) -> Result<BigUint> {
-        self.begin().model_count(self.edge(node)?, self.variable_count())
+        ops::model_count(self.begin(), self.edge(node)?, self.variable_count())
     }
 
     /// The number of models over just the variables that occur in the diagram.
     pub fn local_model_count(&self, node: Node) -> Result<BigUint> {
-        let (store, edge) = (self.begin(), self.edge(node)?);
-        store.model_count(edge, store.variables(edge)?.len() as u32)
+        let (reader, edge) = (self.begin(), self.edge(node)?);
+        ops::model_count(reader, edge, ops::variables(reader, edge)?.len() as u32)
     }
 
     /// The number of assignments to these variables that extend to a model.
     pub fn projected_model_count(&mut self, node: Node, variables: &[i32]) -> Result<BigUint> {
         let projection = self.project(node, variables)?;
         let distinct: hashbrown::HashSet<u32> = variables.iter().map(|variable| variable.unsigned_abs()).collect();
-        self.store.model_count(self.edge(projection)?, distinct.len() as u32)
+        ops::model_count(self.store.reader(), self.edge(projection)?, distinct.len() as u32)
     }
 
     /// The variables that occur in the diagram, in ascending order.
     pub fn variables(&self, node: Node) -> Result<Vec<u32>> {
-        self.begin().variables(self.edge(node)?)
+        ops::variables(self.begin(), self.edge(node)?)
     }
 
     /// Whether a decision that has not been collected mentions a literal's variable.
     pub fn is_variable_used(&self, literal: i32) -> Result<bool> {
-        self.begin().is_used(self.store.checked_literal(literal.into())?.shift())
+        ops::is_used(&self.store, self.begin().checked_literal(literal.into())?.shift())
     }
 
     /// The fewest true variables in a model; `None` for false.
     pub fn minimum_cardinality(&self, node: Node) -> Result<Option<u32>> {
-        self.begin().minimum_cardinality(self.edge(node)?)
+        ops::minimum_cardinality(self.begin(), self.edge(node)?)
     }
 
     /// The VS size of these diagrams together: each structure once, a node and its negation apart.
     pub fn vs_size(&self, nodes: &[Node]) -> Result<Size> {
-        self.begin().vs_size(&self.edges(nodes)?)
+        ops::vs_size(self.begin(), &self.edges(nodes)?)
     }
 
     /// The size that these diagrams together have as plain SDDs.
     pub fn sdd_size(&self, nodes: &[Node]) -> Result<Size> {
-        self.begin().sdd_size(&self.edges(nodes)?, usize::MAX)
+        ops::sdd_size(self.begin(), &self.edges(nodes)?, usize::MAX)
     }
 
     /// An iterator over the models, with polynomial delay.

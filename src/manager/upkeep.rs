@@ -1,13 +1,15 @@
 //! References, collection, and the automatic mode that decides when to collect and search.
 
-use super::{Manager, Node};
+use super::{Manager, Node, Scope, Usage};
 use crate::error::{Error, Result};
-use crate::search::{Objective, Search, WarmUp};
-use crate::store::{Edge, Form, Store};
+use crate::search::{self, Objective, Search, WarmUp};
+use crate::store::{Builder, Edge, Form};
 use crate::vtree::VtreeId;
 
 /// Less garbage than this is worth more as cached results than as free memory.
 const HARMLESS_GARBAGE: usize = 4096;
+/// A census of so many nodes takes some milliseconds. A structure has fewer places than the vtree has leaves.
+const FEW_PLAIN_NODES: usize = 1 << 17;
 
 #[derive(Default)]
 pub(super) struct Upkeep {
@@ -19,6 +21,8 @@ pub(super) struct Upkeep {
     is_search_due: bool,
     /// The number of nodes at which a store that edits have split is merged again.
     share_at: usize,
+    /// The meter reading from which a collection merges it.
+    share_after_work: u64,
 }
 
 impl Manager {
@@ -26,10 +30,10 @@ impl Manager {
     pub fn reference(&mut self, node: Node) -> Result<Node> {
         self.edge(node)?;
         if let Some(handle) = node.handle() {
-            if self.store.handles[handle].references >= u32::MAX / 2 {
+            if self.store.handles()[handle].references >= u32::MAX / 2 {
                 return Err(Error::invalid("the node has too many references"));
             }
-            self.store.handles.reference(handle);
+            self.store.handles_mut().reference(handle);
         }
         Ok(node)
     }
@@ -38,24 +42,61 @@ impl Manager {
     pub fn release(&mut self, node: Node) -> Result<Node> {
         self.edge(node)?;
         if let Some(handle) = node.handle() {
-            if self.store.handles[handle].references == 0 {
+            if self.store.handles()[handle].references == 0 {
                 return Err(Error::invalid("the node is dereferenced more often than it was referenced"));
             }
-            self.store.handles.release(handle);
+            self.store.handles_mut().release(handle);
         }
         Ok(node)
     }
 
-    /// Frees every dead node, and restores any sharing that vtree edits have split.
+    /// Frees every dead node. It restores any sharing that vtree edits have split, unless the manager is large and
+    /// has done little work since: that would cost far more than the edits did.
     pub fn collect_garbage(&mut self) {
         self.revision.collections += 1;
         self.store.collect();
+        if self.store.is_fully_shared() || self.store.meter.work() < self.upkeep.share_after_work {
+            return;
+        }
         // Sharing only saves memory, so it can wait if a limit is in the way.
         if let Err(error) = self.run(|manager| manager.store.share_fully())
             && error.kind() == crate::ErrorKind::Interrupted
         {
             self.store.meter.limits.interrupt.request();
         }
+    }
+
+    /// Collects, within a subtree if one is given, if more than this fraction of the plain SDDs' nodes there is dead.
+    /// Returns whether it did.
+    ///
+    /// It also does if that much of the store is dead, since intermediate results take memory too. In a large manager
+    /// whose [`sdd_usage`](Self::sdd_usage) nobody reads, only that counts, which spares a walk over the garbage.
+    pub fn collect_garbage_if(&mut self, fraction: f64, top: Option<VtreeId>) -> Result<bool> {
+        let scope = top.map_or(Scope::All, Scope::Within);
+        let stored = self.store_usage(scope)?;
+        let is_small = self.store.held().nodes + self.store.handles().len() <= HARMLESS_GARBAGE;
+        let is_counted = self.store.handles().is_census_wanted() || is_small && self.has_few_plain_nodes();
+        let is_due = if is_counted {
+            self.store.meter.start_call();
+            self.store.take_census()?;
+            let plain = self.usage_in_census(scope)?;
+            let with_unseen = Usage { dead: stored.dead, ..plain };
+            plain.is_deader_than(fraction)
+                || stored.dead.nodes > HARMLESS_GARBAGE && with_unseen.is_deader_than(fraction)
+        } else {
+            stored.is_deader_than(fraction)
+        };
+        match top.filter(|_| is_due) {
+            Some(top) => self.collect_garbage_within(top)?,
+            None if is_due => self.collect_garbage(),
+            None => {}
+        }
+        Ok(is_due)
+    }
+
+    /// Whether a small store is not small merely through sharing.
+    fn has_few_plain_nodes(&self) -> bool {
+        self.store.held().nodes.saturating_mul(self.variable_count() as usize) <= FEW_PLAIN_NODES
     }
 
     /// Frees the dead nodes within a subtree, and those above it that reach a decision within.
@@ -86,18 +127,19 @@ impl Manager {
 
     /// Takes the present live size as the mark from which growth is measured.
     pub(crate) fn note_search(&mut self) {
-        self.store.settle();
-        self.upkeep.searched_size = self.store.total.signed.elements;
+        self.upkeep.searched_size = self.store.settle().total().signed.elements;
     }
 
     pub(super) fn note_split(&mut self) {
-        self.upkeep.share_at = 2 * self.store.nodes.len() + self.store.vtree.place_count() + HARMLESS_GARBAGE;
+        self.upkeep.share_at = 2 * self.store.node_count() + self.store.vtree.place_count() + HARMLESS_GARBAGE;
+        let cost = self.store.held().elements + self.store.vtree.place_count();
+        self.upkeep.share_after_work = self.store.meter.work() + cost.saturating_sub(HARMLESS_GARBAGE) as u64;
     }
 
     /// Merging walks the whole store, so after edits it waits until the store has doubled.
     #[inline]
     pub(super) fn share_if_due(&mut self) -> Result<()> {
-        if self.store.fully_shared || self.store.nodes.len() < self.upkeep.share_at {
+        if self.store.is_fully_shared() || self.store.node_count() < self.upkeep.share_at {
             return Ok(());
         }
         self.note_split();
@@ -105,31 +147,31 @@ impl Manager {
     }
 
     #[inline]
-    pub(super) fn build_and_keep_up(&mut self, make: impl FnOnce(&mut Store) -> Result<Edge>) -> Result<Node> {
+    pub(super) fn build_and_keep_up(&mut self, make: impl FnOnce(&mut Builder) -> Result<Edge>) -> Result<Node> {
         let node = self.build(make)?;
         if self.upkeep.is_automatic
             && let Some(handle) = node.handle()
         {
-            self.store.handles.reference(handle);
+            self.store.handles_mut().reference(handle);
             let outcome = self.keep_up();
-            self.store.handles.release(handle);
+            self.store.handles_mut().release(handle);
             outcome?;
         }
         Ok(node)
     }
 
     pub(super) fn keep_up(&mut self) -> Result<()> {
-        self.store.settle();
-        let total = self.store.total;
+        let total = self.store.settle().total();
+        let (dead, root) = (self.store.held().nodes - total.live.nodes, self.vtree().root());
         if self.form() == Form::Trimmed && total.signed.elements > 2 * self.upkeep.searched_size {
             self.upkeep.is_search_due = self.upkeep.defers_search;
             if !self.upkeep.defers_search {
                 self.note_rewrite();
                 let search = Search::new(Objective::SddSize, &self.settings, WarmUp::NONE);
-                self.store.minimize(self.store.vtree.root(), search)?;
+                search::minimize(&mut self.store, root, search)?;
             }
             self.note_search();
-        } else if total.dead().nodes > total.live.nodes + self.store.classes.len() + HARMLESS_GARBAGE {
+        } else if dead > total.live.nodes + self.vtree().class_count as usize + HARMLESS_GARBAGE {
             self.revision.collections += 1;
             self.store.collect();
         }

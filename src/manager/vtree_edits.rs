@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::{Manager, Scope};
 use crate::error::{Error, ErrorKind, Result};
-use crate::search::{Move, Objective, Search, SearchSettings, WarmUp};
-use crate::store::{Form, Store};
+use crate::search::{self, Move, Objective, Search, SearchSettings, WarmUp};
+use crate::store::Form;
 use crate::vtree::{Place, Side, VtreeId};
 
 /// A limited edit is never refused for a subtree up to this size.
@@ -20,14 +20,14 @@ impl Manager {
     /// Takes a subtree's live SDD size as the baseline of limited edits. Without one they stop at size 16.
     pub fn set_size_baseline(&mut self, top: VtreeId) -> Result<()> {
         // The root of the subtree may change, so what is kept is the size outside it.
-        let (inside, all) = (self.sdd_usage(Scope::Within(top))?.live, self.sdd_usage(Scope::All)?.live);
+        let (inside, all) = (self.sdd_live_size(Scope::Within(top))?, self.sdd_live_size(Scope::All)?);
         self.baseline = (inside.elements, all.elements - inside.elements);
         Ok(())
     }
 
     /// Refreshes the baseline, assuming that nothing outside its subtree has changed.
     pub fn update_size_baseline(&mut self) -> Result<()> {
-        self.baseline.0 = self.sdd_usage(Scope::All)?.live.elements.saturating_sub(self.baseline.1);
+        self.baseline.0 = self.sdd_live_size(Scope::All)?.elements.saturating_sub(self.baseline.1);
         Ok(())
     }
 
@@ -38,9 +38,8 @@ impl Manager {
     pub fn rotate_left(&mut self, x: VtreeId, limited: bool) -> Result<bool> {
         let (vtree, place) = (self.vtree(), self.vtree().place_of(x)?);
         let parent = vtree.parent(x).filter(|_| !vtree[place].is_leaf() && vtree[vtree[place].parent].right == place);
-        let parent =
-            parent.ok_or_else(|| Error::invalid("a left rotation needs an inner node that is a right child"))?;
-        self.edit(parent, x, Move::Rotate, limited)
+        parent.ok_or_else(|| Error::invalid("a left rotation needs an inner node that is a right child"))?;
+        self.edit(x, Move::Rotate, limited)
     }
 
     /// Turns `x = (w = (a b) c)` into `w = (a x = (b c))`, given x.
@@ -49,28 +48,29 @@ impl Manager {
         let left = self.vtree().children(x).map(|(left, _)| left).filter(|&left| self.vtree().children(left).is_some());
         let left =
             left.ok_or_else(|| Error::invalid("a right rotation needs a node whose left child is an inner node"))?;
-        self.edit(x, left, Move::Rotate, limited)
+        self.edit(left, Move::Rotate, limited)
     }
 
     /// Exchanges the children of an inner node.
     pub fn swap(&mut self, x: VtreeId, limited: bool) -> Result<bool> {
         self.vtree().place_of(x)?;
         self.vtree().children(x).ok_or_else(|| Error::invalid("a swap needs an inner node"))?;
-        self.edit(x, x, Move::Swap, limited)
+        self.edit(x, Move::Swap, limited)
     }
 
-    fn edit(&mut self, upper: VtreeId, lower: VtreeId, step: fn(Place) -> Move, limited: bool) -> Result<bool> {
+    fn edit(&mut self, lower: VtreeId, step: fn(Place) -> Move, limited: bool) -> Result<bool> {
         let settings = self.settings_for(limited);
-        let headroom = match settings.size_ratio {
-            Some(ratio) => {
-                let most = (ratio * self.baseline.0 as f64).max(ALWAYS_ALLOWED_SIZE) as isize;
-                Some(most - self.sdd_usage(Scope::Within(upper))?.live.elements as isize)
-            }
-            None => None,
-        };
-        self.rewrite(|store| {
-            let [lower] = store.isolate([lower])?;
-            store.edit(step(lower), &settings, headroom)
+        let most = settings.size_ratio.map(|ratio| (ratio * self.baseline.0 as f64).max(ALWAYS_ALLOWED_SIZE) as isize);
+        self.rewrite(|manager| {
+            // Unfolded, the store's sizes are the plain ones that the limit is about.
+            let [lower] = search::unfold(&mut manager.store, [lower])?;
+            let headroom = match most {
+                Some(most) => {
+                    Some(most + manager.baseline.1 as isize - manager.sdd_live_size(Scope::All)?.elements as isize)
+                }
+                None => None,
+            };
+            search::edit(&mut manager.store, step(lower), &settings, headroom)
         })
     }
 
@@ -79,14 +79,16 @@ impl Manager {
     /// A diagram that is small only through sharing is not unfolded: its equal subtrees are edited together.
     pub fn minimize(&mut self, top: VtreeId, limited: bool) -> Result<VtreeId> {
         let settings = self.settings_for(limited);
-        let top = self.rewrite(|store| store.minimize(top, Search::new(Objective::SddSize, &settings, WarmUp::DRIFT)));
+        let top = self.rewrite(|manager| {
+            search::minimize(&mut manager.store, top, Search::new(Objective::SddSize, &settings, WarmUp::DRIFT))
+        });
         self.note_search();
         top
     }
 
     /// Collects, then spends up to this much time on a vtree with a smaller live VS size. It never gets larger.
     pub fn shrink(&mut self, time: Duration) -> Result<()> {
-        self.rewrite(|store| store.shrink(time))
+        self.rewrite(|manager| search::shrink(&mut manager.store, time))
     }
 
     fn settings_for(&self, limited: bool) -> SearchSettings {
@@ -96,22 +98,22 @@ impl Manager {
     /// Adds variable n + 1 as the sibling of a vtree node.
     pub fn add_variable(&mut self, sibling: VtreeId, side: Side) -> Result<u32> {
         self.vtree().place_of(sibling)?;
-        self.reshape(|store| store.add_variable(sibling, side))?;
-        self.literal_ids.push(self.store.handles.last_id + 1);
-        self.store.handles.last_id += 2;
+        self.reshape(|manager| search::add_variable(&mut manager.store, sibling, side))?;
+        let ids = [(); 2].map(|()| self.store.handles_mut().next_id());
+        self.terminal_ids.extend(ids);
         Ok(self.variable_count())
     }
 
     /// Makes an unused variable the sibling of another. Its old sibling takes their parent's place.
     pub fn move_variable(&mut self, variable: i32, sibling: i32, side: Side) -> Result<()> {
         let (leaf, sibling) = (self.leaf_of(variable)?, self.leaf_of(sibling)?);
-        self.reshape(|store| store.move_variable(leaf, sibling, side))
+        self.reshape(|manager| search::move_variable(&mut manager.store, leaf, sibling, side))
     }
 
     /// Removes variable n, which must be unused and not the only one.
     pub fn remove_last_variable(&mut self) -> Result<()> {
-        self.reshape(Store::remove_last_variable)?;
-        self.literal_ids.pop();
+        self.reshape(|manager| search::remove_last_variable(&mut manager.store))?;
+        self.terminal_ids.truncate(self.terminal_ids.len() - 2);
         Ok(())
     }
 
@@ -121,18 +123,18 @@ impl Manager {
         self.revision.reshapings += 1;
     }
 
-    fn rewrite<T>(&mut self, change: impl FnOnce(&mut Store) -> Result<T>) -> Result<T> {
+    fn rewrite<T>(&mut self, change: impl FnOnce(&mut Manager) -> Result<T>) -> Result<T> {
         self.note_rewrite();
         self.reshape(change)
     }
 
-    fn reshape<T>(&mut self, change: impl FnOnce(&mut Store) -> Result<T>) -> Result<T> {
+    fn reshape<T>(&mut self, change: impl FnOnce(&mut Manager) -> Result<T>) -> Result<T> {
         if self.form() != Form::Trimmed {
             return Err(Error::new(ErrorKind::Unsupported, "only the compressed, trimmed form can change its vtree"));
         }
         self.revision.reshapings += 1;
         self.revision.edits += 1;
-        let result = self.run(|manager| change(&mut manager.store));
+        let result = self.run(change);
         self.note_split();
         result
     }

@@ -2,9 +2,10 @@
 
 use hashbrown::HashMap;
 
+use super::variables;
 use crate::error::Result;
-use crate::limits::deeper;
-use crate::store::{Edge, Element, Store};
+use crate::stack::deeper;
+use crate::store::{Builder, Edge, Element, Reader};
 use crate::vtree::Place;
 
 /// The cardinality of false; twice it still fits.
@@ -18,7 +19,7 @@ struct Minimizing {
 }
 
 impl Minimizing {
-    fn cardinality(&mut self, store: &Store, edge: Edge) -> Result<u32> {
+    fn cardinality(&mut self, reader: Reader, edge: Edge) -> Result<u32> {
         match edge {
             // A complemented edge holds when every variable is false.
             _ if edge.is_negated() => return Ok(0),
@@ -29,75 +30,73 @@ impl Minimizing {
         if let Some(&known) = self.cardinalities.get(&edge.at_home()) {
             return Ok(known);
         }
-        store.charge(store.stored(edge).len())?;
+        reader.charge(reader.stored(edge).len())?;
         let mut fewest = NO_MODEL;
-        for element in store.elements_of(edge) {
-            fewest = fewest.min(deeper(|| self.of_element(store, element))?);
+        for element in reader.elements_of(edge) {
+            fewest = fewest.min(deeper(|| self.of_element(reader, element))?);
         }
-        store.memoize(&mut self.cardinalities, edge.at_home(), fewest)?;
+        reader.memoize(&mut self.cardinalities, edge.at_home(), fewest)?;
         Ok(fewest)
     }
 
-    fn of_element(&mut self, store: &Store, element: Element) -> Result<u32> {
-        Ok(self.cardinality(store, element.prime)? + self.cardinality(store, element.sub)?)
+    fn of_element(&mut self, reader: Reader, element: Element) -> Result<u32> {
+        Ok(self.cardinality(reader, element.prime)? + self.cardinality(reader, element.sub)?)
     }
 
     /// The minimal models of a satisfiable function over all the variables below `top`.
-    fn models(&mut self, store: &mut Store, edge: Edge, top: Place) -> Result<Edge> {
+    fn models(&mut self, builder: &mut Builder, edge: Edge, top: Place) -> Result<Edge> {
         let edge = if edge.is_negated() { Edge::TRUE } else { edge };
-        if store.vtree[top].is_leaf() {
+        if builder.vtree[top].is_leaf() {
             return Ok(Edge::literal(top, edge != Edge::TRUE));
         }
-        let shift = store.vtree.shift(top);
+        let shift = builder.vtree.shift(top);
         let (edge, home) = (edge.unshifted(shift), top - shift);
         if let Some(known) = self.minimal.get(&(edge, home)) {
             return Ok(known.shifted(shift));
         }
-        store.charge(1)?;
-        let (left, right, base) = (store.vtree[home].left, store.vtree[home].right, store.scratch.len());
+        builder.charge(1)?;
+        let (left, right, base) = (builder.vtree[home].left, builder.vtree[home].right, builder.scratch.len());
         match edge {
-            Edge::TRUE => store.scratch.push(Element::new(edge, edge)),
-            _ => store.expand(edge, store.place(edge), home),
+            Edge::TRUE => builder.scratch.push(Element::new(edge, edge)),
+            _ => builder.expand(edge, builder.place(edge), home),
         }
-        let (fewest, end) = (self.cardinality(store, edge)?, store.scratch.len());
+        let (fewest, end) = (self.cardinality(builder.reader(), edge)?, builder.scratch.len());
         for index in base..end {
-            let element = store.scratch[index];
-            if self.of_element(store, element)? == fewest {
-                let prime = deeper(|| self.models(store, element.prime, left))?;
-                let sub = deeper(|| self.models(store, element.sub, right))?;
-                store.scratch.push(Element::new(prime, sub));
+            let element = builder.scratch[index];
+            if self.of_element(builder.reader(), element)? == fewest {
+                let prime = deeper(|| self.models(builder, element.prime, left))?;
+                let sub = deeper(|| self.models(builder, element.sub, right))?;
+                builder.scratch.push(Element::new(prime, sub));
             }
         }
-        let result = store.reduce_partial(home, end, Edge::FALSE)?;
-        store.scratch.truncate(base);
-        store.memoize(&mut self.minimal, (edge, home), result)?;
+        let result = builder.reduce_partial(home, end, Edge::FALSE)?;
+        builder.scratch.truncate(base);
+        builder.reader().memoize(&mut self.minimal, (edge, home), result)?;
         Ok(result.shifted(shift))
     }
 }
 
-impl Store {
-    /// The fewest true variables in a model, if there is a model.
-    pub fn minimum_cardinality(&self, edge: Edge) -> Result<Option<u32>> {
-        Ok(Some(Minimizing::default().cardinality(self, edge)?).filter(|&fewest| fewest < NO_MODEL))
-    }
+/// The fewest true variables in a model, if there is a model.
+pub(crate) fn minimum_cardinality(reader: Reader, edge: Edge) -> Result<Option<u32>> {
+    Ok(Some(Minimizing::default().cardinality(reader, edge)?).filter(|&fewest| fewest < NO_MODEL))
+}
 
-    /// The models of minimum cardinality over all variables.
-    pub fn minimize_cardinality_globally(&mut self, edge: Edge) -> Result<Edge> {
-        if edge == Edge::FALSE || self.vtree.variable_count() == 0 {
-            return Ok(edge);
-        }
-        Minimizing::default().models(self, edge, self.vtree.top)
+/// The models of minimum cardinality over all variables.
+pub(crate) fn minimize_cardinality_globally(builder: &mut Builder, edge: Edge) -> Result<Edge> {
+    if edge == Edge::FALSE || builder.vtree.variable_count() == 0 {
+        return Ok(edge);
     }
+    Minimizing::default().models(builder, edge, builder.vtree.top)
+}
 
-    /// The models of minimum cardinality over the variables that occur in the diagram; the others stay free.
-    pub fn minimize_cardinality(&mut self, edge: Edge) -> Result<Edge> {
-        if edge.is_constant() {
-            return Ok(edge);
-        }
-        let (top, used) = (self.place(edge), self.variables(edge)?);
-        let minimal = Minimizing::default().models(self, edge, top)?;
-        let absent = self.vtree.variables_below(top).filter(|variable| used.binary_search(variable).is_err());
-        let term: Vec<Edge> = absent.map(|variable| !self.literal(variable as i32)).collect();
-        Ok(self.condition(minimal, &term)?.expect("negative literals agree"))
+/// The models of minimum cardinality over the variables that occur in the diagram; the others stay free.
+pub(crate) fn minimize_cardinality(builder: &mut Builder, edge: Edge) -> Result<Edge> {
+    if edge.is_constant() {
+        return Ok(edge);
     }
+    let (top, used) = (builder.place(edge), variables(builder.reader(), edge)?);
+    let minimal = Minimizing::default().models(builder, edge, top)?;
+    let absent = builder.vtree.variables_below(top).filter(|variable| used.binary_search(variable).is_err());
+    let term: Vec<Edge> = absent.map(|variable| !builder.literal(variable as i32)).collect();
+    Ok(super::condition(builder, minimal, &term)?.expect("negative literals agree"))
 }

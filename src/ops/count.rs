@@ -7,8 +7,8 @@ use num_bigint::BigUint;
 
 use super::short_count::ShortCounting;
 use crate::error::Result;
-use crate::limits::deeper;
-use crate::store::{Edge, EdgeMap, NodeIndex, Store};
+use crate::stack::deeper;
+use crate::store::{Edge, EdgeMap, NodeIndex, Reader};
 
 /// `numerator / 2^exponent`, in lowest terms.
 #[derive(Clone, Default)]
@@ -54,7 +54,7 @@ struct Counted {
 }
 
 struct Counting<'a> {
-    store: &'a Store,
+    store: Reader<'a>,
     index: EdgeMap<u32>,
     /// Children before parents.
     order: Vec<NodeIndex>,
@@ -71,7 +71,7 @@ impl Counting<'_> {
         }
         self.store.charge(1)?;
         let mut children = Vec::new();
-        for element in self.store.stored(Edge::to(node)) {
+        for element in self.store.nodes().stored(Edge::to(node)) {
             let prime = deeper(|| self.discover(element.prime.node()))?;
             children.push([prime, deeper(|| self.discover(element.sub.node()))?]);
         }
@@ -95,7 +95,7 @@ impl Counting<'_> {
 
     fn count(&mut self, index: usize, first_child: usize) -> Result<usize> {
         let edge = Edge::to(self.order[index]);
-        let elements = self.store.stored(edge);
+        let elements = self.store.nodes().stored(edge);
         let children = &self.children[first_child..first_child + elements.len()];
         let rough = |index: usize, edge: Edge| (f64::from(edge.is_negated()) - self.counted[index].estimate).abs();
         let (mut density, mut estimate) = (Density::default(), 0.0);
@@ -127,22 +127,15 @@ impl Counting<'_> {
     }
 }
 
-impl Store {
-    /// The number of models over `variables` variables, which include all that the function depends on.
-    pub fn model_count(&self, edge: Edge, variables: u32) -> Result<BigUint> {
-        if let Some(short) = ShortCounting::density(self, edge)? {
-            return Ok(BigUint::from(short.numerator) << (variables - short.exponent));
-        }
-        let mut counting = Counting {
-            store: self,
-            index: EdgeMap::default(),
-            order: Vec::new(),
-            counted: Vec::new(),
-            children: Vec::new(),
-        };
-        let root = counting.discover(edge.node())?;
-        (0..=root).try_fold(0, |first_child, index| counting.count(index, first_child))?;
-        let density = counting.density(root, edge);
-        Ok(&density.numerator << (u64::from(variables) - density.exponent))
+/// The number of models over `variables` variables, which include all that the function depends on.
+pub(crate) fn model_count(store: Reader, edge: Edge, variables: u32) -> Result<BigUint> {
+    if let Some(short) = ShortCounting::density(store, edge)? {
+        return Ok(BigUint::from(short.numerator) << (variables - short.exponent));
     }
+    let mut counting =
+        Counting { store, index: EdgeMap::default(), order: Vec::new(), counted: Vec::new(), children: Vec::new() };
+    let root = counting.discover(edge.node())?;
+    (0..=root).try_fold(0, |first_child, index| counting.count(index, first_child))?;
+    let density = counting.density(root, edge);
+    Ok(&density.numerator << (u64::from(variables) - density.exponent))
 }

@@ -3,20 +3,19 @@
 //! Each pair of nodes is tried once, so entailment and equivalence stay polynomial where a compressed
 //! conjunction would not.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 
 use super::apply::{Aligned, SATISFIABLE};
 use super::condition::Literals;
 use crate::error::Result;
-use crate::limits::deeper;
-use crate::store::{Edge, Store};
+use crate::stack::deeper;
+use crate::store::{Builder, Edge, Reader};
 
-impl Store {
+impl Builder<'_> {
     pub fn entails(&mut self, premise: Edge, conclusion: Edge) -> Result<bool> {
-        let was_lossy = self.cache.complete.is_none();
-        self.cache.complete.get_or_insert_with(HashMap::new);
+        let was_complete = self.caches.apply.set_complete(true);
         let counterexample = self.intersects(premise, !conclusion);
-        self.cache.complete.take_if(|_| was_lossy);
+        self.caches.apply.set_complete(was_complete);
         Ok(!counterexample?)
     }
 
@@ -34,7 +33,7 @@ impl Store {
             return Ok(true);
         }
         let Aligned { a, b, .. } = self.align(a, b);
-        if let Some(conjunction) = self.cache.get((a, b)) {
+        if let Some(conjunction) = self.caches.apply.get((a, b)) {
             return Ok(conjunction != Edge::FALSE);
         }
         let answer = self.find_common_model(a, b)?;
@@ -45,7 +44,7 @@ impl Store {
     #[inline(never)]
     fn find_common_model(&mut self, a: Edge, b: Edge) -> Result<bool> {
         let (at_a, at_b) = (self.place(a), self.place(b));
-        let top = if at_a == at_b { at_a } else { self.vtree.lca(at_a, at_b) };
+        let top = self.common_place([(a, at_a), (b, at_b)]);
         let base = self.scratch.len();
         self.expand(a, at_a, top);
         let middle = self.scratch.len();
@@ -73,33 +72,33 @@ impl Store {
         self.scratch.truncate(base);
         found
     }
+}
 
-    /// Whether some model makes all these literals true. It builds nothing.
-    pub fn is_consistent_with(&self, edge: Edge, term: &[Edge]) -> Result<bool> {
-        match Literals::term(self, term.iter().copied()) {
-            Some(term) => self.extends(edge, &term, &mut [HashSet::new(), HashSet::new()]),
-            None => Ok(false),
-        }
+/// Whether some model makes all these literals true. It builds nothing.
+pub(crate) fn is_consistent_with(reader: Reader, edge: Edge, term: &[Edge]) -> Result<bool> {
+    match Literals::term(&reader, term.iter().copied()) {
+        Some(term) => extends(reader, edge, &term, &mut [HashSet::new(), HashSet::new()]),
+        None => Ok(false),
     }
+}
 
-    /// `known` holds the edges found without such a model, and those found with one.
-    fn extends(&self, edge: Edge, term: &Literals, known: &mut [HashSet<Edge>; 2]) -> Result<bool> {
-        match term.within(self, edge) {
-            [] => return Ok(edge != Edge::FALSE),
-            [(_, literal)] if edge.is_literal() => return Ok(*literal == edge),
-            _ => {}
-        }
-        if let Some(answer) = known.iter().position(|edges| edges.contains(&edge)) {
-            return Ok(answer == 1);
-        }
-        self.charge(self.stored(edge).len())?;
-        let mut answer = false;
-        for element in self.elements_of(edge) {
-            answer = answer
-                || deeper(|| self.extends(element.sub, term, known))?
-                    && deeper(|| self.extends(element.prime, term, known))?;
-        }
-        known[usize::from(answer)].insert(edge);
-        Ok(answer)
+/// `known` holds the edges found without such a model, and those found with one.
+fn extends(reader: Reader, edge: Edge, term: &Literals, known: &mut [HashSet<Edge>; 2]) -> Result<bool> {
+    match term.within(&reader, edge) {
+        [] => return Ok(edge != Edge::FALSE),
+        [(_, literal)] if edge.is_literal() => return Ok(*literal == edge),
+        _ => {}
     }
+    if let Some(answer) = known.iter().position(|edges| edges.contains(&edge)) {
+        return Ok(answer == 1);
+    }
+    reader.charge(reader.stored(edge).len())?;
+    let mut answer = false;
+    for element in reader.elements_of(edge) {
+        answer = answer
+            || deeper(|| extends(reader, element.sub, term, known))?
+                && deeper(|| extends(reader, element.prime, term, known))?;
+    }
+    known[usize::from(answer)].insert(edge);
+    Ok(answer)
 }

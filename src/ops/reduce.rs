@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::store::{Edge, Element, Form, Store};
+use crate::store::{Builder, Edge, Element, Form};
 use crate::vtree::Place;
 
-impl Store {
+impl Builder<'_> {
     /// The function whose partition at `place` is `scratch[base..]`, which it pops. No prime is false. In the
     /// compressed forms, primes with equal subs may overlap.
     #[inline]

@@ -3,8 +3,8 @@
 //! A node and its negation are counted apart, so nothing is subtracted and sparse functions keep short numerators.
 
 use crate::error::Result;
-use crate::limits::deeper;
-use crate::store::{Edge, EdgeMap, Store};
+use crate::stack::deeper;
+use crate::store::{Edge, EdgeMap, Reader};
 
 /// The share of all assignments that are models: `numerator / 2^exponent`, in lowest terms.
 #[derive(Clone, Copy, Default)]
@@ -28,13 +28,13 @@ impl ShortDensity {
 }
 
 pub(super) struct ShortCounting<'a> {
-    store: &'a Store,
+    store: Reader<'a>,
     known: EdgeMap<ShortDensity>,
 }
 
 impl ShortCounting<'_> {
     /// `None` as soon as a numerator gets too long.
-    pub fn density(store: &Store, edge: Edge) -> Result<Option<ShortDensity>> {
+    pub fn density(store: Reader, edge: Edge) -> Result<Option<ShortDensity>> {
         ShortCounting { store, known: EdgeMap::default() }.of(edge)
     }
 

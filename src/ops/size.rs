@@ -3,60 +3,47 @@
 use hashbrown::HashSet;
 
 use crate::error::Result;
-use crate::store::{Edge, Size, Store};
-use crate::vtree::{Grouping, NOWHERE, Place};
+use crate::store::{Edge, Reader, Size, extract};
+use crate::vtree::{Grouping, NOWHERE};
 
-impl Store {
-    fn size(&self, roots: &[Edge], identity: impl Fn(Edge) -> Edge, cap: usize) -> Result<Size> {
-        let mut size = Size::default();
-        self.walk(roots, identity, |edge| {
-            if edge.is_decision() {
-                size.add(self.node(edge).body.len);
-            }
-            size.elements <= cap
-        })?;
-        Ok(size)
-    }
-
-    /// The size with each placement counted. Above `cap` elements it stops counting.
-    pub fn sdd_size(&self, roots: &[Edge], cap: usize) -> Result<Size> {
-        self.size(roots, |edge| edge, cap)
-    }
-
-    /// The size with each structure counted once, however the store is divided into classes at the moment.
-    pub fn vs_size(&self, roots: &[Edge]) -> Result<Size> {
-        if self.fully_shared {
-            return self.size(roots, Edge::at_home, usize::MAX);
+fn size(reader: Reader, roots: &[Edge], identity: impl Fn(Edge) -> Edge, cap: usize) -> Result<Size> {
+    let mut size = Size::default();
+    reader.walk(roots, identity, |edge| {
+        if edge.is_decision() {
+            size.add(reader.node(edge).body.len);
         }
-        let (shared, roots) = self.extract(roots, Grouping::COARSEST)?;
-        shared.vs_size(&roots)
-    }
+        size.elements <= cap
+    })?;
+    Ok(size)
+}
 
-    /// The variables that occur in a diagram, in ascending order.
-    pub fn variables(&self, edge: Edge) -> Result<Vec<u32>> {
-        let (mut leaves, mut recent) = (HashSet::new(), [NOWHERE; 256]);
-        self.walk(&[edge], Edge::regular, |edge| {
-            // The same literals come again and again, and `recent` keeps most of them from the set.
-            if edge.is_literal()
-                && std::mem::replace(&mut recent[edge.shift() as usize % 256], edge.shift()) != edge.shift()
-            {
-                leaves.insert(edge.shift());
-            }
-            true
-        })?;
-        let mut variables: Vec<u32> = leaves.into_iter().map(|leaf| self.vtree[leaf].variable).collect();
-        variables.sort_unstable();
-        Ok(variables)
-    }
+/// The size with each placement counted. Above `cap` elements it stops counting.
+pub(crate) fn sdd_size(reader: Reader, roots: &[Edge], cap: usize) -> Result<Size> {
+    size(reader, roots, |edge| edge, cap)
+}
 
-    /// Whether a decision that has a handle, dead or live, mentions this leaf's variable.
-    pub fn is_used(&self, leaf: Place) -> Result<bool> {
-        let roots: Vec<Edge> = self.handles.iter().map(|(_, record)| record.edge).collect();
-        let mut used = false;
-        self.walk(&roots, Edge::regular, |edge| {
-            used |= edge.is_literal() && edge.shift() == leaf;
-            !used && edge.is_decision() && self.vtree[self.place(edge)].covers(&self.vtree[leaf])
-        })?;
-        Ok(used)
+/// The size with each structure counted once, however the store is divided into classes at the moment.
+pub(crate) fn vs_size(reader: Reader, roots: &[Edge]) -> Result<Size> {
+    if reader.is_fully_shared() {
+        return size(reader, roots, Edge::at_home, usize::MAX);
     }
+    let (shared, roots) = extract(reader, roots, Grouping::COARSEST)?;
+    vs_size(shared.reader(), &roots)
+}
+
+/// The variables that occur in a diagram, in ascending order.
+pub(crate) fn variables(reader: Reader, edge: Edge) -> Result<Vec<u32>> {
+    let (mut leaves, mut recent) = (HashSet::new(), [NOWHERE; 256]);
+    reader.walk(&[edge], Edge::regular, |edge| {
+        // The same literals come again and again, and `recent` keeps most of them from the set.
+        if edge.is_literal()
+            && std::mem::replace(&mut recent[edge.shift() as usize % 256], edge.shift()) != edge.shift()
+        {
+            leaves.insert(edge.shift());
+        }
+        true
+    })?;
+    let mut variables: Vec<u32> = leaves.into_iter().map(|leaf| reader.vtree[leaf].variable).collect();
+    variables.sort_unstable();
+    Ok(variables)
 }

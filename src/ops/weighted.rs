@@ -6,7 +6,7 @@ use super::most_probable::most_probable_model;
 use super::wide::WideFloat;
 use crate::error::{Error, Result};
 use crate::limits::Meter;
-use crate::store::{Edge, Store};
+use crate::store::{Edge, Reader};
 
 /// Doubles are several times faster than wide numbers, and right unless one comes near the ends of their range.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -56,7 +56,7 @@ pub struct WeightedCounter {
 }
 
 impl WeightedCounter {
-    pub(crate) fn new(store: &Store, root: Edge, log_mode: bool) -> Result<Self> {
+    pub(crate) fn new(store: Reader, root: Edge, log_mode: bool) -> Result<Self> {
         let source = Source::new(store, root)?;
         let mut weights = vec![if log_mode { 0.0 } else { 1.0 }; 2 * store.vtree.variable_count() as usize + 2];
         weights[ZERO as usize] = if log_mode { f64::NEG_INFINITY } else { 0.0 };

@@ -7,7 +7,7 @@ use super::SearchSettings;
 use super::rewrite::Rewriter;
 use crate::error::{Error, Result, unless_spent};
 use crate::limits::Allowance;
-use crate::store::{Body, Edge, Element, Entry, Store};
+use crate::store::{Body, Edge, Element, Entry, Nodes, Rewiring, Store};
 use crate::vtree::Place;
 
 /// An edit of the class with this home.
@@ -44,6 +44,7 @@ pub(super) struct Editor<'a> {
     rewriter: Rewriter,
 }
 
+/// The SDD package adds as much to the memory before it applies its ratio.
 const MEMORY_SLACK: f64 = 1e8;
 
 impl<'a> Editor<'a> {
@@ -55,52 +56,51 @@ impl<'a> Editor<'a> {
     /// the vtree and the live nodes are as before.
     pub fn attempt(
         &mut self,
-        store: &mut Store,
+        rewiring: &mut Rewiring,
         step: Move,
-        too_large: impl Fn(&Store) -> bool,
+        too_large: impl Fn(&Rewiring) -> bool,
     ) -> Result<Option<Edit>> {
         let (upper, target) = match step {
-            Move::Rotate(lower) => (store.vtree[lower].parent, lower),
+            Move::Rotate(lower) => (rewiring.vtree[lower].parent, lower),
             Move::Swap(place) => (place, place),
         };
         let mut edit = Edit { upper, target, moved: Vec::new(), listed: Vec::new(), discarded: Vec::new() };
-        let pending = edit.take_up(store);
+        let pending = edit.take_up(rewiring);
         let allowance = Allowance { step: self.settings.apply_time, ..Allowance::lasting(self.settings.edit_time) };
         let most_bytes =
-            self.settings.memory_ratio.map_or(f64::INFINITY, |r| r * (store.bytes() as f64 + MEMORY_SLACK));
-        let outcome = store.within(allowance, |store| {
+            self.settings.memory_ratio.map_or(f64::INFINITY, |r| r * (rewiring.builder.bytes() as f64 + MEMORY_SLACK));
+        let outcome = rewiring.within(allowance, |rewiring| {
             for &index in &pending {
-                store.meter.begin_step();
-                let (node, base) = (edit.moved[index].0.node, store.scratch.len());
+                rewiring.builder.meter.begin_step();
+                let (node, base) = (edit.moved[index].0.node, rewiring.builder.scratch.len());
                 match step {
-                    Move::Swap(_) => self.rewriter.swap(store, Edge::to(node))?,
-                    _ if store.vtree[upper].right == target => {
-                        self.rewriter.rotate_left(store, Edge::to(node), upper, target)?
+                    Move::Swap(_) => self.rewriter.swap(&mut rewiring.builder, Edge::to(node))?,
+                    _ if rewiring.vtree[upper].right == target => {
+                        self.rewriter.rotate_left(&mut rewiring.builder, Edge::to(node), upper, target)?
                     }
-                    _ => self.rewriter.rotate_right(store, Edge::to(node), upper, target)?,
+                    _ => self.rewriter.rotate_right(&mut rewiring.builder, Edge::to(node), upper, target)?,
                 }
-                let body = store.new_body(base)?;
-                store.relocate(node, target, body);
-                if too_large(store) || store.bytes() as f64 > most_bytes {
+                rewiring.rewrite(node, target, base)?;
+                if too_large(rewiring) || rewiring.builder.bytes() as f64 > most_bytes {
                     return Err(Error::allowance_spent());
                 }
             }
             Ok(())
         });
         if outcome.is_err() {
-            edit.restore_nodes(store);
+            edit.restore_nodes(rewiring);
             return unless_spent(outcome).map(|_| None);
         }
         for &(entry, body) in &edit.moved {
-            let is_rewritten = store.nodes[entry.node as usize].body != body;
-            let entry = if is_rewritten { store.entry_of(entry.node) } else { entry };
-            store.list(entry);
+            let is_rewritten = rewiring.node(Edge::to(entry.node)).body != body;
+            let entry = if is_rewritten { rewiring.entry_of(entry.node) } else { entry };
+            rewiring.list(entry);
             edit.listed.push(entry);
         }
         if upper == target {
-            store.vtree.swap(upper)
+            rewiring.vtree_mut().swap(upper)
         } else {
-            store.vtree.rotate(target)
+            rewiring.vtree_mut().rotate(target)
         }
         Ok(Some(edit))
     }
@@ -109,94 +109,84 @@ impl<'a> Editor<'a> {
 impl Edit {
     /// Unlists the upper node's dead nodes and those that must move. Returns the indices in `moved` of those that
     /// need new elements.
-    fn take_up(&mut self, store: &mut Store) -> Vec<usize> {
-        let mut pending = Vec::new();
-        let mut table = std::mem::take(&mut store.class_at_mut(self.upper).table);
-        table.retain(|&mut entry| {
-            let node = store.nodes[entry.node as usize];
-            if !node.is_live() {
-                store.discard(entry.node);
-                self.discarded.push(entry);
-                return false;
-            }
-            match self.fate(store, &store.elements[node.body.range()]) {
-                Fate::Stays => return true,
-                Fate::Rises => store.relocate(entry.node, self.target, node.body),
+    fn take_up(&mut self, rewiring: &mut Rewiring) -> Vec<usize> {
+        let (upper, target, mut pending, mut risen) = (self.upper, self.target, Vec::new(), Vec::new());
+        let is_taken = |nodes: &Nodes, entry: Entry, elements: &[Element]| {
+            match fate(nodes, elements, upper, target) {
+                Fate::Stays => return false,
+                Fate::Rises => risen.push(self.moved.len()),
                 Fate::IsRewritten => pending.push(self.moved.len()),
             }
-            self.moved.push((entry, node.body));
-            false
-        });
-        store.class_at_mut(self.upper).table = table;
+            self.moved.push((entry, nodes.node(Edge::to(entry.node)).body));
+            true
+        };
+        rewiring.take_up(upper, is_taken, |entry| self.discarded.push(entry));
+        for (entry, body) in risen.into_iter().map(|index| self.moved[index]) {
+            rewiring.relocate(entry.node, target, body);
+        }
         pending
     }
 
-    /// A node that ignores the far subtree stays, and one that ignores the middle subtree only changes its home.
-    fn fate(&self, store: &Store, elements: &[Element]) -> Fate {
-        if self.upper == self.target {
-            return Fate::IsRewritten;
-        }
-        let lower_is_right = store.vtree[self.upper].right == self.target;
-        let (mut uses_middle, mut uses_far) = (false, false);
-        for edge in elements.iter().map(|element| if lower_is_right { element.sub } else { element.prime }) {
-            if !edge.is_constant() {
-                let place = store.place(edge);
-                let is_middle = place != self.target && store.vtree.is_left_of(place, self.target) == lower_is_right;
-                uses_middle |= is_middle || place == self.target;
-                uses_far |= !is_middle;
-                if uses_middle && uses_far {
-                    return Fate::IsRewritten;
-                }
-            }
-        }
-        if uses_middle { Fate::Stays } else { Fate::Rises }
-    }
-
     /// Edits are undone in reverse order, before any compaction. It cannot fail.
-    pub fn undo(self, store: &mut Store) {
+    pub fn undo(self, rewiring: &mut Rewiring) {
         if self.upper == self.target {
-            store.vtree.swap(self.upper)
+            rewiring.vtree_mut().swap(self.upper)
         } else {
-            store.vtree.rotate(self.upper)
+            rewiring.vtree_mut().rotate(self.upper)
         }
-        self.listed.iter().for_each(|&entry| store.unlist(entry));
-        self.restore_nodes(store);
+        self.listed.iter().for_each(|&entry| rewiring.unlist(entry));
+        self.restore_nodes(rewiring);
     }
 
-    fn restore_nodes(self, store: &mut Store) {
+    fn restore_nodes(self, rewiring: &mut Rewiring) {
         for &(entry, body) in &self.moved {
-            store.relocate(entry.node, self.upper, body);
+            rewiring.relocate(entry.node, self.upper, body);
         }
-        store.discard_dead(store.vtree[self.upper].class as usize);
-        self.moved.iter().for_each(|&(entry, _)| store.list(entry));
-        self.discarded.iter().for_each(|&entry| store.reinstate(entry, self.upper));
+        rewiring.discard_dead_at(self.upper);
+        self.moved.iter().for_each(|&(entry, _)| rewiring.list(entry));
+        self.discarded.iter().for_each(|&entry| rewiring.reinstate(entry, self.upper));
     }
 }
 
-impl Store {
-    /// Makes one edit at a vtree node that stands alone, and collects around it. `headroom` is how many elements
-    /// the live size may gain. Returns whether it stayed within the limits.
-    pub fn edit(&mut self, step: Move, settings: &SearchSettings, headroom: Option<isize>) -> Result<bool> {
-        let (upper, ends_constraint) = match step {
-            Move::Rotate(lower) => (self.vtree[lower].parent, self.vtree.constraint_bars_rotation(lower)),
-            Move::Swap(place) => (place, self.vtree.constraint_bars_swap(place)),
-        };
-        self.collect_below(upper, |store| {
-            let most = headroom.map_or(usize::MAX, |room| store.total.signed.elements.saturating_add_signed(room));
-            store.note_reshaping();
-            let outcome = Editor::new(settings).attempt(store, step, |store| store.total.signed.elements > most);
-            store.collect();
-            let is_done = outcome?.is_some();
+/// A node that ignores the far subtree stays, and one that ignores the middle subtree only changes its home.
+fn fate(nodes: &Nodes, elements: &[Element], upper: Place, target: Place) -> Fate {
+    if upper == target {
+        return Fate::IsRewritten;
+    }
+    let lower_is_right = nodes.vtree[upper].right == target;
+    let (mut uses_middle, mut uses_far) = (false, false);
+    for edge in elements.iter().map(|element| if lower_is_right { element.sub } else { element.prime }) {
+        if !edge.is_constant() {
+            let place = nodes.place(edge);
+            let is_middle = place != target && nodes.vtree.is_left_of(place, target) == lower_is_right;
+            uses_middle |= is_middle || place == target;
+            uses_far |= !is_middle;
+            if uses_middle && uses_far {
+                return Fate::IsRewritten;
+            }
+        }
+    }
+    if uses_middle { Fate::Stays } else { Fate::Rises }
+}
+
+/// Makes one edit at a vtree node that stands alone, and collects around it. `headroom` is how many elements the
+/// live size may gain. Returns whether it stayed within the limits.
+pub(crate) fn edit(store: &mut Store, step: Move, settings: &SearchSettings, headroom: Option<isize>) -> Result<bool> {
+    let (upper, ends_constraint) = match step {
+        Move::Rotate(lower) => (store.vtree[lower].parent, store.vtree.constraint_bars_rotation(lower)),
+        Move::Swap(place) => (place, store.vtree.constraint_bars_swap(place)),
+    };
+    store.collect_below(upper, |store| {
+        let outcome = store.rewriting_at(upper, |rewiring| {
+            let size = |rewiring: &Rewiring| rewiring.total().signed.elements;
+            let most = headroom.map_or(usize::MAX, |room| size(rewiring).saturating_add_signed(room));
+            let is_done = Editor::new(settings).attempt(rewiring, step, |rewiring| size(rewiring) > most)?.is_some();
             if is_done && ends_constraint {
-                store.vtree.constrained = 0;
+                rewiring.vtree_mut().constrained = 0;
             }
             Ok(is_done)
-        })
-    }
-
-    /// Comes before the first Apply of an edit, since it also stops the use of truth tables.
-    pub(super) fn note_reshaping(&mut self) {
-        self.fully_shared = false;
-        self.root_log = None;
-    }
+        });
+        store.collect_again();
+        outcome
+    })
 }

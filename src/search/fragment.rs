@@ -6,8 +6,12 @@
 use super::Objective;
 use super::edit::{Edit, Editor, Move};
 use crate::error::Result;
-use crate::store::Store;
+use crate::store::Rewiring;
 use crate::vtree::Place;
+
+/// A swap renumbers every leaf below. Past so many, that must not cost more than rewriting the elements does.
+const ALWAYS_SWAPPED_LEAVES: usize = 4096;
+const LEAVES_PER_ELEMENT: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Step {
@@ -27,8 +31,8 @@ pub(super) struct Fragment {
 }
 
 impl Fragment {
-    pub fn new(store: &Store, upper: Place, lower: Place) -> Self {
-        Fragment { upper, lower, order: [0, 1, 2], leans_left: store.vtree[upper].left == lower }
+    pub fn new(rewiring: &Rewiring, upper: Place, lower: Place) -> Self {
+        Fragment { upper, lower, order: [0, 1, 2], leans_left: rewiring.vtree[upper].left == lower }
     }
 
     fn after(self, step: Step) -> Fragment {
@@ -42,25 +46,25 @@ impl Fragment {
         }
     }
 
-    fn cost(self, store: &Store) -> u64 {
-        store.cost_at(self.upper) + store.cost_at(self.lower)
+    fn cost(self, rewiring: &Rewiring) -> u64 {
+        rewiring.cost_at(self.upper) + rewiring.cost_at(self.lower)
     }
 
     fn bit(self) -> u32 {
         1 << (9 * u8::from(self.leans_left) + 3 * self.order[0] + self.order[1])
     }
 
-    fn allowed(self, store: &Store, step: Step) -> Option<Move> {
+    fn allowed(self, rewiring: &Rewiring, step: Step) -> Option<Move> {
         let swap = |place| {
-            // A swap renumbers every leaf below, which is not worth it over a thin diagram.
-            let is_thin = store.vtree[place].leaves() as usize > 4096 + 64 * store.class_at(place).tally.live.elements;
-            (!is_thin && !store.vtree.constraint_bars_swap(place)).then_some(Move::Swap(place))
+            let is_thin = rewiring.vtree[place].leaves() as usize
+                > ALWAYS_SWAPPED_LEAVES + LEAVES_PER_ELEMENT * rewiring.at(place).live.elements;
+            (!is_thin && !rewiring.vtree.constraint_bars_swap(place)).then_some(Move::Swap(place))
         };
         match step {
             Step::SwapUpper => swap(self.upper),
             _ if self.upper == self.lower => None,
             Step::SwapLower => swap(self.lower),
-            Step::Rotate => (!store.vtree.constraint_bars_rotation(self.lower)).then_some(Move::Rotate(self.lower)),
+            Step::Rotate => (!rewiring.vtree.constraint_bars_rotation(self.lower)).then_some(Move::Rotate(self.lower)),
         }
     }
 }
@@ -100,12 +104,12 @@ impl Reach {
         Reach { within_edit_percent: 50, to_pass_percent: 20, least_elements: 8, work_per_element: 3, least_work: 100 };
 
     /// Never more than `allowed`, unless that is below the least.
-    pub(super) fn slack(self, store: &Store, fragment: Fragment, allowed: u64) -> Slack {
-        let floor = self.least_elements * store.class_at(fragment.upper).weight.max(Objective::UNIT);
-        let share = |percent: u64| (fragment.cost(store) * percent / 100).min(allowed).max(floor);
-        let near =
-            [fragment.upper, fragment.lower].map(|place| [place, store.vtree[place].left, store.vtree[place].right]);
-        let elements: usize = near.as_flattened().iter().map(|&place| store.class_at(place).tally.live.elements).sum();
+    pub(super) fn slack(self, rewiring: &Rewiring, fragment: Fragment, allowed: u64) -> Slack {
+        let floor = self.least_elements * rewiring.weight(fragment.upper).max(Objective::UNIT);
+        let share = |percent: u64| (fragment.cost(rewiring) * percent / 100).min(allowed).max(floor);
+        let near = [fragment.upper, fragment.lower]
+            .map(|place| [place, rewiring.vtree[place].left, rewiring.vtree[place].right]);
+        let elements: usize = near.as_flattened().iter().map(|&place| rewiring.at(place).live.elements).sum();
         let work = self.least_work + self.work_per_element * elements as u64;
         Slack { within_edit: share(self.within_edit_percent), to_pass: share(self.to_pass_percent), work }
     }
@@ -145,87 +149,101 @@ impl<'a> Explorer<'a> {
     }
 
     /// Leaves the fragment in its best arrangement, without dead nodes, and returns its upper node.
-    pub fn improve(&mut self, store: &mut Store, start: Fragment, slack: Slack) -> Result<Place> {
+    pub fn improve(&mut self, rewiring: &mut Rewiring, start: Fragment, slack: Slack) -> Result<Place> {
         let least = 4 * Objective::UNIT;
-        self.noise = self.heat.filter(|_| start.cost(store) > 0).map(|heat| heat * (start.cost(store) + least) as f64);
-        (self.seen, self.lowest_cost, self.best) = (start.bit(), store.cost, self.score(store, start));
+        self.noise =
+            self.heat.filter(|_| start.cost(rewiring) > 0).map(|heat| heat * (start.cost(rewiring) + least) as f64);
+        (self.seen, self.lowest_cost, self.best) = (start.bit(), rewiring.cost(), self.score(rewiring, start));
         self.path.clear();
         self.best_path.clear();
-        let outcome = self.explore(store, start, slack).and_then(|()| {
+        let outcome = self.explore(rewiring, start, slack).and_then(|()| {
             let path = std::mem::take(&mut self.best_path);
-            self.follow(store, start, &path, u64::MAX)
+            self.follow(rewiring, start, &path, u64::MAX)
         });
-        Self::sweep(store, start);
+        Self::sweep(rewiring, start);
         Ok(outcome?.unwrap_or(start).upper)
     }
 
     /// Lower is better: the cost, then the number of nodes, then the leaves of the heavier side.
-    fn score(&mut self, store: &Store, fragment: Fragment) -> (u64, usize, u32) {
+    fn score(&mut self, rewiring: &Rewiring, fragment: Fragment) -> (u64, usize, u32) {
         if let Some(scale) = self.noise {
             // Gumbel noise, lifted above 0, makes the winner a draw from the Boltzmann distribution.
             let noise = if scale > 0.0 { scale * (20.0 + (-self.random.f64().ln()).ln()) } else { 0.0 };
-            return (store.cost.saturating_add(noise as u64), 0, self.random.u32(..));
+            return (rewiring.cost().saturating_add(noise as u64), 0, self.random.u32(..));
         }
-        let top = &store.vtree[fragment.upper];
-        (store.cost, store.total.signed.nodes, store.vtree[top.left].leaves().max(store.vtree[top.right].leaves()))
+        let top = &rewiring.vtree[fragment.upper];
+        (
+            rewiring.cost(),
+            rewiring.total().signed.nodes,
+            rewiring.vtree[top.left].leaves().max(rewiring.vtree[top.right].leaves()),
+        )
     }
 
-    fn sweep(store: &mut Store, fragment: Fragment) {
+    fn sweep(rewiring: &mut Rewiring, fragment: Fragment) {
         for place in [fragment.upper, fragment.lower] {
-            store.discard_dead(store.vtree[place].class as usize);
+            rewiring.discard_dead_at(place);
         }
     }
 
-    fn explore(&mut self, store: &mut Store, from: Fragment, slack: Slack) -> Result<()> {
+    fn explore(&mut self, rewiring: &mut Rewiring, from: Fragment, slack: Slack) -> Result<()> {
         for step in [Step::Rotate, Step::SwapLower, Step::SwapUpper] {
             let to = from.after(step);
-            if self.seen & to.bit() != 0 || from.allowed(store, step).is_none() {
+            if self.seen & to.bit() != 0 || from.allowed(rewiring, step).is_none() {
                 continue;
             }
             self.seen |= to.bit();
-            let (most, allowance) = (self.lowest_cost.saturating_add(slack.within_edit), store.meter.allow(slack.work));
-            let Some(edit) = store.within(allowance, |store| self.take(store, from, step, most))? else { continue };
+            let (most, allowance) =
+                (self.lowest_cost.saturating_add(slack.within_edit), rewiring.builder.meter.allow(slack.work));
+            let Some(edit) = rewiring.within(allowance, |rewiring| self.take(rewiring, from, step, most))? else {
+                continue;
+            };
             self.path.push(step);
-            self.lowest_cost = self.lowest_cost.min(store.cost);
-            let score = self.score(store, to);
+            self.lowest_cost = self.lowest_cost.min(rewiring.cost());
+            let score = self.score(rewiring, to);
             if score < self.best {
                 self.best = score;
                 self.best_path.clone_from(&self.path);
             }
-            let is_promising = store.cost <= self.lowest_cost.saturating_add(slack.to_pass);
-            let outcome = if is_promising { self.explore(store, to, slack) } else { Ok(()) };
+            let is_promising = rewiring.cost() <= self.lowest_cost.saturating_add(slack.to_pass);
+            let outcome = if is_promising { self.explore(rewiring, to, slack) } else { Ok(()) };
             self.path.pop();
-            self.take_back(store, from, edit);
+            self.take_back(rewiring, from, edit);
             outcome?;
         }
         Ok(())
     }
 
     /// Takes all the steps or none.
-    fn follow(&mut self, store: &mut Store, from: Fragment, path: &[Step], most: u64) -> Result<Option<Fragment>> {
+    fn follow(
+        &mut self,
+        rewiring: &mut Rewiring,
+        from: Fragment,
+        path: &[Step],
+        most: u64,
+    ) -> Result<Option<Fragment>> {
         let Some((&step, rest)) = path.split_first() else { return Ok(Some(from)) };
-        let Some(edit) = self.take(store, from, step, most)? else { return Ok(None) };
-        let outcome = self.follow(store, from.after(step), rest, most);
+        let Some(edit) = self.take(rewiring, from, step, most)? else { return Ok(None) };
+        let outcome = self.follow(rewiring, from.after(step), rest, most);
         if !matches!(outcome, Ok(Some(_))) {
-            self.take_back(store, from, edit);
+            self.take_back(rewiring, from, edit);
         }
         outcome
     }
 
-    fn take(&mut self, store: &mut Store, from: Fragment, step: Step, most: u64) -> Result<Option<Edit>> {
-        let Some(change) = from.allowed(store, step) else { return Ok(None) };
-        let edit = self.editor.attempt(store, change, |store| store.cost > most)?;
-        self.reweigh(store, from);
+    fn take(&mut self, rewiring: &mut Rewiring, from: Fragment, step: Step, most: u64) -> Result<Option<Edit>> {
+        let Some(change) = from.allowed(rewiring, step) else { return Ok(None) };
+        let edit = self.editor.attempt(rewiring, change, |rewiring| rewiring.cost() > most)?;
+        self.reweigh(rewiring, from);
         Ok(edit)
     }
 
-    fn take_back(&self, store: &mut Store, from: Fragment, edit: Edit) {
-        edit.undo(store);
-        self.reweigh(store, from);
+    fn take_back(&self, rewiring: &mut Rewiring, from: Fragment, edit: Edit) {
+        edit.undo(rewiring);
+        self.reweigh(rewiring, from);
     }
 
-    fn reweigh(&self, store: &mut Store, fragment: Fragment) {
-        store.weigh(fragment.upper, self.objective);
-        store.weigh(fragment.lower, self.objective);
+    fn reweigh(&self, rewiring: &mut Rewiring, fragment: Fragment) {
+        self.objective.weigh(rewiring, fragment.upper);
+        self.objective.weigh(rewiring, fragment.lower);
     }
 }

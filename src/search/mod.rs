@@ -9,7 +9,9 @@ mod settings;
 mod shrink;
 mod variables;
 
-pub(crate) use edit::Move;
-pub(crate) use minimize::{Search, WarmUp};
+pub(crate) use edit::{Move, edit};
+pub(crate) use minimize::{Search, WarmUp, minimize};
 pub(crate) use objective::Objective;
 pub use settings::SearchSettings;
+pub(crate) use shrink::{polish, shrink};
+pub(crate) use variables::{add_variable, move_variable, remove_last_variable, unfold};

@@ -1,6 +1,6 @@
 //! The cost that a search brings down.
 
-use crate::store::Store;
+use crate::store::Rewiring;
 use crate::vtree::Place;
 
 /// What vtree search minimises.
@@ -11,25 +11,20 @@ pub(crate) enum Objective {
     VsSize,
 }
 
+/// The weights of subtrees with 2 leaves and more, for the VS size.
+const DISCOUNTED_WEIGHTS: [u64; 5] = [2, 5, 10, 13, 15];
+
 impl Objective {
     /// The weight of a class whose structures are all its own.
     pub const UNIT: u64 = 16;
-}
 
-impl Store {
     /// Sets the weight of the class with this home, which depends on its subtree.
-    pub(super) fn weigh(&mut self, home: Place, objective: Objective) {
-        let weight = match objective {
-            Objective::SddSize => Objective::UNIT * u64::from(self.vtree[home].copies),
-            Objective::VsSize => match self.vtree[home].leaves() {
-                2 => 2,
-                3 => 5,
-                4 => 10,
-                5 => 13,
-                6 => 15,
-                _ => Objective::UNIT,
-            },
+    pub(super) fn weigh(self, rewiring: &mut Rewiring, home: Place) {
+        let slot = &rewiring.vtree[home];
+        let weight = match self {
+            Objective::SddSize => Objective::UNIT * u64::from(slot.copies),
+            Objective::VsSize => *DISCOUNTED_WEIGHTS.get(slot.leaves() as usize - 2).unwrap_or(&Objective::UNIT),
         };
-        self.set_weight(home, weight);
+        rewiring.set_weight(home, weight);
     }
 }

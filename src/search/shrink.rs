@@ -7,10 +7,11 @@
 use std::time::{Duration, Instant};
 
 use super::fragment::Reach;
-use super::minimize::{SHARED_FROM, WarmUp};
+use super::minimize::{SHARED_FROM, WarmUp, descend, granularity};
 use super::{Objective, Search, SearchSettings};
 use crate::error::{Result, unless_out_of_memory, unless_spent};
 use crate::limits::Allowance;
+use crate::ops::sdd_size;
 use crate::store::Store;
 use crate::vtree::Grouping;
 
@@ -25,72 +26,73 @@ const MOST_FAILURES: u32 = 60;
 /// Trials get longer up to this many passes of warming up.
 const MOST_PASSES: u32 = 40;
 
-impl Store {
-    /// A deterministic search for about so much work. The store is collected and fully shared, before and after.
-    pub fn polish(&mut self, work: u64) -> Result<()> {
-        let size = self.total.signed.elements;
-        if COPYING_WORK * (size as u64) < work {
-            let cap = MUCH_SHARING * size;
-            let is_much_shared = self.sdd_size(&self.handles.roots(), cap)?.elements > cap;
-            let settings = SearchSettings::default().untimed();
-            let search = Search::new(Objective::VsSize, &settings, WarmUp::NONE);
-            let search = Search { work: Some(work), reach: Reach::NARROW, ..search };
-            self.trial(if is_much_shared { SHARED_FROM } else { Grouping::FINEST.shared_from }, search)?;
-        }
-        Ok(())
+/// A deterministic search for about so much work. The store is collected and fully shared, before and after.
+pub(crate) fn polish(store: &mut Store, work: u64) -> Result<()> {
+    let size = live_size(store);
+    if COPYING_WORK * (size as u64) < work {
+        let cap = MUCH_SHARING * size;
+        let is_much_shared = sdd_size(store.reader(), &store.handles().roots(), cap)?.elements > cap;
+        let settings = SearchSettings::default().untimed();
+        let search = Search::new(Objective::VsSize, &settings, WarmUp::NONE);
+        let search = Search { work: Some(work), reach: Reach::NARROW, ..search };
+        trial(store, if is_much_shared { SHARED_FROM } else { Grouping::FINEST.shared_from }, search)?;
     }
+    Ok(())
+}
 
-    /// Collects, and tries one search after another until the time is up or they stop paying.
-    pub fn shrink(&mut self, time: Duration) -> Result<()> {
-        self.collect();
-        self.share_fully()?;
-        self.settle();
-        let allowance = Allowance::lasting(Some(time));
-        unless_spent(self.within(allowance, |store| store.run_trials(allowance.deadline))).map(drop)
-    }
+/// Collects, and tries one search after another until the time is up or they stop paying.
+pub(crate) fn shrink(store: &mut Store, time: Duration) -> Result<()> {
+    store.handles_mut().end_census();
+    store.collect();
+    store.share_fully()?;
+    let allowance = Allowance::lasting(Some(time));
+    unless_spent(store.within(allowance, |store| run_trials(store, allowance.deadline))).map(drop)
+}
 
-    fn run_trials(&mut self, deadline: Option<Instant>) -> Result<()> {
-        let mut random = fastrand::Rng::with_seed(self.total.signed.elements as u64);
-        let mut granularities = [self.search_granularity()?, 0, 32, 4, SHARED_FROM];
-        let (mut passes, mut failures) = (0, 0);
-        while self.total.signed.elements > 0 && failures < MOST_FAILURES {
-            self.meter.check()?;
-            // Merging the result takes time too, and a trial that is cut off in that is lost.
-            let search_time = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()).mul_f64(0.9));
-            let settings = SearchSettings { search_time, ..SearchSettings::default().untimed() };
-            let warm_up = WarmUp { passes, heat: HOTTEST * random.f64().powi(2), seed: random.u64(..) };
-            let reach = if passes == 0 || random.bool() { Reach::NARROW } else { Reach::WIDE };
-            let before = self.total.signed.elements;
-            self.trial(granularities[0], Search { reach, ..Search::new(Objective::VsSize, &settings, warm_up) })?;
-            if self.total.signed.elements < before {
-                failures = 0;
-            } else {
-                granularities.rotate_left(1);
-                failures += 1;
-            }
-            passes = MOST_PASSES.min(passes + passes / 4 + 2);
+fn run_trials(store: &mut Store, deadline: Option<Instant>) -> Result<()> {
+    let mut random = fastrand::Rng::with_seed(live_size(store) as u64);
+    let mut granularities = [granularity(store, 0)?, 0, 32, 4, SHARED_FROM];
+    let (mut passes, mut failures) = (0, 0);
+    while live_size(store) > 0 && failures < MOST_FAILURES {
+        store.meter.check()?;
+        // Merging the result takes time too, and a trial that is cut off in that is lost.
+        let search_time = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()).mul_f64(0.9));
+        let settings = SearchSettings { search_time, ..SearchSettings::default().untimed() };
+        let warm_up = WarmUp { passes, heat: HOTTEST * random.f64().powi(2), seed: random.u64(..) };
+        let reach = if passes == 0 || random.bool() { Reach::NARROW } else { Reach::WIDE };
+        let before = live_size(store);
+        trial(store, granularities[0], Search { reach, ..Search::new(Objective::VsSize, &settings, warm_up) })?;
+        if live_size(store) < before {
+            failures = 0;
+        } else {
+            granularities.rotate_left(1);
+            failures += 1;
         }
-        Ok(())
+        passes = MOST_PASSES.min(passes + passes / 4 + 2);
     }
+    Ok(())
+}
 
-    /// A trial that runs out of memory has merely found nothing.
-    fn trial(&mut self, shared_from: u32, search: Search) -> Result<()> {
-        let outcome = self.regrouped(Grouping { shared_from, isolated: &[] }).and_then(|mut copy| {
-            let search = |copy: &mut Store| {
-                copy.descend(copy.vtree.top, search)?;
-                copy.collect();
-                copy.share_fully()
-            };
-            copy.on_behalf_of(&self.meter, |copy| copy.beside(self, search))?;
-            copy.settle();
-            Ok(copy)
-        });
-        if let Some(mut copy) = unless_out_of_memory(outcome)?
-            && copy.total.signed.elements < self.total.signed.elements
-        {
-            copy.meter = self.meter.clone();
-            *self = copy;
-        }
-        Ok(())
+/// A trial that runs out of memory has merely found nothing.
+fn trial(store: &mut Store, shared_from: u32, search: Search) -> Result<()> {
+    let outcome = store.regrouped(Grouping { shared_from, isolated: &[] }).and_then(|mut copy| {
+        let search = |copy: &mut Store| {
+            descend(copy, copy.vtree.top, search)?;
+            copy.collect_again();
+            copy.share_fully()
+        };
+        copy.on_behalf_of(&store.meter, |copy| copy.beside(store.bytes(), search))?;
+        Ok(copy)
+    });
+    if let Some(mut copy) = unless_out_of_memory(outcome)?
+        && live_size(&mut copy) < live_size(store)
+    {
+        copy.meter = store.meter.clone();
+        *store = copy;
     }
+    Ok(())
+}
+
+fn live_size(store: &mut Store) -> usize {
+    store.settle().total().signed.elements
 }

@@ -1,190 +1,211 @@
-//! Garbage collection.
+//! Garbage collection: first the dead handles, then the nodes that no root reaches.
 //!
 //! A little garbage is *discarded*: it leaves the unique tables, and everything else, the cache too, stays as it
-//! is. Much garbage calls for a *compaction*, which slides the live nodes together and renumbers them.
+//! is. Much garbage calls for a *compaction*, which slides the live nodes together and renumbers them. A collection
+//! takes no notice of limits, and cannot fail.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
-use super::{Body, Edge, Element, FIRST_DECISION, Handle, NodeIndex, Store};
+use super::{Edge, Handle, Nodes, Reader, Size, Store};
 use crate::error::Result;
-use crate::limits::deeper;
+use crate::limits::Meter;
+use crate::stack::deeper;
 use crate::vtree::Place;
 
-/// Arrays keep this many spare entries over a compaction, since fresh pages cost more than Apply does to fill them.
-const KEPT_CAPACITY: usize = 1 << 21;
+/// Compaction waits until the arrays are this many times longer than they need be, so that it costs a constant for
+/// each node made.
+const NODE_CLUTTER: usize = 2;
+const ELEMENT_CLUTTER: usize = 4;
+const HARMLESS_CLUTTER: usize = 64;
+/// A census pays once a collection would look at this many times more handles than nodes have died.
+const SUSPECTS_PER_DEATH: usize = 8;
+/// Unless it could have this many times more nodes than there are such handles.
+const PLAIN_NODES_PER_SUSPECT: usize = 64;
 
 impl Store {
     /// Frees every dead node and its handle.
     pub fn collect(&mut self) {
-        self.drop_dead_handles();
+        self.settle();
+        self.review_census();
+        self.collect_again();
+    }
+
+    /// Frees what has died since the collection that this follows, whose spared handles stay spared.
+    pub fn collect_again(&mut self) {
+        self.drop_dead_handles(false);
         self.free_dead_nodes();
     }
 
     /// Collects at and below `top`, and the dead above it that reach a decision there. The other dead handles
-    /// stay referenced while `then` runs, so that no dead node is left for it.
+    /// keep their nodes while `then` runs, so that no dead node is left for it.
     pub fn collect_below<T>(&mut self, top: Place, then: impl FnOnce(&mut Store) -> T) -> T {
-        let mut reaching = HashMap::new();
-        self.collect_sparing(|store, edge| !store.reaches(edge, top, &mut reaching), then)
+        let is_above = |edge| !self.vtree[top].covers(&self.vtree[self.place(edge)]);
+        let mut known = HashMap::new();
+        let mut is_doomed = |nodes: &Nodes, edge| reaches(nodes, edge, top, &mut known).unwrap_or(true);
+        if self.handles.suspects().any(|(_, edge)| is_above(edge) && is_doomed(self, edge)) {
+            // What lies below those, outside the subtree, stays held, and for that it needs handles of its own.
+            let _ = self.handles.name_logged(&self.nodes, |_| true);
+        }
+        self.collect_sparing(|nodes, edge| !is_doomed(nodes, edge), then)
     }
 
-    /// Frees the dead nodes that no handle reaches, which no caller can notice, and returns spare memory.
+    /// Frees the dead nodes that no handle reaches, which no caller can notice.
+    pub fn collect_unseen(&mut self) {
+        self.collect_sparing(|_, _| true, |_| ());
+    }
+
+    /// As `collect_unseen`, and returns all the memory that it can.
     pub fn tidy(&mut self) {
+        self.handles.end_census();
         self.collect_sparing(|_, _| true, Store::compact);
-        self.cache.clear(self.nodes.len());
+        self.caches.clear(self.node_count());
         self.scratch = Vec::new();
         self.nodes.shrink_to_fit();
-        self.elements.shrink_to_fit();
     }
 
-    /// Collects all but the handles that `spare` picks, which stay referenced while `then` runs.
+    /// Collects all but the handles that `spare` picks, which keep their nodes while `then` runs.
     pub fn collect_sparing<T>(
         &mut self,
-        mut spare: impl FnMut(&Store, Edge) -> bool,
+        mut spare: impl FnMut(&Nodes, Edge) -> bool,
         then: impl FnOnce(&mut Store) -> T,
     ) -> T {
-        let unreferenced = self.handles.iter().filter(|(_, record)| record.references == 0);
-        let spared: Vec<Handle> =
-            unreferenced.filter(|(_, record)| spare(self, record.edge)).map(|(handle, _)| handle).collect();
-        spared.iter().for_each(|&handle| self.handles.reference(handle));
-        self.collect();
+        self.update_census(false);
+        let suspects = self.handles.suspects().filter(|&(handle, _)| self.handles.parents(handle) == 0);
+        let spared: Vec<Handle> = suspects.filter(|&(_, edge)| spare(self, edge)).map(|(handle, _)| handle).collect();
+        spared.iter().for_each(|&handle| self.handles.set_spared(handle, true));
+        self.drop_dead_handles(true);
+        self.free_dead_nodes();
         let result = then(self);
-        spared.iter().for_each(|&handle| self.handles.release(handle));
+        spared.iter().for_each(|&handle| self.handles.set_spared(handle, false));
         result
     }
 
-    /// Whether a decision at or below `top` is part of this function's diagram.
-    fn reaches(&self, edge: Edge, top: Place, known: &mut HashMap<Edge, bool>) -> bool {
-        if !edge.is_decision() {
-            return false;
+    /// Keeps only the live nodes, if the others take so many elements beyond their share.
+    pub fn compact_beyond(&mut self, tolerated: usize) {
+        if self.element_count() > ELEMENT_CLUTTER * self.settle().total().live.elements + self.overhead() + tolerated {
+            self.drop_dead_handles(false);
+            self.compact();
         }
-        let (own, target) = (&self.vtree[self.place(edge)], &self.vtree[top]);
-        if target.covers(own) || !own.covers(target) {
-            return target.covers(own);
+    }
+
+    /// A census makes collections cost what they free. It is not worth its upkeep where most is garbage.
+    fn review_census(&mut self) {
+        let (live, is_wanted) = (self.liveness.total().live.nodes, self.handles.take_census_wish());
+        let dead = self.held().nodes - live;
+        if self.handles.census().is_some() {
+            if !is_wanted && dead > live + HARMLESS_CLUTTER {
+                self.handles.end_census();
+            }
+        } else if self.handles.suspect_count() > SUSPECTS_PER_DEATH * (dead + HARMLESS_CLUTTER)
+            && self.most_plain_size().nodes <= PLAIN_NODES_PER_SUSPECT * self.handles.suspect_count()
+        {
+            self.count_plain_nodes(true);
         }
-        if let Some(&answer) = known.get(&edge.regular()) {
-            return answer;
+    }
+
+    /// What the live diagrams would come to as plain SDDs if each structure occurred at every place of its class.
+    pub fn most_plain_size(&self) -> Size {
+        let placed = |home| {
+            let (size, copies) = (self.liveness.at(self, home).signed, self.vtree[home].copies as usize);
+            Size { elements: size.elements.saturating_mul(copies), nodes: size.nodes.saturating_mul(copies) }
+        };
+        let is_home = |&place: &Place| !self.vtree[place].is_leaf() && self.vtree[place].home == place;
+        (0..self.vtree.place_count() as Place).filter(is_home).map(placed).sum()
+    }
+
+    fn update_census(&mut self, only_live: bool) {
+        if self.handles.census().is_some() && !self.handles.is_census_current() {
+            self.count_plain_nodes(only_live);
         }
-        let mut children = self.elements_of(edge).flat_map(|element| [element.prime, element.sub]);
-        let answer = deeper(|| children.any(|child| self.reaches(child, top, known)));
-        known.insert(edge.regular(), answer);
-        answer
+    }
+
+    /// Without memory for it, there is no census afterwards.
+    fn count_plain_nodes(&mut self, only_live: bool) {
+        let (meter, liveness) = (Meter::default(), &self.liveness);
+        let matters = |edge| !only_live || liveness.references(edge) > 0;
+        let _ = self.handles.take_census_of(Reader::new(&self.nodes, &meter, 0), matters);
     }
 
     /// Frees the handles that no root reaches.
-    pub fn drop_dead_handles(&mut self) {
+    fn drop_dead_handles(&mut self, is_census_current: bool) {
         self.settle();
-        let (mut dead, mut doubtful) = (Vec::new(), HashMap::new());
-        for (handle, record) in self.handles.iter().filter(|(_, record)| record.references == 0) {
-            let edge = record.edge;
-            if self.node(edge).references[usize::from(edge.is_negated())] == 0 {
-                dead.push(handle);
-            } else if self.vtree.copies(self.place(edge)) > 1 {
-                // The structure is live, but perhaps only at other places.
-                doubtful.insert(edge, handle);
+        if !is_census_current {
+            self.update_census(true);
+        }
+        let mut unreached = HashSet::new();
+        if self.handles.census().is_none() {
+            // The structure is live, but perhaps only at other places.
+            let is_doubtful =
+                |&edge: &Edge| self.liveness.references(edge) > 0 && self.vtree.copies(self.place(edge)) > 1;
+            unreached.extend(self.handles.suspects().map(|(_, edge)| edge).filter(is_doubtful));
+            let meter = Meter::default();
+            let reader = Reader::new(&self.nodes, &meter, 0);
+            // Without memory for the walk, the doubtful handles stay.
+            if !unreached.is_empty() && strike_reached(reader, &self.handles.roots(), &mut unreached).is_err() {
+                unreached.clear();
             }
         }
-        if !doubtful.is_empty() {
-            // A collection takes no notice of limits. Without memory for the walk, the doubtful handles stay.
-            let meter = std::mem::take(&mut self.meter);
-            dead.extend(self.unreached(doubtful).into_iter().flatten());
-            self.meter = meter;
-        }
-        dead.into_iter().for_each(|handle| self.handles.remove(handle));
+        self.handles.remove_dead(&self.nodes, |edge| self.liveness.references(edge) == 0 || unreached.contains(&edge));
     }
 
-    /// Those of the placed decisions that no root reaches. It unfolds the diagrams only on the way to them.
-    fn unreached(&self, mut sought: HashMap<Edge, Handle>) -> Result<Vec<Handle>> {
-        let mut starts: Vec<u32> = sought.keys().map(|&edge| self.vtree[self.place(edge)].first).collect();
-        starts.sort_unstable();
-        starts.dedup();
-        let visit = |edge: Edge| {
-            if !edge.is_decision() || sought.is_empty() {
-                return false;
-            }
-            let slot = &self.vtree[self.place(edge)];
-            let next = starts.get(starts.partition_point(|&start| start < slot.first));
-            if next == Some(&slot.first) {
-                sought.remove(&edge);
-            }
-            next.is_some_and(|&start| start < slot.end)
-        };
-        self.walk(&self.handles.roots(), |edge| edge, visit)?;
-        let mut handles: Vec<Handle> = sought.into_values().collect();
-        handles.sort_unstable();
-        Ok(handles)
+    /// What a compaction costs beside the nodes.
+    fn overhead(&self) -> usize {
+        self.vtree.class_count as usize + self.handles.len() / 4 + HARMLESS_CLUTTER
     }
 
     fn free_dead_nodes(&mut self) {
-        if self.nodes.len() > 2 * self.total.live.nodes + 64 || self.elements.len() > 4 * self.total.live.elements + 256
+        let (live, overhead) = (self.liveness.total().live, self.overhead());
+        if self.node_count() > NODE_CLUTTER * live.nodes + overhead
+            || self.element_count() > ELEMENT_CLUTTER * (live.elements + overhead)
         {
             self.compact();
         }
-        self.discard_all_dead();
-    }
-
-    pub fn discard_all_dead(&mut self) {
-        if self.total.dead().nodes > 0 {
-            (0..self.classes.len()).for_each(|class| self.discard_dead(class));
-        }
-    }
-
-    /// Discards a class's dead nodes. Their parents must be discarded before anything else happens.
-    pub fn discard_dead(&mut self, class: usize) {
-        if self.classes[class].tally.dead().nodes == 0 {
-            return;
-        }
-        self.root_log = None;
-        let mut table = std::mem::take(&mut self.classes[class].table);
-        table.retain(|entry| {
-            let is_live = self.nodes[entry.node as usize].is_live();
-            if !is_live {
-                self.discard(entry.node);
-            }
-            is_live
-        });
-        self.classes[class].table = table;
+        self.liveness.discard_dead(&mut self.nodes);
     }
 
     /// Keeps only the live nodes. Every handle must be live. Without memory to work in, it does nothing.
-    pub fn compact(&mut self) {
-        let (mut elements, mut renumbered) = (Vec::<Element>::new(), Vec::<NodeIndex>::new());
-        if elements.try_reserve_exact(self.total.live.elements).is_err()
-            || renumbered.try_reserve_exact(self.nodes.len()).is_err()
-        {
-            return;
+    fn compact(&mut self) {
+        let before = self.node_count();
+        if let Some(renumbering) = self.nodes.compact(self.liveness.total().live, |node| self.liveness.is_live(node)) {
+            self.liveness.compact();
+            self.handles.repoint(&self.nodes, |edge| renumbering.moved(edge));
+            self.caches.clear(2 * before);
         }
-        // The numbering keeps its order, so elements stay sorted.
-        let mut kept = 0;
-        renumbered.extend((0..).zip(&self.nodes).map(|(index, node)| {
-            let number = kept;
-            kept += NodeIndex::from(index < FIRST_DECISION || node.is_live());
-            number
-        }));
-        let moved = |edge: Edge| edge.with_node(renumbered[edge.node() as usize]);
-        self.handles.repoint(moved);
-        self.cache.clear(2 * self.nodes.len());
-        (self.tables, self.measures) = Default::default();
-        for (index, &number) in renumbered.iter().enumerate().skip(FIRST_DECISION as usize) {
-            let mut node = self.nodes[index];
-            if node.is_live() {
-                let old = &self.elements[node.body.range()];
-                node.body = Body { start: elements.len() as u32, ..node.body };
-                elements.extend(old.iter().map(|element| Element::new(moved(element.prime), moved(element.sub))));
-                self.nodes[number as usize] = node;
-            }
-        }
-        self.nodes.truncate(kept as usize);
-        self.nodes.shrink_to(KEPT_CAPACITY.max(4 * self.nodes.len()));
-        self.elements.clear();
-        self.elements.shrink_to(KEPT_CAPACITY.max(4 * elements.len()));
-        self.elements.append(&mut elements);
-        for class in &mut self.classes {
-            class.tally.held = class.tally.live;
-            class.table.clear();
-            class.table.shrink_to(4 * class.tally.live.nodes, |_| 0);
-        }
-        self.total.held = self.total.live;
-        (FIRST_DECISION..kept).for_each(|node| self.list(self.entry_of(node)));
-        self.root_log = None;
     }
+}
+
+/// Whether a decision at or below `top` is part of this decision's diagram.
+fn reaches(nodes: &Nodes, edge: Edge, top: Place, known: &mut HashMap<Edge, bool>) -> Result<bool> {
+    let (own, target) = (&nodes.vtree[nodes.place(edge)], &nodes.vtree[top]);
+    if target.covers(own) || !own.covers(target) {
+        return Ok(target.covers(own));
+    }
+    if let Some(&answer) = known.get(&edge.regular()) {
+        return Ok(answer);
+    }
+    let mut answer = false;
+    for child in nodes.children(edge) {
+        answer = answer || deeper(|| reaches(nodes, child, top, known))?;
+    }
+    known.insert(edge.regular(), answer);
+    Ok(answer)
+}
+
+/// Removes the placed decisions that a root reaches. It unfolds the diagrams only on the way to them.
+fn strike_reached(reader: Reader, roots: &[Edge], sought: &mut HashSet<Edge>) -> Result<()> {
+    let mut starts: Vec<u32> = sought.iter().map(|&edge| reader.vtree[reader.place(edge)].first).collect();
+    starts.sort_unstable();
+    starts.dedup();
+    let visit = |edge: Edge| {
+        if !edge.is_decision() || sought.is_empty() {
+            return false;
+        }
+        let slot = &reader.vtree[reader.place(edge)];
+        let next = starts.get(starts.partition_point(|&start| start < slot.first));
+        if next == Some(&slot.first) {
+            sought.remove(&edge);
+        }
+        next.is_some_and(|&start| start < slot.end)
+    };
+    reader.walk(roots, |edge| edge, visit)
 }

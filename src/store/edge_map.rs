@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::{Edge, Store};
+use super::{Edge, Reader};
 use crate::error::Result;
 
 /// Clearing this many bytes of the array costs about as much as two entries in the hash table do.
@@ -34,7 +34,7 @@ impl<V: Copy + Default> EdgeMap<V> {
 
     /// Returns whether the edge is new. Its node is one of `store`, whose memory limit the table counts towards.
     #[inline(always)]
-    pub fn insert(&mut self, store: &Store, edge: Edge, value: V) -> Result<bool> {
+    pub fn insert(&mut self, store: Reader, edge: Edge, value: V) -> Result<bool> {
         match self.first.get_mut(edge.signed_node() as usize) {
             Some(slot) if slot.0 == 0 || slot.0 == edge.shift() + 1 => {
                 Ok(std::mem::replace(slot, (edge.shift() + 1, value)).0 == 0)
@@ -44,9 +44,9 @@ impl<V: Copy + Default> EdgeMap<V> {
     }
 
     #[inline(never)]
-    fn insert_other(&mut self, store: &Store, edge: Edge, value: V) -> Result<bool> {
+    fn insert_other(&mut self, store: Reader, edge: Edge, value: V) -> Result<bool> {
         let is_new = store.memoize(&mut self.others, edge, value)?.is_none();
-        let (slots, bytes) = (2 * store.nodes.len(), 2 * store.nodes.len() * size_of::<(u32, V)>());
+        let (slots, bytes) = (2 * store.node_count(), 2 * store.node_count() * size_of::<(u32, V)>());
         // Without room for the array, the hash table goes on.
         if self.first.is_empty()
             && self.others.len() * ARRAY_BYTES_PER_ENTRY >= bytes

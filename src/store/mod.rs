@@ -1,115 +1,56 @@
 //! The store: every structure once per class of vtree nodes, with its tables and references.
 //!
-//! A decision node is stored for the *home* of its class. Its elements are edges as they read at that home, sorted
-//! by prime; under an edge with a shift, the same shift is added to each.
+//! It has five parts, each with its own invariant: the [`Nodes`], their [`Liveness`], the callers' [`Handles`], the
+//! [`Caches`] and the meter. The layers above borrow only what they need: a [`Reader`] to ask, a [`Builder`] to make
+//! nodes, and a [`Rewiring`] to change them in place. What must keep all parts in step stays here: handing out,
+//! collecting and regrouping.
 
-mod cache;
+mod caches;
 mod collect;
 mod edge;
 mod edge_map;
 mod handles;
 mod liveness;
-mod measures;
+mod nodes;
+mod rewiring;
+mod size;
 mod transplant;
-mod truth;
-mod unique;
+mod views;
 mod walk;
 
-use std::hash::Hash;
-use std::ops::Range;
-
-use hashbrown::HashMap;
-
-pub(crate) use cache::Cache;
+pub(crate) use caches::{Caches, Cell, Known, MEASURED_VARIABLES, TABLE_VARIABLES, Table};
 pub(crate) use edge::{Edge, Element, FIRST_DECISION, NodeIndex};
 pub(crate) use edge_map::EdgeMap;
-pub(crate) use handles::{Handle, Handles, Pin};
-pub use liveness::Size;
-pub(crate) use liveness::Tally;
-pub(crate) use measures::{Cell, MEASURED_VARIABLES, Measures};
-pub(crate) use transplant::Transplant;
-pub(crate) use truth::{Known, TABLE_VARIABLES, Table, Tables};
-pub(crate) use unique::Entry;
+pub(crate) use handles::{Handle, Handles, Pin, Population};
+pub(crate) use liveness::Liveness;
+pub use nodes::Form;
+pub(crate) use nodes::{Body, Entry, Nodes};
+pub(crate) use rewiring::Rewiring;
+pub use size::Size;
+pub(crate) use transplant::{Transplant, extract};
+pub(crate) use views::{Builder, Reader};
 
-use crate::error::{Error, Result};
-use crate::limits::{Allowance, Meter, SAFE_LEVELS, SMALL_ALLOCATION, check_available, deeper};
-use crate::vtree::{Grouping, NOWHERE, Place, Vtree};
-
-/// The kind of VS-SDD that a manager holds.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Form {
-    /// Compressed and trimmed: canonical, and the only form with vtree edits and search.
-    #[default]
-    Trimmed,
-    /// Compressed, lightly trimmed and normalized: canonical. Every function but the constants sits at the vtree's
-    /// root, and every prime and sub directly below its node.
-    Normalized,
-    /// Trimmed but not compressed: Apply takes O(|α||β|), and equal functions may be different nodes.
-    Uncompressed,
-}
-
-/// Where a node's elements are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Body {
-    pub start: u32,
-    pub len: u32,
-}
-
-impl Body {
-    #[inline(always)]
-    pub fn range(self) -> Range<usize> {
-        self.start as usize..self.start as usize + self.len as usize
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct StoredNode {
-    pub body: Body,
-    /// `NOWHERE` once the node is discarded. Its index is not used again before the next compaction.
-    pub home: Place,
-    /// References from counted handles and live parents, to the node and to its negation.
-    pub references: [u32; 2],
-}
-
-impl StoredNode {
-    pub fn is_live(&self) -> bool {
-        self.references != [0, 0]
-    }
-}
-
-/// What the store keeps for each class.
-#[derive(Clone, Default)]
-pub(crate) struct Class {
-    pub table: hashbrown::HashTable<Entry>,
-    pub tally: Tally,
-    /// What one live element of this class adds to the cost that search minimises.
-    pub weight: u64,
-}
+use crate::error::Result;
+use crate::limits::{Allowance, Meter};
+use crate::vtree::{Grouping, Place, Vtree};
 
 pub(crate) struct Store {
-    pub vtree: Vtree,
-    pub form: Form,
-    pub nodes: Vec<StoredNode>,
-    pub elements: Vec<Element>,
-    pub classes: Vec<Class>,
-    pub total: Tally,
-    pub cost: u64,
-    pub cache: Cache,
-    pub tables: Tables,
-    pub measures: Measures,
-    pub handles: Handles,
-    pub meter: Meter,
+    nodes: Nodes,
+    liveness: Liveness,
+    handles: Handles,
+    caches: Caches,
     /// A stack of partitions under construction, shared by all levels of a recursion.
-    pub scratch: Vec<Element>,
-    /// How many more levels of a recursion the stack is known to have room for.
-    safe_levels: u32,
-    /// The stack of the walks that count references.
-    walk: Vec<u32>,
-    /// Whether the classes are known to be the coarsest ones.
-    pub fully_shared: bool,
-    /// While present, gathers each edge that became a root (`true`) or stopped being one. It is dropped when edges
-    /// change their meaning or lose their nodes.
-    pub root_log: Option<Vec<(Edge, bool)>>,
+    scratch: Vec<Element>,
+    pub meter: Meter,
+}
+
+impl std::ops::Deref for Store {
+    type Target = Nodes;
+
+    #[inline(always)]
+    fn deref(&self) -> &Nodes {
+        &self.nodes
+    }
 }
 
 impl Store {
@@ -118,122 +59,166 @@ impl Store {
         Vtree::check_room(vtree.variable_count().into())?;
         let mut vtree = vtree.regrouped(Grouping::COARSEST);
         vtree.index_variables()?;
-        Ok(Store::over(vtree, form, meter, true))
+        Ok(Store::around(Nodes::new(vtree, form, true), meter))
     }
 
-    /// An empty store over a vtree that has its classes and leaves.
-    fn over(vtree: Vtree, form: Form, meter: Meter, fully_shared: bool) -> Store {
-        let terminal = StoredNode { body: Body { start: 0, len: 0 }, home: 0, references: [0; 2] };
+    fn around(nodes: Nodes, meter: Meter) -> Store {
         Store {
-            classes: vec![Class::default(); vtree.class_count as usize],
-            vtree,
-            form,
-            nodes: vec![terminal; FIRST_DECISION as usize],
-            elements: Vec::new(),
-            total: Tally::default(),
-            cost: 0,
-            cache: Cache::new(form == Form::Uncompressed),
-            tables: Tables::default(),
-            measures: Measures::default(),
+            liveness: Liveness::new(&nodes),
             handles: Handles::default(),
-            meter,
+            caches: Caches::new(nodes.form),
             scratch: Vec::new(),
-            safe_levels: 0,
-            walk: Vec::new(),
-            fully_shared,
-            root_log: None,
+            nodes,
+            meter,
         }
     }
 
     #[inline(always)]
-    pub fn node(&self, edge: Edge) -> &StoredNode {
-        &self.nodes[edge.node() as usize]
-    }
-
-    /// The vtree node of a literal or a decision.
-    #[inline(always)]
-    pub fn place(&self, edge: Edge) -> Place {
-        self.node(edge).home + edge.shift()
+    pub fn reader(&self) -> Reader<'_> {
+        Reader::new(&self.nodes, &self.meter, self.bytes() - self.nodes.bytes())
     }
 
     #[inline(always)]
-    pub fn is_discarded(&self, edge: Edge) -> bool {
-        // Asking the totals first spares Apply a visit to the node, outside of search.
-        self.nodes.len() != self.total.held.nodes + FIRST_DECISION as usize && self.node(edge).home == NOWHERE
+    pub fn builder(&mut self) -> Builder<'_> {
+        let elsewhere = self.handles.bytes() + self.liveness.bytes();
+        Builder::new(&mut self.nodes, &mut self.caches, &mut self.scratch, &self.meter, elsewhere)
     }
 
-    /// The elements as stored: at the home, and uncomplemented.
+    /// The reference counts are brought up to date first.
+    pub fn rewiring(&mut self) -> Rewiring<'_> {
+        self.settle();
+        let elsewhere = self.handles.bytes() + self.liveness.bytes();
+        let builder = Builder::new(&mut self.nodes, &mut self.caches, &mut self.scratch, &self.meter, elsewhere);
+        Rewiring::new(builder, &mut self.liveness)
+    }
+
     #[inline(always)]
-    pub fn stored(&self, edge: Edge) -> &[Element] {
-        &self.elements[self.node(edge).body.range()]
+    pub fn handles(&self) -> &Handles {
+        &self.handles
     }
 
-    /// The elements of the function that the edge stands for.
     #[inline(always)]
-    pub fn elements_of(&self, edge: Edge) -> impl ExactSizeIterator<Item = Element> + DoubleEndedIterator + '_ {
-        self.stored(edge).iter().map(move |element| element.under(edge))
+    pub fn handles_mut(&mut self) -> &mut Handles {
+        &mut self.handles
     }
 
-    pub fn class_at(&self, place: Place) -> &Class {
-        &self.classes[self.vtree[place].class as usize]
+    /// As of the last [`settle`](Self::settle) or collection.
+    pub fn liveness(&self) -> &Liveness {
+        &self.liveness
     }
 
-    pub fn class_at_mut(&mut self, place: Place) -> &mut Class {
-        &mut self.classes[self.vtree[place].class as usize]
-    }
-
-    /// The edge of a literal that is known to be in range.
-    pub fn literal(&self, literal: i32) -> Edge {
-        Edge::literal(self.vtree.leaf(literal.unsigned_abs()), literal > 0)
+    /// Brings the nodes' reference counts up to date with the handles.
+    #[inline]
+    pub fn settle(&mut self) -> &Liveness {
+        self.settled().1
     }
 
     #[inline]
-    pub fn checked_literal(&self, literal: i64) -> Result<Edge> {
-        let count = self.vtree.variable_count();
-        if literal == 0 || literal.unsigned_abs() > count.into() {
-            return Err(Error::literal_out_of_range(literal, count));
+    pub fn settled(&mut self) -> (&Nodes, &Liveness) {
+        if let Some(changes) = self.handles.root_changes() {
+            self.liveness.follow(&self.nodes, changes);
         }
-        Ok(self.literal(literal as i32))
+        (&self.nodes, &self.liveness)
     }
 
-    /// The literal that a literal edge stands for.
-    pub fn literal_of(&self, edge: Edge) -> i32 {
-        let variable = self.vtree[edge.shift()].variable as i32;
-        if edge.is_negated() { -variable } else { variable }
+    /// The handle of a decision that is about to be given to a caller.
+    #[inline]
+    pub fn hand_out(&mut self, edge: Edge) -> Result<Handle> {
+        if let Some(handle) = self.handles.find(edge) {
+            return Ok(handle);
+        }
+        self.liveness.reserve(&self.nodes)?;
+        self.handles.name_result(&self.nodes, edge)
     }
 
-    /// The memory in use, as the memory limit counts it.
-    pub fn bytes(&self) -> usize {
-        // A table entry takes 9 bytes, and tables are about two thirds full.
-        self.nodes.len() * (size_of::<StoredNode>() + 14)
-            + (self.elements.len() + self.scratch.len()) * size_of::<Element>()
-            + self.classes.len() * size_of::<Class>()
-            + self.cache.bytes()
-            + self.measures.bytes()
-            + self.tables.bytes()
-            + self.handles.bytes()
-            + Vtree::bytes_for(self.vtree.variable_count())
+    /// Whether a decision is at or below a handle, as far as that shows without a walk.
+    pub fn is_surely_held(&self, edge: Edge) -> bool {
+        // Counts that lag behind still come from handles, which stay until a collection has settled them.
+        self.liveness.references(edge) > 0 && self.vtree.copies(self.place(edge)) == 1
+            || self.handles.find(edge).is_some()
     }
 
-    #[inline(always)]
-    pub fn charge(&self, units: usize) -> Result<()> {
-        self.meter.charge_with(units, || Some((self.total.held.elements, self.bytes())))
+    /// Gives a handle to each decision among the primes and subs of a decision.
+    pub fn hand_out_children(&mut self, edge: Edge) -> Result<()> {
+        self.handles.name_children(&self.nodes, edge)
     }
 
-    /// As [`deeper`], but it looks at the stack once for several levels, since that costs a tenth of a step of Apply.
-    #[inline(always)]
-    pub fn descending<T>(&mut self, level: impl FnOnce(&mut Store) -> T) -> T {
-        let before = self.safe_levels;
-        self.safe_levels = before.checked_sub(1).unwrap_or(SAFE_LEVELS - 1);
-        let result = if before == 0 { self.on_enough_stack(level) } else { level(self) };
-        self.safe_levels = before;
+    /// Makes the figures of [`Handles::census`] current.
+    #[inline]
+    pub fn take_census(&mut self) -> Result<()> {
+        if self.handles.is_census_current() {
+            return Ok(());
+        }
+        let reader = Reader::new(&self.nodes, &self.meter, self.caches.bytes() + self.liveness.bytes());
+        self.handles.take_census(reader)
+    }
+
+    /// Keeps a function through collections, regroupings and searches.
+    pub fn pin(&mut self, edge: Edge) -> Pin {
+        self.handles.pin(&self.nodes, edge)
+    }
+
+    pub fn pinned(&self, pin: Pin) -> Edge {
+        self.handles.pinned(&self.nodes, pin)
+    }
+
+    /// Lets go of a function, and returns its present edge.
+    pub fn unpin(&mut self, pin: Pin) -> Edge {
+        if let Pin::Decision(handle) = pin {
+            self.handles.release(handle);
+        }
+        self.pinned(pin)
+    }
+
+    /// Prepares a store whose handles are all released for a new owner. Its nodes stay, as garbage.
+    pub fn forget_handles(&mut self) {
+        self.settle();
+        self.handles = Handles::default();
+        self.caches.clear(self.node_count());
+    }
+
+    /// Runs a change that rewrites the nodes at one place, which stands alone, and leaves the others as they are.
+    pub fn rewriting_at<T>(&mut self, place: Place, change: impl FnOnce(&mut Rewiring) -> T) -> T {
+        let withdrawn = self.handles.withdraw(&self.nodes, place);
+        let result = self.reshaping(|store| change(&mut store.rewiring()));
+        self.handles.readmit(&self.nodes, withdrawn);
         result
     }
 
-    #[cold]
-    #[inline(never)]
-    fn on_enough_stack<T>(&mut self, level: impl FnOnce(&mut Store) -> T) -> T {
-        deeper(|| level(self))
+    /// Runs a change that may rewrite any node.
+    pub fn rewriting<T>(&mut self, change: impl FnOnce(&mut Store) -> T) -> T {
+        self.handles.end_census();
+        self.reshaping(change)
+    }
+
+    /// Runs a change of the vtree that rewrites no node.
+    pub fn relinking<T>(&mut self, change: impl FnOnce(&mut Vtree) -> T) -> T {
+        let result = self.reshaping(|store| store.nodes.relink(change));
+        self.liveness.add_classes(&self.nodes);
+        result
+    }
+
+    fn reshaping<T>(&mut self, change: impl FnOnce(&mut Store) -> T) -> T {
+        self.nodes.begin_reshaping();
+        let result = change(self);
+        self.nodes.end_reshaping();
+        self.caches.forget_leaf_order();
+        result
+    }
+
+    /// The memory in use, as the memory limit counts it.
+    #[inline(always)]
+    pub fn bytes(&self) -> usize {
+        self.nodes.bytes()
+            + self.liveness.bytes()
+            + self.handles.bytes()
+            + self.caches.bytes()
+            + self.scratch.len() * size_of::<Element>()
+    }
+
+    /// Drops what a failed operation has left under construction.
+    pub fn abandon_work(&mut self) {
+        self.scratch.clear();
     }
 
     /// Works in this store as part of the call that `meter` measures.
@@ -244,31 +229,12 @@ impl Store {
         result
     }
 
-    /// Works in this store while the other one's memory counts against the limit too.
-    pub fn beside<T>(&mut self, other: &Store, work: impl FnOnce(&mut Store) -> T) -> T {
-        let before = self.meter.reserved.replace(self.meter.reserved.get() + other.bytes());
+    /// Works in this store while so many bytes elsewhere count against the memory limit too.
+    pub fn beside<T>(&mut self, bytes: usize, work: impl FnOnce(&mut Store) -> T) -> T {
+        let before = self.meter.reserved.replace(self.meter.reserved.get() + bytes);
         let result = work(self);
         self.meter.reserved.set(before);
         result
-    }
-
-    /// Notes a result in one of an operation's own tables, whose growth counts towards the memory limit.
-    #[inline]
-    pub fn memoize<K: Hash + Eq, V>(&self, table: &mut HashMap<K, V>, key: K, value: V) -> Result<Option<V>> {
-        if table.len() == table.capacity() {
-            self.check_room(2 * table.allocation_size())?;
-            // Most of these tables live for one call, so while they are small they grow in large steps.
-            table.try_reserve((7 * table.len()).clamp(24, 1 << 13))?;
-        }
-        Ok(table.insert(key, value))
-    }
-
-    /// Whether the memory limit and the system leave room for so many bytes beside the store.
-    pub fn check_room(&self, bytes: usize) -> Result<()> {
-        if bytes >= SMALL_ALLOCATION {
-            self.meter.check_memory(self.bytes() + bytes)?;
-        }
-        check_available(bytes)
     }
 
     /// Runs `attempt` under a further allowance, and leaves the scratch stack as it was.
@@ -278,5 +244,18 @@ impl Store {
         self.scratch.truncate(base);
         self.meter.restore(outer);
         result
+    }
+
+    /// Checks each part's own invariant. What makes a node a valid decision is checked with the operations.
+    pub fn check_parts(&self) -> Result<()> {
+        crate::error::ensure(self.scratch.is_empty(), "the scratch stack is empty", self.scratch.len())?;
+        self.nodes.check()?;
+        self.handles.check(&self.nodes)?;
+        self.liveness.check(&self.nodes, self.handles.counted())
+    }
+
+    #[cfg(test)]
+    pub fn parts_to_damage(&mut self) -> (&mut Nodes, &mut Liveness) {
+        (&mut self.nodes, &mut self.liveness)
     }
 }

@@ -5,7 +5,6 @@ use std::str::FromStr;
 use super::{MAX_VARIABLES, NOWHERE, Place, Slot, Vtree, VtreeId};
 use crate::entropy::fresh_seed;
 use crate::error::{Error, Result};
-use crate::limits::deeper;
 
 /// How a sequence of variables or blocks is split into a left and a right side.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,27 +73,29 @@ impl Builder {
     /// Joins a sequence of at least one part, keeping its order.
     pub fn combine(&mut self, parts: &[Part], kind: VtreeKind) -> Part {
         let seed = if let VtreeKind::Random(seed) = kind { seed } else { 0 };
-        self.split(parts, kind, true, &mut fastrand::Rng::with_seed(seed))
-    }
-
-    fn split(&mut self, parts: &[Part], kind: VtreeKind, even_depth: bool, random: &mut fastrand::Rng) -> Part {
-        let count = parts.len();
-        if count == 1 {
-            return parts[0];
+        let mut random = fastrand::Rng::with_seed(seed);
+        // Parts to be split, with whether their depth is even. No parts means joining the last two that are done.
+        let (mut pending, mut done) = (vec![(parts, true)], Vec::new());
+        while let Some((parts, even_depth)) = pending.pop() {
+            let count = parts.len();
+            if count > 1 {
+                let (left, right) = parts.split_at(match kind {
+                    VtreeKind::Right => 1,
+                    VtreeKind::Vertical if even_depth => 1,
+                    VtreeKind::Left | VtreeKind::Vertical => count - 1,
+                    VtreeKind::Balanced => count / 2,
+                    VtreeKind::Blocks => count.next_power_of_two() / 2,
+                    VtreeKind::Random(_) => random.u32(1..count as u32) as usize,
+                });
+                pending.extend([(&[][..], even_depth), (right, !even_depth), (left, !even_depth)]);
+            } else if let [part] = *parts {
+                done.push(part);
+            } else {
+                let [right, left] = [(); 2].map(|()| done.pop().expect("both halves are done"));
+                done.push(self.join(left, right));
+            }
         }
-        let (left, right) = parts.split_at(match kind {
-            VtreeKind::Right => 1,
-            VtreeKind::Vertical if even_depth => 1,
-            VtreeKind::Left | VtreeKind::Vertical => count - 1,
-            VtreeKind::Balanced => count / 2,
-            VtreeKind::Blocks => count.next_power_of_two() / 2,
-            VtreeKind::Random(_) => random.u32(1..count as u32) as usize,
-        });
-        deeper(|| {
-            let left = self.split(left, kind, !even_depth, random);
-            let right = self.split(right, kind, !even_depth, random);
-            self.join(left, right)
-        })
+        done[0]
     }
 
     pub fn leaves(&mut self, variables: impl IntoIterator<Item = u32>, kind: VtreeKind) -> Vec<Part> {

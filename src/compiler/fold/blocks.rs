@@ -7,7 +7,7 @@ use crate::compiler::diagram::Diagram;
 use crate::error::Result;
 use crate::hash::mix;
 use crate::limits::Meter;
-use crate::store::{Edge, EdgeMap, Element, Store};
+use crate::store::{Edge, EdgeMap, Element, Reader};
 use crate::vtree::Place;
 
 const LONGEST_BLOCK: usize = 16;
@@ -36,7 +36,7 @@ type Costs = [(f64, f64); LONGEST_BLOCK + 1];
 
 /// For each inner node, the first leaf after its block; `None` if there is little to gain.
 pub(super) fn choose(diagram: &Diagram, meter: &Meter) -> Result<Option<Vec<u32>>> {
-    let (store, vtree) = (&diagram.store, &diagram.store.vtree);
+    let (store, vtree) = (diagram.store.reader(), &diagram.store.vtree);
     let Some(states) = states(diagram, meter)? else { return Ok(None) };
     let (mut ends, mut before, mut after) = (vec![0; vtree.place_count()], 0.0, 0.0);
     let is_top =
@@ -71,7 +71,7 @@ pub(super) fn choose(diagram: &Diagram, meter: &Meter) -> Result<Option<Vec<u32>
 
 /// By place; `None` if the diagram lives on its sharing.
 fn states(diagram: &Diagram, meter: &Meter) -> Result<Option<Vec<Vec<State>>>> {
-    let (store, vtree) = (&diagram.store, &diagram.store.vtree);
+    let (store, vtree) = (diagram.store.reader(), &diagram.store.vtree);
     let (mut states, mut is_known) = (vec![Vec::new(); vtree.place_count()], EdgeMap::<()>::default());
     let mut meet = |states: &mut [Vec<State>], edge: Edge, from: u32| -> Result<()> {
         if edge.is_decision() && is_known.insert(store, edge.regular(), ())? {
@@ -104,7 +104,7 @@ fn states(diagram: &Diagram, meter: &Meter) -> Result<Option<Vec<Vec<State>>>> {
 }
 
 /// The costs of the blocks that start at the top of a spine.
-fn estimate(store: &Store, spine: &[Place], states: &[Vec<State>], meter: &Meter) -> Result<Costs> {
+fn estimate(store: Reader, spine: &[Place], states: &[Vec<State>], meter: &Meter) -> Result<Costs> {
     let (vtree, spine) = (&store.vtree, &spine[..spine.len().min(LONGEST_BLOCK)]);
     let mut costs = [(f64::INFINITY, f64::INFINITY); LONGEST_BLOCK + 1];
     let cut = vtree[spine[0]].first;

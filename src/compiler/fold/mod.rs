@@ -10,8 +10,9 @@ mod blocks;
 use super::diagram::Diagram;
 use super::race::Prize;
 use crate::error::{Result, unless_out_of_memory};
-use crate::limits::{Meter, deeper};
-use crate::store::{Edge, EdgeMap, Element, Form, Store};
+use crate::limits::Meter;
+use crate::stack::deeper;
+use crate::store::{self, Edge, EdgeMap, Element, Form, Reader, Store};
 use crate::vtree::{Builder, NOWHERE, Part, Place, Vtree};
 
 /// Smaller diagrams are left to the vtree search, which has more moves.
@@ -35,7 +36,7 @@ pub(super) fn fold(diagram: &mut Diagram, meter: &Meter) -> Result<()> {
 }
 
 fn folded(diagram: &Diagram, meter: &Meter) -> Result<Option<Diagram>> {
-    let source = &diagram.store;
+    let source = diagram.store.reader();
     let Some(ends) = blocks::choose(diagram, meter)? else { return Ok(None) };
     let mut store = Store::new(&with_blocks(&source.vtree, &ends), Form::Trimmed, meter.clone())?;
     // The leaves keep their order, so an inner node is known by the first leaf on its right.
@@ -45,7 +46,7 @@ fn folded(diagram: &Diagram, meter: &Meter) -> Result<Option<Diagram>> {
     }
     let (copies, crossings) = Default::default();
     let mut folding = Folding { source, ends, places, copies, crossings, pool: Vec::new(), ways: Vec::new() };
-    let root = store.on_behalf_of(meter, |store| folding.copy(diagram.root(), store))?;
+    let root = store.on_behalf_of(meter, |store| folding.copy(diagram.root(), &mut store.builder()))?;
     drop(folding);
     Ok(Some(Diagram::new(store, root)))
 }
@@ -85,7 +86,7 @@ struct Way {
 }
 
 struct Folding<'a> {
-    source: &'a Store,
+    source: Reader<'a>,
     ends: Vec<u32>,
     places: Vec<Place>,
     copies: EdgeMap<Edge>,
@@ -99,7 +100,7 @@ struct Folding<'a> {
 
 impl Folding<'_> {
     #[inline]
-    fn copy(&mut self, edge: Edge, target: &mut Store) -> Result<Edge> {
+    fn copy(&mut self, edge: Edge, target: &mut store::Builder) -> Result<Edge> {
         if edge.is_constant() {
             Ok(edge)
         } else if edge.is_literal() {
@@ -111,7 +112,7 @@ impl Folding<'_> {
         }
     }
 
-    fn copy_decision(&mut self, edge: Edge, target: &mut Store) -> Result<Edge> {
+    fn copy_decision(&mut self, edge: Edge, target: &mut store::Builder) -> Result<Edge> {
         let ((start, length), base) = (self.cross(edge, target)?, target.scratch.len());
         for index in start..start + length {
             let Element { prime, sub: exit } = self.pool[index as usize];
@@ -124,7 +125,7 @@ impl Folding<'_> {
     }
 
     /// For a regular edge to a decision.
-    fn cross(&mut self, edge: Edge, target: &mut Store) -> Result<(u32, u32)> {
+    fn cross(&mut self, edge: Edge, target: &mut store::Builder) -> Result<(u32, u32)> {
         if let Some(range) = self.crossings.get(edge) {
             return Ok(range);
         }

@@ -24,6 +24,6 @@ impl Plan for TreeUp {
     }
 
     fn start<'a>(&'a self, ground: &Ground<'a>, meter: &Meter) -> Result<Option<Running<'a, Diagram>>> {
-        ground.conjoining(&ground.decomposition()?.tree.vtree(ground.task), meter).map(Some)
+        ground.conjoining(&ground.decomposition()?.tree.vtree(ground.task)?, meter).map(Some)
     }
 }

@@ -10,7 +10,8 @@ use crate::compiler::Formula;
 use crate::compiler::lists::Lists;
 use crate::compiler::task::Task;
 use crate::error::Result;
-use crate::limits::{Meter, deeper};
+use crate::limits::Meter;
+use crate::stack::deeper;
 use crate::vtree::Vtree;
 
 #[derive(Clone)]
@@ -182,31 +183,35 @@ impl ClauseTree {
 
     /// The vtree of this tree's shape, in which each variable sits at its leftmost clause. It suits compiling from
     /// the bottom up, and where that works it gives a diagram several times smaller than the order does.
-    pub fn vtree(&self, task: &Task) -> Vtree {
+    pub fn vtree(&self, task: &Task) -> Result<Vtree> {
         let mut layout = Layout::new(task);
         let mut sizes = vec![0; self.nodes.len()];
         let root = self.nodes.len().checked_sub(1).and_then(|root| {
-            self.measure(root, &mut sizes);
-            self.lay_out(root, &sizes, &mut layout)
+            self.measure(root, &mut sizes).and_then(|_| self.lay_out(root, &sizes, &mut layout)).transpose()
         });
-        layout.finish(Vec::from_iter(root))
+        Ok(layout.finish(Vec::from_iter(root.transpose()?)))
     }
 
-    fn measure(&self, node: usize, sizes: &mut [u32]) -> u32 {
+    fn measure(&self, node: usize, sizes: &mut [u32]) -> Result<u32> {
         let children = self.nodes[node].children.into_iter().flatten();
-        sizes[node] = 1 + deeper(|| children.map(|child| self.measure(child as usize, sizes)).sum::<u32>());
-        sizes[node]
+        sizes[node] = 1 + deeper(|| children.map(|child| self.measure(child as usize, sizes)).sum::<Result<u32>>())?;
+        Ok(sizes[node])
     }
 
-    fn lay_out(&self, node: usize, sizes: &[u32], layout: &mut Layout) -> Option<Piece> {
+    fn lay_out(&self, node: usize, sizes: &[u32], layout: &mut Layout) -> Result<Option<Piece>> {
         let pieces: Vec<Piece> = match self.nodes[node].children {
             Some(mut children) => {
                 children.sort_by_key(|&child| sizes[child as usize]);
-                deeper(|| children.iter().filter_map(|&child| self.lay_out(child as usize, sizes, layout)).collect())
+                deeper(|| {
+                    children
+                        .iter()
+                        .filter_map(|&child| self.lay_out(child as usize, sizes, layout).transpose())
+                        .collect()
+                })?
             }
             None => self.scopes[node].iter().filter_map(|&variable| layout.unless_placed(variable)).collect(),
         };
-        pieces.into_iter().rev().reduce(|right, left| layout.join(left, right))
+        Ok(pieces.into_iter().rev().reduce(|right, left| layout.join(left, right)))
     }
 }
 

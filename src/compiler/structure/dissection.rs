@@ -11,7 +11,8 @@ use super::graph::Graph;
 use crate::compiler::Formula;
 use crate::compiler::lists::Lists;
 use crate::error::Result;
-use crate::limits::{Meter, deeper};
+use crate::limits::Meter;
+use crate::stack::deeper;
 
 /// Coarsening stops at this many vertices.
 const COARSEST: usize = 24;

@@ -16,7 +16,7 @@ use super::solver::{Began, Solver};
 use super::task::Task;
 use crate::error::Result;
 use crate::limits::Meter;
-use crate::store::{Edge, Element, Form, Store};
+use crate::store::{Builder, Edge, Element, Form, Store};
 use crate::vtree::Vtree;
 use steps::{Kind, Steps};
 
@@ -90,7 +90,7 @@ impl<'a> TopDown<'a> {
         let steps = meter.reserving(store.bytes(), || Steps::new(task, &store.vtree, meter))?;
         let solver = meter.reserving(store.bytes() + steps.bytes, || Solver::new(&task.core, meter))?;
         let members = task.members();
-        let class = |store: &mut Store, variable: u32| {
+        let class = |store: &mut Builder, variable: u32| {
             let literals = members.of(variable).iter().map(|&v| v as i32 * task.images[v as usize].signum());
             let literals: Vec<Edge> = literals.map(|literal| store.literal(literal)).collect();
             let (high, low) = (store.term(literals.iter().copied())?, store.term(literals.iter().map(|&edge| !edge))?);
@@ -98,7 +98,7 @@ impl<'a> TopDown<'a> {
         };
         let shown = steps.variables.iter().map(|&v| (v != 0 && !task.hidden[v as usize]).then_some(v));
         let classes = store.on_behalf_of(meter, |store| {
-            shown.map(|v| v.map(|v| class(store, v)).transpose()).collect::<Result<_>>()
+            shown.map(|v| v.map(|v| class(&mut store.builder(), v)).transpose()).collect::<Result<_>>()
         })?;
         let is_empty = steps.steps.len() == 1;
         let next =
@@ -111,7 +111,7 @@ impl<'a> TopDown<'a> {
 impl Engine<Diagram> for TopDown<'_> {
     fn run(&mut self, meter: &Meter) -> Result<()> {
         let search = &mut self.search;
-        self.store.on_behalf_of(meter, |store| store.within(Default::default(), |store| search.run(store)))
+        self.store.on_behalf_of(meter, |store| store.builder().within(Default::default(), |store| search.run(store)))
     }
 
     fn finish(self: Box<Self>, meter: &Meter) -> Result<Diagram> {
@@ -131,7 +131,7 @@ impl Search {
     }
 
     /// Each move changes nothing before the last point at which the allowance can end it.
-    fn run(&mut self, store: &mut Store) -> Result<()> {
+    fn run(&mut self, store: &mut Builder) -> Result<()> {
         loop {
             self.next = match self.next {
                 Next::Enter { step, key, is_witnessed } => self.enter(store, step, key, is_witnessed)?,
@@ -139,7 +139,7 @@ impl Search {
                 Next::Return(edge) => self.leave(store, edge)?,
             };
             let work = self.solver.take_work();
-            store.meter.charge_with(work, || Some((store.total.held.elements, store.bytes() + self.bytes())))?;
+            store.meter.charge_with(work, || Some((store.held().elements, store.bytes() + self.bytes())))?;
         }
     }
 
@@ -156,7 +156,7 @@ impl Search {
         }
     }
 
-    fn enter(&mut self, store: &mut Store, start: u32, mut key: Key, mut is_witnessed: bool) -> Result<Next> {
+    fn enter(&mut self, store: &mut Builder, start: u32, mut key: Key, mut is_witnessed: bool) -> Result<Next> {
         let (mut step, end) = (start, self.steps.steps[start as usize].end);
         let is_relay = loop {
             if step == end {
@@ -177,7 +177,7 @@ impl Search {
         let mut is_satisfiable = true;
         if !is_witnessed && (kind == Kind::Question || self.solver.is_worth_asking()) {
             is_satisfiable =
-                self.solver.is_satisfiable(&self.steps.variables[step as usize..end as usize], &store.meter)?;
+                self.solver.is_satisfiable(&self.steps.variables[step as usize..end as usize], store.meter)?;
             is_witnessed = true;
         }
         self.frames.try_reserve(1)?;
@@ -228,7 +228,7 @@ impl Search {
     }
 
     /// Hands the function of a branch or a side to the innermost frame.
-    fn leave(&mut self, store: &mut Store, edge: Edge) -> Result<Next> {
+    fn leave(&mut self, store: &mut Builder, edge: Edge) -> Result<Next> {
         let frame = self.frames.last_mut().expect("checked by the caller");
         let (index, literal) = (frame.step as usize, frame.literal);
         let (step, class) = (self.steps.steps[index], self.classes[index]);
@@ -266,7 +266,7 @@ impl Search {
         self.close(store, result)
     }
 
-    fn close(&mut self, store: &mut Store, result: Edge) -> Result<Next> {
+    fn close(&mut self, store: &mut Builder, result: Edge) -> Result<Next> {
         let frame = self.frames.pop().expect("a frame is open");
         if result == Edge::FALSE {
             self.solver.regret(frame.began);
@@ -279,7 +279,7 @@ impl Search {
 
     /// Puts the variables of steps that did not branch on top of the function below them.
     #[inline]
-    fn lift(&mut self, store: &mut Store, start: u32, end: u32, mut edge: Edge) -> Result<Next> {
+    fn lift(&mut self, store: &mut Builder, start: u32, end: u32, mut edge: Edge) -> Result<Next> {
         let end = if edge == Edge::FALSE { start } else { end };
         for step in (start as usize..end as usize).rev() {
             let Some(class) = self.classes[step] else { continue };
@@ -304,7 +304,7 @@ fn keyed(sum: Key, step: u32) -> Key {
 
 impl Class {
     #[inline]
-    fn test(self, store: &mut Store, place: crate::vtree::Place, high: Edge, low: Edge) -> Result<Edge> {
+    fn test(self, store: &mut Builder, place: crate::vtree::Place, high: Edge, low: Edge) -> Result<Edge> {
         match (high, low) {
             _ if self.either == Edge::TRUE => store.decide(place, self.high, high, low),
             (only, Edge::FALSE) => store.decide(place, self.high, only, Edge::FALSE),

@@ -2,22 +2,26 @@
 
 use super::populated;
 use crate::store::{Edge, Element, Store};
-use crate::{ErrorKind, Form};
+use crate::{ErrorKind, Form, Vtree};
 
 /// The elements of a referenced function's top node.
 fn top(store: &mut Store) -> &mut [Element] {
-    let range = store.node(store.handles.roots()[0]).body.range();
-    &mut store.elements[range]
+    let root = store.handles().roots()[0];
+    store.parts_to_damage().0.parts_to_damage(root).1
+}
+
+fn vtree(store: &mut Store) -> &mut Vtree {
+    &mut store.parts_to_damage().0.vtree
 }
 
 #[test]
 fn each_kind_of_damage_is_named() {
     type Damage = fn(&mut Store);
     let cases: [(&str, Damage); 15] = [
-        ("point to their parent", |store| store.vtree[2].parent = 0),
-        ("leaves are its children's", |store| store.vtree[1].end += 1),
-        ("counts its members", |store| store.vtree[1].copies = 1),
-        ("outside X", |store| store.vtree.constrained = 1),
+        ("point to their parent", |store| vtree(store)[2].parent = 0),
+        ("leaves are its children's", |store| vtree(store)[1].end += 1),
+        ("counts its members", |store| vtree(store)[1].copies = 1),
+        ("outside X", |store| vtree(store).constrained = 1),
         ("sorted by prime", |store| top(store).swap(0, 1)),
         ("no prime is false", |store| top(store)[0].prime = Edge::FALSE),
         ("on its side", |store| top(store)[0].sub = top(store)[0].prime),
@@ -25,17 +29,24 @@ fn each_kind_of_damage_is_named() {
         ("subs are distinct", |store| top(store)[1..].iter_mut().for_each(|at| at.sub = Edge::FALSE)),
         ("are a partition", |store| {
             // The first element's prime is regular, so the node's polarity stays right without it.
-            let body = &mut store.nodes[store.handles.roots()[0].node() as usize].body;
+            let root = store.handles().roots()[0];
+            let body = &mut store.parts_to_damage().0.parts_to_damage(root).0.body;
             (body.start, body.len) = (body.start + 1, body.len - 1);
         }),
-        ("in the table", |store| store.unlist(store.entry_of(2))),
+        ("in the table", |store| {
+            let entry = store.entry_of(2);
+            store.rewiring().unlist(entry);
+        }),
         ("a child is stored", |store| {
             let child = top(store).iter().map(|element| element.prime).find(|prime| prime.is_decision());
-            store.discard(child.unwrap().node());
+            store.parts_to_damage().0.discard_to_damage(child.unwrap());
         }),
-        ("live parents", |store| store.nodes[2].references[0] += 1),
-        ("total sums", |store| store.total.live.elements += 1),
-        ("the cost", |store| store.cost += 1),
+        ("live parents", |store| {
+            store.settle();
+            store.parts_to_damage().1.parts_to_damage().0[2][0] += 1;
+        }),
+        ("total sums", |store| store.parts_to_damage().1.parts_to_damage().1.live.elements += 1),
+        ("the cost", |store| *store.parts_to_damage().1.parts_to_damage().2 += 1),
     ];
     for (invariant, damage) in cases {
         let (mut manager, _) = populated(8, Form::Trimmed);

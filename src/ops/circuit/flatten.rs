@@ -8,13 +8,14 @@ use hashbrown::HashMap;
 use super::network::{Gate, Network, ONE, Term, ZERO, input};
 use super::schedule::Draft;
 use crate::error::Result;
-use crate::limits::{check_available, deeper};
-use crate::store::{Edge, EdgeMap, Store};
+use crate::limits::check_available;
+use crate::stack::deeper;
+use crate::store::{Edge, EdgeMap, Reader};
 use crate::vtree::Place;
 
 /// With `alike`, places that have the same number there share their gates. The network then gives the right value
 /// only while those subtrees have equal weights, and no derivatives.
-pub(crate) fn flatten(store: &Store, root: Edge, alike: Option<&[u32]>) -> Result<Network> {
+pub(crate) fn flatten(store: Reader, root: Edge, alike: Option<&[u32]>) -> Result<Network> {
     check_available(64 * store.vtree.variable_count() as usize)?;
     let order = store.vtree.variable_order();
     let mut flattening = Flattening {
@@ -34,7 +35,7 @@ pub(crate) fn flatten(store: &Store, root: Edge, alike: Option<&[u32]>) -> Resul
 }
 
 struct Flattening<'a> {
-    store: &'a Store,
+    store: Reader<'a>,
     alike: Option<&'a [u32]>,
     draft: Draft,
     order: Vec<u32>,
@@ -50,7 +51,7 @@ struct Flattening<'a> {
 impl Flattening<'_> {
     /// The gate of a function over all the variables below `top`.
     fn smoothed(&mut self, edge: Edge, top: Place) -> Result<Gate> {
-        let vtree = &self.store.vtree;
+        let vtree = &self.store.nodes().vtree;
         if edge == Edge::FALSE {
             return Ok(ZERO);
         }
@@ -91,7 +92,7 @@ impl Flattening<'_> {
         let store = self.store;
         store.charge(store.stored(edge).len())?;
         let base = self.pending.len();
-        for element in store.elements_of(edge).filter(|element| element.sub != Edge::FALSE) {
+        for element in store.nodes().elements_of(edge).filter(|element| element.sub != Edge::FALSE) {
             let prime = self.smoothed(element.prime, store.vtree[place].left)?;
             let sub = self.smoothed(element.sub, store.vtree[place].right)?;
             self.pending.push([prime, sub]);

@@ -9,7 +9,8 @@ use super::flatten::flatten;
 use super::network::Network;
 use crate::error::Result;
 use crate::limits::Limits;
-use crate::store::{Edge, Store};
+use crate::ops::sdd_size;
+use crate::store::{Edge, Reader, Store, extract};
 use crate::vtree::Grouping;
 
 /// A diagram is counted in its shared form only if unfolding it would cost this many times more, and then some.
@@ -17,9 +18,9 @@ const UNFOLDING_FACTOR: usize = 8;
 const UNFOLDING_SLACK: usize = 1 << 16;
 
 /// Whether a diagram's network would be far larger than the diagram.
-pub(crate) fn is_costly_to_unfold(store: &Store, root: Edge) -> Result<bool> {
+pub(crate) fn is_costly_to_unfold(store: Reader, root: Edge) -> Result<bool> {
     let (mut stored, mut unfolded) = (0, 0usize);
-    if store.vtree.variable_count() as usize * store.total.held.elements > UNFOLDING_SLACK {
+    if store.vtree.variable_count() as usize * store.held().elements > UNFOLDING_SLACK {
         store.walk(&[root], Edge::at_home, |edge| {
             let elements = store.stored(edge).len();
             stored += elements;
@@ -28,7 +29,7 @@ pub(crate) fn is_costly_to_unfold(store: &Store, root: Edge) -> Result<bool> {
         })?;
     }
     let cap = UNFOLDING_FACTOR * stored + UNFOLDING_SLACK;
-    Ok(unfolded > cap && store.sdd_size(&[root], cap)?.elements > cap)
+    Ok(unfolded > cap && sdd_size(store, &[root], cap)?.elements > cap)
 }
 
 /// Where the networks of one function come from.
@@ -39,11 +40,11 @@ pub(crate) enum Source {
 }
 
 impl Source {
-    pub fn new(store: &Store, root: Edge) -> Result<Source> {
+    pub fn new(store: Reader, root: Edge) -> Result<Source> {
         if !is_costly_to_unfold(store, root)? {
             return Ok(Source::Unfolded(Arc::new(flatten(store, root, None)?)));
         }
-        let (copy, roots) = store.extract(&[root], Grouping::COARSEST)?;
+        let (copy, roots) = extract(store, &[root], Grouping::COARSEST)?;
         Ok(Source::Shared(Box::new(Mutex::new(copy)), roots[0]))
     }
 
@@ -59,7 +60,7 @@ impl Source {
         if let Source::Shared(store, root) = self {
             let store = store.get_mut();
             store.meter.start_call();
-            *self = Source::Unfolded(Arc::new(flatten(store, *root, None)?));
+            *self = Source::Unfolded(Arc::new(flatten(store.reader(), *root, None)?));
         }
         let Source::Unfolded(network) = self else { unreachable!("just unfolded") };
         Ok(network)
@@ -79,7 +80,7 @@ impl Source {
             let alike = store.vtree.shapes(|variable| labels[variable as usize]);
             let kinds = alike.iter().max().map_or(0, |highest| highest / 2);
             if UNFOLDING_FACTOR * kinds as usize <= labels.len() {
-                return Ok(Arc::new(flatten(store, *root, Some(&alike))?));
+                return Ok(Arc::new(flatten(store.reader(), *root, Some(&alike))?));
             }
         }
         self.unfolded().cloned()

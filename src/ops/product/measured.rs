@@ -6,12 +6,12 @@
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::store::{Cell, Edge, Element, Store};
+use crate::store::{Builder, Cell, Edge, Element};
 
 /// Keeps the list of pairs that are put off from growing with the product.
 const MOST_DEFERRED: usize = 1 << 14;
 
-impl Store {
+impl Builder<'_> {
     /// Pushes the product of two partitions on the scratch stack.
     #[inline(never)]
     pub(super) fn multiply_measured<const XOR: bool>(
@@ -19,49 +19,49 @@ impl Store {
         rows: Range<usize>,
         columns: Range<usize>,
     ) -> Result<()> {
-        let (first_cell, first_deferred) = (self.measures.cells.len(), self.measures.deferred.len());
+        let (first_cell, first_deferred) = (self.caches.measures.cells.len(), self.caches.measures.deferred.len());
         let outcome = self.push_cells::<XOR>(rows).and_then(|rows| {
             let columns = self.push_cells::<XOR>(columns)?;
             rows.clone().try_for_each(|row| self.cut_where_sampled::<XOR>(row, columns.clone()))?;
             for row in rows.clone() {
                 self.cut_where_cached::<XOR>(row, columns.clone())?;
-                if row + 1 == rows.end || self.measures.deferred.len() > first_deferred + MOST_DEFERRED {
+                if row + 1 == rows.end || self.caches.measures.deferred.len() > first_deferred + MOST_DEFERRED {
                     self.cut_deferred::<XOR>(first_deferred)?;
                 }
             }
             Ok(())
         });
-        self.measures.cells.truncate(first_cell);
-        self.measures.deferred.truncate(first_deferred);
+        self.caches.measures.cells.truncate(first_cell);
+        self.caches.measures.deferred.truncate(first_deferred);
         outcome
     }
 
     /// In a conjunction, an element with a false sub goes straight into the product.
     #[inline(always)]
     fn push_cells<const XOR: bool>(&mut self, elements: Range<usize>) -> Result<Range<usize>> {
-        let start = self.measures.cells.len();
+        let start = self.caches.measures.cells.len();
         for index in elements {
             let Element { prime, sub } = self.scratch[index];
             if !XOR && sub == Edge::FALSE {
                 self.scratch.push(Element::new(prime, sub));
             } else {
                 let measure = self.measure(prime)?;
-                self.measures.cells.push(Cell { prime, sub, unmet: measure.share, samples: measure.samples });
+                self.caches.measures.cells.push(Cell { prime, sub, unmet: measure.share, samples: measure.samples });
             }
         }
-        Ok(start..self.measures.cells.len())
+        Ok(start..self.caches.measures.cells.len())
     }
 
     #[inline(always)]
     fn cut_where_sampled<const XOR: bool>(&mut self, row: usize, mut columns: Range<usize>) -> Result<()> {
         self.charge(1 + columns.len() / 16)?;
-        let Cell { prime, mut samples, .. } = self.measures.cells[row];
+        let Cell { prime, mut samples, .. } = self.caches.measures.cells[row];
         while samples != 0
             && let Some(skipped) =
-                self.measures.cells[columns.clone()].iter().position(|cell| cell.samples & samples != 0)
+                self.caches.measures.cells[columns.clone()].iter().position(|cell| cell.samples & samples != 0)
         {
             let column = columns.start + skipped;
-            let other = self.measures.cells[column];
+            let other = self.caches.measures.cells[column];
             let common = self.and(prime, other.prime)?;
             self.push_piece::<XOR>(common, row, column)?;
             (columns.start, samples) = (column + 1, samples & !other.samples);
@@ -72,12 +72,12 @@ impl Store {
     #[inline(always)]
     fn cut_where_cached<const XOR: bool>(&mut self, row: usize, columns: Range<usize>) -> Result<()> {
         self.charge(columns.len())?;
-        let Cell { prime, samples, mut unmet, .. } = self.measures.cells[row];
+        let Cell { prime, samples, mut unmet, .. } = self.caches.measures.cells[row];
         for column in columns {
             if unmet == 0 {
                 break;
             }
-            let other = &self.measures.cells[column];
+            let other = &self.caches.measures.cells[column];
             if other.unmet == 0 || other.samples & samples != 0 {
                 continue;
             }
@@ -85,9 +85,9 @@ impl Store {
                 Some(Edge::FALSE) => {}
                 Some(common) => {
                     self.push_piece::<XOR>(common, row, column)?;
-                    unmet = self.measures.cells[row].unmet;
+                    unmet = self.caches.measures.cells[row].unmet;
                 }
-                None => self.measures.deferred.push([row as u32, column as u32]),
+                None => self.caches.measures.deferred.push([row as u32, column as u32]),
             }
         }
         Ok(())
@@ -95,9 +95,9 @@ impl Store {
 
     #[inline(always)]
     fn cut_deferred<const XOR: bool>(&mut self, first: usize) -> Result<()> {
-        for index in first..self.measures.deferred.len() {
-            let [row, column] = self.measures.deferred[index].map(|cell| cell as usize);
-            let (ours, theirs) = (&self.measures.cells[row], &self.measures.cells[column]);
+        for index in first..self.caches.measures.deferred.len() {
+            let [row, column] = self.caches.measures.deferred[index].map(|cell| cell as usize);
+            let (ours, theirs) = (&self.caches.measures.cells[row], &self.caches.measures.cells[column]);
             if ours.unmet != 0 && theirs.unmet != 0 {
                 let common = self.and(ours.prime, theirs.prime)?;
                 if common != Edge::FALSE {
@@ -105,7 +105,7 @@ impl Store {
                 }
             }
         }
-        self.measures.deferred.truncate(first);
+        self.caches.measures.deferred.truncate(first);
         Ok(())
     }
 
@@ -113,7 +113,7 @@ impl Store {
     fn push_piece<const XOR: bool>(&mut self, common: Edge, row: usize, column: usize) -> Result<()> {
         let share = self.measure(common)?.share;
         let [first, second] = [row, column].map(|index| {
-            let cell = &mut self.measures.cells[index];
+            let cell = &mut self.caches.measures.cells[index];
             cell.unmet -= share;
             cell.sub
         });

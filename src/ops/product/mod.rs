@@ -9,14 +9,14 @@ mod tabular;
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::store::{Edge, Element, Form, MEASURED_VARIABLES, Store, TABLE_VARIABLES};
+use crate::store::{Builder, Edge, Element, Form, MEASURED_VARIABLES, TABLE_VARIABLES};
 use crate::vtree::Place;
 
 /// With fewer pairs of primes, preparing a faster way costs more than it saves.
 const FEWEST_TABULATED_PAIRS: usize = 6;
 const FEWEST_MEASURED_PAIRS: usize = 12;
 
-impl Store {
+impl Builder<'_> {
     /// Combines two functions, each given with its place, as decisions at `top`.
     #[inline(never)]
     pub(super) fn product<const XOR: bool>(&mut self, operands: [(Edge, Place); 2], top: Place) -> Result<Edge> {
@@ -41,10 +41,9 @@ impl Store {
         result
     }
 
-    /// Whether the primes at `top` are canonical, have at most so many variables, and keep them where they are. The
-    /// last fails from the first vtree edit until the sharing is restored, in a fresh store.
+    /// Whether the primes at `top` are canonical, have at most so many variables, and keep them where they are.
     fn has_fixed_primes(&self, top: Place, variables: u32) -> bool {
-        self.form == Form::Trimmed && self.fully_shared && self.vtree[self.vtree[top].left].leaves() <= variables
+        self.form == Form::Trimmed && !self.is_reshaping() && self.vtree[self.vtree[top].left].leaves() <= variables
     }
 
     /// Pushes the product of two partitions on the scratch stack, which it uses up.

@@ -6,13 +6,15 @@
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::store::{Edge, Element, Known, Store, TABLE_VARIABLES, Table};
+use crate::store::{Builder, Edge, Element, Known, TABLE_VARIABLES, Table};
 use crate::vtree::Place;
 
 /// The columns that a row meets are the bits of a word.
 pub(super) const MOST_COLUMNS: usize = u64::BITS as usize;
+/// Each memory of tables may take one of so many parts of the memory limit.
+const TABLE_SHARE: usize = 32;
 
-impl Store {
+impl Builder<'_> {
     /// The function at `top` that combines two partitions on the scratch stack.
     pub(super) fn combine_by_tables<const XOR: bool>(
         &mut self,
@@ -21,20 +23,20 @@ impl Store {
         columns: Range<usize>,
     ) -> Result<Edge> {
         self.charge(rows.len() + columns.len())?;
-        let base = self.tables.scratch.len();
+        let base = self.caches.tables.scratch.len();
         for column in columns {
             let Element { prime, sub } = self.scratch[column];
             if XOR || sub != Edge::FALSE {
                 let prime = self.table(prime);
-                self.tables.scratch.push((prime, sub));
+                self.caches.tables.scratch.push((prime, sub));
             }
         }
-        let (columns, right) = (base..self.tables.scratch.len(), self.vtree[top].right);
+        let (columns, right) = (base..self.caches.tables.scratch.len(), self.vtree[top].right);
         let result = rows
             .into_iter()
             .try_for_each(|row| self.cut_row::<XOR>(self.scratch[row], columns.clone(), right))
             .and_then(|()| self.join_pieces(top, columns.end));
-        self.tables.scratch.truncate(base);
+        self.caches.tables.scratch.truncate(base);
         result
     }
 
@@ -48,11 +50,11 @@ impl Store {
         let sub_table = (self.vtree[right].leaves() <= TABLE_VARIABLES).then(|| self.table(row.sub));
         // Collecting the answers first spares the processor a guess at each.
         let meets = |column: &(Table, Edge)| u64::from(!(prime & column.0).is_false());
-        let mut met = self.tables.scratch[columns.clone()].iter().fold(0, |met, column| 2 * met + meets(column));
+        let mut met = self.caches.tables.scratch[columns.clone()].iter().fold(0, |met, column| 2 * met + meets(column));
         while met != 0 {
             let column = columns.end - 1 - met.trailing_zeros() as usize;
             met &= met - 1;
-            let other_sub = self.tables.scratch[column].1;
+            let other_sub = self.caches.tables.scratch[column].1;
             let sub = match sub_table {
                 Some(ours) => {
                     let theirs = self.table(other_sub);
@@ -61,10 +63,10 @@ impl Store {
                 None => self.combine::<XOR>(row.sub, other_sub)?,
             };
             if sub != Edge::FALSE {
-                let common = prime & self.tables.scratch[column].0;
-                match self.tables.scratch[columns.end..].iter_mut().find(|piece| piece.1 == sub) {
+                let common = prime & self.caches.tables.scratch[column].0;
+                match self.caches.tables.scratch[columns.end..].iter_mut().find(|piece| piece.1 == sub) {
                     Some(piece) => piece.0 = piece.0 | common,
-                    None => self.tables.scratch.push((common, sub)),
+                    None => self.caches.tables.scratch.push((common, sub)),
                 }
             }
         }
@@ -74,12 +76,12 @@ impl Store {
     /// The function that has these pieces, and is false outside them.
     #[inline(always)]
     fn join_pieces(&mut self, top: Place, first_piece: usize) -> Result<Edge> {
-        if self.tables.scratch.len() == first_piece {
+        if self.caches.tables.scratch.len() == first_piece {
             return Ok(Edge::FALSE);
         }
         let (base, left, mut rest) = (self.scratch.len(), self.vtree[top].left, Table::TRUE);
-        for index in first_piece..self.tables.scratch.len() {
-            let (prime, sub) = self.tables.scratch[index];
+        for index in first_piece..self.caches.tables.scratch.len() {
+            let (prime, sub) = self.caches.tables.scratch[index];
             rest = rest & !prime;
             let prime = self.edge_of(prime, left)?;
             self.scratch.push(Element::new(prime, sub));
@@ -93,7 +95,7 @@ impl Store {
 
     #[inline(always)]
     fn table(&mut self, edge: Edge) -> Table {
-        match self.tables.table_of(edge) {
+        match self.caches.tables.table_of(edge) {
             Some(&table) => table,
             None => self.tabulate(edge),
         }
@@ -104,11 +106,11 @@ impl Store {
     fn tabulate(&mut self, edge: Edge) -> Table {
         let mut table = if edge.is_literal() { Table::of_leaf(self.vtree[edge.shift()].first) } else { Table::FALSE };
         for index in self.node(edge).body.range() {
-            let Element { prime, sub } = self.elements[index].under(edge.regular());
+            let Element { prime, sub } = self.element(index).under(edge.regular());
             table = table | self.table(prime) & self.table(sub);
         }
         let table = table.negated_if(edge.is_negated());
-        self.tables.note_table(edge, table, self.meter.share_of_memory(32));
+        self.caches.tables.note_table(edge, table, self.meter.share_of_memory(TABLE_SHARE));
         table
     }
 
@@ -118,7 +120,7 @@ impl Store {
         if table.is_false() {
             return Ok(Edge::FALSE);
         }
-        match self.tables.edge_of(table, self.vtree[top].first) {
+        match self.caches.tables.edge_of(table, self.vtree[top].first) {
             Some(edge) if !self.is_discarded(edge) => Ok(edge),
             _ => self.decompose(table, top),
         }
@@ -146,7 +148,7 @@ impl Store {
             self.scratch.push(element);
         }
         let edge = self.trim(top, base)?;
-        self.tables.note_edge(Known { table, edge, first: slot.first }, self.meter.share_of_memory(32));
+        self.caches.tables.note_edge(Known { table, edge, first: slot.first }, self.meter.share_of_memory(TABLE_SHARE));
         Ok(edge)
     }
 }

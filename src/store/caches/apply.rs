@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::Edge;
+use crate::store::Edge;
 
 const INITIAL_BITS: u32 = 6;
 /// A busy cache grows to this many lines however small the store is.
@@ -28,7 +28,7 @@ pub(crate) struct Cache {
     /// Reviews since the cache last changed its size.
     turnovers: u32,
     /// Keeps every result, where a bound on the running time depends on that.
-    pub complete: Option<HashMap<(Edge, Edge), Edge>>,
+    complete: Option<HashMap<(Edge, Edge), Edge>>,
 }
 
 impl Cache {
@@ -94,6 +94,13 @@ impl Cache {
         self.until_review = self.lines.len();
     }
 
+    /// Makes the cache keep every result from now on, or stop that, and returns whether it did so before.
+    pub fn set_complete(&mut self, is_complete: bool) -> bool {
+        let was_complete = self.complete.is_some();
+        self.complete = is_complete.then(|| self.complete.take().unwrap_or_default());
+        was_complete
+    }
+
     /// Forgets everything, and shrinks to about `wanted` lines if it has more.
     pub fn clear(&mut self, wanted: usize) {
         self.bits = self.bits.min(wanted.max(1).ilog2().max(INITIAL_BITS));
@@ -107,6 +114,7 @@ impl Cache {
         }
     }
 
+    #[inline(always)]
     pub fn bytes(&self) -> usize {
         (self.lines.len() + self.complete.as_ref().map_or(0, HashMap::capacity)) * size_of::<Line>()
     }

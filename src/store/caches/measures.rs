@@ -1,7 +1,7 @@
 //! Two words about a function that tell much about where it meets others.
 
-use super::{Edge, Store};
 use crate::error::Result;
+use crate::store::{Builder, Edge};
 
 /// The most variables of a function whose share is exact.
 pub(crate) const MEASURED_VARIABLES: u32 = 63;
@@ -42,13 +42,13 @@ impl Measures {
     }
 }
 
-impl Store {
+impl Builder<'_> {
     /// For a function of at most `MEASURED_VARIABLES`.
     #[inline(always)]
     pub fn measure(&mut self, edge: Edge) -> Result<Measure> {
-        let Measure { share, samples } = match self.measures.known.get(edge.node() as usize) {
+        let Measure { share, samples } = match self.caches.measures.known.get(edge.node() as usize) {
             Some(&known) if known.share != 0 || edge.is_constant() => known,
-            _ => self.descending(|store| store.measure_node(edge))?,
+            _ => self.descending(|builder| builder.measure_node(edge))?,
         };
         let samples = samples.rotate_left(edge.shift());
         Ok(if edge.is_negated() {
@@ -60,20 +60,21 @@ impl Store {
 
     #[inline(never)]
     fn measure_node(&mut self, edge: Edge) -> Result<Measure> {
-        let known = &mut self.measures.known;
+        let count = self.node_count();
+        let known = &mut self.caches.measures.known;
         if known.len() <= edge.node() as usize {
-            known.try_reserve(self.nodes.len() - known.len())?;
-            known.resize(self.nodes.len(), Measure::default());
+            known.try_reserve(count - known.len())?;
+            known.resize(count, Measure::default());
         }
         let mut total = if edge.is_literal() { LITERAL } else { Measure::default() };
         self.charge(1)?;
         for index in self.node(edge).body.range() {
-            let element = self.elements[index];
+            let element = self.element(index);
             let (prime, sub) = (self.measure(element.prime)?, self.measure(element.sub)?);
             total.share += ((u128::from(prime.share) * u128::from(sub.share)) >> MEASURED_VARIABLES) as u64;
             total.samples |= prime.samples & sub.samples;
         }
-        self.measures.known[edge.node() as usize] = total;
+        self.caches.measures.known[edge.node() as usize] = total;
         Ok(total)
     }
 }

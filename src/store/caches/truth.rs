@@ -2,7 +2,8 @@
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
-use super::Edge;
+use crate::hash::mix;
+use crate::store::Edge;
 
 /// The most leaves of a subtree whose functions have tables.
 pub(crate) const TABLE_VARIABLES: u32 = 8;
@@ -55,8 +56,7 @@ impl Table {
 
     #[inline(always)]
     fn digest(self, seed: u32) -> u64 {
-        let mix = |state: u64, word: u64| (state ^ word).wrapping_mul(0xD6E8_FEB8_6659_FD93).rotate_left(29);
-        self.0.into_iter().fold(seed.into(), mix)
+        self.0.chunks_exact(2).fold(seed.into(), |state, pair| state ^ mix(pair[0] ^ state, pair[1]))
     }
 
     /// The number of the first assignment that makes the function true.
@@ -124,6 +124,7 @@ pub(crate) struct Known {
     pub first: u32,
 }
 
+/// At their largest, the two tables take 6 MiB.
 const FEWEST_LINES: usize = 1 << 6;
 const MOST_LINES: usize = 1 << 16;
 
@@ -137,8 +138,7 @@ struct Lines {
 impl Lines {
     #[inline(always)]
     fn index(&self, key: u64) -> usize {
-        (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (u64::BITS - MOST_LINES.ilog2())) as usize
-            & self.lines.len().wrapping_sub(1)
+        mix(key, 0) as usize & self.lines.len().wrapping_sub(1)
     }
 
     fn put(&mut self, known: Known, bytes: usize, key: impl Fn(&Known) -> u64) {

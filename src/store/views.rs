@@ -1,0 +1,186 @@
+//! What an operation borrows from a store. Both views read as the [`Nodes`] do.
+
+use std::hash::Hash;
+use std::ops::Deref;
+
+use hashbrown::HashMap;
+
+use super::{Body, Caches, Edge, Element, Nodes};
+use crate::error::Result;
+use crate::limits::{Allowance, Meter, SMALL_ALLOCATION, check_available};
+use crate::stack::{SAFE_LEVELS, deeper};
+use crate::vtree::Place;
+
+/// The nodes and the meter: all that a query needs.
+#[derive(Clone, Copy)]
+pub(crate) struct Reader<'a> {
+    nodes: &'a Nodes,
+    pub meter: &'a Meter,
+    /// The bytes of the store's other parts.
+    elsewhere: usize,
+}
+
+impl Deref for Reader<'_> {
+    type Target = Nodes;
+
+    #[inline(always)]
+    fn deref(&self) -> &Nodes {
+        self.nodes
+    }
+}
+
+impl<'a> Reader<'a> {
+    #[inline(always)]
+    pub(super) fn new(nodes: &'a Nodes, meter: &'a Meter, elsewhere: usize) -> Self {
+        Reader { nodes, meter, elsewhere }
+    }
+
+    /// For borrows that outlive this copy of the view.
+    #[inline(always)]
+    pub fn nodes(self) -> &'a Nodes {
+        self.nodes
+    }
+
+    /// The store's memory, as the memory limit counts it.
+    #[inline(always)]
+    pub fn bytes(self) -> usize {
+        self.nodes.bytes() + self.elsewhere
+    }
+
+    #[inline(always)]
+    pub fn charge(self, units: usize) -> Result<()> {
+        self.meter.charge_with(units, || Some((self.held().elements, self.bytes())))
+    }
+
+    /// Notes a result in one of an operation's own tables, whose growth counts towards the memory limit.
+    #[inline]
+    pub fn memoize<K: Hash + Eq, V>(self, table: &mut HashMap<K, V>, key: K, value: V) -> Result<Option<V>> {
+        if table.len() == table.capacity() {
+            self.check_room(2 * table.allocation_size())?;
+            // Most of these tables live for one call, so while they are small they grow in large steps.
+            table.try_reserve((7 * table.len()).clamp(24, 1 << 13))?;
+        }
+        Ok(table.insert(key, value))
+    }
+
+    /// Whether the memory limit and the system leave room for so many bytes beside the store.
+    pub fn check_room(self, bytes: usize) -> Result<()> {
+        if bytes >= SMALL_ALLOCATION {
+            self.meter.check_memory(self.bytes() + bytes)?;
+        }
+        check_available(bytes)
+    }
+}
+
+/// The right to add nodes, with the caches and the meter. It sees neither handles nor reference counts.
+pub(crate) struct Builder<'a> {
+    nodes: &'a mut Nodes,
+    pub caches: &'a mut Caches,
+    /// A stack of partitions under construction, shared by all levels of a recursion.
+    pub scratch: &'a mut Vec<Element>,
+    pub meter: &'a Meter,
+    /// The bytes of the store's other parts.
+    elsewhere: usize,
+    /// How many more levels of a recursion the stack is known to have room for.
+    safe_levels: u32,
+}
+
+impl Deref for Builder<'_> {
+    type Target = Nodes;
+
+    #[inline(always)]
+    fn deref(&self) -> &Nodes {
+        self.nodes
+    }
+}
+
+impl<'a> Builder<'a> {
+    #[inline(always)]
+    pub(super) fn new(
+        nodes: &'a mut Nodes,
+        caches: &'a mut Caches,
+        scratch: &'a mut Vec<Element>,
+        meter: &'a Meter,
+        elsewhere: usize,
+    ) -> Self {
+        Builder { nodes, caches, scratch, meter, elsewhere, safe_levels: 0 }
+    }
+
+    pub(super) fn nodes_mut(&mut self) -> &mut Nodes {
+        self.nodes
+    }
+
+    #[inline(always)]
+    pub fn reader(&self) -> Reader<'_> {
+        Reader::new(self.nodes, self.meter, self.elsewhere + self.caches.bytes() + size_of_val(&self.scratch[..]))
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.reader().bytes()
+    }
+
+    #[inline(always)]
+    pub fn charge(&self, units: usize) -> Result<()> {
+        self.meter.charge_with(units, || Some((self.held().elements, self.bytes())))
+    }
+
+    /// The node with the elements `scratch[base..]`, which it pops. They are already reduced for the store's form.
+    pub fn intern(&mut self, place: Place, base: usize) -> Result<Edge> {
+        let has_room = room_check(self.meter, self.caches, self.elsewhere + size_of_val(&self.scratch[..]));
+        let edge = self.nodes.intern(place, &mut self.scratch[base..], has_room);
+        self.scratch.truncate(base);
+        edge
+    }
+
+    /// As `intern`, for the elements `(prime, high)` and `(!prime, low)`.
+    pub fn intern_pair(&mut self, place: Place, prime: Edge, high: Edge, low: Edge) -> Result<Edge> {
+        self.nodes.intern_pair(place, [prime, high, low], room_check(self.meter, self.caches, self.elsewhere))
+    }
+
+    /// Pops `scratch[base..]` into a new body for an existing node, whose function it must describe.
+    pub(super) fn new_body(&mut self, base: usize) -> Result<Body> {
+        room_check(self.meter, self.caches, self.elsewhere)(self.nodes)?;
+        let body = self.nodes.new_body(&mut self.scratch[base..]);
+        self.scratch.truncate(base);
+        body
+    }
+
+    /// Pushes a decision's elements as they read at its home.
+    #[inline(always)]
+    pub fn push_stored(&mut self, edge: Edge) {
+        let signed = |element: &Element| Element::new(element.prime, element.sub.negated_if(edge.is_negated()));
+        self.scratch.extend(self.nodes.stored(edge).iter().map(signed));
+    }
+
+    /// As [`deeper`], but it looks at the stack once for several levels, since that costs a tenth of a step of Apply.
+    #[inline(always)]
+    pub fn descending<T>(&mut self, level: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let before = self.safe_levels;
+        self.safe_levels = before.checked_sub(1).unwrap_or(SAFE_LEVELS - 1);
+        let result = if before == 0 { self.on_enough_stack(level) } else { level(self) };
+        self.safe_levels = before;
+        result
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn on_enough_stack<T>(&mut self, level: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        deeper(|| level(self))
+    }
+
+    /// Runs `attempt` under a further allowance, and leaves the scratch stack as it was.
+    pub fn within<T>(&mut self, allowance: Allowance, attempt: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let (meter, base) = (self.meter, self.scratch.len());
+        let result = meter.within(allowance, || attempt(self));
+        self.scratch.truncate(base);
+        result
+    }
+}
+
+#[inline(always)]
+fn room_check(meter: &Meter, caches: &Caches, others: usize) -> impl FnOnce(&Nodes) -> Result<()> {
+    move |nodes| match meter.limits.memory {
+        Some(_) => meter.check_memory(nodes.bytes() + caches.bytes() + others),
+        None => Ok(()),
+    }
+}
