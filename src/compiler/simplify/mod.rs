@@ -27,8 +27,7 @@ use residue::{Residue, Role};
 const STEPS_PER_LITERAL: usize = 60;
 const FREE_STEPS: usize = 1 << 21;
 
-/// Fixed variables, equivalent literals, long parities and a core. Their conjunction is the formula.
-#[cfg_attr(not(test), allow(dead_code, reason = "the plans take formulas without parities"))]
+/// Fixed variables, equivalent literals and a core. Their conjunction is the formula.
 pub(super) struct Simplified {
     /// Clauses of at least two distinct variables, none of them fixed or replaced.
     pub core: Formula,
@@ -36,22 +35,6 @@ pub(super) struct Simplified {
     pub units: Vec<i32>,
     /// By variable: the literal of the core that it equals, which is itself unless it was replaced.
     pub images: Vec<i32>,
-    /// The parities that are too long to be clauses of the core.
-    parities: Formula,
-}
-
-#[cfg(test)]
-impl Simplified {
-    /// The clauses that fix the units and tie each replaced variable to its image, and the long parities.
-    pub fn rest(&self) -> Result<Formula> {
-        let mut rest = Formula::cnf(self.core.variable_count(), self.units.iter().map(|&unit| [unit]))?;
-        for (variable, &image) in (0..).zip(&self.images).filter(|(variable, image)| variable != *image) {
-            rest.add_clause(&[variable, -image])?;
-            rest.add_clause(&[-variable, image])?;
-        }
-        self.parities.parities().try_for_each(|parity| rest.add_parity(parity))?;
-        Ok(rest)
-    }
 }
 
 /// The clauses of a CNF, or those of a DNF's negation, sorted, and without repeated literals and tautologies. Short
@@ -68,7 +51,7 @@ pub(super) fn clean(formula: &Formula, meter: &Meter) -> Result<Formula> {
     Ok(clean)
 }
 
-/// For a clean formula; `None` if it turns out to be unsatisfiable. `effort` is in the meter's units.
+/// For a clean formula without parities; `None` if it turns out to be unsatisfiable. `effort` is in the meter's units.
 pub(super) fn simplify(clean: &Formula, effort: u64, meter: &Meter) -> Result<Option<Simplified>> {
     let mut residue = Residue::new(clean, |_| Role::Frozen, Effort::new(0, meter))?;
     residue.apply(probe::settle, cheap(&residue, Effort::new(effort / 8, meter)))?;
@@ -90,9 +73,7 @@ pub(super) fn simplify(clean: &Formula, effort: u64, meter: &Meter) -> Result<Op
         units.extend(is_fixed.then(|| decode(own ^ image)));
         images.push(decode(if is_fixed { own } else { image }));
     }
-    let mut parities = Formula::default();
-    clean.parities().try_for_each(|parity| parities.add_parity(parity))?;
-    Ok(Some(Simplified { core: residue.clauses, units, images, parities }))
+    Ok(Some(Simplified { core: residue.clauses, units, images }))
 }
 
 /// An effort, and enough beside it for a cheap pass.

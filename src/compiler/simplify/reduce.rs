@@ -55,7 +55,8 @@ pub(crate) fn reduce(
         tighten(&mut residue, vivify::vivify, effort.share(3))?;
         tighten(&mut residue, |residue, effort| eliminate_defined(residue, growth, effort), effort)?;
     }
-    tighten(&mut residue, vivify::vivify, effort)?;
+    tighten(&mut residue, vivify::vivify, effort.share(2))?;
+    tighten(&mut residue, narrow_projection, effort)?;
     if residue.is_unsatisfiable() { Ok(None) } else { finish(residue, shown).map(Some) }
 }
 
@@ -78,9 +79,7 @@ fn eliminate_defined(residue: &mut Residue, growth: Growth, effort: Effort) -> R
     }
     candidates.sort_by_key(|&variable| eliminator.database.pairs(variable));
     drop(eliminator);
-    if !candidates.is_empty() {
-        support::shrink_support(residue, &candidates, effort)?;
-    }
+    support::shrink_support(residue, &candidates, effort)?;
     eliminate(residue, growth, true, cheap(residue, effort))?;
     // Counting the survivors again leaves the next round free to choose another support.
     for variable in candidates {
@@ -89,6 +88,15 @@ fn eliminate_defined(residue: &mut Residue, growth: Growth, effort: Effort) -> R
         }
     }
     Ok(())
+}
+
+/// Where hidden variables remain, leaves an independent support counted. Those in most clauses stay.
+fn narrow_projection(residue: &mut Residue, effort: Effort) -> Result<()> {
+    let (mut candidates, occurrences) = (residue.variables(), residue.occurrences());
+    let is_projected = candidates.iter().any(|&variable| residue.roles[variable] == Role::Hidden);
+    candidates.retain(|&variable| is_projected && residue.roles[variable] == Role::Counted);
+    candidates.sort_by_key(|&variable| occurrences[2 * variable] + occurrences[2 * variable + 1]);
+    support::shrink_support(residue, &candidates, effort)
 }
 
 fn finish(mut residue: Residue, shown: &[bool]) -> Result<Reduced> {

@@ -53,6 +53,9 @@ impl Twins {
 
 /// Goes through counted variables in order, and marks as defined each that the other shown ones define.
 pub(super) fn shrink_support(residue: &mut Residue, candidates: &[usize], effort: Effort) -> Result<()> {
+    if candidates.is_empty() {
+        return Ok(());
+    }
     let mut may_differ: Vec<bool> = residue.roles.iter().map(|role| !role.is_shown()).collect();
     candidates.iter().for_each(|&variable| may_differ[variable] = true);
     let mut twins = Twins::new(residue, |variable| may_differ[variable], candidates.len(), effort)?;

@@ -141,8 +141,11 @@ fn simplifying_keeps_the_function_and_leaves_no_backbone_or_equivalence() {
             assert_eq!(expected, [], "seed {seed}");
             continue;
         };
-        let mut whole = simplified.rest().unwrap();
-        simplified.core.clauses().for_each(|clause| whole.add_clause(clause).unwrap());
+        let mut whole = simplified.core.clone();
+        simplified.units.iter().for_each(|&unit| whole.add_clause(&[unit]).unwrap());
+        for (own, &image) in (1..).zip(&simplified.images[1..]) {
+            [1, -1].iter().for_each(|sign| whole.add_clause(&[sign * own, -sign * image]).unwrap());
+        }
         assert_eq!(models(&whole), expected, "seed {seed}");
         assert!(simplified.core.clauses().all(|clause| clause.len() > 1));
         let left = || simplified.core.clauses().flatten().copied().filter(|_| effort == AMPLE);
