@@ -59,12 +59,21 @@ impl Library {
         }
     }
 
-    fn exported_names(self) -> BTreeSet<String> {
+    /// Each name with its kind: T, or W if it is weak.
+    fn exported_symbols(self) -> BTreeSet<(String, String)> {
         let table = if cfg!(target_os = "linux") && matches!(self, Vssdd | Sdd) { "-D" } else { "-g" };
         let listing = output(Command::new("nm").args([table, "-P", "--defined-only"]).arg(self.path()));
-        let names = listing.lines().filter(|line| !line.ends_with(':')).filter_map(|line| line.split(' ').next());
-        names.map(|name| name.strip_prefix('_').unwrap_or(name).to_owned()).collect()
+        symbols(&listing)
     }
+
+    fn exported_names(self) -> BTreeSet<String> {
+        self.exported_symbols().into_iter().map(|(name, _)| name).collect()
+    }
+}
+
+fn symbols(listing: &str) -> BTreeSet<(String, String)> {
+    let pairs = listing.lines().filter(|line| !line.ends_with(':')).filter_map(|line| line.split_once(' '));
+    pairs.map(|(name, rest)| (name.trim_start_matches('_').to_owned(), rest[..1].to_owned())).collect()
 }
 
 fn output(command: &mut Command) -> String {
@@ -149,6 +158,28 @@ fn all_142_functions_have_both_names() {
     assert_eq!(old.len(), 142);
     for name in old {
         assert!(new.contains(&format!("vssdd_{}", name.trim_start_matches("sdd_"))), "{name}");
+    }
+}
+
+#[test]
+fn the_released_declarations_stand() {
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    let program = folder.path().join("program");
+    for (source, standard) in [("declarations.c", "-std=c11"), ("declarations.cpp", "-std=c++11")] {
+        let source = in_project("tests/fixtures/release-0.1.0").join(source);
+        output(compiler(standard.contains("++")).arg(standard).arg(source).arg("-o").arg(&program));
+        output(&mut Command::new(&program));
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_released_symbols_stand() {
+    let native = symbols(include_str!("fixtures/release-0.1.0/libvssdd.symbols"));
+    let drop_in = symbols(include_str!("fixtures/release-0.1.0/libsdd.symbols"));
+    for (library, released) in [(Vssdd, &native), (StaticVssdd, &native), (Sdd, &drop_in), (StaticSdd, &drop_in)] {
+        let present = library.exported_symbols();
+        assert_eq!(released.difference(&present).next(), None, "in {}", library.path().display());
     }
 }
 

@@ -8,5 +8,6 @@ mod harness;
 mod inputs;
 mod limits;
 mod queries;
+mod released;
 mod routes;
 mod sdd_flags;
