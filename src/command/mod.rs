@@ -25,7 +25,7 @@ mod watchdog;
 use std::ffi::OsString;
 
 use arguments::Arguments;
-use diagram::Diagram;
+use diagram::{Diagram, Figures};
 use dialogue::Dialogue;
 use failure::{BAD_USAGE_STATUS, Outcome};
 use load::Input;
@@ -58,7 +58,7 @@ fn take_steps(session: &mut Session) -> Outcome {
     let mut diagram = match load::input(session)? {
         Input::Diagram(diagram) => *diagram,
         Input::Formula(subject, vtree) => match count::without_diagram(&subject, session)? {
-            Some(counts) => return print(&subject, None, counts.into(), session),
+            Some(counts) => return print(&subject, Figures::default(), counts.into(), session),
             None => compile::formula(*subject, vtree, session)?,
         },
     };
@@ -74,25 +74,22 @@ fn take_steps(session: &mut Session) -> Outcome {
 
 fn answer(diagram: &mut Diagram, dialogue: Option<Dialogue>, session: &mut Session) -> Outcome {
     session.enter("counting")?;
-    let figures = session.arguments.json.then(|| diagram.figures(&session.arguments)).transpose()?;
+    if let Some(dialogue) = dialogue.filter(|_| session.watchdog.check_whole().is_ok()) {
+        session.watchdog.stop_guarding()?;
+        return dialogue.hold(diagram, session);
+    }
+    let figures = if session.arguments.json { diagram.figures(&session.arguments)? } else { Figures::default() };
     let counts = diagram.counts(&session.arguments)?;
     // Queries can go on for ever, so a run that was told to stop reports only its diagram.
-    if session.watchdog.stop_guarding().is_err() {
-        return print(&diagram.subject, figures, counts.into(), session);
-    }
-    match dialogue {
-        Some(dialogue) => dialogue.hold(diagram, session),
-        None => {
-            let answers = queries::answer(diagram, counts, session)?;
-            print(&diagram.subject, figures, answers, session)
-        }
-    }
+    let is_whole = session.watchdog.stop_guarding().is_ok();
+    let answers = if is_whole { queries::answer(diagram, counts, session)? } else { counts.into() };
+    print(&diagram.subject, figures, answers, session)
 }
 
-fn print(subject: &Subject, figures: Option<diagram::Figures>, answers: Answers, session: &mut Session) -> Outcome {
+fn print(subject: &Subject, figures: Figures, answers: Answers, session: &mut Session) -> Outcome {
     session.status.set_step(None);
     if session.arguments.json {
-        json::print_run(subject, figures.unwrap_or_default(), answers, session)?;
+        json::print_run(subject, figures, answers, session)?;
     } else {
         text::print_run(subject, answers, session)?;
     }

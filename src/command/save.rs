@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use crate::formats::is_descriptor;
 use crate::{Problem, Result, check_writable, same_file, write_file};
 
 use super::arguments::Arguments;
@@ -21,10 +22,8 @@ pub fn check_paths(arguments: &Arguments) -> Outcome {
             }
         }
         // Writes to an open descriptor follow one another.
-        let is_descriptor = path.starts_with("/dev/fd") || path == "/dev/stdout" || path == "/dev/stderr";
-        if let Some((other, _)) = arguments.outputs().take(index).find(|(_, other)| same_file(other, path))
-            && !is_descriptor
-        {
+        let overwrites = |other: &Path| same_file(other, path) && !(is_descriptor(other) && is_descriptor(path));
+        if let Some((other, _)) = arguments.outputs().take(index).find(|(_, other)| overwrites(other)) {
             return clash(format!("the file of {other}"));
         }
         check_writable(path)?;

@@ -15,6 +15,7 @@ mod output;
 mod paths;
 mod picture;
 mod problem;
+mod records;
 mod sdd;
 mod source;
 mod text;
@@ -29,6 +30,8 @@ pub(crate) use names::json_string;
 pub(crate) use native::{read_native, write_native};
 pub(crate) use nnf::write_nnf;
 pub use output::{check_writable, write_file, write_file_in_place};
+#[cfg(feature = "cli")]
+pub(crate) use paths::is_descriptor;
 pub use paths::same_file;
 pub(crate) use picture::write_shared_dot;
 pub use problem::{Problem, ReadOptions};

@@ -2,12 +2,11 @@
 
 use std::io::Write;
 
-use hashbrown::HashMap;
-
 use super::binary::{Decoder, MAGIC, put};
 use super::budget::Budget;
 use super::native_annotations::{read_annotations, write_annotations};
 use super::problem::Problem;
+use super::sdd::gather;
 use crate::error::Result;
 use crate::limits::{Limits, Meter};
 use crate::ops::{Fingerprints, is_partition};
@@ -19,6 +18,10 @@ use crate::vtree::{Builder, Grouping, MAX_VARIABLES, Part, Place, Vtree};
 const PLAIN_VERSION: u64 = 1;
 const ANNOTATED_VERSION: u64 = 2;
 const FORMS: [Form; 3] = [Form::Trimmed, Form::Normalized, Form::Uncompressed];
+/// An edge's target is the constant, the literal, or a structure from this number on.
+const FIRST_STRUCTURE: u64 = 2;
+/// The most that a place, a count or a target takes.
+const NUMBER_BYTES: usize = 5;
 
 pub(crate) fn write_native(store: Reader, roots: &[Edge], annotations: &Problem, out: &mut dyn Write) -> Result<()> {
     // A fresh copy is fully shared, has its places in preorder, and numbers children before parents.
@@ -29,6 +32,7 @@ pub(crate) fn write_native(store: Reader, roots: &[Edge], annotations: &Problem,
     for number in [version, form as u64, store.vtree.variable_count().into(), store.vtree.constrained.into()] {
         put(&mut bytes, number);
     }
+    bytes.try_reserve(NUMBER_BYTES * (1 + store.vtree.place_count()))?;
     store.vtree.preorder(store.vtree.top).for_each(|place| put(&mut bytes, store.vtree[place].variable.into()));
     let put_edge = |bytes: &mut Vec<u8>, edge: Edge, from: Place| {
         put(bytes, edge.signed_node().into());
@@ -39,8 +43,7 @@ pub(crate) fn write_native(store: Reader, roots: &[Edge], annotations: &Problem,
     put(&mut bytes, store.held().nodes as u64);
     for node in store.decisions().map(|edge| store.node(edge)) {
         store.reader().charge(1)?;
-        // A number takes at most five bytes.
-        bytes.try_reserve(10 + 20 * node.body.len as usize)?;
+        bytes.try_reserve(NUMBER_BYTES * (2 + 4 * node.body.len as usize))?;
         put(&mut bytes, node.home.into());
         put(&mut bytes, node.body.len.into());
         for element in store.body(node.body) {
@@ -48,6 +51,7 @@ pub(crate) fn write_native(store: Reader, roots: &[Edge], annotations: &Problem,
             put_edge(&mut bytes, element.sub, node.home);
         }
     }
+    bytes.try_reserve(NUMBER_BYTES * (2 + 2 * roots.len()))?;
     put(&mut bytes, roots.len() as u64);
     roots.iter().for_each(|&root| put_edge(&mut bytes, root, 0));
     if version == ANNOTATED_VERSION {
@@ -60,44 +64,43 @@ pub(crate) fn write_native(store: Reader, roots: &[Edge], annotations: &Problem,
 /// The checksum catches accidents. Everything is checked all the same, so that no file can break an invariant.
 pub(crate) fn read_native(bytes: &[u8], name: &str, limits: &Limits) -> Result<(Store, Vec<Edge>, Problem)> {
     let (meter, budget) = (Meter::started(limits.clone()), Budget::new(limits, bytes.len()));
-    let mut reader = Decoder { rest: bytes.strip_prefix(MAGIC).unwrap_or_default(), name };
-    if !bytes.starts_with(MAGIC) {
-        return Err(reader.error("not a vssdd file"));
+    let (mut decoder, version) = Decoder::open(bytes, name)?;
+    let form = FORMS[decoder.number("the form", FORMS.len() as u64)? as usize];
+    let mut store = Store::new(&decoder.vtree(&budget)?, form, meter)?;
+    let nodes = decoder.nodes(&mut store.builder())?;
+    let mut roots = Vec::new();
+    for _ in 0..decoder.number("the number of roots", decoder.rest.len() as u64 + 1)? {
+        budget.push(&mut roots, decoder.edge(store.reader(), &nodes, 0, store.vtree.top)?)?;
     }
-    let version = reader.number("the version", u64::MAX)?;
-    if !(PLAIN_VERSION..=ANNOTATED_VERSION).contains(&version) {
-        let known = format!("{PLAIN_VERSION} to {ANNOTATED_VERSION}");
-        return Err(
-            reader.error(&format!("format version {version} is not known to this release, which reads {known}"))
-        );
-    }
-    let (content, checksum) = reader.rest.split_last_chunk().ok_or_else(|| reader.error("the file is cut short"))?;
-    if crc32fast::hash(&bytes[..bytes.len() - checksum.len()]) != u32::from_le_bytes(*checksum) {
-        return Err(reader.error("the checksum does not match: the file is damaged or cut short"));
-    }
-    reader.rest = content;
-    let form = FORMS[reader.number("the form", FORMS.len() as u64)? as usize];
-    let mut store = Store::new(&reader.vtree(&budget)?, form, meter)?;
-    let nodes = reader.nodes(&mut store.builder())?;
-    let count = reader.number("the number of roots", reader.rest.len() as u64 + 1)?;
-    let roots = (0..count).map(|_| reader.edge(store.reader(), &nodes, 0, store.vtree.top)).collect::<Result<_>>()?;
     let mut annotations = Problem::default();
     annotations.formula.declare(store.vtree.variable_count())?;
     if version == ANNOTATED_VERSION {
-        read_annotations(&mut reader, &mut annotations, &budget)?;
+        read_annotations(&mut decoder, &mut annotations, &budget)?;
     }
-    if reader.rest.is_empty() {
-        Ok((store, roots, annotations))
-    } else {
-        Err(reader.error(if version == PLAIN_VERSION {
-            "there is data after the last root"
-        } else {
-            "there is data after the names"
-        }))
+    if !decoder.rest.is_empty() {
+        let last = if version == PLAIN_VERSION { "last root" } else { "names" };
+        return Err(decoder.error(&format!("there is data after the {last}")));
     }
+    Ok((store, roots, annotations))
 }
 
-impl Decoder<'_> {
+impl<'a> Decoder<'a> {
+    /// What lies between the version and the checksum, once both are right, and that version.
+    fn open(bytes: &'a [u8], name: &'a str) -> Result<(Self, u64)> {
+        let mut decoder = Decoder { rest: bytes, name };
+        decoder.rest = bytes.strip_prefix(MAGIC).ok_or_else(|| decoder.error("not a vssdd file"))?;
+        let version = decoder.number("the version", u64::MAX)?;
+        if !(PLAIN_VERSION..=ANNOTATED_VERSION).contains(&version) {
+            let known = format!("which reads {PLAIN_VERSION} to {ANNOTATED_VERSION}");
+            return Err(decoder.error(&format!("format version {version} is not known to this release, {known}")));
+        }
+        let (rest, checksum) = decoder.rest.split_last_chunk().ok_or_else(|| decoder.error("the file is cut short"))?;
+        if crc32fast::hash(&bytes[..bytes.len() - checksum.len()]) != u32::from_le_bytes(*checksum) {
+            return Err(decoder.error("the checksum does not match: the file is damaged or cut short"));
+        }
+        Ok((Decoder { rest, name }, version))
+    }
+
     fn vtree(&mut self, budget: &Budget) -> Result<Vtree> {
         let variables = self.number("the number of variables", u64::from(MAX_VARIABLES) + 1)?;
         let constrained = self.number("the number of X variables", variables.max(1))? as u32;
@@ -131,9 +134,9 @@ impl Decoder<'_> {
     }
 
     /// Each structure's function at its stated place, with that place.
-    fn nodes(&mut self, store: &mut store::Builder) -> Result<HashMap<u64, (Edge, Place)>> {
-        let (mut nodes, mut fingerprints) = (HashMap::new(), Fingerprints::new());
-        for number in (2..).take(self.number("the number of structures", 1 << 31)? as usize) {
+    fn nodes(&mut self, store: &mut store::Builder) -> Result<Vec<(Edge, Place)>> {
+        let (mut nodes, mut fingerprints) = (Vec::new(), Fingerprints::new());
+        for _ in 0..self.number("the number of structures", 1 << 31)? {
             store.charge(1)?;
             let place = self.number("a structure's place", store.vtree.place_count() as u64)? as Place;
             if store.vtree[place].is_leaf() {
@@ -145,7 +148,7 @@ impl Decoder<'_> {
                     self.edge(store.reader(), &nodes, place, left)?,
                     self.edge(store.reader(), &nodes, place, right)?,
                 );
-                store.scratch.push(element);
+                gather(store, element)?;
             }
             if store.scratch[base..].iter().any(|element| element.prime == Edge::FALSE)
                 || !is_partition(store, base, &mut fingerprints)?
@@ -153,26 +156,26 @@ impl Decoder<'_> {
                 return Err(self.error("a structure's primes are not a partition"));
             }
             let edge = store.reduce(place, base)?;
-            store.reader().memoize(&mut nodes, number, (edge, place))?;
+            if nodes.len() == nodes.capacity() {
+                store.reader().check_room(2 * size_of_val(&nodes[..]))?;
+                nodes.try_reserve(1)?;
+            }
+            nodes.push((edge, place));
         }
         Ok(nodes)
     }
 
     /// An edge whose offset counts from `origin`, and which must end at or below `within`.
-    fn edge(
-        &mut self,
-        store: Reader,
-        nodes: &HashMap<u64, (Edge, Place)>,
-        origin: Place,
-        within: Place,
-    ) -> Result<Edge> {
-        let signed = self.number("a reference", 2 * (nodes.len() as u64 + 2))?;
+    fn edge(&mut self, store: Reader, nodes: &[(Edge, Place)], origin: Place, within: Place) -> Result<Edge> {
+        let signed = self.number("a reference", 2 * (nodes.len() as u64 + FIRST_STRUCTURE))?;
         let (number, negated, vtree) = (signed / 2, signed % 2 == 1, &store.vtree);
         if number == 0 {
             return Ok(Edge::constant(negated));
         }
         let place = origin + self.number("an offset", (vtree.place_count() as Place - origin).into())? as Place;
-        let (edge, stated) = nodes.get(&number).copied().unwrap_or((Edge::literal(place, true), place));
+        let (edge, stated) = number
+            .checked_sub(FIRST_STRUCTURE)
+            .map_or((Edge::literal(place, true), place), |index| nodes[index as usize]);
         let fits = if number == 1 { vtree[place].is_leaf() } else { vtree[place].class == vtree[stated].class };
         if !fits || !vtree[within].covers(&vtree[place]) || vtree.variable_count() == 0 {
             return Err(self.error("an edge does not fit the vtree"));

@@ -32,6 +32,12 @@ pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// Whether a path stands for one of this process's open files, such as `/dev/stdout`.
+#[cfg(feature = "cli")]
+pub(crate) fn is_descriptor(path: &Path) -> bool {
+    matches!(follow_links(path), Target::Descriptor(_))
+}
+
 /// Whether two paths lead to one regular file, through links of either kind, or would once it is made. Saving to one
 /// then destroys the other. Devices and pipes are never the same file in this sense.
 pub fn same_file(a: impl AsRef<Path>, b: impl AsRef<Path>) -> bool {

@@ -17,6 +17,8 @@ use crate::vtree::{Grouping, Place};
 
 /// A structure can have millions of placements. The picture lists so many, and then an ellipsis.
 const LISTED: usize = 2;
+/// What a structure takes in the list of all, and with its placements in their table.
+const BYTES_PER_STRUCTURE: usize = 96;
 const SHIFT_COLOUR: &str = "#b03000";
 const SHARED_COLOUR: &str = "#ffe2a8";
 
@@ -48,6 +50,8 @@ impl Picture<'_> {
             let label = terminal_label(root, || self.name_at(store.place(root)));
             return Ok(writeln!(out, "n [label=<{label}>,shape=box];")?);
         }
+        // Each structure, in either polarity.
+        store.check_room(2 * BYTES_PER_STRUCTURE * store.held().nodes)?;
         let mut structures = Vec::new();
         store.walk(&[root], Edge::at_home, |edge| {
             structures.extend(edge.is_decision().then(|| edge.at_home()));

@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
+use super::records::Records;
 use super::text::Scanner;
-use super::vtree::Records;
 use crate::error::Result;
 use crate::ops::{Fingerprints, assemble, is_partition};
 use crate::stack::deeper;
@@ -34,7 +34,7 @@ pub(crate) fn read_sdd(store: &mut Builder, text: &[u8], name: &str) -> Result<E
                 let base = store.scratch.len();
                 for _ in 0..scanner.integer("the number of elements")? {
                     let element = Element::new(*records.child(scanner)?, *records.child(scanner)?);
-                    store.scratch.push(element);
+                    gather(store, element)?;
                 }
                 if !is_partition(store, base, &mut fingerprints)? {
                     return Err(scanner.error(format!("the primes of node {id} are not a partition")));
@@ -43,9 +43,20 @@ pub(crate) fn read_sdd(store: &mut Builder, text: &[u8], name: &str) -> Result<E
             }
             _ => Edge::constant(letter == b'T'),
         };
-        records.define(id, edge)?;
+        records.define(id, edge, |bytes| store.reader().check_room(bytes))?;
     }
     Ok(edge)
+}
+
+/// Adds an element to the decision that is being read, which a file may make as wide as it likes.
+pub(super) fn gather(store: &mut Builder, element: Element) -> Result<()> {
+    store.charge(1)?;
+    if store.scratch.len() == store.scratch.capacity() {
+        store.reader().check_room(2 * size_of_val(&store.scratch[..]))?;
+        store.scratch.try_reserve(1)?;
+    }
+    store.scratch.push(element);
+    Ok(())
 }
 
 pub(crate) fn write_sdd(store: Reader, root: Edge, out: &mut dyn Write) -> Result<()> {

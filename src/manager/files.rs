@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::Path;
+use std::time::Instant;
 
 use super::{Manager, Node};
 use crate::compiler::CompileOptions;
@@ -14,7 +15,8 @@ use crate::formats::{
 };
 use crate::limits::Limits;
 
-const BYTES_PER_NAME: usize = 128;
+/// What a handle takes, with its entry in their table.
+const BYTES_PER_HANDLE: usize = 128;
 
 impl Manager {
     /// Saves the vtree and these diagrams in our own format, which keeps the sharing.
@@ -68,7 +70,11 @@ impl Manager {
     /// A formula is [compiled](Self::compile) with the options. A saved file gives its first diagram, on its own vtree
     /// and in its own form. A `.sdd` file is read on the options' vtree, with the weights of any `c weights` comment.
     /// A projection among the options applies to each, and takes the place of the file's in the problem.
-    pub fn open(source: &Source, reading: ReadOptions, options: CompileOptions) -> Result<(Manager, Node, Problem)> {
+    pub fn open(
+        source: &Source,
+        reading: ReadOptions,
+        mut options: CompileOptions,
+    ) -> Result<(Manager, Node, Problem)> {
         let (name, projection, limits) = (source.name(), options.projection.clone(), options.limits.clone());
         let (mut manager, mut node, mut problem) = match source.kind() {
             FileKind::Saved => {
@@ -90,7 +96,8 @@ impl Manager {
                 (manager, node, source.weights_in_comments(vtree.variable_count(), reading)?)
             }
             FileKind::Dimacs | FileKind::Vtree => {
-                let problem = source.problem(reading)?;
+                let (began, problem) = (Instant::now(), source.problem(reading)?);
+                options.limits.time = limits.time.map(|time| time.saturating_sub(began.elapsed()));
                 let (manager, node) = Manager::compile(&problem.formula, options)?;
                 (manager, node, problem)
             }
@@ -142,7 +149,7 @@ impl Manager {
             true
         })?;
         // Each gets a handle.
-        self.store.reader().check_room(BYTES_PER_NAME * decisions.len())?;
+        self.store.reader().check_room(BYTES_PER_HANDLE * decisions.len())?;
         decisions.iter().try_for_each(|&edge| self.store.hand_out_children(edge))?;
         write_sdd_dot(self.store.reader(), &roots, &decisions, |edge| self.known(edge).id, out)
     }

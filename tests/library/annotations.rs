@@ -90,3 +90,20 @@ fn every_kind_of_file_opens_and_takes_a_projection() {
     let error = Manager::open(&source(sdd), ReadOptions::default(), CompileOptions::default()).map(drop).unwrap_err();
     assert!(error.to_string().contains("needs a vtree"));
 }
+
+#[test]
+fn the_readers_of_diagrams_and_vtrees_obey_limits() {
+    let tight = || Limits { memory: Some(1 << 20), ..Limits::default() };
+    let wide = format!("sdd 2\nF 0\nD 1 1 200000{}", " 0 0".repeat(200_000));
+    let long = (0..200_000).fold("sdd 200000".to_owned(), |text, id| text + &format!("\nT {id}"));
+    for text in [wide, long] {
+        let mut manager = Manager::balanced(2).unwrap();
+        *manager.limits_mut() = tight();
+        assert_eq!(manager.parse_sdd(text.as_bytes(), "f").unwrap_err().kind(), ErrorKind::MemoryLimit);
+    }
+    let (large, mut saved, mut text) = (Manager::balanced(30_000).unwrap(), Vec::new(), Vec::new());
+    large.write(&[], &mut saved).unwrap();
+    large.vtree().write(large.vtree().root(), &mut text).unwrap();
+    assert_eq!(Manager::from_bytes(&saved, "f", tight()).map(drop).unwrap_err().kind(), ErrorKind::MemoryLimit);
+    assert_eq!(Source::from_bytes(&text, "f", tight()).unwrap().vtree().unwrap_err().kind(), ErrorKind::MemoryLimit);
+}
