@@ -54,7 +54,7 @@ impl Circuit {
         network.terms.try_reserve_exact(factors.len() / 2)?;
         network.terms.extend(factors.as_chunks().0.iter().map(|term: &[_; 2]| term.map(u32::from_le_bytes)));
         check_wiring(&network)?;
-        Ok(Circuit::new(network))
+        Ok(Circuit::new(network.with_strides()?))
     }
 }
 

@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use super::{Manager, Node};
 use crate::error::Result;
 use crate::formats::write_nnf;
-use crate::ops::circuit::{ZERO, flatten};
+use crate::ops::circuit::{ZERO, flatten, regroup};
 use crate::ops::{self, Circuit, Models, Sampler, WeightedCounter};
 use crate::store::{Edge, Size};
 
@@ -99,12 +99,12 @@ impl Manager {
 
     /// An immutable circuit, for weighted counts and gradients in batches. Its size is about that of the plain SDD.
     pub fn circuit(&self, node: Node) -> Result<Circuit> {
-        Ok(Circuit::new(flatten(self.begin(), self.edge(node)?, None)?))
+        Ok(Circuit::new(regroup(&flatten(self.begin(), self.edge(node)?, None)?, &self.store.meter)?))
     }
 
     /// Writes the function as a smooth d-DNNF in c2d's format. Unless it is false, every variable occurs.
     pub fn write_nnf(&self, node: Node, out: &mut dyn Write) -> Result<()> {
-        write_nnf(self.circuit(node)?.network(), &self.store.meter, out)
+        write_nnf(&flatten(self.begin(), self.edge(node)?, None)?, &self.store.meter, out)
     }
 
     /// An endless stream of uniformly drawn models.

@@ -21,6 +21,7 @@ const BIAS: i64 = 1023;
 /// The exponent of zero: below every other, and safe to add to itself.
 const LOWEST: i64 = i64::MIN / 4;
 
+#[inline(always)]
 fn power_of_two(exponent: i64) -> f64 {
     f64::from_bits(((exponent + BIAS) as u64) << 52)
 }
@@ -47,7 +48,25 @@ impl WideFloat {
     /// The mantissa for an exponent at or above its own. Far below, any value vanishes in a sum alike.
     #[inline(always)]
     fn mantissa_at(self, exponent: i64) -> f64 {
-        self.mantissa * power_of_two((self.exponent - exponent).max(-100))
+        self.mantissa * power_of_two((self.exponent - exponent).max(-1000))
+    }
+
+    /// The product, with a mantissa that may have left its range. Only [`loose_sum`](Self::loose_sum) and
+    /// [`normalized`](Self::normalized) take such a number: a sum of many products then pays for the range once.
+    #[inline(always)]
+    pub(super) fn loose_product(self, other: WideFloat) -> WideFloat {
+        WideFloat { mantissa: self.mantissa * other.mantissa, exponent: self.exponent + other.exponent }
+    }
+
+    #[inline(always)]
+    pub(super) fn loose_sum(self, other: WideFloat) -> WideFloat {
+        let exponent = self.exponent.max(other.exponent);
+        WideFloat { mantissa: self.mantissa_at(exponent) + other.mantissa_at(exponent), exponent }
+    }
+
+    #[inline(always)]
+    pub(super) fn normalized(self) -> WideFloat {
+        WideFloat::scaled(self.mantissa, self.exponent)
     }
 
     /// The number with this natural logarithm.
@@ -91,6 +110,7 @@ impl WideFloat {
 }
 
 impl From<f64> for WideFloat {
+    #[inline]
     fn from(value: f64) -> Self {
         if value.is_subnormal() {
             WideFloat::scaled(value * power_of_two(64), -64)
@@ -120,13 +140,14 @@ impl Mul for WideFloat {
 
     #[inline(always)]
     fn mul(self, other: WideFloat) -> WideFloat {
-        WideFloat::scaled(self.mantissa * other.mantissa, self.exponent + other.exponent)
+        self.loose_product(other).normalized()
     }
 }
 
 impl Div for WideFloat {
     type Output = WideFloat;
 
+    #[inline]
     fn div(self, other: WideFloat) -> WideFloat {
         WideFloat::scaled(self.mantissa / other.mantissa, self.exponent - other.exponent)
     }
@@ -137,8 +158,7 @@ impl Add for WideFloat {
 
     #[inline(always)]
     fn add(self, other: WideFloat) -> WideFloat {
-        let exponent = self.exponent.max(other.exponent);
-        WideFloat::scaled(self.mantissa_at(exponent) + other.mantissa_at(exponent), exponent)
+        self.loose_sum(other).normalized()
     }
 }
 

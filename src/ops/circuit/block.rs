@@ -3,7 +3,8 @@
 use super::batch::Semiring;
 use super::lanes::{Plain, Scaled, at_least, exp, join, ln, power_of_two, settle, split};
 use super::network::{Network, ONE, ZERO};
-use super::pass::Number;
+use super::pass::{Number, charge};
+use super::strides::Direction;
 use crate::error::Result;
 use crate::limits::{Meter, resize};
 
@@ -81,19 +82,38 @@ impl Worker<'_> {
     fn run_in<T: Lanes<N>, const N: usize>(&mut self, block: &mut Block) -> Result<bool> {
         let (network, semiring) = (self.network, self.semiring);
         let (gates, inputs) = (network.gate_count(), network.inputs as usize);
-        let sweeps = 1 + usize::from(block.derivatives.is_some());
-        let numbers = T::within(aligned(&mut self.buffer, sweeps * gates * size_of::<T>() / size_of::<f64>())?);
-        let (values, derivatives) = numbers.split_at_mut(gates);
+        let size = gates * size_of::<T>() / size_of::<f64>();
+        let size_below = match (&block.derivatives, semiring) {
+            (None, _) => 0,
+            (Some(_), Semiring::Real) => size,
+            (Some(_), Semiring::Log) => gates * N,
+        };
+        let (values, below) = aligned(&mut self.buffer, size + size_below)?.split_at_mut(size);
+        let values = T::within(values);
         (values[ZERO as usize], values[ONE as usize]) = (T::ZERO, T::ONE);
         load(block.weights, semiring, &mut values[2..inputs]);
         if !network.forward(values, &self.meter)? {
             return Ok(false);
         }
-        if let Some(rows) = &mut block.derivatives {
-            if !network.backward(values, derivatives, &self.meter)? {
-                return Ok(false);
+        match (&mut block.derivatives, semiring) {
+            (None, _) => {}
+            (Some(rows), Semiring::Real) => {
+                let derivatives = T::within(below);
+                if !network.backward(values, derivatives, &self.meter)? {
+                    return Ok(false);
+                }
+                unload(
+                    &derivatives[2..inputs],
+                    rows,
+                    #[inline(always)]
+                    |&[yes, no]| [yes.reals(), no.reals()],
+                );
             }
-            unload(&values[2..inputs], &derivatives[2..inputs], semiring, rows);
+            (Some(rows), Semiring::Log) => {
+                let flows = Plain::<N>::within(below);
+                spread_flows(network, values, flows, &self.meter)?;
+                unload(&flows[2..inputs], rows, shares);
+            }
         }
         let [mantissas, exponents] = values[network.root as usize].scaled();
         for (lane, count) in block.counts.iter_mut().enumerate() {
@@ -139,24 +159,67 @@ fn load<T: Lanes<N>, const N: usize>(rows: &[f64], semiring: Semiring, inputs: &
     }
 }
 
-/// Writes a row of derivatives for each sample.
+/// Fills in the part of the count that goes through each gate, which for a literal is the derivative of the log count
+/// by its log weight. Parts lie in [0, 1], so they need no scaling, and a product passes its own on unchanged.
 #[inline(always)]
-fn unload<T: Lanes<N>, const N: usize>(weights: &[T], derivatives: &[T], semiring: Semiring, rows: &mut [f64]) {
-    let mut tile = [[[0.0; N]; 2]; TILE / 2];
-    for first in (0..weights.len()).step_by(TILE) {
-        let span = first..weights.len().min(first + TILE);
-        let pairs = weights[span.clone()].as_chunks::<2>().0.iter().zip(derivatives[span.clone()].as_chunks::<2>().0);
-        for (results, (weight, derivative)) in tile.iter_mut().zip(pairs) {
-            *results = match semiring {
-                Semiring::Real => [derivative[0].reals(), derivative[1].reals()],
-                Semiring::Log => {
-                    T::shares(weight[0].times(derivative[0].settled()), weight[1].times(derivative[1].settled()))
+fn spread_flows<T: Lanes<N>, const N: usize>(
+    network: &Network,
+    values: &[T],
+    flows: &mut [Plain<N>],
+    meter: &Meter,
+) -> Result<()> {
+    flows.fill([0.0; N]);
+    let [_, exponents] = values[network.root as usize].scaled();
+    flows[network.root as usize] = exponents.map(|exponent| f64::from(exponent > f64::NEG_INFINITY));
+    for stride in network.strides.iter().rev() {
+        charge::<[T; 2]>(stride, meter)?;
+        network.visit(
+            stride,
+            Direction::Down,
+            #[inline(always)]
+            |gate, terms| {
+                let above = flows[gate];
+                if let &[[a, b]] = terms {
+                    flows[a as usize] = flows[a as usize].plus(above);
+                    flows[b as usize] = flows[b as usize].plus(above);
+                    return;
                 }
-            };
+                let inverse = values[gate].inverse();
+                for &[a, b] in terms {
+                    let (a, b) = (a as usize, b as usize);
+                    let flow = values[a].times(values[b]).times(inverse).fractions().times(above);
+                    flows[a] = flows[a].plus(flow);
+                    flows[b] = flows[b].plus(flow);
+                }
+            },
+        );
+    }
+    Ok(())
+}
+
+/// The flows of a variable's literals add up to 1 but for rounding. Dividing by their sum keeps them within [0, 1], and
+/// makes those of a forced variable exact.
+#[inline(always)]
+fn shares<const N: usize>(&[mut yes, mut no]: &[Plain<N>; 2]) -> [[f64; N]; 2] {
+    for lane in 0..N {
+        let sum = yes[lane] + no[lane];
+        (yes[lane], no[lane]) = (yes[lane] / sum, no[lane] / sum);
+    }
+    [yes, no]
+}
+
+/// Writes a row for each sample, from the numbers of each variable's two input gates.
+#[inline(always)]
+fn unload<T, const N: usize>(inputs: &[T], rows: &mut [f64], results: impl Fn(&[T; 2]) -> [[f64; N]; 2]) {
+    let mut tile = [[[0.0; N]; 2]; TILE / 2];
+    for first in (0..inputs.len()).step_by(TILE) {
+        let span = first..inputs.len().min(first + TILE);
+        for (slot, pair) in tile.iter_mut().zip(inputs[span.clone()].as_chunks().0) {
+            *slot = results(pair);
         }
-        for (lane, row) in (0..N).zip(rows.chunks_exact_mut(weights.len())) {
-            for (pair, results) in row[span.clone()].as_chunks_mut().0.iter_mut().zip(&tile) {
-                *pair = [results[1][lane], results[0][lane]];
+        for (lane, row) in (0..N).zip(rows.chunks_exact_mut(inputs.len())) {
+            for (pair, [yes, no]) in row[span.clone()].as_chunks_mut().0.iter_mut().zip(&tile) {
+                *pair = [no[lane], yes[lane]];
             }
         }
     }
@@ -174,9 +237,11 @@ trait Lanes<const N: usize>: Number {
 
     fn scaled(self) -> Scaled<N>;
 
-    /// The part that each has of their sum. The two literals of a variable divide the count between them, so this
-    /// keeps the derivatives of its logarithm within [0, 1], and makes those of a forced variable exact.
-    fn shares(a: Self, b: Self) -> [[f64; N]; 2];
+    /// Of a number that is not negative. That of zero gives zero when multiplied by zero.
+    fn inverse(self) -> Self;
+
+    /// As `reals`, for numbers up to about 1.
+    fn fractions(self) -> [f64; N];
 }
 
 impl<const N: usize> Lanes<N> for Plain<N> {
@@ -211,12 +276,16 @@ impl<const N: usize> Lanes<N> for Plain<N> {
     }
 
     #[inline(always)]
-    fn shares(mut a: Self, mut b: Self) -> [[f64; N]; 2] {
-        for lane in 0..N {
-            let sum = a[lane] + b[lane];
-            (a[lane], b[lane]) = (a[lane] / sum, b[lane] / sum);
+    fn inverse(mut self) -> Self {
+        for value in &mut self {
+            *value = 1.0 / at_least(*value, f64::MIN_POSITIVE);
         }
-        [a, b]
+        self
+    }
+
+    #[inline(always)]
+    fn fractions(self) -> [f64; N] {
+        self
     }
 }
 
@@ -260,13 +329,19 @@ impl<const N: usize> Lanes<N> for Scaled<N> {
     }
 
     #[inline(always)]
-    fn shares(a: Self, b: Self) -> [[f64; N]; 2] {
-        let ([sums, tops], mut shares) = (a.plus(b), [[0.0; N]; 2]);
-        for (share, [mantissas, exponents]) in shares.iter_mut().zip([a, b]) {
-            for lane in 0..N {
-                share[lane] = join(mantissas[lane] / sums[lane], exponents[lane] - tops[lane]);
-            }
+    fn inverse(mut self) -> Self {
+        for lane in 0..N {
+            (self[0][lane], self[1][lane]) = (1.0 / self[0][lane], -self[1][lane]);
         }
-        shares
+        self
+    }
+
+    #[inline(always)]
+    fn fractions(self) -> [f64; N] {
+        let [mut mantissas, exponents] = self;
+        for lane in 0..N {
+            mantissas[lane] *= power_of_two(exponents[lane]);
+        }
+        mantissas
     }
 }

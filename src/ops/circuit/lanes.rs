@@ -1,8 +1,8 @@
 //! Numbers for several samples at once. Each operation is a loop of fixed length without a branch, which the compiler
 //! turns into vector instructions.
 //!
-//! A scaled number differs from a plain one only by a power of two, and nothing is fused. So a sample's result has the
-//! same bits with either kind, on any instruction set, and whichever samples share its block.
+//! A scaled number differs from a plain one only by a power of two, and nothing is fused. So unless it is subnormal, a
+//! sample's result has the same bits with either kind, on any instruction set, and whichever samples share its block.
 
 use std::f64::consts::{LN_2, LOG2_E};
 
@@ -22,12 +22,12 @@ const TWO_TO_52: f64 = (1u64 << 52) as f64;
 /// ln 2 in two parts, of which the first is short enough that its multiples are exact.
 const LN_2_HIGH: f64 = f64::from_bits(LN_2.to_bits() & !0xFFFF_FFFF);
 const LN_2_LOW: f64 = (LN_2 - LN_2_HIGH) + 2.319_046_813_846_299_6e-17;
-/// 1/13! to 1/0!: the series of eˣ reaches the precision of a double for |x| ≤ ½ ln 2.
+/// 1/0! to 1/13!: the series of eˣ reaches the precision of a double for |x| ≤ ½ ln 2.
 const EXP_SERIES: [f64; 14] = {
     let (mut series, mut factorial, mut power) = ([1.0; 14], 1.0, 1);
     while power < series.len() {
         factorial *= power as f64;
-        series[series.len() - 1 - power] = 1.0 / factorial;
+        series[power] = 1.0 / factorial;
         power += 1;
     }
     series
@@ -80,11 +80,13 @@ pub(super) fn exp(x: f64) -> (f64, f64) {
     let twos = (x * LOG2_E + 1.5 * TWO_TO_52) - 1.5 * TWO_TO_52;
     // The bounds only matter where x is so large that the exponent alone has all its digits.
     let rest = at_most(at_least((x - twos * LN_2_HIGH) - twos * LN_2_LOW, -LN_2), LN_2);
-    let mut sum = EXP_SERIES[0];
-    for coefficient in &EXP_SERIES[1..] {
-        sum = sum * rest + coefficient;
-    }
-    (sum, twos)
+    // Estrin's scheme: Horner's would be one long chain, in which each step waits for the last.
+    let (c, square) = (&EXP_SERIES, rest * rest);
+    let fourth = square * square;
+    let low = (c[2] + c[3] * rest) + (c[4] + c[5] * rest) * square;
+    let middle = (c[6] + c[7] * rest) + (c[8] + c[9] * rest) * square;
+    let high = (c[10] + c[11] * rest) + (c[12] + c[13] * rest) * square;
+    (1.0 + (rest + square * (low + fourth * middle + fourth * fourth * high)), twos)
 }
 
 /// The natural logarithm of a settled number.

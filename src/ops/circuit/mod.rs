@@ -10,8 +10,10 @@ mod lanes;
 mod network;
 mod pass;
 mod possible;
+mod regroup;
 mod schedule;
 mod source;
+mod strides;
 mod tally;
 mod uses;
 
@@ -22,5 +24,6 @@ pub(crate) use flatten::flatten;
 pub(crate) use network::{Gate, Network, ONE, Term, ZERO, input};
 pub(crate) use pass::{Number, Pass};
 pub(crate) use possible::{Possibilities, in_all_sets};
+pub(crate) use regroup::regroup;
 pub(crate) use source::{Source, is_costly_to_unfold};
 pub(crate) use tally::Tally;

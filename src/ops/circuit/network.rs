@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::strides::Stride;
+
 pub(crate) type Gate = u32;
 pub(crate) const ZERO: Gate = 0;
 pub(crate) const ONE: Gate = 1;
@@ -24,12 +26,14 @@ pub(crate) struct Network {
     /// Where the terms of each gate after the inputs begin, and where the last one's end.
     pub bounds: Vec<u32>,
     pub terms: Vec<Term>,
+    /// Empty until [`Network::with_strides`].
+    pub strides: Vec<Stride>,
 }
 
 impl Network {
     /// Only the inputs, with the root `ZERO`.
     pub fn over(variables: u32) -> Network {
-        Network { inputs: 2 * variables + 2, root: ZERO, bounds: vec![0], terms: Vec::new() }
+        Network { inputs: 2 * variables + 2, root: ZERO, bounds: vec![0], terms: Vec::new(), strides: Vec::new() }
     }
 
     pub fn variable_count(&self) -> u32 {

@@ -2,13 +2,12 @@
 
 use std::ops::Range;
 
-use super::network::{Gate, Network};
+use super::network::Network;
+use super::strides::{Direction, Stride};
 use crate::error::Result;
 use crate::limits::{Meter, resize};
 use crate::ops::wide::WideFloat;
 
-/// A sweep takes so many gates at a time, and checks their range while the nearest cache still holds them.
-const STRIDE: usize = 128;
 /// The bytes of numbers that a sweep gets through in about the time of one of the meter's units.
 const BYTES_PER_UNIT: usize = 512;
 
@@ -69,12 +68,17 @@ impl Number for WideFloat {
 
     #[inline(always)]
     fn times(self, other: WideFloat) -> WideFloat {
-        self * other
+        self.loose_product(other)
     }
 
     #[inline(always)]
     fn plus(self, other: WideFloat) -> WideFloat {
-        self + other
+        self.loose_sum(other)
+    }
+
+    #[inline(always)]
+    fn settled(self) -> WideFloat {
+        self.normalized()
     }
 }
 
@@ -94,31 +98,35 @@ impl Number for bool {
     }
 }
 
-impl Network {
-    #[inline(always)]
-    fn strides(&self) -> impl DoubleEndedIterator<Item = Range<usize>> {
-        let sums = self.sums();
-        sums.clone().step_by(STRIDE).map(move |first| first..sums.end.min(first + STRIDE))
-    }
+/// Charges for one sweep's work on a stride.
+#[inline(always)]
+pub(super) fn charge<T>(stride: &Stride, meter: &Meter) -> Result<()> {
+    meter.charge(1 + stride.gates.len() * size_of::<T>() / BYTES_PER_UNIT)
+}
 
+impl Network {
     /// Fills in the value of every gate after the inputs. Stops with false if one is not safe.
     #[inline(always)]
     pub fn forward<T: Number>(&self, values: &mut [T], meter: &Meter) -> Result<bool> {
         if !T::are_safe(&values[..self.inputs as usize]) {
             return Ok(false);
         }
-        for stride in self.strides() {
-            meter.charge(1 + STRIDE * size_of::<T>() / BYTES_PER_UNIT)?;
-            for gate in stride.clone() {
-                let terms = self.terms_of(gate as Gate);
-                let [a, b] = terms[0];
-                let mut sum = values[a as usize].times(values[b as usize]);
-                for &[a, b] in &terms[1..] {
-                    sum = sum.plus(values[a as usize].times(values[b as usize]));
-                }
-                values[gate] = sum.settled();
-            }
-            if !T::are_safe(&values[stride]) {
+        for stride in &self.strides {
+            charge::<T>(stride, meter)?;
+            self.visit(
+                stride,
+                Direction::Up,
+                #[inline(always)]
+                |gate, terms| {
+                    let [a, b] = terms[0];
+                    let mut sum = values[a as usize].times(values[b as usize]);
+                    for &[a, b] in &terms[1..] {
+                        sum = sum.plus(values[a as usize].times(values[b as usize]));
+                    }
+                    values[gate] = sum.settled();
+                },
+            );
+            if !T::are_safe(&values[stride.gates.clone()]) {
                 return Ok(false);
             }
         }
@@ -132,17 +140,22 @@ impl Network {
         let derivatives = &mut derivatives[..values.len()];
         derivatives.fill(T::ZERO);
         derivatives[self.root as usize] = T::ONE;
-        for stride in self.strides().rev() {
-            meter.charge(1 + 2 * STRIDE * size_of::<T>() / BYTES_PER_UNIT)?;
-            for gate in stride.clone().rev() {
-                let above = derivatives[gate].settled();
-                for &[a, b] in self.terms_of(gate as Gate) {
-                    let (a, b) = (a as usize, b as usize);
-                    derivatives[a] = derivatives[a].plus(above.times(values[b]));
-                    derivatives[b] = derivatives[b].plus(above.times(values[a]));
-                }
-            }
-            if !T::are_safe(&derivatives[stride]) {
+        for stride in self.strides.iter().rev() {
+            charge::<[T; 2]>(stride, meter)?;
+            self.visit(
+                stride,
+                Direction::Down,
+                #[inline(always)]
+                |gate, terms| {
+                    let above = derivatives[gate].settled();
+                    for &[a, b] in terms {
+                        let (a, b) = (a as usize, b as usize);
+                        derivatives[a] = derivatives[a].plus(above.times(values[b]));
+                        derivatives[b] = derivatives[b].plus(above.times(values[a]));
+                    }
+                },
+            );
+            if !T::are_safe(&derivatives[stride.gates.clone()]) {
                 return Ok(false);
             }
         }
@@ -181,6 +194,10 @@ impl<T: Number> Pass<T> {
             return Ok(false);
         }
         resize(&mut self.derivatives, self.values.len(), T::ZERO)?;
-        network.backward(&self.values, &mut self.derivatives, meter)
+        let is_safe = network.backward(&self.values, &mut self.derivatives, meter)?;
+        self.derivatives[..network.inputs as usize]
+            .iter_mut()
+            .for_each(|derivative| *derivative = derivative.settled());
+        Ok(is_safe)
     }
 }

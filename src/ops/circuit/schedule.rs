@@ -78,6 +78,6 @@ impl Draft {
         }
         // The tables of listing and sampling, which cannot report a failure.
         check_available(16 * numbers.len())?;
-        Ok(Network { inputs: draft.inputs, root: numbers[root as usize], bounds, terms: sorted })
+        Network { root: numbers[root as usize], bounds, terms: sorted, ..draft }.with_strides()
     }
 }
