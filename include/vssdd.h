@@ -162,9 +162,19 @@ typedef struct VssddVtree VssddVtree;
 #define VSSDD_ABOVE 16
 
 /**
+ * An immutable arithmetic circuit for one function. Any number of threads may evaluate it at once.
+ */
+typedef struct VssddCircuit VssddCircuit;
+
+/**
  * A CNF or a DNF, with any weights, projection, multipliers and names that its file gave.
  */
 typedef struct VssddFormula VssddFormula;
+
+/**
+ * Queries about one function, with its weights, projection and multipliers, under assumptions that change.
+ */
+typedef struct VssddInference VssddInference;
 
 /**
  * A vtree and the diagrams over it.
@@ -335,6 +345,80 @@ int vssdd_formula_set_var_name(VssddLiteral var, const char *name, struct VssddF
  * Releases a string or a buffer that this library returned. NULL is ignored.
  */
 void vssdd_string_free(char *string);
+
+/**
+ * The circuit of a function over all of the manager's variables. It outlives the node and the manager, and starts
+ * without limits. Release it with `vssdd_circuit_free`.
+ */
+struct VssddCircuit *vssdd_circuit_new(VssddNode *node, struct VssddManager *manager);
+
+/**
+ * Frees a circuit. NULL is ignored.
+ */
+void vssdd_circuit_free(struct VssddCircuit *circuit);
+
+/**
+ * The number of variables, n. A sample has 2n weights.
+ */
+VssddSize vssdd_circuit_var_count(const struct VssddCircuit *circuit);
+
+/**
+ * The number of multiplications in one evaluation.
+ */
+VssddSize vssdd_circuit_size(const struct VssddCircuit *circuit);
+
+/**
+ * Writes the weighted count of each sample into `counts[0..samples)`, on up to so many threads, and returns 1.
+ *
+ * `weights` has 2n entries for each sample, those of the literals -1, 1, -2, 2 and so on. If `log_mode` is not 0,
+ * weights and counts are natural logarithms. Weights must be finite, but for minus infinity as a logarithm. A limit
+ * may leave the counts partly written.
+ */
+int vssdd_circuit_evaluate(VssddSize samples,
+                           const double *weights,
+                           double *counts,
+                           int log_mode,
+                           VssddSize threads,
+                           const struct VssddCircuit *circuit);
+
+/**
+ * As `vssdd_circuit_evaluate`, and writes the derivative of each count by each of its weights into `derivatives`,
+ * which is laid out like `weights`. In log mode they are those of the log count by the log weights, and NaN where
+ * the count is zero.
+ */
+int vssdd_circuit_gradient(VssddSize samples,
+                           const double *weights,
+                           double *counts,
+                           double *derivatives,
+                           int log_mode,
+                           VssddSize threads,
+                           const struct VssddCircuit *circuit);
+
+/**
+ * Limits each later evaluation to so many seconds of wall-clock time and so many bytes; 0 means no limit.
+ */
+void vssdd_circuit_set_limits(double seconds, size_t bytes, struct VssddCircuit *circuit);
+
+/**
+ * Makes one running evaluation, or else the next, fail with `VSSDD_ERROR_INTERRUPTED`. Safe in another thread and in
+ * a signal handler. NULL is ignored.
+ */
+void vssdd_circuit_interrupt(struct VssddCircuit *circuit);
+
+/**
+ * The circuit as `*size` bytes, which any later release reads. Release them with `vssdd_string_free`.
+ */
+char *vssdd_circuit_save_buffer(size_t *size, const struct VssddCircuit *circuit);
+
+/**
+ * A circuit from the bytes of `vssdd_circuit_save_buffer`. Release it with `vssdd_circuit_free`.
+ */
+struct VssddCircuit *vssdd_circuit_load_buffer(const void *data, size_t size);
+
+/**
+ * Saves a function as a smooth d-DNNF in c2d's format, and returns 1.
+ */
+int vssdd_save_nnf(const char *path, VssddNode *node, struct VssddManager *manager);
 
 /**
  * Options with their defaults: a vtree of the compiler's choice, the trimmed form, and no limits. Release them
@@ -606,6 +690,109 @@ VssddSize vssdd_formula_parity_count(const struct VssddFormula *formula);
  * As `vssdd_formula_clause`, for a parity.
  */
 VssddLiteral *vssdd_formula_parity(VssddSize index, VssddSize *count, const struct VssddFormula *formula);
+
+/**
+ * An object for many queries about a function, with the weights, projection and multipliers of `annotations`, which
+ * may be NULL and whose clauses play no part. It copies all it needs, and the manager's present time and memory
+ * limits. Release it with `vssdd_inference_free`.
+ */
+struct VssddInference *vssdd_inference_new(const struct VssddFormula *annotations,
+                                           VssddNode *node,
+                                           struct VssddManager *manager);
+
+/**
+ * Frees an inference, before or after its manager. NULL is ignored.
+ */
+void vssdd_inference_free(struct VssddInference *inference);
+
+/**
+ * Limits each later query to so many seconds of wall-clock time and so many bytes; 0 means no limit.
+ */
+void vssdd_inference_set_limits(double seconds, size_t bytes, struct VssddInference *inference);
+
+/**
+ * Makes the running query, or else the next, fail with `VSSDD_ERROR_INTERRUPTED`. Safe in another thread and in a
+ * signal handler. NULL is ignored.
+ */
+void vssdd_inference_interrupt(struct VssddInference *inference);
+
+/**
+ * Makes later queries cover only the models that have `literals[0..count)`, in place of the former assumptions, and
+ * returns 1. If the literals contradict each other, there is no model.
+ */
+int vssdd_inference_assume(VssddSize count, const VssddLiteral *literals, struct VssddInference *inference);
+
+/**
+ * A new array of the `*count` shown variables, in ascending order: those of the projection, or else all. Release it
+ * with `free`.
+ */
+VssddLiteral *vssdd_inference_variables(VssddSize *count, struct VssddInference *inference);
+
+/**
+ * 1 if there is a model.
+ */
+int vssdd_inference_is_satisfiable(struct VssddInference *inference);
+
+/**
+ * The number of models over the shown variables, times the multiplier, in decimal. Release it with
+ * `vssdd_string_free`.
+ */
+char *vssdd_inference_model_count_str(struct VssddInference *inference);
+
+/**
+ * The weighted count, times the multipliers. If digits cancel between positive and negative weights, it is the exact
+ * count, rounded.
+ */
+VssddWmc vssdd_inference_weighted_count(struct VssddInference *inference);
+
+/**
+ * For weighted counts outside the range of a double: returns the natural logarithm of the count's magnitude, and
+ * sets `*sign` to -1, 0 or 1 unless it is NULL.
+ */
+VssddWmc vssdd_inference_weighted_count_log(int *sign, struct VssddInference *inference);
+
+/**
+ * The weighted count from the weights as they were written, as "p/q" in lowest terms. Release it with
+ * `vssdd_string_free`.
+ */
+char *vssdd_inference_exact_weighted_count_str(struct VssddInference *inference);
+
+/**
+ * Writes the probability of each shown variable v into `marginals[v]`, and NaN for the hidden ones, and returns 1.
+ * The array has n + 1 entries. If `log_mode` is not 0 they are natural logarithms, which keep the tiny ones. A
+ * weighted count of zero is an error.
+ */
+int vssdd_inference_marginals(VssddWmc *marginals, int log_mode, struct VssddInference *inference);
+
+/**
+ * A new array of the `*count` literals of shown variables that every model has. Release it with `free`. It is an error
+ * if there is no model.
+ */
+VssddLiteral *vssdd_inference_backbone(VssddSize *count, struct VssddInference *inference);
+
+/**
+ * Writes a model of the greatest weight into `model[1..n]` as 0 or 1, with 0 for the hidden variables, and returns that
+ * weight, or its natural logarithm if `log_mode` is not 0. The array has n + 1 entries. It is an error if there is no
+ * model.
+ */
+VssddWmc vssdd_inference_mpe(int *model, int log_mode, struct VssddInference *inference);
+
+/**
+ * A stream of every model under the present assumptions, each once, with 0 for the hidden variables. Release it with
+ * `vssdd_models_free`.
+ */
+struct VssddModels *vssdd_inference_models_new(struct VssddInference *inference);
+
+/**
+ * An endless stream of such models, each drawn in proportion to its weight. Release it with `vssdd_models_free`.
+ */
+struct VssddModels *vssdd_inference_samples_new(uint64_t seed, struct VssddInference *inference);
+
+/**
+ * A stream of a few such models in which every feasible combination of up to `strength` literals occurs. Release it
+ * with `vssdd_models_free`.
+ */
+struct VssddModels *vssdd_inference_cover_new(VssddSize strength, uint64_t seed, struct VssddInference *inference);
 
 /**
  * A manager over a copy of the vtree, whose variables must be 1..n. Release it with `vssdd_manager_free`.

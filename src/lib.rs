@@ -1,19 +1,44 @@
 //! Variable Shift Sentential Decision Diagrams (Nakamura, Denzumi and Nishino, 2020).
 //!
 //! A VS-SDD is an SDD that stores a subfunction once, however many same-shaped vtree subtrees it occurs in. A
-//! [`Manager`] owns a [`Vtree`] and the diagrams over it, and hands out [`Node`]s.
+//! [`Diagram`] is a Boolean function in that form: an owned value, which belongs to a [`Context`] and releases itself.
 //!
 //! ```
-//! use vssdd::{CompileOptions, Formula, Manager};
+//! use vssdd::Context;
 //!
-//! let formula = Formula::cnf(3, [[1, 2], [-1, 3]])?;
-//! let (mut manager, node) = Manager::compile(&formula, CompileOptions::default())?;
-//! assert_eq!(manager.model_count(node)?, 4u32.into());
+//! let context = Context::balanced(3)?;
+//! let [rain, sprinkler, wet] = [context.literal(1)?, context.literal(2)?, context.literal(3)?];
+//! let lawn = !(&wet ^ (&rain | &sprinkler));
+//! assert_eq!(lawn.model_count()?, 4u32.into());
 //!
-//! let given = manager.condition(node, &[1])?;
-//! assert_eq!(given, manager.literal(3)?);
+//! // Equal functions are equal diagrams.
+//! assert_eq!(lawn.condition(&[3, -1])?, sprinkler);
+//! assert_eq!(lawn.forget(&[2])?, !rain | wet);
+//! assert!(lawn.models()?.all(|model| model[2] == (model[0] || model[1])));
 //! # Ok::<(), vssdd::Error>(())
 //! ```
+//!
+//! A [`Compiler`] chooses the vtree for a [`Formula`], and a [`Problem`] is a formula from a file. Compile once, and
+//! then ask an [`Inference`] under changing evidence, or a [`Circuit`] under whole batches of weights.
+//!
+//! ```
+//! use vssdd::{BatchOptions, Compiler, Formula, InferenceOptions};
+//!
+//! let lawn = Compiler::new().compile(&Formula::cnf(3, [vec![-1, 3], vec![-2, 3], vec![1, 2, -3]])?)?;
+//!
+//! let mut inference = lawn.inference(InferenceOptions::new().weights(vec![(0.2, 0.8), (0.5, 0.5)]))?;
+//! inference.assume(&[3])?;
+//! assert_eq!(inference.exact_weighted_count()?.to_string(), "3/5");
+//!
+//! // The weights of ¬1, 1, ¬2, 2, ¬3 and 3, for each of two samples.
+//! let weights = [[0.5, 0.5, 0.5, 0.5, 0.0, 1.0], [0.75, 0.25, 1.0, 0.0, 0.0, 1.0]];
+//! assert_eq!(lawn.circuit()?.evaluate(weights.as_flattened(), &BatchOptions::new())?, [0.75, 0.25]);
+//! # Ok::<(), vssdd::Error>(())
+//! ```
+//!
+//! Every call that can fail returns an [`Error`] and leaves its diagrams usable. [`Limits`] bound time and memory, and
+//! let another thread interrupt. Below the owned values lies the [`Manager`], with plain [`Node`]s, explicit references
+//! and every vtree edit.
 
 #![deny(unsafe_code)]
 #![warn(missing_docs)]

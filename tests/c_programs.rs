@@ -198,6 +198,8 @@ c_tests! {
     shifting: "shifting.c" with Vssdd;
     truth_tables: "truth_tables.c" with Vssdd;
     formulas: "formulas.c" with Vssdd;
+    circuits: "circuits.c" with Vssdd;
+    assumptions: "assumptions.c" with Vssdd;
     misuse: "misuse.c" with Vssdd;
     package_defects: "package_defects.c" with Vssdd;
     limits: "limits.c" with Vssdd;
@@ -234,6 +236,15 @@ fn example_count() {
 fn example_inference() {
     // By summing over the network's 16 states.
     check_example("inference.c", Vssdd, &["samples/alarm.cnf"], &["P(evidence) = 0.042413", "P = 0.1862  MPE"]);
+}
+
+#[test]
+fn example_configurator() {
+    let expected = [
+        "no choice: 14 products; forced: phone calls screen\n",
+        "camera: 4 products; forced: phone calls screen media",
+    ];
+    check_example("configurator.c", Vssdd, &["samples/phone.cnf"], &expected);
 }
 
 #[test]

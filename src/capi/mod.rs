@@ -9,11 +9,13 @@
 
 mod annotations;
 mod arguments;
+mod circuits;
 mod compile;
 mod errors;
 mod files;
 mod formulas;
 mod handles;
+mod inference;
 mod manager;
 mod mirror;
 mod nodes;

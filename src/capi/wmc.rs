@@ -11,7 +11,7 @@ use super::errors::{Failure, Fault, Outcome, guard};
 use super::handles::{FREED, VssddManager, VssddNode, free, on_manager};
 use super::queries::VssddModels;
 use super::{VssddLiteral, VssddWmc};
-use crate::{Error, ErrorKind, WeightedCounter};
+use crate::{Error, ErrorKind, WeightedCounter, WideFloat};
 
 /// Weights for one function, and the results of the last propagation.
 pub struct VssddWmcManager {
@@ -88,13 +88,14 @@ pub unsafe extern "C" fn vssdd_wmc_propagate(wmc: *mut VssddWmcManager) -> Vssdd
 /// logarithm of the count's magnitude, and sets `*sign` to -1, 0 or 1 unless it is NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_wmc_propagate_log(sign: *mut c_int, wmc: *mut VssddWmcManager) -> VssddWmc {
-    on_counter("vssdd_wmc_propagate_log", wmc, |counter| {
-        let count = counter.propagate_wide()?;
-        if let Ok(sign) = Output::new(sign) {
-            sign.fill([count.partial_cmp(&crate::WideFloat::ZERO).map_or(0, |order| order as c_int)]);
-        }
-        Ok(count.abs().ln())
-    })
+    on_counter("vssdd_wmc_propagate_log", wmc, |counter| Ok(signed_logarithm(counter.propagate_wide()?, sign)))
+}
+
+pub(super) unsafe fn signed_logarithm(count: WideFloat, sign: *mut c_int) -> f64 {
+    if let Ok(sign) = Output::new(sign) {
+        sign.fill([count.partial_cmp(&WideFloat::ZERO).map_or(0, |order| order as c_int)]);
+    }
+    count.abs().ln()
 }
 
 /// 0, or minus infinity in log mode.
