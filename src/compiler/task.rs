@@ -67,7 +67,8 @@ impl<'a> Source<'a> {
         let mut shown = by_variable(self.hidden, is_projected);
         shown.iter_mut().for_each(|flag| *flag = !*flag);
         let frozen = self.weighted.map_or_else(|| shown.clone(), |weighted| by_variable(weighted, false));
-        let Some(Reduced { core, units, counted, defined }) = reduce(&self.formula, &shown, &frozen, effort, meter)?
+        let Some(Reduced { core, units, counted, defined, .. }) =
+            reduce(&self.formula, &shown, &frozen, effort, meter)?
         else {
             return Ok(None);
         };

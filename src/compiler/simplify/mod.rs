@@ -35,6 +35,9 @@ pub(super) struct Simplified {
     pub units: Vec<i32>,
     /// By variable: the literal of the core that it equals, which is itself unless it was replaced.
     pub images: Vec<i32>,
+    /// Whether the effort ran out before a first model was found.
+    #[allow(dead_code, reason = "for the portfolio")]
+    pub is_stuck: bool,
 }
 
 /// The clauses of a CNF, or those of a DNF's negation, sorted, and without repeated literals and tautologies. Short
@@ -58,7 +61,7 @@ pub(super) fn simplify(clean: &Formula, effort: u64, meter: &Meter) -> Result<Op
     residue.apply(database::drop_subsumed, cheap(&residue, Effort::new(0, meter)))?;
     let effort = Effort::new(effort, meter);
     if !effort.is_spent() {
-        tighten(&mut residue, sweep::sweep, effort.share(2))?;
+        tighten(&mut residue, sweep::sweep, effort)?;
         tighten(&mut residue, vivify::vivify, effort.share(3))?;
         tighten(&mut residue, vivify::strengthen, effort.share(2))?;
         tighten(&mut residue, vivify::vivify, effort)?;
@@ -73,7 +76,7 @@ pub(super) fn simplify(clean: &Formula, effort: u64, meter: &Meter) -> Result<Op
         units.extend(is_fixed.then(|| decode(own ^ image)));
         images.push(decode(if is_fixed { own } else { image }));
     }
-    Ok(Some(Simplified { core: residue.clauses, units, images }))
+    Ok(Some(Simplified { core: residue.clauses, units, images, is_stuck: residue.is_stuck }))
 }
 
 /// An effort, and enough beside it for a cheap pass.

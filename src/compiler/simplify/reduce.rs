@@ -22,6 +22,9 @@ pub(crate) struct Reduced {
     pub counted: Vec<bool>,
     /// By variable: whether it is in the core and not counted, but a function of the counted ones.
     pub defined: Vec<bool>,
+    /// Whether the effort ran out before a first model was found.
+    #[allow(dead_code, reason = "for the portfolio")]
+    pub is_stuck: bool,
 }
 
 /// For a clean formula without parities; `None` if it turns out to be unsatisfiable. `shown` and `frozen` go by
@@ -43,7 +46,7 @@ pub(crate) fn reduce(
     residue.apply(probe::settle, cheap(&residue, Effort::new(0, meter)))?;
     eliminate_cheaply(&mut residue, STRICT, Effort::new(effort / 8, meter))?;
     let effort = Effort::new(effort, meter);
-    tighten(&mut residue, sweep::sweep, effort.share(3))?;
+    tighten(&mut residue, sweep::sweep, effort)?;
     tighten(&mut residue, vivify::vivify, effort.share(4))?;
     if !effort.is_spent() {
         eliminate_cheaply(&mut residue, STRICT, effort.share(8))?;
@@ -116,5 +119,5 @@ fn finish(mut residue: Residue, shown: &[bool]) -> Result<Reduced> {
             _ => {}
         }
     }
-    Ok(Reduced { core: residue.clauses, units, counted, defined })
+    Ok(Reduced { core: residue.clauses, units, counted, defined, is_stuck: residue.is_stuck })
 }

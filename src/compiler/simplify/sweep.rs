@@ -28,12 +28,16 @@ struct Sweep<'a> {
     random: Rng,
 }
 
+/// The first model may take all of the effort, since no later step gets far without one. Sweeping takes half the rest.
 pub(super) fn sweep(residue: &mut Residue, effort: Effort) -> Result<()> {
     let mut solver = residue.solver(effort)?;
-    if solver.solve(&[], u64::MAX, effort)? != Answer::Satisfiable {
+    let answer = solver.solve(&[], u64::MAX, effort)?;
+    residue.is_stuck = answer == Answer::Unknown;
+    if answer != Answer::Satisfiable {
         residue.adopt(solver.reset());
         return Ok(());
     }
+    let effort = effort.share(2);
     let true_literal = |variable| positive(variable) ^ Literal::from(!solver.is_true(positive(variable)));
     let candidates = residue.variables().into_iter().map(true_literal).collect();
     let (leaders, splits) = (vec![TRUE; residue.bound()], vec![(0, TRUE); residue.bound()]);
