@@ -15,6 +15,9 @@ pub(super) const MAX_MULTIPLIER_BITS: u64 = MAX_VARIABLES as u64 + 8;
 /// Other multipliers than powers of two take long to work out: at this length, some tenths of a second.
 const MAX_COMPUTED_BITS: u64 = 1 << 20;
 
+/// A decimal of up to so many digits is the shortest one of its double, which spares most weights any exact arithmetic.
+const SAFE_DIGITS: usize = f64::DIGITS as usize;
+
 const OUT_OF_RANGE: &str = "is beyond the range of a double";
 const TOO_LONG: &str = "has too many digits";
 
@@ -62,6 +65,11 @@ impl Weight {
 
     /// 1 − W, from the digits: after rounding, 1 − 0.999999999999 has only four of them right.
     pub fn complement(&self) -> Parsed<Weight> {
+        let scale = 10u64.pow(SAFE_DIGITS as u32) as f64;
+        let scaled = (self.value * scale).round();
+        if self.fraction.is_none() && (0.0..=scale).contains(&scaled) && scaled / scale == self.value {
+            return Ok(((scale - scaled) / scale).into());
+        }
         let (above, below) = self.exact().into_raw();
         Weight::from_fraction(Rational::new_raw(&below - above, below))
     }
@@ -76,6 +84,9 @@ fn parse_decimal(word: &[u8]) -> Parsed<Weight> {
             "is not a finite number such as 0.3, 3e-1 or 3/10"
         });
     };
+    if word.len() <= SAFE_DIGITS && value.is_normal() {
+        return Ok(value.into());
+    }
     let (mantissa, exponent) = split_at(word, b"e").or_else(|| split_at(word, b"E")).unwrap_or((word, b"0"));
     let digits: Vec<u8> = mantissa.iter().copied().filter(u8::is_ascii_digit).take(MAX_WEIGHT_DIGITS + 1).collect();
     if digits.len() > MAX_WEIGHT_DIGITS {
@@ -161,6 +172,17 @@ mod tests {
         assert_eq!(Weight::parse(b"3/10"), Ok(0.3.into()));
         assert_eq!(Weight::parse(b"1/3").unwrap().complement(), Weight::parse(b"2/3"));
         assert_eq!(Weight::from(1.0).complement(), Ok(0.0.into()));
+    }
+
+    #[test]
+    fn a_weight_and_its_complement_add_up_to_exactly_1() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for length in (1..20).cycle().take(2000) {
+            let digits: String = (0..length).map(|_| random.digit(10)).collect();
+            let weight = Weight::parse(format!("0.{digits}").as_bytes()).unwrap();
+            assert_eq!(weight.exact(), from_digits(digits.as_bytes(), -length, false));
+            assert_eq!((weight.exact() + weight.complement().unwrap().exact()).to_string(), "1");
+        }
     }
 
     #[test]

@@ -114,8 +114,10 @@ impl<'a> Scanner<'a> {
 
     /// "name:line: cause", at the cost of a pass over the text.
     pub(super) fn message_at(&self, offset: usize, cause: impl Display) -> String {
-        let ends_line = |pair: &&[u8]| pair[0] == b'\n' || (pair[0] == b'\r' && pair[1] != b'\n');
-        let line = 1 + self.text.windows(2).take(offset).filter(ends_line).count();
+        // Without branches, so that the count is vectorised.
+        let ends_line = |(&byte, &next): (&u8, &u8)| usize::from((byte == b'\n') | ((byte == b'\r') & (next != b'\n')));
+        let pairs = self.text[..offset].iter().zip(self.text.get(1..).unwrap_or_default());
+        let line = 1 + pairs.map(ends_line).sum::<usize>();
         format!("{}:{line}: {cause}", self.name)
     }
 
