@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::Diagram;
 use crate::compiler::{CompileOptions, Formula};
 use crate::error::Result;
+use crate::formats::{Problem, ReadOptions, Source};
 use crate::limits::Limits;
 use crate::manager::Manager;
 use crate::progress::Progress;
@@ -69,6 +70,18 @@ impl Compiler {
         self
     }
 
+    /// Compiles on up to so many threads; 0 counts as 1. The result does not depend on it.
+    pub fn threads(mut self, threads: usize) -> Compiler {
+        self.0.threads = threads;
+        self
+    }
+
+    /// Forgets every variable but these. The others stay in the context.
+    pub fn projection(mut self, variables: Vec<u32>) -> Compiler {
+        self.0.projection = Some(variables);
+        self
+    }
+
     /// Limits for the whole compilation. The diagram's context keeps them for each later call.
     pub fn limits(mut self, limits: Limits) -> Compiler {
         self.0.limits = limits;
@@ -85,6 +98,12 @@ impl Compiler {
     pub fn compile(self, formula: &Formula) -> Result<Diagram> {
         let (manager, node) = Manager::compile(formula, self.0)?;
         Diagram::first_of(manager, &[node])
+    }
+
+    /// The diagram of a formula's file, a saved one or a `.sdd`, as by [`Manager::open`], and what else the file says.
+    pub fn open(self, source: &Source, reading: ReadOptions) -> Result<(Diagram, Problem)> {
+        let (manager, node, problem) = Manager::open(source, reading, self.0)?;
+        Ok((Diagram::first_of(manager, &[node])?, problem))
     }
 }
 

@@ -41,6 +41,7 @@ impl Diagram {
     }
 
     /// The first diagram of a saved file, in a context of its own that keeps the limits.
+    /// [`Compiler::open`](crate::Compiler::open) gives the file's weights, projection and names too.
     pub fn load(path: impl AsRef<Path>, limits: Limits) -> Result<Diagram> {
         let (manager, nodes) = Manager::load(path, limits)?;
         Diagram::first_of(manager, &nodes)

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::mpsc;
 use std::thread;
 
-use vssdd::{Compiler, Context, Diagram, ErrorKind, Form, Formula, Limits, Scope, Upkeep};
+use vssdd::{Compiler, Context, Diagram, ErrorKind, Form, Formula, Limits, Scope, Source, Upkeep};
 
 use crate::model::{FORMS, Table, refusal};
 use crate::{for_seeds, seeded};
@@ -80,6 +80,7 @@ fn a_diagram_outlives_its_context_and_crosses_threads() {
         })
     });
     drop((context, diagram));
+    #[allow(clippy::mutable_key_type, reason = "a diagram's hash does not depend on its context's state")]
     let results: HashSet<Diagram> = workers.into_iter().map(|worker| worker.join().unwrap()).collect();
     assert_eq!(results.len(), 3);
     assert!(results.iter().all(|result| result.model_count().unwrap() == 32u8.into()));
@@ -120,6 +121,9 @@ fn a_compiled_diagram_survives_a_round_trip() {
     let diagram = Compiler::new().vtree(seeded(4, 400).vtree(VARIABLES)).compile(&formula).unwrap();
     let copy = Diagram::from_bytes(&diagram.to_bytes().unwrap(), Limits::default()).unwrap();
     assert!(table_of(&copy) == Table::of_formula(VARIABLES, &formula));
+    let source = Source::from_bytes(b"p cnf 3 2\n1 2 0\n-2 3 0\nc 3 wet\n", "test", Limits::default()).unwrap();
+    let (projected, problem) = Compiler::new().projection(vec![1, 3]).open(&source, Default::default()).unwrap();
+    assert_eq!(projected, projected.context().clause(&problem.literals("1 wet").unwrap()).unwrap());
     let cancelled = Compiler::new().on_progress(|_| ControlFlow::Break(()));
     assert_eq!(refusal(cancelled.compile(&Formula::cnf(3, [[1, 2], [2, 3]]).unwrap())), ErrorKind::Interrupted);
 }

@@ -5,7 +5,10 @@ use std::time::Duration;
 
 use super::{Table, formula, populated, populated_on};
 use crate::limits::fuse::FUSE;
-use crate::{CompileOptions, ErrorKind, Form, Limits, Manager, Node, Result, Scope, Side, Vtree, VtreeId, VtreeKind};
+use crate::{
+    CompileOptions, ErrorKind, Form, Inference, InferenceOptions, Limits, Manager, Node, Result, Scope, Side, Vtree,
+    VtreeId, VtreeKind,
+};
 
 const FORMS: [Form; 3] = [Form::Trimmed, Form::Normalized, Form::Uncompressed];
 
@@ -102,6 +105,37 @@ fn queries_and_files() {
         other.write_sdd(nodes[0], &mut text)?;
         manager.parse_sdd(&text, "text")
     });
+}
+
+#[test]
+fn queries_under_assumptions() {
+    let queries: [fn(&mut Inference) -> Result<String>; 7] = [
+        |inference| Ok(inference.model_count()?.to_string()),
+        |inference| Ok(inference.weighted_count()?.to_string()),
+        |inference| Ok(inference.exact_weighted_count()?.to_string()),
+        |inference| Ok(format!("{:?}", inference.marginals()?)),
+        |inference| Ok(format!("{:?}", inference.backbone()?)),
+        |inference| Ok(format!("{:?}", inference.most_probable_model()?)),
+        |inference| Ok(format!("{:?}", inference.cover(1, 1)?)),
+    ];
+    let (mut manager, [(node, _), _]) = populated(6, Form::Trimmed);
+    *manager.limits_mut() = generous();
+    let fresh = || {
+        let options = InferenceOptions::new().weights(vec![(0.5, -0.5); 6]).projection(vec![1, 2, 3, 5, 6]);
+        let mut inference = manager.inference(node, options).unwrap();
+        inference.assume(&[2, -4]).map(|()| inference).unwrap()
+    };
+    for query in queries {
+        let expected = query(&mut fresh()).unwrap();
+        at_every_check(|light| {
+            let mut inference = fresh();
+            light();
+            let (outcome, has_blown) = (query(&mut inference), FUSE.take().is_none());
+            assert_eq!(query(&mut inference).unwrap(), expected);
+            (outcome.map(|answer| assert_eq!(answer, expected)), has_blown)
+        });
+    }
+    survives(6, Form::Trimmed, |manager, a, _| manager.circuit(a));
 }
 
 #[test]

@@ -1,21 +1,20 @@
 //! One block of samples through a network: in plain doubles where they are enough, and scaled ones otherwise.
 
 use super::batch::Semiring;
-use super::lanes::{Plain, Scaled, at_least, exp, join, ln, power_of_two, settle, split};
+use super::convert::Lanes;
+use super::lanes::{Plain, Scaled, join, ln};
 use super::network::{Network, ONE, ZERO};
 use super::pass::{Number, charge};
 use super::strides::Direction;
 use crate::error::Result;
 use crate::limits::{Meter, resize};
 
-/// The widths that a block can have. The first suits two cache lines and four AVX2 registers for each gate.
+/// The widths that a block can have. The first is two cache lines, or four AVX2 registers; 8 is no faster.
 pub(super) const WIDTHS: [usize; 3] = [16, 4, 1];
 /// A cache line, in doubles.
 const ALIGNMENT: usize = 8;
 /// Weights are turned from rows into lanes in tiles of so many, which stay in the nearest cache.
 const TILE: usize = 64;
-/// A weight below 2 to this power is not safe, and must not pass for zero.
-const UNSAFE_EXPONENT: f64 = 900.0;
 
 /// Consecutive samples of a batch, and the places for their results.
 pub(super) struct Block<'a> {
@@ -43,7 +42,7 @@ impl Worker<'_> {
     pub fn run(&mut self, block: Block) -> Result<()> {
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx2") {
-            #[allow(unsafe_code, reason = "AVX2 doubles the speed, and not every x86-64 processor has it")]
+            #[allow(unsafe_code, reason = "AVX2 nearly doubles the speed, and not every x86-64 processor has it")]
             // SAFETY: the processor has just been found to support AVX2.
             return unsafe { self.run_with_avx2(block) };
         }
@@ -225,123 +224,29 @@ fn unload<T, const N: usize>(inputs: &[T], rows: &mut [f64], results: impl Fn(&[
     }
 }
 
-/// The ways into and out of a number for N samples.
-trait Lanes<const N: usize>: Number {
-    fn within(buffer: &mut [f64]) -> &mut [Self];
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Compiler, Formula};
 
-    fn of_reals(weights: [f64; N]) -> Self;
-
-    fn of_logarithms(weights: [f64; N]) -> Self;
-
-    fn reals(self) -> [f64; N];
-
-    fn scaled(self) -> Scaled<N>;
-
-    /// Of a number that is not negative. That of zero gives zero when multiplied by zero.
-    fn inverse(self) -> Self;
-
-    /// As `reals`, for numbers up to about 1.
-    fn fractions(self) -> [f64; N];
-}
-
-impl<const N: usize> Lanes<N> for Plain<N> {
-    #[inline(always)]
-    fn within(buffer: &mut [f64]) -> &mut [Self] {
-        buffer.as_chunks_mut().0
-    }
-
-    #[inline(always)]
-    fn of_reals(weights: [f64; N]) -> Self {
-        weights
-    }
-
-    #[inline(always)]
-    fn of_logarithms(mut weights: [f64; N]) -> Self {
-        for weight in &mut weights {
-            let (mantissa, twos) = exp(*weight);
-            let bounded = -at_least(-at_least(twos, -UNSAFE_EXPONENT), -UNSAFE_EXPONENT);
-            *weight = if twos == f64::NEG_INFINITY { 0.0 } else { mantissa * power_of_two(bounded) };
+    #[test]
+    fn every_instruction_set_and_both_kinds_of_number_give_the_same_bits() {
+        let formula = Formula::cnf(40, (1..39).map(|variable| [variable, -variable - 1, variable + 2])).unwrap();
+        let circuit = Compiler::new().compile(&formula).unwrap().circuit().unwrap();
+        let mut random = fastrand::Rng::with_seed(1);
+        for (semiring, samples) in [Semiring::Real, Semiring::Log].into_iter().flat_map(|s| WIDTHS.map(|w| (s, w))) {
+            let weights: Vec<f64> = (0..80 * samples).map(|_| 3.0 * random.f64() - 1.0).collect();
+            let results =
+                [(false, false), (false, true), (true, false), (true, true)].map(|(is_portable, needs_scaling)| {
+                    let (mut counts, mut derivatives) = (vec![0.0; samples], vec![0.0; weights.len()]);
+                    let block = Block { weights: &weights, counts: &mut counts, derivatives: Some(&mut derivatives) };
+                    let (network, meter) = (circuit.network(), Meter::default());
+                    let mut worker = Worker { network, semiring, meter, buffer: Vec::new(), needs_scaling };
+                    if is_portable { worker.run_portably(block) } else { worker.run(block) }.unwrap();
+                    assert_eq!(worker.needs_scaling, needs_scaling);
+                    (counts, derivatives)
+                });
+            assert!(results.iter().all(|result| *result == results[0]), "{semiring:?} in blocks of {samples}");
         }
-        weights
-    }
-
-    #[inline(always)]
-    fn reals(self) -> [f64; N] {
-        self
-    }
-
-    #[inline(always)]
-    fn scaled(self) -> Scaled<N> {
-        Scaled::of_reals(self)
-    }
-
-    #[inline(always)]
-    fn inverse(mut self) -> Self {
-        for value in &mut self {
-            *value = 1.0 / at_least(*value, f64::MIN_POSITIVE);
-        }
-        self
-    }
-
-    #[inline(always)]
-    fn fractions(self) -> [f64; N] {
-        self
-    }
-}
-
-impl<const N: usize> Lanes<N> for Scaled<N> {
-    #[inline(always)]
-    fn within(buffer: &mut [f64]) -> &mut [Self] {
-        Plain::<N>::within(buffer).as_chunks_mut().0
-    }
-
-    #[inline(always)]
-    fn of_reals(weights: [f64; N]) -> Self {
-        let mut number = Self::ZERO;
-        for lane in 0..N {
-            (number[0][lane], number[1][lane]) = split(weights[lane]);
-        }
-        number
-    }
-
-    #[inline(always)]
-    fn of_logarithms(weights: [f64; N]) -> Self {
-        let mut number = Self::ZERO;
-        for lane in 0..N {
-            let (mantissa, twos) = exp(weights[lane]);
-            (number[0][lane], number[1][lane]) = settle(mantissa, twos);
-        }
-        number
-    }
-
-    #[inline(always)]
-    fn reals(self) -> [f64; N] {
-        let [mut mantissas, exponents] = self.settled();
-        for lane in 0..N {
-            mantissas[lane] = join(mantissas[lane], exponents[lane]);
-        }
-        mantissas
-    }
-
-    #[inline(always)]
-    fn scaled(self) -> Scaled<N> {
-        self
-    }
-
-    #[inline(always)]
-    fn inverse(mut self) -> Self {
-        for lane in 0..N {
-            (self[0][lane], self[1][lane]) = (1.0 / self[0][lane], -self[1][lane]);
-        }
-        self
-    }
-
-    #[inline(always)]
-    fn fractions(self) -> [f64; N] {
-        let [mut mantissas, exponents] = self;
-        for lane in 0..N {
-            mantissas[lane] *= power_of_two(exponents[lane]);
-        }
-        mantissas
     }
 }

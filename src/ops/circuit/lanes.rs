@@ -141,11 +141,12 @@ impl<const N: usize> Number for Scaled<N> {
     }
 
     #[inline(always)]
-    fn settled(mut self) -> Self {
+    fn settled(self) -> Self {
+        let [mut mantissas, mut exponents] = self;
         for lane in 0..N {
-            (self[0][lane], self[1][lane]) = settle(self[0][lane], self[1][lane]);
+            (mantissas[lane], exponents[lane]) = settle(mantissas[lane], exponents[lane]);
         }
-        self
+        [mantissas, exponents]
     }
 }
 

@@ -3,6 +3,7 @@
 
 mod batch;
 mod block;
+mod convert;
 mod cover;
 mod exact;
 mod flatten;

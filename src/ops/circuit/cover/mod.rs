@@ -18,6 +18,8 @@ use crate::limits::{Meter, check_available};
 
 /// The most literals of uncovered combinations that are held at once: all pairs over 2,000 variables.
 const MOST_PENDING: usize = 1 << 24;
+/// Under a memory limit, they take one of so many parts of it.
+const PENDING_SHARE: usize = 8;
 /// A model is packed for a sample of about so many literals of them. With more, any model covers plenty.
 const MOST_WANTED: usize = 1 << 18;
 
@@ -51,7 +53,7 @@ pub(crate) fn cover(
 
 fn greedy_suite(scope: &Scope, packer: &mut Packer, possibilities: &mut Possibilities, meter: &Meter) -> Result<Suite> {
     let (strength, mut suite) = (scope.strength, Suite::new(scope.variables.len(), scope.strength));
-    let most_pending = MOST_PENDING.min(meter.share_of_memory(8 * size_of::<Literal>())).max(1);
+    let most_pending = MOST_PENDING.min(meter.share_of_memory(PENDING_SHARE) / size_of::<Literal>()).max(1);
     let literals: Vec<Literal> = (0..2 * scope.variables.len() as Literal).collect();
     let mut prefixes = Subsets::new(&literals, strength - 1);
     let (mut pending, mut wanted, mut among) = (Vec::new(), Vec::new(), Vec::new());

@@ -10,8 +10,8 @@ use crate::error::Result;
 use crate::limits::Meter;
 use crate::ops::circuit::possible::Possibilities;
 
-/// The search ends after so many units of work, a second or two, or after so many rounds in a row without a gain.
-/// Ten times as much of either makes the covers of public feature models only a few percent smaller.
+/// The search ends after so many units of work, about a second, or after so many rounds in a row without a gain.
+/// Four times as much of both saves at most two models in the pairwise covers of nine public feature models.
 const EFFORT: u64 = 1 << 24;
 const PATIENCE: u32 = 60;
 /// Each round first gives the free literals of so many models other values.
