@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 INCLUDE = Path(__file__).resolve().parent.parent / "include"
 SCALARS: dict[str, Any] = {
     "void": None,
+    "char": ctypes.c_char,
     "int": ctypes.c_int,
     "float": ctypes.c_float,
     "BoolOp": ctypes.c_ushort,

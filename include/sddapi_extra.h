@@ -16,12 +16,17 @@ void move_var_before_first(SddLiteral var, SddManager* manager);
 void move_var_after_last(SddLiteral var, SddManager* manager);
 void move_var_before(SddLiteral var, SddLiteral target, SddManager* manager);
 void move_var_after(SddLiteral var, SddLiteral target, SddManager* manager);
+void move_var_in_vtree(SddLiteral var, char side, Vtree* leaf, SddManager* manager);
 void remove_var_added_last(SddManager* manager);
 
 /* Building a vtree by hand */
 Vtree* new_leaf_vtree(SddLiteral var);
 Vtree* new_internal_vtree(Vtree* left, Vtree* right);
 void set_vtree_properties(Vtree* root);
+Vtree* copy_vtree(Vtree* vtree);
+
+/* Every node once, terminals too, children first. Release the array with free. */
+SddNode** sdd_topological_sort(SddNode* node, SddSize* count);
 
 /* The declarations from here on have no counterpart in vssdd.h. */
 

@@ -917,8 +917,8 @@ int vssdd_manager_garbage_collect_if(float fraction, struct VssddManager *manage
 int vssdd_vtree_garbage_collect_if(float fraction, VssddVtree *vtree, struct VssddManager *manager);
 
 /**
- * As `vssdd_vtree_garbage_collect_if`, with the live nodes counted as plain SDDs. A NULL vtree means the whole
- * manager.
+ * As `vssdd_vtree_garbage_collect_if`, with the figures of the plain SDDs. It also collects if that much of a large
+ * store is dead, since intermediate results take memory too. A NULL vtree means the whole manager.
  */
 int vssdd_sdd_garbage_collect_if(float fraction, VssddVtree *vtree, struct VssddManager *manager);
 
@@ -968,10 +968,16 @@ unsigned int vssdd_node_size(VssddNode *node);
 VssddLiteral vssdd_node_literal(VssddNode *node);
 
 /**
- * A decision node's primes and subs in turn, in descending order of the subs' ids. The array is borrowed until the
- * node is collected, or a vtree edit or search runs.
+ * A decision node's primes and subs in turn, in descending order of the subs' ids: the most recently made sub comes
+ * first. The array is borrowed until the node is collected, or a vtree edit or search runs.
  */
 VssddNode **vssdd_node_elements(VssddNode *node);
+
+/**
+ * Every node of a diagram once, terminals too, each after its primes and subs. `count` gets their number. Release the
+ * array with `free`.
+ */
+VssddNode **vssdd_topological_sort(VssddNode *node, VssddSize *count);
 
 /**
  * Stores the low bit of `bit` for the caller.
@@ -1408,10 +1414,11 @@ VssddSize vssdd_shared_size(VssddNode *const *roots, VssddSize count);
 VssddSize vssdd_sdd_shared_size(VssddNode *const *roots, VssddSize count);
 
 /**
- * A figure of the whole manager, with the live nodes counted as plain SDDs. `flags` joins `VSSDD_LIVE`,
- * `VSSDD_DEAD` or both, and perhaps `VSSDD_COUNT`.
+ * A figure of the whole manager, as plain SDDs. Dead are the nodes that are not live, at or below the results
+ * that the caller was given, and not collected since. `flags` joins `VSSDD_LIVE`, `VSSDD_DEAD` or both, and perhaps `VSSDD_COUNT`.
  */
-VssddSize vssdd_manager_sdd_figure(const struct VssddManager *manager, int flags);
+VssddSize vssdd_manager_sdd_figure(const struct VssddManager *manager,
+                                   int flags);
 
 /**
  * As `vssdd_manager_sdd_figure` for a subtree; or with `VSSDD_AT` or `VSSDD_ABOVE`, for its root or what is above
@@ -1615,6 +1622,11 @@ void vssdd_move_var_before(VssddLiteral var, VssddLiteral target, struct VssddMa
 void vssdd_move_var_after(VssddLiteral var, VssddLiteral target, struct VssddManager *manager);
 
 /**
+ * Makes an unused variable the left or the right sibling of a leaf, for a `side` of 'l' or 'r'.
+ */
+void vssdd_move_var_in_vtree(VssddLiteral var, char side, VssddVtree *leaf, struct VssddManager *manager);
+
+/**
  * Removes variable n, which must be unused and not the only one.
  */
 void vssdd_remove_var_added_last(struct VssddManager *manager);
@@ -1671,6 +1683,11 @@ VssddVtree *vssdd_manager_vtree(const struct VssddManager *manager);
  * A copy of the manager's vtree, which the caller owns.
  */
 VssddVtree *vssdd_manager_vtree_copy(const struct VssddManager *manager);
+
+/**
+ * A copy of a vtree or of a subtree, without the caller's bits and pointers. The caller owns it.
+ */
+VssddVtree *vssdd_copy_vtree(const VssddVtree *vtree);
 
 /**
  * The left child; NULL at a leaf.

@@ -66,6 +66,16 @@ impl Error {
     }
 
     #[cold]
+    pub(crate) fn foreign_node() -> Self {
+        Error::new(ErrorKind::WrongManager, "the node belongs to another manager")
+    }
+
+    #[cold]
+    pub(crate) fn collected_node() -> Self {
+        Error::new(ErrorKind::Stale, "the node has been garbage collected")
+    }
+
+    #[cold]
     pub(crate) fn allowance_spent() -> Self {
         Error::new(ErrorKind::AllowanceSpent, "an attempt ran out of its allowance")
     }

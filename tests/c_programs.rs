@@ -205,6 +205,8 @@ c_tests! {
     limits: "limits.c" with Vssdd;
     threads: "threads.c" with Vssdd;
     depth: "depth.c" with Vssdd;
+    hosts: "hosts.c" with Vssdd;
+    drop_in_figures: "drop_in_figures.c" with Sdd, Vssdd;
     cpp_wrapper: "wrapper.cpp" with Vssdd;
     drop_in_shared: "drop_in.c" with Sdd, Vssdd;
     drop_in_static: "drop_in.c" with StaticSdd, StaticVssdd;

@@ -6,8 +6,9 @@ use parking_lot::Mutex;
 
 use super::VssddSize;
 use super::arguments::{self, Output, allocated};
+use super::entry::{VssddManager, on_manager};
 use super::errors::{Failure, Fault, Outcome, guard, invalid};
-use super::handles::{VssddManager, VssddNode, free, on_manager};
+use super::handles::{VssddNode, free};
 use crate::{BatchOptions, Circuit, Interrupt, Limits, Semiring, write_file};
 
 /// An immutable arithmetic circuit for one function. Any number of threads may evaluate it at once.

@@ -5,9 +5,10 @@ use std::ops::ControlFlow;
 use std::time::Duration;
 
 use super::arguments::{self, Output};
+use super::entry::{VssddManager, making};
 use super::errors::{Fault, Outcome, guard, invalid, report};
 use super::formulas::{VSSDD_FORMULA_ONLY, VssddFormula, problem, read};
-use super::handles::{VssddManager, VssddNode, VssddVtree, free, making};
+use super::handles::{VssddNode, VssddVtree, free};
 use super::vtrees::tree_below;
 use super::{VssddLiteral, VssddSize, VssddWmc};
 use crate::{CompileOptions, Form, Formula, Limits, Manager, Phase, Problem, Progress, Vtree};
@@ -97,7 +98,7 @@ pub unsafe extern "C" fn vssdd_options_free(options: *mut VssddOptions) {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_options_set_vtree(vtree: *const VssddVtree, options: *mut VssddOptions) {
     set("vssdd_options_set_vtree", options, |options| {
-        options.vtree = vtree.as_ref().map(|top| super::handles::locked(top.manager, || tree_below(top)));
+        options.vtree = vtree.as_ref().map(|top| super::entry::locked(top.manager.cast(), || tree_below(top)));
         Ok(())
     });
 }

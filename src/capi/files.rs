@@ -5,9 +5,11 @@ use std::ffi::{CStr, c_char, c_int, c_void};
 use std::io::Write;
 
 use super::arguments::{self, Output, allocated, array, bytes};
+use super::entry::{VssddManager, enter, making, on_manager, on_node, on_vtree};
 use super::errors::{Outcome, guard};
-use super::handles::{VssddManager, VssddNode, VssddVtree, enter, making, on_manager, on_node, on_vtree};
-use super::vtrees::{owned, tree_below};
+use super::handles::{VssddNode, VssddVtree};
+use super::mirror::owned;
+use super::vtrees::tree_below;
 use crate::{Result, Vtree, VtreeId, write_file, write_file_in_place};
 
 /// Stands for a buffer in error messages.
@@ -37,7 +39,7 @@ pub(super) unsafe fn buffer(
 /// Gives `body` the whole tree that a node is in, since a subtree is written with its positions there.
 unsafe fn in_tree<T>(node: &VssddVtree, body: impl FnOnce(&Vtree, VtreeId) -> Outcome<T>) -> Outcome<T> {
     if !node.manager.is_null() {
-        return enter(node.manager, |state| body(state.engine.vtree(), state.vtree(node)?));
+        return enter(node.manager.cast(), |state| body(state.engine.vtree(), state.vtree(node)?));
     }
     let (mut root, mut turns) = (node, Vec::new());
     while let Some(parent) = root.parent.get().as_ref() {

@@ -1,42 +1,120 @@
-//! The handle types, and the way from a pointer to a locked manager.
+//! The memory that a caller's pointers point to.
 //!
 //! `sddapi.h` declares the leading fields of a node and of a vtree node, so their order is fixed.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::ffi::c_void;
 use std::ptr::null_mut;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-
-use parking_lot::{ReentrantMutex, ReentrantMutexGuard};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU32, AtomicU64};
 
 use super::VssddLiteral;
-use super::errors::{Failure, Fault, Outcome, guard, invalid};
-use super::mirror::Mirror;
-use crate::{Error, ErrorKind, Interrupt, Manager, Node, VtreeId};
+use crate::{Manager, Node, NodeKind, VtreeId};
+
+/// The manager of a handle, of which the handle knows only the address.
+pub(super) enum Owner {}
 
 /// A Boolean function in a manager.
-#[repr(C)]
+#[repr(C, align(64))]
 pub struct VssddNode {
     pub(super) vtree: Cell<*mut VssddVtree>,
     pub(super) vtree_next: Cell<*mut VssddNode>,
-    pub(super) manager: *mut VssddManager,
-    pub(super) node: Cell<Node>,
-    /// The array that `vssdd_node_elements` has lent.
-    pub(super) elements: Cell<Option<Box<[*mut VssddNode]>>>,
-    /// These two are read without the lock.
-    pub(super) is_collected: AtomicBool,
+    vtree_previous: Cell<*mut VssddNode>,
+    pub(super) manager: *mut Owner,
+    // The rest is read without the lock, and but for the bit is written under it.
+    /// 0 once the node is collected.
+    id: AtomicU64,
+    code: AtomicU32,
+    size: AtomicU32,
+    /// The array of `2 * size` handles that `vssdd_node_elements` has lent, or null.
+    elements: AtomicPtr<*mut VssddNode>,
     pub(super) bit: AtomicBool,
 }
 
 impl VssddNode {
-    /// Only a collection ever changes this.
-    #[inline]
-    fn present(&self) -> Outcome<Node> {
-        if self.is_collected.load(Ordering::Relaxed) {
-            return Err(Error::new(ErrorKind::Stale, "the node has been garbage collected").into());
+    pub(super) fn new(manager: *mut Owner, node: Node) -> Self {
+        let (vtree, vtree_next, vtree_previous, id, code, size, elements, bit) = Default::default();
+        let handle = VssddNode { vtree, vtree_next, vtree_previous, manager, id, code, size, elements, bit };
+        handle.occupy(node);
+        handle
+    }
+
+    /// Makes a new or vacated handle stand for a node.
+    pub(super) fn occupy(&self, node: Node) {
+        self.bit.store(false, Relaxed);
+        self.code.store(node.code(), Relaxed);
+        self.id.store(node.id(), Relaxed);
+    }
+
+    /// Marks the node as collected, and takes it off its list, whose links must be valid.
+    pub(super) unsafe fn vacate(&self) {
+        self.id.store(0, Relaxed);
+        self.set_size(0);
+        let (vtree, previous, next) = (self.vtree.take(), self.vtree_previous.take(), self.vtree_next.take());
+        if let Some(next) = next.as_ref() {
+            next.vtree_previous.set(previous);
         }
-        Ok(self.node.get())
+        previous.as_ref().map_or(&(*vtree).nodes, |previous| &previous.vtree_next).set(next);
+    }
+
+    /// Puts a handle that is on no list at the head of a vtree node's.
+    pub(super) unsafe fn push_front(handle: *mut VssddNode, vtree: *mut VssddVtree) {
+        let next = (*vtree).nodes.replace(handle);
+        if let Some(next) = next.as_ref() {
+            next.vtree_previous.set(handle);
+        }
+        (*handle).vtree.set(vtree);
+        (*handle).vtree_next.set(next);
+        (*handle).vtree_previous.set(null_mut());
+    }
+
+    #[inline(always)]
+    pub(super) fn id(&self) -> u64 {
+        self.id.load(Relaxed)
+    }
+
+    #[inline(always)]
+    pub(super) fn kind(&self) -> NodeKind {
+        NodeKind::of_code(self.code.load(Relaxed))
+    }
+
+    /// Given its own manager.
+    #[inline(always)]
+    pub(super) fn node_in(&self, engine: &Manager) -> Node {
+        engine.node_from(self.id(), self.code.load(Relaxed))
+    }
+
+    #[inline(always)]
+    pub(super) fn size(&self) -> u32 {
+        self.size.load(Relaxed)
+    }
+
+    /// Takes back the lent array too.
+    pub(super) fn set_size(&self, size: usize) {
+        let lent = self.elements.load(Relaxed);
+        if !lent.is_null() {
+            self.elements.store(null_mut(), Relaxed);
+            // SAFETY: `lend` boxed it with this length, and the size has not changed since.
+            drop(unsafe { Box::from_raw(std::ptr::slice_from_raw_parts_mut(lent, 2 * self.size() as usize)) });
+        }
+        self.size.store(size as u32, Relaxed);
+    }
+
+    /// Null until an array is lent.
+    #[inline(always)]
+    pub(super) fn elements(&self) -> *mut *mut VssddNode {
+        self.elements.load(Acquire)
+    }
+
+    pub(super) fn lend(&self, children: Box<[*mut VssddNode]>) {
+        self.set_size(children.len() / 2);
+        self.elements.store(Box::into_raw(children).cast(), Release);
+    }
+}
+
+impl Drop for VssddNode {
+    fn drop(&mut self) {
+        self.set_size(0);
     }
 }
 
@@ -48,11 +126,12 @@ pub struct VssddVtree {
     pub(super) right: Cell<*mut VssddVtree>,
     pub(super) nodes: Cell<*mut VssddNode>,
     pub(super) var_count: Cell<VssddLiteral>,
-    pub(super) manager: *mut VssddManager,
+    pub(super) manager: *mut Owner,
     pub(super) data: Cell<*mut c_void>,
     pub(super) search_state: Cell<*mut c_void>,
     pub(super) id: VtreeId,
     pub(super) variable: u32,
+    /// Kept only outside a manager, since one swap may change any number of them.
     pub(super) position: Cell<u32>,
     /// At a root outside a manager: the number of X variables.
     pub(super) constrained: u32,
@@ -60,12 +139,7 @@ pub struct VssddVtree {
 }
 
 impl VssddVtree {
-    pub(super) fn allocate(
-        manager: *mut VssddManager,
-        id: VtreeId,
-        variable: u32,
-        constrained: u32,
-    ) -> *mut VssddVtree {
+    pub(super) fn allocate(manager: *mut Owner, id: VtreeId, variable: u32, constrained: u32) -> *mut VssddVtree {
         Box::into_raw(Box::new(VssddVtree {
             parent: Cell::new(null_mut()),
             left: Cell::new(null_mut()),
@@ -82,211 +156,6 @@ impl VssddVtree {
             bit: Cell::new(false),
         }))
     }
-}
-
-/// A search for automatic mode. It is given a subtree's root and returns that subtree's new root.
-pub type VssddVtreeSearchFunc = Option<unsafe extern "C" fn(*mut VssddVtree, *mut VssddManager) -> *mut VssddVtree>;
-
-/// A vtree and the diagrams over it.
-pub struct VssddManager {
-    /// The lock is held across a callback, and the borrow is not: that is what lets a callback call in again.
-    state: ReentrantMutex<RefCell<State>>,
-    /// Outside the lock, for other threads and signal handlers.
-    pub(super) interrupt: Interrupt,
-    /// The slot that `vssdd_vtree_location` gives out for the root.
-    pub(super) root: Cell<*mut VssddVtree>,
-}
-
-pub(super) struct State {
-    pub engine: Manager,
-    pub mirror: Mirror,
-    pub options: *mut c_void,
-    pub search: VssddVtreeSearchFunc,
-    pub is_in_callback: bool,
-    /// The engine's count of vtree edits, for the weighted counters; `FREED` once the manager is gone.
-    pub edits: Arc<AtomicU64>,
-}
-
-pub(super) const FREED: u64 = u64::MAX;
-
-impl Drop for State {
-    fn drop(&mut self) {
-        self.edits.store(FREED, Ordering::Relaxed);
-    }
-}
-
-impl VssddManager {
-    pub(super) unsafe fn wrap(mut engine: Manager) -> *mut VssddManager {
-        let interrupt = engine.limits_mut().interrupt.clone();
-        let edits = Arc::new(AtomicU64::new(engine.revision.edits));
-        let state = State {
-            engine,
-            mirror: Mirror::default(),
-            options: null_mut(),
-            search: None,
-            is_in_callback: false,
-            edits,
-        };
-        let state = ReentrantMutex::new(RefCell::new(state));
-        let manager = Box::into_raw(Box::new(VssddManager { state, interrupt, root: Cell::new(null_mut()) }));
-        let lock = (*manager).state.lock();
-        let state = &mut *lock.borrow_mut();
-        state.mirror.attach(manager, &state.engine);
-        manager
-    }
-
-    /// A new manager, and handles for some of its nodes.
-    pub(super) unsafe fn wrap_with(
-        engine: Manager,
-        nodes: &[Node],
-    ) -> Outcome<(*mut VssddManager, Vec<*mut VssddNode>)> {
-        let manager = VssddManager::wrap(engine);
-        Ok((manager, enter(manager, |state| Ok(nodes.iter().map(|&node| state.handle(node)).collect()))?))
-    }
-}
-
-impl State {
-    #[inline]
-    pub fn handle(&mut self, node: Node) -> *mut VssddNode {
-        self.mirror.refresh(&self.engine);
-        self.mirror.handle(&self.engine, node)
-    }
-
-    pub fn vtree_handle(&mut self, node: VtreeId) -> *mut VssddVtree {
-        self.mirror.refresh(&self.engine);
-        self.mirror.vtree(node)
-    }
-
-    #[inline]
-    pub unsafe fn node(&self, handle: *const VssddNode) -> Outcome<Node> {
-        let handle = handle.as_ref().ok_or(Fault::NullHandle("the node"))?;
-        if handle.manager != self.mirror.owner {
-            return Err(Error::new(ErrorKind::WrongManager, "the node belongs to another manager").into());
-        }
-        handle.present()
-    }
-
-    pub unsafe fn nodes(&self, handles: *const *mut VssddNode, count: usize) -> Outcome<Vec<Node>> {
-        super::arguments::array(handles, count)?.iter().map(|&handle| self.node(handle)).collect()
-    }
-
-    pub unsafe fn vtree(&self, handle: *const VssddVtree) -> Outcome<VtreeId> {
-        let handle = handle.as_ref().ok_or(Fault::NullHandle("the vtree"))?;
-        if handle.manager != self.mirror.owner {
-            let message = "the vtree node is not one of this manager's, which has its own copy of the vtree";
-            return Err(Error::new(ErrorKind::WrongManager, message).into());
-        }
-        self.engine.vtree().place_of(handle.id)?;
-        Ok(handle.id)
-    }
-}
-
-/// Runs `body` with the manager locked, and leaves the handles' fields up to date.
-#[inline]
-pub(super) unsafe fn enter<T>(manager: *const VssddManager, body: impl FnOnce(&mut State) -> Outcome<T>) -> Outcome<T> {
-    let lock = lock(manager)?;
-    borrowing(&lock, body)
-}
-
-#[inline]
-unsafe fn lock<'a>(manager: *const VssddManager) -> Outcome<ReentrantMutexGuard<'a, RefCell<State>>> {
-    Ok(manager.as_ref().ok_or(Fault::NullHandle("the manager"))?.state.lock())
-}
-
-#[inline]
-fn borrowing<T>(state: &RefCell<State>, body: impl FnOnce(&mut State) -> Outcome<T>) -> Outcome<T> {
-    let state = &mut *state.try_borrow_mut().map_err(|_| invalid("the manager is in the middle of another call"))?;
-    let outcome = body(state);
-    state.mirror.refresh(&state.engine);
-    state.edits.store(state.engine.revision.edits, Ordering::Relaxed);
-    outcome
-}
-
-/// Holds the manager's lock, if there is a manager, across several entries.
-#[inline]
-pub(super) unsafe fn locked<T>(manager: *const VssddManager, body: impl FnOnce() -> T) -> T {
-    let _lock = manager.as_ref().map(|manager| manager.state.lock());
-    body()
-}
-
-/// An entry point that takes a manager.
-#[inline]
-pub(super) unsafe fn on_manager<T: Failure>(
-    call: &'static str,
-    manager: *const VssddManager,
-    body: impl FnOnce(&mut State) -> Outcome<T>,
-) -> T {
-    guard(call, || enter(manager, body))
-}
-
-/// An entry point that takes a node, and finds the manager through it.
-#[inline]
-pub(super) unsafe fn on_node<T: Failure>(
-    call: &'static str,
-    node: *const VssddNode,
-    body: impl FnOnce(&mut State, Node) -> Outcome<T>,
-) -> T {
-    guard(call, || enter(manager_of(node)?, |state| body(state, state.node(node)?)))
-}
-
-/// An entry point that needs only the node's handle. Walks over a diagram are mostly such calls, and the manager's
-/// lock would triple their time.
-#[inline]
-pub(super) unsafe fn on_handle<T: Failure>(
-    call: &'static str,
-    node: *const VssddNode,
-    body: impl FnOnce(Node) -> Outcome<T>,
-) -> T {
-    guard(call, || body(node.as_ref().ok_or(Fault::NullHandle("the node"))?.present()?))
-}
-
-pub(super) unsafe fn manager_of(node: *const VssddNode) -> Outcome<*mut VssddManager> {
-    Ok(node.as_ref().ok_or(Fault::NullHandle("the node"))?.manager)
-}
-
-/// An entry point that takes a vtree node, inside a manager or not.
-#[inline]
-pub(super) unsafe fn on_vtree<T: Failure>(
-    call: &'static str,
-    vtree: *const VssddVtree,
-    body: impl FnOnce(&VssddVtree) -> Outcome<T>,
-) -> T {
-    guard(call, || {
-        let vtree = vtree.as_ref().ok_or(Fault::NullHandle("the vtree"))?;
-        locked(vtree.manager, || body(vtree))
-    })
-}
-
-/// An entry point that returns a node. If automatic mode wants the caller's search function, it is called here,
-/// with the result referenced.
-#[inline]
-pub(super) unsafe fn making(
-    call: &'static str,
-    manager: *const VssddManager,
-    body: impl FnOnce(&mut State) -> Outcome<Node>,
-) -> *mut VssddNode {
-    guard(call, || {
-        let lock = lock(manager)?;
-        let (node, handle, search) = borrowing(&lock, |state| {
-            let node = body(state)?;
-            let is_due = state.engine.take_due_search() && !state.is_in_callback;
-            let search = state.search.filter(|_| is_due);
-            if search.is_some() {
-                state.engine.reference(node)?;
-                state.is_in_callback = true;
-            }
-            Ok((node, state.handle(node), search))
-        })?;
-        if let Some(search) = search {
-            search((*manager).root.get(), manager.cast_mut());
-            borrowing(&lock, |state| {
-                state.is_in_callback = false;
-                state.engine.note_search();
-                Ok(state.engine.release(node)?)
-            })?;
-        }
-        Ok(handle)
-    })
 }
 
 /// Frees a boxed handle, unless it is NULL.

@@ -5,9 +5,10 @@ use std::ffi::{c_char, c_int};
 use parking_lot::Mutex;
 
 use super::arguments::{self, Output, allocated};
+use super::entry::{VssddManager, on_manager};
 use super::errors::{Failure, Fault, Outcome, guard, invalid};
 use super::formulas::{VssddFormula, list, problem};
-use super::handles::{VssddManager, VssddNode, free, on_manager};
+use super::handles::{VssddNode, free};
 use super::queries::VssddModels;
 use super::{VssddLiteral, VssddSize, VssddWmc};
 use crate::{Inference, InferenceOptions, Interrupt, WideFloat};

@@ -4,8 +4,9 @@ use std::ffi::{c_int, c_void};
 use std::io::Write;
 
 use super::arguments::{self, Output};
+use super::entry::{State, VssddManager, VssddVtreeSearchFunc, enter, on_manager, on_vtree};
 use super::errors::{Outcome, guard, invalid};
-use super::handles::{State, VssddManager, VssddNode, VssddVtree, VssddVtreeSearchFunc, enter, on_manager, on_vtree};
+use super::handles::{VssddNode, VssddVtree};
 use super::vtrees::tree_below;
 use super::{VssddLiteral, VssddSize};
 use crate::{Form, Manager, Scope};
@@ -195,7 +196,7 @@ pub unsafe extern "C" fn vssdd_manager_garbage_collect(manager: *mut VssddManage
     on_manager("vssdd_manager_garbage_collect", manager, |state| collect(state, None))
 }
 
-/// Frees the dead nodes in a subtree, and those above it that reach a decision node in it.
+/// Frees the dead nodes in a subtree, and those above it that reach a decision node in it through dead nodes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_garbage_collect(vtree: *mut VssddVtree, manager: *mut VssddManager) {
     on_manager("vssdd_vtree_garbage_collect", manager, |state| collect(state, Some(state.vtree(vtree)?)))
@@ -204,7 +205,7 @@ pub unsafe extern "C" fn vssdd_vtree_garbage_collect(vtree: *mut VssddVtree, man
 /// Collects and returns 1 if more than this fraction of the store's nodes is dead.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_garbage_collect_if(fraction: f32, manager: *mut VssddManager) -> c_int {
-    on_manager("vssdd_manager_garbage_collect_if", manager, |state| collect_if(state, fraction, None, false))
+    on_manager("vssdd_manager_garbage_collect_if", manager, |state| collect_if(state, fraction, None))
 }
 
 /// Collects in a subtree and returns 1 if more than this fraction of the store's nodes there is dead.
@@ -215,12 +216,12 @@ pub unsafe extern "C" fn vssdd_vtree_garbage_collect_if(
     manager: *mut VssddManager,
 ) -> c_int {
     on_manager("vssdd_vtree_garbage_collect_if", manager, |state| {
-        collect_if(state, fraction, Some(state.vtree(vtree)?), false)
+        collect_if(state, fraction, Some(state.vtree(vtree)?))
     })
 }
 
-/// As `vssdd_vtree_garbage_collect_if`, with the live nodes counted as plain SDDs. A NULL vtree means the whole
-/// manager.
+/// As `vssdd_vtree_garbage_collect_if`, with the figures of the plain SDDs. It also collects if that much of a large
+/// store is dead, since intermediate results take memory too. A NULL vtree means the whole manager.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_sdd_garbage_collect_if(
     fraction: f32,
@@ -229,7 +230,7 @@ pub unsafe extern "C" fn vssdd_sdd_garbage_collect_if(
 ) -> c_int {
     on_manager("vssdd_sdd_garbage_collect_if", manager, |state| {
         let top = if vtree.is_null() { None } else { Some(state.vtree(vtree)?) };
-        collect_if(state, fraction, top, true)
+        Ok(state.engine.collect_garbage_if(fraction.into(), top)?.into())
     })
 }
 
@@ -241,11 +242,8 @@ fn collect(state: &mut State, top: Option<crate::VtreeId>) -> Outcome<()> {
     Ok(())
 }
 
-fn collect_if(state: &mut State, fraction: f32, top: Option<crate::VtreeId>, as_sdds: bool) -> Outcome<c_int> {
-    let scope = top.map_or(Scope::All, Scope::Within);
-    // Plain SDDs have at least as many live nodes as the store, so the cheap figure can say no for both.
-    let is_due = state.engine.store_usage(scope)?.is_deader_than(fraction.into())
-        && (!as_sdds || state.engine.sdd_usage(scope)?.is_deader_than(fraction.into()));
+fn collect_if(state: &mut State, fraction: f32, top: Option<crate::VtreeId>) -> Outcome<c_int> {
+    let is_due = state.engine.store_usage(top.map_or(Scope::All, Scope::Within))?.is_deader_than(fraction.into());
     if is_due {
         collect(state, top)?;
     }

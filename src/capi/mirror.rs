@@ -3,187 +3,209 @@
 use std::cell::Cell;
 use std::collections::VecDeque;
 use std::ptr::null_mut;
-use std::sync::atomic::Ordering::Relaxed;
 
 use super::VssddLiteral;
-use super::handles::{VssddManager, VssddNode, VssddVtree};
-use crate::manager::Revision;
+use super::handles::{Owner, VssddNode, VssddVtree};
+use crate::manager::Reshaping;
 use crate::{Manager, Node, NodeKind, Vtree, VtreeId};
 
 /// A collected node's address is used again only after this many others were collected, so that using a stale
 /// handle is caught, and does not act on another function.
 const QUARANTINE: usize = 1 << 16;
+/// Chunks double from the first length to the last, since many programs make thousands of tiny managers.
+const FIRST_CHUNK: usize = 32;
+const LARGEST_CHUNK: usize = 1 << 14;
 
-/// Every pointer held here is to memory that the mirror owns until it is dropped.
+/// Every pointer held here, and every link between the handles, is null or to memory that the mirror owns until it is
+/// dropped. That is what makes the reads in this file sound.
 pub(super) struct Mirror {
-    pub owner: *mut VssddManager,
-    seen: Revision,
+    pub owner: *mut Owner,
+    /// The slot that `vssdd_vtree_location` gives out for the root.
+    pub root: Box<Cell<*mut VssddVtree>>,
     /// A chunk never grows past its capacity, so its nodes never move.
     chunks: Vec<Vec<VssddNode>>,
     retired: VecDeque<*mut VssddNode>,
     /// By `Node::index`; null where a decision has no handle.
     terminals: Vec<*mut VssddNode>,
     decisions: Vec<*mut VssddNode>,
-    /// The decisions' handles, oldest first.
-    listed: Vec<*mut VssddNode>,
     /// By vtree id.
     vtrees: Vec<*mut VssddVtree>,
-}
-
-impl Default for Mirror {
-    fn default() -> Self {
-        let (seen, chunks, retired, terminals, decisions, listed, vtrees) = Default::default();
-        Mirror { owner: null_mut(), seen, chunks, retired, terminals, decisions, listed, vtrees }
-    }
 }
 
 impl Drop for Mirror {
     fn drop(&mut self) {
         for &vtree in self.vtrees.iter().filter(|vtree| !vtree.is_null()) {
+            // SAFETY: `link` boxed it, and only the mirror frees a manager's vtree nodes.
             drop(unsafe { Box::from_raw(vtree) });
         }
     }
 }
 
-/// Brings `handles`, by vtree id, in line with a tree: it makes the missing ones and sets every link.
-pub(super) unsafe fn link_vtrees(tree: &Vtree, owner: *mut VssddManager, handles: &mut Vec<*mut VssddVtree>) {
-    handles.resize(tree.id_count(), null_mut());
-    for place in tree.preorder(tree.top) {
-        let slot = &tree[place];
-        if handles[slot.id.0 as usize].is_null() {
-            let constrained = if place == tree.top { tree.constrained } else { 0 };
-            handles[slot.id.0 as usize] = VssddVtree::allocate(owner, slot.id, slot.variable, constrained);
+/// Sets the links from a vtree node's handle to its children's and back, and makes those that `handles` lacks.
+unsafe fn link(tree: &Vtree, id: VtreeId, owner: *mut Owner, handles: &mut [*mut VssddVtree]) {
+    let mut handle = |id: VtreeId| {
+        let slot = &mut handles[id.0 as usize];
+        if slot.is_null() {
+            let constrained = if id == tree.root() { tree.constrained } else { 0 };
+            *slot = VssddVtree::allocate(owner, id, tree.variable(id).unwrap_or(0), constrained);
         }
-        let handle = handles[slot.id.0 as usize];
-        let parent = tree.parent(slot.id).map_or(null_mut(), |parent| handles[parent.0 as usize]);
-        (*handle).parent.set(parent);
-        (*handle).var_count.set(slot.leaves() as VssddLiteral);
-        (*handle).position.set(tree.position_at(place));
-        if let Some(parent) = parent.as_ref() {
-            if tree[slot.parent].left == place { &parent.left } else { &parent.right }.set(handle);
+        *slot
+    };
+    let own = handle(id);
+    (*own).var_count.set(tree.leaf_count(id) as VssddLiteral);
+    (*own).position.set(tree.position(id));
+    if id == tree.root() {
+        (*own).parent.set(null_mut());
+    }
+    if let Some((left, right)) = tree.children(id) {
+        for (slot, child) in [(&(*own).left, handle(left)), (&(*own).right, handle(right))] {
+            slot.set(child);
+            (*child).parent.set(own);
         }
     }
 }
 
+/// Handles for a tree that the caller will own.
+pub(super) unsafe fn owned(tree: &Vtree) -> *mut VssddVtree {
+    let mut handles = vec![null_mut(); tree.id_count()];
+    tree.preorder(tree.top).for_each(|place| link(tree, tree[place].id, null_mut(), &mut handles));
+    handles[tree.root().0 as usize]
+}
+
 impl Mirror {
-    pub fn attach(&mut self, owner: *mut VssddManager, engine: &Manager) {
-        (self.owner, self.seen) = (owner, engine.revision);
+    pub fn new(owner: *mut Owner, engine: &mut Manager) -> Mirror {
+        let (chunks, retired, terminals, decisions, vtrees) = Default::default();
+        let mut mirror =
+            Mirror { owner, root: Box::new(Cell::new(null_mut())), chunks, retired, terminals, decisions, vtrees };
+        engine.take_changes();
         for value in [false, true] {
-            let handle = self.allocate(engine.constant(value));
-            self.terminals.push(handle);
+            let handle = mirror.allocate(engine.constant(value));
+            mirror.terminals.push(handle);
         }
-        self.refresh_vtree(engine);
+        mirror.relink_all(engine);
+        mirror
     }
 
     pub fn vtree(&self, node: VtreeId) -> *mut VssddVtree {
         self.vtrees[node.0 as usize]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn handle(&mut self, engine: &Manager, node: Node) -> *mut VssddNode {
         if node.kind() != NodeKind::Decision {
             return self.terminals[node.index()];
         }
+        match self.decisions.get(node.index()) {
+            Some(&handle) if !handle.is_null() => handle,
+            _ => self.add_decision(engine, node),
+        }
+    }
+
+    #[inline(never)]
+    fn add_decision(&mut self, engine: &Manager, node: Node) -> *mut VssddNode {
         if self.decisions.len() <= node.index() {
             self.decisions.resize(node.index() + 1, null_mut());
         }
-        if self.decisions[node.index()].is_null() {
-            let handle = self.allocate(node);
-            self.decisions[node.index()] = handle;
-            self.listed.push(handle);
-            self.enlist(engine, handle);
-        }
-        self.decisions[node.index()]
+        let handle = self.allocate(node);
+        self.decisions[node.index()] = handle;
+        self.enlist(engine, handle);
+        handle
     }
 
     fn allocate(&mut self, node: Node) -> *mut VssddNode {
-        let fresh = VssddNode {
-            vtree: Cell::new(null_mut()),
-            vtree_next: Cell::new(null_mut()),
-            manager: self.owner,
-            node: Cell::new(node),
-            elements: Cell::new(None),
-            is_collected: false.into(),
-            bit: false.into(),
-        };
         if self.retired.len() > QUARANTINE
             && let Some(handle) = self.retired.pop_front()
         {
-            unsafe { *handle = fresh };
+            // SAFETY: see the type's invariant.
+            unsafe { &*handle }.occupy(node);
             return handle;
         }
         if self.chunks.last().is_none_or(|chunk| chunk.len() == chunk.capacity()) {
-            self.chunks.push(Vec::with_capacity(32 << self.chunks.len().min(9)));
+            let length = self.chunks.last().map_or(FIRST_CHUNK, |last| LARGEST_CHUNK.min(2 * last.len()));
+            self.chunks.push(Vec::with_capacity(length));
         }
         let chunk = self.chunks.last_mut().expect("just made");
-        chunk.push(fresh);
-        unsafe { chunk.as_mut_ptr().add(chunk.len() - 1) }
+        chunk.push(VssddNode::new(self.owner, node));
+        chunk.as_mut_ptr().wrapping_add(chunk.len() - 1)
     }
 
-    /// Puts a handle at the head of its vtree node's list.
+    /// Puts a handle at the head of its vtree node's list, with the size that it has now.
     fn enlist(&self, engine: &Manager, handle: *mut VssddNode) {
-        let node = unsafe { &*handle };
-        if let Ok(Some(place)) = engine.vtree_of(node.node.get()) {
-            node.vtree.set(self.vtree(place));
-            node.vtree_next.set(unsafe { &*node.vtree.get() }.nodes.replace(handle));
+        // SAFETY: see the type's invariant.
+        let own = unsafe { &*handle };
+        let node = own.node_in(engine);
+        if let (Ok(Some(place)), Ok(size)) = (engine.vtree_of(node), engine.element_count(node)) {
+            own.set_size(size);
+            // SAFETY: see the type's invariant.
+            unsafe { VssddNode::push_front(handle, self.vtree(place)) };
         }
     }
 
     fn retire(&mut self, handle: *mut VssddNode) {
-        let node = unsafe { &*handle };
-        node.is_collected.store(true, Relaxed);
-        node.elements.set(None);
-        node.vtree.set(null_mut());
-        node.vtree_next.set(null_mut());
+        // SAFETY: see the type's invariant.
+        unsafe { (*handle).vacate() };
         self.retired.push_back(handle);
     }
 
-    #[inline]
-    pub fn refresh(&mut self, engine: &Manager) {
-        if self.seen != engine.revision {
-            self.catch_up(engine);
-        }
-    }
-
     #[cold]
-    fn catch_up(&mut self, engine: &Manager) {
-        let (seen, now) = (std::mem::replace(&mut self.seen, engine.revision), engine.revision);
-        if seen.reshapings != now.reshapings {
-            self.refresh_vtree(engine);
-        }
-        if seen.collections == now.collections {
-            return;
-        }
-        let mut listed = std::mem::take(&mut self.listed);
-        for &handle in &listed {
-            unsafe { &*(*handle).vtree.get() }.nodes.set(null_mut());
-        }
-        listed.retain(|&handle| {
-            let node = unsafe { &*handle };
-            let survives = engine.contains(node.node.get());
-            if survives {
-                self.enlist(engine, handle);
-            } else {
-                self.decisions[node.node.get().index()] = null_mut();
+    pub fn catch_up(&mut self, engine: &mut Manager) {
+        let (reshaping, freed) = engine.take_changes();
+        for index in freed {
+            if let Some(slot) = self.decisions.get_mut(index as usize).filter(|slot| !slot.is_null()) {
+                let handle = std::mem::replace(slot, null_mut());
                 self.retire(handle);
             }
-            if seen.rewrites != now.rewrites {
-                node.elements.set(None);
+        }
+        let tree = engine.vtree();
+        match reshaping {
+            Reshaping::None => {}
+            Reshaping::Added(sibling) => {
+                self.relink(engine, std::iter::successors(Some(sibling), |&id| tree.parent(id)))
             }
-            survives
-        });
-        self.listed = listed;
+            Reshaping::Edited(nodes) => {
+                self.relink(engine, nodes.into_iter().flat_map(|id| [Some(id), tree.parent(id)]).flatten());
+                self.relist(engine, nodes);
+            }
+            Reshaping::Relinked => self.relink_all(engine),
+            Reshaping::Rewritten => {
+                self.relink_all(engine);
+                let inner = tree.preorder(tree.top).filter(|&place| !tree[place].is_leaf());
+                self.relist(engine, inner.map(|place| tree[place].id));
+            }
+        }
     }
 
-    fn refresh_vtree(&mut self, engine: &Manager) {
-        unsafe {
-            link_vtrees(engine.vtree(), self.owner, &mut self.vtrees);
-            (*self.owner).root.set(self.vtree(engine.vtree().root()));
+    /// Lists the decisions of these vtree nodes afresh, the newest first, and takes back the arrays that they lent.
+    fn relist(&self, engine: &Manager, vtree_nodes: impl IntoIterator<Item = VtreeId>) {
+        let mut handles = Vec::new();
+        for id in vtree_nodes {
+            // SAFETY: see the type's invariant.
+            unsafe {
+                let mut handle = (*self.vtree(id)).nodes.replace(null_mut());
+                while !handle.is_null() {
+                    handles.push(((*handle).id(), handle));
+                    handle = (*handle).vtree_next.get();
+                }
+            }
         }
+        handles.sort_unstable();
+        handles.into_iter().for_each(|(_, handle)| self.enlist(engine, handle));
+    }
+
+    fn relink_all(&mut self, engine: &Manager) {
+        let tree = engine.vtree();
+        self.relink(engine, tree.preorder(tree.top).map(|place| tree[place].id));
+    }
+
+    fn relink(&mut self, engine: &Manager, vtree_nodes: impl Iterator<Item = VtreeId>) {
+        let tree = engine.vtree();
+        self.vtrees.resize(tree.id_count(), null_mut());
+        // SAFETY: see the type's invariant.
+        vtree_nodes.for_each(|id| unsafe { link(tree, id, self.owner, &mut self.vtrees) });
+        self.root.set(self.vtree(tree.root()));
         let wanted = 2 * engine.variable_count() as usize + 2;
-        for handle in self.terminals.split_off(wanted.min(self.terminals.len())) {
-            // A later variable may get this leaf again.
-            unsafe { &*(*handle).vtree.get() }.nodes.set(null_mut());
+        while self.terminals.len() > wanted {
+            let handle = self.terminals.pop().expect("there are too many");
             self.retire(handle);
         }
         for variable in self.terminals.len() as i32 / 2..=engine.variable_count() as i32 {

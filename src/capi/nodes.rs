@@ -3,11 +3,12 @@
 use std::ffi::{c_int, c_uint};
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::arguments;
-use super::errors::{Failure, guard, invalid};
-use super::handles::{VssddManager, VssddNode, VssddVtree, locked, manager_of, on_handle, on_manager, on_node};
+use super::arguments::{self, Output};
+use super::entry::{State, VssddManager, on_handle, on_manager, on_node};
+use super::errors::{Fault, Outcome, guard, invalid};
+use super::handles::{VssddNode, VssddVtree};
 use super::{VssddLiteral, VssddSize};
-use crate::NodeKind;
+use crate::{Node, NodeKind};
 
 /// The constant true.
 #[unsafe(no_mangle)]
@@ -57,7 +58,7 @@ pub unsafe extern "C" fn vssdd_node_is_decision(node: *mut VssddNode) -> c_int {
 /// The number of the node's own elements; 0 for a terminal.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_node_size(node: *mut VssddNode) -> c_uint {
-    on_node("vssdd_node_size", node, |state, node| Ok(state.engine.element_count(node)? as c_uint))
+    on_handle("vssdd_node_size", node, |node| Ok(node.size()))
 }
 
 /// The literal of a literal node.
@@ -69,28 +70,47 @@ pub unsafe extern "C" fn vssdd_node_literal(node: *mut VssddNode) -> VssddLitera
     })
 }
 
-/// A decision node's primes and subs in turn, in descending order of the subs' ids. The array is borrowed until the
-/// node is collected, or a vtree edit or search runs.
+/// A decision node's primes and subs in turn, in descending order of the subs' ids: the most recently made sub comes
+/// first. The array is borrowed until the node is collected, or a vtree edit or search runs.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_node_elements(node: *mut VssddNode) -> *mut *mut VssddNode {
-    on_node("vssdd_node_elements", node, |state, decision| {
-        if decision.kind() != NodeKind::Decision {
-            return Err(invalid("the node is not a decision node"));
-        }
-        let lent = &mut *(*node).elements.as_ptr();
-        if lent.is_none() {
-            let children = state.engine.elements(decision)?.into_iter().flat_map(|(prime, sub)| [prime, sub]);
-            *lent = Some(children.map(|child| state.handle(child)).collect());
-        }
-        Ok(lent.get_or_insert_default().as_mut_ptr())
+    match node.as_ref().map(VssddNode::elements) {
+        Some(lent) if !lent.is_null() => lent,
+        _ => on_node("vssdd_node_elements", node, |state, decision| lend_elements(state, decision, &*node)),
+    }
+}
+
+#[inline(never)]
+fn lend_elements(state: &mut State, decision: Node, handle: &VssddNode) -> Outcome<*mut *mut VssddNode> {
+    if decision.kind() != NodeKind::Decision {
+        return Err(invalid("the node is not a decision node"));
+    }
+    // Another thread may have been quicker.
+    if handle.elements().is_null() {
+        let children = state.engine.elements(decision)?.into_iter().flat_map(|(prime, sub)| [prime, sub]);
+        handle.lend(children.map(|child| state.handle(child)).collect());
+    }
+    Ok(handle.elements())
+}
+
+/// Every node of a diagram once, terminals too, each after its primes and subs. `count` gets their number. Release the
+/// array with `free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_topological_sort(node: *mut VssddNode, count: *mut VssddSize) -> *mut *mut VssddNode {
+    on_node("vssdd_topological_sort", node, |state, node| {
+        let (count, order) = (Output::new(count)?, state.engine.topological_order(node)?);
+        let handles: Vec<_> = order.into_iter().map(|node| state.handle(node)).collect();
+        let array = arguments::allocated(&handles)?;
+        count.fill([handles.len()]);
+        Ok(array)
     })
 }
 
 /// Stores the low bit of `bit` for the caller.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_node_set_bit(bit: c_int, node: *mut VssddNode) {
-    on_handle("vssdd_node_set_bit", node, |_| {
-        (*node).bit.store(bit & 1 == 1, Relaxed);
+    on_handle("vssdd_node_set_bit", node, |node| {
+        node.bit.store(bit & 1 == 1, Relaxed);
         Ok(())
     })
 }
@@ -98,24 +118,24 @@ pub unsafe extern "C" fn vssdd_node_set_bit(bit: c_int, node: *mut VssddNode) {
 /// The caller's bit; 0 at first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_node_bit(node: *mut VssddNode) -> c_int {
-    on_handle("vssdd_node_bit", node, |_| Ok((*node).bit.load(Relaxed).into()))
+    on_handle("vssdd_node_bit", node, |node| Ok(node.bit.load(Relaxed).into()))
 }
 
 /// A number that no other node of the manager has or will have; 0 for a collected node.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_id(node: *mut VssddNode) -> VssddSize {
-    with_id("vssdd_id", node, |id| id)
+    guard("vssdd_id", || id_of(node))
 }
 
 /// 1 if the node that had this id has been collected. It is safe on a stale handle while the manager lives.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_garbage_collected(node: *mut VssddNode, id: VssddSize) -> c_int {
-    with_id("vssdd_garbage_collected", node, |present| (present == 0 || present != id).into())
+    guard("vssdd_garbage_collected", || id_of(node).map(|present| (present == 0 || present != id).into()))
 }
 
-unsafe fn with_id<T: Failure>(call: &'static str, node: *const VssddNode, answer: impl FnOnce(VssddSize) -> T) -> T {
-    let id = || if (*node).is_collected.load(Relaxed) { 0 } else { (*node).node.get().id() as VssddSize };
-    guard(call, || Ok(answer(locked(manager_of(node)?, id))))
+#[inline(always)]
+unsafe fn id_of(node: *const VssddNode) -> Outcome<VssddSize> {
+    Ok(node.as_ref().ok_or(Fault::NullHandle("the node"))?.id() as VssddSize)
 }
 
 /// The vtree node where the node sits; borrowed. NULL for a constant.

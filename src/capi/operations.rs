@@ -3,8 +3,9 @@
 use std::ffi::{c_int, c_uint};
 
 use super::arguments::{self, array};
+use super::entry::{State, VssddManager, enter, locked, making, manager_of};
 use super::errors::{Outcome, guard, invalid};
-use super::handles::{State, VssddManager, VssddNode, VssddVtree, enter, locked, making, manager_of};
+use super::handles::{VssddNode, VssddVtree};
 use super::{VssddBoolOp, VssddLiteral, VssddSize};
 use crate::{Node, Operator};
 
@@ -15,7 +16,7 @@ pub const VSSDD_DISJOIN: VssddBoolOp = 1;
 /// The operator XOR.
 pub const VSSDD_XOR: VssddBoolOp = 2;
 
-#[inline]
+#[inline(always)]
 unsafe fn apply(state: &mut State, a: *const VssddNode, b: *const VssddNode, operator: Operator) -> Outcome<Node> {
     Ok(state.engine.apply(state.node(a)?, state.node(b)?, operator)?)
 }

@@ -5,8 +5,9 @@ use std::ffi::{c_char, c_int};
 use parking_lot::Mutex;
 
 use super::arguments::{self, Output, allocated};
+use super::entry::{VssddManager, on_manager, on_node};
 use super::errors::{Fault, Outcome, guard, report};
-use super::handles::{VssddManager, VssddNode, on_manager, on_node};
+use super::handles::VssddNode;
 use super::{VssddLiteral, VssddModelCount, VssddSize};
 use crate::{BigUint, Error, ErrorKind};
 

@@ -5,10 +5,11 @@ use std::ffi::{c_char, c_int, c_void};
 use super::VssddSize;
 use super::arguments::{self, Output, allocated, bytes};
 use super::compile::VssddOptions;
+use super::entry::{VssddManager, on_manager};
 use super::errors::{Outcome, guard};
 use super::files::{BUFFER, buffer, save};
 use super::formulas::{VssddFormula, problem, read, wrap};
-use super::handles::{VssddManager, VssddNode, on_manager};
+use super::handles::VssddNode;
 use crate::{CompileOptions, FileKind, Limits, Manager, Node, Problem, Source, same_file};
 
 /// A formula. Any text that is of no other kind is taken for one.

@@ -4,8 +4,9 @@ use std::ffi::c_int;
 
 use super::VssddSize;
 use super::arguments::{self, positive};
+use super::entry::{State, VssddManager, on_manager};
 use super::errors::Outcome;
-use super::handles::{State, VssddManager, VssddVtree, on_manager};
+use super::handles::VssddVtree;
 use crate::{SearchSettings, VtreeId};
 
 /// Turns `w = (a x = (b c))` into `x = (w = (a b) c)`, given x. Every edit first collects in that subtree. It

@@ -3,8 +3,9 @@
 use std::ffi::c_int;
 
 use super::VssddSize;
+use super::entry::{State, VssddManager, enter, manager_of, on_manager, on_node, on_vtree};
 use super::errors::{Outcome, guard, invalid};
-use super::handles::{State, VssddManager, VssddNode, VssddVtree, enter, manager_of, on_manager, on_node, on_vtree};
+use super::handles::{VssddNode, VssddVtree};
 use crate::{Manager, Node, Scope, Size, Usage, VtreeId};
 
 /// The VS size: elements summed over distinct structures, a node and its negation counted apart.
@@ -81,6 +82,14 @@ fn figure(state: &mut State, node: Option<VtreeId>, flags: c_int, measure: Measu
     Ok(if flags & VSSDD_COUNT == 0 { size.elements } else { size.nodes })
 }
 
+/// The live figures alone are cheaper to keep.
+fn plain_measure(flags: c_int) -> Measure {
+    if flags & VSSDD_DEAD != 0 {
+        return Manager::sdd_usage;
+    }
+    |engine, scope| Ok(Usage { live: engine.sdd_live_size(scope)?, ..Usage::default() })
+}
+
 unsafe fn of_manager(call: &'static str, manager: *const VssddManager, flags: c_int, measure: Measure) -> usize {
     on_manager(call, manager, |state| figure(state, None, flags, measure))
 }
@@ -91,22 +100,22 @@ unsafe fn of_vtree(call: &'static str, vtree: *const VssddVtree, flags: c_int, m
         if node.manager.is_null() {
             return Ok(0);
         }
-        enter(node.manager, |state| figure(state, Some(state.vtree(vtree)?), flags, measure))
+        enter(node.manager.cast(), |state| figure(state, Some(state.vtree(vtree)?), flags, measure))
     })
 }
 
-/// A figure of the whole manager, with the live nodes counted as plain SDDs. `flags` joins `VSSDD_LIVE`,
-/// `VSSDD_DEAD` or both, and perhaps `VSSDD_COUNT`.
+/// A figure of the whole manager, as plain SDDs. Dead are the nodes that are not live, at or below the results
+/// that the caller was given, and not collected since. `flags` joins `VSSDD_LIVE`, `VSSDD_DEAD` or both, and perhaps `VSSDD_COUNT`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_sdd_figure(manager: *const VssddManager, flags: c_int) -> VssddSize {
-    of_manager("vssdd_manager_sdd_figure", manager, flags, Manager::sdd_usage)
+    of_manager("vssdd_manager_sdd_figure", manager, flags, plain_measure(flags))
 }
 
 /// As `vssdd_manager_sdd_figure` for a subtree; or with `VSSDD_AT` or `VSSDD_ABOVE`, for its root or what is above
 /// it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_sdd_figure(vtree: *const VssddVtree, flags: c_int) -> VssddSize {
-    of_vtree("vssdd_vtree_sdd_figure", vtree, flags, Manager::sdd_usage)
+    of_vtree("vssdd_vtree_sdd_figure", vtree, flags, plain_measure(flags))
 }
 
 /// The store's elements.

@@ -1,11 +1,12 @@
 //! A manager's variables: their leaves and their order, and adding, moving and removing them.
 
-use std::ffi::c_int;
+use std::ffi::{c_char, c_int};
 
 use super::VssddLiteral;
 use super::arguments::{Output, literal, literals};
+use super::entry::{State, VssddManager, on_manager};
 use super::errors::{Outcome, invalid};
-use super::handles::{State, VssddManager, VssddVtree, on_manager};
+use super::handles::VssddVtree;
 use crate::{Side, VtreeId};
 
 /// The number of variables.
@@ -121,6 +122,21 @@ pub unsafe extern "C" fn vssdd_move_var_after(var: VssddLiteral, target: VssddLi
     on_manager("vssdd_move_var_after", manager, |state| move_to(state, var, leaf(state, target)?, Side::After))
 }
 
+/// Makes an unused variable the left or the right sibling of a leaf, for a `side` of 'l' or 'r'.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_move_var_in_vtree(
+    var: VssddLiteral,
+    side: c_char,
+    leaf: *mut VssddVtree,
+    manager: *mut VssddManager,
+) {
+    on_manager("vssdd_move_var_in_vtree", manager, |state| match side.to_ne_bytes() {
+        [b'l'] => move_to(state, var, state.vtree(leaf)?, Side::Before),
+        [b'r'] => move_to(state, var, state.vtree(leaf)?, Side::After),
+        _ => Err(invalid("the side must be 'l' or 'r'")),
+    })
+}
+
 /// Removes variable n, which must be unused and not the only one.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_remove_var_added_last(manager: *mut VssddManager) {
@@ -153,6 +169,6 @@ fn add(state: &mut State, sibling: VtreeId, side: Side) -> Outcome<()> {
 }
 
 fn move_to(state: &mut State, variable: VssddLiteral, leaf: VtreeId, side: Side) -> Outcome<()> {
-    let sibling = state.engine.vtree().variable(leaf).expect("a leaf has a variable");
+    let sibling = state.engine.vtree().variable(leaf).ok_or_else(|| invalid("the new sibling must be a leaf"))?;
     Ok(state.engine.move_variable(literal(variable)?, sibling as i32, side)?)
 }

@@ -5,18 +5,12 @@ use std::ptr::{null, null_mut};
 
 use super::VssddLiteral;
 use super::arguments::{array, variable, vtree_kind};
+use super::entry::{VssddManager, enter, on_manager, on_vtree};
 use super::errors::{Fault, Outcome, guard, invalid};
-use super::handles::{VssddManager, VssddVtree, enter, on_manager, on_vtree};
-use super::mirror::link_vtrees;
+use super::handles::VssddVtree;
+use super::mirror::owned;
 use crate::vtree::Builder;
 use crate::{Vtree, VtreeId};
-
-/// Handles for a tree that the caller will own.
-pub(super) unsafe fn owned(tree: &Vtree) -> *mut VssddVtree {
-    let mut handles = Vec::new();
-    link_vtrees(tree, null_mut(), &mut handles);
-    handles[tree.root().0 as usize]
-}
 
 /// The nodes of a subtree, children first.
 unsafe fn postorder(top: *const VssddVtree) -> Vec<*const VssddVtree> {
@@ -35,7 +29,7 @@ unsafe fn postorder(top: *const VssddVtree) -> Vec<*const VssddVtree> {
 pub(super) unsafe fn tree_below(top: &VssddVtree) -> Vtree {
     if top.parent.get().is_null()
         && !top.manager.is_null()
-        && let Ok(whole) = enter(top.manager, |state| Ok(state.engine.vtree().clone()))
+        && let Ok(whole) = enter(top.manager.cast(), |state| Ok(state.engine.vtree().clone()))
     {
         return whole;
     }
@@ -171,13 +165,19 @@ pub unsafe extern "C" fn vssdd_vtree_free(vtree: *mut VssddVtree) {
 /// The present root of the manager's vtree; borrowed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_vtree(manager: *const VssddManager) -> *mut VssddVtree {
-    on_manager("vssdd_manager_vtree", manager, |_| Ok((*manager).root.get()))
+    on_manager("vssdd_manager_vtree", manager, |state| Ok(state.mirror.root.get()))
 }
 
 /// A copy of the manager's vtree, which the caller owns.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_vtree_copy(manager: *const VssddManager) -> *mut VssddVtree {
     on_manager("vssdd_manager_vtree_copy", manager, |state| Ok(owned(state.engine.vtree())))
+}
+
+/// A copy of a vtree or of a subtree, without the caller's bits and pointers. The caller owns it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_copy_vtree(vtree: *const VssddVtree) -> *mut VssddVtree {
+    on_vtree("vssdd_copy_vtree", vtree, |top| Ok(owned(&tree_below(top))))
 }
 
 /// The left child; NULL at a leaf.
@@ -219,7 +219,13 @@ pub unsafe extern "C" fn vssdd_vtree_var_count(vtree: *const VssddVtree) -> Vssd
 /// The node's index in an in-order walk over all nodes: even for leaves, odd for inner nodes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_position(vtree: *const VssddVtree) -> VssddLiteral {
-    on_vtree("vssdd_vtree_position", vtree, |vtree| Ok(vtree.position.get() as VssddLiteral))
+    on_vtree("vssdd_vtree_position", vtree, |own| {
+        let position = match own.manager.is_null() {
+            true => own.position.get(),
+            false => enter(own.manager.cast(), |state| Ok(state.engine.vtree().position(state.vtree(vtree)?)))?,
+        };
+        Ok(position as VssddLiteral)
+    })
 }
 
 /// 1 if `inner` is `outer` or lies below it.
@@ -228,7 +234,7 @@ pub unsafe extern "C" fn vssdd_vtree_is_sub(inner: *const VssddVtree, outer: *co
     on_vtree("vssdd_vtree_is_sub", inner, |_| {
         let top = outer.as_ref().ok_or(Fault::NullHandle("the vtree"))?;
         if !top.manager.is_null() && top.manager == (*inner).manager {
-            return enter(top.manager, |state| {
+            return enter(top.manager.cast(), |state| {
                 Ok(state.engine.vtree().contains(state.vtree(outer)?, state.vtree(inner)?).into())
             });
         }
@@ -270,7 +276,7 @@ pub unsafe extern "C" fn vssdd_vtree_is_isomorphic(a: *const VssddVtree, b: *con
     on_vtree("vssdd_vtree_is_isomorphic", a, |first| {
         let second = b.as_ref().ok_or(Fault::NullHandle("the vtree"))?;
         if !first.manager.is_null() && first.manager == second.manager {
-            return enter(first.manager, |state| {
+            return enter(first.manager.cast(), |state| {
                 Ok(state.engine.vtree().is_isomorphic(state.vtree(a)?, state.vtree(b)?).into())
             });
         }
@@ -291,7 +297,7 @@ pub unsafe extern "C" fn vssdd_vtree_location(
         Ok(match (*vtree).parent.get().as_ref() {
             Some(parent) if parent.left.get() == vtree => parent.left.as_ptr(),
             Some(parent) => parent.right.as_ptr(),
-            None => (*manager).root.as_ptr(),
+            None => state.mirror.root.as_ptr(),
         })
     })
 }

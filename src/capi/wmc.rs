@@ -7,8 +7,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use parking_lot::Mutex;
 
 use super::arguments::{self, Output};
+use super::entry::{FREED, VssddManager, on_manager};
 use super::errors::{Failure, Fault, Outcome, guard};
-use super::handles::{FREED, VssddManager, VssddNode, free, on_manager};
+use super::handles::{VssddNode, free};
 use super::queries::VssddModels;
 use super::{VssddLiteral, VssddWmc};
 use crate::{Error, ErrorKind, WeightedCounter, WideFloat};
@@ -49,7 +50,7 @@ pub unsafe extern "C" fn vssdd_wmc_manager_new(
 ) -> *mut VssddWmcManager {
     on_manager("vssdd_wmc_manager_new", manager, |state| {
         let counter = Mutex::new(state.engine.weighted_counter(state.node(node)?, log_mode != 0)?);
-        let (edits, edits_at_birth) = (state.edits.clone(), state.engine.revision.edits);
+        let (edits, edits_at_birth) = (state.edits.clone(), state.engine.edit_count());
         Ok(Box::into_raw(Box::new(VssddWmcManager { counter, edits, edits_at_birth })))
     })
 }

@@ -193,3 +193,9 @@ PROCEDURE(remove_var_added_last, vssdd_remove_var_added_last, (SddManager* manag
 FUNCTION(Vtree*, new_leaf_vtree, vssdd_new_leaf_vtree, (SddLiteral var), (var))
 FUNCTION(Vtree*, new_internal_vtree, vssdd_new_internal_vtree, (Vtree* left, Vtree* right), (left, right))
 PROCEDURE(set_vtree_properties, vssdd_set_vtree_properties, (Vtree* root), (root))
+
+/* Internal to the package, so a program may have functions of its own by these names */
+FUNCTION(SddNode**, sdd_topological_sort, vssdd_topological_sort, (SddNode* node, SddSize* count), (node, count))
+FUNCTION(Vtree*, copy_vtree, vssdd_copy_vtree, (Vtree* vtree), (vtree))
+PROCEDURE(move_var_in_vtree, vssdd_move_var_in_vtree,
+          (SddLiteral var, char side, Vtree* leaf, SddManager* manager), (var, side, leaf, manager))

@@ -74,6 +74,10 @@ static void on_error(int code, const char* call, const char* cause) {
 /* The priority puts it before the constructors of a program that is linked statically. */
 __attribute__((constructor(101))) static void listen_for_errors(void) { vssdd_set_error_handler(on_error); }
 
+#pragma weak sdd_topological_sort
+#pragma weak copy_vtree
+#pragma weak move_var_in_vtree
+
 #define FUNCTION(result, own, native, parameters, arguments) \
   result own parameters { return native arguments; }
 #define PROCEDURE(own, native, parameters, arguments) \

@@ -53,7 +53,7 @@ impl Manager {
             manager.as_one_call(|manager| {
                 let (mut remaining, mut sorted_at): (Vec<usize>, _) = ((0..formula.constraint_count()).collect(), None);
                 for done in 1..=formula.constraint_count() {
-                    if sorted_at.replace(manager.revision.reshapings) != Some(manager.revision.reshapings) {
+                    if sorted_at.replace(manager.changes.reshapings) != Some(manager.changes.reshapings) {
                         compiler::sort_bottom_up(formula, manager.vtree(), &mut remaining);
                         remaining.reverse();
                     }

@@ -166,7 +166,8 @@ impl Manager {
     pub fn nodes_at(&mut self, at: crate::VtreeId) -> Result<Vec<Node>> {
         let place = self.vtree().place_of(at)?;
         self.take_census()?;
-        let edges = self.store.decisions_at(place).flat_map(|edge| [edge, !edge]);
+        self.store.list_all()?;
+        let edges = self.store.listed_at(place).flat_map(|edge| [edge, !edge]);
         let named = edges.filter_map(|edge| Some(self.node_of(edge, self.store.handles().find(edge)?)));
         let mut nodes: Vec<Node> = named.collect();
         nodes.sort_by_key(|node| std::cmp::Reverse(node.id()));

@@ -1,16 +1,19 @@
 //! The safe API: a manager, and the checked handles it gives out in place of edges.
 
+mod changes;
 mod compile;
 mod files;
 mod inference;
 mod operations;
 mod queries;
+mod recent;
 mod statistics;
 #[cfg(test)]
 mod tests;
 mod upkeep;
 mod vtree_edits;
 
+pub(crate) use changes::Reshaping;
 pub use inference::{Inference, InferenceOptions};
 pub use statistics::{Scope, Usage};
 
@@ -20,6 +23,8 @@ use crate::limits::{Limits, Meter};
 use crate::search::SearchSettings;
 use crate::store::{Builder, Edge, Form, Handle, Reader, Store, extract};
 use crate::vtree::{Vtree, VtreeId, VtreeKind};
+use changes::Changes;
+use recent::Recent;
 use upkeep::Upkeep;
 
 /// A Boolean function in a [`Manager`]. In the canonical forms, equal functions are equal nodes,
@@ -30,9 +35,9 @@ use upkeep::Upkeep;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Node {
     id: u64,
-    manager: u32,
-    /// 0 and 1 for the constants, 2v and 2v + 1 for the literals of v, or a handle with `DECISION` set.
-    code: u32,
+    /// The manager's tag above the code. As two fields they would be stored apart and loaded together, which stalls
+    /// a processor for as long as a short call takes.
+    tagged_code: u64,
 }
 
 const DECISION: u32 = 1 << 31;
@@ -48,6 +53,17 @@ pub enum NodeKind {
     Decision,
 }
 
+impl NodeKind {
+    #[inline(always)]
+    pub(crate) fn of_code(code: u32) -> NodeKind {
+        match code {
+            0 | 1 => NodeKind::Constant(code == 1),
+            DECISION.. => NodeKind::Decision,
+            _ => NodeKind::Literal((code / 2) as i32 * if code.is_multiple_of(2) { 1 } else { -1 }),
+        }
+    }
+}
+
 impl Node {
     /// A number that no other node of its manager has, or will have. False is 1 and true is 2.
     pub fn id(self) -> u64 {
@@ -55,35 +71,29 @@ impl Node {
     }
 
     /// What this node is.
+    #[inline]
     pub fn kind(self) -> NodeKind {
-        match self.code {
-            0 | 1 => NodeKind::Constant(self.code == 1),
-            DECISION.. => NodeKind::Decision,
-            _ => NodeKind::Literal((self.code / 2) as i32 * if self.code.is_multiple_of(2) { 1 } else { -1 }),
-        }
+        NodeKind::of_code(self.code())
+    }
+
+    /// 0 and 1 for the constants, 2v and 2v + 1 for the literals of v, or a handle with `DECISION` set. With the id,
+    /// it is all that a layer above need keep; see [`Manager::node_from`].
+    pub(crate) fn code(self) -> u32 {
+        self.tagged_code as u32
+    }
+
+    fn manager(self) -> u32 {
+        (self.tagged_code >> 32) as u32
     }
 
     /// A small number, distinct among the present decisions and among the terminals.
     pub(crate) fn index(self) -> usize {
-        (self.code & !DECISION) as usize
+        (self.code() & !DECISION) as usize
     }
 
     fn handle(self) -> Option<Handle> {
-        self.code.checked_sub(DECISION)
+        self.code().checked_sub(DECISION)
     }
-}
-
-/// Counters that tell a layer above when its copies of our state are out of date.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Revision {
-    /// Handles may have been collected.
-    pub collections: u64,
-    /// Nodes may have new elements and a new vtree node.
-    pub rewrites: u64,
-    /// The vtree may have changed.
-    pub reshapings: u64,
-    /// It changed at the caller's request.
-    pub edits: u64,
 }
 
 /// A vtree and the diagrams over it.
@@ -100,7 +110,8 @@ pub struct Manager {
     /// The size that limited edits are measured against, and the size outside its subtree.
     baseline: (usize, usize),
     upkeep: Upkeep,
-    pub(crate) revision: Revision,
+    changes: Changes,
+    recent: Recent,
 }
 
 impl Manager {
@@ -134,7 +145,8 @@ impl Manager {
             settings: SearchSettings::default(),
             baseline: (0, 0),
             upkeep: Upkeep::default(),
-            revision: Revision::default(),
+            changes: Changes::default(),
+            recent: Recent::default(),
         }
     }
 
@@ -173,20 +185,38 @@ impl Manager {
     }
 
     /// False or true.
+    #[inline]
     pub fn constant(&self, value: bool) -> Node {
-        self.node_of(Edge::constant(value), 0)
+        self.node_from(1 + u64::from(value), value.into())
     }
 
     /// Variable v as `v`, and its negation as `-v`.
-    #[inline]
+    #[inline(always)]
     pub fn literal(&mut self, literal: i32) -> Result<Node> {
+        let is_known = literal != 0 && (literal.unsigned_abs() as usize) < self.terminal_ids.len() / 2;
+        Ok(if is_known && self.form() != Form::Normalized {
+            self.terminal(literal)
+        } else {
+            self.built_literal(literal)?
+        })
+    }
+
+    #[inline(never)]
+    fn built_literal(&mut self, literal: i32) -> Result<Node> {
         let edge = self.store.checked_literal(literal.into())?;
-        if self.form() == Form::Normalized { self.build(|_| Ok(edge)) } else { Ok(self.terminal(literal)) }
+        self.build(|_| Ok(edge))
     }
 
     /// The literal itself, whatever the form.
+    #[inline(always)]
     pub(crate) fn terminal(&self, literal: i32) -> Node {
-        self.node_of(self.store.literal(literal), 0)
+        let code = 2 * literal.unsigned_abs() + u32::from(literal < 0);
+        self.node_from(self.terminal_ids[code as usize], code)
+    }
+
+    #[inline(always)]
+    pub(crate) fn node_from(&self, id: u64, code: u32) -> Node {
+        Node { id, tagged_code: u64::from(self.tag) << 32 | u64::from(code) }
     }
 
     /// A decision's primes and subs, in descending order of the subs' ids, so the most recently made sub comes
@@ -198,6 +228,25 @@ impl Manager {
         let mut pairs: Vec<_> = elements.map(|element| (self.known(element.prime), self.known(element.sub))).collect();
         pairs.sort_by_key(|(_, sub)| std::cmp::Reverse(sub.id));
         Ok(pairs)
+    }
+
+    /// Every node of the plain SDD once, terminals too, each after its primes and subs.
+    pub fn topological_order(&mut self, node: Node) -> Result<Vec<Node>> {
+        self.begin();
+        let (mut order, mut seen, mut pending) = (Vec::new(), hashbrown::HashMap::new(), vec![(node, false)]);
+        while let Some((node, is_done)) = pending.pop() {
+            self.store.reader().charge(1)?;
+            if is_done {
+                order.try_reserve(1)?;
+                order.push(node);
+            } else if self.store.reader().memoize(&mut seen, node.code(), ())?.is_none() {
+                pending.push((node, true));
+                pending.extend(
+                    self.elements(node)?.into_iter().rev().flat_map(|(prime, sub)| [(sub, false), (prime, false)]),
+                );
+            }
+        }
+        Ok(order)
     }
 
     /// The number of a node's own elements.
@@ -223,7 +272,7 @@ impl Manager {
             Some(handle) => self.store.handles().get(handle).map(|record| record.id),
             None => self.terminal_ids.get(node.index()).copied(),
         };
-        node.manager == self.tag && id == Some(node.id)
+        node.manager() == self.tag && id == Some(node.id)
     }
 
     /// Recomputes everything that the vtree, the nodes, their counts and the handles must satisfy, for tests and
@@ -238,14 +287,18 @@ impl Manager {
         outcome.and(crate::error::ensure(ids == 2 * self.variable_count() as usize + 2, "each literal has an id", ids))
     }
 
+    #[inline(always)]
+    fn check(&self, node: Node) -> Result<()> {
+        match self.contains(node) {
+            true => Ok(()),
+            false if node.manager() == self.tag => Err(Error::collected_node()),
+            false => Err(Error::foreign_node()),
+        }
+    }
+
     #[inline]
     fn edge(&self, node: Node) -> Result<Edge> {
-        if node.manager != self.tag {
-            return Err(Error::new(ErrorKind::WrongManager, "the node belongs to another manager"));
-        }
-        if !self.contains(node) {
-            return Err(Error::new(ErrorKind::Stale, "the node has been garbage collected"));
-        }
+        self.check(node)?;
         Ok(match node.kind() {
             NodeKind::Constant(value) => Edge::constant(value),
             NodeKind::Literal(literal) => self.store.literal(literal),
@@ -291,7 +344,7 @@ impl Manager {
             let negated = u32::from(edge.is_negated());
             (self.terminal_ids[(2 * variable + negated) as usize], 2 * variable + negated)
         };
-        Node { id, manager: self.tag, code }
+        self.node_from(id, code)
     }
 
     /// Starts a call that only reads.

@@ -1,5 +1,6 @@
 //! Making functions from functions.
 
+use super::recent::Call;
 use super::{Manager, Node};
 use crate::error::{Error, Result};
 use crate::ops::{self, Operator};
@@ -8,10 +9,24 @@ use crate::vtree::VtreeId;
 
 impl Manager {
     /// Any binary operator. May collect or search in automatic mode.
-    #[inline]
+    #[inline(always)]
     pub fn apply(&mut self, a: Node, b: Node, operator: Operator) -> Result<Node> {
-        let (a, b) = (self.edge(a)?, self.edge(b)?);
-        self.build_and_keep_up(|builder| builder.apply(a, b, operator))
+        Ok(match self.recent.get(Call::new(a, b, operator, self.changes.epoch)) {
+            Some(result) if a.manager() == self.tag && b.manager() == self.tag => result,
+            _ => self.apply_afresh(a, b, operator)?,
+        })
+    }
+
+    #[inline(never)]
+    fn apply_afresh(&mut self, a: Node, b: Node, operator: Operator) -> Result<Node> {
+        let (first, second) = (self.edge(a)?, self.edge(b)?);
+        let (call, work) = (Call::new(a, b, operator, self.changes.epoch), self.store.meter.work());
+        let result = self.build_and_keep_up(|builder| builder.apply(first, second, operator))?;
+        // A call that took no work has been made before, and so is likely to come again.
+        if self.store.meter.work() == work {
+            self.recent.put(call, result, self.store.handles().len() + self.terminal_ids.len());
+        }
+        Ok(result)
     }
 
     /// a ∧ b, as by [`apply`](Self::apply).

@@ -1,6 +1,6 @@
 //! References, collection, and the automatic mode that decides when to collect and search.
 
-use super::{Manager, Node, Scope, Usage};
+use super::{Manager, Node, Reshaping, Scope, Usage};
 use crate::error::{Error, Result};
 use crate::search::{self, Objective, Search, WarmUp};
 use crate::store::{Builder, Edge, Form};
@@ -8,8 +8,6 @@ use crate::vtree::VtreeId;
 
 /// Less garbage than this is worth more as cached results than as free memory.
 const HARMLESS_GARBAGE: usize = 4096;
-/// A census of so many nodes takes some milliseconds. A structure has fewer places than the vtree has leaves.
-const FEW_PLAIN_NODES: usize = 1 << 17;
 
 #[derive(Default)]
 pub(super) struct Upkeep {
@@ -27,8 +25,9 @@ pub(super) struct Upkeep {
 
 impl Manager {
     /// Keeps a node and its descendants through collections and searches, until it is released as often.
+    #[inline(always)]
     pub fn reference(&mut self, node: Node) -> Result<Node> {
-        self.edge(node)?;
+        self.check(node)?;
         if let Some(handle) = node.handle() {
             if self.store.handles()[handle].references >= u32::MAX / 2 {
                 return Err(Error::invalid("the node has too many references"));
@@ -39,8 +38,9 @@ impl Manager {
     }
 
     /// Gives up one reference. Nothing is freed before the next collection.
+    #[inline(always)]
     pub fn release(&mut self, node: Node) -> Result<Node> {
-        self.edge(node)?;
+        self.check(node)?;
         if let Some(handle) = node.handle() {
             if self.store.handles()[handle].references == 0 {
                 return Err(Error::invalid("the node is dereferenced more often than it was referenced"));
@@ -53,7 +53,7 @@ impl Manager {
     /// Frees every dead node. It restores any sharing that vtree edits have split, unless the manager is large and
     /// has done little work since: that would cost far more than the edits did.
     pub fn collect_garbage(&mut self) {
-        self.revision.collections += 1;
+        self.changes.note_collection();
         self.store.collect();
         if self.store.is_fully_shared() || self.store.meter.work() < self.upkeep.share_after_work {
             return;
@@ -74,8 +74,7 @@ impl Manager {
     pub fn collect_garbage_if(&mut self, fraction: f64, top: Option<VtreeId>) -> Result<bool> {
         let scope = top.map_or(Scope::All, Scope::Within);
         let stored = self.store_usage(scope)?;
-        let is_small = self.store.held().nodes + self.store.handles().len() <= HARMLESS_GARBAGE;
-        let is_counted = self.store.handles().is_census_wanted() || is_small && self.has_few_plain_nodes();
+        let is_counted = self.store.handles().is_census_wanted() || self.store.has_few_plain_nodes();
         let is_due = if is_counted {
             self.store.meter.start_call();
             self.store.take_census()?;
@@ -94,14 +93,9 @@ impl Manager {
         Ok(is_due)
     }
 
-    /// Whether a small store is not small merely through sharing.
-    fn has_few_plain_nodes(&self) -> bool {
-        self.store.held().nodes.saturating_mul(self.variable_count() as usize) <= FEW_PLAIN_NODES
-    }
-
-    /// Frees the dead nodes within a subtree, and those above it that reach a decision within.
+    /// Frees the dead nodes within a subtree, and those above it that reach a decision within through dead nodes.
     pub fn collect_garbage_within(&mut self, top: VtreeId) -> Result<()> {
-        self.revision.collections += 1;
+        self.changes.note_collection();
         self.store.collect_below(self.vtree().place_of(top)?, |_| Ok(()))
     }
 
@@ -166,13 +160,13 @@ impl Manager {
         if self.form() == Form::Trimmed && total.signed.elements > 2 * self.upkeep.searched_size {
             self.upkeep.is_search_due = self.upkeep.defers_search;
             if !self.upkeep.defers_search {
-                self.note_rewrite();
+                self.changes.note(Reshaping::Rewritten);
                 let search = Search::new(Objective::SddSize, &self.settings, WarmUp::NONE);
                 search::minimize(&mut self.store, root, search)?;
             }
             self.note_search();
         } else if dead > total.live.nodes + self.vtree().class_count as usize + HARMLESS_GARBAGE {
-            self.revision.collections += 1;
+            self.changes.note_collection();
             self.store.collect();
         }
         Ok(())

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{Manager, Scope};
+use super::{Manager, Reshaping, Scope};
 use crate::error::{Error, ErrorKind, Result};
 use crate::search::{self, Move, Objective, Search, SearchSettings, WarmUp};
 use crate::store::Form;
@@ -38,8 +38,9 @@ impl Manager {
     pub fn rotate_left(&mut self, x: VtreeId, limited: bool) -> Result<bool> {
         let (vtree, place) = (self.vtree(), self.vtree().place_of(x)?);
         let parent = vtree.parent(x).filter(|_| !vtree[place].is_leaf() && vtree[vtree[place].parent].right == place);
-        parent.ok_or_else(|| Error::invalid("a left rotation needs an inner node that is a right child"))?;
-        self.edit(x, Move::Rotate, limited)
+        let parent =
+            parent.ok_or_else(|| Error::invalid("a left rotation needs an inner node that is a right child"))?;
+        self.edit(parent, x, Move::Rotate, limited)
     }
 
     /// Turns `x = (w = (a b) c)` into `w = (a x = (b c))`, given x.
@@ -48,20 +49,20 @@ impl Manager {
         let left = self.vtree().children(x).map(|(left, _)| left).filter(|&left| self.vtree().children(left).is_some());
         let left =
             left.ok_or_else(|| Error::invalid("a right rotation needs a node whose left child is an inner node"))?;
-        self.edit(left, Move::Rotate, limited)
+        self.edit(x, left, Move::Rotate, limited)
     }
 
     /// Exchanges the children of an inner node.
     pub fn swap(&mut self, x: VtreeId, limited: bool) -> Result<bool> {
         self.vtree().place_of(x)?;
         self.vtree().children(x).ok_or_else(|| Error::invalid("a swap needs an inner node"))?;
-        self.edit(x, Move::Swap, limited)
+        self.edit(x, x, Move::Swap, limited)
     }
 
-    fn edit(&mut self, lower: VtreeId, step: fn(Place) -> Move, limited: bool) -> Result<bool> {
+    fn edit(&mut self, upper: VtreeId, lower: VtreeId, step: fn(Place) -> Move, limited: bool) -> Result<bool> {
         let settings = self.settings_for(limited);
         let most = settings.size_ratio.map(|ratio| (ratio * self.baseline.0 as f64).max(ALWAYS_ALLOWED_SIZE) as isize);
-        self.rewrite(|manager| {
+        self.reshape(Reshaping::Edited([upper, lower]), |manager| {
             // Unfolded, the store's sizes are the plain ones that the limit is about.
             let [lower] = search::unfold(&mut manager.store, [lower])?;
             let headroom = match most {
@@ -79,7 +80,7 @@ impl Manager {
     /// A diagram that is small only through sharing is not unfolded: its equal subtrees are edited together.
     pub fn minimize(&mut self, top: VtreeId, limited: bool) -> Result<VtreeId> {
         let settings = self.settings_for(limited);
-        let top = self.rewrite(|manager| {
+        let top = self.reshape(Reshaping::Rewritten, |manager| {
             search::minimize(&mut manager.store, top, Search::new(Objective::SddSize, &settings, WarmUp::DRIFT))
         });
         self.note_search();
@@ -88,7 +89,7 @@ impl Manager {
 
     /// Collects, then spends up to this much time on a vtree with a smaller live VS size. It never gets larger.
     pub fn shrink(&mut self, time: Duration) -> Result<()> {
-        self.rewrite(|manager| search::shrink(&mut manager.store, time))
+        self.reshape(Reshaping::Rewritten, |manager| search::shrink(&mut manager.store, time))
     }
 
     fn settings_for(&self, limited: bool) -> SearchSettings {
@@ -98,7 +99,7 @@ impl Manager {
     /// Adds variable n + 1 as the sibling of a vtree node.
     pub fn add_variable(&mut self, sibling: VtreeId, side: Side) -> Result<u32> {
         self.vtree().place_of(sibling)?;
-        self.reshape(|manager| search::add_variable(&mut manager.store, sibling, side))?;
+        self.reshape(Reshaping::Added(sibling), |manager| search::add_variable(&mut manager.store, sibling, side))?;
         let ids = [(); 2].map(|()| self.store.handles_mut().next_id());
         self.terminal_ids.extend(ids);
         Ok(self.variable_count())
@@ -107,33 +108,22 @@ impl Manager {
     /// Makes an unused variable the sibling of another. Its old sibling takes their parent's place.
     pub fn move_variable(&mut self, variable: i32, sibling: i32, side: Side) -> Result<()> {
         let (leaf, sibling) = (self.leaf_of(variable)?, self.leaf_of(sibling)?);
-        self.reshape(|manager| search::move_variable(&mut manager.store, leaf, sibling, side))
+        self.reshape(Reshaping::Relinked, |manager| search::move_variable(&mut manager.store, leaf, sibling, side))
     }
 
     /// Removes variable n, which must be unused and not the only one.
     pub fn remove_last_variable(&mut self) -> Result<()> {
-        self.reshape(|manager| search::remove_last_variable(&mut manager.store))?;
+        self.reshape(Reshaping::Relinked, |manager| search::remove_last_variable(&mut manager.store))?;
         self.terminal_ids.truncate(self.terminal_ids.len() - 2);
         Ok(())
     }
 
-    pub(super) fn note_rewrite(&mut self) {
-        self.revision.collections += 1;
-        self.revision.rewrites += 1;
-        self.revision.reshapings += 1;
-    }
-
-    fn rewrite<T>(&mut self, change: impl FnOnce(&mut Manager) -> Result<T>) -> Result<T> {
-        self.note_rewrite();
-        self.reshape(change)
-    }
-
-    fn reshape<T>(&mut self, change: impl FnOnce(&mut Manager) -> Result<T>) -> Result<T> {
+    fn reshape<T>(&mut self, reshaping: Reshaping, change: impl FnOnce(&mut Manager) -> Result<T>) -> Result<T> {
         if self.form() != Form::Trimmed {
             return Err(Error::new(ErrorKind::Unsupported, "only the compressed, trimmed form can change its vtree"));
         }
-        self.revision.reshapings += 1;
-        self.revision.edits += 1;
+        self.changes.note(reshaping);
+        self.changes.edits += 1;
         let result = self.run(change);
         self.note_split();
         result

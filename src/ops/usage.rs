@@ -8,9 +8,9 @@ use crate::vtree::Place;
 ///
 /// Only the nodes above the leaf can, and the lowest of them usually settles it.
 pub(crate) fn is_used(store: &Store, leaf: Place) -> Result<bool> {
-    let (reader, mut is_possible) = (store.reader(), false);
+    let (reader, mut is_possible) = (store.reader(), !store.is_all_listed());
     let is_literal = |edge: Edge| edge.regular() == Edge::literal(leaf, true);
-    for edge in store.vtree.ancestors(leaf).flat_map(|place| store.decisions_at(place)) {
+    for edge in store.vtree.ancestors(leaf).flat_map(|place| store.listed_at(place)) {
         reader.charge(1)?;
         if store.elements_of(edge).any(|element| is_literal(element.prime) || is_literal(element.sub)) {
             if store.is_surely_held(edge) || store.is_surely_held(!edge) {

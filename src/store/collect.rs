@@ -6,7 +6,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Edge, Handle, Nodes, Reader, Size, Store};
+use super::{Edge, Handle, Reader, Size, Store};
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::stack::deeper;
@@ -17,10 +17,13 @@ use crate::vtree::Place;
 const NODE_CLUTTER: usize = 2;
 const ELEMENT_CLUTTER: usize = 4;
 const HARMLESS_CLUTTER: usize = 64;
-/// A census pays once a collection would look at this many times more handles than nodes have died.
+/// A census pays once a collection would look again at this many times more handles than nodes have died.
 const SUSPECTS_PER_DEATH: usize = 8;
 /// Unless it could have this many times more nodes than there are such handles.
 const PLAIN_NODES_PER_SUSPECT: usize = 64;
+/// A census of a store within both bounds takes some milliseconds at most.
+const FEW_NODES: usize = 4096;
+const FEW_PLAIN_NODES: usize = 1 << 17;
 
 impl Store {
     /// Frees every dead node and its handle.
@@ -36,17 +39,46 @@ impl Store {
         self.free_dead_nodes();
     }
 
-    /// Collects at and below `top`, and the dead above it that reach a decision there. The other dead handles
-    /// keep their nodes while `then` runs, so that no dead node is left for it.
+    /// Collects at and below `top`, and the dead above it that reach a decision there through dead nodes. The other
+    /// dead handles keep their nodes while `then` runs, so that no dead node is left for it.
     pub fn collect_below<T>(&mut self, top: Place, then: impl FnOnce(&mut Store) -> T) -> T {
-        let is_above = |edge| !self.vtree[top].covers(&self.vtree[self.place(edge)]);
-        let mut known = HashMap::new();
-        let mut is_doomed = |nodes: &Nodes, edge| reaches(nodes, edge, top, &mut known).unwrap_or(true);
-        if self.handles.suspects().any(|(_, edge)| is_above(edge) && is_doomed(self, edge)) {
+        self.review_suspects();
+        let is_above = |edge| self.place(edge) != top && self.vtree[self.place(edge)].covers(&self.vtree[top]);
+        if self.handles.suspects().any(|(_, edge)| is_above(edge)) {
             // What lies below those, outside the subtree, stays held, and for that it needs handles of its own.
             let _ = self.handles.name_logged(&self.nodes, |_| true);
+            if self.has_few_plain_nodes() {
+                self.count_plain_nodes(false);
+            }
         }
-        self.collect_sparing(|nodes, edge| !is_doomed(nodes, edge), then)
+        let mut known = HashMap::new();
+        self.collect_sparing(|store, edge| !store.is_doomed(edge, top, &mut known).unwrap_or(true), then)
+    }
+
+    /// Whether a decision lies at or below `top`, or is not known to be live and has such a child.
+    fn is_doomed(&self, edge: Edge, top: Place, known: &mut HashMap<Edge, bool>) -> Result<bool> {
+        let (own, target) = (&self.vtree[self.place(edge)], &self.vtree[top]);
+        if target.covers(own) || !own.covers(target) {
+            return Ok(target.covers(own));
+        }
+        let is_live = match self.handles.census() {
+            Some(_) => self.handles.find(edge).is_some_and(|handle| self.handles.parents(handle) > 0),
+            None => self.liveness.references(edge) > 0 && self.vtree.copies(self.place(edge)) == 1,
+        };
+        if let Some(answer) = is_live.then_some(false).or(known.get(&edge).copied()) {
+            return Ok(answer);
+        }
+        let mut answer = false;
+        for child in self.children(edge) {
+            answer = answer || deeper(|| self.is_doomed(child, top, known))?;
+        }
+        known.insert(edge, answer);
+        Ok(answer)
+    }
+
+    /// Whether the store is small, and not merely through sharing: a structure has fewer places than there are leaves.
+    pub fn has_few_plain_nodes(&self) -> bool {
+        self.held().nodes <= FEW_NODES && self.held().nodes * self.vtree.variable_count() as usize <= FEW_PLAIN_NODES
     }
 
     /// Frees the dead nodes that no handle reaches, which no caller can notice.
@@ -66,10 +98,11 @@ impl Store {
     /// Collects all but the handles that `spare` picks, which keep their nodes while `then` runs.
     pub fn collect_sparing<T>(
         &mut self,
-        mut spare: impl FnMut(&Nodes, Edge) -> bool,
+        mut spare: impl FnMut(&Store, Edge) -> bool,
         then: impl FnOnce(&mut Store) -> T,
     ) -> T {
         self.update_census(false);
+        self.review_suspects();
         let suspects = self.handles.suspects().filter(|&(handle, _)| self.handles.parents(handle) == 0);
         let spared: Vec<Handle> = suspects.filter(|&(_, edge)| spare(self, edge)).map(|(handle, _)| handle).collect();
         spared.iter().for_each(|&handle| self.handles.set_spared(handle, true));
@@ -96,8 +129,8 @@ impl Store {
             if !is_wanted && dead > live + HARMLESS_CLUTTER {
                 self.handles.end_census();
             }
-        } else if self.handles.suspect_count() > SUSPECTS_PER_DEATH * (dead + HARMLESS_CLUTTER)
-            && self.most_plain_size().nodes <= PLAIN_NODES_PER_SUSPECT * self.handles.suspect_count()
+        } else if self.handles.survivors() > SUSPECTS_PER_DEATH * (dead + HARMLESS_CLUTTER)
+            && self.most_plain_size().nodes <= PLAIN_NODES_PER_SUSPECT * self.handles.survivors()
         {
             self.count_plain_nodes(true);
         }
@@ -111,6 +144,20 @@ impl Store {
         };
         let is_home = |&place: &Place| !self.vtree[place].is_leaf() && self.vtree[place].home == place;
         (0..self.vtree.place_count() as Place).filter(is_home).map(placed).sum()
+    }
+
+    /// Without a census, brings the list of suspects up to date with the nodes' reference counts.
+    fn review_suspects(&mut self) {
+        self.settle();
+        if self.handles.census().is_some() {
+            return;
+        }
+        self.handles.wake(self.liveness.fallen());
+        // A search discards nodes without telling the handles.
+        if !self.nodes.is_reshaping() {
+            let (nodes, liveness) = (&self.nodes, &self.liveness);
+            self.handles.rest(|edge| liveness.references(edge) > 0 && nodes.vtree.copies(nodes.place(edge)) == 1);
+        }
     }
 
     fn update_census(&mut self, only_live: bool) {
@@ -132,6 +179,7 @@ impl Store {
         if !is_census_current {
             self.update_census(true);
         }
+        self.review_suspects();
         let mut unreached = HashSet::new();
         if self.handles.census().is_none() {
             // The structure is live, but perhaps only at other places.
@@ -172,23 +220,6 @@ impl Store {
             self.caches.clear(2 * before);
         }
     }
-}
-
-/// Whether a decision at or below `top` is part of this decision's diagram.
-fn reaches(nodes: &Nodes, edge: Edge, top: Place, known: &mut HashMap<Edge, bool>) -> Result<bool> {
-    let (own, target) = (&nodes.vtree[nodes.place(edge)], &nodes.vtree[top]);
-    if target.covers(own) || !own.covers(target) {
-        return Ok(target.covers(own));
-    }
-    if let Some(&answer) = known.get(&edge.regular()) {
-        return Ok(answer);
-    }
-    let mut answer = false;
-    for child in nodes.children(edge) {
-        answer = answer || deeper(|| reaches(nodes, child, top, known))?;
-    }
-    known.insert(edge.regular(), answer);
-    Ok(answer)
 }
 
 /// Removes the placed decisions that a root reaches. It unfolds the diagrams only on the way to them.

@@ -26,7 +26,8 @@ pub(crate) struct Liveness {
     classes: Vec<Class>,
     total: Tally,
     cost: u64,
-    /// Every dead node is here, or has an index from `unexamined` on. That lets a collection cost what it frees.
+    /// Every node that is dead, or has died in one polarity since the last collection, is here or has an index from
+    /// `unexamined` on. That lets a collection cost what it frees.
     fallen: Vec<NodeIndex>,
     unexamined: NodeIndex,
     /// Signed nodes whose children have yet to learn that they came alive or died.
@@ -119,7 +120,7 @@ impl Liveness {
             let (sign, is_alone, node) = (if GAIN { 1 } else { -1 }, both[1 - side] == 0, nodes.node(edge));
             self.tally(nodes, node.home, node.body.len, sign * isize::from(is_alone), sign);
             self.pending.push(edge.signed_node());
-            if !GAIN && is_alone {
+            if !GAIN {
                 self.note_fallen(edge.node());
             }
         }
@@ -179,6 +180,11 @@ impl Liveness {
         }
     }
 
+    /// The nodes that were live at the last collection and have died in a polarity since, unless they are too many.
+    pub(super) fn fallen(&self) -> Option<&[NodeIndex]> {
+        (self.unexamined > FIRST_DECISION).then_some(&self.fallen)
+    }
+
     /// Unlists and discards every dead node.
     pub(super) fn discard_dead(&mut self, nodes: &mut Nodes) {
         let end = nodes.node_count() as NodeIndex;
@@ -187,7 +193,7 @@ impl Liveness {
                 break;
             }
             if !self.is_live(node) && !nodes.is_discarded(Edge::to(node)) {
-                nodes.unlist(nodes.entry_of(node));
+                nodes.unlist_node(node);
                 nodes.discard(node);
             }
         }

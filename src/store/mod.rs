@@ -178,7 +178,8 @@ impl Store {
     }
 
     /// Runs a change that rewrites the nodes at one place, which stands alone, and leaves the others as they are.
-    pub fn rewriting_at<T>(&mut self, place: Place, change: impl FnOnce(&mut Rewiring) -> T) -> T {
+    pub fn rewriting_at<T>(&mut self, place: Place, change: impl FnOnce(&mut Rewiring) -> Result<T>) -> Result<T> {
+        self.nodes.list_all()?;
         let withdrawn = self.handles.withdraw(&self.nodes, place);
         let result = self.reshaping(|store| change(&mut store.rewiring()));
         self.handles.readmit(&self.nodes, withdrawn);
@@ -186,9 +187,16 @@ impl Store {
     }
 
     /// Runs a change that may rewrite any node.
-    pub fn rewriting<T>(&mut self, change: impl FnOnce(&mut Store) -> T) -> T {
+    pub fn rewriting<T>(&mut self, change: impl FnOnce(&mut Store) -> Result<T>) -> Result<T> {
+        self.nodes.list_all()?;
         self.handles.end_census();
+        self.handles.wake(None);
         self.reshaping(change)
+    }
+
+    /// Makes [`Nodes::listed_at`] complete, until the next node is made.
+    pub fn list_all(&mut self) -> Result<()> {
+        self.nodes.list_all()
     }
 
     /// Runs a change of the vtree that rewrites no node.

@@ -3,6 +3,7 @@
 
 use super::{Builder, Edge, EdgeMap, Element, Nodes, Reader, Store};
 use crate::error::Result;
+use crate::limits::filled;
 use crate::stack::deeper;
 use crate::vtree::{Grouping, Place, Vtree};
 
@@ -14,13 +15,58 @@ pub(crate) struct Transplant<'a> {
     places: Vec<Place>,
     /// The copy of a node for a home in the target, which stands in for the shift. That keeps what the target can share.
     copies: EdgeMap<Edge>,
+    /// Takes the place of `copies`, where it can.
+    grid: Option<Grid>,
     make: Make,
+}
+
+/// A grid pays while it has at most so many cells for each node and place of the source.
+const CELLS_PER_ITEM: usize = 8;
+
+/// A cell for each structure at each of its places, for unfolding. In a hash table, nearly every one of them would be
+/// a miss of the processor's cache.
+struct Grid {
+    /// By node, its rank in its class; and by place, its first cell.
+    ranks: Vec<u32>,
+    starts: Vec<u32>,
+    cells: Vec<Edge>,
+}
+
+impl Grid {
+    fn of(source: Reader) -> Result<Option<Grid>> {
+        let (vtree, mut cells) = (&source.vtree, 0);
+        let mut starts = filled(vtree.place_count(), 0)?;
+        for (place, start) in (0..).zip(&mut starts) {
+            (*start, cells) = (cells as u32, cells + source.held_at(place).nodes);
+        }
+        if cells > (CELLS_PER_ITEM * (source.held().nodes + vtree.place_count())).min(u32::MAX as usize) {
+            return Ok(None);
+        }
+        source.check_room(cells * size_of::<Edge>())?;
+        let (mut ranks, mut counts) = (filled(source.node_count(), 0)?, filled(vtree.class_count as usize, 0)?);
+        for edge in source.decisions() {
+            let count = &mut counts[vtree[source.place(edge)].class as usize];
+            (ranks[edge.node() as usize], *count) = (*count, *count + 1);
+        }
+        Ok(Some(Grid { ranks, starts, cells: filled(cells, Edge::FALSE)? }))
+    }
+
+    #[inline]
+    fn cell(&mut self, source: &Nodes, edge: Edge) -> &mut Edge {
+        &mut self.cells[(self.starts[source.place(edge) as usize] + self.ranks[edge.node() as usize]) as usize]
+    }
 }
 
 impl<'a> Transplant<'a> {
     /// `None` unless the vtrees are equal. `make` turns a partition on the target's scratch stack into a node.
     pub fn between(source: Reader<'a>, target: &Nodes, make: Make) -> Option<Self> {
-        Some(Transplant { source, places: source.vtree.places_in(&target.vtree)?, copies: EdgeMap::default(), make })
+        Some(Transplant {
+            source,
+            places: source.vtree.places_in(&target.vtree)?,
+            copies: EdgeMap::default(),
+            grid: None,
+            make,
+        })
     }
 
     pub fn copy(&mut self, edge: Edge, target: &mut Builder) -> Result<Edge> {
@@ -33,7 +79,8 @@ impl<'a> Transplant<'a> {
         }
         let key = Edge::to(edge.node()).shifted(target.vtree[place].home);
         let shift = target.vtree.shift(place);
-        if let Some(copy) = self.copies.get(key) {
+        let cell = self.grid.as_mut().map(|grid| *grid.cell(&self.source, edge));
+        if let Some(copy) = cell.map_or_else(|| self.copies.get(key), |copy| copy.is_decision().then_some(copy)) {
             return Ok(copy.shifted(shift).negated_if(edge.is_negated()));
         }
         target.charge(self.source.stored(edge).len())?;
@@ -43,7 +90,10 @@ impl<'a> Transplant<'a> {
             target.scratch.push(Element::new(element.0, element.1));
         }
         let copy = (self.make)(target, place, base)?;
-        self.copies.insert(self.source, key, copy.unshifted(shift))?;
+        match &mut self.grid {
+            Some(grid) => *grid.cell(&self.source, edge) = copy,
+            None => drop(self.copies.insert(self.source, key, copy.unshifted(shift))?),
+        }
         Ok(copy.negated_if(edge.is_negated()))
     }
 }
@@ -56,6 +106,9 @@ pub(crate) fn extract(source: Reader, roots: &[Edge], grouping: Grouping) -> Res
     let mut target = Store::around(nodes, source.meter.clone());
     let mut transplant = Transplant::between(source, &target, |target, place, base| target.intern(place, base))
         .expect("regrouping keeps the tree");
+    if source.vtree.is_shared && !target.vtree.is_shared {
+        transplant.grid = Grid::of(source)?;
+    }
     let copies = target.beside(source.bytes(), |target| {
         let mut builder = target.builder();
         roots.iter().map(|&root| transplant.copy(root, &mut builder)).collect::<Result<_>>()

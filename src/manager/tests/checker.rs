@@ -34,6 +34,7 @@ fn each_kind_of_damage_is_named() {
             (body.start, body.len) = (body.start + 1, body.len - 1);
         }),
         ("in the table", |store| {
+            store.list_all().unwrap();
             let entry = store.entry_of(2);
             store.rewiring().unlist(entry);
         }),

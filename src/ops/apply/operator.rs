@@ -24,6 +24,10 @@ impl Operator {
         (table < 16).then_some(Operator(table))
     }
 
+    pub(crate) fn table(self) -> u8 {
+        self.0
+    }
+
     /// The value for two operands.
     pub fn evaluate(self, a: bool, b: bool) -> bool {
         self.0 >> (2 * u8::from(a) + u8::from(b)) & 1 == 1

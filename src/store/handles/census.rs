@@ -98,6 +98,7 @@ impl Handles {
     /// Files only the handles that `matters` picks. They must include the live ones, and the others must be freed next.
     pub(in crate::store) fn take_census_of(&mut self, reader: Reader, matters: impl Fn(Edge) -> bool) -> Result<()> {
         if self.census.is_none() {
+            self.wake(None);
             self.census =
                 Some(Census { unfiled: self.iter().map(|(handle, _)| handle).collect(), ..Census::default() });
             for handle in 0..self.records.len() as Handle {
@@ -120,14 +121,11 @@ impl Handles {
             return;
         }
         self.queues[FOLLOWER].clear();
-        for handle in 0..self.records.len() {
-            let record = &mut self.records[handle];
+        for record in &mut self.records {
             (record.parents, record.is_filed) = (0, false);
             (record.is_counted[FOLLOWER], record.is_queued[FOLLOWER]) = (false, false);
-            if record.id != 0 {
-                self.suspect(handle as Handle);
-            }
         }
+        self.suspect_all();
     }
 
     fn running_census(&mut self) -> &mut Census {
@@ -186,7 +184,7 @@ impl Handles {
         if self.census.is_none() {
             return withdrawn;
         }
-        for edge in nodes.decisions_at(place).flat_map(|edge| [edge, !edge]) {
+        for edge in nodes.listed_at(place).flat_map(|edge| [edge, !edge]) {
             let Some(handle) = self.find(edge) else { continue };
             self.unfile(nodes, handle);
             withdrawn.handles.push(handle);

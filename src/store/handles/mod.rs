@@ -2,14 +2,15 @@
 //!
 //! A handle stands for one node of the plain SDDs: a decision with its place and polarity. The plain nodes that a
 //! manager *holds* are those at or below a handle. Invariant: an edge has at most one handle, and a handle without
-//! references is a suspect for the next collection, unless the census knows a live parent.
+//! references is a suspect for the next collection, unless the census knows a live parent or the handle *rests*:
+//! its node has a single place and was live, so the nodes' reference counts will tell when it dies.
 
 mod census;
 mod numbering;
 
 use hashbrown::{HashSet, HashTable};
 
-use super::{Edge, Nodes};
+use super::{Edge, NodeIndex, Nodes};
 use crate::error::{Result, ensure};
 use crate::hash::mix;
 use crate::vtree::VtreeId;
@@ -70,6 +71,9 @@ pub(crate) struct Handles {
     /// By follower, the handles that may have become a root or stopped being one.
     queues: [Vec<Handle>; 2],
     suspects: Vec<Handle>,
+    /// How many suspects the last collection kept.
+    survivors: usize,
+    some_rest: bool,
     numbering: Numbering,
     census: Option<Census>,
     /// If someone keeps a copy of the table: the handles freed since they last asked.
@@ -221,8 +225,40 @@ impl Handles {
             .map(|(handle, record)| (handle, record.edge))
     }
 
-    pub(super) fn suspect_count(&self) -> usize {
-        self.suspects.len()
+    pub(super) fn survivors(&self) -> usize {
+        self.survivors
+    }
+
+    /// Lets the suspects rest that `is_surely_live` picks.
+    pub(super) fn rest(&mut self, is_surely_live: impl Fn(Edge) -> bool) {
+        self.suspects.retain(|&handle| {
+            let record = &mut self.records[handle as usize];
+            record.is_suspect = record.id != 0 && (record.is_spared || !is_surely_live(record.edge));
+            self.some_rest |= !record.is_suspect;
+            record.is_suspect
+        });
+    }
+
+    /// Suspects the handles of these nodes again; all of them for `None`.
+    pub(super) fn wake(&mut self, fallen: Option<&[NodeIndex]>) {
+        match fallen {
+            _ if !self.some_rest => {}
+            None => self.suspect_all(),
+            Some(nodes) => {
+                for edge in nodes.iter().flat_map(|&node| [Edge::to(node), !Edge::to(node)]) {
+                    self.find(edge).into_iter().for_each(|handle| self.suspect(handle));
+                }
+            }
+        }
+    }
+
+    fn suspect_all(&mut self) {
+        for handle in 0..self.records.len() as Handle {
+            if self[handle].id != 0 {
+                self.suspect(handle);
+            }
+        }
+        self.some_rest = false;
     }
 
     /// Frees the dead suspects. A census, which must be current, knows them; else `is_dead` does.
@@ -238,7 +274,7 @@ impl Handles {
             self.records[handle as usize].is_suspect = stays_suspect;
             stays_suspect
         });
-        self.suspects = suspects;
+        (self.survivors, self.suspects) = (suspects.len(), suspects);
         self.forget_collected_results();
     }
 
@@ -297,6 +333,7 @@ impl Handles {
 
     /// For a new store, whose nodes have no references yet.
     pub(super) fn uncount_all(&mut self) {
+        self.wake(None);
         for handle in 0..self.records.len() {
             if std::mem::take(&mut self.records[handle].is_counted[Follower::Liveness as usize]) {
                 self.enqueue(handle as Handle);
@@ -326,7 +363,12 @@ impl Handles {
             } else {
                 ensure(self.find(record.edge) == Some(handle), "an edge has one handle", handle)?;
                 ensure(self.numbering.has_given(record.id) && ids.insert(record.id), "ids are distinct", handle)?;
-                ensure(is_root || record.parents > 0 || record.is_suspect, "a dead handle is a suspect", handle)?;
+                let may_rest = self.some_rest && nodes.vtree.copies(nodes.place(record.edge)) == 1;
+                ensure(
+                    is_root || record.parents > 0 || record.is_suspect || may_rest,
+                    "a dead handle is a suspect",
+                    handle,
+                )?;
             }
         }
         let lengths = [self.by_edge.len(), self.free.len(), self.queues[0].len(), self.suspects.len()];

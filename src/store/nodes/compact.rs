@@ -50,6 +50,7 @@ impl Nodes {
             class.table.clear();
             class.table.shrink_to(4 * class.held.nodes, |_| 0);
         }
+        self.listed_until = kept;
         (FIRST_DECISION..kept).for_each(|node| self.list(self.entry_of(node)));
         Some(renumbering)
     }

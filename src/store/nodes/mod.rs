@@ -1,4 +1,4 @@
-//! The decision nodes over a vtree. Invariant: each node that is held is listed once, in the table of its class.
+//! The decision nodes over a vtree. Invariant: a structure is held once, and can be found by its elements.
 //!
 //! A decision node is stored for the *home* of its class. Its elements are edges as they read at that home, sorted
 //! by prime; under an edge with a shift, the same shift is added to each.
@@ -65,6 +65,9 @@ pub(crate) struct Nodes {
     elements: Vec<Element>,
     classes: Vec<Class>,
     held: Size,
+    /// Above this index, a node that directly follows one of its children is in no table. No edit has made an older
+    /// node the parent of those from here on.
+    listed_until: NodeIndex,
     is_fully_shared: bool,
     is_reshaping: bool,
 }
@@ -80,6 +83,7 @@ impl Nodes {
             nodes: vec![terminal; FIRST_DECISION as usize],
             elements: Vec::new(),
             held: Size::default(),
+            listed_until: FIRST_DECISION,
             is_fully_shared,
             is_reshaping: false,
         }
@@ -169,10 +173,14 @@ impl Nodes {
         (FIRST_DECISION..self.nodes.len() as NodeIndex).map(Edge::to).filter(|&edge| !self.is_discarded(edge))
     }
 
-    /// The structures of a place's class, as they sit at that place.
-    pub fn decisions_at(&self, place: Place) -> impl Iterator<Item = Edge> + '_ {
+    /// The structures in the table of a place's class, as they sit at that place.
+    pub fn listed_at(&self, place: Place) -> impl Iterator<Item = Edge> + '_ {
         let shift = self.vtree.shift(place);
         self.class_at(place).table.iter().map(move |entry| Edge::to(entry.node).shifted(shift))
+    }
+
+    pub fn is_all_listed(&self) -> bool {
+        self.listed_until as usize == self.nodes.len()
     }
 
     /// Every node that is not discarded.

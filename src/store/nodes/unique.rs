@@ -1,4 +1,8 @@
 //! The unique tables, one for each class, which keep a structure from being stored twice.
+//!
+//! Apply makes a node right after its children, so most new nodes are *followers*: their newest child has the index
+//! just below theirs. Such a node is found by that child, and needs no entry until something lists a class or
+//! rewrites a node. The tables are the slowest part of Apply, which this makes about a fifth faster.
 
 use super::{Body, Nodes, StoredNode};
 use crate::error::{Error, Result, ensure};
@@ -25,6 +29,12 @@ impl Entry {
 fn hash(elements: &[Element]) -> u32 {
     let mixed = elements.iter().fold(0, |state, element| mix(state ^ element.prime.bits(), element.sub.bits()));
     (mixed >> 32) as u32 ^ mixed as u32
+}
+
+/// The index that a node with these elements has if it is a follower.
+#[inline(always)]
+fn follower(elements: &[Element]) -> NodeIndex {
+    1 + elements.iter().fold(0, |newest, element| element.prime.node().max(element.sub.node()).max(newest))
 }
 
 /// Puts a partition into its stored order and polarity, and tells whether it was negated for that.
@@ -92,10 +102,19 @@ impl Nodes {
         has_room: impl FnOnce(&Nodes) -> Result<()>,
     ) -> Result<NodeIndex> {
         let (home, class) = (self.vtree[place].home, self.vtree[place].class as usize);
-        let entry = Entry { node: self.nodes.len() as NodeIndex, hash: hash(elements) };
-        let same = |known: &Entry| known.hash == entry.hash && self.stored(Edge::to(known.node)) == elements;
-        if let Some(known) = self.classes[class].table.find(entry.key(), same) {
-            return Ok(known.node);
+        let (node, follower) = (self.nodes.len() as NodeIndex, follower(elements));
+        let mut entry = None;
+        if follower != node || follower <= self.listed_until {
+            let is_follower = |known: &StoredNode| known.home == home && self.body(known.body) == elements;
+            if follower > self.listed_until && self.nodes.get(follower as usize).is_some_and(is_follower) {
+                return Ok(follower);
+            }
+            let own = entry.insert(Entry { node, hash: hash(elements) });
+            let is_same = |known: &Entry| known.hash == own.hash && self.stored(Edge::to(known.node)) == elements;
+            if let Some(known) = self.classes[class].table.find(own.key(), is_same) {
+                return Ok(known.node);
+            }
+            self.classes[class].table.try_reserve(1, Entry::key)?;
         }
 
         has_room(self)?;
@@ -103,14 +122,42 @@ impl Nodes {
             return Err(Error::allocation_failed());
         }
         self.nodes.try_reserve(1)?;
-        self.classes[class].table.try_reserve(1, Entry::key)?;
         let body = self.append(elements)?;
         self.nodes.push(StoredNode { body, home });
         let class = &mut self.classes[class];
-        class.table.insert_unique(entry.key(), entry, Entry::key);
+        if let Some(entry) = entry {
+            class.table.insert_unique(entry.key(), entry, Entry::key);
+            self.listed_until += NodeIndex::from(self.is_reshaping);
+        }
         class.held.add(body.len);
         self.held.add(body.len);
-        Ok(entry.node)
+        Ok(node)
+    }
+
+    fn is_unlisted(&self, node: NodeIndex) -> bool {
+        node > self.listed_until && follower(self.stored(Edge::to(node))) == node
+    }
+
+    /// Enters the followers in the tables.
+    pub(in crate::store) fn list_all(&mut self) -> Result<()> {
+        for node in self.listed_until..self.nodes.len() as NodeIndex {
+            let home = self.nodes[node as usize].home;
+            if home != NOWHERE && self.is_unlisted(node) {
+                let class = self.class_at_mut(home);
+                class.table.try_reserve(class.held.nodes - class.table.len(), Entry::key)?;
+                self.list(self.entry_of(node));
+            }
+            self.listed_until = node;
+        }
+        self.listed_until = self.nodes.len() as NodeIndex;
+        Ok(())
+    }
+
+    /// Takes a node out of its table, if it is in one.
+    pub(in crate::store) fn unlist_node(&mut self, node: NodeIndex) {
+        if !self.is_unlisted(node) {
+            self.unlist(self.entry_of(node));
+        }
     }
 
     #[inline(always)]
@@ -176,17 +223,23 @@ impl Nodes {
 
     pub(in crate::store) fn check(&self) -> Result<()> {
         ensure(self.classes.len() == self.vtree.class_count as usize, "each class has a table", self.classes.len())?;
-        let mut sizes = vec![Size::default(); self.classes.len()];
+        let (mut sizes, mut listed) = (vec![Size::default(); self.classes.len()], 0);
         for edge in self.decisions() {
             let (entry, node) = (self.entry_of(edge.node()), self.node(edge));
             let is_same = |known: &Entry| (known.node, known.hash) == (entry.node, entry.hash);
             let is_listed = self.class_at(node.home).table.find(entry.key(), is_same).is_some();
-            ensure(is_listed, "a node is in the table of its class", (edge, self.stored(edge)))?;
+            ensure(
+                is_listed != self.is_unlisted(edge.node()),
+                "a node is in the table of its class, or a follower",
+                (edge, self.stored(edge)),
+            )?;
             sizes[self.vtree[node.home].class as usize].add(node.body.len);
+            listed += usize::from(is_listed);
         }
+        let entries: usize = self.classes.iter().map(|class| class.table.len()).sum();
+        ensure(entries == listed, "the tables list only nodes that are held", (entries, listed))?;
         for (class, &size) in self.classes.iter().zip(&sizes) {
             ensure(class.held == size, "a class's tally sums its nodes", (class.held, size))?;
-            ensure(class.table.len() == size.nodes, "a table lists only its class's nodes", size)?;
         }
         ensure(self.held == sizes.into_iter().sum(), "the total sums the classes", self.held)
     }

@@ -1,0 +1,83 @@
+/* Deep recursions in hosts that give us little: a fibre's stack, or no more address space. */
+
+#define _GNU_SOURCE
+
+#include "check.h"
+
+#ifdef __GLIBC__
+
+#include <sys/resource.h>
+#include <ucontext.h>
+#include <unistd.h>
+
+enum { VARIABLES = 20000, FIBRE_BYTES = 256 << 10 };
+
+static VssddManager* m;
+static VssddNode *all, *any, *mixed;
+
+static void prepare(void) {
+  VssddVtree* vtree = vssdd_vtree_new(VARIABLES, "right");
+  m = vssdd_manager_new(vtree);
+  vssdd_vtree_free(vtree);
+  all = vssdd_manager_true(m), any = vssdd_manager_false(m);
+  for (VssddLiteral v = VARIABLES; v > 0; v--) {
+    all = vssdd_conjoin(vssdd_manager_literal(v, m), all, m);
+    any = vssdd_disjoin(vssdd_manager_literal(v, m), any, m);
+  }
+}
+
+static void deep_apply(void) { mixed = vssdd_conjoin(any, vssdd_manager_literal(-VARIABLES, m), m); }
+
+static void deep_calls(void) {
+  deep_apply();
+  CHECK(vssdd_exists(VARIABLES, mixed, m) == vssdd_condition(-VARIABLES, any, m));
+  CHECK_EQUAL(vssdd_minimum_cardinality(all), VARIABLES);
+  CHECK_EQUAL(vssdd_global_model_count(all, m), 1);
+}
+
+/* The lowest bytes tell whether the stack was overrun. */
+static void on_a_fibre(char* stack) {
+  ucontext_t host, fibre;
+  prepare();
+  memset(stack, 7, FIBRE_BYTES);
+  getcontext(&fibre);
+  fibre.uc_stack.ss_sp = stack, fibre.uc_stack.ss_size = FIBRE_BYTES, fibre.uc_link = &host;
+  makecontext(&fibre, deep_calls, 0);
+  swapcontext(&host, &fibre);
+  CHECK(!memcmp(stack, stack + 1, 1024) && stack[0] == 7);
+  vssdd_manager_free(m);
+}
+
+static void without_address_space(void) {
+  struct rlimit usual, tight;
+  unsigned long pages = 0;
+  prepare();
+  FILE* status = fopen("/proc/self/statm", "r");
+  CHECK(status && fscanf(status, "%lu", &pages) == 1 && !fclose(status) && !getrlimit(RLIMIT_AS, &usual));
+  tight = usual, tight.rlim_cur = pages * sysconf(_SC_PAGESIZE) + (1 << 20);
+  CHECK(!setrlimit(RLIMIT_AS, &tight));
+  deep_apply();
+  CHECK(!setrlimit(RLIMIT_AS, &usual));
+  CHECK(!mixed && vssdd_last_error() == VSSDD_ERROR_MEMORY_LIMIT);
+  vssdd_clear_error();
+  deep_calls();
+  vssdd_manager_free(m);
+}
+
+int main(void) {
+  /* Valgrind needs address space of its own, and takes a switch within one stack for a return. */
+  if (is_supervised()) return 0;
+  char within_the_thread[FIBRE_BYTES];
+  without_address_space();
+  on_a_fibre(within_the_thread);
+  char* on_the_heap = malloc(FIBRE_BYTES);
+  on_a_fibre(on_the_heap);
+  free(on_the_heap);
+  return finish();
+}
+
+#else
+
+int main(void) { return 0; }
+
+#endif
