@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use pyo3::{PyTraverseError, PyVisit};
-use vssdd::{Manager, Scope, Usage, VtreeId, write_file_in_place};
+use vssdd::{Manager, Scope, VtreeId, write_file_in_place};
 
 use super::equality::Equality;
 use super::manager::SddManager;
@@ -97,10 +97,16 @@ impl Vtree {
         self.look(|_, id| id)
     }
 
-    fn usage(&self, scope: fn(VtreeId) -> Scope) -> PyResult<Usage> {
+    /// A free-standing vtree has no nodes.
+    #[inline]
+    fn figures<T: Default>(
+        &self,
+        scope: fn(VtreeId) -> Scope,
+        ask: impl FnOnce(&mut Manager, Scope) -> vssdd::Result<T>,
+    ) -> PyResult<T> {
         match &*self.place.borrow() {
-            Some((Tree::Of(manager), id)) => manager.get().state.run(|engine| engine.sdd_usage(scope(*id))),
-            _ => Ok(Usage::default()),
+            Some((Tree::Of(manager), id)) => manager.get().state.run(|engine| ask(engine, scope(*id))),
+            _ => Ok(T::default()),
         }
     }
 
@@ -209,62 +215,62 @@ impl Vtree {
 
     /// The number of live and dead elements in this subtree.
     fn size(&self) -> PyResult<usize> {
-        Ok(self.usage(Scope::Within)?.total().elements)
+        Ok(self.figures(Scope::Within, Manager::sdd_usage)?.total().elements)
     }
 
     /// The number of live elements in this subtree.
     fn live_size(&self) -> PyResult<usize> {
-        Ok(self.usage(Scope::Within)?.live.elements)
+        Ok(self.figures(Scope::Within, Manager::sdd_live_size)?.elements)
     }
 
     /// The number of dead elements in this subtree.
     fn dead_size(&self) -> PyResult<usize> {
-        Ok(self.usage(Scope::Within)?.dead.elements)
+        Ok(self.figures(Scope::Within, Manager::sdd_usage)?.dead.elements)
     }
 
     /// The number of live and dead decisions in this subtree.
     fn count(&self) -> PyResult<usize> {
-        Ok(self.usage(Scope::Within)?.total().nodes)
+        Ok(self.figures(Scope::Within, Manager::sdd_usage)?.total().nodes)
     }
 
     /// The number of live decisions in this subtree.
     fn live_count(&self) -> PyResult<usize> {
-        Ok(self.usage(Scope::Within)?.live.nodes)
+        Ok(self.figures(Scope::Within, Manager::sdd_live_size)?.nodes)
     }
 
     /// The number of dead decisions in this subtree.
     fn dead_count(&self) -> PyResult<usize> {
-        Ok(self.usage(Scope::Within)?.dead.nodes)
+        Ok(self.figures(Scope::Within, Manager::sdd_usage)?.dead.nodes)
     }
 
     /// The number of live and dead elements at this very node.
     fn size_at(&self) -> PyResult<usize> {
-        Ok(self.usage(Scope::At)?.total().elements)
+        Ok(self.figures(Scope::At, Manager::sdd_usage)?.total().elements)
     }
 
     /// The number of live elements at this very node.
     fn live_size_at(&self) -> PyResult<usize> {
-        Ok(self.usage(Scope::At)?.live.elements)
+        Ok(self.figures(Scope::At, Manager::sdd_live_size)?.elements)
     }
 
     /// The number of dead elements at this very node.
     fn dead_size_at(&self) -> PyResult<usize> {
-        Ok(self.usage(Scope::At)?.dead.elements)
+        Ok(self.figures(Scope::At, Manager::sdd_usage)?.dead.elements)
     }
 
     /// The number of live and dead decisions at this very node.
     fn count_at(&self) -> PyResult<usize> {
-        Ok(self.usage(Scope::At)?.total().nodes)
+        Ok(self.figures(Scope::At, Manager::sdd_usage)?.total().nodes)
     }
 
     /// The number of live decisions at this very node.
     fn live_count_at(&self) -> PyResult<usize> {
-        Ok(self.usage(Scope::At)?.live.nodes)
+        Ok(self.figures(Scope::At, Manager::sdd_live_size)?.nodes)
     }
 
     /// The number of dead decisions at this very node.
     fn dead_count_at(&self) -> PyResult<usize> {
-        Ok(self.usage(Scope::At)?.dead.nodes)
+        Ok(self.figures(Scope::At, Manager::sdd_usage)?.dead.nodes)
     }
 
     /// Writes this subtree as a `.vtree` file.

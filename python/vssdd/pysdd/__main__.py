@@ -3,7 +3,6 @@
 Runs a program as `python` would, with vssdd in place of PySDD, there and in the Python processes that it starts."""
 
 import os
-import subprocess
 import sys
 
 
@@ -25,6 +24,8 @@ def main(arguments: list[str]) -> int:
     command = [sys.executable, *(options[:-1] if options[-1:] == ["-m"] else options), *arguments]
     if os.name == "posix":
         os.execv(sys.executable, command)
+    import subprocess  # It takes as long to import as the interpreter to start.
+
     return subprocess.call(command)
 
 
