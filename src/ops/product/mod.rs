@@ -1,10 +1,14 @@
 //! The product of two partitions, which is Apply's general case.
 //!
-//! Most pairs of primes are disjoint, so the art is in not trying them. Wide partitions have two faster ways, for
-//! primes of few variables and of not too many.
+//! Most pairs of primes are disjoint, so the art is in not trying them. Wide partitions have three faster ways: for
+//! primes of few variables, for those of not too many, and for large primes.
 
 mod measured;
+mod meetings;
+mod planned;
 mod tabular;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 
@@ -15,6 +19,7 @@ use crate::vtree::Place;
 /// With fewer pairs of primes, preparing a faster way costs more than it saves.
 const FEWEST_TABULATED_PAIRS: usize = 6;
 const FEWEST_MEASURED_PAIRS: usize = 12;
+const FEWEST_PLANNED_PAIRS: usize = 64;
 
 impl Builder<'_> {
     /// Combines two functions, each given with its place, as decisions at `top`.
@@ -81,9 +86,14 @@ impl Builder<'_> {
             }
             return Ok(());
         }
-        if (open_rows - rows.start) * columns.len() >= FEWEST_MEASURED_PAIRS
-            && self.has_fixed_primes(top, MEASURED_VARIABLES)
+        let pairs = (open_rows - rows.start) * columns.len();
+        if pairs >= FEWEST_PLANNED_PAIRS
+            && self.has_fixed_primes(top, u32::MAX)
+            && let Some(meetings) = self.plan(top, [rows.start..open_rows, columns.clone()])?
         {
+            return self.multiply_planned::<XOR>(rows.start..open_rows, columns, meetings);
+        }
+        if pairs >= FEWEST_MEASURED_PAIRS && self.has_fixed_primes(top, MEASURED_VARIABLES) {
             return self.multiply_measured::<XOR>(rows.start..open_rows, columns);
         }
         // A false sub needs no product. Its prime may then overlap other false ones, which compression will join.
