@@ -15,7 +15,7 @@ import tempfile
 import time
 import timeit
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
@@ -35,6 +35,7 @@ SHORT_CALLS = """
 """
 ROUNDS = 15
 BATCH = 256
+STRAIGHT = (1, 0), (0, 1)
 
 
 def operands(module: str) -> dict[str, Any]:
@@ -58,14 +59,14 @@ def short_calls() -> Iterator[tuple[str, float, float]]:
         yield call, min(theirs), min(ours)
 
 
-def grid(side: int) -> str:
+def grid(side: int, steps: Sequence[tuple[int, int]] = (*STRAIGHT, (1, 1))) -> str:
     """Reachability from one corner of a grid to the other, along uncertain edges."""
     lines = [
         "path(X,Y) :- edge(X,Y).",
         "path(X,Y) :- edge(X,Z), path(Z,Y).",
         f"query(path(n0_0,n{side - 1}_{side - 1})).",
     ]
-    for x, y, (right, down) in itertools.product(range(side), range(side), [(1, 0), (0, 1), (1, 1)]):
+    for x, y, (right, down) in itertools.product(range(side), range(side), steps):
         if max(x + right, y + down) < side:
             lines.append(f"0.5::edge(n{x}_{y},n{x + right}_{y + down}).")
     return "\n".join(lines)
@@ -99,9 +100,10 @@ def child(*arguments: str | Path) -> tuple[float, str]:
 def problog(folder: Path) -> Iterator[tuple[str, float, float]]:
     for name, program, backend in [
         ("grid 6", grid(6), "sdd"),
-        ("grid 7", grid(7), "fsdd"),
-        ("smokers 8", smokers(8), "sdd"),
+        ("grid 7 without diagonals", grid(7, STRAIGHT), "sdd"),
+        ("smokers 12", smokers(12), "sdd"),
         ("smokers 8", smokers(8), "fsdd"),
+        ("grid 5", grid(5), "fsdd"),
     ]:
         (folder / "program.pl").write_text(program)
         command = ["-m", "problog", str(folder / "program.pl"), "-k", backend]
