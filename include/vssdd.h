@@ -902,7 +902,7 @@ VssddNode *vssdd_deref(VssddNode *node, struct VssddManager *manager);
 void vssdd_manager_garbage_collect(struct VssddManager *manager);
 
 /**
- * Frees the dead nodes in a subtree, and those above it that reach a decision node in it.
+ * Frees the dead nodes in a subtree, and those above it that reach a decision node in it through dead nodes.
  */
 void vssdd_vtree_garbage_collect(VssddVtree *vtree, struct VssddManager *manager);
 

@@ -38,7 +38,7 @@ impl Session {
         Ok(())
     }
 
-    /// A collection frees exactly the dead nodes that reach a decision within its subtree.
+    /// A collection frees exactly the dead nodes that reach a decision within its subtree through dead nodes.
     pub(super) fn collect(&mut self) -> Result<()> {
         let (vtree, live, is_whole) = (self.manager.vtree().clone(), self.live(), self.choices.flip());
         let top = if is_whole { vtree.root() } else { self.choices.vtree_node(&vtree) };
@@ -53,7 +53,8 @@ impl Session {
         }
         for known in &self.known {
             let is_live = live.locate(&known.table).is_none_or(|placed| live.decisions.contains_key(&placed));
-            let reaches = self.oracle([&known.table]).size_where(|node| vtree.contains(top, node)).nodes > 0;
+            let own = self.oracle([&known.table]);
+            let reaches = own.locate(&known.table).is_some_and(|placed| own.reaches(&placed, top, &live));
             assert_eq!(self.manager.contains(known.node), is_live || !reaches);
         }
         if is_whole {

@@ -117,6 +117,13 @@ impl Oracle {
         size(merged.into_values())
     }
 
+    /// Whether a decision lies within a subtree, or has a path there that meets none of `avoided` on the way.
+    pub fn reaches(&self, placed: &Placed, top: VtreeId, avoided: &Oracle) -> bool {
+        let leads_there = |child| self.reaches(child, top, avoided);
+        self.vtree.contains(top, placed.0)
+            || !avoided.decisions.contains_key(placed) && self.decisions[placed].children.iter().any(leads_there)
+    }
+
     /// How many elements have this decision as their prime or sub.
     pub fn parents(&self, placed: &Placed) -> usize {
         self.decisions.values().flat_map(|decision| &decision.children).filter(|child| *child == placed).count()
