@@ -188,6 +188,14 @@ impl Meter {
         result
     }
 
+    /// Runs work that cannot be paused. The caller's limits still hold.
+    pub fn without_allowance<T>(&self, work: impl FnOnce() -> T) -> T {
+        let outer = self.allowance.take();
+        let result = work();
+        self.restore(outer);
+        result
+    }
+
     /// Fails if the allowance is used up. A loop that carries on after a spent attempt asks this, since the
     /// allowance that ran out may have been its own.
     pub fn check(&self) -> Result<()> {

@@ -4,7 +4,7 @@
 use super::Formula;
 use super::diagram::Diagram;
 use super::lists::claim;
-use super::race::Engine;
+use super::race::{Engine, Outlook};
 use super::task::Task;
 use crate::error::Result;
 use crate::limits::Meter;
@@ -111,6 +111,9 @@ impl BottomUp {
     }
 }
 
+/// A compilation has stalled if, at the pace of its last turn, it needs more than so many others.
+const STALLED: usize = 60;
+
 /// A compilation from the bottom in a store of its own.
 pub(super) struct Conjoining<'a> {
     formula: &'a Formula,
@@ -119,13 +122,15 @@ pub(super) struct Conjoining<'a> {
     store: Store,
     bottom_up: BottomUp,
     root: Edge,
+    /// The clauses that were left before its last turn.
+    left_before: usize,
 }
 
 impl<'a> Conjoining<'a> {
     pub fn new(formula: &'a Formula, hidden: &[bool], vtree: &Vtree, meter: &Meter) -> Result<Self> {
         let mut store = Store::new(vtree, Form::Trimmed, meter.clone())?;
         let bottom_up = store.on_behalf_of(meter, |store| BottomUp::new(formula, hidden, store))?;
-        Ok(Conjoining { formula, task: None, store, bottom_up, root: Edge::TRUE })
+        Ok(Conjoining { formula, task: None, store, bottom_up, root: Edge::TRUE, left_before: usize::MAX })
     }
 
     pub fn for_task(task: &'a Task, vtree: &Vtree, meter: &Meter) -> Result<Self> {
@@ -135,6 +140,7 @@ impl<'a> Conjoining<'a> {
 
 impl Engine<Diagram> for Conjoining<'_> {
     fn run(&mut self, meter: &Meter) -> Result<()> {
+        self.left_before = self.bottom_up.remaining.len();
         let run = |store: &mut Store| self.bottom_up.run(self.formula, store);
         self.root = self.store.on_behalf_of(meter, |store| store.within(Default::default(), run))?;
         Ok(())
@@ -149,5 +155,10 @@ impl Engine<Diagram> for Conjoining<'_> {
 
     fn bytes(&self) -> usize {
         self.store.bytes() + size_of::<usize>() * self.bottom_up.remaining.capacity()
+    }
+
+    fn outlook(&self) -> Outlook {
+        let left = self.bottom_up.remaining.len();
+        if left / STALLED > self.left_before - left { Outlook::BlowingUp } else { Outlook::Open }
     }
 }

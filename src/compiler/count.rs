@@ -9,9 +9,9 @@ use super::diagram::Diagram;
 use super::free::Free;
 use super::lists::claim;
 use super::literal::encode;
-use super::plans::{Ground, PLANS, Plan, searches};
+use super::plans::{Ground, PLANS, Plan, counting_plans};
 use super::portfolio::{Finish, Portfolio};
-use super::race::{Engine, Prize, Running};
+use super::race::{Engine, Outlook, Prize, Running};
 use super::task::{Source, Task};
 use super::{CompileOptions, Formula, NormalForm};
 use crate::error::{Error, Result};
@@ -20,7 +20,7 @@ use crate::ops::{WeightedCounter, WideFloat};
 use crate::store::{Edge, Reader};
 
 /// The plans that compile get one part in so many of their usual shares.
-const COMPILING_DISCOUNT: u64 = 4;
+const COMPILING_DISCOUNT: u64 = 2;
 
 /// What [`Formula::count`] finds, over the shown variables.
 #[derive(Clone, Debug, PartialEq)]
@@ -84,9 +84,9 @@ fn tally<W: Weight>(
 }
 
 fn by_racing<W: Weight>(source: &Source, weights: &[W], options: &CompileOptions, meter: &Meter) -> Result<Tally<W>> {
-    let (searches, compilers): (_, Vec<_>) =
-        (searches(weights), PLANS.iter().map(|&plan| Tallied { plan, weights }).collect());
-    let plans = searches.iter().map(|plan| plan as &dyn Plan<Tally<W>>).chain(compilers.iter().map(|plan| plan as _));
+    let (counters, compilers): (_, Vec<_>) =
+        (counting_plans(weights), PLANS.iter().map(|&plan| Tallied { plan, weights }).collect());
+    let plans = counters.iter().map(Box::as_ref).chain(compilers.iter().map(|plan| plan as _));
     let portfolio = Portfolio { compares: false, ..Portfolio::new(plans, options.plan.as_deref(), options.threads) };
     let Some(Finish { tasks, results }) = portfolio.solve(source, meter)? else { return Ok(Tally::ZERO) };
     let mut total = Tally::<W>::one();
@@ -145,12 +145,8 @@ impl<W: Weight> Plan<Tally<W>> for Tallied<'_, W> {
         self.plan.name()
     }
 
-    fn share(&self, ground: &Ground) -> u64 {
-        self.plan.share(ground) / COMPILING_DISCOUNT
-    }
-
-    fn follows_survey(&self) -> bool {
-        self.plan.follows_survey()
+    fn share(&self) -> u64 {
+        self.plan.share() / COMPILING_DISCOUNT
     }
 
     fn start<'a>(&'a self, ground: &Ground<'a>, meter: &Meter) -> Result<Option<Running<'a, Tally<W>>>> {
@@ -177,5 +173,9 @@ impl<W: Weight> Engine<Tally<W>> for Tallying<'_, W> {
 
     fn bytes(&self) -> usize {
         self.engine.bytes()
+    }
+
+    fn outlook(&self) -> Outlook {
+        self.engine.outlook()
     }
 }

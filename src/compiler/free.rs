@@ -60,7 +60,7 @@ impl<'a> Free<'a> {
         }
         let race = |seed: u64| {
             let mut other = meter.reserving(self.best.bytes(), || {
-                let results = self.portfolio.race_again(&self.tasks, seed, meter)?;
+                let results = self.portfolio.race(&self.tasks, seed, meter)?;
                 let mut other = assemble(&self.tasks, results, self.hidden, meter)?;
                 fold(&mut other, meter).map(|()| other)
             })?;

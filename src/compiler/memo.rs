@@ -100,6 +100,10 @@ impl<V: Weighty> Memo<V> {
         }
     }
 
+    pub fn values(&self) -> impl Iterator<Item = &V> {
+        self.entries.iter().map(|entry| &entry.value)
+    }
+
     #[inline]
     pub fn mark(&self) -> u64 {
         self.arrivals

@@ -24,6 +24,8 @@ mod simplify;
 mod solver;
 mod structure;
 mod task;
+#[cfg(test)]
+mod tests;
 mod top_down;
 
 use std::borrow::Cow;

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::time::Duration;
 
 use super::lists::claim;
-use super::plans::{PLANS, Plan, searches};
+use super::plans::{PLANS, counting_plans};
 use crate::error::{Error, Result};
 use crate::limits::{Limits, Meter};
 use crate::progress::{Callback, Progress, Reporter};
@@ -82,7 +82,7 @@ impl CompileOptions {
 
     /// The names of the plans that only count.
     pub fn counting_plans() -> impl Iterator<Item = &'static str> {
-        searches::<()>(&[]).map(|search| search.name()).into_iter()
+        counting_plans::<()>(&[]).into_iter().map(|plan| plan.name())
     }
 
     /// Runs one plan alone, for tests and benchmarks. The call fails with

@@ -5,8 +5,8 @@
 //! one starts again whenever they find something much better.
 
 use super::plans::{FULL_SHARE, Ground, Plan};
-use super::race::{Attempt, Prize, check_hope, round};
-use super::structure::{Graph, Survey};
+use super::race::{Attempt, Outlook, Prize, check_hope, round};
+use super::structure::Graph;
 use super::task::{Source, Task};
 use crate::error::{Result, unless_out_of_memory};
 use crate::limits::Meter;
@@ -14,12 +14,20 @@ use crate::progress::Phase;
 
 /// Up to this budget, a few hundredths of a second, all plans get the same.
 const SMALL_BUDGET: u64 = 150_000;
+/// An attempt that shows signs of blowing up gets one part in so many of its share.
+const HOPELESS: u64 = 8;
+/// The attempt that seeks a first model for all gets so many full shares.
+const SEEKER: u64 = 2;
 const FIRST_BUDGET: u64 = 10_000;
 const FIRST_BUDGET_PER_LITERAL: u64 = 3;
-/// The effort for simplifying: at first, and how it grows each time that the race has taken so many times as much.
+/// The effort for simplifying: at first, how it grows, and the work after which it does. It grows quickly, since
+/// simplifying ends by itself when it finds no more.
 const FIRST_EFFORT: u64 = 100_000;
 const FIRST_EFFORT_PER_LITERAL: u64 = 10;
-const EFFORT_GROWTH: u64 = 6;
+const EFFORT_GROWTH: u64 = 12;
+const WORK_PER_EFFORT: u64 = 4;
+/// Simplifying would only seek the same model, so it waits so many times as long.
+const PATIENCE: u64 = 12;
 /// A core that has shrunk to this share of its variables or literals is worth starting again for.
 const WORTH_A_RESTART: f64 = 0.9;
 
@@ -41,10 +49,11 @@ struct Heat<'a, T> {
     portfolio: &'a Portfolio<'a, T>,
     /// By part.
     grounds: Vec<Ground<'a>>,
-    surveys: Vec<Survey>,
     results: Vec<Vec<T>>,
     /// By part and then by plan.
     attempts: Vec<Attempt<'a, T>>,
+    /// The meter's reading at its start.
+    began: u64,
     first_budget: u64,
     budget: u64,
 }
@@ -59,7 +68,6 @@ impl<'p, T: Prize> Portfolio<'p, T> {
     /// `None` if simplifying shows that there is no model.
     pub fn solve(&self, source: &Source, meter: &Meter) -> Result<Option<Finish<T>>> {
         let mut effort = FIRST_EFFORT + FIRST_EFFORT_PER_LITERAL * source.literal_count() as u64;
-        effort = (effort as f64 * 1.0) as u64;
         let simplified = |effort: u64| {
             let before = meter.work();
             source.simplified(effort, meter).map(|task| (task, meter.work() - before > effort / 3))
@@ -70,7 +78,7 @@ impl<'p, T: Prize> Portfolio<'p, T> {
             let tasks = meter.reserving(task.bytes(), || task.into_parts(meter))?;
             let results = self.with_heat(&tasks, 0, meter, |heat| {
                 loop {
-                    let until = if could_do_more { effort.saturating_mul(2 * EFFORT_GROWTH) } else { u64::MAX };
+                    let until = if could_do_more { effort.saturating_mul(WORK_PER_EFFORT) } else { u64::MAX };
                     if let Some(results) = heat.run(until, meter)? {
                         return Ok(Some(results));
                     }
@@ -93,8 +101,8 @@ impl<'p, T: Prize> Portfolio<'p, T> {
         Ok(None)
     }
 
-    /// Another race, among the plans that a seed varies.
-    pub fn race_again(&self, tasks: &[Task], seed: u64, meter: &Meter) -> Result<Vec<Vec<T>>> {
+    /// A race on tasks as they are. With a seed other than 0, it is among the plans that a seed varies.
+    pub fn race(&self, tasks: &[Task], seed: u64, meter: &Meter) -> Result<Vec<Vec<T>>> {
         self.with_heat(tasks, seed, meter, |heat| heat.run(u64::MAX, meter).map(Option::unwrap_or_default))
     }
 
@@ -114,14 +122,10 @@ impl<'p, T: Prize> Portfolio<'p, T> {
         let first_budget = FIRST_BUDGET + FIRST_BUDGET_PER_LITERAL * literals;
         let mut heat = Heat {
             portfolio: self,
-            grounds: tasks
-                .iter()
-                .zip(&graphs)
-                .map(|(task, graph)| Ground { task, graph, decomposition: None, seed })
-                .collect(),
-            surveys: tasks.iter().map(|_| Survey::default()).collect(),
+            grounds: tasks.iter().zip(&graphs).map(|(task, graph)| Ground { task, graph, seed }).collect(),
             results: tasks.iter().map(|_| Vec::new()).collect(),
             attempts: Vec::new(),
+            began: meter.work(),
             first_budget,
             budget: first_budget,
         };
@@ -141,7 +145,7 @@ impl<'a, T: Prize> Heat<'a, T> {
 
     fn attempt(&self, index: usize) -> Attempt<'a, T> {
         let (plan, part) = (self.plan(index), index / self.portfolio.plans.len());
-        let ground = self.grounds[part].clone();
+        let ground = self.grounds[part];
         let enters = ground.seed == 0 || plan.varies() || self.portfolio.plans.len() == 1;
         Attempt::new(part, move |meter| if enters { plan.start(&ground, meter) } else { Ok(None) })
     }
@@ -155,10 +159,11 @@ impl<'a, T: Prize> Heat<'a, T> {
         self.results.iter().flatten().map(T::bytes).sum()
     }
 
-    /// Goes on until every part has a result, or the meter reads `until`.
+    /// Goes on until every part has a result, or the race has taken so much work.
     fn run(&mut self, until: u64, meter: &Meter) -> Result<Option<Vec<Vec<T>>>> {
         while self.results.iter().any(Vec::is_empty) {
-            if meter.work() >= until {
+            let is_seeking = self.attempts.iter().any(|attempt| attempt.outlook() == Outlook::SeekingModel);
+            if (meter.work() - self.began) / if is_seeking { PATIENCE } else { 1 } >= until {
                 return Ok(None);
             }
             let had_result: Vec<bool> = self.results.iter().map(|results| !results.is_empty()).collect();
@@ -183,13 +188,19 @@ impl<'a, T: Prize> Heat<'a, T> {
 
     fn round(&mut self, meter: &Meter) -> Result<()> {
         meter.check()?;
-        self.survey(meter)?;
         meter.enter(Phase::Compiling);
         let (budget, is_early) = (self.budget, self.is_early());
+        let mut has_seeker = vec![false; self.grounds.len()];
         for index in 0..self.attempts.len() {
-            let share = self.plan(index).share(&self.grounds[self.attempts[index].part]);
-            let share = if self.portfolio.plans.len() == 1 { FULL_SHARE } else { share };
-            self.attempts[index].budget = budget.min(SMALL_BUDGET).max(budget / FULL_SHARE * share);
+            let (share, attempt) = (budget / FULL_SHARE * self.plan(index).share(), &mut self.attempts[index]);
+            let own = match attempt.outlook() {
+                _ if self.portfolio.plans.len() == 1 => budget,
+                Outlook::Open => share,
+                Outlook::SeekingModel if is_early => share,
+                Outlook::SeekingModel if !std::mem::replace(&mut has_seeker[attempt.part], true) => SEEKER * budget,
+                Outlook::SeekingModel | Outlook::BlowingUp => share / HOPELESS,
+            };
+            attempt.budget = budget.min(SMALL_BUDGET).max(own);
         }
         let first_wins = !(is_early && self.portfolio.compares);
         let held = self.held();
@@ -199,33 +210,7 @@ impl<'a, T: Prize> Heat<'a, T> {
         for (index, result) in results {
             self.results[self.attempts[index].part].push(result);
         }
-        self.budget = budget.saturating_add(budget / 2);
-        Ok(())
-    }
-
-    fn survey(&mut self, meter: &Meter) -> Result<()> {
-        for part in 0..self.grounds.len() {
-            let follows = |index: &usize| self.attempts[*index].part == part && self.plan(*index).follows_survey();
-            let followers: Vec<usize> =
-                (0..self.attempts.len()).filter(follows).filter(|&i| !self.attempts[i].is_over()).collect();
-            if followers.is_empty() {
-                continue;
-            }
-            let (Ground { task, graph, seed, .. }, held) = (self.grounds[part].clone(), self.bytes());
-            let outcome = meter.reserving(held, || self.surveys[part].improve(task, graph, self.budget, seed, meter));
-            match outcome {
-                Ok(true) => {
-                    self.grounds[part].decomposition = self.surveys[part].best.clone();
-                    followers.into_iter().for_each(|index| self.attempts[index] = self.attempt(index));
-                }
-                Err(error) if error.kind() == crate::ErrorKind::MemoryLimit && !error.is_refusal() => {
-                    for index in followers.into_iter().filter(|_| self.grounds[part].decomposition.is_none()) {
-                        self.attempts[index].fail(error.clone());
-                    }
-                }
-                outcome => drop(outcome?),
-            }
-        }
+        self.budget = budget.saturating_add(budget / if is_early { 2 } else { 4 });
         Ok(())
     }
 }

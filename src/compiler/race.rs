@@ -21,6 +21,19 @@ pub(super) trait Engine<T>: Send {
     fn finish(self: Box<Self>, meter: &Meter) -> Result<T>;
 
     fn bytes(&self) -> usize;
+
+    fn outlook(&self) -> Outlook {
+        Outlook::Open
+    }
+}
+
+/// The early signs of how an attempt will go.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Outlook {
+    Open,
+    BlowingUp,
+    /// Most of its work has gone into finding a first model. No vtree helps with that, so one such attempt is enough.
+    SeekingModel,
 }
 
 pub(super) type Running<'a, T> = Box<dyn Engine<T> + 'a>;
@@ -46,7 +59,7 @@ pub(super) struct Attempt<'a, T> {
     state: State<'a, T>,
     /// The work that it may have done by the end of the next round.
     pub budget: u64,
-    spent: u64,
+    pub spent: u64,
     /// The attempts on one part of a formula race against each other.
     pub part: usize,
     needs_all_memory: bool,
@@ -71,9 +84,8 @@ impl<'a, T> Attempt<'a, T> {
         self.state = State::Over;
     }
 
-    /// Gives up for want of memory.
-    pub fn fail(&mut self, error: Error) {
-        (self.state, self.out_of_memory) = (State::Over, Some(error));
+    pub fn outlook(&self) -> Outlook {
+        if let State::Running(engine) = &self.state { engine.outlook() } else { Outlook::Open }
     }
 
     fn is_due(&self) -> bool {

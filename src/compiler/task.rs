@@ -81,7 +81,7 @@ impl<'a> Source<'a> {
 }
 
 impl Task {
-    fn new(core: Formula, units: Vec<i32>, images: Vec<i32>, hidden: Vec<bool>, counted: Vec<bool>) -> Task {
+    pub fn new(core: Formula, units: Vec<i32>, images: Vec<i32>, hidden: Vec<bool>, counted: Vec<bool>) -> Task {
         let mut in_core = vec![false; images.len()];
         core.clauses().flatten().for_each(|literal| in_core[literal.unsigned_abs() as usize] = true);
         Task { core, units, images, hidden, counted, in_core }
@@ -133,28 +133,16 @@ impl Task {
     pub fn into_parts(self, meter: &Meter) -> Result<Vec<Task>> {
         claim(16 * self.bound(), meter)?;
         meter.charge(self.core.clause_count())?;
-        let mut leaders: Vec<u32> = (0..self.bound() as u32).collect();
-        let leader = |leaders: &mut [u32], literal: i32| {
-            let mut variable = literal.unsigned_abs() as usize;
-            while leaders[variable] as usize != variable {
-                leaders[variable] = leaders[leaders[variable] as usize];
-                variable = leaders[variable] as usize;
-            }
-            variable
-        };
-        for pair in self.core.clauses().flat_map(|clause| clause.windows(2)) {
-            let (a, b) = (leader(&mut leaders, pair[0]), leader(&mut leaders, pair[1]));
-            leaders[a.max(b)] = a.min(b) as u32;
-        }
-        let mut sizes = vec![0; self.bound()];
-        self.core.clauses().for_each(|clause| sizes[leader(&mut leaders, clause[0])] += clause.len());
+        let (mut leaders, mut sizes) = (Leaders::new(self.bound()), vec![0; self.bound()]);
+        self.core.clauses().for_each(|clause| leaders.unite(clause.iter().map(|literal| literal.unsigned_abs())));
+        self.core.clauses().for_each(|clause| sizes[leaders.of(clause[0].unsigned_abs())] += clause.len());
         let least = SMALLEST_PART.max(self.core.literal_count() / MOST_PARTS);
         let large: Vec<usize> = (0..self.bound()).filter(|&leader| sizes[leader] >= least).collect();
         if large.len() < 2 {
             return Ok(vec![self]);
         }
         claim(2 * self.core.bytes() + 12 * large.len() * self.bound(), meter)?;
-        let mut part_of = |literal: i32| large.binary_search(&leader(&mut leaders, literal)).unwrap_or(0);
+        let mut part_of = |literal: i32| large.binary_search(&leaders.of(literal.unsigned_abs())).unwrap_or(0);
         let parts = (0..large.len()).map(|part| {
             let core = Formula::cnf(self.core.variable_count(), self.core.clauses().filter(|c| part_of(c[0]) == part))?;
             let images = (0..).zip(&self.images).map(|(own, &image)| if part_of(image) == part { image } else { own });
@@ -162,5 +150,31 @@ impl Task {
             Ok(Task::new(core, units, images.collect(), self.hidden.clone(), self.counted.clone()))
         });
         parts.collect()
+    }
+}
+
+/// A union-find over variables, in which the lowest stands for a set.
+pub(super) struct Leaders(Vec<u32>);
+
+impl Leaders {
+    pub fn new(bound: usize) -> Leaders {
+        Leaders((0..bound as u32).collect())
+    }
+
+    pub fn of(&mut self, variable: u32) -> usize {
+        let mut variable = variable as usize;
+        while self.0[variable] as usize != variable {
+            self.0[variable] = self.0[self.0[variable] as usize];
+            variable = self.0[variable] as usize;
+        }
+        variable
+    }
+
+    pub fn unite(&mut self, variables: impl Iterator<Item = u32>) {
+        variables.reduce(|known, next| {
+            let (a, b) = (self.of(known), self.of(next));
+            self.0[a.max(b)] = a.min(b) as u32;
+            next
+        });
     }
 }

@@ -15,6 +15,7 @@ mod limits;
 mod numbers;
 mod owned;
 mod parities;
+mod planning;
 mod plans;
 mod search;
 mod sequences;

@@ -79,7 +79,7 @@ impl Case {
     }
 }
 
-/// The chain's plan needs a chain.
+/// Some plans need a chain, a cutset or a projection.
 fn unless_inapplicable<T>(result: Result<T>) -> Option<T> {
     result.map_err(|error| assert_eq!(error.kind(), ErrorKind::Unsupported, "{error}")).ok()
 }
@@ -131,7 +131,7 @@ fn every_plan_counts_and_weighs() {
 #[test]
 fn every_plan_applies_to_a_chain() {
     let (formula, count) = (independent_sets(3, 40), independent_set_count(3, 40));
-    for plan in CompileOptions::plans() {
+    for plan in CompileOptions::plans().filter(|&plan| plan != "shown-first") {
         let mut options = CompileOptions::default();
         options.only_plan(plan);
         let (manager, node) = Manager::compile(&formula, options).unwrap();
@@ -188,4 +188,33 @@ fn options_are_checked() {
         assert_eq!(refusal(formula.count(None, options)), ErrorKind::InvalidArgument);
     }
     assert_eq!(refusal(formula.count(Some(&[(f64::NAN, 1.0)]), CompileOptions::default())), ErrorKind::InvalidArgument);
+}
+
+/// Seven variables that every piece reads.
+#[test]
+fn a_cutset_is_counted_like_any_other_way() {
+    let applied = std::cell::Cell::new(0);
+    for_seeds(12, |seed| {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut formula = Formula::default();
+        for (piece, hub) in (0..14).flat_map(|piece| (1..=7).map(move |hub| (piece, hub))) {
+            let own = [(); 2].map(|()| 8 + 4 * piece + random.i32(0..4));
+            formula
+                .add_clause(&[hub, own[0], own[1], 8 + 4 * piece].map(|v| if random.bool() { v } else { -v }))
+                .unwrap();
+        }
+        let variables = 1..=formula.variable_count();
+        let weights: Vec<(f64, f64)> = variables.clone().map(|_| (random.f64(), random.f64())).collect();
+        let projection =
+            (seed % 2 == 0).then(|| variables.filter(|variable| *variable < 8 || variable % 4 > 0).collect());
+        let case = Case { formula, projection, weights };
+        let count = |plan| case.formula.count(Some(&case.weights), case.options(Some(plan), 1));
+        let (Some(found), expected) = (unless_inapplicable(count("cutset")), count("min-fill").unwrap()) else {
+            return;
+        };
+        applied.set(applied.get() + 1);
+        assert_eq!(found.models, expected.models);
+        assert!(((found.weighted.unwrap() / expected.weighted.unwrap()).to_f64() - 1.0).abs() < 1e-12);
+    });
+    assert!(applied.get() > 6);
 }

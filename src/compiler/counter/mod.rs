@@ -9,7 +9,7 @@ mod tally;
 
 use super::literal::Literal;
 use super::memo::Memo;
-use super::race::Engine;
+use super::race::{Engine, Outlook};
 use super::solver::{Began, Solver};
 use super::task::Task;
 use crate::error::Result;
@@ -28,14 +28,6 @@ struct Scope<'a, W> {
     counted: &'a [bool],
     /// By literal.
     weights: &'a [W],
-}
-
-/// How a component's next variable is chosen. Each of its unsatisfied clauses adds 1 to a variable's score.
-pub(super) struct Guidance {
-    /// By variable, what its score starts from.
-    pub priorities: Vec<f32>,
-    /// What a part in the latest conflict adds.
-    pub conflict_weight: f32,
 }
 
 /// A component that is not in the cache.
@@ -57,7 +49,8 @@ struct Frame<W> {
 
 pub(super) struct Counter<'a, W> {
     scope: Scope<'a, W>,
-    guidance: Guidance,
+    /// By variable, what its score starts from. Each unsatisfied clause adds 1, as does a part in the latest conflict.
+    priorities: Vec<f32>,
     solver: Solver,
     components: Components,
     memo: Memo<Tally<W>>,
@@ -68,7 +61,7 @@ pub(super) struct Counter<'a, W> {
 /// Gathers the factor of the variables that a branch settles.
 struct Settling<'a, W> {
     scope: Scope<'a, W>,
-    guidance: &'a Guidance,
+    priorities: &'a [f32],
     solver: &'a Solver,
     weight: W,
     free: u32,
@@ -95,20 +88,26 @@ impl<W: Weight> Observer for Settling<'_, W> {
 
     #[inline(always)]
     fn score(&self, variable: u32, frequency: u32) -> f32 {
-        let Guidance { priorities, conflict_weight } = self.guidance;
-        priorities[variable as usize] + frequency as f32 + conflict_weight * self.solver.activity(variable)
+        self.priorities[variable as usize] + frequency as f32 + self.solver.activity(variable)
     }
 }
 
 impl<'a, W: Weight> Counter<'a, W> {
     /// Counts over the variables of the task's core.
-    pub fn new(task: &'a Task, weights: &'a [W], mut guidance: Guidance, meter: &Meter) -> Result<Self> {
-        task.hidden_variables().for_each(|variable| guidance.priorities[variable as usize] = f32::NEG_INFINITY);
+    pub fn new(task: &'a Task, weights: &'a [W], mut priorities: Vec<f32>, meter: &Meter) -> Result<Self> {
+        task.hidden_variables().for_each(|variable| priorities[variable as usize] = f32::NEG_INFINITY);
         let scope = Scope { counted: &task.counted, weights };
         let (components, whole) = Components::new(task, meter)?;
         let solver = meter.reserving(components.bytes, || Solver::new(&task.core, meter))?;
-        let mut counter =
-            Counter { scope, guidance, solver, components, memo: Memo::new(), frames: Vec::new(), pending: Vec::new() };
+        let mut counter = Counter {
+            scope,
+            priorities,
+            solver,
+            components,
+            memo: Memo::new(),
+            frames: Vec::new(),
+            pending: Vec::new(),
+        };
         counter.open(whole, counter.solver.begin())?;
         counter.split();
         Ok(counter)
@@ -143,7 +142,7 @@ impl<'a, W: Weight> Counter<'a, W> {
     fn split(&mut self) {
         let frame = self.frames.last_mut().expect("a component is open");
         let mut settling =
-            Settling { scope: self.scope, guidance: &self.guidance, solver: &self.solver, weight: W::ONE, free: 0 };
+            Settling { scope: self.scope, priorities: &self.priorities, solver: &self.solver, weight: W::ONE, free: 0 };
         let mut work = self.components.split(&frame.component, &self.solver.values, &mut settling);
         frame.product = Tally { weight: settling.weight, ..Tally::one() };
         let mut is_all_known = true;
@@ -232,6 +231,10 @@ impl<W: Weight> Engine<Tally<W>> for Counter<'_, W> {
 
     fn finish(mut self: Box<Self>, _: &Meter) -> Result<Tally<W>> {
         Ok(self.frames.swap_remove(0).product)
+    }
+
+    fn outlook(&self) -> Outlook {
+        if self.solver.has_mostly_sought_model() { Outlook::SeekingModel } else { Outlook::Open }
     }
 
     fn bytes(&self) -> usize {

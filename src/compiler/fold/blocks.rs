@@ -3,7 +3,6 @@
 //! A sample of the states at each level is followed down the spine. That shows how many exits a block from there
 //! would give each, and how many different primes it would need. Dynamic programming then finds the cheapest cuts.
 
-use crate::compiler::diagram::Diagram;
 use crate::error::Result;
 use crate::hash::mix;
 use crate::limits::Meter;
@@ -16,6 +15,9 @@ const SAMPLING: usize = 24;
 const SAMPLE: std::ops::RangeInclusive<usize> = 8..=64;
 /// A block is not made longer once it gives a state this many exits on average.
 const MOST_EXITS: usize = 12;
+/// A search from the top walks each path through a block, at a cost of so many elements. It is given no more than these.
+const PATH_COST: f64 = 0.5;
+const MOST_PATHS: f64 = 24.0;
 /// Blocks break the likeness of subtrees, so a diagram that unfolds to more than this many times its size is left alone.
 const MUCH_SHARING: usize = 3;
 /// Folding is not tried for a smaller gain than this.
@@ -35,17 +37,16 @@ struct State {
 type Costs = [(f64, f64); LONGEST_BLOCK + 1];
 
 /// For each inner node, the first leaf after its block; `None` if there is little to gain.
-pub(super) fn choose(diagram: &Diagram, meter: &Meter) -> Result<Option<Vec<u32>>> {
-    let (store, vtree) = (diagram.store.reader(), &diagram.store.vtree);
-    let Some(states) = states(diagram, meter)? else { return Ok(None) };
+pub(super) fn choose(store: Reader, roots: &[Edge], growth: Option<&[f32]>, meter: &Meter) -> Result<Option<Vec<u32>>> {
+    let vtree = &store.vtree;
+    let Some(states) = states(store, roots, meter)? else { return Ok(None) };
     let (mut ends, mut before, mut after) = (vec![0; vtree.place_count()], 0.0, 0.0);
     let is_top =
         |&place: &Place| !vtree[place].is_leaf() && (place == vtree.top || vtree[vtree[place].parent].left == place);
-    let bias = 1.0;
     for top in vtree.preorder(vtree.top).filter(is_top) {
         let below = |&place: &Place| Some(vtree[place].right).filter(|&right| !vtree[right].is_leaf());
         let spine: Vec<Place> = std::iter::successors(Some(top), below).collect();
-        let costs = (0..spine.len()).map(|level| estimate(store, &spine[level..], &states, meter));
+        let costs = (0..spine.len()).map(|level| estimate(store, &spine[level..], &states, growth, meter));
         let costs: Vec<Costs> = costs.collect::<Result<_>>()?;
         // From each level on: the least cost, and the length of its first block.
         let mut best = vec![(0.0, 0); spine.len() + 1];
@@ -53,7 +54,7 @@ pub(super) fn choose(diagram: &Diagram, meter: &Meter) -> Result<Option<Vec<u32>
             let cost = |length: usize| {
                 let primes =
                     (2..=length).map(|rest| costs[level + length - rest][rest].1 * UNSHARED.get(rest).unwrap_or(&1.0));
-                (costs[level][length].0 + bias * primes.sum::<f64>() + best[level + length].0, length)
+                (costs[level][length].0 + primes.sum::<f64>() + best[level + length].0, length)
             };
             let options = (1..=LONGEST_BLOCK.min(spine.len() - level)).map(cost);
             best[level] = options.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a block may be one level");
@@ -70,8 +71,11 @@ pub(super) fn choose(diagram: &Diagram, meter: &Meter) -> Result<Option<Vec<u32>
 }
 
 /// By place; `None` if the diagram lives on its sharing.
-fn states(diagram: &Diagram, meter: &Meter) -> Result<Option<Vec<Vec<State>>>> {
-    let (store, vtree) = (diagram.store.reader(), &diagram.store.vtree);
+fn states(store: Reader, roots: &[Edge], meter: &Meter) -> Result<Option<Vec<Vec<State>>>> {
+    let vtree = &store.vtree;
+    let mut roots: Vec<Edge> = roots.iter().copied().filter(|root| root.is_decision()).collect();
+    // A fresh vtree's places are in preorder.
+    roots.sort_by_key(|&root| std::cmp::Reverse(store.place(root)));
     let (mut states, mut is_known) = (vec![Vec::new(); vtree.place_count()], EdgeMap::<()>::default());
     let mut meet = |states: &mut [Vec<State>], edge: Edge, from: u32| -> Result<()> {
         if edge.is_decision() && is_known.insert(store, edge.regular(), ())? {
@@ -81,10 +85,12 @@ fn states(diagram: &Diagram, meter: &Meter) -> Result<Option<Vec<Vec<State>>>> {
         }
         Ok(())
     };
-    meet(&mut states, diagram.root(), 0)?;
     let mut size = 0;
     // From the top down, so that a state is first met from its highest parent.
     for place in vtree.preorder(vtree.top).filter(|&place| !vtree[place].is_leaf()) {
+        while let Some(root) = roots.pop_if(|root| store.place(*root) == place) {
+            meet(&mut states, root, vtree[place].first)?;
+        }
         let own = std::mem::take(&mut states[place as usize]);
         for state in &own {
             meter.charge(1)?;
@@ -95,7 +101,7 @@ fn states(diagram: &Diagram, meter: &Meter) -> Result<Option<Vec<Vec<State>>>> {
             }
         }
         meter.check_memory(size * size_of::<State>())?;
-        if size > MUCH_SHARING * diagram.size() {
+        if size > MUCH_SHARING * store.held().elements {
             return Ok(None);
         }
         states[place as usize] = own;
@@ -104,7 +110,13 @@ fn states(diagram: &Diagram, meter: &Meter) -> Result<Option<Vec<Vec<State>>>> {
 }
 
 /// The costs of the blocks that start at the top of a spine.
-fn estimate(store: Reader, spine: &[Place], states: &[Vec<State>], meter: &Meter) -> Result<Costs> {
+fn estimate(
+    store: Reader,
+    spine: &[Place],
+    states: &[Vec<State>],
+    growth: Option<&[f32]>,
+    meter: &Meter,
+) -> Result<Costs> {
     let (vtree, spine) = (&store.vtree, &spine[..spine.len().min(LONGEST_BLOCK)]);
     let mut costs = [(f64::INFINITY, f64::INFINITY); LONGEST_BLOCK + 1];
     let cut = vtree[spine[0]].first;
@@ -116,9 +128,13 @@ fn estimate(store: Reader, spine: &[Place], states: &[Vec<State>], meter: &Meter
     meter.charge(1 + count / 8)?;
     // For each sampled state and each of its exits so far, a hash of the prime that leads there.
     let mut ways: Vec<(usize, Edge, u64)> = sample.iter().enumerate().map(|(state, &edge)| (state, edge, 0)).collect();
-    let (mut next, mut primes) = (Vec::new(), Vec::new());
+    let (mut next, mut primes, mut paths) = (Vec::new(), Vec::new(), 1.0);
     for (length, &place) in (1..).zip(spine) {
         let end = vtree[vtree[place].left].end;
+        paths *= growth.map_or(1.0, |growth| f64::from(growth[place as usize]));
+        if paths > MOST_PATHS && length > 1 {
+            break;
+        }
         for &(state, exit, hash) in &ways {
             let way = |prime: Edge, sub: Edge| (state, sub, mix(hash, prime.bits()));
             match (!exit.is_constant()).then(|| &vtree[store.place(exit)]).filter(|slot| slot.first < end) {
@@ -138,7 +154,8 @@ fn estimate(store: Reader, spine: &[Place], states: &[Vec<State>], meter: &Meter
         primes.clear();
         primes.extend(ways.iter().filter(|way| store.place(sample[way.0]) == spine[0]).map(|way| way.2));
         let elements = ways.iter().filter(|way| way.1 != sample[way.0]).count();
-        costs[length] = (scale * elements as f64, 2.0 * distinct(&mut primes, scale));
+        let searching = growth.map_or(0.0, |_| PATH_COST * count as f64 * paths.min(MOST_PATHS));
+        costs[length] = (scale * elements as f64 + searching, 2.0 * distinct(&mut primes, scale));
         if elements > MOST_EXITS * sample.len() {
             break;
         }

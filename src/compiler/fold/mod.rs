@@ -35,20 +35,52 @@ pub(super) fn fold(diagram: &mut Diagram, meter: &Meter) -> Result<()> {
     Ok(())
 }
 
-fn folded(diagram: &Diagram, meter: &Meter) -> Result<Option<Diagram>> {
-    let source = diagram.store.reader();
-    let Some(ends) = blocks::choose(diagram, meter)? else { return Ok(None) };
-    let mut store = Store::new(&with_blocks(&source.vtree, &ends), Form::Trimmed, meter.clone())?;
-    // The leaves keep their order, so an inner node is known by the first leaf on its right.
-    let mut places = vec![NOWHERE; store.vtree.variable_count() as usize];
-    for place in store.vtree.preorder(store.vtree.top).filter(|&place| !store.vtree[place].is_leaf()) {
-        places[store.vtree[store.vtree[place].right].first as usize] = place;
+/// What a compilation from the top has learned before its end.
+pub(super) struct Pilot {
+    /// The functions that it has built.
+    pub roots: Vec<Edge>,
+    /// By place, the factor by which its paths multiply there; infinite where there must be no block.
+    pub growth: Vec<f32>,
+}
+
+/// The blocks of a vtree.
+pub(super) struct Folds {
+    /// For each inner node, the first leaf after its block.
+    pub ends: Vec<u32>,
+}
+
+impl Folds {
+    /// `None` if there is little to gain.
+    pub fn after_pilot(store: Reader, pilot: &Pilot, meter: &Meter) -> Result<Option<Folds>> {
+        Ok(blocks::choose(store, &pilot.roots, Some(&pilot.growth), meter)?.map(|ends| Folds { ends }))
     }
-    let (copies, crossings) = Default::default();
-    let mut folding = Folding { source, ends, places, copies, crossings, pool: Vec::new(), ways: Vec::new() };
+
+    /// An empty store on the folded vtree. The leaves keep their order, so an inner node is known by the first leaf
+    /// on its right; by that, it also returns their places.
+    pub fn store(&self, vtree: &Vtree, meter: &Meter) -> Result<(Store, Vec<Place>)> {
+        meter.charge(vtree.place_count())?;
+        let store = Store::new(&with_blocks(vtree, &self.ends), Form::Trimmed, meter.clone())?;
+        let (vtree, mut places) = (&store.vtree, vec![NOWHERE; vtree.variable_count() as usize]);
+        for place in vtree.preorder(vtree.top).filter(|&place| !vtree[place].is_leaf()) {
+            places[vtree[vtree[place].right].first as usize] = place;
+        }
+        Ok((store, places))
+    }
+}
+
+fn folded(diagram: &Diagram, meter: &Meter) -> Result<Option<Diagram>> {
+    let ends = blocks::choose(diagram.store.reader(), &[diagram.root()], None, meter)?;
+    ends.map(|ends| folded_as(diagram, Folds { ends }, meter)).transpose()
+}
+
+pub(super) fn folded_as(diagram: &Diagram, folds: Folds, meter: &Meter) -> Result<Diagram> {
+    let (source, (copies, crossings)) = (diagram.store.reader(), Default::default());
+    let (mut store, places) = folds.store(&source.vtree, meter)?;
+    let mut folding =
+        Folding { source, ends: folds.ends, places, copies, crossings, pool: Vec::new(), ways: Vec::new() };
     let root = store.on_behalf_of(meter, |store| folding.copy(diagram.root(), &mut store.builder()))?;
     drop(folding);
-    Ok(Some(Diagram::new(store, root)))
+    Ok(Diagram::new(store, root))
 }
 
 /// `ends` has for each inner node the first leaf after its block.

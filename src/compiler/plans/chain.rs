@@ -26,7 +26,7 @@ impl Plan for Chain {
         "chain"
     }
 
-    fn share(&self, _: &Ground) -> u64 {
+    fn share(&self) -> u64 {
         2
     }
 

@@ -12,8 +12,8 @@ impl Plan for MinFill {
         "min-fill"
     }
 
-    fn share(&self, _: &Ground) -> u64 {
-        2
+    fn share(&self) -> u64 {
+        1
     }
 
     fn varies(&self) -> bool {

@@ -11,8 +11,8 @@ impl Plan for Numbering {
         "numbering"
     }
 
-    fn share(&self, _: &Ground) -> u64 {
-        3
+    fn share(&self) -> u64 {
+        1
     }
 
     fn start<'a>(&'a self, ground: &Ground<'a>, meter: &Meter) -> Result<Option<Running<'a, Diagram>>> {

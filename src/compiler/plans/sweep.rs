@@ -13,7 +13,7 @@ impl Plan for Sweep {
         "sweep"
     }
 
-    fn share(&self, _: &Ground) -> u64 {
+    fn share(&self) -> u64 {
         1
     }
 

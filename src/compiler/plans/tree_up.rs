@@ -1,8 +1,14 @@
-//! From the bottom, on a vtree in the shape of the survey's best decomposition.
+//! From the bottom, on a vtree in the shape of a decomposition.
 
+use super::surveying::surveying;
 use super::{Diagram, Ground, Plan, Running};
+use crate::compiler::structure::{Recipe, Start};
 use crate::error::Result;
 use crate::limits::Meter;
+
+const RECIPE: Recipe = Recipe { first: Start::MinFill, later: Start::Flows, weighs: false };
+/// In open variables. From the bottom, nothing rules out the states of a wider tree before they are listed.
+const WIDEST: f64 = 28.0;
 
 pub(super) struct TreeUp;
 
@@ -11,19 +17,17 @@ impl Plan for TreeUp {
         "tree-up"
     }
 
-    fn share(&self, ground: &Ground) -> u64 {
-        if ground.is_wide() { 2 } else { 16 }
+    fn share(&self) -> u64 {
+        8
     }
 
     fn varies(&self) -> bool {
         true
     }
 
-    fn follows_survey(&self) -> bool {
-        true
-    }
-
     fn start<'a>(&'a self, ground: &Ground<'a>, meter: &Meter) -> Result<Option<Running<'a, Diagram>>> {
-        ground.conjoining(&ground.decomposition()?.tree.vtree(ground.task)?, meter).map(Some)
+        surveying(*ground, RECIPE, WIDEST, meter, |ground, tree, meter| {
+            ground.conjoining(&tree.vtree(ground.task)?, meter)
+        })
     }
 }

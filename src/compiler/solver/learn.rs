@@ -5,9 +5,10 @@ use crate::error::Result;
 
 /// Each conflict counts this much more than the one before it.
 const ACTIVITY_GROWTH: f32 = 1.03;
-/// Learned clauses slow down every propagation, and these searches propagate far more than they learn.
+/// Learned clauses slow down every propagation, and once there is a model, these searches propagate far more than
+/// they learn.
 const FIRST_WEEDING: usize = 2000;
-const WEEDING_GROWTH: usize = 100;
+const WEEDING_GROWTH: usize = 200;
 /// Clauses of up to this glue are kept for good.
 const CORE_GLUE: u32 = 2;
 const DEEPEST_MINIMIZATION: u32 = 30;
@@ -203,7 +204,8 @@ impl Solver {
         let learning = &mut self.learning;
         learning.learned = is_kept.iter().filter(|&&is_kept| is_kept).count();
         learning.weedings += 1;
-        learning.weed_at = learning.learned + FIRST_WEEDING / 2 + WEEDING_GROWTH * learning.weedings.isqrt();
+        let rounds = if self.oracle.first_model.is_none() { learning.weedings } else { learning.weedings.isqrt() };
+        learning.weed_at = learning.learned + FIRST_WEEDING / 2 + WEEDING_GROWTH * rounds;
     }
 
     fn each_reason(&mut self, mut visit: impl FnMut(&mut Reason)) {

@@ -1,8 +1,8 @@
 //! Asking whether a part of the formula has a model under the present assignment, by conflict-driven search.
 //!
 //! A search in a fixed order refutes badly, but asking at every step costs more than the search. So the oracle may
-//! spend on finding models what the search has wasted in parts without any. Refutations are free: they are what it
-//! is for. A model becomes the *witness*, which the search follows without asking again.
+//! spend on finding models a part of what the search has wasted where there were none. Refutations are free: they
+//! are what it is for. A model becomes the *witness*, which the search follows without asking again.
 
 use super::{Literal, NO_REASON, Solver};
 use crate::error::Result;
@@ -10,6 +10,8 @@ use crate::limits::Meter;
 
 /// Conflicts between restarts, times Luby's sequence.
 const RESTART_UNIT: u64 = 64;
+/// The oracle gets one part in so many of the waste. All of it made the queens' problem 1.7 times as slow.
+const WASTE_PARTS: u64 = 4;
 const ABSENT: u32 = u32::MAX;
 
 pub(super) struct Oracle {
@@ -21,6 +23,8 @@ pub(super) struct Oracle {
     in_question: Vec<bool>,
     wasted: u64,
     spent: u64,
+    /// The solver's steps when it found its first model.
+    pub first_model: Option<u64>,
 }
 
 /// The books at the start of a part's search.
@@ -33,7 +37,7 @@ pub(in crate::compiler) struct Began {
 impl Oracle {
     pub fn new(bound: usize) -> Oracle {
         let (phases, positions, in_question) = (vec![false; bound], vec![ABSENT; bound], vec![false; bound]);
-        Oracle { phases, heap: Vec::new(), positions, in_question, wasted: 1, spent: 0 }
+        Oracle { phases, heap: Vec::new(), positions, in_question, wasted: 1, spent: 0, first_model: None }
     }
 
     fn raise(&mut self, variable: u32, activities: &[f32]) {
@@ -85,9 +89,18 @@ impl Solver {
         2 * variable + u32::from(!self.oracle.phases[variable as usize])
     }
 
+    /// Makes this literal the one to try first.
+    pub fn suggest(&mut self, literal: Literal) {
+        self.oracle.phases[literal as usize / 2] = literal.is_multiple_of(2);
+    }
+
     #[inline]
     pub fn is_worth_asking(&self) -> bool {
-        self.oracle.spent < self.oracle.wasted
+        self.oracle.spent < self.oracle.wasted.div_ceil(WASTE_PARTS)
+    }
+
+    pub fn has_mostly_sought_model(&self) -> bool {
+        self.oracle.first_model.is_none_or(|steps| steps > self.steps / 2)
     }
 
     #[inline]
@@ -109,7 +122,12 @@ impl Solver {
         if let Ok(true) = answer {
             variables.iter().for_each(|&v| self.oracle.phases[v as usize] = self.values[2 * v as usize] > 0);
             self.steps += variables.len() as u64;
-            self.oracle.spent += self.steps - before;
+            // The first model is needed in any case.
+            if self.oracle.first_model.is_some() {
+                self.oracle.spent += self.steps - before;
+            } else {
+                (self.oracle.first_model, self.oracle.wasted) = (Some(self.steps), 0);
+            }
         }
         self.backtrack(base);
         if variables.first().is_some_and(|&variable| self.oracle.in_question[variable as usize]) {

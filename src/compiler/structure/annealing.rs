@@ -6,21 +6,41 @@
 //! set and two nodes' costs, so a move takes well under a microsecond.
 
 use super::layout::{Layout, Piece};
+use std::sync::Arc;
+
+use super::freedom::FULL_WEIGHT;
 use crate::compiler::Formula;
-use crate::compiler::lists::Lists;
+use crate::compiler::lists::{Lists, claim};
 use crate::compiler::task::Task;
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::stack::deeper;
 use crate::vtree::Vtree;
 
+/// A variable with its weight in the lowest bits, so that one pass over a list has both.
+type Item = u32;
+const WEIGHT_BITS: u32 = 5;
+
+#[inline(always)]
+fn weight(item: Item) -> u32 {
+    item % (1 << WEIGHT_BITS)
+}
+
+fn variable(item: Item) -> usize {
+    (item >> WEIGHT_BITS) as usize
+}
+
+fn total(items: &[Item]) -> u32 {
+    items.iter().map(|&item| weight(item)).sum()
+}
+
 #[derive(Clone)]
 struct Node {
     /// `None` for a clause.
     children: Option<[u32; 2]>,
     /// Ascending.
-    open: Vec<u32>,
-    /// The number of variables that are open in either child.
+    open: Vec<Item>,
+    /// The weight of the variables that are open in either child.
     width: u32,
 }
 
@@ -29,53 +49,64 @@ pub(in crate::compiler) struct ClauseTree {
     /// The root is the last.
     nodes: Vec<Node>,
     /// The variables of the clauses, which are the first nodes.
-    scopes: Vec<Vec<u32>>,
+    scopes: Arc<Vec<Vec<u32>>>,
     random: fastrand::Rng,
 }
 
-/// The size of the union of two ascending lists.
-fn union_size(a: &[u32], b: &[u32]) -> u32 {
+/// The weight of the union of two ascending lists.
+fn union_weight(a: &[u32], b: &[u32]) -> u32 {
     let (mut i, mut j, mut common) = (0, 0, 0);
     while i < a.len() && j < b.len() {
         let (x, y) = (a[i], b[j]);
-        (i, j, common) = (i + usize::from(x <= y), j + usize::from(y <= x), common + u32::from(x == y));
+        (i, j, common) = (i + usize::from(x <= y), j + usize::from(y <= x), common + u32::from(x == y) * weight(x));
     }
-    (a.len() + b.len()) as u32 - common
+    total(a) + total(b) - common
 }
 
-fn unite(a: &[u32], b: &[u32], union: &mut Vec<u32>) {
-    union.clear();
-    let (mut i, mut j) = (0, 0);
+fn unite(a: &[Item], b: &[Item], union: &mut Vec<Item>) {
+    union.resize(a.len() + b.len(), 0);
+    let (mut i, mut j, mut length) = (0, 0, 0);
     while i < a.len() && j < b.len() {
         let (x, y) = (a[i], b[j]);
-        union.push(x.min(y));
-        (i, j) = (i + usize::from(x <= y), j + usize::from(y <= x));
+        union[length] = x.min(y);
+        (i, j, length) = (i + usize::from(x <= y), j + usize::from(y <= x), length + 1);
     }
-    union.extend(a[i..].iter().chain(&b[j..]));
+    union.truncate(length);
+    union.extend_from_slice(if i < a.len() { &a[i..] } else { &b[j..] });
 }
 
 /// The logarithm of the cost of two nodes. Clauses rule out many assignments, so a variable counts as less than a bit.
 fn log_cost(a: u32, b: u32) -> f32 {
-    let gap = a.abs_diff(b) as usize;
-    const EXCESS: [f32; 8] = [1.43, 0.99, 0.66, 0.43, 0.27, 0.17, 0.11, 0.07];
-    a.max(b) as f32 + EXCESS.get(gap).unwrap_or(&0.0)
+    // The excess of the sum over the larger one, as a polynomial that is close to the logarithm.
+    let nearness = (1.0 - a.abs_diff(b) as f32 / (12.0 * f32::from(FULL_WEIGHT))).max(0.0);
+    a.max(b) as f32 / f32::from(FULL_WEIGHT) + 1.43 * (nearness * nearness) * (nearness * nearness)
+}
+
+/// The node of the tree that an order starts from.
+#[derive(Clone, Copy)]
+pub(in crate::compiler) enum Top {
+    Root,
+    Centre,
 }
 
 impl ClauseTree {
     /// The tree in which eliminating `order` backwards joins the clauses.
-    pub fn new(formula: &Formula, order: &[u32], seed: u64, meter: &Meter) -> Result<ClauseTree> {
+    pub fn new(formula: &Formula, order: &[u32], weights: &[u8], seed: u64, meter: &Meter) -> Result<ClauseTree> {
         let bound = formula.variable_count() as usize + 1;
+        let mut bytes = 40 * bound + 160 * formula.clause_count() + 16 * formula.literal_count();
+        claim(bytes, meter)?;
         let mut rank = vec![0; bound];
         order.iter().zip(1u32..).for_each(|(&variable, index)| rank[variable as usize] = index);
-        let scopes = widest_scopes(formula, meter)?;
+        let scopes = Arc::new(widest_scopes(formula, meter)?);
         let mut remaining = vec![0u32; bound];
         scopes.iter().flatten().for_each(|&variable| remaining[variable as usize] += 1);
         let mut tree = ClauseTree { nodes: Vec::new(), scopes: scopes.clone(), random: fastrand::Rng::with_seed(seed) };
         // Each subtree waits for its open variable that is decided last; bucket 0 takes those without any.
         let mut buckets: Vec<Vec<u32>> = vec![Vec::new(); order.len() + 1];
-        let bucket = |open: &[u32]| open.iter().map(|&variable| rank[variable as usize] as usize).max().unwrap_or(0);
-        for mut open in scopes {
-            open.retain(|&variable| remaining[variable as usize] > 1);
+        let bucket = |open: &[u32]| open.iter().map(|&item| rank[variable(item)] as usize).max().unwrap_or(0);
+        for scope in scopes.iter() {
+            let shared = scope.iter().filter(|&&variable| remaining[variable as usize] > 1);
+            let open: Vec<Item> = shared.map(|&v| v << WEIGHT_BITS | u32::from(weights[v as usize])).collect();
             buckets[bucket(&open)].push(tree.nodes.len() as u32);
             tree.nodes.push(Node { children: None, open, width: 0 });
         }
@@ -86,10 +117,13 @@ impl ClauseTree {
             for &other in others {
                 let ([a, b], mut open) = ([joined, other].map(|node| &tree.nodes[node as usize].open), Vec::new());
                 meter.charge(1 + (a.len() + b.len()) / 16)?;
+                bytes += size_of::<Item>() * (a.len() + b.len());
+                meter.check_memory(bytes)?;
+                open.try_reserve_exact(a.len() + b.len())?;
                 unite(a, b, &mut open);
-                a.iter().filter(|variable| b.binary_search(variable).is_ok()).for_each(|&v| remaining[v as usize] -= 1);
-                let width = open.len() as u32;
-                open.retain(|&variable| remaining[variable as usize] > 1);
+                a.iter().filter(|item| b.binary_search(item).is_ok()).for_each(|&item| remaining[variable(item)] -= 1);
+                let width = total(&open);
+                open.retain(|&item| remaining[variable(item)] > 1);
                 tree.nodes.push(Node { children: Some([joined, other]), open, width });
                 joined = tree.nodes.len() as u32 - 1;
             }
@@ -103,12 +137,19 @@ impl ClauseTree {
     /// The logarithm of the whole cost.
     pub fn cost(&self) -> f64 {
         let widest = self.nodes.iter().map(|node| node.width).max().unwrap_or(0);
-        let sum: f64 = self.nodes.iter().map(|node| BASE.powi(node.width as i32 - widest as i32)).sum();
-        f64::from(widest) + sum.log(BASE)
+        let powers: Vec<f64> = std::iter::successors(Some(1.0), |power| Some(power / STEP)).take(1 << 9).collect();
+        let sum: f64 = self.nodes.iter().filter_map(|node| powers.get((widest - node.width) as usize)).sum();
+        let excess = std::iter::successors(Some(sum), |sum| Some(sum / STEP)).take_while(|&sum| sum > 1.0).count();
+        (f64::from(widest) + excess as f64) / f64::from(FULL_WEIGHT)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.nodes.iter().map(|node| size_of::<Node>() + size_of::<Item>() * node.open.capacity()).sum()
     }
 
     /// One cooling that takes about so much work. The tree stays as it was unless that makes it cheaper.
     pub fn anneal(&mut self, work: u64, meter: &Meter) -> Result<()> {
+        claim(2 * self.bytes(), meter)?;
         let mut trial = self.clone();
         let (start, mut buffers) = (meter.work(), [Vec::new(), Vec::new(), Vec::new()]);
         while meter.work() - start < work {
@@ -141,22 +182,22 @@ impl ClauseTree {
         unite(&self.nodes[a].open, &self.nodes[c].open, inside);
         unite(&self.nodes[b].open, &self.nodes[upper].open, outside);
         let upper_width = {
-            open.clear();
-            let (mut i, mut j) = (0, 0);
+            open.resize(inside.len(), 0);
+            let (mut i, mut j, mut length) = (0, 0, 0);
             while i < inside.len() && j < outside.len() {
                 let (x, y) = (inside[i], outside[j]);
-                open.extend((x == y).then_some(x));
-                (i, j) = (i + usize::from(x <= y), j + usize::from(y <= x));
+                open[length] = x;
+                (i, j, length) = (i + usize::from(x <= y), j + usize::from(y <= x), length + usize::from(x == y));
             }
-            union_size(open, &self.nodes[b].open)
+            open.truncate(length);
+            union_weight(open, &self.nodes[b].open)
         };
-        let loss =
-            log_cost(upper_width, inside.len() as u32) - log_cost(self.nodes[upper].width, self.nodes[lower].width);
+        let loss = log_cost(upper_width, total(inside)) - log_cost(self.nodes[upper].width, self.nodes[lower].width);
         // A power of a uniform number stands in for exp(), which differs between platforms.
         let uniform = (choice >> 8) as f32 / (1 << 24) as f32;
         if loss <= 0.0 || uniform < (1.0 - loss / (8.0 * temperature)).max(0.0).powi(8) {
             self.nodes[lower].children = Some([a as u32, c as u32]);
-            self.nodes[lower].width = inside.len() as u32;
+            self.nodes[lower].width = total(inside);
             self.nodes[lower].open.clone_from(open);
             self.nodes[upper].children = Some([lower as u32, b as u32]);
             self.nodes[upper].width = upper_width;
@@ -166,19 +207,35 @@ impl ClauseTree {
 
     /// Each variable at the node where it stops being open, from the top down. Variables that stop at one node, and
     /// those of a single clause, keep the order they have in `previous`.
-    pub fn order(&self, previous: &[u32], bound: usize) -> Vec<u32> {
-        let mut stage = vec![u32::MAX; bound];
-        let (mut pending, mut visited) = (Vec::from_iter(self.nodes.len().checked_sub(1)), 0);
-        while let Some(node) = pending.pop() {
+    pub fn order(&self, previous: &[u32], bound: usize, top: Top) -> Result<Vec<u32>> {
+        let (mut parents, mut sizes) = (vec![None; self.nodes.len()], vec![0; self.nodes.len()]);
+        for (index, node) in self.nodes.iter().enumerate() {
+            node.children.iter().flatten().for_each(|&child| parents[child as usize] = Some(index));
+        }
+        let Some(root) = self.nodes.len().checked_sub(1) else { return Ok(Vec::new()) };
+        let half = self.measure(root, &mut sizes)? / 2;
+        let first = match top {
+            Top::Root => Some(root),
+            Top::Centre => (0..=root).filter(|&node| sizes[node] > half).min_by_key(|&node| sizes[node]),
+        };
+        let (mut stage, mut pending, mut visited) = (vec![u32::MAX; bound], Vec::from_iter(first.zip(first)), 0);
+        while let Some((node, from)) = pending.pop() {
             visited += 1;
-            for child in self.nodes[node].children.into_iter().flatten().map(|child| child as usize) {
-                self.nodes[child].open.iter().for_each(|&v| stage[v as usize] = stage[v as usize].min(visited));
-                pending.push(child);
+            let below = self.nodes[node].children.into_iter().flatten().map(|child| (child as usize, child as usize));
+            // The variables that cross an edge are those open in its lower end.
+            for (next, lower) in
+                below.chain(parents[node].map(|parent| (parent, node))).filter(|&(next, _)| next != from)
+            {
+                self.nodes[lower]
+                    .open
+                    .iter()
+                    .for_each(|&item| stage[variable(item)] = stage[variable(item)].min(visited));
+                pending.push((next, node));
             }
         }
         let mut order = previous.to_vec();
         order.sort_by_key(|&variable| stage[variable as usize]);
-        order
+        Ok(order)
     }
 
     /// The vtree of this tree's shape, in which each variable sits at its leftmost clause. It suits compiling from
@@ -219,8 +276,8 @@ impl ClauseTree {
 const HOTTEST: f32 = 0.5;
 const COLDEST: f32 = 0.1;
 
-/// What one more open variable multiplies the cost by.
-const BASE: f64 = 1.625;
+/// What one more unit of weight multiplies the cost by, which makes 1.625 for a whole variable.
+const STEP: f64 = 1.0308;
 
 /// The clauses' sets of variables, without those inside another: a gate's clauses then count once.
 fn widest_scopes(formula: &Formula, meter: &Meter) -> Result<Vec<Vec<u32>>> {

@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 
 use super::graph::Graph;
 use crate::compiler::Formula;
-use crate::compiler::lists::Lists;
+use crate::compiler::lists::{Lists, claim};
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::stack::deeper;
@@ -217,6 +217,7 @@ impl Dissection<'_> {
 }
 
 pub(in crate::compiler) fn dissect(graph: &Graph, formula: &Formula, seed: u64, meter: &Meter) -> Result<Vec<u32>> {
+    claim(200 * formula.clause_count() + 60 * formula.literal_count() + graph.bound, meter)?;
     let (is_ordered, random) = (vec![false; graph.bound], fastrand::Rng::with_seed(seed));
     let balance = [30, 15, 40, 22][seed as usize % 4];
     let mut dissection = Dissection { formula, graph, is_ordered, order: Vec::new(), balance, random, meter };

@@ -32,6 +32,9 @@ pub(super) struct Step {
     pub end: u32,
     /// The nearest split that has this step on its left, or 0.
     split: u32,
+    /// The number of its block, or 0 if it stands alone, and its index among the steps of all blocks.
+    pub block: u32,
+    pub level: u32,
 }
 
 struct Clause {
@@ -108,6 +111,12 @@ impl Steps {
             satisfied: Vec::new(),
             bytes,
         })
+    }
+
+    /// The step that comes after a variable, or on the right of a split.
+    #[inline]
+    pub fn after(&self, step: u32) -> u32 {
+        if self.variables[step as usize] == 0 { self.steps[step as usize + 1].end } else { step + 1 }
     }
 
     /// Whether all the longer clauses with this literal are satisfied.
@@ -189,7 +198,8 @@ fn list(task: &Task, vtree: &Vtree) -> (Vec<Step>, Vec<u32>) {
         };
         (contents[place as usize], counts[place as usize]) = (content, counts[left] + counts[right] + splits);
     }
-    let (mut steps, mut variables) = (vec![Step { kind: Kind::Split, place: 0, end: 0, split: 0 }], vec![0]);
+    let (mut steps, mut variables) =
+        (vec![Step { kind: Kind::Split, place: 0, end: 0, split: 0, block: 0, level: 0 }], vec![0]);
     let mut pending = vec![(vtree.top, 0)];
     while let Some((place, split)) = pending.pop() {
         let (index, slot) = (steps.len() as u32, &vtree[place]);
@@ -211,7 +221,7 @@ fn list(task: &Task, vtree: &Vtree) -> (Vec<Step>, Vec<u32>) {
                 }
             }
         };
-        steps.push(Step { kind, place, end: index + counts[place as usize], split });
+        steps.push(Step { kind, place, end: index + counts[place as usize], split, block: 0, level: 0 });
         variables.push(variable);
     }
     (steps, variables)

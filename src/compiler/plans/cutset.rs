@@ -1,0 +1,234 @@
+//! Counting where a few busy variables are all that holds many pieces together.
+//!
+//! A search would count every piece again for each assignment to that *cutset*. Here each piece is compiled once, on a
+//! vtree of its own, and one pass over its diagram gives a table of its counts under all those assignments. The
+//! tables are multiplied and summed.
+
+use std::rc::Rc;
+
+use hashbrown::HashMap;
+
+use super::{Ground, PLANS, Plan, Running};
+use crate::compiler::Formula;
+use crate::compiler::counter::{Tally, Weight};
+use crate::compiler::lists::claim;
+use crate::compiler::portfolio::Portfolio;
+use crate::compiler::race::{Engine, Outlook};
+use crate::compiler::task::{Leaders, Task};
+use crate::error::Result;
+use crate::limits::Meter;
+use crate::stack::deeper;
+use crate::store::{Edge, Element, Reader};
+use crate::vtree::Place;
+
+/// Below the least, a search is as quick. A table for the most takes 32 MiB and more.
+const CUTSET: std::ops::RangeInclusive<usize> = 6..=20;
+/// The largest piece may have one in so many of the variables.
+const FEWEST_PIECES: usize = 3;
+/// Further pieces are compiled together with others.
+const MOST_PIECES: usize = 48;
+/// More work than this for one piece is a bad sign.
+const LONGEST_PIECE: u64 = 1_000_000;
+
+pub(super) struct Cutset<'w, W> {
+    /// By literal.
+    pub weights: &'w [W],
+}
+
+impl<W: Weight> Plan<Tally<W>> for Cutset<'_, W> {
+    fn name(&self) -> &'static str {
+        "cutset"
+    }
+
+    fn share(&self) -> u64 {
+        // It seldom applies, and where it does, nothing else is likely to finish.
+        32
+    }
+
+    fn start<'a>(&'a self, ground: &Ground<'a>, meter: &Meter) -> Result<Option<Running<'a, Tally<W>>>> {
+        let Ground { task, graph, .. } = *ground;
+        claim(32 * task.bound() + 2 * task.core.bytes(), meter)?;
+        let mut busiest: Vec<u32> = task.core_variables().filter(|&variable| !task.hidden[variable as usize]).collect();
+        busiest.sort_by_key(|&variable| std::cmp::Reverse(graph.neighbours(variable).len()));
+        let mut found = None;
+        // A smaller cutset leaves larger pieces, so the first one that fails ends the search.
+        for size in CUTSET.rev().filter(|&size| size <= busiest.len()) {
+            meter.charge(task.core.clause_count())?;
+            let Some(pieces) = pieces(task, &busiest[..size]) else { break };
+            found = Some((size, pieces));
+        }
+        let Some((size, pieces)) = found else { return Ok(None) };
+        busiest.truncate(size);
+        claim(size_of::<Tally<W>>() << size, meter)?;
+        let product = vec![Tally::one(); 1 << size];
+        Ok(Some(Box::new(Tabulating { task, weights: self.weights, cutset: busiest, pieces, fruitless: 0, product })))
+    }
+}
+
+/// The indices of the clauses of each piece; `None` if one piece is too large.
+fn pieces(task: &Task, cutset: &[u32]) -> Option<Vec<Vec<usize>>> {
+    let outside =
+        |index: usize| task.core.clause(index).iter().map(|l| l.unsigned_abs()).filter(|v| !cutset.contains(v));
+    let (mut leaders, mut sizes) = (Leaders::new(task.bound()), vec![0; task.bound()]);
+    (0..task.core.clause_count()).for_each(|index| leaders.unite(outside(index)));
+    task.core_variables().for_each(|variable| sizes[leaders.of(variable)] += 1);
+    if sizes.iter().max()? * FEWEST_PIECES > task.core_variables().count() {
+        return None;
+    }
+    let (mut numbers, mut pieces) = (HashMap::new(), vec![Vec::new(); MOST_PIECES]);
+    for index in 0..task.core.clause_count() {
+        let (leader, next) = (outside(index).next().map_or(0, |variable| leaders.of(variable)), numbers.len());
+        pieces[*numbers.entry(leader).or_insert(next) % MOST_PIECES].push(index);
+    }
+    pieces.truncate(numbers.len());
+    Some(pieces)
+}
+
+struct Tabulating<'a, W> {
+    task: &'a Task,
+    weights: &'a [W],
+    cutset: Vec<u32>,
+    /// Those still to do.
+    pieces: Vec<Vec<usize>>,
+    /// The work since it last finished a piece.
+    fruitless: u64,
+    /// That of the others' tables. Bit i of an index is the value of the cutset's variable i.
+    product: Vec<Tally<W>>,
+}
+
+impl<W: Weight> Tabulating<'_, W> {
+    /// Changes nothing if the allowance ends it.
+    fn multiply(&mut self, clauses: &[usize], meter: &Meter) -> Result<()> {
+        let whole = self.task;
+        let core = Formula::cnf(whole.core.variable_count(), clauses.iter().map(|&index| whole.core.clause(index)))?;
+        let task = [Task::new(core, Vec::new(), whole.images.clone(), whole.hidden.clone(), Vec::new())];
+        let portfolio = Portfolio { compares: false, ..Portfolio::new(PLANS.iter().copied(), None, 1) };
+        let diagram = portfolio.race(&task, 0, meter)?.swap_remove(0).swap_remove(0);
+        let store = diagram.store.reader();
+        let mut bits = vec![0; store.vtree.place_count()];
+        for (&variable, bit) in self.cutset.iter().zip(0..) {
+            let leaf = store.vtree.leaf(variable);
+            store.vtree.ancestors(leaf).chain([leaf]).for_each(|place| bits[place as usize] |= 1 << bit);
+        }
+        let mut tables =
+            Tables { store, task: &task[0], weights: self.weights, bits, known: HashMap::new(), bytes: 0, meter };
+        let table = meter.without_allowance(|| tables.of(diagram.root(), store.vtree.top))?;
+        // A table's indices count the cutset's leaves from the right.
+        let leaves = store.vtree.variables_below(store.vtree.top);
+        let order: Vec<usize> = leaves.filter_map(|leaf| self.cutset.iter().position(|&own| own == leaf)).collect();
+        let mut index = 0;
+        for count in table.iter() {
+            self.product[index].multiply(count);
+            order.iter().rev().any(|bit| {
+                index ^= 1 << bit;
+                index >> bit & 1 == 1
+            });
+        }
+        Ok(())
+    }
+}
+
+impl<W: Weight> Engine<Tally<W>> for Tabulating<'_, W> {
+    fn run(&mut self, meter: &Meter) -> Result<()> {
+        while let Some(clauses) = self.pieces.last().cloned() {
+            let before = meter.work();
+            let outcome = meter.reserving(self.bytes(), || self.multiply(&clauses, meter));
+            self.fruitless += meter.work() - before;
+            outcome?;
+            self.pieces.pop();
+            self.fruitless = 0;
+        }
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>, meter: &Meter) -> Result<Tally<W>> {
+        let mut total = Tally::ZERO;
+        for (index, mut count) in self.product.into_iter().enumerate() {
+            meter.charge(1)?;
+            let literals =
+                self.cutset.iter().zip(0..).map(|(&variable, bit)| 2 * variable as usize + (!index >> bit & 1));
+            count.weight = literals.fold(count.weight, |all, literal| all.times(self.weights[literal]));
+            total.add(count);
+        }
+        Ok(total)
+    }
+
+    fn outlook(&self) -> Outlook {
+        if self.fruitless > LONGEST_PIECE { Outlook::BlowingUp } else { Outlook::Open }
+    }
+
+    fn bytes(&self) -> usize {
+        // No count has more bits than there are variables.
+        self.product.len() * (size_of::<Tally<W>>() + self.task.core_variables().count() / 8)
+    }
+}
+
+/// Counts over the piece's own variables below a vtree node, for each assignment to the cutset's variables there.
+struct Tables<'a, W> {
+    store: Reader<'a>,
+    task: &'a Task,
+    weights: &'a [W],
+    /// By place, the cutset's variables below it.
+    bits: Vec<u32>,
+    known: HashMap<(Edge, Place), Rc<Vec<Tally<W>>>>,
+    bytes: usize,
+    meter: &'a Meter,
+}
+
+impl<W: Weight> Tables<'_, W> {
+    fn of(&mut self, edge: Edge, place: Place) -> Result<Rc<Vec<Tally<W>>>> {
+        if let Some(known) = self.known.get(&(edge, place)) {
+            return Ok(known.clone());
+        }
+        let (slot, length) = (self.store.vtree[place].clone(), 1 << self.bits[place as usize].count_ones());
+        self.bytes += (length + 4) * (size_of::<Tally<W>>() + if slot.leaves() > 64 { 32 } else { 0 });
+        self.meter.check_memory(self.bytes + self.store.bytes())?;
+        let mut table = Vec::new();
+        table.try_reserve_exact(length)?;
+        table.resize(length, Tally::ZERO);
+        if slot.is_leaf() {
+            self.fill_leaf(&mut table, edge, slot.variable);
+        } else {
+            for Element { prime, sub } in
+                self.elements(edge, place).into_iter().filter(|element| element.sub != Edge::FALSE)
+            {
+                let (left, right) = deeper(|| Ok((self.of(prime, slot.left)?, self.of(sub, slot.right)?)))?;
+                self.meter.charge(1 + length / 8)?;
+                for (row, factor) in
+                    table.chunks_mut(right.len()).zip(left.iter()).filter(|(_, factor)| !factor.is_zero())
+                {
+                    for (sum, other) in row.iter_mut().zip(right.iter()).filter(|(_, other)| !other.is_zero()) {
+                        let mut product = factor.clone();
+                        product.multiply(other);
+                        sum.add(product);
+                    }
+                }
+            }
+        }
+        self.known.try_reserve(1)?;
+        Ok(self.known.entry((edge, place)).or_insert(Rc::new(table)).clone())
+    }
+
+    fn fill_leaf(&self, table: &mut [Tally<W>], edge: Edge, variable: u32) {
+        let holds = |value: bool| edge == Edge::TRUE || edge.is_literal() && edge.is_negated() != value;
+        for value in [false, true].into_iter().filter(|&value| holds(value)) {
+            if table.len() == 2 {
+                table[usize::from(value)] = Tally::one();
+            } else if self.task.is_in_core(variable) && !self.task.hidden[variable as usize] {
+                table[0]
+                    .add(Tally { weight: self.weights[2 * variable as usize + usize::from(!value)], ..Tally::one() });
+            } else {
+                table[0] = Tally::one();
+            }
+        }
+    }
+
+    /// Those of a function at or below an inner vtree node, but perhaps for some with a false sub.
+    fn elements(&self, edge: Edge, place: Place) -> Vec<Element> {
+        match (!edge.is_constant()).then(|| self.store.place(edge)) {
+            Some(own) if own == place => self.store.elements_of(edge).collect(),
+            Some(own) if self.store.vtree.is_left_of(own, place) => vec![Element::new(edge, Edge::TRUE)],
+            _ => vec![Element::new(Edge::TRUE, edge)],
+        }
+    }
+}
