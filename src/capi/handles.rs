@@ -106,7 +106,9 @@ impl VssddNode {
         self.elements.load(Acquire)
     }
 
+    /// `children` has a prime and a sub for each element.
     pub(super) fn lend(&self, children: Box<[*mut VssddNode]>) {
+        debug_assert!(children.len().is_multiple_of(2));
         self.set_size(children.len() / 2);
         self.elements.store(Box::into_raw(children).cast(), Release);
     }

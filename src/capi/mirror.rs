@@ -17,7 +17,7 @@ const FIRST_CHUNK: usize = 32;
 const LARGEST_CHUNK: usize = 1 << 14;
 
 /// Every pointer held here, and every link between the handles, is null or to memory that the mirror owns until it is
-/// dropped. That is what makes the reads in this file sound.
+/// dropped, and that never moves. The links are used only under the manager's lock.
 pub(super) struct Mirror {
     pub owner: *mut Owner,
     /// The slot that `vssdd_vtree_location` gives out for the root.
@@ -116,7 +116,7 @@ impl Mirror {
         if self.retired.len() > QUARANTINE
             && let Some(handle) = self.retired.pop_front()
         {
-            // SAFETY: see the type's invariant.
+            // SAFETY: a retired handle stays in its chunk.
             unsafe { &*handle }.occupy(node);
             return handle;
         }
@@ -131,18 +131,18 @@ impl Mirror {
 
     /// Puts a handle at the head of its vtree node's list, with the size that it has now.
     fn enlist(&self, engine: &Manager, handle: *mut VssddNode) {
-        // SAFETY: see the type's invariant.
+        // SAFETY: every caller passes a handle in one of the chunks.
         let own = unsafe { &*handle };
         let node = own.node_in(engine);
         if let (Ok(Some(place)), Ok(size)) = (engine.vtree_of(node), engine.element_count(node)) {
             own.set_size(size);
-            // SAFETY: see the type's invariant.
+            // SAFETY: each node of the engine's vtree has a handle, whose list links handles in the chunks.
             unsafe { VssddNode::push_front(handle, self.vtree(place)) };
         }
     }
 
     fn retire(&mut self, handle: *mut VssddNode) {
-        // SAFETY: see the type's invariant.
+        // SAFETY: a literal or a decision is on the list of a vtree handle, and those last as long as the mirror.
         unsafe { (*handle).vacate() };
         self.retired.push_back(handle);
     }
@@ -179,7 +179,7 @@ impl Mirror {
     fn relist(&self, engine: &Manager, vtree_nodes: impl IntoIterator<Item = VtreeId>) {
         let mut handles = Vec::new();
         for id in vtree_nodes {
-            // SAFETY: see the type's invariant.
+            // SAFETY: each node of the engine's vtree has a handle, whose list links handles in the chunks.
             unsafe {
                 let mut handle = (*self.vtree(id)).nodes.replace(null_mut());
                 while !handle.is_null() {
@@ -200,7 +200,7 @@ impl Mirror {
     fn relink(&mut self, engine: &Manager, vtree_nodes: impl Iterator<Item = VtreeId>) {
         let tree = engine.vtree();
         self.vtrees.resize(tree.id_count(), null_mut());
-        // SAFETY: see the type's invariant.
+        // SAFETY: each entry of `vtrees` is null, or a handle that `link` boxed and the mirror still owns.
         vtree_nodes.for_each(|id| unsafe { link(tree, id, self.owner, &mut self.vtrees) });
         self.root.set(self.vtree(tree.root()));
         let wanted = 2 * engine.variable_count() as usize + 2;

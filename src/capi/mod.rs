@@ -3,7 +3,8 @@
 //! # Safety
 //!
 //! Every entry point trusts that a non-null pointer is a handle this library returned and has not freed, a
-//! NUL-terminated string, or an array of the documented length. Everything else is checked.
+//! NUL-terminated string, or an array of the documented length. Everything else is checked. An `unsafe fn`
+//! here asks the same of its pointers, so only the `unsafe` blocks within safe functions give reasons of their own.
 
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, clippy::missing_safety_doc)]
 
