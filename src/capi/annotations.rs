@@ -2,7 +2,7 @@
 
 use std::ffi::{c_char, c_int};
 
-use super::arguments::{self, allocated};
+use super::arguments::{self, new_string};
 use super::errors::{Outcome, guard};
 use super::formulas::{VssddFormula, list, on_formula, problem_mut};
 use super::{VssddLiteral, VssddSize, VssddWmc};
@@ -14,10 +14,6 @@ fn literal_in(problem: &Problem, literal: VssddLiteral) -> Outcome<i32> {
         return Err(Error::literal_out_of_range(literal.into(), count).into());
     }
     Ok(literal)
-}
-
-unsafe fn new_string(value: impl ToString) -> Outcome<*mut c_char> {
-    Ok(allocated(value.to_string().as_bytes())?.cast())
 }
 
 /// 1 if the file gave weights.
@@ -118,7 +114,8 @@ pub unsafe extern "C" fn vssdd_formula_set_projection(
     guard("vssdd_formula_set_projection", || {
         let problem = problem_mut(formula)?;
         let variable = |&var: &VssddLiteral| literal_in(problem, var).and(arguments::variable(var));
-        let mut shown = arguments::array(vars, count)?.iter().map(variable).collect::<Outcome<Vec<_>>>()?;
+        let given = if vars.is_null() { &[] } else { arguments::array(vars, count)? };
+        let mut shown = given.iter().map(variable).collect::<Outcome<Vec<_>>>()?;
         shown.sort_unstable();
         shown.dedup();
         problem.projection = (!vars.is_null()).then_some(shown);

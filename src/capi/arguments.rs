@@ -1,6 +1,7 @@
 //! Converting strings, arrays and numbers at the boundary.
 
 use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ops::Range;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -41,13 +42,23 @@ pub(super) unsafe fn vtree_kind(text: *const c_char) -> Outcome<VtreeKind> {
     Ok(string(text, "the vtree type")?.to_string_lossy().parse()?)
 }
 
-pub(super) unsafe fn array<'a, T>(items: *const T, count: usize) -> Outcome<&'a [T]> {
+/// The addresses that an array takes. It makes no reference, which must wait until overlaps are ruled out.
+pub(super) fn extent<T>(items: *const T, count: usize) -> Outcome<Range<*const T>> {
     match count {
-        0 => Ok(&[]),
+        0 => Ok(items..items),
         _ if items.is_null() => Err(Fault::Null("the array")),
         _ if count > isize::MAX as usize / size_of::<T>() => Err(invalid(format!("no array has {count} entries"))),
-        _ => Ok(std::slice::from_raw_parts(items, count)),
+        _ => Ok(items..items.wrapping_add(count)),
     }
+}
+
+pub(super) unsafe fn array<'a, T>(items: *const T, count: usize) -> Outcome<&'a [T]> {
+    Ok(if extent(items, count)?.is_empty() { &[] } else { std::slice::from_raw_parts(items, count) })
+}
+
+/// The entries 1..=`variables` of an array that is indexed by variable. Entry 0 may be uninitialised.
+pub(super) unsafe fn by_variable<'a, T>(items: *const T, variables: u32) -> Outcome<&'a [T]> {
+    array(if items.is_null() { items } else { items.add(1) }, variables as usize)
 }
 
 pub(super) unsafe fn bytes<'a>(data: *const c_void, size: usize) -> Outcome<&'a [u8]> {
@@ -100,6 +111,11 @@ pub(super) fn seconds(value: f64) -> Outcome<Option<Duration>> {
     Ok(positive(value)?.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)))
 }
 
+/// 0 stands for no limit.
+pub(super) fn memory_limit(bytes: usize) -> Option<usize> {
+    (bytes > 0).then_some(bytes)
+}
+
 /// A copy from the C allocator, followed by one zeroed entry.
 pub(super) unsafe fn allocated<T: Copy>(items: &[T]) -> Outcome<*mut T> {
     let copy = libc::calloc(items.len() + 1, size_of::<T>()).cast::<T>();
@@ -108,6 +124,11 @@ pub(super) unsafe fn allocated<T: Copy>(items: &[T]) -> Outcome<*mut T> {
     }
     copy.copy_from_nonoverlapping(items.as_ptr(), items.len());
     Ok(copy)
+}
+
+/// A string for the caller to release.
+pub(super) unsafe fn new_string(value: impl ToString) -> Outcome<*mut c_char> {
+    Ok(allocated(value.to_string().as_bytes())?.cast())
 }
 
 /// Releases a string or a buffer that this library returned. NULL is ignored.

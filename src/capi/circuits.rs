@@ -8,8 +8,9 @@ use super::VssddSize;
 use super::arguments::{self, Output, allocated};
 use super::entry::{VssddManager, on_manager};
 use super::errors::{Failure, Fault, Outcome, guard, invalid};
+use super::files::save;
 use super::handles::{VssddNode, free};
-use crate::{BatchOptions, Circuit, Interrupt, Limits, Semiring, write_file};
+use crate::{BatchOptions, Circuit, Interrupt, Limits, Semiring};
 
 /// An immutable arithmetic circuit for one function. Any number of threads may evaluate it at once.
 pub struct VssddCircuit {
@@ -46,7 +47,7 @@ impl VssddCircuit {
 
 /// An array that a call fills, which must not overlap the call's others.
 unsafe fn results<'a>(items: *mut f64, count: usize, others: &[&[f64]]) -> Outcome<&'a mut [f64]> {
-    let own = arguments::array(items, count)?.as_ptr_range();
+    let own = arguments::extent(items.cast_const(), count)?;
     if others.iter().map(|other| other.as_ptr_range()).any(|other| own.start.max(other.start) < own.end.min(other.end))
     {
         return Err(invalid("the arrays overlap"));
@@ -127,7 +128,7 @@ pub unsafe extern "C" fn vssdd_circuit_gradient(
 pub unsafe extern "C" fn vssdd_circuit_set_limits(seconds: f64, bytes: usize, circuit: *mut VssddCircuit) {
     on_circuit("vssdd_circuit_set_limits", circuit, |own| {
         let (time, mut limits) = (arguments::seconds(seconds)?, own.limits.lock());
-        (limits.time, limits.memory) = (time, (bytes > 0).then_some(bytes));
+        (limits.time, limits.memory) = (time, arguments::memory_limit(bytes));
         Ok(())
     })
 }
@@ -165,7 +166,6 @@ pub unsafe extern "C" fn vssdd_save_nnf(
 ) -> c_int {
     on_manager("vssdd_save_nnf", manager, |state| {
         let node = state.node(node)?;
-        write_file(&arguments::path(path)?, |out| state.engine.write_nnf(node, out))?;
-        Ok(1)
+        save(path, |out| state.engine.write_nnf(node, out))
     })
 }

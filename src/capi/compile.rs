@@ -134,7 +134,7 @@ pub unsafe extern "C" fn vssdd_options_set_time_limit(seconds: f64, options: *mu
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_options_set_memory_limit(bytes: usize, options: *mut VssddOptions) {
     set("vssdd_options_set_memory_limit", options, |options| {
-        options.memory = (bytes > 0).then_some(bytes);
+        options.memory = arguments::memory_limit(bytes);
         Ok(())
     });
 }
@@ -149,7 +149,7 @@ pub unsafe extern "C" fn vssdd_options_set_threads(threads: c_int, options: *mut
     });
 }
 
-/// Projects on `vars[0..count)`, which are copied: the other variables are forgotten. A NULL `vars` ends the projection.
+/// Projects on `vars[0..count)`, which are copied: the other variables are forgotten. NULL removes the projection.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_options_set_projection(
     count: VssddSize,
@@ -241,12 +241,12 @@ pub unsafe extern "C" fn vssdd_count_formula(
 ) -> *mut c_char {
     guard("vssdd_count_formula", || {
         let count = problem(formula)?.count(for_engine(options.as_ref()))?;
-        let decimal = arguments::allocated(count.models.to_string().as_bytes())?;
+        let decimal = arguments::new_string(&count.models)?;
         let weight = count.weighted.unwrap_or_else(|| (&count.models).into());
         for (target, value) in [(weighted, weight.to_f64()), (log_weighted, weight.abs().ln())] {
             Output::new(target).iter().for_each(|output| output.fill([value]));
         }
-        Ok(decimal.cast())
+        Ok(decimal)
     })
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::io::Write;
 
-use super::arguments::{self, Output, allocated, array, bytes};
+use super::arguments::{self, Output, allocated, by_variable, bytes};
 use super::entry::{VssddManager, enter, making, on_manager, on_node, on_vtree};
 use super::errors::{Outcome, guard};
 use super::handles::{VssddNode, VssddVtree};
@@ -178,7 +178,7 @@ pub unsafe extern "C" fn vssdd_save_picture(
     node: *mut VssddNode,
 ) -> c_int {
     on_node("vssdd_save_picture", node, |state, node| {
-        let names = if names.is_null() { &[] } else { array(names.add(1), state.engine.variable_count() as usize)? };
+        let names = if names.is_null() { &[] } else { by_variable(names, state.engine.variable_count())? };
         let named = (1..).zip(names).filter(|(_, name)| !name.is_null());
         let names: BTreeMap<u32, String> =
             named.map(|(variable, &name)| (variable, CStr::from_ptr(name).to_string_lossy().into())).collect();

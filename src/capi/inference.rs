@@ -4,7 +4,7 @@ use std::ffi::{c_char, c_int};
 
 use parking_lot::Mutex;
 
-use super::arguments::{self, Output, allocated};
+use super::arguments::{self, Output, new_string};
 use super::entry::{VssddManager, on_manager};
 use super::errors::{Failure, Fault, Outcome, guard, invalid};
 use super::formulas::{VssddFormula, list, problem};
@@ -71,7 +71,7 @@ pub unsafe extern "C" fn vssdd_inference_free(inference: *mut VssddInference) {
 pub unsafe extern "C" fn vssdd_inference_set_limits(seconds: f64, bytes: usize, inference: *mut VssddInference) {
     on_inference("vssdd_inference_set_limits", inference, |inference| {
         let limits = inference.limits_mut();
-        (limits.time, limits.memory) = (arguments::seconds(seconds)?, (bytes > 0).then_some(bytes));
+        (limits.time, limits.memory) = (arguments::seconds(seconds)?, arguments::memory_limit(bytes));
         Ok(())
     })
 }
@@ -121,9 +121,7 @@ pub unsafe extern "C" fn vssdd_inference_is_satisfiable(inference: *mut VssddInf
 /// `vssdd_string_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_inference_model_count_str(inference: *mut VssddInference) -> *mut c_char {
-    on_inference("vssdd_inference_model_count_str", inference, |inference| {
-        Ok(allocated(inference.model_count()?.to_string().as_bytes())?.cast())
-    })
+    on_inference("vssdd_inference_model_count_str", inference, |inference| new_string(inference.model_count()?))
 }
 
 /// The weighted count, times the multipliers. If digits cancel between positive and negative weights, it is the exact
@@ -151,7 +149,7 @@ pub unsafe extern "C" fn vssdd_inference_weighted_count_log(
 pub unsafe extern "C" fn vssdd_inference_exact_weighted_count_str(inference: *mut VssddInference) -> *mut c_char {
     on_inference("vssdd_inference_exact_weighted_count_str", inference, |inference| {
         let count = inference.exact_weighted_count()?;
-        Ok(allocated(format!("{}/{}", count.numer(), count.denom()).as_bytes())?.cast())
+        new_string(format_args!("{}/{}", count.numer(), count.denom()))
     })
 }
 
@@ -190,9 +188,9 @@ pub unsafe extern "C" fn vssdd_inference_backbone(
     })
 }
 
-/// Writes a model of the greatest weight into `model[1..n]` as 0 or 1, with 0 for the hidden variables, and returns that
-/// weight, or its natural logarithm if `log_mode` is not 0. The array has n + 1 entries. It is an error if there is no
-/// model.
+/// Writes a model of the greatest weight into `model[1..n]` as 0 or 1, with 0 for the hidden variables, and returns
+/// that weight, or its natural logarithm if `log_mode` is not 0. The array has n + 1 entries. It is an error if there
+/// is no model.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_inference_mpe(
     model: *mut c_int,

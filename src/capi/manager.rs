@@ -158,7 +158,7 @@ pub unsafe extern "C" fn vssdd_manager_set_time_limit(seconds: f64, manager: *mu
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_set_memory_limit(bytes: usize, manager: *mut VssddManager) {
     on_manager("vssdd_manager_set_memory_limit", manager, |state| {
-        state.engine.limits_mut().memory = (bytes > 0).then_some(bytes);
+        state.engine.limits_mut().memory = arguments::memory_limit(bytes);
         Ok(())
     })
 }

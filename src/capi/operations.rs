@@ -2,7 +2,7 @@
 
 use std::ffi::{c_int, c_uint};
 
-use super::arguments::{self, array};
+use super::arguments::{self, by_variable};
 use super::entry::{State, VssddManager, enter, locked, making, manager_of};
 use super::errors::{Outcome, guard, invalid};
 use super::handles::{VssddNode, VssddVtree};
@@ -185,13 +185,9 @@ pub unsafe extern "C" fn vssdd_exists_multiple_static(
     })
 }
 
-/// The entries of a map for the variables 1..n. Entry 0 may be uninitialised.
-unsafe fn by_variable<'a, T>(state: &State, map: *const T) -> Outcome<&'a [T]> {
-    array(if map.is_null() { map } else { map.add(1) }, state.engine.variable_count() as usize)
-}
-
 unsafe fn marked(state: &State, map: *const c_int) -> Outcome<Vec<i32>> {
-    Ok((1..).zip(by_variable(state, map)?).filter(|(_, mark)| **mark != 0).map(|(variable, _)| variable).collect())
+    let marks = by_variable(map, state.engine.variable_count())?;
+    Ok((1..).zip(marks).filter(|(_, mark)| **mark != 0).map(|(variable, _)| variable).collect())
 }
 
 /// Quantifies existentially every variable but `vars[0..count)`. It never collects or searches.
@@ -235,7 +231,7 @@ pub unsafe extern "C" fn vssdd_rename_variables(
     manager: *mut VssddManager,
 ) -> *mut VssddNode {
     making("vssdd_rename_variables", manager, |state| {
-        let map = by_variable(state, map)?;
+        let map = by_variable(map, state.engine.variable_count())?;
         let image = |variable: u32| arguments::literal(map[variable as usize - 1]).unwrap_or(i32::MAX);
         Ok(state.engine.rename(state.node(node)?, image)?)
     })

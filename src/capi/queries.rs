@@ -4,9 +4,9 @@ use std::ffi::{c_char, c_int};
 
 use parking_lot::Mutex;
 
-use super::arguments::{self, Output, allocated};
+use super::arguments::{self, Output, allocated, new_string};
 use super::entry::{VssddManager, on_manager, on_node};
-use super::errors::{Fault, Outcome, guard, report};
+use super::errors::{Fault, guard, report};
 use super::handles::VssddNode;
 use super::{VssddLiteral, VssddModelCount, VssddSize};
 use crate::{BigUint, Error, ErrorKind};
@@ -17,10 +17,6 @@ fn saturated(call: &str, count: BigUint) -> VssddModelCount {
         report(call, Error::new(ErrorKind::Overflow, "the model count does not fit 64 bits").into());
         VssddModelCount::MAX
     })
-}
-
-unsafe fn decimal(count: BigUint) -> Outcome<*mut c_char> {
-    Ok(allocated(count.to_string().as_bytes())?.cast())
 }
 
 /// The number of models over just the variables that occur in the diagram. Past 64 bits it returns `ULLONG_MAX`
@@ -44,13 +40,15 @@ pub unsafe extern "C" fn vssdd_global_model_count(node: *mut VssddNode, manager:
 /// `vssdd_model_count` exactly, in decimal. Release it with `vssdd_string_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_model_count_str(node: *mut VssddNode, manager: *mut VssddManager) -> *mut c_char {
-    on_manager("vssdd_model_count_str", manager, |state| decimal(state.engine.local_model_count(state.node(node)?)?))
+    on_manager("vssdd_model_count_str", manager, |state| new_string(state.engine.local_model_count(state.node(node)?)?))
 }
 
 /// `vssdd_global_model_count` exactly, in decimal. Release it with `vssdd_string_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_global_model_count_str(node: *mut VssddNode, manager: *mut VssddManager) -> *mut c_char {
-    on_manager("vssdd_global_model_count_str", manager, |state| decimal(state.engine.model_count(state.node(node)?)?))
+    on_manager("vssdd_global_model_count_str", manager, |state| {
+        new_string(state.engine.model_count(state.node(node)?)?)
+    })
 }
 
 /// The number of assignments to `vars[0..count)` that extend to a model, in decimal. Release it with
@@ -63,7 +61,7 @@ pub unsafe extern "C" fn vssdd_projected_model_count_str(
     manager: *mut VssddManager,
 ) -> *mut c_char {
     on_manager("vssdd_projected_model_count_str", manager, |state| {
-        decimal(state.engine.projected_model_count(state.node(node)?, &arguments::literals(vars, count)?)?)
+        new_string(state.engine.projected_model_count(state.node(node)?, &arguments::literals(vars, count)?)?)
     })
 }
 

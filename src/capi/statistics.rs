@@ -105,7 +105,8 @@ unsafe fn of_vtree(call: &'static str, vtree: *const VssddVtree, flags: c_int, m
 }
 
 /// A figure of the whole manager, as plain SDDs. Dead are the nodes that are not live, at or below the results
-/// that the caller was given, and not collected since. `flags` joins `VSSDD_LIVE`, `VSSDD_DEAD` or both, and perhaps `VSSDD_COUNT`.
+/// that the caller was given, and not collected since. `flags` joins `VSSDD_LIVE`, `VSSDD_DEAD` or both, and
+/// perhaps `VSSDD_COUNT`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_sdd_figure(manager: *const VssddManager, flags: c_int) -> VssddSize {
     of_manager("vssdd_manager_sdd_figure", manager, flags, plain_measure(flags))

@@ -4,7 +4,7 @@ use std::ffi::{c_char, c_int, c_void};
 use std::ptr::{null, null_mut};
 
 use super::VssddLiteral;
-use super::arguments::{array, variable, vtree_kind};
+use super::arguments::{array, by_variable, variable, vtree_kind};
 use super::entry::{VssddManager, enter, on_manager, on_vtree};
 use super::errors::{Fault, Outcome, guard, invalid};
 use super::handles::VssddVtree;
@@ -84,7 +84,7 @@ pub unsafe extern "C" fn vssdd_vtree_new_X_constrained(
     kind: *const c_char,
 ) -> *mut VssddVtree {
     guard("vssdd_vtree_new_X_constrained", || {
-        let marks = array(if is_x.is_null() { is_x } else { is_x.add(1) }, variable(var_count)? as usize)?;
+        let marks = by_variable(is_x, variable(var_count)?)?;
         let is_x: Vec<bool> = marks.iter().map(|&mark| mark != 0).collect();
         Ok(owned(&Vtree::x_constrained(&is_x, vtree_kind(kind)?)?))
     })
