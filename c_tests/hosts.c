@@ -1,4 +1,4 @@
-/* Deep recursions in hosts that give us little: a fibre's stack, or no more address space. */
+/* Deep recursions and long walks in hosts that give us little: a fibre's stack, or no more address space. */
 
 #define _GNU_SOURCE
 
@@ -10,7 +10,7 @@
 #include <ucontext.h>
 #include <unistd.h>
 
-enum { VARIABLES = 20000, FIBRE_BYTES = 256 << 10 };
+enum { VARIABLES = 20000, FIBRE_BYTES = 256 << 10, WALKED_VARIABLES = 1 << 19 };
 
 static VssddManager* m;
 static VssddNode *all, *any, *mixed;
@@ -48,14 +48,20 @@ static void on_a_fibre(char* stack) {
   vssdd_manager_free(m);
 }
 
-static void without_address_space(void) {
+/* Leaves the process so many more bytes, and returns the former limit. */
+static struct rlimit leave_address_space(unsigned long bytes) {
   struct rlimit usual, tight;
   unsigned long pages = 0;
-  prepare();
   FILE* status = fopen("/proc/self/statm", "r");
   CHECK(status && fscanf(status, "%lu", &pages) == 1 && !fclose(status) && !getrlimit(RLIMIT_AS, &usual));
-  tight = usual, tight.rlim_cur = pages * sysconf(_SC_PAGESIZE) + (1 << 20);
+  tight = usual, tight.rlim_cur = pages * sysconf(_SC_PAGESIZE) + bytes;
   CHECK(!setrlimit(RLIMIT_AS, &tight));
+  return usual;
+}
+
+static void recursion_without_address_space(void) {
+  prepare();
+  struct rlimit usual = leave_address_space(1 << 20);
   deep_apply();
   CHECK(!setrlimit(RLIMIT_AS, &usual));
   CHECK(!mixed && vssdd_last_error() == VSSDD_ERROR_MEMORY_LIMIT);
@@ -64,11 +70,40 @@ static void without_address_space(void) {
   vssdd_manager_free(m);
 }
 
+/* The literals below a conjunction of them, or fewer if a call fails. */
+static long walk(VssddNode* node) {
+  if (!vssdd_node_is_decision(node)) return 1;
+  VssddNode** elements = vssdd_node_elements(node);
+  if (!elements) return 0;
+  if (vssdd_node_is_false(elements[1])) elements += 2;
+  long left = walk(elements[0]);
+  return vssdd_last_error() ? left : left + walk(elements[1]);
+}
+
+/* The store has a node for each level of the vtree, so all the memory that the walk takes goes to handles. */
+static void walk_without_address_space(void) {
+  m = vssdd_manager_create(WALKED_VARIABLES, 0);
+  VssddLiteral* literals = malloc(WALKED_VARIABLES * sizeof *literals);
+  for (VssddLiteral v = 1; v <= WALKED_VARIABLES; v++) literals[v - 1] = v;
+  all = vssdd_term(WALKED_VARIABLES, literals, m);
+  free(literals);
+  for (int round = 0; round < 4; round++) {
+    struct rlimit usual = leave_address_space(4 << 20);
+    long found = walk(all);
+    CHECK(!setrlimit(RLIMIT_AS, &usual));
+    CHECK(found < WALKED_VARIABLES && vssdd_last_error() == VSSDD_ERROR_MEMORY_LIMIT);
+    vssdd_clear_error();
+  }
+  CHECK_EQUAL(walk(all), WALKED_VARIABLES);
+  vssdd_manager_free(m);
+}
+
 int main(void) {
   /* Valgrind needs address space of its own, and takes a switch within one stack for a return. */
   if (is_supervised()) return 0;
   char within_the_thread[FIBRE_BYTES];
-  without_address_space();
+  recursion_without_address_space();
+  walk_without_address_space();
   on_a_fibre(within_the_thread);
   char* on_the_heap = malloc(FIBRE_BYTES);
   on_a_fibre(on_the_heap);

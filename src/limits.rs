@@ -1,6 +1,7 @@
 //! Limits on a call, and the meter that long loops charge their work to.
 
 use std::cell::Cell;
+use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -270,6 +271,32 @@ pub(crate) fn resize<T: Clone>(items: &mut Vec<T>, length: usize, value: T) -> R
     items.try_reserve_exact(length.saturating_sub(items.len()))?;
     items.resize(length, value);
     Ok(())
+}
+
+/// What `content` writes, with an error where a growing `Vec` would end the process.
+pub(crate) fn written(content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<Vec<u8>> {
+    let mut buffer = Buffer(Ok(Vec::new()));
+    let outcome = content(&mut buffer);
+    buffer.0.and_then(|bytes| outcome.map(|()| bytes))
+}
+
+/// The bytes so far, or the refusal that lost them.
+struct Buffer(Result<Vec<u8>>);
+
+impl Write for Buffer {
+    fn write(&mut self, more: &[u8]) -> io::Result<usize> {
+        if let Ok(bytes) = &mut self.0
+            && bytes.try_reserve(more.len()).is_ok()
+        {
+            return bytes.write(more);
+        }
+        self.0 = Err(Error::allocation_failed());
+        Err(io::ErrorKind::OutOfMemory.into())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 fn tighter<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::errors::{Failure, Fault, Outcome, guard, invalid};
-use super::handles::{VssddNode, VssddVtree};
+use super::handles::{VssddNode, VssddVtree, free};
 use super::lock::{BiasedLock, Guard};
 use super::mirror::Mirror;
 use crate::{Error, ErrorKind, Interrupt, Manager, Node, VtreeId};
@@ -42,14 +42,15 @@ impl Drop for State {
 }
 
 impl VssddManager {
-    pub(super) unsafe fn wrap(mut engine: Manager) -> *mut VssddManager {
+    pub(super) unsafe fn wrap(mut engine: Manager) -> Outcome<*mut VssddManager> {
+        Mirror::check_room(&engine)?;
         let place = Box::<VssddManager>::new_uninit();
         let manager = Box::into_raw(place).cast::<VssddManager>();
         let (interrupt, mirror) = (engine.limits_mut().interrupt.clone(), Mirror::new(manager.cast(), &mut engine));
         let edits = Arc::new(AtomicU64::new(engine.edit_count()));
         let state = State { engine, mirror, options: null_mut(), search: None, is_in_callback: false, edits };
         manager.write(VssddManager { state: BiasedLock::new(RefCell::new(state)), interrupt });
-        manager
+        Ok(manager)
     }
 
     /// A new manager, and handles for some of its nodes.
@@ -57,8 +58,9 @@ impl VssddManager {
         engine: Manager,
         nodes: &[Node],
     ) -> Outcome<(*mut VssddManager, Vec<*mut VssddNode>)> {
-        let manager = VssddManager::wrap(engine);
-        Ok((manager, enter(manager, |state| Ok(nodes.iter().map(|&node| state.handle(node)).collect()))?))
+        let manager = VssddManager::wrap(engine)?;
+        let handles = enter(manager, |state| state.handles(nodes.iter().copied()));
+        Ok((manager, handles.inspect_err(|_| free(manager))?))
     }
 }
 
@@ -72,9 +74,20 @@ impl State {
     }
 
     #[inline(always)]
-    pub fn handle(&mut self, node: Node) -> *mut VssddNode {
+    pub fn handle(&mut self, node: Node) -> Outcome<*mut VssddNode> {
         self.refresh();
-        self.mirror.handle(&self.engine, node)
+        Ok(self.mirror.handle(&self.engine, node)?)
+    }
+
+    /// For an iterator that knows its length. The result has no spare capacity.
+    #[inline]
+    pub fn handles(&mut self, nodes: impl Iterator<Item = Node>) -> Outcome<Vec<*mut VssddNode>> {
+        let mut handles = Vec::new();
+        handles.try_reserve_exact(nodes.size_hint().0).map_err(Error::from)?;
+        for node in nodes {
+            handles.push(self.handle(node)?);
+        }
+        Ok(handles)
     }
 
     pub fn vtree_handle(&mut self, node: VtreeId) -> *mut VssddVtree {
@@ -198,11 +211,12 @@ pub(super) unsafe fn making(
         let (node, handle, search) = borrowing(&lock, |state| {
             let node = body(state)?;
             let search = state.search.filter(|_| state.engine.take_due_search() && !state.is_in_callback);
+            let handle = state.handle(node)?;
             if search.is_some() {
                 state.engine.reference(node)?;
                 state.is_in_callback = true;
             }
-            Ok((node, state.handle(node), search))
+            Ok((node, handle, search))
         })?;
         if let Some(search) = search {
             call_back(search, node, manager, &lock)?;

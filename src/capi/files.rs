@@ -27,8 +27,7 @@ pub(super) unsafe fn buffer(
     size: *mut usize,
     content: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Outcome<*mut c_char> {
-    let mut written = Vec::new();
-    content(&mut written)?;
+    let written = crate::limits::written(content)?;
     let copy = allocated(&written)?;
     if let Ok(size) = Output::new(size) {
         size.fill([written.len()]);

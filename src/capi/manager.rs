@@ -24,7 +24,7 @@ pub unsafe extern "C" fn vssdd_manager_new_with_form(vtree: *const VssddVtree, f
 }
 
 unsafe fn new_manager(vtree: &VssddVtree, form: Form) -> Outcome<*mut VssddManager> {
-    Ok(VssddManager::wrap(Manager::with_form(&tree_below(vtree), form)?))
+    VssddManager::wrap(Manager::with_form(&tree_below(vtree), form)?)
 }
 
 /// A manager over a balanced vtree, with automatic collection and search if `automatic` is not 0.
@@ -33,7 +33,7 @@ pub unsafe extern "C" fn vssdd_manager_create(var_count: VssddLiteral, automatic
     guard("vssdd_manager_create", || {
         let mut engine = Manager::balanced(arguments::variable(var_count)?)?;
         engine.set_automatic(automatic != 0);
-        Ok(VssddManager::wrap(engine))
+        VssddManager::wrap(engine)
     })
 }
 

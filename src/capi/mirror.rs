@@ -6,15 +6,19 @@ use std::ptr::null_mut;
 
 use super::VssddLiteral;
 use super::handles::{Owner, VssddNode, VssddVtree};
+use crate::limits::check_available;
 use crate::manager::Reshaping;
-use crate::{Manager, Node, NodeKind, Vtree, VtreeId};
+use crate::{Manager, Node, NodeKind, Result, Vtree, VtreeId};
 
 /// A collected node's address is used again only after this many others were collected, so that using a stale
 /// handle is caught, and does not act on another function.
 const QUARANTINE: usize = 1 << 16;
 /// Chunks double from the first length to the last, since many programs make thousands of tiny managers.
 const FIRST_CHUNK: usize = 32;
+/// It takes 1 MiB, from which on [`check_available`] asks the system.
 const LARGEST_CHUNK: usize = 1 << 14;
+/// Two vtree nodes and two literals, each with its entry in a table and a word for the allocator.
+const BYTES_PER_VARIABLE: usize = 2 * (size_of::<VssddVtree>() + size_of::<VssddNode>() + 4 * size_of::<usize>());
 
 /// Every pointer held here, and every link between the handles, is null or to memory that the mirror owns until it is
 /// dropped, and that never moves. The links are used only under the manager's lock.
@@ -73,6 +77,11 @@ pub(super) unsafe fn owned(tree: &Vtree) -> *mut VssddVtree {
 }
 
 impl Mirror {
+    /// Fails unless there is memory for [`Mirror::new`], which cannot report a failure.
+    pub fn check_room(engine: &Manager) -> Result<()> {
+        check_available(BYTES_PER_VARIABLE * engine.variable_count() as usize)
+    }
+
     pub fn new(owner: *mut Owner, engine: &mut Manager) -> Mirror {
         let (chunks, retired, terminals, decisions, vtrees) = Default::default();
         let mut mirror =
@@ -91,25 +100,38 @@ impl Mirror {
     }
 
     #[inline(always)]
-    pub fn handle(&mut self, engine: &Manager, node: Node) -> *mut VssddNode {
+    pub fn handle(&mut self, engine: &Manager, node: Node) -> Result<*mut VssddNode> {
         if node.kind() != NodeKind::Decision {
-            return self.terminals[node.index()];
+            return Ok(self.terminals[node.index()]);
         }
         match self.decisions.get(node.index()) {
-            Some(&handle) if !handle.is_null() => handle,
+            Some(&handle) if !handle.is_null() => Ok(handle),
             _ => self.add_decision(engine, node),
         }
     }
 
     #[inline(never)]
-    fn add_decision(&mut self, engine: &Manager, node: Node) -> *mut VssddNode {
+    fn add_decision(&mut self, engine: &Manager, node: Node) -> Result<*mut VssddNode> {
         if self.decisions.len() <= node.index() {
+            self.decisions.try_reserve(node.index() + 1 - self.decisions.len())?;
             self.decisions.resize(node.index() + 1, null_mut());
+        }
+        // A walk over the elements charges no meter, so this is what keeps a margin for its small allocations.
+        if let Some(length) = self.next_chunk().filter(|_| self.retired.len() <= QUARANTINE) {
+            check_available(length * size_of::<VssddNode>())?;
         }
         let handle = self.allocate(node);
         self.decisions[node.index()] = handle;
         self.enlist(engine, handle);
-        handle
+        Ok(handle)
+    }
+
+    /// The length of the chunk that one more handle would need, if the present ones are full.
+    fn next_chunk(&self) -> Option<usize> {
+        match self.chunks.last() {
+            Some(last) => (last.len() == last.capacity()).then(|| LARGEST_CHUNK.min(2 * last.len())),
+            None => Some(FIRST_CHUNK),
+        }
     }
 
     fn allocate(&mut self, node: Node) -> *mut VssddNode {
@@ -120,8 +142,7 @@ impl Mirror {
             unsafe { &*handle }.occupy(node);
             return handle;
         }
-        if self.chunks.last().is_none_or(|chunk| chunk.len() == chunk.capacity()) {
-            let length = self.chunks.last().map_or(FIRST_CHUNK, |last| LARGEST_CHUNK.min(2 * last.len()));
+        if let Some(length) = self.next_chunk() {
             self.chunks.push(Vec::with_capacity(length));
         }
         let chunk = self.chunks.last_mut().expect("just made");
@@ -144,7 +165,10 @@ impl Mirror {
     fn retire(&mut self, handle: *mut VssddNode) {
         // SAFETY: a literal or a decision is on the list of a vtree handle, and those last as long as the mirror.
         unsafe { (*handle).vacate() };
-        self.retired.push_back(handle);
+        // Without memory for the note, the address is never used again.
+        if self.retired.try_reserve(1).is_ok() {
+            self.retired.push_back(handle);
+        }
     }
 
     #[cold]

@@ -13,13 +13,13 @@ use crate::{Node, NodeKind};
 /// The constant true.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_true(manager: *const VssddManager) -> *mut VssddNode {
-    on_manager("vssdd_manager_true", manager, |state| Ok(state.handle(state.engine.constant(true))))
+    on_manager("vssdd_manager_true", manager, |state| state.handle(state.engine.constant(true)))
 }
 
 /// The constant false.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_false(manager: *const VssddManager) -> *mut VssddNode {
-    on_manager("vssdd_manager_false", manager, |state| Ok(state.handle(state.engine.constant(false))))
+    on_manager("vssdd_manager_false", manager, |state| state.handle(state.engine.constant(false)))
 }
 
 /// Variable v for `v`, and its negation for `-v`.
@@ -27,7 +27,7 @@ pub unsafe extern "C" fn vssdd_manager_false(manager: *const VssddManager) -> *m
 pub unsafe extern "C" fn vssdd_manager_literal(literal: VssddLiteral, manager: *const VssddManager) -> *mut VssddNode {
     on_manager("vssdd_manager_literal", manager, |state| {
         let node = state.engine.literal(arguments::literal(literal)?)?;
-        Ok(state.handle(node))
+        state.handle(node)
     })
 }
 
@@ -88,7 +88,7 @@ fn lend_elements(state: &mut State, decision: Node, handle: &VssddNode) -> Outco
     // Another thread may have been quicker.
     if handle.elements().is_null() {
         let children = state.engine.elements(decision)?.into_iter().flat_map(|(prime, sub)| [prime, sub]);
-        handle.lend(children.map(|child| state.handle(child)).collect());
+        handle.lend(state.handles(children)?.into());
     }
     Ok(handle.elements())
 }
@@ -99,7 +99,7 @@ fn lend_elements(state: &mut State, decision: Node, handle: &VssddNode) -> Outco
 pub unsafe extern "C" fn vssdd_topological_sort(node: *mut VssddNode, count: *mut VssddSize) -> *mut *mut VssddNode {
     on_node("vssdd_topological_sort", node, |state, node| {
         let (count, order) = (Output::new(count)?, state.engine.topological_order(node)?);
-        let handles: Vec<_> = order.into_iter().map(|node| state.handle(node)).collect();
+        let handles = state.handles(order.into_iter())?;
         let array = arguments::allocated(&handles)?;
         count.fill([handles.len()]);
         Ok(array)

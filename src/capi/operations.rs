@@ -250,7 +250,7 @@ pub unsafe extern "C" fn vssdd_copy(node: *mut VssddNode, target: *mut VssddMana
             enter(source, |source| {
                 enter(target, |target| {
                     let copy = target.engine.import(&source.engine, source.node(node)?)?;
-                    Ok(target.handle(copy))
+                    target.handle(copy)
                 })
             })
         })

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::{Context, Diagram};
 use crate::error::{Error, ErrorKind, Result};
-use crate::limits::Limits;
+use crate::limits::{Limits, written};
 use crate::manager::{Manager, Node};
 
 impl Context {
@@ -49,9 +49,7 @@ impl Diagram {
 
     /// What [`save`](Self::save) writes.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        self.ask(|manager, node| manager.write(&[node], &mut bytes))?;
-        Ok(bytes)
+        self.ask(|manager, node| written(|out| manager.write(&[node], out)))
     }
 
     /// As [`load`](Self::load), from memory.
