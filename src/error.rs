@@ -46,14 +46,14 @@ pub struct Error(Box<Cause>);
 struct Cause {
     kind: ErrorKind,
     message: Cow<'static, str>,
+    /// Tells a failed allocation from the caller's memory limit, which share their public kind.
+    is_refusal: bool,
 }
-
-const OUT_OF_MEMORY: &str = "out of memory";
 
 impl Error {
     #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl Into<Cow<'static, str>>) -> Self {
-        Error(Box::new(Cause { kind, message: message.into() }))
+        Error(Box::new(Cause { kind, message: message.into(), is_refusal: false }))
     }
 
     pub(crate) fn invalid(message: impl Into<Cow<'static, str>>) -> Self {
@@ -80,13 +80,14 @@ impl Error {
         Error::new(ErrorKind::AllowanceSpent, "an attempt ran out of its allowance")
     }
 
+    #[cold]
     pub(crate) fn allocation_failed() -> Self {
-        Error::new(ErrorKind::MemoryLimit, OUT_OF_MEMORY)
+        Error(Box::new(Cause { kind: ErrorKind::MemoryLimit, message: "out of memory".into(), is_refusal: true }))
     }
 
     /// Whether the system refused memory, which no choice of the library's can mend.
     pub(crate) fn is_refusal(&self) -> bool {
-        self.kind() == ErrorKind::MemoryLimit && self.0.message == OUT_OF_MEMORY
+        self.0.is_refusal
     }
 
     /// The kind of failure.
