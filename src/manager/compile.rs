@@ -29,7 +29,7 @@ impl Manager {
     /// The diagram of a formula on this manager's vtree, which stays as it is. Nothing is collected.
     pub fn compile_here(&mut self, formula: &Formula) -> Result<Node> {
         check_covers(self.vtree(), formula)?;
-        self.build(|store| compiler::compile_into(formula, store))
+        self.build(|builder| compiler::compile_into(formula, builder))
     }
 
     /// Applies the clauses one by one, in the order of the SDD package's compiler, so that the vtree can change on
@@ -62,7 +62,7 @@ impl Manager {
                     let part = match (index < formula.clause_count(), is_cnf) {
                         (true, true) => manager.clause(literals)?,
                         (true, false) => manager.term(literals)?,
-                        (false, _) => manager.build(|store| store.parity(literals))?,
+                        (false, _) => manager.build(|builder| builder.parity(literals))?,
                     };
                     let next = manager.apply(node, part, if is_cnf { Operator::AND } else { Operator::OR })?;
                     manager.reference(next)?;
@@ -97,14 +97,13 @@ impl Formula {
 }
 
 impl Problem {
-    /// As [`Formula::count`], with the problem's weights and multipliers, and with its projection unless the options have one.
+    /// As [`Formula::count`], with the problem's weights and multipliers, and with its projection unless the options
+    /// have one.
     pub fn count(&self, mut options: CompileOptions) -> Result<Count> {
         options.projection = options.projection.or_else(|| self.projection.clone());
-        let mut count = self.formula.count(self.weights.as_deref(), options)?;
-        let mut factor = self.weight_multiplier.as_ref().map_or(WideFloat::from(1.0), |fraction| {
-            let sign = WideFloat::from(if *fraction.numer() < 0.into() { -1.0 } else { 1.0 });
-            sign * WideFloat::from(fraction.numer().magnitude()) / WideFloat::from(fraction.denom().magnitude())
-        });
+        let weights = self.weights.as_deref().or(self.weight_multiplier.as_ref().map(|_| &[][..]));
+        let mut count = self.formula.count(weights, options)?;
+        let mut factor = self.weight_multiplier.as_ref().map_or(WideFloat::ONE, WideFloat::from);
         if let Some(multiplier) = &self.multiplier {
             count.models *= multiplier;
             factor = factor * WideFloat::from(multiplier);

@@ -6,7 +6,7 @@ use std::io::Write;
 use std::path::Path;
 use std::time::Instant;
 
-use super::{Manager, Node};
+use super::{Manager, Node, signed};
 use crate::compiler::CompileOptions;
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::{
@@ -14,6 +14,7 @@ use crate::formats::{
     write_shared_dot,
 };
 use crate::limits::Limits;
+use crate::vtree::VtreeId;
 
 /// What a handle takes, with its entry in their table.
 const BYTES_PER_HANDLE: usize = 128;
@@ -106,7 +107,7 @@ impl Manager {
         problem.formula.declare(manager.variable_count())?;
         if let Some(mut shown) = projection {
             if source.kind() != FileKind::Dimacs {
-                node = manager.project(node, &shown.iter().map(|&variable| variable as i32).collect::<Vec<_>>())?;
+                node = manager.project(node, &signed(&shown)?)?;
             }
             shown.sort_unstable();
             shown.dedup();
@@ -138,7 +139,7 @@ impl Manager {
     }
 
     fn sdd_from(&mut self, source: &Source) -> Result<Node> {
-        self.build(|store| read_sdd(store, source.text()?, source.name()))
+        self.build(|builder| read_sdd(builder, source.text()?, source.name()))
     }
 
     /// Draws these functions for Graphviz as plain SDDs.
@@ -163,7 +164,7 @@ impl Manager {
 
     /// The decisions at a vtree node, dead or live, at or below those that the caller has been given; the highest
     /// id first. The first call walks all those diagrams, as [`sdd_usage`](Self::sdd_usage) does.
-    pub fn nodes_at(&mut self, at: crate::VtreeId) -> Result<Vec<Node>> {
+    pub fn nodes_at(&mut self, at: VtreeId) -> Result<Vec<Node>> {
         let place = self.vtree().place_of(at)?;
         self.take_census()?;
         self.store.list_all()?;

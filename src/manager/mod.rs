@@ -22,7 +22,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Limits, Meter};
 use crate::search::SearchSettings;
 use crate::store::{Builder, Edge, Form, Handle, Reader, Store, extract};
-use crate::vtree::{Vtree, VtreeId, VtreeKind};
+use crate::vtree::{MAX_VARIABLES, Vtree, VtreeId, VtreeKind};
 use changes::Changes;
 use recent::Recent;
 use upkeep::Upkeep;
@@ -94,6 +94,13 @@ impl Node {
     fn handle(self) -> Option<Handle> {
         self.code().checked_sub(DECISION)
     }
+}
+
+/// Variables as the manager takes them.
+pub(crate) fn signed(variables: &[u32]) -> Result<Vec<i32>> {
+    let convert =
+        |&variable: &u32| variable.try_into().map_err(|_| Error::literal_out_of_range(variable.into(), MAX_VARIABLES));
+    variables.iter().map(convert).collect()
 }
 
 /// A vtree and the diagrams over it.

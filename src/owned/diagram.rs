@@ -5,10 +5,10 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::Context;
-use crate::error::{Error, Result};
-use crate::manager::{Manager, Node, NodeKind};
+use crate::error::Result;
+use crate::manager::{Manager, Node, NodeKind, signed};
 use crate::ops::Operator;
-use crate::vtree::{MAX_VARIABLES, VtreeId};
+use crate::vtree::VtreeId;
 
 /// A Boolean function that keeps itself and its [`Context`] alive.
 ///
@@ -32,13 +32,6 @@ impl Drop for Reference {
             self.context.note_drop(self.node);
         }
     }
-}
-
-/// Variables as the manager takes them.
-fn signed(variables: &[u32]) -> Result<Vec<i32>> {
-    let convert =
-        |&variable: &u32| variable.try_into().map_err(|_| Error::literal_out_of_range(variable.into(), MAX_VARIABLES));
-    variables.iter().map(convert).collect()
 }
 
 impl Diagram {
