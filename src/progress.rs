@@ -47,6 +47,7 @@ impl fmt::Display for Phase {
 
 pub(crate) type Callback = Box<dyn FnMut(&Progress) -> ControlFlow<()> + Send>;
 
+/// The documentation promises about twenty reports a second.
 const REPORT_INTERVAL: Duration = Duration::from_millis(50);
 
 /// Calls the caller's function at the start of each phase, and at a steady pace within it.

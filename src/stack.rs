@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 
 /// Enough for the recursions over a balanced vtree, and little enough for a fibre of 64 KiB.
 const BORROWED_BYTES: usize = 24 << 10;
+/// As much as a thread of Rust's gets. Only the pages that a recursion reaches take memory.
 const SEGMENT_BYTES: usize = 2 << 20;
 /// What a segment keeps for the levels between two looks, and for a progress callback.
 const RESERVED_BYTES: usize = 128 << 10;

@@ -62,7 +62,7 @@ impl Manager {
     }
 
     /// The change of the vtree since the last call, and the indices of the decisions collected since then. Before the
-    /// first call none is noted.
+    /// first call no collected decision is noted.
     pub(crate) fn take_changes(&mut self) -> (Reshaping, Vec<Handle>) {
         self.changes.is_untold = false;
         (std::mem::take(&mut self.changes.reshaping), self.store.handles_mut().take_freed())

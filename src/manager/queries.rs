@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::formats::write_nnf;
 use crate::ops::circuit::{ZERO, flatten, regroup};
 use crate::ops::{self, Circuit, Models, Sampler, WeightedCounter};
-use crate::store::{Edge, Size};
+use crate::store::{Edge, Form, Size};
 
 impl Manager {
     /// Whether the function has a model.
@@ -43,7 +43,7 @@ impl Manager {
     /// Whether two nodes have the same models.
     pub fn are_equivalent(&mut self, a: Node, b: Node) -> Result<bool> {
         match self.form() {
-            crate::Form::Trimmed => Ok(self.edge(a)? == self.edge(b)?),
+            Form::Trimmed => Ok(self.edge(a)? == self.edge(b)?),
             _ => Ok(self.entails(a, b)? && self.entails(b, a)?),
         }
     }

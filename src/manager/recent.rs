@@ -7,6 +7,7 @@ use super::Node;
 use crate::hash::mix;
 use crate::ops::Operator;
 
+/// The table starts small, since many programs make thousands of tiny managers.
 const FEWEST_PAIRS: usize = 32;
 /// Many more would not fit a processor's second cache.
 const MOST_PAIRS: usize = 1 << 14;

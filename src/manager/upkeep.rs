@@ -1,13 +1,16 @@
 //! References, collection, and the automatic mode that decides when to collect and search.
 
 use super::{Manager, Node, Reshaping, Scope, Usage};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::search::{self, Objective, Search, WarmUp};
 use crate::store::{Builder, Edge, Form};
 use crate::vtree::VtreeId;
 
 /// Less garbage than this is worth more as cached results than as free memory.
 const HARMLESS_GARBAGE: usize = 4096;
+/// Automatic mode searches once the live size has grown by this factor, so that all the searches together cost a
+/// constant times the last.
+const SEARCH_GROWTH: usize = 2;
 
 #[derive(Default)]
 pub(super) struct Upkeep {
@@ -60,7 +63,7 @@ impl Manager {
         }
         // Sharing only saves memory, so it can wait if a limit is in the way.
         if let Err(error) = self.run(|manager| manager.store.share_fully())
-            && error.kind() == crate::ErrorKind::Interrupted
+            && error.kind() == ErrorKind::Interrupted
         {
             self.store.meter.limits.interrupt.request();
         }
@@ -157,7 +160,7 @@ impl Manager {
     pub(super) fn keep_up(&mut self) -> Result<()> {
         let total = self.store.settle().total();
         let (dead, root) = (self.store.held().nodes - total.live.nodes, self.vtree().root());
-        if self.form() == Form::Trimmed && total.signed.elements > 2 * self.upkeep.searched_size {
+        if self.form() == Form::Trimmed && total.signed.elements > SEARCH_GROWTH * self.upkeep.searched_size {
             self.upkeep.is_search_due = self.upkeep.defers_search;
             if !self.upkeep.defers_search {
                 self.changes.note(Reshaping::Rewritten);

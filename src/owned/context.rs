@@ -20,6 +20,8 @@ const RESULTS_BETWEEN_LOOKS: u32 = 256;
 const GROWTH_BETWEEN_LOOKS: usize = 8;
 /// Fewer dead nodes than this are worth more as cached results than as free memory.
 const HARMLESS_GARBAGE: usize = 1 << 16;
+/// No garbage is harmless once one of so many parts of the memory limit is in use.
+const TIGHT_SHARE: usize = 2;
 
 /// What a [`Context`] does by itself as its diagrams come and go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -103,7 +105,7 @@ impl State {
         if has_grown || self.results_since_look >= RESULTS_BETWEEN_LOOKS {
             let usage = self.manager.store_usage(Scope::All)?;
             let memory = self.manager.memory();
-            let is_tight = self.manager.limits_mut().memory.is_some_and(|limit| memory > limit / 2);
+            let is_tight = self.manager.limits_mut().memory.is_some_and(|limit| memory > limit / TIGHT_SHARE);
             let harmless = if is_tight { 0 } else { HARMLESS_GARBAGE + self.manager.variable_count() as usize };
             if usage.dead.nodes > usage.live.nodes + harmless {
                 self.manager.collect_garbage();

@@ -6,7 +6,7 @@ use std::thread;
 
 use parking_lot::Mutex;
 
-use super::block::{Block, WIDTHS, Worker, bytes_for};
+use super::block::{Block, Semiring, WIDTHS, Worker, bytes_for};
 use super::network::Network;
 use crate::error::{Error, Result};
 use crate::limits::{Limits, Meter, filled};
@@ -17,18 +17,8 @@ const LARGEST_BUFFER: usize = 1 << 30;
 const KEPT_BYTES: usize = 128 << 20;
 /// A further thread must have so many terms times samples to work on, about what starting it costs.
 const WORK_PER_THREAD: usize = 1 << 17;
+/// Weights are searched for one that is not finite in runs of so many, without a branch inside a run.
 const CHECKED_AT_ONCE: usize = 64;
-
-/// How weights, counts and derivatives are written.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Semiring {
-    /// As they are. A result beyond the range of a double is 0 or infinite.
-    #[default]
-    Real,
-    /// As natural logarithms, with −∞ for zero. Derivatives are those of the log count by the log weights, which are
-    /// the literals' probabilities; they are NaN where the count is zero.
-    Log,
-}
 
 /// How a [`Circuit`] takes a batch. The default is the real semiring on the calling thread, without limits.
 #[derive(Clone, Debug, Default)]

@@ -1,6 +1,5 @@
 //! One block of samples through a network: in plain doubles where they are enough, and scaled ones otherwise.
 
-use super::batch::Semiring;
 use super::convert::Lanes;
 use super::lanes::{Plain, Scaled, join, ln};
 use super::network::{Network, ONE, ZERO};
@@ -15,6 +14,17 @@ pub(super) const WIDTHS: [usize; 3] = [16, 4, 1];
 const ALIGNMENT: usize = 8;
 /// Weights are turned from rows into lanes in tiles of so many, which stay in the nearest cache.
 const TILE: usize = 64;
+
+/// How weights, counts and derivatives are written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Semiring {
+    /// As they are. A result beyond the range of a double is 0 or infinite.
+    #[default]
+    Real,
+    /// As natural logarithms, with −∞ for zero. Derivatives are those of the log count by the log weights, which are
+    /// the literals' probabilities; they are NaN where the count is zero.
+    Log,
+}
 
 /// Consecutive samples of a batch, and the places for their results.
 pub(super) struct Block<'a> {

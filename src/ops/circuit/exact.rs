@@ -13,7 +13,7 @@ use crate::limits::{Meter, check_available, filled};
 use crate::rational::Rational;
 
 /// Products of two words in the time of one of the meter's units.
-const PRODUCTS_PER_UNIT: u64 = 64;
+pub(super) const PRODUCTS_PER_UNIT: usize = 64;
 
 pub(crate) struct ExactWeights {
     /// By input gate.
@@ -101,7 +101,7 @@ impl ExactWeights {
 }
 
 fn units(bits: u64, other_bits: u64) -> usize {
-    1 + (bits.div_ceil(64) * other_bits.div_ceil(64) / PRODUCTS_PER_UNIT) as usize
+    1 + (bits.div_ceil(64) * other_bits.div_ceil(64) / PRODUCTS_PER_UNIT as u64) as usize
 }
 
 fn product(a: &BigInt, b: &BigInt, meter: &Meter) -> Result<BigInt> {

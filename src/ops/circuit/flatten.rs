@@ -13,10 +13,13 @@ use crate::stack::deeper;
 use crate::store::{Edge, EdgeMap, Reader};
 use crate::vtree::Place;
 
+/// A generous bound on the tables by leaf and by input gate, which are made where a failure cannot be reported.
+const BYTES_PER_VARIABLE: usize = 64;
+
 /// With `alike`, places that have the same number there share their gates. The network then gives the right value
 /// only while those subtrees have equal weights, and no derivatives.
 pub(crate) fn flatten(store: Reader, root: Edge, alike: Option<&[u32]>) -> Result<Network> {
-    check_available(64 * store.vtree.variable_count() as usize)?;
+    check_available(BYTES_PER_VARIABLE * store.vtree.variable_count() as usize)?;
     let order = store.vtree.variable_order();
     let mut flattening = Flattening {
         store,

@@ -18,7 +18,8 @@ mod strides;
 mod tally;
 mod uses;
 
-pub use batch::{BatchOptions, Circuit, Gradient, Semiring};
+pub use batch::{BatchOptions, Circuit, Gradient};
+pub use block::Semiring;
 pub(crate) use cover::cover;
 pub(crate) use exact::ExactWeights;
 pub(crate) use flatten::flatten;

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use super::strides::Stride;
-
 pub(crate) type Gate = u32;
 pub(crate) const ZERO: Gate = 0;
 pub(crate) const ONE: Gate = 1;
@@ -15,6 +13,14 @@ pub(crate) type Term = [Gate; 2];
 #[inline(always)]
 pub(crate) fn input(literal: i32) -> Gate {
     2 * literal.unsigned_abs() + u32::from(literal < 0)
+}
+
+/// Gates that a sweep takes at a time.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Stride {
+    pub gates: Range<usize>,
+    /// The number of terms of each gate, if they all have the same.
+    pub arity: Option<usize>,
 }
 
 /// A smooth, deterministic and decomposable circuit. The constants and the literals are its first gates, and every

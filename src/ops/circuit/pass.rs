@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::network::Network;
-use super::strides::{Direction, Stride};
+use super::network::{Network, Stride};
+use super::strides::Direction;
 use crate::error::Result;
 use crate::limits::{Meter, resize};
 use crate::ops::wide::WideFloat;

@@ -13,9 +13,11 @@ use crate::limits::{Meter, filled};
 
 /// Set in the key of a factor that is no literal, so that a trie divides those from the literals first.
 const NOT_AN_INPUT: u64 = 1 << Gate::BITS;
+/// An estimate of the old network, the draft, the table of products and the new network, in sizes of the first.
+const PEAK_FACTOR: usize = 8;
 
 pub(crate) fn regroup(network: &Network, meter: &Meter) -> Result<Network> {
-    meter.check_memory(8 * network.bytes())?;
+    meter.check_memory(PEAK_FACTOR * network.bytes())?;
     let mut uses = filled(network.gate_count(), 0u8)?;
     for &gate in network.terms.as_flattened().iter().chain(&[network.root; 2]) {
         uses[gate as usize] = uses[gate as usize].saturating_add(1);

@@ -7,6 +7,7 @@
 use super::network::{Gate, Network, Term};
 use crate::error::{Error, Result};
 use crate::limits::{check_available, filled};
+use crate::ops::wide::WideFloat;
 
 /// Gates with this many terms or more are not told apart: their loops are long enough to pay for a surprise.
 const ARITIES: usize = 4;
@@ -77,7 +78,7 @@ impl Draft {
             bounds[(*number - draft.inputs) as usize] = *position;
         }
         // The tables of listing and sampling, which cannot report a failure.
-        check_available(16 * numbers.len())?;
+        check_available(size_of::<WideFloat>() * numbers.len())?;
         Network { root: numbers[root as usize], bounds, terms: sorted, ..draft }.with_strides()
     }
 }

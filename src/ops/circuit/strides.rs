@@ -1,21 +1,12 @@
 //! The stretches of gates that a sweep takes at a time.
 
-use std::ops::Range;
-
-use super::network::{Gate, Network, Term};
+use super::network::{Gate, Network, Stride, Term};
 use crate::error::Result;
 
 /// A stride has at most so many gates, so that the nearest cache still holds them when their range is checked.
 const LONGEST: usize = 128;
 /// So many neighbours with one term each, or with two, are worth a loop of their own. It takes half the instructions.
 const SHORTEST_UNIFORM: usize = 8;
-
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) struct Stride {
-    pub gates: Range<usize>,
-    /// The number of terms of each gate, if they all have the same.
-    arity: Option<usize>,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Direction {

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
+use super::exact::PRODUCTS_PER_UNIT;
 use super::network::{Gate, Network};
 use super::uses::Uses;
 use crate::error::{Error, Result};
@@ -15,8 +16,8 @@ use crate::limits::{Meter, filled};
 
 /// The counts of a deep network take memory quadratic in its depth. Past so many words, a tally is refused.
 const MOST_WORDS: usize = 1 << 25;
-/// Products of two words in the time of one of the meter's units.
-const PRODUCTS_PER_UNIT: usize = 64;
+/// An estimate of the network, its uses and the tables by gate, in sizes of the first.
+const TABLES_FACTOR: usize = 8;
 
 /// `words[start..start + length]`, lowest word first, times 2^(64 `skipped`). Zero has no words, and no other count
 /// has a zero word at either end: skipped variables make most counts multiples of a large power of two.
@@ -132,7 +133,7 @@ impl Tally {
             if words.len() + digits.len() > MOST_WORDS {
                 return Err(Error::allocation_failed());
             }
-            meter.check_memory(8 * network.bytes() + 2 * size_of_val(&**words))?;
+            meter.check_memory(TABLES_FACTOR * network.bytes() + 2 * size_of_val(&**words))?;
             words.try_reserve(digits.len())?;
         }
         let count = Count { start: words.len() as u32, length: digits.len() as u32, skipped: low + first as u32 };

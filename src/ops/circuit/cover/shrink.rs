@@ -16,6 +16,8 @@ const EFFORT: u64 = 1 << 24;
 const PATIENCE: u32 = 60;
 /// Each round first gives the free literals of so many models other values.
 const SHAKEN: usize = 4;
+/// After a failure, one in so many models is a candidate, so that the same one is not tried forever.
+const CANDIDATE_SHARE: usize = 4;
 
 pub(super) fn shrink(suite: &mut Suite, scope: &Scope, packer: &mut Packer, meter: &Meter) -> Result<()> {
     let mut search = Search { scope, packer, possibilities: Possibilities::default(), uncovered: Vec::new(), meter };
@@ -27,8 +29,7 @@ pub(super) fn shrink(suite: &mut Suite, scope: &Scope, packer: &mut Packer, mete
         if failures > 0 {
             present.iter().take(SHAKEN).try_for_each(|&index| search.rebuild(suite, index, false))?;
         }
-        // After a failure, only some models are candidates, so that the same one is not tried forever.
-        let candidates = if failures == 0 { present.len() } else { present.len().div_ceil(4) };
+        let candidates = if failures == 0 { present.len() } else { present.len().div_ceil(CANDIDATE_SHARE) };
         meter.charge(1 + candidates * scope.variables.len() / 256)?;
         let victim = (0..candidates).min_by_key(|&position| suite.burden(present[position])).unwrap_or(0);
         let victim = present.swap_remove(victim);
