@@ -69,6 +69,24 @@ static void children_share_no_temporary_name(void) {
   vssdd_manager_free(m);
 }
 
+static void children_share_no_random_vtree(void) {
+  char texts[2][4096] = {"", ""};
+  sdd_vtree_free(sdd_vtree_new(30, "random"));
+  for (int child = 0; child < 2; child++) {
+    if (fork() == 0) {
+      Vtree* vtree = sdd_vtree_new(30, "random");
+      sdd_vtree_save("random.vtree", vtree);
+      sdd_vtree_free(vtree);
+      exit(0);
+    }
+    int status = 0;
+    CHECK(wait(&status) > 0 && status == 0);
+    FILE* file = fopen("random.vtree", "r");
+    CHECK(file && fread(texts[child], 1, sizeof *texts - 1, file) > 0 && fclose(file) == 0);
+  }
+  CHECK(strcmp(texts[0], texts[1]) != 0);
+}
+
 static int last_code;
 
 static void remember(int code, const char* call, const char* cause) {
@@ -113,5 +131,6 @@ int main(void) {
   saves_write_the_named_file_itself();
   native_saves_replace_the_file();
   children_share_no_temporary_name();
+  children_share_no_random_vtree();
   return finish();
 }
