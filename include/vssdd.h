@@ -467,7 +467,7 @@ void vssdd_options_set_memory_limit(size_t bytes, struct VssddOptions *options);
 void vssdd_options_set_threads(int threads, struct VssddOptions *options);
 
 /**
- * Projects on `vars[0..count)`, which are copied: the other variables are forgotten. A NULL `vars` ends the projection.
+ * Projects on `vars[0..count)`, which are copied: the other variables are forgotten. NULL removes the projection.
  */
 void vssdd_options_set_projection(VssddSize count, const VssddLiteral *vars, struct VssddOptions *options);
 
@@ -771,9 +771,9 @@ int vssdd_inference_marginals(VssddWmc *marginals, int log_mode, struct VssddInf
 VssddLiteral *vssdd_inference_backbone(VssddSize *count, struct VssddInference *inference);
 
 /**
- * Writes a model of the greatest weight into `model[1..n]` as 0 or 1, with 0 for the hidden variables, and returns that
- * weight, or its natural logarithm if `log_mode` is not 0. The array has n + 1 entries. It is an error if there is no
- * model.
+ * Writes a model of the greatest weight into `model[1..n]` as 0 or 1, with 0 for the hidden variables, and returns
+ * that weight, or its natural logarithm if `log_mode` is not 0. The array has n + 1 entries. It is an error if there
+ * is no model.
  */
 VssddWmc vssdd_inference_mpe(int *model, int log_mode, struct VssddInference *inference);
 
@@ -1415,10 +1415,10 @@ VssddSize vssdd_sdd_shared_size(VssddNode *const *roots, VssddSize count);
 
 /**
  * A figure of the whole manager, as plain SDDs. Dead are the nodes that are not live, at or below the results
- * that the caller was given, and not collected since. `flags` joins `VSSDD_LIVE`, `VSSDD_DEAD` or both, and perhaps `VSSDD_COUNT`.
+ * that the caller was given, and not collected since. `flags` joins `VSSDD_LIVE`, `VSSDD_DEAD` or both, and
+ * perhaps `VSSDD_COUNT`.
  */
-VssddSize vssdd_manager_sdd_figure(const struct VssddManager *manager,
-                                   int flags);
+VssddSize vssdd_manager_sdd_figure(const struct VssddManager *manager, int flags);
 
 /**
  * As `vssdd_manager_sdd_figure` for a subtree; or with `VSSDD_AT` or `VSSDD_ABOVE`, for its root or what is above
