@@ -42,6 +42,18 @@ fn a_multiplier_is_never_dropped() {
     let problem = Problem::parse(FORMULA.as_bytes(), "f", ReadOptions::default()).unwrap();
     let count = problem.count(CompileOptions::default()).unwrap();
     assert_eq!((count.models, count.weighted.unwrap().to_f64()), (16u8.into(), 4.5));
+
+    let mut unweighted = Problem::from(problem.formula);
+    unweighted.weight_multiplier = problem.weight_multiplier;
+    assert_eq!(unweighted.count(CompileOptions::default()).unwrap().weighted.unwrap().to_f64(), 0.75);
+}
+
+#[test]
+fn a_huge_variable_in_a_projection_is_no_negative_literal() {
+    let mut options = CompileOptions::default();
+    options.projection = Some(vec![u32::MAX]);
+    let refusal = Manager::open(&source(VERSION_2), ReadOptions::default(), options).map(drop).unwrap_err();
+    assert_eq!(refusal.kind(), ErrorKind::InvalidArgument);
 }
 
 #[test]
