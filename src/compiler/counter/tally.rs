@@ -6,7 +6,7 @@ use crate::compiler::memo::Weighty;
 use crate::ops::WideFloat;
 
 /// What is summed over the models beside their number.
-pub(in crate::compiler) trait Weight: Copy + Send + Sync + 'static {
+pub(in crate::compiler) trait Weight: Copy + PartialEq + Send + Sync + 'static {
     const ZERO: Self;
     const ONE: Self;
     fn plus(self, other: Self) -> Self;

@@ -2,7 +2,7 @@
 //!
 //! A search would count every piece again for each assignment to that *cutset*. Here each piece is compiled once, on a
 //! vtree of its own, and one pass over its diagram gives a table of its counts under all those assignments. The
-//! tables are multiplied and summed.
+//! tables are multiplied and summed. Pieces that differ only in their own variables' names share a table.
 
 use std::rc::Rc;
 
@@ -15,7 +15,7 @@ use crate::compiler::lists::claim;
 use crate::compiler::portfolio::Portfolio;
 use crate::compiler::race::{Engine, Outlook};
 use crate::compiler::task::{Leaders, Task};
-use crate::error::Result;
+use crate::error::{Result, unless_spent};
 use crate::limits::Meter;
 use crate::stack::deeper;
 use crate::store::{Edge, Element, Reader};
@@ -27,8 +27,8 @@ const CUTSET: std::ops::RangeInclusive<usize> = 6..=20;
 const FEWEST_PIECES: usize = 3;
 /// Further pieces are compiled together with others.
 const MOST_PIECES: usize = 48;
-/// More work than this for one piece is a bad sign.
-const LONGEST_PIECE: u64 = 1_000_000;
+/// The work for a piece's first try. Each failure doubles it, and past the end of the range that is a bad sign.
+const PIECE_WORK: std::ops::RangeInclusive<u64> = 500_000..=4_000_000;
 
 pub(super) struct Cutset<'w, W> {
     /// By literal.
@@ -47,7 +47,7 @@ impl<W: Weight> Plan<Tally<W>> for Cutset<'_, W> {
 
     fn start<'a>(&'a self, ground: &Ground<'a>, meter: &Meter) -> Result<Option<Running<'a, Tally<W>>>> {
         let Ground { task, graph, .. } = *ground;
-        claim(32 * task.bound() + 2 * task.core.bytes(), meter)?;
+        claim(32 * task.bound() + 8 * task.core.bytes(), meter)?;
         let mut busiest: Vec<u32> = task.core_variables().filter(|&variable| !task.hidden[variable as usize]).collect();
         busiest.sort_by_key(|&variable| std::cmp::Reverse(graph.neighbours(variable).len()));
         let mut found = None;
@@ -61,7 +61,31 @@ impl<W: Weight> Plan<Tally<W>> for Cutset<'_, W> {
         busiest.truncate(size);
         claim(size_of::<Tally<W>>() << size, meter)?;
         let product = vec![Tally::one(); 1 << size];
-        Ok(Some(Box::new(Tabulating { task, weights: self.weights, cutset: busiest, pieces, fruitless: 0, product })))
+        let mut pieces: Vec<_> = pieces.into_iter().map(|own| (self.form(task, &busiest, &own), own)).collect();
+        pieces.sort_unstable();
+        let pieces = pieces.chunk_by(|a, b| a.0 == b.0).map(|alike| (alike[0].1.clone(), alike.len())).collect();
+        let (weights, patience) = (self.weights, *PIECE_WORK.start());
+        Ok(Some(Box::new(Tabulating { task, weights, cutset: busiest, pieces, patience, product })))
+    }
+}
+
+impl<W: Weight> Cutset<'_, W> {
+    /// A piece's clauses with its own variables renamed by rank, and marked if hidden. Weighted ones keep their names.
+    fn form(&self, task: &Task, cutset: &[u32], piece: &[usize]) -> Vec<Vec<i64>> {
+        let clauses = piece.iter().map(|&index| task.core.clause(index));
+        let mut own: Vec<usize> = clauses.clone().flatten().map(|literal| literal.unsigned_abs() as usize).collect();
+        own.retain(|&v| !cutset.contains(&(v as u32)) && self.weights[2 * v..][..2] == [W::ONE; 2]);
+        own.sort_unstable();
+        own.dedup();
+        let renamed = |&literal: &i32| {
+            let variable = literal.unsigned_abs() as usize;
+            let by_rank = |rank| task.bound() + 2 * rank + usize::from(task.hidden[variable]);
+            i64::from(literal.signum()) * own.binary_search(&variable).map_or(variable, by_rank) as i64
+        };
+        let mut form: Vec<Vec<i64>> = clauses.map(|clause| clause.iter().map(renamed).collect()).collect();
+        form.iter_mut().for_each(|clause| clause.sort_unstable());
+        form.sort_unstable();
+        form
     }
 }
 
@@ -88,17 +112,17 @@ struct Tabulating<'a, W> {
     task: &'a Task,
     weights: &'a [W],
     cutset: Vec<u32>,
-    /// Those still to do.
-    pieces: Vec<Vec<usize>>,
-    /// The work since it last finished a piece.
-    fruitless: u64,
+    /// Those still to do, and how often each occurs.
+    pieces: Vec<(Vec<usize>, usize)>,
+    /// The work that a piece may take. It may overrun the turn, since a piece that is stopped starts again.
+    patience: u64,
     /// That of the others' tables. Bit i of an index is the value of the cutset's variable i.
     product: Vec<Tally<W>>,
 }
 
 impl<W: Weight> Tabulating<'_, W> {
     /// Changes nothing if the allowance ends it.
-    fn multiply(&mut self, clauses: &[usize], meter: &Meter) -> Result<()> {
+    fn multiply(&mut self, clauses: &[usize], copies: usize, meter: &Meter) -> Result<()> {
         let whole = self.task;
         let core = Formula::cnf(whole.core.variable_count(), clauses.iter().map(|&index| whole.core.clause(index)))?;
         let task = [Task::new(core, Vec::new(), whole.images.clone(), whole.hidden.clone(), Vec::new())];
@@ -118,7 +142,7 @@ impl<W: Weight> Tabulating<'_, W> {
         let order: Vec<usize> = leaves.filter_map(|leaf| self.cutset.iter().position(|&own| own == leaf)).collect();
         let mut index = 0;
         for count in table.iter() {
-            self.product[index].multiply(count);
+            (0..copies).for_each(|_| self.product[index].multiply(count));
             order.iter().rev().any(|bit| {
                 index ^= 1 << bit;
                 index >> bit & 1 == 1
@@ -130,13 +154,14 @@ impl<W: Weight> Tabulating<'_, W> {
 
 impl<W: Weight> Engine<Tally<W>> for Tabulating<'_, W> {
     fn run(&mut self, meter: &Meter) -> Result<()> {
-        while let Some(clauses) = self.pieces.last().cloned() {
-            let before = meter.work();
-            let outcome = meter.reserving(self.bytes(), || self.multiply(&clauses, meter));
-            self.fruitless += meter.work() - before;
-            outcome?;
-            self.pieces.pop();
-            self.fruitless = 0;
+        while let Some((clauses, copies)) = self.pieces.last().cloned() {
+            let (allowance, bytes) = (meter.allow(self.patience), self.bytes());
+            let multiply = || meter.reserving(bytes, || self.multiply(&clauses, copies, meter));
+            match unless_spent(meter.without_allowance(|| meter.within(allowance, multiply)))? {
+                Some(()) => drop(self.pieces.pop()),
+                None => self.patience = self.patience.saturating_mul(2),
+            }
+            meter.check()?;
         }
         Ok(())
     }
@@ -154,7 +179,7 @@ impl<W: Weight> Engine<Tally<W>> for Tabulating<'_, W> {
     }
 
     fn outlook(&self) -> Outlook {
-        if self.fruitless > LONGEST_PIECE { Outlook::BlowingUp } else { Outlook::Open }
+        if self.patience > *PIECE_WORK.end() { Outlook::BlowingUp } else { Outlook::Open }
     }
 
     fn bytes(&self) -> usize {

@@ -5,10 +5,10 @@
 //! node about exponentially in the open variables of its two children together. A rotation changes one node's open
 //! set and two nodes' costs, so a move takes well under a microsecond.
 
-use super::layout::{Layout, Piece};
 use std::sync::Arc;
 
 use super::freedom::FULL_WEIGHT;
+use super::layout::{Layout, Piece};
 use crate::compiler::Formula;
 use crate::compiler::lists::{Lists, claim};
 use crate::compiler::task::Task;
@@ -16,6 +16,12 @@ use crate::error::Result;
 use crate::limits::Meter;
 use crate::stack::deeper;
 use crate::vtree::Vtree;
+
+/// Temperatures, in open variables.
+const HOTTEST: f32 = 0.5;
+const COLDEST: f32 = 0.1;
+/// What one more unit of weight multiplies the cost by, which makes 1.625 for a whole variable.
+const STEP: f64 = 1.0308;
 
 /// A variable with its weight in the lowest bits, so that one pass over a list has both.
 type Item = u32;
@@ -180,6 +186,15 @@ impl ClauseTree {
         let Some(grandchildren) = self.nodes[lower].children else { return 0 };
         let [a, b] = [choice >> 1 & 1, !choice >> 1 & 1].map(|side| grandchildren[side as usize] as usize);
         unite(&self.nodes[a].open, &self.nodes[c].open, inside);
+        let (lower_width, work) = (total(inside), 1 + inside.len() / 8);
+        let before = log_cost(self.nodes[upper].width, self.nodes[lower].width);
+        let uniform = (choice >> 8) as f32 / (1 << 24) as f32;
+        // A power of a uniform number stands in for exp(), which differs between platforms.
+        let accepts = |loss: f32| loss <= 0.0 || uniform < (1.0 - loss / (8.0 * temperature)).max(0.0).powi(8);
+        // Most moves fail on the lower node alone.
+        if !accepts(log_cost(0, lower_width) - before) {
+            return work;
+        }
         unite(&self.nodes[b].open, &self.nodes[upper].open, outside);
         let upper_width = {
             open.resize(inside.len(), 0);
@@ -192,17 +207,14 @@ impl ClauseTree {
             open.truncate(length);
             union_weight(open, &self.nodes[b].open)
         };
-        let loss = log_cost(upper_width, total(inside)) - log_cost(self.nodes[upper].width, self.nodes[lower].width);
-        // A power of a uniform number stands in for exp(), which differs between platforms.
-        let uniform = (choice >> 8) as f32 / (1 << 24) as f32;
-        if loss <= 0.0 || uniform < (1.0 - loss / (8.0 * temperature)).max(0.0).powi(8) {
+        if accepts(log_cost(upper_width, lower_width) - before) {
             self.nodes[lower].children = Some([a as u32, c as u32]);
-            self.nodes[lower].width = total(inside);
+            self.nodes[lower].width = lower_width;
             self.nodes[lower].open.clone_from(open);
             self.nodes[upper].children = Some([lower as u32, b as u32]);
             self.nodes[upper].width = upper_width;
         }
-        1 + inside.len() / 8
+        work
     }
 
     /// Each variable at the node where it stops being open, from the top down. Variables that stop at one node, and
@@ -271,13 +283,6 @@ impl ClauseTree {
         Ok(pieces.into_iter().rev().reduce(|right, left| layout.join(left, right)))
     }
 }
-
-/// Temperatures, in open variables.
-const HOTTEST: f32 = 0.5;
-const COLDEST: f32 = 0.1;
-
-/// What one more unit of weight multiplies the cost by, which makes 1.625 for a whole variable.
-const STEP: f64 = 1.0308;
 
 /// The clauses' sets of variables, without those inside another: a gate's clauses then count once.
 fn widest_scopes(formula: &Formula, meter: &Meter) -> Result<Vec<Vec<u32>>> {
