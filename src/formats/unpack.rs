@@ -19,8 +19,8 @@ const HEAD_BYTES: usize = 4096;
 
 const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
-/// A saved diagram or a text, without compression or byte-order mark, and with UTF-16 turned into UTF-8. Other bytes
-/// are kept, since comments come in every code page.
+/// A saved diagram or a text, without compression or byte-order mark, with UTF-16 turned into UTF-8, and no-break
+/// spaces into plain ones. Other bytes are kept, since comments come in every code page.
 pub(super) fn unpack<'a>(bytes: Cow<'a, [u8]>, name: &str, budget: &Budget) -> Result<Cow<'a, [u8]>> {
     let plain = match *bytes {
         [0x1f, 0x8b, ..] => decompress(GzipMembers(Some(GzDecoder::new(&bytes))), "gzip", name, budget)?.into(),
@@ -32,7 +32,28 @@ pub(super) fn unpack<'a>(bytes: Cow<'a, [u8]>, name: &str, budget: &Budget) -> R
         }
         _ => bytes,
     };
-    transcode(plain, budget)
+    with_plain_spaces(transcode(plain, budget)?, budget)
+}
+
+/// Text that was pasted from a web page has no-break spaces, which would turn a line of weights into a mere comment.
+fn with_plain_spaces<'a>(content: Cow<'a, [u8]>, budget: &Budget) -> Result<Cow<'a, [u8]>> {
+    const NO_BREAK_SPACE: [u8; 2] = [0xc2, 0xa0];
+    if content.starts_with(MAGIC) || !content.contains(&NO_BREAK_SPACE[0]) {
+        return Ok(content);
+    }
+    budget.charge(content.len())?;
+    if let Cow::Borrowed(text) = content {
+        budget.claim(text.len())?;
+    }
+    let mut text = content.into_owned();
+    text.dedup_by(|second, first| {
+        let is_space = [*first, *second] == NO_BREAK_SPACE;
+        if is_space {
+            *first = b' ';
+        }
+        is_space
+    });
+    Ok(text.into())
 }
 
 /// Reads one member of a gzip file after another, past the zeros that tar and tape tools pad them with.

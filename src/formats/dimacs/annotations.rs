@@ -39,6 +39,11 @@ pub(super) fn read(reader: &mut Reader, format: Format, lines: &Lines) -> Result
         .unwrap_or((first_weight.is_some() || format.is_weighted(), first_shown.is_some() || format.is_projected()));
     if is_projected {
         reader.problem.projection = Some(projection(reader, lines.show.iter().chain(ind))?);
+        if first_shown.is_none() {
+            let offset = lines.tasks.first().map_or(lines.header, |&(_, offset)| offset);
+            let cause = "this asks for a projection, but no variable is shown, so it has one model or none";
+            reader.warn(Warning::NothingShown, offset, cause);
+        }
     } else if let Some(offset) = first_shown {
         reader.warn(Warning::ProjectionIgnored, offset, "the projection is ignored: the `c t` line asks for none");
     }

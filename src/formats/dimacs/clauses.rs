@@ -38,7 +38,7 @@ pub(super) fn read<'a>(reader: &mut Reader<'a>) -> Result<(Format, Lines<'a>)> {
     pass.read_to_end()?;
     let header = pass.header.ok_or_else(|| pass.reader.scanner.expected(HEADER, None))?;
     pass.check_against(header)?;
-    Ok((header.format, pass.lines))
+    Ok((header.format, Lines { header: header.offset, ..pass.lines }))
 }
 
 impl Pass<'_, '_> {

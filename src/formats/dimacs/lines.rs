@@ -65,6 +65,8 @@ impl Task {
 /// The lines that may say more than the clauses do, by kind.
 #[derive(Default)]
 pub(super) struct Lines<'a> {
+    /// The offset of the header.
+    pub header: usize,
     /// With their offsets.
     pub tasks: Vec<(Task, usize)>,
     /// `c p weight`.

@@ -43,6 +43,7 @@ pub(super) enum Warning {
     UnendedWeight,
     CertainLiteral,
     ProjectionIgnored,
+    NothingShown,
     IndIgnored,
     MultiplierIgnored,
     SeveralMultipliers,

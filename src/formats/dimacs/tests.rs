@@ -60,6 +60,15 @@ fn layout_and_encoding_do_not_matter() {
 }
 
 #[test]
+fn a_no_break_space_is_a_space() {
+    let text = format!("c t pwmc\nc 1 °C\nc p weight 1 0.25 0\nc p show 1 0\nc MUST MULTIPLY BY 8\n{CLEAN}");
+    for (at, _) in text.match_indices(' ') {
+        let pasted = [&text[..at], "\u{a0}", &text[at + 1..]].concat();
+        assert_eq!(read(&pasted), read(&text), "{pasted}");
+    }
+}
+
+#[test]
 fn paths_and_streams_are_read() {
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(CLEAN.as_bytes()).unwrap();
@@ -139,7 +148,9 @@ fn the_task_decides_what_is_counted() {
         let bare = annotated(&format!("c t {task}"));
         assert_eq!(bare.weights, ones.clone().filter(|_| is_weighted));
         assert_eq!(bare.projection, is_projected.then(Vec::new));
+        assert_eq!(bare.warnings.len(), usize::from(is_projected));
     }
+    assert_warns(&read("c\np wpcnf 2 1\nw 1 0.5 0\n1 2 0"), 2, "no variable is shown");
     assert_eq!(annotated(lines), annotated(&format!("c t pwmc\n{lines}")));
     assert_fails(format!("c t mc\nc t wmc\n{CLEAN}"), 2, "differs");
 }
