@@ -13,7 +13,7 @@ use super::{json, load, text};
 use crate::formats::utf8_or_latin1;
 
 /// Room for a literal of each variable of the largest formula. It keeps a stream without line ends from filling memory.
-const MAX_LINE_BYTES: u64 = 1 << 29;
+const MAX_LINE_BYTES: usize = 1 << 29;
 
 pub struct Dialogue {
     path: PathBuf,
@@ -28,10 +28,7 @@ impl Dialogue {
         if path == *"-" || fs::metadata(&path).is_ok_and(|about| !about.is_file() && !about.is_dir()) {
             return Ok(Some(Dialogue { path, text: None }));
         }
-        let mut text = load::open(&path, session)?.text()?.to_vec();
-        if !text.contains(&b'\n') {
-            text.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
-        }
+        let text = load::open(&path, session)?.text()?.to_vec();
         Ok(Some(Dialogue { path, text: Some(text) }))
     }
 
@@ -43,9 +40,9 @@ impl Dialogue {
         diagram.inference()?;
         session.output.flush()?;
         session.status.set_step(None);
-        let (mut lines, mut failures) = (self.open().map_err(unreadable)?, 0);
+        let (mut lines, mut failures) = (Lines { input: self.open().map_err(unreadable)?, is_after_cr: false }, 0);
         for number in 1u64.. {
-            let Some(line) = next_line(&mut lines).map_err(unreadable)? else { break };
+            let Some(line) = lines.read().map_err(unreadable)? else { break };
             session.watchdog.check()?;
             if line.split_whitespace().next() == Some("c") && diagram.subject.names.parse(&line).is_err() {
                 continue;
@@ -82,13 +79,30 @@ impl Dialogue {
     }
 }
 
-fn next_line(lines: &mut dyn BufRead) -> io::Result<Option<String>> {
-    let mut bytes = Vec::new();
-    match lines.take(MAX_LINE_BYTES).read_until(b'\n', &mut bytes)? as u64 {
-        0 => Ok(None),
-        MAX_LINE_BYTES => Err(io::Error::other("a line is too long")),
-        _ => Ok(Some(utf8_or_latin1(&bytes).trim_start_matches('\u{feff}').into())),
+/// Lines that end in LF, CRLF or CR. It never waits for what follows a line's end.
+struct Lines {
+    input: Box<dyn BufRead>,
+    is_after_cr: bool,
+}
+
+impl Lines {
+    fn read(&mut self) -> io::Result<Option<String>> {
+        let mut line = Vec::new();
+        for byte in self.input.by_ref().bytes() {
+            let byte = byte?;
+            match (byte, std::mem::replace(&mut self.is_after_cr, byte == b'\r')) {
+                (b'\n', true) => {}
+                (b'\n' | b'\r', _) => return Ok(Some(decoded(&line))),
+                _ if line.len() == MAX_LINE_BYTES => return Err(io::Error::other("a line is too long")),
+                _ => line.push(byte),
+            }
+        }
+        Ok((!line.is_empty()).then(|| decoded(&line)))
     }
+}
+
+fn decoded(line: &[u8]) -> String {
+    utf8_or_latin1(line).trim_start_matches('\u{feff}').into()
 }
 
 fn answer(line: &str, diagram: &mut Diagram, session: &Session) -> Outcome<Answers> {

@@ -55,7 +55,15 @@ pub fn input(session: &mut Session) -> Outcome<Input> {
     if let Some(path) = &arguments.weights {
         problem.adopt_annotations(annotations(path, &mut manager, node, session)?);
     }
+    let own_projection = problem.projection.clone();
     let subject = Subject::new(problem, None, session)?;
+    if let (Some(shown), Some(needed)) = (own_projection, &subject.needed)
+        && let Some(&variable) = needed.iter().find(|variable| shown.binary_search(variable).is_err())
+        && manager.variables(node)?.iter().all(|variable| shown.binary_search(variable).is_ok())
+    {
+        let label = subject.names.label(variable as i32);
+        session.warn(&format!("{label} is free, since the diagram has only the variables of its own projection"));
+    }
     let node = Diagram::keep_needed(&mut manager, node, &subject)?;
     let mut diagram = Diagram::new(manager, node, subject)?;
     diagram.may_be_projected = diagram.subject.needed.is_none();

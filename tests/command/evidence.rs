@@ -160,6 +160,11 @@ fn a_file_of_queries_may_be_in_any_encoding_and_is_found_before_the_work() {
         assert_eq!(folder.run("f.cnf --queries q --quiet").text(), "4\n2\n");
         assert_eq!(folder.run("f.cnf --queries q").after("count: "), ["4", "2"]);
     }
+    let mixed = b"2\r-2\r\n\r\n5\n-5";
+    folder.write("q", mixed);
+    for run in [folder.run("f.cnf --queries q --quiet"), folder.pipe(mixed, "f.cnf --queries - --quiet")] {
+        assert_eq!(run.text(), "4\n2\n6\n3\n3\n");
+    }
     let run = folder.run("f.cnf --queries absent");
     run.assert_fails(1, "cannot read absent");
     assert_eq!(run.stdout, "");
@@ -182,6 +187,10 @@ fn an_assumption_on_a_forgotten_variable_is_never_dropped_in_silence() {
     assert_eq!(folder.json("f.cnf --project petrol --assume 4 --save saved")["models"], "1");
     assert_eq!(folder.json("saved")["models"], "2");
     assert!(folder.run("saved --assume 4").stderr.contains("changes nothing"));
+    for flags in ["--project petrol,electric", "--project petrol --assume electric"] {
+        assert!(folder.run(&format!("saved {flags}")).stderr.contains("electric is free"), "{flags}");
+    }
+    assert_eq!(folder.json("saved --project petrol")["models"], "2");
     folder.pipe(b"4\n", "f.cnf --project petrol --queries -").assert_fails(1, "has forgotten variable");
 }
 
