@@ -2,9 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::diagram::timed;
+use super::answers::{Counts, timed};
 use super::failure::Outcome;
-use super::queries::Counts;
 use super::report;
 use super::session::Session;
 use super::subject::Subject;

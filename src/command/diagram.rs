@@ -1,9 +1,9 @@
 //! The diagram of a run, and its figures, each computed once.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
+use super::answers::{Counts, timed};
 use super::arguments::Arguments;
-use super::queries::Counts;
 use super::session::Session;
 use super::subject::Subject;
 use crate::{BigUint, Inference, InferenceOptions, Manager, Node, Result, Size};
@@ -144,12 +144,6 @@ impl Diagram {
 
 fn project(manager: &mut Manager, node: Node, variables: &[u32]) -> Result<Node> {
     manager.project(node, &variables.iter().map(|&variable| variable as i32).collect::<Vec<_>>())
-}
-
-/// A figure and the time that it took.
-pub fn timed<T>(compute: impl FnOnce() -> Result<T>) -> Result<(T, Duration)> {
-    let began = Instant::now();
-    Ok((compute()?, began.elapsed()))
 }
 
 fn cached<T>(slot: &mut Option<T>, compute: impl FnOnce() -> Result<T>) -> Result<&mut T> {

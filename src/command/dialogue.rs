@@ -5,11 +5,11 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::PathBuf;
 use std::time::Instant;
 
+use super::answers::{Answers, Counts};
 use super::diagram::Diagram;
 use super::failure::{Failure, Outcome};
-use super::queries::{self, Answers, Counts};
 use super::session::Session;
-use super::{json, load, text};
+use super::{json, load, queries, text};
 use crate::formats::utf8_or_latin1;
 
 /// Room for a literal of each variable of the largest formula. It keeps a stream without line ends from filling memory.

@@ -5,10 +5,10 @@
 
 use std::fmt::{self, Display, Write};
 
+use super::answers::{Answers, Listing};
 use super::diagram::Figures;
 use super::failure::Outcome;
 use super::numbers::{decimal, fraction};
-use super::queries::{Answers, Listing};
 use super::session::Session;
 use super::subject::Subject;
 use crate::WideFloat;

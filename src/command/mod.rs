@@ -1,5 +1,6 @@
 //! The `vssdd` command: compiles a formula, measures and queries the diagram, and saves it.
 
+mod answers;
 mod arguments;
 mod compile;
 mod count;
@@ -24,12 +25,12 @@ mod watchdog;
 
 use std::ffi::OsString;
 
+use answers::Answers;
 use arguments::Arguments;
 use diagram::{Diagram, Figures};
 use dialogue::Dialogue;
 use failure::{BAD_USAGE_STATUS, Outcome};
 use load::Input;
-use queries::Answers;
 use session::Session;
 use subject::Subject;
 

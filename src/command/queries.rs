@@ -1,62 +1,9 @@
-//! The answers that the flags ask for, whatever the style they are printed in.
+//! The queries that the flags ask for.
 
-use std::time::{Duration, Instant};
-
-use super::arguments::Arguments;
-use super::diagram::{Diagram, timed};
+use super::answers::{Answers, Counts, Listing};
+use super::diagram::Diagram;
 use super::failure::Outcome;
 use super::session::Session;
-use crate::{BigUint, Inference, Rational, Result, WideFloat};
-
-/// One literal for each shown variable.
-pub type Model = Vec<i32>;
-
-/// The counts over the shown variables.
-#[derive(Clone)]
-pub struct Counts {
-    pub is_satisfiable: bool,
-    pub models: BigUint,
-    /// If there are weights.
-    pub weighted: Option<WideFloat>,
-    /// Under `--exact`.
-    pub exact: Option<Rational>,
-    /// What the plain and the weighted count took.
-    pub times: [Duration; 2],
-}
-
-impl Counts {
-    pub fn of(inference: &mut Inference, arguments: &Arguments, began: Instant) -> Result<Counts> {
-        let (models, time) = (inference.model_count()?, began.elapsed());
-        let (weighted, weighted_time) =
-            timed(|| inference.is_weighted().then(|| inference.weighted_count()).transpose())?;
-        let exact = arguments.exact.then(|| inference.exact_weighted_count()).transpose()?;
-        Ok(Counts { is_satisfiable: models != BigUint::ZERO, models, weighted, exact, times: [time, weighted_time] })
-    }
-}
-
-/// Models that are found as they are printed, since there may be more than memory holds.
-pub struct Listing {
-    /// What starts each line of text.
-    pub label: &'static str,
-    pub json_key: &'static str,
-    pub models: Box<dyn Iterator<Item = Model>>,
-}
-
-/// Each is `None` unless it was asked for, and holds `None` where it is undefined.
-pub struct Answers {
-    pub counts: Counts,
-    pub backbone: Option<Option<Vec<i32>>>,
-    /// By shown variable.
-    pub marginals: Option<Vec<(u32, Option<WideFloat>)>>,
-    pub most_probable: Option<Option<(Model, WideFloat)>>,
-    pub listings: Vec<Listing>,
-}
-
-impl From<Counts> for Answers {
-    fn from(counts: Counts) -> Answers {
-        Answers { counts, backbone: None, marginals: None, most_probable: None, listings: Vec::new() }
-    }
-}
 
 /// The answers under the present assumptions of the diagram's inference, whose counts are known.
 pub fn answer(diagram: &mut Diagram, counts: Counts, session: &Session) -> Outcome<Answers> {

@@ -4,8 +4,9 @@ use std::time::{Duration, Instant};
 
 use crate::Manager;
 
+use super::answers::timed;
 use super::compile::compiler_shrinks;
-use super::diagram::{Diagram, timed};
+use super::diagram::Diagram;
 use super::failure::Outcome;
 use super::numbers::{grouped, seconds};
 use super::report::{print_figures, print_statistics};

@@ -1,9 +1,9 @@
 //! The figures that follow each step of a run, in the lines of the `sdd` command.
 
-use super::diagram::{Diagram, timed};
+use super::answers::{Counts, timed};
+use super::diagram::Diagram;
 use super::failure::Outcome;
 use super::numbers::{fraction, grouped, seconds, weight};
-use super::queries::Counts;
 use super::session::Session;
 use super::subject::Subject;
 

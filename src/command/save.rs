@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crate::formats::is_descriptor;
-use crate::{Problem, Result, check_writable, same_file, write_file};
+use crate::{Result, check_writable, same_file, write_file};
 
 use super::arguments::Arguments;
 use super::diagram::Diagram;
@@ -29,21 +29,6 @@ pub fn check_paths(arguments: &Arguments) -> Outcome {
         check_writable(path)?;
     }
     Ok(())
-}
-
-/// Says what the files in other tools' formats will not hold.
-pub fn warn_of_losses(problem: &Problem, session: &Session) {
-    let arguments = &session.arguments;
-    for (flag, _) in arguments.outputs().filter(|(flag, _)| ["-R", "--nnf"].contains(flag)) {
-        if problem.projection.is_some() && arguments.project.is_empty() {
-            session.warn(&format!(
-                "{flag} saves the whole function, not the file's projection; --project saves a projection"
-            ));
-        }
-        if problem.has_multiplier() {
-            session.warn(&format!("the file of {flag} has no place for the multiplier of the counts; --save keeps it"));
-        }
-    }
 }
 
 pub fn requested_files(diagram: &mut Diagram, session: &mut Session) -> Outcome {

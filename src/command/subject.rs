@@ -1,7 +1,6 @@
 //! What a run is about: the file's problem, with the projection and the assumptions of the command line.
 
 use super::failure::{Failure, Outcome};
-use super::save;
 use super::session::Session;
 use crate::{Names, Problem};
 
@@ -38,12 +37,27 @@ impl Subject {
         if arguments.minimize_cardinality && needed.is_some() && needed != problem.projection {
             return Err(Failure::Usage("with -m, --assume takes only the variables of --project".into()));
         }
-        save::warn_of_losses(&problem, session);
+        warn_of_losses(&problem, session);
         Ok(Subject { problem, names, assumptions, clauses, needed })
     }
 
     pub fn is_hidden(&self, variable: u32) -> bool {
         self.problem.projection.as_ref().is_some_and(|shown| shown.binary_search(&variable).is_err())
+    }
+}
+
+/// Says what the files in other tools' formats will not hold.
+fn warn_of_losses(problem: &Problem, session: &Session) {
+    let arguments = &session.arguments;
+    for (flag, _) in arguments.outputs().filter(|(flag, _)| ["-R", "--nnf"].contains(flag)) {
+        if problem.projection.is_some() && arguments.project.is_empty() {
+            session.warn(&format!(
+                "{flag} saves the whole function, not the file's projection; --project saves a projection"
+            ));
+        }
+        if problem.has_multiplier() {
+            session.warn(&format!("the file of {flag} has no place for the multiplier of the counts; --save keeps it"));
+        }
     }
 }
 

@@ -2,9 +2,9 @@
 
 use std::fmt::{self, Display};
 
+use super::answers::{Answers, Counts};
 use super::failure::Outcome;
 use super::numbers::{decimal, fraction, weight};
-use super::queries::{Answers, Counts};
 use super::session::Session;
 use super::subject::Subject;
 use crate::{Names, WideFloat};
