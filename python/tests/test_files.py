@@ -1,7 +1,9 @@
 """Files, pickles, pictures and the command."""
 
 import copy
+import gzip
 import json
+import lzma
 import pickle
 from fractions import Fraction
 from pathlib import Path
@@ -10,6 +12,7 @@ import numpy as np
 import pytest
 
 import vssdd
+from vssdd.pysdd import cli
 
 FIXTURES = Path(__file__).parent / "fixtures"
 FORMULA = "p cnf 3 2\nc 1 rain\nc p weight 1 1/3 0\nc p weight -1 2/3 0\nc p show 1 2 0\n1 2 0\n-2 3 0\n"
@@ -36,10 +39,41 @@ def test_saved_files_keep_annotations(diagram, tmp_path):
     assert vssdd.compile(tmp_path / "one", project=["rain"]).is_true
 
 
+def test_a_saved_diagram_is_shrunk_but_keeps_its_vtree_otherwise(tmp_path):
+    path, clauses = tmp_path / "saved", [[v, v + 6] for v in range(1, 7)]
+    diagram = vssdd.compile(clauses, vssdd.Manager(12).vtree)
+    diagram.save(path)
+    shrunk = vssdd.compile(path, shrink=0.5)
+    assert shrunk.model_count() == 3**6 and shrunk.vs_size() < diagram.vs_size()
+    for keywords in {"vtree": diagram.manager.vtree}, {"form": "normalized"}:
+        with pytest.raises(ValueError, match="its own vtree"):
+            vssdd.compile(path, **keywords)
+
+
+def test_ind_lines_project_on_request(tmp_path):
+    path = tmp_path / "f.cnf"
+    path.write_text("c ind 1 0\np cnf 2 1\n1 2 0\n")
+    assert vssdd.compile(path, project_ind=True).projected_count() == vssdd.count(path, project_ind=True).models == 2
+    with pytest.warns(UserWarning, match="c ind"):
+        assert vssdd.count(path).models == 3
+
+
+def test_a_count_warns_of_cancelled_digits():
+    with pytest.warns(UserWarning, match="cancelled"):
+        vssdd.count([], variables=1, weights={1: 1.000001, -1: -1})
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, lzma.compress])
+def test_the_command_of_pysdd_finds_weights_in_a_packed_file(pack, tmp_path):
+    (tmp_path / "f").write_bytes(pack(b"p cnf 1 0\rc weights 0.25 0.75\r"))
+    assert cli.read_weights(tmp_path / "f") == [0.25, 0.75]
+
+
 def test_other_formats(diagram, tmp_path):
-    diagram.save_sdd(tmp_path / "f.sdd")
+    for save, name in (diagram.save_sdd, "f.sdd"), (diagram.save_nnf, "f.nnf"):
+        with pytest.warns(UserWarning, match="not its projection"):
+            save(tmp_path / name)
     diagram.manager.vtree.save(tmp_path / "f.vtree")
-    diagram.save_nnf(tmp_path / "f.nnf")
     assert diagram.manager.read_sdd(tmp_path / "f.sdd") == diagram
     assert vssdd.compile(tmp_path / "f.sdd", tmp_path / "f.vtree").model_count() == 4
     assert vssdd.Vtree.read(tmp_path / "f.vtree") == diagram.manager.vtree

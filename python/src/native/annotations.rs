@@ -7,7 +7,6 @@ use pyo3::prelude::*;
 use pyo3::types::{PyMapping, PyString};
 use vssdd::{Formula, Names, NormalForm, Problem};
 
-use crate::convert::warn;
 use crate::errors::{OrRaise, invalid};
 
 pub(super) struct Annotations {
@@ -20,11 +19,6 @@ impl Annotations {
     pub fn new(mut problem: Problem) -> vssdd::Result<Arc<Annotations>> {
         problem.formula = Formula::new(NormalForm::Cnf, problem.formula.variable_count())?;
         Ok(Arc::new(Annotations { names: Names::new(&problem), problem }))
-    }
-
-    pub fn warn_of_multiplier(&self, py: Python<'_>, carrier: &str) -> PyResult<()> {
-        let warning = self.problem.has_multiplier().then(|| format!("{carrier} leaves out the formula's multiplier"));
-        warn(py, warning.as_slice())
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyString};
-use vssdd::{CompileOptions, FileKind, Formula, Limits, Names, NormalForm, Problem, ReadOptions, Source};
+use vssdd::{CompileOptions, FileKind, Form, Formula, Limits, Names, NormalForm, Problem, ReadOptions, Source};
 
 use super::annotations::{self, Overrides};
 use super::diagram::Diagram;
@@ -16,8 +16,8 @@ use crate::convert::{FileName, Numbers, duration, integer, real, warn};
 use crate::errors::{OrRaise, invalid};
 use crate::signals;
 
-/// Below this share of the sum of its terms' magnitudes, a sum has lost over half of a double's digits.
-const CANCELLED_BELOW: f64 = 1e-8;
+/// Below this share of the sum of its terms' magnitudes, a sum has lost over two digits.
+const CANCELLED_BELOW: f64 = 0.01;
 
 /// The state of a compilation, as a `progress` function is told of it.
 #[pyclass(frozen, get_all, module = "vssdd")]
@@ -76,14 +76,14 @@ pub(super) enum Input {
     Diagram(Source<'static>),
 }
 
-fn reading(dnf: bool) -> ReadOptions {
+pub(super) fn reading(dnf: bool, project_ind: bool) -> ReadOptions {
     let mut options = ReadOptions::default();
-    options.dnf = dnf;
+    (options.dnf, options.project_on_ind) = (dnf, project_ind);
     options
 }
 
 impl Input {
-    pub fn new(source: &Bound<'_, PyAny>, variables: u32, dnf: bool, limits: &Limits) -> PyResult<Input> {
+    pub fn new(source: &Bound<'_, PyAny>, variables: u32, reading: ReadOptions, limits: &Limits) -> PyResult<Input> {
         let py = source.py();
         if source.is_instance_of::<PyString>() || source.is_instance_of::<PyBytes>() || source.hasattr("__fspath__")? {
             let name: FileName = source.extract()?;
@@ -92,12 +92,13 @@ impl Input {
             if matches!(file.kind(), FileKind::Saved | FileKind::Sdd) {
                 return Ok(Input::Diagram(file));
             }
-            let mut problem = detached(py, || file.problem(reading(dnf)))?;
+            let mut problem = detached(py, || file.problem(reading))?;
             warn(py, &std::mem::take(&mut problem.warnings))?;
             problem.formula.declare(variables).or_raise()?;
             return Ok(Input::Formula(problem.into()));
         }
-        let mut formula = Formula::new(if dnf { NormalForm::Dnf } else { NormalForm::Cnf }, variables).or_raise()?;
+        let mut formula =
+            Formula::new(if reading.dnf { NormalForm::Dnf } else { NormalForm::Cnf }, variables).or_raise()?;
         for clause in source.try_iter()? {
             formula.add_clause(&clause?.extract::<Numbers<i32>>()?.0).or_raise()?;
             py.check_signals()?;
@@ -129,10 +130,12 @@ fn options(limits: Limits, threads: usize, progress: Option<Py<PyAny>>) -> Compi
 /// `source` is an iterable of clauses, or the path of a DIMACS file, of a saved diagram or, beside `vtree`, of a
 /// `.sdd` file. The diagram keeps the file's weights, projection, multiplier and names.
 ///
-/// - `vtree`: a `Vtree` or the path of one, which is kept exactly. By default one is chosen.
+/// - `vtree`: a `Vtree` or the path of one, which is kept exactly. By default one is chosen. A saved diagram
+///   has its own vtree and form.
 /// - `variables`: the least number of variables. `dnf`: the clauses are the terms of a DNF.
 /// - `weights`, `names`: in place of the file's; see `Diagram.annotate`.
-/// - `project`: the variables to keep. The others are forgotten while compiling.
+/// - `project`: the variables to keep. The others are forgotten while compiling, so assuming one changes nothing.
+/// - `project_ind`: the file's `c ind` lines are its projection, as with the command's `--project-ind`.
 /// - `form`: "trimmed", "normalized" or "uncompressed".
 /// - `search`: whether a chosen vtree is improved by a short search. `shrink`: further seconds for a smaller size.
 /// - `threads`: the result does not depend on it.
@@ -140,8 +143,8 @@ fn options(limits: Limits, threads: usize, progress: Option<Py<PyAny>>) -> Compi
 /// - `progress`: called with a `Progress` about twenty times a second. If it raises, so does this call.
 #[pyfunction]
 #[pyo3(signature = (
-    source, vtree=None, *, variables=0, dnf=false, weights=None, names=None, project=None, form="trimmed", search=true,
-    shrink=0.0, threads=1, timeout=None, memory_limit=None, progress=None
+    source, vtree=None, *, variables=0, dnf=false, weights=None, names=None, project=None, project_ind=false,
+    form="trimmed", search=true, shrink=0.0, threads=1, timeout=None, memory_limit=None, progress=None
 ))]
 #[allow(clippy::too_many_arguments, reason = "they are keywords")]
 pub(super) fn compile<'py>(
@@ -152,6 +155,7 @@ pub(super) fn compile<'py>(
     weights: Option<Bound<'py, PyAny>>,
     names: Option<BTreeMap<u32, String>>,
     project: Option<Bound<'py, PyAny>>,
+    project_ind: bool,
     form: &str,
     search: bool,
     shrink: f64,
@@ -160,32 +164,38 @@ pub(super) fn compile<'py>(
     memory_limit: Option<usize>,
     progress: Option<Py<PyAny>>,
 ) -> PyResult<Diagram> {
-    let (py, is_projected) = (source.py(), project.is_some());
+    let (py, is_projected, reading) = (source.py(), project.is_some(), reading(dnf, project_ind));
     let mut options = options(limits(timeout, memory_limit)?, threads, progress);
     (options.form, options.search, options.shrink) = (form_named(form)?, search, duration(shrink)?);
     options.vtree = vtree.map(Vtree::given).transpose()?;
     let overrides = Overrides { weights, project, names };
-    let (manager, node, problem) = match Input::new(source, variables, dnf, &options.limits)? {
+    match Input::new(source, variables, reading, &options.limits)? {
         Input::Formula(mut problem) => {
             problem.formula.declare(options.vtree.as_ref().map_or(0, vssdd::Vtree::variable_count)).or_raise()?;
             overrides.apply(&mut problem)?;
             options.projection = problem.projection.clone().filter(|_| is_projected);
             let (manager, node) = detached(py, || vssdd::Manager::compile(&problem.formula, options))?;
-            (manager, node, *problem)
+            Ok(Manager::adopt(py, manager, &[node], *problem)?.remove(0))
         }
         Input::Diagram(file) => {
-            let (manager, node, mut problem) = detached(py, || vssdd::Manager::open(&file, reading(dnf), options))?;
+            if file.kind() == FileKind::Saved && (options.vtree.is_some() || options.form != Form::Trimmed) {
+                return Err(invalid("a saved diagram has its own vtree and form: Manager.adopt moves it to others"));
+            }
+            let time = options.shrink;
+            let (manager, node, mut problem) = detached(py, || vssdd::Manager::open(&file, reading, options))?;
             warn(py, &problem.warnings)?;
             overrides.apply(&mut problem)?;
-            let shown = problem.projection.as_deref().filter(|_| is_projected);
-            let root = Manager::adopt(py, manager, &[node], problem.clone())?.remove(0);
-            return match shown {
-                Some(shown) => root.derive(py, |root| root.project(shown)),
-                None => Ok(root),
-            };
+            let shown = problem.projection.clone().filter(|_| is_projected);
+            let mut root = Manager::adopt(py, manager, &[node], problem)?.remove(0);
+            if let Some(shown) = shown {
+                root = root.derive(py, |root| root.project(&shown))?;
+            }
+            if !time.is_zero() {
+                detached(py, || root.inner.context().shrink(time))?;
+            }
+            Ok(root)
         }
-    };
-    Ok(Manager::adopt(py, manager, &[node], problem)?.remove(0))
+    }
 }
 
 /// The counts of a formula, without its diagram, which is often far less work.
@@ -194,8 +204,8 @@ pub(super) fn compile<'py>(
 /// gives one, and cover the models that have the literals of `assume`.
 #[pyfunction]
 #[pyo3(signature = (
-    source, *, variables=0, dnf=false, weights=None, project=None, assume=None, threads=1, timeout=None,
-    memory_limit=None, progress=None
+    source, *, variables=0, dnf=false, weights=None, project=None, project_ind=false, assume=None, threads=1,
+    timeout=None, memory_limit=None, progress=None
 ))]
 #[allow(clippy::too_many_arguments, reason = "they are keywords")]
 pub(super) fn count<'py>(
@@ -204,6 +214,7 @@ pub(super) fn count<'py>(
     dnf: bool,
     weights: Option<Bound<'py, PyAny>>,
     project: Option<Bound<'py, PyAny>>,
+    project_ind: bool,
     assume: Option<&Bound<'py, PyAny>>,
     threads: usize,
     timeout: Option<f64>,
@@ -212,7 +223,7 @@ pub(super) fn count<'py>(
 ) -> PyResult<Count> {
     let py = source.py();
     let options = options(limits(timeout, memory_limit)?, threads, progress);
-    let Input::Formula(mut problem) = Input::new(source, variables, dnf, &options.limits)? else {
+    let Input::Formula(mut problem) = Input::new(source, variables, reading(dnf, project_ind), &options.limits)? else {
         return Err(invalid("the file holds a diagram: open it with compile, and ask that"));
     };
     Overrides { weights, project, names: None }.apply(&mut problem)?;

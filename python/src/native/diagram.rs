@@ -14,7 +14,7 @@ use super::detached;
 use super::manager::Manager;
 use super::queries::{Models, Oracle};
 use super::vtree::Vtree;
-use crate::convert::{FileName, Reduction, fraction, integer, real, text, written};
+use crate::convert::{FileName, Reduction, fraction, integer, real, text, warn, written};
 use crate::errors::OrRaise;
 
 type Any<'py> = Bound<'py, PyAny>;
@@ -83,6 +83,20 @@ impl Diagram {
     ) -> PyResult<T> {
         let assumptions = assume.map_or(Ok(Vec::new()), |items| self.literals(items))?;
         detached(py, || self.oracle.ask(&self.inner, || self.annotations.problem.clone(), &assumptions, question))
+    }
+
+    /// Says which of the annotations that change a count get lost in a carrier of the bare function.
+    fn warn_of_losses(&self, py: Python<'_>, carrier: &str) -> PyResult<()> {
+        let (problem, mut warnings) = (&self.annotations.problem, Vec::new());
+        if problem.has_multiplier() {
+            warnings.push(format!("{carrier} leaves out the formula's multiplier"));
+        }
+        if let Some(shown) = &problem.projection
+            && self.variables(py)?.iter().any(|variable| shown.binary_search(variable).is_err())
+        {
+            warnings.push(format!("{carrier} holds the whole function, not its projection: call project first"));
+        }
+        warn(py, &warnings)
     }
 
     fn write(&self, out: &mut dyn std::io::Write) -> vssdd::Result<()> {
@@ -348,7 +362,7 @@ impl Diagram {
 
     /// The function over all variables, laid out for batches of weights. It outlives the diagram.
     fn circuit(&self, py: Python<'_>) -> PyResult<Circuit> {
-        self.annotations.warn_of_multiplier(py, "a circuit")?;
+        self.warn_of_losses(py, "a circuit")?;
         detached(py, || self.inner.circuit()).map(Circuit)
     }
 
@@ -359,13 +373,13 @@ impl Diagram {
 
     /// Writes a `.sdd` file, which goes with the one of `manager.vtree.save`.
     fn save_sdd(&self, py: Python<'_>, path: FileName) -> PyResult<()> {
-        self.annotations.warn_of_multiplier(py, "a .sdd file")?;
+        self.warn_of_losses(py, "a .sdd file")?;
         detached(py, || self.inner.save_sdd(&path.0))
     }
 
     /// Writes the function as a smooth d-DNNF in c2d's format.
     fn save_nnf(&self, py: Python<'_>, path: FileName) -> PyResult<()> {
-        self.annotations.warn_of_multiplier(py, "a .nnf file")?;
+        self.warn_of_losses(py, "a .nnf file")?;
         detached(py, || write_file(&path.0, |out| self.inner.write_nnf(out)))
     }
 

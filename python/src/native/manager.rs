@@ -7,7 +7,7 @@ use pyo3::types::{PyBytes, PyType};
 use vssdd::{Context, Formula, Limits, Node, NormalForm, Problem, Source, Upkeep, VtreeKind, write_file};
 
 use super::annotations::{self, Annotations};
-use super::compile::Input;
+use super::compile::{Input, reading};
 use super::diagram::Diagram;
 use super::vtree::Vtree;
 use super::{FORMS, detached, form_named, limits};
@@ -165,7 +165,7 @@ impl Manager {
     fn compile(slf: &This<'_>, source: &Bound<'_, PyAny>, dnf: bool) -> PyResult<Diagram> {
         let (py, this) = (slf.py(), slf.get());
         let Input::Formula(problem) =
-            Input::new(source, this.variable_count(py)?, dnf, &this.ask(py, Context::limits)?)?
+            Input::new(source, this.variable_count(py)?, reading(dnf, false), &this.ask(py, Context::limits)?)?
         else {
             return Err(invalid("the file holds a diagram: use read_sdd, or vssdd.load and adopt"));
         };

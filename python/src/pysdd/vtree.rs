@@ -121,11 +121,9 @@ impl Vtree {
     }
 }
 
-fn first<T>(items: &[T], count: usize, name: &str) -> PyResult<usize> {
-    if items.len() < count {
-        return Err(invalid(format!("{name} needs {count} entries, but has {}", items.len())));
-    }
-    Ok(count)
+/// The first `count` entries of the argument `name`.
+fn first<'a, T>(items: &'a [T], count: usize, name: &str) -> PyResult<&'a [T]> {
+    items.get(..count).ok_or_else(|| invalid(format!("{name} needs {count} entries, but has {}", items.len())))
 }
 
 #[pymethods]
@@ -180,14 +178,14 @@ impl Vtree {
     /// A vtree with these variables from left to right.
     #[staticmethod]
     fn new_with_var_order(var_count: u32, var_order: Numbers<u32>, vtree_type: Kind) -> PyResult<Vtree> {
-        let order = &var_order.0[..first(&var_order.0, var_count as usize, "var_order")?];
+        let order = first(&var_order.0, var_count as usize, "var_order")?;
         vssdd::Vtree::with_order(order, vtree_type.0).map(Vtree::free).or_raise()
     }
 
     /// A vtree in which one node on the rightmost path holds just the variables v with `is_X_var[v] == 0`.
     #[staticmethod]
     fn new_with_X_constrained(var_count: u32, is_X_var: Numbers<i64>, vtree_type: Kind) -> PyResult<Vtree> {
-        let marks = &is_X_var.0[1..first(&is_X_var.0, var_count as usize + 1, "is_X_var")?];
+        let marks = &first(&is_X_var.0, var_count as usize + 1, "is_X_var")?[1..];
         let is_x: Vec<bool> = marks.iter().map(|&mark| mark != 0).collect();
         vssdd::Vtree::x_constrained(&is_x, vtree_type.0).map(Vtree::free).or_raise()
     }

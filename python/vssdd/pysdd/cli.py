@@ -1,7 +1,9 @@
 """PySDD's command: compiles a formula, counts its models and saves the result."""
 
 import argparse
+import gzip
 import logging
+import lzma
 import os
 import time
 from collections.abc import Sequence
@@ -56,10 +58,15 @@ def getopt(argv: Sequence[str] | None = None) -> tuple[CompilerOptions, argparse
 
 
 def read_weights(nnf_path: str | bytes | os.PathLike[str]) -> list[float] | None:
-    """The numbers on a file's `c weights` line, if it has one."""
+    """The numbers on a file's `c weights` line, if it has one. The file may be packed with gzip or xz."""
     with open(nnf_path, "rb") as file:
-        lines = (words[2:] for words in map(bytes.split, file) if words[:2] == [b"c", b"weights"])
-        words = next(lines, None)
+        content = file.read()
+    if content.startswith(b"\x1f\x8b"):
+        content = gzip.decompress(content)
+    elif content.startswith(b"\xfd7zXZ"):
+        content = lzma.decompress(content.rstrip(b"\0"))
+    lines = map(bytes.split, content.splitlines())
+    words = next((words[2:] for words in lines if words[:2] == [b"c", b"weights"]), None)
     return None if words is None else [float(word) for word in words]
 
 
