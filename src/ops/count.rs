@@ -53,6 +53,9 @@ struct Counted {
     waiting: u32,
 }
 
+/// A product of numbers with so many bits is charged as one step of Apply.
+const BITS_PER_UNIT: usize = 1024;
+
 struct Counting<'a> {
     store: Reader<'a>,
     index: EdgeMap<u32>,
@@ -61,6 +64,8 @@ struct Counting<'a> {
     counted: Vec<Counted>,
     /// For each element of the nodes in `order`, the indices of its prime and its sub.
     children: Vec<[usize; 2]>,
+    /// Those of the densities that are still needed.
+    bits: u64,
 }
 
 impl Counting<'_> {
@@ -78,6 +83,7 @@ impl Counting<'_> {
         self.children.try_reserve(children.len())?;
         self.children.append(&mut children);
         self.index.insert(self.store, Edge::to(node), self.order.len() as u32)?;
+        self.order.try_reserve(1)?;
         self.order.push(node);
         self.counted.try_reserve(1)?;
         self.counted.push(Counted { waiting: 1, ..Counted::default() });
@@ -110,7 +116,7 @@ impl Counting<'_> {
             if element.sub != Edge::constant(negated) {
                 let (prime, sub) =
                     (self.density(prime, element.prime), self.density(sub, element.sub.negated_if(negated)));
-                self.store.charge(1 + (prime.numerator.bits() + sub.numerator.bits()) as usize / 1024)?;
+                self.store.charge(1 + (prime.numerator.bits() + sub.numerator.bits()) as usize / BITS_PER_UNIT)?;
                 density.add(&prime.numerator * &sub.numerator, prime.exponent + sub.exponent);
             }
         }
@@ -118,11 +124,13 @@ impl Counting<'_> {
             let child = &mut self.counted[child];
             child.waiting -= 1;
             if child.waiting == 0 {
-                child.density = Density::default();
+                self.bits -= std::mem::take(&mut child.density).numerator.bits();
             }
         }
         let waiting = self.counted[index].waiting;
         self.counted[index] = Counted { density: density.in_lowest_terms(), negated, estimate, waiting };
+        self.bits += self.counted[index].density.numerator.bits();
+        self.store.meter.check_memory(self.store.bytes() + self.bits as usize / 8)?;
         Ok(first_child + elements.len())
     }
 }
@@ -132,8 +140,8 @@ pub(crate) fn model_count(store: Reader, edge: Edge, variables: u32) -> Result<B
     if let Some(short) = ShortCounting::density(store, edge)? {
         return Ok(BigUint::from(short.numerator) << (variables - short.exponent));
     }
-    let mut counting =
-        Counting { store, index: EdgeMap::default(), order: Vec::new(), counted: Vec::new(), children: Vec::new() };
+    let (index, order, counted, children) = Default::default();
+    let mut counting = Counting { store, index, order, counted, children, bits: 0 };
     let root = counting.discover(edge.node())?;
     (0..=root).try_fold(0, |first_child, index| counting.count(index, first_child))?;
     let density = counting.density(root, edge);

@@ -3,7 +3,7 @@
 //! Each pair of nodes is tried once, so entailment and equivalence stay polynomial where a compressed
 //! conjunction would not.
 
-use hashbrown::HashSet;
+use hashbrown::HashMap;
 
 use super::apply::{Aligned, SATISFIABLE};
 use super::condition::Literals;
@@ -77,20 +77,20 @@ impl Builder<'_> {
 /// Whether some model makes all these literals true. It builds nothing.
 pub(crate) fn is_consistent_with(reader: Reader, edge: Edge, term: &[Edge]) -> Result<bool> {
     match Literals::term(&reader, term.iter().copied()) {
-        Some(term) => extends(reader, edge, &term, &mut [HashSet::new(), HashSet::new()]),
+        Some(term) => extends(reader, edge, &term, &mut HashMap::new()),
         None => Ok(false),
     }
 }
 
-/// `known` holds the edges found without such a model, and those found with one.
-fn extends(reader: Reader, edge: Edge, term: &Literals, known: &mut [HashSet<Edge>; 2]) -> Result<bool> {
+/// `known` holds the answers so far.
+fn extends(reader: Reader, edge: Edge, term: &Literals, known: &mut HashMap<Edge, bool>) -> Result<bool> {
     match term.within(&reader, edge) {
         [] => return Ok(edge != Edge::FALSE),
         [(_, literal)] if edge.is_literal() => return Ok(*literal == edge),
         _ => {}
     }
-    if let Some(answer) = known.iter().position(|edges| edges.contains(&edge)) {
-        return Ok(answer == 1);
+    if let Some(&answer) = known.get(&edge) {
+        return Ok(answer);
     }
     reader.charge(reader.stored(edge).len())?;
     let mut answer = false;
@@ -99,6 +99,6 @@ fn extends(reader: Reader, edge: Edge, term: &Literals, known: &mut [HashSet<Edg
             || deeper(|| extends(reader, element.sub, term, known))?
                 && deeper(|| extends(reader, element.prime, term, known))?;
     }
-    known[usize::from(answer)].insert(edge);
+    reader.memoize(known, edge, answer)?;
     Ok(answer)
 }

@@ -33,11 +33,12 @@ pub(crate) fn vs_size(reader: Reader, roots: &[Edge]) -> Result<Size> {
 
 /// The variables that occur in a diagram, in ascending order.
 pub(crate) fn variables(reader: Reader, edge: Edge) -> Result<Vec<u32>> {
-    let (mut leaves, mut recent) = (HashSet::new(), [NOWHERE; 256]);
+    const RECENT: usize = 256;
+    let (mut leaves, mut recent) = (HashSet::new(), [NOWHERE; RECENT]);
     reader.walk(&[edge], Edge::regular, |edge| {
         // The same literals come again and again, and `recent` keeps most of them from the set.
         if edge.is_literal()
-            && std::mem::replace(&mut recent[edge.shift() as usize % 256], edge.shift()) != edge.shift()
+            && std::mem::replace(&mut recent[edge.shift() as usize % RECENT], edge.shift()) != edge.shift()
         {
             leaves.insert(edge.shift());
         }

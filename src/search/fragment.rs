@@ -12,6 +12,10 @@ use crate::vtree::Place;
 /// A swap renumbers every leaf below. Past so many, that must not cost more than rewriting the elements does.
 const ALWAYS_SWAPPED_LEAVES: usize = 4096;
 const LEAVES_PER_ELEMENT: usize = 64;
+/// Even the smallest fragment gets the noise of one with this cost.
+const LEAST_NOISE: u64 = 4 * Objective::UNIT;
+/// Gumbel noise falls below the negative of this once in 500 million draws.
+const NOISE_LIFT: f64 = 20.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Step {
@@ -150,9 +154,10 @@ impl<'a> Explorer<'a> {
 
     /// Leaves the fragment in its best arrangement, without dead nodes, and returns its upper node.
     pub fn improve(&mut self, rewiring: &mut Rewiring, start: Fragment, slack: Slack) -> Result<Place> {
-        let least = 4 * Objective::UNIT;
-        self.noise =
-            self.heat.filter(|_| start.cost(rewiring) > 0).map(|heat| heat * (start.cost(rewiring) + least) as f64);
+        self.noise = self
+            .heat
+            .filter(|_| start.cost(rewiring) > 0)
+            .map(|heat| heat * (start.cost(rewiring) + LEAST_NOISE) as f64);
         (self.seen, self.lowest_cost, self.best) = (start.bit(), rewiring.cost(), self.score(rewiring, start));
         self.path.clear();
         self.best_path.clear();
@@ -168,7 +173,7 @@ impl<'a> Explorer<'a> {
     fn score(&mut self, rewiring: &Rewiring, fragment: Fragment) -> (u64, usize, u32) {
         if let Some(scale) = self.noise {
             // Gumbel noise, lifted above 0, makes the winner a draw from the Boltzmann distribution.
-            let noise = if scale > 0.0 { scale * (20.0 + (-self.random.f64().ln()).ln()) } else { 0.0 };
+            let noise = if scale > 0.0 { scale * (NOISE_LIFT + (-self.random.f64().ln()).ln()) } else { 0.0 };
             return (rewiring.cost().saturating_add(noise as u64), 0, self.random.u32(..));
         }
         let top = &rewiring.vtree[fragment.upper];

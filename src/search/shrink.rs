@@ -25,6 +25,10 @@ const HOTTEST: f64 = 0.6;
 const MOST_FAILURES: u32 = 60;
 /// Trials get longer up to this many passes of warming up.
 const MOST_PASSES: u32 = 40;
+/// After the one that suits the diagram, trials keep shared the subtrees from so many leaves on, in turn.
+const GRANULARITIES: [u32; 4] = [0, 32, 4, SHARED_FROM];
+/// Merging a trial's result takes time too, and one that is cut off in that is lost. So it searches for this share.
+const SEARCHING_SHARE: f64 = 0.9;
 
 /// A deterministic search for about so much work. The store is collected and fully shared, before and after.
 pub(crate) fn polish(store: &mut Store, work: u64) -> Result<()> {
@@ -51,12 +55,12 @@ pub(crate) fn shrink(store: &mut Store, time: Duration) -> Result<()> {
 
 fn run_trials(store: &mut Store, deadline: Option<Instant>) -> Result<()> {
     let mut random = fastrand::Rng::with_seed(live_size(store) as u64);
-    let mut granularities = [granularity(store, 0)?, 0, 32, 4, SHARED_FROM];
+    let mut granularities = [&[granularity(store, 0)?][..], &GRANULARITIES].concat();
     let (mut passes, mut failures) = (0, 0);
     while live_size(store) > 0 && failures < MOST_FAILURES {
         store.meter.check()?;
-        // Merging the result takes time too, and a trial that is cut off in that is lost.
-        let search_time = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()).mul_f64(0.9));
+        let search_time =
+            deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()).mul_f64(SEARCHING_SHARE));
         let settings = SearchSettings { search_time, ..SearchSettings::default().untimed() };
         let warm_up = WarmUp { passes, heat: HOTTEST * random.f64().powi(2), seed: random.u64(..) };
         let reach = if passes == 0 || random.bool() { Reach::NARROW } else { Reach::WIDE };

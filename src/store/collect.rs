@@ -63,7 +63,7 @@ impl Store {
         }
         let is_live = match self.handles.census() {
             Some(_) => self.handles.find(edge).is_some_and(|handle| self.handles.parents(handle) > 0),
-            None => self.liveness.references(edge) > 0 && self.vtree.copies(self.place(edge)) == 1,
+            None => self.liveness.is_surely_live(self, edge),
         };
         if let Some(answer) = is_live.then_some(false).or(known.get(&edge).copied()) {
             return Ok(answer);
@@ -155,8 +155,7 @@ impl Store {
         self.handles.wake(self.liveness.fallen());
         // A search discards nodes without telling the handles.
         if !self.nodes.is_reshaping() {
-            let (nodes, liveness) = (&self.nodes, &self.liveness);
-            self.handles.rest(|edge| liveness.references(edge) > 0 && nodes.vtree.copies(nodes.place(edge)) == 1);
+            self.handles.rest(|edge| self.liveness.is_surely_live(&self.nodes, edge));
         }
     }
 

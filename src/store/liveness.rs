@@ -53,6 +53,12 @@ impl Liveness {
         self.references.get(edge.node() as usize).map_or(0, |both| both[usize::from(edge.is_negated())])
     }
 
+    /// A referenced structure with several places may yet be dead at this one.
+    #[inline]
+    pub fn is_surely_live(&self, nodes: &Nodes, edge: Edge) -> bool {
+        self.references(edge) > 0 && nodes.vtree.copies(nodes.place(edge)) == 1
+    }
+
     #[inline]
     pub fn is_live(&self, node: NodeIndex) -> bool {
         self.references.get(node as usize).is_some_and(|&both| both != [0, 0])

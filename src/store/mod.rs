@@ -134,8 +134,7 @@ impl Store {
     /// Whether a decision is at or below a handle, as far as that shows without a walk.
     pub fn is_surely_held(&self, edge: Edge) -> bool {
         // Counts that lag behind still come from handles, which stay until a collection has settled them.
-        self.liveness.references(edge) > 0 && self.vtree.copies(self.place(edge)) == 1
-            || self.handles.find(edge).is_some()
+        self.liveness.is_surely_live(self, edge) || self.handles.find(edge).is_some()
     }
 
     /// Gives a handle to each decision among the primes and subs of a decision.

@@ -120,10 +120,12 @@ pub(crate) fn extract(source: Reader, roots: &[Edge], grouping: Grouping) -> Res
 impl Store {
     /// A copy with other classes, in which every handle has its meaning. Places do not keep theirs.
     pub fn regrouped(&self, grouping: Grouping) -> Result<Store> {
+        self.reader().check_room(self.handles.len() * size_of::<Edge>())?;
         let edges: Vec<Edge> = self.handles.iter().map(|(_, record)| record.edge).collect();
         let (mut fresh, copies) = extract(self.reader(), &edges, grouping)?;
         fresh.liveness.reserve(&fresh.nodes)?;
         let mut copies = copies.into_iter();
+        self.reader().check_room(fresh.bytes() + self.handles.bytes())?;
         fresh.handles = self.handles.clone();
         fresh.handles.repoint(&fresh.nodes, |_| copies.next().expect("a copy for each handle"));
         fresh.handles.uncount_all();

@@ -35,9 +35,6 @@ pub(super) struct Simplified {
     pub units: Vec<i32>,
     /// By variable: the literal of the core that it equals, which is itself unless it was replaced.
     pub images: Vec<i32>,
-    /// Whether the effort ran out before a first model was found.
-    #[allow(dead_code, reason = "for the portfolio")]
-    pub is_stuck: bool,
 }
 
 /// The clauses of a CNF, or those of a DNF's negation, sorted, and without repeated literals and tautologies. Short
@@ -76,7 +73,7 @@ pub(super) fn simplify(clean: &Formula, effort: u64, meter: &Meter) -> Result<Op
         units.extend(is_fixed.then(|| decode(own ^ image)));
         images.push(decode(if is_fixed { own } else { image }));
     }
-    Ok(Some(Simplified { core: residue.clauses, units, images, is_stuck: residue.is_stuck }))
+    Ok(Some(Simplified { core: residue.clauses, units, images }))
 }
 
 /// An effort, and enough beside it for a cheap pass.

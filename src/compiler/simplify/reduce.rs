@@ -22,9 +22,6 @@ pub(crate) struct Reduced {
     pub counted: Vec<bool>,
     /// By variable: whether it is in the core and not counted, but a function of the counted ones.
     pub defined: Vec<bool>,
-    /// Whether the effort ran out before a first model was found.
-    #[allow(dead_code, reason = "for the portfolio")]
-    pub is_stuck: bool,
 }
 
 /// For a clean formula without parities; `None` if it turns out to be unsatisfiable. `shown` and `frozen` go by
@@ -119,5 +116,5 @@ fn finish(mut residue: Residue, shown: &[bool]) -> Result<Reduced> {
             _ => {}
         }
     }
-    Ok(Reduced { core: residue.clauses, units, counted, defined, is_stuck: residue.is_stuck })
+    Ok(Reduced { core: residue.clauses, units, counted, defined })
 }

@@ -30,8 +30,6 @@ pub(super) struct Residue {
     /// Sorted clauses that repeat no variable. An unsatisfiable formula ends as one empty clause.
     pub clauses: Formula,
     pub roles: Vec<Role>,
-    /// Whether the effort ran out before a first model was found.
-    pub is_stuck: bool,
     /// A union-find over literals that keeps negations in step. The fixed literals are in the class of `TRUE`.
     classes: Vec<Literal>,
     /// Whether classes were joined since the clauses were last rewritten.
@@ -47,7 +45,6 @@ impl Residue {
             clauses: rewritten(clean, |literal| literal, effort)?,
             roles: [Role::Frozen].into_iter().chain((1..bound).map(role)).collect(),
             classes: (0..positive(bound)).collect(),
-            is_stuck: false,
             is_stale: false,
             is_contradictory: false,
         })

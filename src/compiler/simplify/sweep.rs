@@ -31,9 +31,7 @@ struct Sweep<'a> {
 /// The first model may take all of the effort, since no later step gets far without one. Sweeping takes half the rest.
 pub(super) fn sweep(residue: &mut Residue, effort: Effort) -> Result<()> {
     let mut solver = residue.solver(effort)?;
-    let answer = solver.solve(&[], u64::MAX, effort)?;
-    residue.is_stuck = answer == Answer::Unknown;
-    if answer != Answer::Satisfiable {
+    if solver.solve(&[], u64::MAX, effort)? != Answer::Satisfiable {
         residue.adopt(solver.reset());
         return Ok(());
     }

@@ -31,8 +31,14 @@ impl Meetings {
     /// For functions at or below `place`, none of them false. `None` if it would take more than `budget` steps, or
     /// more memory than there is.
     pub fn find(reader: Reader, functions: [Vec<Edge>; 2], place: Place, budget: usize) -> Result<Option<Meetings>> {
-        let mut survey = Survey { reader, budget, bytes: 0 };
-        survey.level(functions, place)?.map(|level| level.solve(reader)).transpose()
+        let (mut survey, mut solved) = (Survey { reader, budget, bytes: 0, levels: Vec::new() }, Vec::new());
+        if survey.add_levels(functions, place)? {
+            for level in survey.levels {
+                let meetings = level.solve(reader, &mut solved)?;
+                solved.push(meetings);
+            }
+        }
+        Ok(solved.pop())
     }
 
     fn new(rows: usize, columns: usize) -> Result<Meetings> {
@@ -107,12 +113,12 @@ enum Level {
     Split {
         counts: [usize; 2],
         links: [Vec<Link>; 2],
-        children: Box<[Level; 2]>,
     },
 }
 
 impl Level {
-    fn solve(self, reader: Reader) -> Result<Meetings> {
+    /// Takes its children's matrices from the end of `solved`.
+    fn solve(self, reader: Reader, solved: &mut Vec<Meetings>) -> Result<Meetings> {
         match self {
             Level::Plain([rows, columns]) => {
                 let mut meetings = Meetings::new(rows.len(), columns.len())?;
@@ -123,9 +129,8 @@ impl Level {
                 }
                 Ok(meetings)
             }
-            Level::Split { counts, links: [rows, columns], children } => {
-                let [left, right] = *children;
-                let parts = [deeper(|| left.solve(reader))?, deeper(|| right.solve(reader))?];
+            Level::Split { counts, links: [rows, columns] } => {
+                let parts = solved.split_off(solved.len() - 2);
                 let mut meetings = Meetings::new(counts[0], counts[1])?;
                 let lanes = |matrix: &Meetings| filled(matrix.words_per_row * LANES, 0u64);
                 let (mut primes, mut subs, mut hits) = (lanes(&parts[0])?, lanes(&parts[1])?, lanes(&meetings)?);
@@ -168,6 +173,8 @@ struct Survey<'a> {
     reader: Reader<'a>,
     budget: usize,
     bytes: usize,
+    /// Children first.
+    levels: Vec<Level>,
 }
 
 impl Survey<'_> {
@@ -178,30 +185,32 @@ impl Survey<'_> {
         rest.is_some() && self.reader.check_room(self.bytes).is_ok()
     }
 
-    fn level(&mut self, functions: [Vec<Edge>; 2], place: Place) -> Result<Option<Level>> {
+    /// False if it gives up.
+    fn add_levels(&mut self, functions: [Vec<Edge>; 2], place: Place) -> Result<bool> {
         let (reader, counts) = (self.reader, functions.each_ref().map(Vec::len));
         let (slot, words) = (&reader.nodes().vtree[place], |count: usize| count.div_ceil(LANES));
         let matrix_bytes = counts[0].saturating_mul(words(counts[1]) * size_of::<u64>());
         if slot.is_leaf() || functions.iter().any(|side| side[..] == [Edge::TRUE]) {
-            return Ok(self.can_afford(counts[0] * counts[1], matrix_bytes).then_some(Level::Plain(functions)));
+            self.levels.push(Level::Plain(functions));
+            return Ok(self.can_afford(counts[0] * counts[1], matrix_bytes));
         }
         let sizes = functions.each_ref().map(|side| side.iter().map(|&edge| 1 + reader.stored(edge).len()).sum());
         let [rows, columns]: [usize; 2] = sizes;
         let steps = words(rows).saturating_mul(columns + TRANSPOSITION_COST * (2 + words(counts[1])));
         let bytes = matrix_bytes + (rows + columns) * (size_of::<Link>() + 4 * size_of::<Edge>());
         if !self.can_afford(LEVEL_COST + ELEMENT_COST * (rows + columns) + steps, bytes) {
-            return Ok(None);
+            return Ok(false);
         }
         reader.charge((rows + columns) * ELEMENT_COST / STEPS_PER_UNIT)?;
         let (row_links, [row_primes, row_subs]) = split(reader, &functions[0], place, rows)?;
         let (column_links, [column_primes, column_subs]) = split(reader, &functions[1], place, columns)?;
         let gathering = words(rows) * TRANSPOSITION_COST * words(column_primes.len() + column_subs.len());
-        if !self.can_afford(gathering, 0) {
-            return Ok(None);
-        }
-        let Some(left) = deeper(|| self.level([row_primes, column_primes], slot.left))? else { return Ok(None) };
-        let Some(right) = deeper(|| self.level([row_subs, column_subs], slot.right))? else { return Ok(None) };
-        Ok(Some(Level::Split { counts, links: [row_links, column_links], children: Box::new([left, right]) }))
+        let is_affordable = self.can_afford(gathering, 0)
+            && deeper(|| self.add_levels([row_primes, column_primes], slot.left))?
+            && deeper(|| self.add_levels([row_subs, column_subs], slot.right))?;
+        self.levels.try_reserve(1)?;
+        self.levels.push(Level::Split { counts, links: [row_links, column_links] });
+        Ok(is_affordable)
     }
 }
 

@@ -2,12 +2,17 @@
 
 use hashbrown::HashMap;
 
+use crate::hash::mix;
 use crate::store::Edge;
 
 const INITIAL_BITS: u32 = 6;
 /// A busy cache grows to this many lines however small the store is.
 const MIN_WANTED: usize = 1 << 14;
 const MAX_BITS: u32 = 26;
+/// A cache that is hit more often than it is filled, or turns over this often at one size, may have so many lines for
+/// each element of the store. The client benchmarks set both.
+const MANY_TURNOVERS: u32 = 16;
+const LINES_PER_ELEMENT: usize = 8;
 /// The bits of an edge that tell 64 consecutive nodes apart.
 const NEIGHBOURS: u64 = 0b111_1110;
 
@@ -42,8 +47,7 @@ impl Cache {
     #[inline(always)]
     fn index(&self, key: (Edge, Edge)) -> usize {
         let (a, b) = (key.0.bits(), key.1.bits());
-        let mixed = (a & !NEIGHBOURS).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29) ^ b;
-        ((mixed.wrapping_mul(0xD6E8_FEB8_6659_FD93) >> (64 - self.bits)) ^ (a & NEIGHBOURS) >> 1) as usize
+        ((mix(a & !NEIGHBOURS, b) >> (64 - self.bits)) ^ (a & NEIGHBOURS) >> 1) as usize
     }
 
     #[inline(always)]
@@ -78,8 +82,8 @@ impl Cache {
         self.turnovers += 1;
         // Conjoining clauses meets most pairs once, and is faster with a cache that the processor's own can hold.
         // Products of wide nodes meet them again and again, and so does a recursion whose results keep being lost.
-        let is_wanted = std::mem::take(&mut self.hits) > old || self.turnovers > 16;
-        let wanted = MIN_WANTED.max(if is_wanted { 8 * elements } else { elements / 2 });
+        let is_wanted = std::mem::take(&mut self.hits) > old || self.turnovers > MANY_TURNOVERS;
+        let wanted = MIN_WANTED.max(if is_wanted { LINES_PER_ELEMENT * elements } else { elements / 2 });
         let fits = self.bits < MAX_BITS && 2 * old <= wanted && 2 * old * size_of::<Line>() <= bytes;
         if fits && self.lines.try_reserve_exact(old).is_ok() {
             self.lines.resize(2 * old, Line::default());

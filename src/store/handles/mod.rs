@@ -168,9 +168,20 @@ impl Handles {
     /// Makes room for so many more, so that running out of memory is an error.
     #[inline]
     fn reserve(&mut self, more: usize) -> Result<()> {
-        self.records.try_reserve(more)?;
-        self.suspects.try_reserve(more)?;
+        if self.records.capacity() - self.records.len() < more {
+            self.grow(more)?;
+        }
         Ok(self.by_edge.try_reserve(more, |&handle| hash(self.records[handle as usize].edge))?)
+    }
+
+    /// The lists grow along with the records, since releasing and collecting cannot fail.
+    #[cold]
+    fn grow(&mut self, more: usize) -> Result<()> {
+        let (room, [first, second]) = ((self.records.len() + more).max(2 * self.records.capacity()), &mut self.queues);
+        for list in [&mut self.free, &mut self.suspects, first, second].into_iter().chain(&mut self.freed) {
+            list.try_reserve_exact(room.saturating_sub(list.len()))?;
+        }
+        Ok(self.records.try_reserve_exact(room - self.records.len())?)
     }
 
     #[inline]
