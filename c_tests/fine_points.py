@@ -54,8 +54,9 @@ class FineSequence(Sequence):
 
     def any_result(self, operands: list[Twin]) -> Twin:
         first, second = (self.random.choice([*operands, self.node()]) for _ in range(2))
-        calls = [("sdd_conjoin", first, second), ("sdd_disjoin", first, second), ("sdd_negate", first)]
-        return self.do(*self.random.choice([*calls, ("sdd_condition", self.literal(), first)]))
+        calls: list[tuple[Any, ...]] = [("sdd_conjoin", first, second), ("sdd_disjoin", first, second)]
+        calls += [("sdd_negate", first), ("sdd_condition", self.literal(), first)]
+        return self.do(*self.random.choice(calls))
 
     def step_dead_figures(self) -> None:
         self.do("sdd_manager_garbage_collect")

@@ -58,9 +58,8 @@ def test_ind_lines_project_on_request(tmp_path):
         assert vssdd.count(path).models == 3
 
 
-def test_a_count_warns_of_cancelled_digits():
-    with pytest.warns(UserWarning, match="cancelled"):
-        vssdd.count([], variables=1, weights={1: 1.000001, -1: -1})
+def test_a_count_recomputes_cancelled_digits():
+    assert vssdd.count([], variables=1, weights={1: 1.000001, -1: -1}).weighted == pytest.approx(1e-6, rel=1e-14, abs=0)
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, lzma.compress])

@@ -170,9 +170,39 @@ pub(super) unsafe fn on_node<T: Failure>(
 pub(super) unsafe fn on_handle<T: Failure>(
     call: &'static str,
     node: *const VssddNode,
-    body: impl FnOnce(&VssddNode) -> Outcome<T>,
+    body: impl FnOnce(&VssddNode) -> T,
 ) -> T {
-    guard(call, || body(present(node)?))
+    match node.as_ref().filter(|node| node.id() != 0) {
+        Some(node) => body(node),
+        None => refuse(node, call),
+    }
+}
+
+#[cold]
+#[inline(never)]
+#[allow(improper_ctypes_definitions, reason = "as for `out_of_line`")]
+unsafe extern "C" fn refuse<T: Failure>(node: *const VssddNode, call: &'static str) -> T {
+    guard(call, || present(node).map(|_| T::VALUE))
+}
+
+/// An entry point whose answer is often at hand. `look_up` must neither fail nor change what the handles show; if it
+/// has no answer, `entry` is the whole call, with all its checks.
+#[inline(always)]
+pub(super) unsafe fn at_hand_or<A: Copy, B: Copy, T>(
+    (a, b, manager): (A, B, *const VssddManager),
+    look_up: impl FnOnce(&State) -> Option<T>,
+    entry: impl FnOnce(A, B, *const VssddManager) -> T,
+) -> T {
+    let lock = manager.as_ref().and_then(|manager| manager.state.lock_by_favour());
+    // SAFETY: the reference ends with `look_up`, which borrows nothing else.
+    let answer = lock.and_then(|state| unsafe { state.try_borrow_unguarded() }.ok().and_then(look_up));
+    answer.unwrap_or_else(|| out_of_line(a, b, manager, entry))
+}
+
+/// As a C function it cannot unwind, so its caller reaches it by a jump, and needs no stack frame of its own.
+#[inline(never)]
+extern "C" fn out_of_line<A, B, C, T>(a: A, b: B, c: C, entry: impl FnOnce(A, B, C) -> T) -> T {
+    entry(a, b, c)
 }
 
 #[inline(always)]

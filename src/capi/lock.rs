@@ -43,17 +43,23 @@ impl<T> BiasedLock<T> {
 
     #[inline(always)]
     pub fn lock(&self) -> Guard<'_, T> {
+        self.lock_by_favour().unwrap_or_else(|| Guard { lock: self, held: self.lock_slowly() })
+    }
+
+    /// `None` unless this thread has the favour.
+    #[inline(always)]
+    pub fn lock_by_favour(&self) -> Option<Guard<'_, T>> {
         if self.favoured.load(Relaxed) == this_thread() {
             let outer_depth = self.depth.load(Relaxed);
             self.depth.store(outer_depth + 1, Relaxed);
             // With the revoker's barrier, either it sees this entry or we see its flag.
             compiler_fence(SeqCst);
             if !self.is_revoked.load(Acquire) || outer_depth > 0 {
-                return Guard { lock: self, held: Held::ByFavour { outer_depth } };
+                return Some(Guard { lock: self, held: Held::ByFavour { outer_depth } });
             }
             self.depth.store(0, Release);
         }
-        Guard { lock: self, held: self.lock_slowly() }
+        None
     }
 
     #[cold]

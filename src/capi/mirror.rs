@@ -101,13 +101,13 @@ impl Mirror {
 
     #[inline(always)]
     pub fn handle(&mut self, engine: &Manager, node: Node) -> Result<*mut VssddNode> {
-        if node.kind() != NodeKind::Decision {
-            return Ok(self.terminals[node.index()]);
-        }
-        match self.decisions.get(node.index()) {
-            Some(&handle) if !handle.is_null() => Ok(handle),
-            _ => self.add_decision(engine, node),
-        }
+        self.known_handle(node).map_or_else(|| self.add_decision(engine, node), Ok)
+    }
+
+    #[inline(always)]
+    pub fn known_handle(&self, node: Node) -> Option<*mut VssddNode> {
+        let handles = if node.kind() == NodeKind::Decision { &self.decisions } else { &self.terminals };
+        handles.get(node.index()).copied().filter(|handle| !handle.is_null())
     }
 
     #[inline(never)]

@@ -4,70 +4,88 @@ use std::ffi::{c_int, c_uint};
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::arguments::{self, Output};
-use super::entry::{State, VssddManager, on_handle, on_manager, on_node};
+use super::entry::{State, VssddManager, at_hand_or, on_handle, on_manager, on_node};
 use super::errors::{Fault, Outcome, guard, invalid};
 use super::handles::{VssddNode, VssddVtree};
 use super::{VssddLiteral, VssddSize};
 use crate::{Node, NodeKind};
 
+#[inline(always)]
+unsafe fn constant(call: &'static str, value: bool, manager: *const VssddManager) -> *mut VssddNode {
+    at_hand_or(
+        (call, value, manager),
+        |state| state.mirror.known_handle(state.engine.constant(value)),
+        |call, value, manager| on_manager(call, manager, |state| state.handle(state.engine.constant(value))),
+    )
+}
+
 /// The constant true.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_true(manager: *const VssddManager) -> *mut VssddNode {
-    on_manager("vssdd_manager_true", manager, |state| state.handle(state.engine.constant(true)))
+    constant("vssdd_manager_true", true, manager)
 }
 
 /// The constant false.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_false(manager: *const VssddManager) -> *mut VssddNode {
-    on_manager("vssdd_manager_false", manager, |state| state.handle(state.engine.constant(false)))
+    constant("vssdd_manager_false", false, manager)
 }
 
 /// Variable v for `v`, and its negation for `-v`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_literal(literal: VssddLiteral, manager: *const VssddManager) -> *mut VssddNode {
-    on_manager("vssdd_manager_literal", manager, |state| {
-        let node = state.engine.literal(arguments::literal(literal)?)?;
-        state.handle(node)
+    let look_up = |state: &State| state.mirror.known_handle(state.engine.known_literal(literal.try_into().ok()?)?);
+    at_hand_or((literal, (), manager), look_up, |literal, (), manager| {
+        on_manager("vssdd_manager_literal", manager, |state| {
+            let node = state.engine.literal(arguments::literal(literal)?)?;
+            state.handle(node)
+        })
     })
 }
 
 /// 1 for the constant true.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_node_is_true(node: *mut VssddNode) -> c_int {
-    on_handle("vssdd_node_is_true", node, |node| Ok((node.kind() == NodeKind::Constant(true)).into()))
+    on_handle("vssdd_node_is_true", node, |node| (node.kind() == NodeKind::Constant(true)).into())
 }
 
 /// 1 for the constant false.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_node_is_false(node: *mut VssddNode) -> c_int {
-    on_handle("vssdd_node_is_false", node, |node| Ok((node.kind() == NodeKind::Constant(false)).into()))
+    on_handle("vssdd_node_is_false", node, |node| (node.kind() == NodeKind::Constant(false)).into())
 }
 
 /// 1 for a literal.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_node_is_literal(node: *mut VssddNode) -> c_int {
-    on_handle("vssdd_node_is_literal", node, |node| Ok(matches!(node.kind(), NodeKind::Literal(_)).into()))
+    on_handle("vssdd_node_is_literal", node, |node| matches!(node.kind(), NodeKind::Literal(_)).into())
 }
 
 /// 1 for a decision node.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_node_is_decision(node: *mut VssddNode) -> c_int {
-    on_handle("vssdd_node_is_decision", node, |node| Ok((node.kind() == NodeKind::Decision).into()))
+    on_handle("vssdd_node_is_decision", node, |node| (node.kind() == NodeKind::Decision).into())
 }
 
 /// The number of the node's own elements; 0 for a terminal.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_node_size(node: *mut VssddNode) -> c_uint {
-    on_handle("vssdd_node_size", node, |node| Ok(node.size()))
+    on_handle("vssdd_node_size", node, |node| node.size())
 }
 
 /// The literal of a literal node.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_node_literal(node: *mut VssddNode) -> VssddLiteral {
-    on_handle("vssdd_node_literal", node, |node| match node.kind() {
-        NodeKind::Literal(literal) => Ok(literal.into()),
-        _ => Err(invalid("the node is not a literal")),
-    })
+    match node.as_ref().filter(|node| node.id() != 0).map(VssddNode::kind) {
+        Some(NodeKind::Literal(literal)) => literal.into(),
+        _ => refuse_as_literal(node),
+    }
+}
+
+#[cold]
+#[inline(never)]
+unsafe extern "C" fn refuse_as_literal(node: *const VssddNode) -> VssddLiteral {
+    on_node("vssdd_node_literal", node, |_, _| Err(invalid("the node is not a literal")))
 }
 
 /// A decision node's primes and subs in turn, in descending order of the subs' ids: the most recently made sub comes
@@ -76,11 +94,15 @@ pub unsafe extern "C" fn vssdd_node_literal(node: *mut VssddNode) -> VssddLitera
 pub unsafe extern "C" fn vssdd_node_elements(node: *mut VssddNode) -> *mut *mut VssddNode {
     match node.as_ref().map(VssddNode::elements) {
         Some(lent) if !lent.is_null() => lent,
-        _ => on_node("vssdd_node_elements", node, |state, decision| lend_elements(state, decision, &*node)),
+        _ => unlent_elements(node),
     }
 }
 
 #[inline(never)]
+unsafe extern "C" fn unlent_elements(node: *const VssddNode) -> *mut *mut VssddNode {
+    on_node("vssdd_node_elements", node, |state, decision| lend_elements(state, decision, &*node))
+}
+
 fn lend_elements(state: &mut State, decision: Node, handle: &VssddNode) -> Outcome<*mut *mut VssddNode> {
     if decision.kind() != NodeKind::Decision {
         return Err(invalid("the node is not a decision node"));
@@ -109,16 +131,13 @@ pub unsafe extern "C" fn vssdd_topological_sort(node: *mut VssddNode, count: *mu
 /// Stores the low bit of `bit` for the caller.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_node_set_bit(bit: c_int, node: *mut VssddNode) {
-    on_handle("vssdd_node_set_bit", node, |node| {
-        node.bit.store(bit & 1 == 1, Relaxed);
-        Ok(())
-    })
+    on_handle("vssdd_node_set_bit", node, |node| node.bit.store(bit & 1 == 1, Relaxed))
 }
 
 /// The caller's bit; 0 at first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_node_bit(node: *mut VssddNode) -> c_int {
-    on_handle("vssdd_node_bit", node, |node| Ok(node.bit.load(Relaxed).into()))
+    on_handle("vssdd_node_bit", node, |node| node.bit.load(Relaxed).into())
 }
 
 /// A number that no other node of the manager has or will have; 0 for a collected node.

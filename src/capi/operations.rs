@@ -3,7 +3,7 @@
 use std::ffi::{c_int, c_uint};
 
 use super::arguments::{self, by_variable};
-use super::entry::{State, VssddManager, enter, locked, making, manager_of};
+use super::entry::{State, VssddManager, at_hand_or, enter, locked, making, manager_of};
 use super::errors::{Outcome, guard, invalid};
 use super::handles::{VssddNode, VssddVtree};
 use super::{VssddBoolOp, VssddLiteral, VssddSize};
@@ -19,6 +19,14 @@ pub const VSSDD_XOR: VssddBoolOp = 2;
 #[inline(always)]
 unsafe fn apply(state: &mut State, a: *const VssddNode, b: *const VssddNode, operator: Operator) -> Outcome<Node> {
     Ok(state.engine.apply(state.node(a)?, state.node(b)?, operator)?)
+}
+
+/// The result of a call that was made a short while ago, unless a search of the caller's may be due.
+#[inline(always)]
+unsafe fn recalled(state: &State, a: *const VssddNode, b: *const VssddNode, op: Operator) -> Option<*mut VssddNode> {
+    let own = |node: *const VssddNode| node.as_ref().filter(|node| node.manager == state.mirror.owner);
+    let (a, b) = (own(a)?.node_in(&state.engine), own(b)?.node_in(&state.engine));
+    state.mirror.known_handle(state.engine.recent_result(a, b, op).filter(|_| state.search.is_none())?)
 }
 
 /// Combines two functions with `VSSDD_CONJOIN`, `VSSDD_DISJOIN` or `VSSDD_XOR`.
@@ -58,7 +66,8 @@ pub unsafe extern "C" fn vssdd_conjoin(
     b: *mut VssddNode,
     manager: *mut VssddManager,
 ) -> *mut VssddNode {
-    making("vssdd_conjoin", manager, |state| apply(state, a, b, Operator::AND))
+    let entry = |a, b, manager| making("vssdd_conjoin", manager, |state| apply(state, a, b, Operator::AND));
+    at_hand_or((a.cast_const(), b.cast_const(), manager), |state| recalled(state, a, b, Operator::AND), entry)
 }
 
 /// a OR b.
@@ -68,7 +77,8 @@ pub unsafe extern "C" fn vssdd_disjoin(
     b: *mut VssddNode,
     manager: *mut VssddManager,
 ) -> *mut VssddNode {
-    making("vssdd_disjoin", manager, |state| apply(state, a, b, Operator::OR))
+    let entry = |a, b, manager| making("vssdd_disjoin", manager, |state| apply(state, a, b, Operator::OR));
+    at_hand_or((a.cast_const(), b.cast_const(), manager), |state| recalled(state, a, b, Operator::OR), entry)
 }
 
 /// a XOR b.

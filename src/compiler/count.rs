@@ -35,7 +35,9 @@ pub struct Count {
 }
 
 pub(crate) fn count(formula: &Formula, weights: Option<&[(f64, f64)]>, mut options: CompileOptions) -> Result<Count> {
-    let (meter, _) = (options.meter(), options.vtree.take());
+    // A vtree's further variables would be counted, and it is of no use without a diagram.
+    options.vtree = None;
+    let meter = options.meter();
     let hidden = options.hidden(formula.variable_count(), &meter)?;
     let Some(weights) = weights else {
         let models = tally(formula, &hidden, &[], &options, &meter).map(|tally: Tally<()>| tally.models)?;

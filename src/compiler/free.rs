@@ -14,6 +14,8 @@ use crate::limits::{Allowance, Meter};
 
 /// The work in which a search makes most of its gain.
 const POLISH_PER_ELEMENT: u64 = 30;
+/// With time to spare, a rival gets this much before it is judged.
+const LONG_POLISH_PER_ELEMENT: u64 = 4 * POLISH_PER_ELEMENT;
 /// The default search gets half of what compiling took, within these bounds: about 0.02 to 0.1 seconds.
 const POLISH: std::ops::RangeInclusive<u64> = 150_000..=600_000;
 /// Search can close a gap of about this factor between two diagrams.
@@ -66,7 +68,7 @@ impl<'a> Free<'a> {
             })?;
             if other.size() < WORTH_POLISHING * self.best.size() {
                 meter.reserving(self.best.bytes(), || {
-                    other.polish(4 * POLISH_PER_ELEMENT * other.size() as u64, meter)
+                    other.polish(LONG_POLISH_PER_ELEMENT * other.size() as u64, meter)
                 })?;
             }
             if other.size() < self.best.size() {

@@ -1,7 +1,10 @@
 //! What a caller can ask of the compiler.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 use std::time::Duration;
+
+use parking_lot::Mutex;
 
 use super::lists::claim;
 use super::plans::{PLANS, counting_plans};
@@ -65,6 +68,18 @@ impl CompileOptions {
             hidden[variable as usize] = false;
         }
         Ok(hidden)
+    }
+
+    /// Options with the same limits, threads and projection, which report to the same callback.
+    pub(crate) fn for_second_call(&mut self) -> CompileOptions {
+        let (limits, threads, projection) = (self.limits.clone(), self.threads, self.projection.clone());
+        let mut second = CompileOptions { limits, threads, projection, search: false, ..CompileOptions::default() };
+        if let Some(callback) = self.progress.take().map(|callback| Arc::new(Mutex::new(callback))) {
+            for (options, callback) in [(self, callback.clone()), (&mut second, callback)] {
+                options.on_progress(move |progress| callback.lock()(progress));
+            }
+        }
+        second
     }
 
     /// Starts the clock, and hands the progress callback over.

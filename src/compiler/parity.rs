@@ -19,12 +19,12 @@ pub(super) struct Parity {
 }
 
 impl Parity {
-    /// From literals and truth values, of which an odd or an even number is to be true.
-    pub fn new(literals: impl Iterator<Item = std::result::Result<i32, bool>>, mut is_odd: bool) -> Parity {
+    /// From literals of which an odd or an even number is to be true.
+    pub fn new(literals: impl Iterator<Item = i32>, mut is_odd: bool) -> Parity {
         let mut all = Vec::new();
         for literal in literals {
-            is_odd ^= literal.map_or_else(|value| value, |literal| literal < 0);
-            all.extend(literal.ok().map(i32::unsigned_abs));
+            is_odd ^= literal < 0;
+            all.push(literal.unsigned_abs());
         }
         all.sort_unstable();
         let variables = all.chunk_by(u32::eq).filter(|run| run.len() % 2 == 1).map(|run| run[0]).collect();
@@ -60,11 +60,11 @@ pub(super) fn without_parities(clean: &Formula, meter: &Meter) -> Result<Formula
             meter.check_memory(clean.bytes() + result.bytes())?;
             let sum = result.variable_count() as i32 + 1;
             link.extend(rest[..LINK - 1].iter().chain([&sum]));
-            Parity::new(link.drain(..).map(Ok), false).add_to(&mut result)?;
+            Parity::new(link.drain(..), false).add_to(&mut result)?;
             link.push(sum);
             rest = &rest[LINK - 1..];
         }
-        Parity::new(link.iter().chain(rest).map(|&literal| Ok(literal)), true).add_to(&mut result)?;
+        Parity::new(link.iter().chain(rest).copied(), true).add_to(&mut result)?;
     }
     Ok(result)
 }
@@ -72,7 +72,7 @@ pub(super) fn without_parities(clean: &Formula, meter: &Meter) -> Result<Formula
 impl Builder<'_> {
     /// True when an odd number of the literals is. Joining them along the vtree keeps the work linear.
     pub(crate) fn parity(&mut self, literals: &[i32]) -> Result<Edge> {
-        let Parity { mut variables, is_odd } = Parity::new(literals.iter().map(|&literal| Ok(literal)), true);
+        let Parity { mut variables, is_odd } = Parity::new(literals.iter().copied(), true);
         variables.sort_unstable_by_key(|&variable| self.vtree[self.vtree.leaf(variable)].first);
         // Each part waits, with the vtree node at which it meets the next, for all that lies to its right there.
         let mut waiting: Vec<(Place, Edge)> = Vec::new();

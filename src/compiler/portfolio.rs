@@ -26,6 +26,8 @@ const FIRST_EFFORT: u64 = 100_000;
 const FIRST_EFFORT_PER_LITERAL: u64 = 10;
 const EFFORT_GROWTH: u64 = 12;
 const WORK_PER_EFFORT: u64 = 4;
+/// Simplifying that took less than one part in so many of its effort would find no more with a greater one.
+const SPARE_EFFORT: u64 = 3;
 /// Simplifying would only seek the same model, so it waits so many times as long.
 const PATIENCE: u64 = 12;
 /// A core that has shrunk to this share of its variables or literals is worth starting again for.
@@ -70,7 +72,7 @@ impl<'p, T: Prize> Portfolio<'p, T> {
         let mut effort = FIRST_EFFORT + FIRST_EFFORT_PER_LITERAL * source.literal_count() as u64;
         let simplified = |effort: u64| {
             let before = meter.work();
-            source.simplified(effort, meter).map(|task| (task, meter.work() - before > effort / 3))
+            source.simplified(effort, meter).map(|task| (task, meter.work() - before > effort / SPARE_EFFORT))
         };
         let (mut next, mut could_do_more) = simplified(effort)?;
         while let Some(task) = next.take() {

@@ -1,7 +1,9 @@
 //! Compiling formulas.
 
 use std::num::NonZeroUsize;
+use std::time::Instant;
 
+use super::inference::{InferenceOptions, has_cancelled};
 use super::{Manager, Node};
 use crate::compiler::{self, CompileOptions, Count, Formula, NormalForm};
 use crate::error::{Error, Result};
@@ -98,9 +100,10 @@ impl Formula {
 
 impl Problem {
     /// As [`Formula::count`], with the problem's weights and multipliers, and with its projection unless the options
-    /// have one.
+    /// have one. If positive and negative weights cancel, it compiles after all, for a weighted count that is precise.
     pub fn count(&self, mut options: CompileOptions) -> Result<Count> {
         options.projection = options.projection.or_else(|| self.projection.clone());
+        let (began, mut afterwards) = (Instant::now(), options.for_second_call());
         let weights = self.weights.as_deref().or(self.weight_multiplier.as_ref().map(|_| &[][..]));
         let mut count = self.formula.count(weights, options)?;
         let mut factor = self.weight_multiplier.as_ref().map_or(WideFloat::ONE, WideFloat::from);
@@ -110,6 +113,13 @@ impl Problem {
         }
         count.weighted = count.weighted.map(|sum| sum * factor);
         count.weighted_magnitude = count.weighted_magnitude.map(|sum| sum * factor.abs());
+        if count.weighted.zip(count.weighted_magnitude).is_some_and(|(sum, magnitude)| has_cancelled(sum, magnitude)) {
+            afterwards.limits.time = afterwards.limits.time.map(|time| time.saturating_sub(began.elapsed()));
+            let (projection, options) = (afterwards.projection.clone(), self.inference_options()?);
+            let (manager, node) = Manager::compile(&self.formula, afterwards)?;
+            let options = projection.into_iter().fold(options, InferenceOptions::projection);
+            count.weighted = Some(manager.inference(node, options)?.weighted_count()?);
+        }
         Ok(count)
     }
 }

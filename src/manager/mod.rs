@@ -200,12 +200,14 @@ impl Manager {
     /// Variable v as `v`, and its negation as `-v`.
     #[inline(always)]
     pub fn literal(&mut self, literal: i32) -> Result<Node> {
+        self.known_literal(literal).map_or_else(|| self.built_literal(literal), Ok)
+    }
+
+    /// A literal, if it is in range and needs no node.
+    #[inline(always)]
+    pub(crate) fn known_literal(&self, literal: i32) -> Option<Node> {
         let is_known = literal != 0 && (literal.unsigned_abs() as usize) < self.terminal_ids.len() / 2;
-        Ok(if is_known && self.form() != Form::Normalized {
-            self.terminal(literal)
-        } else {
-            self.built_literal(literal)?
-        })
+        (is_known && self.form() != Form::Normalized).then(|| self.terminal(literal))
     }
 
     #[inline(never)]

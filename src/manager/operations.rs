@@ -11,10 +11,13 @@ impl Manager {
     /// Any binary operator. May collect or search in automatic mode.
     #[inline(always)]
     pub fn apply(&mut self, a: Node, b: Node, operator: Operator) -> Result<Node> {
-        Ok(match self.recent.get(Call::new(a, b, operator, self.changes.epoch)) {
-            Some(result) if a.manager() == self.tag && b.manager() == self.tag => result,
-            _ => self.apply_afresh(a, b, operator)?,
-        })
+        self.recent_result(a, b, operator).map_or_else(|| self.apply_afresh(a, b, operator), Ok)
+    }
+
+    #[inline(always)]
+    pub(crate) fn recent_result(&self, a: Node, b: Node, operator: Operator) -> Option<Node> {
+        let result = self.recent.get(Call::new(a, b, operator, self.changes.epoch));
+        result.filter(|_| a.manager() == self.tag && b.manager() == self.tag)
     }
 
     #[inline(never)]

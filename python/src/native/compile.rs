@@ -16,9 +16,6 @@ use crate::convert::{FileName, Numbers, duration, integer, real, warn};
 use crate::errors::{OrRaise, invalid};
 use crate::signals;
 
-/// Below this share of the sum of its terms' magnitudes, a sum has lost over two digits.
-const CANCELLED_BELOW: f64 = 0.01;
-
 /// The state of a compilation, as a `progress` function is told of it.
 #[pyclass(frozen, get_all, module = "vssdd")]
 #[derive(Debug)]
@@ -239,11 +236,6 @@ pub(super) fn count<'py>(
         }
     }
     let count = detached(py, || problem.count(options))?;
-    if let Some((sum, magnitude)) = count.weighted.zip(count.weighted_magnitude)
-        && sum.abs() < magnitude * CANCELLED_BELOW.into()
-    {
-        warn(py, &["digits of the weighted count have cancelled: a diagram's weighted_count is precise".into()])?;
-    }
     let weighted = count.weighted.map(|weighted| real(py, weighted)).transpose()?;
     Ok(Count { models: integer(py, &count.models)?.unbind(), weighted: weighted.map(Bound::unbind) })
 }

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 
-use super::{Ground, PLANS, Plan, Running};
+use super::{FULL_SHARE, Ground, PLANS, Plan, Running};
 use crate::compiler::Formula;
 use crate::compiler::counter::{Tally, Weight};
 use crate::compiler::lists::claim;
@@ -42,7 +42,7 @@ impl<W: Weight> Plan<Tally<W>> for Cutset<'_, W> {
 
     fn share(&self) -> u64 {
         // It seldom applies, and where it does, nothing else is likely to finish.
-        32
+        2 * FULL_SHARE
     }
 
     fn start<'a>(&'a self, ground: &Ground<'a>, meter: &Meter) -> Result<Option<Running<'a, Tally<W>>>> {
@@ -59,7 +59,7 @@ impl<W: Weight> Plan<Tally<W>> for Cutset<'_, W> {
         }
         let Some((size, pieces)) = found else { return Ok(None) };
         busiest.truncate(size);
-        claim(size_of::<Tally<W>>() << size, meter)?;
+        claim(bytes_per_count::<W>(task) << size, meter)?;
         let product = vec![Tally::one(); 1 << size];
         let mut pieces: Vec<_> = pieces.into_iter().map(|own| (self.form(task, &busiest, &own), own)).collect();
         pieces.sort_unstable();
@@ -87,6 +87,11 @@ impl<W: Weight> Cutset<'_, W> {
         form.sort_unstable();
         form
     }
+}
+
+/// No count has more bits than there are shown variables.
+fn bytes_per_count<W>(task: &Task) -> usize {
+    size_of::<Tally<W>>() + (task.core_variables().count() - task.hidden_variables().count()) / 8
 }
 
 /// The indices of the clauses of each piece; `None` if one piece is too large.
@@ -143,10 +148,12 @@ impl<W: Weight> Tabulating<'_, W> {
         let mut index = 0;
         for count in table.iter() {
             (0..copies).for_each(|_| self.product[index].multiply(count));
-            order.iter().rev().any(|bit| {
+            for bit in order.iter().rev() {
                 index ^= 1 << bit;
-                index >> bit & 1 == 1
-            });
+                if index >> bit & 1 == 1 {
+                    break;
+                }
+            }
         }
         Ok(())
     }
@@ -183,8 +190,7 @@ impl<W: Weight> Engine<Tally<W>> for Tabulating<'_, W> {
     }
 
     fn bytes(&self) -> usize {
-        // No count has more bits than there are variables.
-        self.product.len() * (size_of::<Tally<W>>() + self.task.core_variables().count() / 8)
+        self.product.len() * bytes_per_count::<W>(self.task)
     }
 }
 

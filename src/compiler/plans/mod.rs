@@ -2,16 +2,15 @@
 //!
 //! A plan is a file with one implementation of [`Plan`], and a line in [`PLANS`] or [`counting_plans`].
 
-mod bisection;
 mod chain;
 mod cutset;
-mod flow;
 mod min_fill;
 mod numbering;
 mod search;
 mod shown_first;
 mod surveying;
 mod sweep;
+mod tree_down;
 mod tree_up;
 
 use super::bottom_up::Conjoining;
@@ -33,8 +32,8 @@ pub(super) const PLANS: &[&dyn Plan] = &[
     &numbering::Numbering,
     &sweep::Sweep,
     &tree_up::TreeUp,
-    &flow::Flow,
-    &bisection::Bisection,
+    &tree_down::FLOW,
+    &tree_down::BISECTION,
     &shown_first::ShownFirst,
 ];
 
@@ -53,7 +52,7 @@ pub(super) const FULL_SHARE: u64 = 16;
 pub(super) trait Plan<T = Diagram>: Sync {
     fn name(&self) -> &'static str;
 
-    /// Its share of the budget once that is large, out of [`FULL_SHARE`].
+    /// Its share of the budget once that is large, where [`FULL_SHARE`] is the whole.
     fn share(&self) -> u64;
 
     /// Whether another seed makes it another plan.

@@ -7,6 +7,10 @@ use crate::compiler::structure::{Recipe, Start, Top, elimination_tree};
 use crate::error::Result;
 use crate::limits::Meter;
 
+/// Each of these finishes hard benchmark files that the other does not.
+const LOOSE_PULL: f32 = 25.0;
+const CLOSE_PULL: f32 = 200.0;
+
 pub(super) struct Search<'w, W> {
     name: &'static str,
     share: u64,
@@ -21,12 +25,12 @@ pub(super) struct Search<'w, W> {
 impl<'w, W> Search<'w, W> {
     pub fn free(weights: &'w [W]) -> Self {
         let recipe = Recipe { first: Start::MinFill, later: Start::Flows, weighs: false };
-        Search { name: "search", share: 16, recipe, top: Top::Centre, pull: 25.0, weights }
+        Search { name: "search", share: 16, recipe, top: Top::Centre, pull: LOOSE_PULL, weights }
     }
 
     pub fn guided(weights: &'w [W]) -> Self {
         let recipe = Recipe { first: Start::MinFill, later: Start::Bisection, weighs: true };
-        Search { name: "guided-search", share: 8, recipe, top: Top::Root, pull: 200.0, weights }
+        Search { name: "guided-search", share: 8, recipe, top: Top::Root, pull: CLOSE_PULL, weights }
     }
 }
 

@@ -6,6 +6,9 @@ use crate::compiler::structure::Graph;
 use crate::error::Result;
 use crate::limits::Meter;
 
+/// By seed, what the front's growth weighs against distance. The first is Sloan's own.
+const FRONT_WEIGHTS: [i64; 4] = [2, 16, 1, 4];
+
 pub(super) struct Sweep;
 
 impl Plan for Sweep {
@@ -33,7 +36,7 @@ fn sweep(graph: &Graph, seed: u64, meter: &Meter) -> Result<Vec<u32>> {
     let mut order = Vec::new();
     let mut priorities = vec![-1; graph.bound];
     let (mut in_front, mut is_done) = (vec![false; graph.bound], vec![false; graph.bound]);
-    let front_weight = [2, 16, 1, 4][seed as usize % 4];
+    let front_weight = FRONT_WEIGHTS[seed as usize % FRONT_WEIGHTS.len()];
     for &first in &graph.vertices {
         if is_done[first as usize] {
             continue;

@@ -46,7 +46,7 @@ pub(super) fn clean(formula: &Formula, meter: &Meter) -> Result<Formula> {
     for parity in formula.parities() {
         meter.charge(parity.len())?;
         meter.check_memory(clean.bytes())?;
-        Parity::new(parity.iter().map(|&literal| Ok(literal)), is_cnf).add_to(&mut clean)?;
+        Parity::new(parity.iter().copied(), is_cnf).add_to(&mut clean)?;
     }
     Ok(clean)
 }

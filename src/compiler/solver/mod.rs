@@ -1,4 +1,4 @@
-//! The SAT machinery under the searches that compile and count from the top.
+//! The SAT machinery under the searches that compile and count from the top. The simplifier's is in `sat`.
 //!
 //! Those searches visit both values of every variable that they decide, so they backtrack one level at a time, and a
 //! learned clause often implies its literal at a deeper level than it could. Such *late* literals are asserted again

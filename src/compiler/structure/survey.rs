@@ -71,7 +71,7 @@ impl Survey {
         let start = if self.best.is_none() { self.recipe.first } else { self.recipe.later };
         if self.recipe.weighs && self.weights.is_none() {
             self.weights = freedom::weights(task, effort, self.seed, meter)?;
-            // Costs with and without weights do not compare.
+            // Weights lower every cost, so the next decomposition will look like a gain, and be tried.
             self.best.take_if(|_| self.weights.is_some());
         }
         let allowance = || meter.allow(effort.saturating_mul(STARTING_FACTOR));
@@ -82,14 +82,14 @@ impl Survey {
         self.seed += 1;
         let fresh =
             meter.reserving(self.bytes(), || meter.within(allowance(), || self.fresh(start, task, graph, meter)));
-        let mut all: Vec<Decomposition> = self.best.take().into_iter().chain(unless_spent(fresh)?).collect();
-        let (effort, held) =
-            (effort / all.len().max(1) as u64, all.iter().map(|own| own.tree.bytes()).min().unwrap_or(0));
-        for own in &mut all {
-            meter.reserving(held, || own.tree.anneal(effort, meter))?;
+        let mut fresh = unless_spent(fresh)?;
+        let all: Vec<&mut Decomposition> = self.best.iter_mut().chain(&mut fresh).collect();
+        let (effort, held) = (effort / all.len().max(1) as u64, all.iter().map(|own| own.tree.bytes()).min());
+        for own in all {
+            meter.reserving(held.unwrap_or(0), || own.tree.anneal(effort, meter))?;
             own.cost = own.tree.cost();
         }
-        self.best = all.into_iter().min_by(|a, b| a.cost.total_cmp(&b.cost));
+        self.best = self.best.take().into_iter().chain(fresh).min_by(|a, b| a.cost.total_cmp(&b.cost));
         Ok(())
     }
 

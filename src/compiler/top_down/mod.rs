@@ -16,7 +16,7 @@ use super::fold::{Folds, Pilot};
 use super::race::{Engine, Outlook};
 use super::solver::Solver;
 use super::task::Task;
-use crate::error::{Result, unless_spent};
+use crate::error::{Result, unless_out_of_memory, unless_spent};
 use crate::limits::Meter;
 use crate::store::{Builder, Edge, Element, Form, Store};
 use crate::vtree::{Place, Vtree};
@@ -101,7 +101,7 @@ impl Engine<Diagram> for TopDown<'_> {
             }
             self.pilot = work.checked_sub(meter.work() - before).filter(|&left| left > 0);
             if self.pilot.is_none() {
-                meter.without_allowance(|| meter.reserving(self.bytes(), || self.fold(meter)))?;
+                unless_out_of_memory(meter.without_allowance(|| meter.reserving(self.bytes(), || self.fold(meter))))?;
             }
             meter.check()?;
         }

@@ -11,6 +11,7 @@ use num_bigint::BigUint;
 pub use self::options::InferenceOptions;
 use self::subject::{Query, Subjects};
 use self::weighing::Weighing;
+pub(super) use self::weighing::has_cancelled;
 use super::{Manager, Node};
 use crate::error::{Error, Result};
 use crate::limits::{Limits, check_available};

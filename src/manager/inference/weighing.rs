@@ -30,7 +30,7 @@ pub(super) struct Weighing {
     rounded_factor: WideFloat,
 }
 
-fn has_cancelled(value: WideFloat, magnitude: WideFloat) -> bool {
+pub(crate) fn has_cancelled(value: WideFloat, magnitude: WideFloat) -> bool {
     value.abs() * TOLERATED_CANCELLATION.into() < magnitude
 }
 

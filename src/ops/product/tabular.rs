@@ -96,7 +96,7 @@ impl Builder<'_> {
     #[inline(always)]
     fn table(&mut self, edge: Edge) -> Table {
         match self.caches.tables.table_of(edge) {
-            Some(&table) => table,
+            Some(table) => table,
             None => self.tabulate(edge),
         }
     }

@@ -124,6 +124,12 @@ pub(crate) struct Known {
     pub first: u32,
 }
 
+impl Known {
+    fn regular(self) -> Known {
+        Known { table: self.table.negated_if(self.edge.is_negated()), edge: self.edge.regular(), ..self }
+    }
+}
+
 /// At their largest, the two tables take 6 MiB.
 const FEWEST_LINES: usize = 1 << 6;
 const MOST_LINES: usize = 1 << 16;
@@ -138,7 +144,7 @@ struct Lines {
 impl Lines {
     #[inline(always)]
     fn index(&self, key: u64) -> usize {
-        mix(key, 0) as usize & self.lines.len().wrapping_sub(1)
+        key as usize & self.lines.len().wrapping_sub(1)
     }
 
     fn put(&mut self, known: Known, bytes: usize, key: impl Fn(&Known) -> u64) {
@@ -160,7 +166,13 @@ impl Lines {
     }
 }
 
-/// Tables that have been worked out, both ways. They hold until leaves or nodes are renumbered.
+/// Nodes that were made together are used together, so they get neighbouring lines.
+#[inline(always)]
+fn edge_key(edge: Edge) -> u64 {
+    u64::from(edge.node()).wrapping_add(mix(edge.shift().into(), 0))
+}
+
+/// Tables that have been worked out, both ways, for regular edges only. They hold until leaves or nodes are renumbered.
 #[derive(Default)]
 pub(crate) struct Tables {
     by_edge: Lines,
@@ -171,24 +183,25 @@ pub(crate) struct Tables {
 
 impl Tables {
     #[inline(always)]
-    pub fn table_of(&self, edge: Edge) -> Option<&Table> {
-        let line = self.by_edge.lines.get(self.by_edge.index(edge.bits()))?;
-        (line.edge == edge).then_some(&line.table)
+    pub fn table_of(&self, edge: Edge) -> Option<Table> {
+        let line = self.by_edge.lines.get(self.by_edge.index(edge_key(edge)))?;
+        (line.edge == edge.regular()).then(|| line.table.negated_if(edge.is_negated()))
     }
 
     #[inline(always)]
     pub fn edge_of(&self, table: Table, first: u32) -> Option<Edge> {
-        let line = self.by_table.lines.get(self.by_table.index(table.digest(first)))?;
-        (line.first == first && line.table == table).then_some(line.edge)
+        let regular = table.negated_if(table.is_negated());
+        let line = self.by_table.lines.get(self.by_table.index(regular.digest(first)))?;
+        (line.first == first && line.table == regular).then(|| line.edge.negated_if(table.is_negated()))
     }
 
     /// The lines may grow to `bytes`, here and in `note_edge`.
     pub fn note_table(&mut self, edge: Edge, table: Table, bytes: usize) {
-        self.by_edge.put(Known { table, edge, first: 0 }, bytes, |known| known.edge.bits());
+        self.by_edge.put(Known { table, edge, first: 0 }.regular(), bytes, |known| edge_key(known.edge));
     }
 
     pub fn note_edge(&mut self, known: Known, bytes: usize) {
-        self.by_table.put(known, bytes, |known| known.table.digest(known.first));
+        self.by_table.put(known.regular(), bytes, |known| known.table.digest(known.first));
     }
 
     pub fn bytes(&self) -> usize {
