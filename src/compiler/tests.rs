@@ -43,9 +43,10 @@ fn vtree(task: &Task, seed: u64, meter: &Meter) -> Vtree {
     Layout::new(task).following(&order)
 }
 
-/// Runs an engine in turns that start with a single unit of work.
+/// Runs an engine in turns that start with a single unit of work. They must grow, since forgetting starts afresh.
 fn finished<T>(mut engine: impl Engine<T>, meter: &Meter) -> T {
-    (1..).find_map(|work| unless_spent(meter.within(meter.allow(work), || engine.run(meter))).unwrap()).unwrap();
+    let mut turns = std::iter::successors(Some(1), |work| Some(work + 1 + work / 16));
+    turns.find_map(|work| unless_spent(meter.within(meter.allow(work), || engine.run(meter))).unwrap()).unwrap();
     Box::new(engine).finish(meter).unwrap()
 }
 

@@ -89,7 +89,7 @@ impl SddManager {
         SddManagerVars { manager: slf.unbind(), given: 0 }
     }
 
-    /// The diagram that the manager was made from or has last read, or `None`.
+    /// The diagram of the formula that the manager was made from, or `None`.
     #[getter]
     fn get_root(&self, py: Python<'_>) -> Option<Py<SddNode>> {
         self.state.root.borrow().as_ref().map(|root| root.clone_ref(py))
@@ -393,12 +393,10 @@ impl SddManager {
         write_file_in_place(&filename.0, |out| Ok(out.write_all(drawing.as_bytes())?)).or_raise()
     }
 
-    /// Reads a `.sdd` file, which may have been saved under another vtree, and makes it the `root`.
-    fn read_sdd_file(slf: &This<'_>, filename: FileName) -> PyResult<Py<SddNode>> {
+    /// Reads a `.sdd` file, which may have been saved under another vtree.
+    fn read_sdd_file(slf: &This<'_>, filename: FileName) -> PyResult<SddNode> {
         let path = filename.existing()?;
-        let root = Py::new(slf.py(), SddNode::make(slf, |engine| engine.read_sdd(path))?)?;
-        slf.get().set_root(Some(root.clone_ref(slf.py())));
-        Ok(root)
+        SddNode::make(slf, |engine| engine.read_sdd(path))
     }
 
     /// Writes a `.sdd` file.
