@@ -28,9 +28,12 @@ const FEW_PLAIN_NODES: usize = 1 << 17;
 impl Store {
     /// Frees every dead node and its handle.
     pub fn collect(&mut self) {
-        self.settle();
-        self.review_census();
-        self.collect_again();
+        let live = self.settle().total().live;
+        if self.collected_with != Some(self.handles.len()) || self.held() != live {
+            self.review_census();
+            self.collect_again();
+            self.collected_with = (!self.is_reshaping()).then_some(self.handles.len());
+        }
     }
 
     /// Frees what has died since the collection that this follows, whose spared handles stay spared.

@@ -7,6 +7,8 @@ use crate::error::Result;
 
 /// Clearing this many bytes of the array costs about as much as two entries in the hash table do.
 const ARRAY_BYTES_PER_ENTRY: usize = 1024;
+/// So many entries need no allocation, which would be most of the cost of a pass over a small diagram.
+const FEW: usize = 8;
 
 /// Most structures occur at one place, which an array remembers faster than a hash table. The array is as long as
 /// the store, so it is made only once the pass has grown long enough to pay for it.
@@ -14,11 +16,14 @@ pub(crate) struct EdgeMap<V> {
     /// For each signed node, one more than the first shift it came with, and that edge's value.
     first: Vec<(u32, V)>,
     others: HashMap<Edge, V>,
+    /// Takes the place of both, until it is full.
+    few: [(Edge, V); FEW],
+    few_in_use: usize,
 }
 
-impl<V> Default for EdgeMap<V> {
+impl<V: Copy + Default> Default for EdgeMap<V> {
     fn default() -> Self {
-        EdgeMap { first: Vec::new(), others: HashMap::new() }
+        EdgeMap { first: Vec::new(), others: HashMap::new(), few: Default::default(), few_in_use: 0 }
     }
 }
 
@@ -28,6 +33,7 @@ impl<V: Copy + Default> EdgeMap<V> {
         match self.first.get(edge.signed_node() as usize) {
             Some(&(shift, value)) if shift == edge.shift() + 1 => Some(value),
             Some((0, _)) => None,
+            None if self.few_in_use > 0 => self.among_few(edge).map(|index| self.few[index].1),
             _ => self.others.get(&edge).copied(),
         }
     }
@@ -35,12 +41,35 @@ impl<V: Copy + Default> EdgeMap<V> {
     /// Returns whether the edge is new. Its node is one of `store`, whose memory limit the table counts towards.
     #[inline(always)]
     pub fn insert(&mut self, store: Reader, edge: Edge, value: V) -> Result<bool> {
+        if self.first.is_empty() && self.others.is_empty() {
+            return self.insert_among_few(store, edge, value);
+        }
         match self.first.get_mut(edge.signed_node() as usize) {
             Some(slot) if slot.0 == 0 || slot.0 == edge.shift() + 1 => {
                 Ok(std::mem::replace(slot, (edge.shift() + 1, value)).0 == 0)
             }
             _ => self.insert_other(store, edge, value),
         }
+    }
+
+    #[inline(always)]
+    fn among_few(&self, edge: Edge) -> Option<usize> {
+        self.few[..self.few_in_use].iter().position(|entry| entry.0 == edge)
+    }
+
+    #[inline(never)]
+    fn insert_among_few(&mut self, store: Reader, edge: Edge, value: V) -> Result<bool> {
+        let index = self.among_few(edge).unwrap_or(self.few_in_use);
+        let is_new = index == self.few_in_use;
+        if index < FEW {
+            (self.few[index], self.few_in_use) = ((edge, value), self.few_in_use + usize::from(is_new));
+            return Ok(is_new);
+        }
+        for (edge, value) in self.few.into_iter().chain([(edge, value)]) {
+            store.memoize(&mut self.others, edge, value)?;
+        }
+        self.few_in_use = 0;
+        Ok(true)
     }
 
     #[inline(never)]

@@ -41,6 +41,8 @@ pub(crate) struct Store {
     caches: Caches,
     /// A stack of partitions under construction, shared by all levels of a recursion.
     scratch: Vec<Element>,
+    /// The number of handles after the last collection, until a root or the vtree changes.
+    collected_with: Option<usize>,
     pub meter: Meter,
 }
 
@@ -68,6 +70,7 @@ impl Store {
             handles: Handles::default(),
             caches: Caches::new(nodes.form),
             scratch: Vec::new(),
+            collected_with: None,
             nodes,
             meter,
         }
@@ -117,6 +120,7 @@ impl Store {
     pub fn settled(&mut self) -> (&Nodes, &Liveness) {
         if let Some(changes) = self.handles.root_changes() {
             self.liveness.follow(&self.nodes, changes);
+            self.collected_with = None;
         }
         (&self.nodes, &self.liveness)
     }
@@ -172,7 +176,7 @@ impl Store {
     /// Prepares a store whose handles are all released for a new owner. Its nodes stay, as garbage.
     pub fn forget_handles(&mut self) {
         self.settle();
-        self.handles = Handles::default();
+        (self.handles, self.collected_with) = (Handles::default(), None);
         self.caches.clear(self.node_count());
     }
 
@@ -209,6 +213,7 @@ impl Store {
         self.nodes.begin_reshaping();
         let result = change(self);
         self.nodes.end_reshaping();
+        self.collected_with = None;
         self.caches.forget_leaf_order();
         result
     }

@@ -51,6 +51,15 @@ impl Folder {
         let mut command = Command::new(VSSDD);
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        // A test that runs in the background inherits an ignored SIGINT, and the command would respect that.
+        // SAFETY: `signal` may be called between `fork` and `exec`.
+        #[cfg(unix)]
+        unsafe {
+            std::os::unix::process::CommandExt::pre_exec(&mut command, || {
+                libc::signal(libc::SIGINT, libc::SIG_DFL);
+                Ok(())
+            })
+        };
         command
     }
 

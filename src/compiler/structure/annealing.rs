@@ -8,6 +8,7 @@
 use std::sync::Arc;
 
 use super::freedom::FULL_WEIGHT;
+use super::graph::longest_clique;
 use super::layout::{Layout, Piece};
 use crate::compiler::Formula;
 use crate::compiler::lists::{Lists, claim};
@@ -99,7 +100,7 @@ impl ClauseTree {
     /// The tree in which eliminating `order` backwards joins the clauses.
     pub fn new(formula: &Formula, order: &[u32], weights: &[u8], seed: u64, meter: &Meter) -> Result<ClauseTree> {
         let bound = formula.variable_count() as usize + 1;
-        let mut bytes = 40 * bound + 160 * formula.clause_count() + 16 * formula.literal_count();
+        let mut bytes = 40 * bound + 160 * links(formula).count() + 16 * formula.literal_count();
         claim(bytes, meter)?;
         let mut rank = vec![0; bound];
         order.iter().zip(1u32..).for_each(|(&variable, index)| rank[variable as usize] = index);
@@ -284,11 +285,17 @@ impl ClauseTree {
     }
 }
 
+/// The clauses, but as in the graph, a long one only links consecutive variables.
+fn links(formula: &Formula) -> impl Iterator<Item = &[i32]> {
+    let longest = longest_clique(formula);
+    formula.clauses().flat_map(move |clause| clause.windows(if clause.len() > longest { 2 } else { clause.len() }))
+}
+
 /// The clauses' sets of variables, without those inside another: a gate's clauses then count once.
 fn widest_scopes(formula: &Formula, meter: &Meter) -> Result<Vec<Vec<u32>>> {
     const MOST_COMPARISONS: usize = 64;
     let mut scopes: Vec<Vec<u32>> =
-        formula.clauses().map(|clause| clause.iter().map(|l| l.unsigned_abs()).collect()).collect();
+        links(formula).map(|link| link.iter().map(|literal| literal.unsigned_abs()).collect()).collect();
     scopes.iter_mut().for_each(|scope| scope.sort_unstable());
     scopes.sort_unstable_by(|a, b| b.len().cmp(&a.len()).then_with(|| a.cmp(b)));
     scopes.dedup();

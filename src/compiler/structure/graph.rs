@@ -84,7 +84,7 @@ impl Graph {
 }
 
 /// The length up to which clauses become cliques.
-fn longest_clique(formula: &Formula) -> usize {
+pub(super) fn longest_clique(formula: &Formula) -> usize {
     let mut edges = [0; LONGEST_CLIQUE + 1];
     for length in formula.clauses().map(<[i32]>::len).filter(|&length| length <= LONGEST_CLIQUE) {
         edges[length] += length * length;
