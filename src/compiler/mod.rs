@@ -19,6 +19,7 @@ mod parity;
 mod plans;
 mod portfolio;
 mod race;
+mod rehearsal;
 mod sat;
 mod simplify;
 mod solver;

@@ -6,6 +6,7 @@
 
 use super::plans::{FULL_SHARE, Ground, Plan};
 use super::race::{Attempt, Outlook, Prize, check_hope, round};
+use super::rehearsal::{Terms, rehearse};
 use super::structure::Graph;
 use super::task::{Source, Task};
 use crate::error::{Result, unless_out_of_memory};
@@ -56,8 +57,29 @@ struct Heat<'a, T> {
     attempts: Vec<Attempt<'a, T>>,
     /// The meter's reading at its start.
     began: u64,
+    pace: Pace,
+}
+
+/// The budget of a round.
+#[derive(Clone, Copy)]
+struct Pace {
     first_budget: u64,
     budget: u64,
+}
+
+impl Pace {
+    fn is_early(self) -> bool {
+        self.budget < 2 * self.first_budget + 4 * SMALL_BUDGET
+    }
+
+    fn next(self) -> Pace {
+        Pace { budget: self.budget.saturating_add(self.budget / if self.is_early() { 2 } else { 4 }), ..self }
+    }
+
+    /// Whether only one of the attempts with this outlook gets a full turn.
+    fn picks_one(self, outlook: Outlook) -> bool {
+        outlook == Outlook::SeekingModel && !self.is_early()
+    }
 }
 
 impl<'p, T: Prize> Portfolio<'p, T> {
@@ -103,6 +125,22 @@ impl<'p, T: Prize> Portfolio<'p, T> {
         Ok(None)
     }
 
+    fn terms(&self, pace: Pace, index: usize, outlook: Outlook, is_picked: bool) -> Terms {
+        let Pace { budget, .. } = pace;
+        let share = budget / FULL_SHARE * self.plans[index % self.plans.len()].share();
+        let own = match outlook {
+            _ if self.plans.len() == 1 => budget,
+            _ if is_picked => SEEKER * budget,
+            _ if outlook == Outlook::BlowingUp || pace.picks_one(outlook) => share / HOPELESS,
+            _ => share,
+        };
+        Terms { budget: budget.min(SMALL_BUDGET).max(own), first_wins: self.first_wins(pace) }
+    }
+
+    fn first_wins(&self, pace: Pace) -> bool {
+        !(pace.is_early() && self.compares)
+    }
+
     /// A race on tasks as they are. With a seed other than 0, it is among the plans that a seed varies.
     pub fn race(&self, tasks: &[Task], seed: u64, meter: &Meter) -> Result<Vec<Vec<T>>> {
         self.with_heat(tasks, seed, meter, |heat| heat.run(u64::MAX, meter).map(Option::unwrap_or_default))
@@ -128,8 +166,7 @@ impl<'p, T: Prize> Portfolio<'p, T> {
             results: tasks.iter().map(|_| Vec::new()).collect(),
             attempts: Vec::new(),
             began: meter.work(),
-            first_budget,
-            budget: first_budget,
+            pace: Pace { first_budget, budget: first_budget },
         };
         heat.attempts = (0..tasks.len() * self.plans.len()).map(|index| heat.attempt(index)).collect();
         meter.reserving(held, || run(&mut heat))
@@ -168,43 +205,48 @@ impl<'a, T: Prize> Heat<'a, T> {
             if (meter.work() - self.began) / if is_seeking { PATIENCE } else { 1 } >= until {
                 return Ok(None);
             }
+            self.rehearse(until.saturating_sub(meter.work() - self.began), meter)?;
             let had_result: Vec<bool> = self.results.iter().map(|results| !results.is_empty()).collect();
             self.round(meter)?;
             for (part, results) in self.results.iter().enumerate() {
                 if results.is_empty() {
                     check_hope(&self.attempts, part)?;
-                } else if had_result[part] || !self.is_early() {
+                } else if had_result[part] || !self.pace.is_early() {
                     self.attempts.iter_mut().filter(|attempt| attempt.part == part).for_each(Attempt::give_up);
                 }
             }
         }
-        if self.portfolio.compares && self.is_early() {
+        if self.portfolio.compares && self.pace.is_early() {
             self.round(meter)?;
         }
         Ok(Some(std::mem::take(&mut self.results)))
     }
 
-    fn is_early(&self) -> bool {
-        self.budget < 2 * self.first_budget + 4 * SMALL_BUDGET
+    fn rehearse(&mut self, work: u64, meter: &Meter) -> Result<()> {
+        let (portfolio, pace) = (self.portfolio, self.pace);
+        let is_ahead = self.attempts.iter().any(|attempt| attempt.rounds_ahead() > 0);
+        let has_seekers = self.attempts.iter().any(|attempt| pace.picks_one(attempt.outlook()));
+        if portfolio.threads < 2 || meter.limits.memory.is_some() || is_ahead || has_seekers {
+            return Ok(());
+        }
+        meter.enter(Phase::Compiling);
+        let schedule = |rounds: usize, index: usize, outlook: Outlook| {
+            let pace = (0..rounds).fold(pace, |pace, _| pace.next());
+            (!pace.picks_one(outlook)).then(|| portfolio.terms(pace, index, outlook, false))
+        };
+        rehearse(&mut self.attempts, &schedule, work, portfolio.threads, meter)
     }
 
     fn round(&mut self, meter: &Meter) -> Result<()> {
         meter.check()?;
         meter.enter(Phase::Compiling);
-        let (budget, is_early) = (self.budget, self.is_early());
         let mut has_seeker = vec![false; self.grounds.len()];
-        for index in 0..self.attempts.len() {
-            let (share, attempt) = (budget / FULL_SHARE * self.plan(index).share(), &mut self.attempts[index]);
-            let own = match attempt.outlook() {
-                _ if self.portfolio.plans.len() == 1 => budget,
-                Outlook::Open => share,
-                Outlook::SeekingModel if is_early => share,
-                Outlook::SeekingModel if !std::mem::replace(&mut has_seeker[attempt.part], true) => SEEKER * budget,
-                Outlook::SeekingModel | Outlook::BlowingUp => share / HOPELESS,
-            };
-            attempt.budget = budget.min(SMALL_BUDGET).max(own);
+        for (index, attempt) in self.attempts.iter_mut().enumerate() {
+            let outlook = attempt.outlook();
+            let is_picked = self.pace.picks_one(outlook) && !std::mem::replace(&mut has_seeker[attempt.part], true);
+            attempt.budget = self.portfolio.terms(self.pace, index, outlook, is_picked).budget;
         }
-        let first_wins = !(is_early && self.portfolio.compares);
+        let first_wins = self.portfolio.first_wins(self.pace);
         let held = self.held();
         let mut results =
             meter.reserving(held, || round(&mut self.attempts, first_wins, self.portfolio.threads, meter))?;
@@ -212,7 +254,7 @@ impl<'a, T: Prize> Heat<'a, T> {
         for (index, result) in results {
             self.results[self.attempts[index].part].push(result);
         }
-        self.budget = budget.saturating_add(budget / if is_early { 2 } else { 4 });
+        self.pace = self.pace.next();
         Ok(())
     }
 }

@@ -4,6 +4,8 @@
 //! and with any number of threads. For that, each attempt also gets its own part of the memory that the limit leaves.
 //! One that outgrows its part starts again, and from then on takes its turns after the others with all that is free.
 
+use std::collections::VecDeque;
+
 use super::crew::{Job, side_by_side};
 use crate::error::{Error, ErrorKind, Result, unless_spent};
 use crate::limits::Meter;
@@ -54,22 +56,34 @@ enum State<'a, T> {
     Over,
 }
 
+/// What an attempt did for a round that has yet to come.
+struct Record<T> {
+    /// Before the turn.
+    outlook: Outlook,
+    /// The work that it was granted; `None` if no turn was due.
+    length: Option<u64>,
+    work: u64,
+    result: Option<T>,
+}
+
 pub(super) struct Attempt<'a, T> {
     start: Start<'a, T>,
     state: State<'a, T>,
     /// The work that it may have done by the end of the next round.
     pub budget: u64,
-    pub spent: u64,
+    spent: u64,
     /// The attempts on one part of a formula race against each other.
     pub part: usize,
     needs_all_memory: bool,
     out_of_memory: Option<Error>,
+    /// The state is that after all of these.
+    records: VecDeque<Record<T>>,
 }
 
 impl<'a, T> Attempt<'a, T> {
     pub fn new(part: usize, start: impl Fn(&Meter) -> Result<Option<Running<'a, T>>> + Send + 'a) -> Self {
-        let (start, state) = (Box::new(start), State::Waiting(0));
-        Attempt { start, state, budget: 0, spent: 0, part, needs_all_memory: false, out_of_memory: None }
+        let (start, state, records) = (Box::new(start), State::Waiting(0), VecDeque::new());
+        Attempt { start, state, budget: 0, spent: 0, part, needs_all_memory: false, out_of_memory: None, records }
     }
 
     pub fn bytes(&self) -> usize {
@@ -77,22 +91,61 @@ impl<'a, T> Attempt<'a, T> {
     }
 
     pub fn is_over(&self) -> bool {
-        matches!(self.state, State::Over)
+        self.records.is_empty() && !self.can_go_on()
+    }
+
+    pub fn can_go_on(&self) -> bool {
+        !matches!(self.state, State::Over)
     }
 
     pub fn give_up(&mut self) {
-        self.state = State::Over;
+        (self.state, self.records) = (State::Over, VecDeque::new());
     }
 
+    /// As of the next round.
     pub fn outlook(&self) -> Outlook {
+        self.records.front().map_or_else(|| self.latest_outlook(), |record| record.outlook)
+    }
+
+    pub fn latest_outlook(&self) -> Outlook {
         if let State::Running(engine) = &self.state { engine.outlook() } else { Outlook::Open }
     }
 
-    fn is_due(&self) -> bool {
-        match self.state {
+    /// The work of its turn in the next round, if one is due.
+    fn length(&self) -> Option<u64> {
+        self.records.front().map_or_else(|| self.latest_length(), |record| record.length)
+    }
+
+    pub fn latest_length(&self) -> Option<u64> {
+        let is_due = match self.state {
             State::Waiting(until) => self.budget > until,
             State::Running(_) => self.budget > self.spent,
             State::CrowdedOut | State::Over => false,
+        };
+        is_due.then(|| self.budget.saturating_sub(self.spent))
+    }
+
+    fn is_due(&self) -> bool {
+        self.length().is_some()
+    }
+
+    pub fn rounds_ahead(&self) -> usize {
+        self.records.len()
+    }
+
+    /// Does what one more round with the present budget would ask, and tells whether that gave a result.
+    pub fn rehearse(&mut self, meter: &Meter) -> Result<bool> {
+        let (outlook, length, before) = (self.latest_outlook(), self.latest_length(), meter.work());
+        let result = if length.is_some() { self.advance(meter)? } else { None };
+        let has_result = result.is_some();
+        self.records.push_back(Record { outlook, length, work: meter.work() - before, result });
+        Ok(has_result)
+    }
+
+    fn take_turn(&mut self, meter: &Meter) -> Result<Option<T>> {
+        match self.records.front_mut() {
+            Some(record) => meter.charge(record.work as usize).map(|()| record.result.take()),
+            None => self.advance(meter),
         }
     }
 
@@ -135,7 +188,7 @@ impl<T: Send> Job for Turn<'_, '_, T> {
     type Output = Option<T>;
 
     fn run(&mut self, meter: &Meter) -> Result<Option<T>> {
-        match meter.reserving(self.withheld, || self.attempt.advance(meter)) {
+        match meter.reserving(self.withheld, || self.attempt.take_turn(meter)) {
             // One attempt's appetite need not stop the others.
             Err(error) if error.kind() == ErrorKind::MemoryLimit && !error.is_refusal() => {
                 if !std::mem::replace(&mut self.attempt.needs_all_memory, true) {
@@ -169,7 +222,7 @@ pub(super) fn round<T: Prize>(
 ) -> Result<Vec<(usize, T)>> {
     let mut results: Vec<(usize, T)> = Vec::new();
     if attempts.iter().all(|attempt| matches!(attempt.state, State::CrowdedOut | State::Over))
-        && let Some(attempt) = attempts.iter_mut().find(|attempt| !attempt.is_over())
+        && let Some(attempt) = attempts.iter_mut().find(|attempt| attempt.can_go_on())
     {
         attempt.state = State::Waiting(0);
     }
@@ -184,7 +237,7 @@ pub(super) fn round<T: Prize>(
         turn.attempt.needs_all_memory = meter.limits.memory.is_some() && others_parts == 0;
     }
     // The long turns come first, so that the threads end together.
-    turns.sort_by_key(|turn| std::cmp::Reverse(turn.attempt.budget - turn.attempt.spent.min(turn.attempt.budget)));
+    turns.sort_by_key(|turn| std::cmp::Reverse(turn.attempt.length()));
     let outputs = side_by_side(&mut turns, threads, meter)?;
     results.extend(turns.iter().zip(outputs).filter_map(|(turn, output)| Some((turn.index, output??))));
 
@@ -203,6 +256,7 @@ pub(super) fn round<T: Prize>(
             end_races(attempts, &results);
         }
     }
+    attempts.iter_mut().for_each(|attempt| drop(attempt.records.pop_front()));
     Ok(results)
 }
 
