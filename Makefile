@@ -27,6 +27,10 @@ work := $(OUT)/link
 # each library has an engine of its own and links beside any other.
 inputs = $(addprefix -u $(underscore),$(shell cat $<)) $(filter %.o %.a,$^)
 
+# In a shared libsdd these are the engine's own functions, since the jump to them is 7% of a walk over a diagram.
+shortest_calls := id node_is_true node_is_false node_is_literal node_is_decision node_literal node_size node_elements \
+  manager_literal manager_true manager_false conjoin disjoin ref deref
+
 # `share` links a shared library. An archive has no list of exports, so `seal` joins its objects into one and makes
 # the other names local there. Imports of discarded code go too, since glibc warns of some in a static link.
 ifeq ($(shell uname -s),Darwin)
@@ -46,6 +50,7 @@ else
   underscore :=
   export_list = printf '%s\n' '{ global:' $$(printf '%s; ' $$(cat $<)) 'local: *; };'
   share = -shared -Wl,--gc-sections,-z,noexecstack,--version-script=$(filter %.map,$^),-soname,$(1)
+  aliases = $(foreach name,$(shortest_calls),-Wl,--defsym=sdd_$(name)=vssdd_$(name))
   seal = $(LD) -r --gc-sections --force-group-allocation $(inputs) -o $@ && \
     $(OBJCOPY) --remove-section=.llvmbc --remove-section=.llvmcmd $@ && \
     $(NM) -uP $@ | cut -d' ' -f1 > $@.list && \
@@ -91,7 +96,7 @@ $(OUT)/$(real_name): $(vssdd_parts)
 
 # Programs that were linked with the SDD package ask for this unversioned name.
 $(OUT)/libsdd.$(so): $(sdd_parts)
-	@echo linking $@ && $(CC) $(LDFLAGS) $(call share,$(@F)) $(inputs) $(system_libs) -o $@
+	@echo linking $@ && $(CC) $(LDFLAGS) $(call share,$(@F)) $(aliases) $(inputs) $(system_libs) -o $@
 
 $(work)/vssdd.sealed.o: $(vssdd_parts)
 	@echo sealing $@ && $(seal)

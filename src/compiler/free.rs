@@ -50,7 +50,7 @@ impl<'a> Free<'a> {
 
     /// The short search. Like the longer one, it leaves the best diagram so far if it fails.
     pub fn polish(&mut self, meter: &Meter) -> Result<()> {
-        fold(&mut self.best, meter)?;
+        fold(&mut self.best, false, meter)?;
         let affordable = (self.work / 2).clamp(*POLISH.start(), *POLISH.end());
         self.best.polish(affordable.min(POLISH_PER_ELEMENT * self.best.size() as u64), meter)
     }
@@ -61,10 +61,13 @@ impl<'a> Free<'a> {
             return Ok(());
         }
         let race = |seed: u64| {
+            if seed == 1 {
+                fold(&mut self.best, true, meter)?;
+            }
             let mut other = meter.reserving(self.best.bytes(), || {
                 let results = self.portfolio.race(&self.tasks, seed, meter)?;
                 let mut other = assemble(&self.tasks, results, self.hidden, meter)?;
-                fold(&mut other, meter).map(|()| other)
+                fold(&mut other, true, meter).map(|()| other)
             })?;
             if other.size() < WORTH_POLISHING * self.best.size() {
                 meter.reserving(self.best.bytes(), || {

@@ -20,8 +20,6 @@ const PATH_COST: f64 = 0.5;
 const MOST_PATHS: f64 = 24.0;
 /// Blocks break the likeness of subtrees, so a diagram that unfolds to more than this many times its size is left alone.
 const MUCH_SHARING: usize = 3;
-/// Folding is not tried for a smaller gain than this.
-const WORTHWHILE: f64 = 0.85;
 /// Blocks of one shape share their primes, the more the shorter they are. By length, the part of a prime that counts.
 const UNSHARED: [f64; 6] = [0.0, 0.0, 0.1, 0.2, 0.4, 0.7];
 
@@ -36,8 +34,14 @@ struct State {
 /// By length: the elements of a block's own spine node, and those of the primes' nodes at its first level.
 type Costs = [(f64, f64); LONGEST_BLOCK + 1];
 
-/// For each inner node, the first leaf after its block; `None` if there is little to gain.
-pub(super) fn choose(store: Reader, roots: &[Edge], growth: Option<&[f32]>, meter: &Meter) -> Result<Option<Vec<u32>>> {
+/// For each inner node, the first leaf after its block, and the share of the size that should remain. `None` if the
+/// diagram lives on its sharing.
+pub(super) fn choose(
+    store: Reader,
+    roots: &[Edge],
+    growth: Option<&[f32]>,
+    meter: &Meter,
+) -> Result<Option<(Vec<u32>, f64)>> {
     let vtree = &store.vtree;
     let Some(states) = states(store, roots, meter)? else { return Ok(None) };
     let (mut ends, mut before, mut after) = (vec![0; vtree.place_count()], 0.0, 0.0);
@@ -67,7 +71,7 @@ pub(super) fn choose(store: Reader, roots: &[Edge], growth: Option<&[f32]>, mete
             level += block.len();
         }
     }
-    Ok((after < WORTHWHILE * before).then_some(ends))
+    Ok((after < before).then_some((ends, after / before)))
 }
 
 /// By place; `None` if the diagram lives on its sharing.

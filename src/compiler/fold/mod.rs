@@ -17,14 +17,21 @@ use crate::vtree::{Builder, NOWHERE, Part, Place, Vtree};
 
 /// Smaller diagrams are left to the vtree search, which has more moves.
 const SMALLEST: usize = 4000;
+/// Folding is not tried unless the estimate is below this share of the size.
+const WORTHWHILE: f64 = 0.85;
+/// For a larger diagram, a pass adds a sixth to the time of compiling, and mostly gains far less than the estimate. So
+/// without time to spare, that must be below the lower share.
+const LARGE: usize = 500_000;
+const WORTH_THE_WAIT: f64 = 0.25;
 /// A diagram that has shrunk by this factor may gain from blocks of blocks.
 const WORTH_ANOTHER: f64 = 2.5;
 
 /// Replaces the diagram if that makes it smaller.
-pub(super) fn fold(diagram: &mut Diagram, meter: &Meter) -> Result<()> {
+pub(super) fn fold(diagram: &mut Diagram, has_time: bool, meter: &Meter) -> Result<()> {
     while diagram.size() >= SMALLEST {
         let (before, bytes) = (diagram.size(), diagram.bytes());
-        match unless_out_of_memory(meter.reserving(bytes, || folded(diagram, meter)))?.flatten() {
+        let most = if has_time || before <= LARGE { WORTHWHILE } else { WORTH_THE_WAIT };
+        match unless_out_of_memory(meter.reserving(bytes, || folded(diagram, most, meter)))?.flatten() {
             Some(other) if other.size() < before => *diagram = other,
             _ => break,
         }
@@ -52,7 +59,8 @@ pub(super) struct Folds {
 impl Folds {
     /// `None` if there is little to gain.
     pub fn after_pilot(store: Reader, pilot: &Pilot, meter: &Meter) -> Result<Option<Folds>> {
-        Ok(blocks::choose(store, &pilot.roots, Some(&pilot.growth), meter)?.map(|ends| Folds { ends }))
+        let choice = blocks::choose(store, &pilot.roots, Some(&pilot.growth), meter)?;
+        Ok(choice.filter(|&(_, share)| share < WORTHWHILE).map(|(ends, _)| Folds { ends }))
     }
 
     /// An empty store on the folded vtree. The leaves keep their order, so an inner node is known by the first leaf
@@ -68,9 +76,9 @@ impl Folds {
     }
 }
 
-fn folded(diagram: &Diagram, meter: &Meter) -> Result<Option<Diagram>> {
-    let ends = blocks::choose(diagram.store.reader(), &[diagram.root()], None, meter)?;
-    ends.map(|ends| folded_as(diagram, Folds { ends }, meter)).transpose()
+fn folded(diagram: &Diagram, most: f64, meter: &Meter) -> Result<Option<Diagram>> {
+    let choice = blocks::choose(diagram.store.reader(), &[diagram.root()], None, meter)?;
+    choice.filter(|&(_, share)| share < most).map(|(ends, _)| folded_as(diagram, Folds { ends }, meter)).transpose()
 }
 
 pub(super) fn folded_as(diagram: &Diagram, folds: Folds, meter: &Meter) -> Result<Diagram> {
