@@ -99,6 +99,7 @@ def check_pickle(data):
     assert circuit.evaluate(np.ones((3, 2))) == 4
 
 
+@pytest.mark.filterwarnings("ignore:a circuit holds the whole function")
 def test_pickles(diagram):
     check_pickle(pickle.dumps((diagram, ~diagram, diagram.circuit(), diagram.manager.vtree)))
     assert copy.deepcopy(diagram) == copy.copy(diagram) == diagram
@@ -111,6 +112,7 @@ def test_a_stored_pickle_opens():
     check_pickle((FIXTURES / "version-1.pickle").read_bytes())
 
 
+@pytest.mark.filterwarnings("ignore:a circuit holds the whole function")
 def test_a_damaged_pickle_is_refused(diagram):
     for restore, (data,) in (each.__reduce__() for each in (diagram, diagram.circuit(), diagram.manager)):
         with pytest.raises(ValueError):

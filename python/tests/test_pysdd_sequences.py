@@ -73,7 +73,8 @@ class Session:
             lambda: m.rename_variables(a, images),
         ]
         self.nodes.append(self.random.choice(ways)())
-        return structure(self.nodes[-1]), [node == self.nodes[-1] for node in self.nodes]
+        root = None if m.root is None else structure(m.root)
+        return structure(self.nodes[-1]), [node == self.nodes[-1] for node in self.nodes], root
 
     def measure(self):
         a = self.node()

@@ -55,6 +55,12 @@ fn time_limit_of(seconds: f64) -> PyResult<Option<std::time::Duration>> {
     Ok(Some(duration(seconds)?).filter(|time| !time.is_zero()))
 }
 
+fn as_root(manager: &This<'_>, node: SddNode) -> PyResult<Py<SddNode>> {
+    let root = Py::new(manager.py(), node)?;
+    manager.get().set_root(Some(root.clone_ref(manager.py())));
+    Ok(root)
+}
+
 #[pymethods]
 impl SddManager {
     #[new]
@@ -89,7 +95,7 @@ impl SddManager {
         SddManagerVars { manager: slf.unbind(), given: 0 }
     }
 
-    /// The diagram of the formula that the manager was made from, or `None`.
+    /// The diagram that the manager was made from, or the last of least cardinality, or `None`.
     #[getter]
     fn get_root(&self, py: Python<'_>) -> Option<Py<SddNode>> {
         self.state.root.borrow().as_ref().map(|root| root.clone_ref(py))
@@ -321,14 +327,14 @@ impl SddManager {
         SddNode::make(slf, |engine| engine.exists_static(node.node, &marked))
     }
 
-    /// Keeps the models with the fewest true variables among those in the diagram.
-    fn minimize_cardinality(slf: &This<'_>, node: &SddNode) -> PyResult<SddNode> {
-        SddNode::make(slf, |engine| engine.minimize_cardinality(node.node))
+    /// Keeps the models with the fewest true variables among those in the diagram. The result becomes the `root`.
+    fn minimize_cardinality(slf: &This<'_>, node: &SddNode) -> PyResult<Py<SddNode>> {
+        as_root(slf, SddNode::make(slf, |engine| engine.minimize_cardinality(node.node))?)
     }
 
-    /// Keeps the models with the fewest true variables of all.
-    fn global_minimize_cardinality(slf: &This<'_>, node: &SddNode) -> PyResult<SddNode> {
-        SddNode::make(slf, |engine| engine.minimize_cardinality_globally(node.node))
+    /// Keeps the models with the fewest true variables of all. The result becomes the `root`.
+    fn global_minimize_cardinality(slf: &This<'_>, node: &SddNode) -> PyResult<Py<SddNode>> {
+        as_root(slf, SddNode::make(slf, |engine| engine.minimize_cardinality_globally(node.node))?)
     }
 
     /// The fewest true variables in a model; -1 for false.
