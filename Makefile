@@ -29,7 +29,7 @@ inputs = $(addprefix -u $(underscore),$(shell cat $<)) $(filter %.o %.a,$^)
 
 # In a shared libsdd these are the engine's own functions, since the jump to them is 7% of a walk over a diagram.
 shortest_calls := id node_is_true node_is_false node_is_literal node_is_decision node_literal node_size node_elements \
-  manager_literal manager_true manager_false conjoin disjoin ref deref
+  manager_literal manager_true manager_false conjoin disjoin negate ref deref
 
 # `share` links a shared library. An archive has no list of exports, so `seal` joins its objects into one and makes
 # the other names local there. Imports of discarded code go too, since glibc warns of some in a static link.

@@ -103,7 +103,14 @@ pub unsafe extern "C" fn vssdd_ite(
 /// The negation, in constant time.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_negate(node: *mut VssddNode, manager: *mut VssddManager) -> *mut VssddNode {
-    making("vssdd_negate", manager, |state| Ok(state.engine.negate(state.node(node)?)?))
+    let look_up = |state: &State| {
+        let node = node.as_ref().filter(|node| node.manager == state.mirror.owner && node.id() != 0)?;
+        let negation = state.engine.known_negation(node.node_in(&state.engine));
+        state.mirror.known_handle(negation.filter(|_| state.search.is_none())?)
+    };
+    at_hand_or((node, (), manager), look_up, |node, (), manager| {
+        making("vssdd_negate", manager, |state| Ok(state.engine.negate(state.node(node)?)?))
+    })
 }
 
 /// The disjunction of `literals[0..count)`.

@@ -1,10 +1,10 @@
 //! Making functions from functions.
 
 use super::recent::Call;
-use super::{Manager, Node};
+use super::{DECISION, Manager, Node};
 use crate::error::{Error, Result};
 use crate::ops::{self, Operator};
-use crate::store::Edge;
+use crate::store::{Edge, Form};
 use crate::vtree::VtreeId;
 
 impl Manager {
@@ -55,8 +55,27 @@ impl Manager {
 
     /// The negation, in constant time.
     pub fn negate(&mut self, node: Node) -> Result<Node> {
+        if let Some(negation) = self.known_negation(node) {
+            return Ok(negation);
+        }
         let edge = self.edge(node)?;
         self.build(|_| Ok(!edge))
+    }
+
+    /// The negation of a valid node, if it is a terminal or has a handle already.
+    #[inline(always)]
+    pub(crate) fn known_negation(&self, node: Node) -> Option<Node> {
+        if !self.contains(node) || self.form() == Form::Normalized {
+            return None;
+        }
+        let handles = self.store.handles();
+        Some(match node.handle() {
+            None => self.node_from(*self.terminal_ids.get(node.index() ^ 1)?, node.code() ^ 1),
+            Some(handle) => {
+                let negation = handles.find(!handles.get(handle)?.edge)?;
+                self.node_from(handles.get(negation)?.id, DECISION | negation)
+            }
+        })
     }
 
     /// The disjunction of some literals.
