@@ -17,6 +17,8 @@ use crate::progress::Phase;
 const SMALL_BUDGET: u64 = 150_000;
 /// An attempt that shows signs of blowing up gets one part in so many of its share.
 const HOPELESS: u64 = 8;
+/// No attempt gets less than one part in so many of the budget, so that the last one left goes on whatever its share.
+const LEAST: u64 = 256;
 /// The attempt that seeks a first model for all gets so many full shares.
 const SEEKER: u64 = 2;
 const FIRST_BUDGET: u64 = 10_000;
@@ -127,14 +129,14 @@ impl<'p, T: Prize> Portfolio<'p, T> {
 
     fn terms(&self, pace: Pace, index: usize, outlook: Outlook, is_picked: bool) -> Terms {
         let Pace { budget, .. } = pace;
-        let share = budget / FULL_SHARE * self.plans[index % self.plans.len()].share();
+        let share = (budget / FULL_SHARE).saturating_mul(self.plans[index % self.plans.len()].share());
         let own = match outlook {
             _ if self.plans.len() == 1 => budget,
-            _ if is_picked => SEEKER * budget,
+            _ if is_picked => budget.saturating_mul(SEEKER),
             _ if outlook == Outlook::BlowingUp || pace.picks_one(outlook) => share / HOPELESS,
             _ => share,
         };
-        Terms { budget: budget.min(SMALL_BUDGET).max(own), first_wins: self.first_wins(pace) }
+        Terms { budget: budget.min(SMALL_BUDGET).max(own).max(budget / LEAST), first_wins: self.first_wins(pace) }
     }
 
     fn first_wins(&self, pace: Pace) -> bool {
