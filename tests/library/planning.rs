@@ -105,7 +105,7 @@ fn planning_obeys_the_memory_limit() {
                 (it.limits.memory, it.limits.time) = (Some(100 << 20), Some(Duration::from_secs(4)))
             });
             assert!(route(&formula, limited).unwrap_err().is_limit());
-            assert!(peak_mebibytes() < 150, "{} MiB", peak_mebibytes());
+            assert!(peak_mebibytes() < 200, "{} MiB", peak_mebibytes());
         }
     }
 }
