@@ -66,9 +66,15 @@ mod stack;
 
 mod vtree;
 
+mod formula;
+
+mod sat;
+
 mod store;
 
 mod ops;
+
+mod circuit;
 
 mod search;
 
@@ -86,16 +92,18 @@ mod capi;
 #[cfg(feature = "cli")]
 pub mod command;
 
-pub use compiler::{CompileOptions, Count, Formula, NormalForm};
+pub use circuit::{BatchOptions, Circuit, Gradient, Models, Sampler, Semiring, WeightedCounter};
+pub use compiler::{CompileOptions, Count, Explanation, Outcome, Step};
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{
     FileKind, MAX_FILE_BYTES, Names, Problem, ReadOptions, Source, check_writable, same_file, write_file,
     write_file_in_place,
 };
+pub use formula::{Formula, NormalForm};
 pub use limits::{Interrupt, Limits};
 pub use manager::{Inference, InferenceOptions, Manager, Node, NodeKind, Scope, Usage};
 pub use num_bigint::{BigInt, BigUint};
-pub use ops::{BatchOptions, Circuit, Gradient, Models, Operator, Sampler, Semiring, WeightedCounter, WideFloat};
+pub use ops::{Operator, WideFloat};
 pub use owned::{Compiler, Context, ContextBuilder, Diagram, Upkeep, VtreeSearch};
 pub use progress::{Phase, Progress};
 pub use rational::Rational;

@@ -11,31 +11,51 @@ use crate::progress::{Phase, Reporter};
 
 /// Stops a running call from another thread or a signal handler. Clones share one flag.
 #[derive(Clone, Debug, Default)]
-pub struct Interrupt(Arc<AtomicBool>, Option<fn() -> bool>);
+pub struct Interrupt {
+    is_requested: Arc<AtomicBool>,
+    is_wanted: Option<fn() -> bool>,
+    /// Set by one who sees that the process holds more memory than the library has counted.
+    is_squeezed: Option<Arc<AtomicBool>>,
+}
 
 impl Interrupt {
     /// Makes the running call, or else the next one that does any work, fail with
     /// [`ErrorKind::Interrupted`]. That call clears the request.
     pub fn request(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.is_requested.store(true, Ordering::Relaxed);
     }
 
     /// The same flag, for a host that has to be asked, such as an interpreter that defers its signals. A call also
     /// fails when `is_wanted` says so. Its threads ask thousands of times a second, so the answer must be cheap.
     #[must_use]
     pub fn or_when(self, is_wanted: fn() -> bool) -> Interrupt {
-        Interrupt(self.0, Some(is_wanted))
+        Interrupt { is_wanted: Some(is_wanted), ..self }
+    }
+
+    /// The same flag, beside one that makes the running step run out of memory. A call that can do without that
+    /// step goes on.
+    #[cfg(feature = "cli")]
+    pub(crate) fn with_squeeze(self, is_squeezed: Arc<AtomicBool>) -> Interrupt {
+        Interrupt { is_squeezed: Some(is_squeezed), ..self }
+    }
+
+    /// A flag of its own for a worker thread, which is squeezed along with this one.
+    pub(crate) fn for_worker(&self) -> Interrupt {
+        Interrupt { is_squeezed: self.is_squeezed.clone(), ..Interrupt::default() }
     }
 
     fn take(&self) -> bool {
-        let is_requested = self.0.load(Ordering::Relaxed) && self.0.swap(false, Ordering::Relaxed);
-        is_requested || self.1.is_some_and(|is_wanted| is_wanted())
+        take(&self.is_requested) || self.is_wanted.is_some_and(|is_wanted| is_wanted())
     }
+}
+
+fn take(flag: &AtomicBool) -> bool {
+    flag.load(Ordering::Relaxed) && flag.swap(false, Ordering::Relaxed)
 }
 
 impl From<Arc<AtomicBool>> for Interrupt {
     fn from(flag: Arc<AtomicBool>) -> Self {
-        Interrupt(flag, None)
+        Interrupt { is_requested: flag, ..Interrupt::default() }
     }
 }
 
@@ -144,6 +164,9 @@ impl Meter {
         if passed(self.deadline.get()) {
             return Err(Error::new(ErrorKind::TimeLimit, "the time limit was reached"));
         }
+        if usage.is_some() && self.limits.interrupt.is_squeezed.as_deref().is_some_and(take) {
+            self.check_memory(usize::MAX / 2)?;
+        }
         if self.work() >= self.last_memory_poll.get() + MEMORY_POLL_INTERVAL {
             self.last_memory_poll.set(self.work());
             self.check_memory(usage.map_or(0, |(_, bytes)| bytes))?;
@@ -228,9 +251,9 @@ impl Meter {
         self.limits.memory.is_none_or(|limit| bytes + self.reserved.get() <= limit)
     }
 
-    /// The bytes that a cache may take: one of so many parts of the memory limit.
+    /// The bytes that a cache may take: one of so many parts of what the memory limit leaves.
     pub fn share_of_memory(&self, parts: usize) -> usize {
-        self.limits.memory.map_or(usize::MAX, |limit| limit / parts)
+        self.limits.memory.map_or(usize::MAX, |limit| limit.saturating_sub(self.reserved.get()) / parts)
     }
 
     /// Runs `work` while so many bytes elsewhere count against the memory limit.

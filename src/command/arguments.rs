@@ -95,7 +95,10 @@ pub struct Arguments {
     /// Compile on up to N cores; the result does not depend on N
     #[arg(long, value_name = "N", default_value = "1", help_heading = VTREE)]
     pub threads: NonZeroUsize,
-    /// Run one of the compiler's plans alone, for benchmarks. Their names may change in any release
+    /// Show which plans ran and what each cost
+    #[arg(long)]
+    pub explain: bool,
+    /// Run one of the compiler's plans alone, or all but `no-NAME`, for benchmarks. Their names may change in any release
     #[arg(long, value_name = "NAME", hide = true)]
     pub plan: Option<String>,
 

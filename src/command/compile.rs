@@ -74,12 +74,14 @@ fn compile_clause_by_clause(subject: &Subject, vtree: &Vtree, session: &mut Sess
     manager.set_automatic(session.arguments.search_mode < 0);
     let (total, every) = (formula.clause_count() + formula.parity_count(), session.arguments.search_every());
     let mut countdown = session.arguments.verbose.then(|| Countdown::new(total, every));
+    let began = Instant::now();
     let node = manager.compile_clause_by_clause_with(formula, every, |manager, done| {
         session.status.set_detail(|| format!("compiling: {done} of {total} clauses, {} MiB", manager.memory() >> 20));
         if let Some(countdown) = &mut countdown {
             countdown.count(done, &mut session.output);
         }
-    })?;
-    let node = Diagram::keep_needed(&mut manager, node, subject)?;
+    });
+    session.explanation.iter().for_each(|own| own.add_stage("clause-by-clause", manager.work(), began.elapsed()));
+    let node = Diagram::keep_needed(&mut manager, node?, subject)?;
     Ok((manager, node))
 }

@@ -11,8 +11,8 @@ use super::failure::Outcome;
 use super::numbers::{decimal, fraction};
 use super::session::Session;
 use super::subject::Subject;
-use crate::WideFloat;
 use crate::formats::json_string;
+use crate::{Step, WideFloat};
 
 /// The one object of a run.
 pub fn print_run(subject: &Subject, figures: Figures, answers: Answers, session: &mut Session) -> Outcome {
@@ -30,8 +30,23 @@ pub fn print_run(subject: &Subject, figures: Figures, answers: Answers, session:
     if !problem.names.is_empty() && session.arguments.asks_about_variables() {
         object.add("names", Object::of(problem.names.iter().map(|(variable, name)| (variable, json_string(name)))));
     }
+    if let Some(explanation) = session.explanation.take() {
+        let steps: Vec<String> = explanation.steps().iter().map(|own| step(own).to_string()).collect();
+        object.add("work", explanation.work());
+        object.add("steps", format_args!("[{}]", steps.join(",")));
+    }
     object.add("seconds", float(session.watchdog.elapsed().as_micros() as f64 / 1e6));
     print(object, listings, session)
+}
+
+fn step(step: &Step) -> Object {
+    let mut object =
+        Object::of([("name", json_string(step.name)), ("outcome", json_string(&step.outcome.to_string()))]);
+    object.add("variables", nullable(step.core.map(|core| core.0)));
+    object.add("clauses", nullable(step.core.map(|core| core.1)));
+    object.add("work", step.work);
+    object.add("seconds", float(step.time.as_micros() as f64 / 1e6));
+    object
 }
 
 /// The object for one line of `--queries`.

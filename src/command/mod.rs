@@ -77,6 +77,7 @@ fn answer(diagram: &mut Diagram, dialogue: Option<Dialogue>, session: &mut Sessi
     session.enter("counting")?;
     if let Some(dialogue) = dialogue.filter(|_| session.watchdog.check_whole().is_ok()) {
         session.watchdog.stop_guarding()?;
+        session.explain(false);
         return dialogue.hold(diagram, session);
     }
     let figures = if session.arguments.json { diagram.figures(&session.arguments)? } else { Figures::default() };

@@ -1,9 +1,10 @@
 //! What every step of a run needs: the arguments, the output and the limits.
 
+use std::io::Write;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use crate::{CompileOptions, Phase};
+use crate::{CompileOptions, Explanation, Phase};
 
 use super::arguments::Arguments;
 use super::failure::{BAD_INPUT_STATUS, BAD_USAGE_STATUS, Failure, LIMIT_STATUS, Outcome};
@@ -16,6 +17,8 @@ pub struct Session {
     pub output: Output,
     pub status: StatusLine,
     pub watchdog: Arc<Watchdog>,
+    /// With `--explain`, until it is printed.
+    pub explanation: Option<Explanation>,
 }
 
 impl Session {
@@ -24,6 +27,7 @@ impl Session {
         Session {
             watchdog: Watchdog::start(&arguments, status.clone()),
             output: Output::new(&arguments, status.clone()),
+            explanation: arguments.explain.then(Explanation::default),
             arguments: Arc::new(arguments),
             status,
         }
@@ -42,7 +46,17 @@ impl Session {
         (options.form, options.threads) = (self.arguments.form, self.arguments.threads.get());
         options.limits = self.watchdog.limits();
         self.arguments.plan.iter().for_each(|name| options.only_plan(name));
+        self.explanation.iter().for_each(|explanation| options.explain(explanation));
         options
+    }
+
+    /// Prints the table of `--explain`: in the report, or else on standard error.
+    pub fn explain(&mut self, has_failed: bool) {
+        match self.explanation.take() {
+            Some(table) if self.output.has_report() && !has_failed => self.output.say(table),
+            Some(table) => self.status.hidden(|| drop(writeln!(std::io::stderr(), "{table}"))),
+            None => {}
+        }
     }
 
     /// Has a compilation report to the status line, and its diagram guarded once that is only being shrunk.
@@ -66,6 +80,7 @@ impl Session {
         // The failure at hand matters more than one in writing out what came before it.
         let _ = self.output.flush();
         self.status.set_step(None);
+        self.explain(true);
         // A stop reaches us as whatever error it caused in the call that was running.
         let failure = match failure {
             Failure::Limit(_) | Failure::ClosedPipe => self.watchdog.check_whole().err().unwrap_or(failure),

@@ -12,6 +12,7 @@ use crate::{Names, WideFloat};
 /// Ends a run. Its counts are in the report, if there is one.
 pub fn print_run(subject: &Subject, answers: Answers, session: &mut Session) -> Outcome {
     let counts = answers.counts.clone();
+    session.explain(false);
     if session.arguments.quiet && !session.arguments.mc {
         print_counts(&counts, session);
     }

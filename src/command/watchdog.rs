@@ -35,6 +35,7 @@ pub struct Watchdog {
     /// Only shrinking listens to this, so that a request which comes just after its end stops nothing else.
     shrinking: Interrupt,
     is_signalled: Arc<AtomicBool>,
+    is_squeezed: Arc<AtomicBool>,
     state: Mutex<State>,
     announcement: Once,
     /// Under `--mc`, until an `s` line is on its way.
@@ -50,15 +51,23 @@ struct State {
     cut_short: Option<(String, Instant)>,
     /// Why the run has to stop.
     cause: Option<String>,
+    /// Since when the process has held too much memory.
+    overfull: Option<Instant>,
 }
 
 impl Watchdog {
     pub fn start(arguments: &Arguments, status: StatusLine) -> Arc<Watchdog> {
+        let is_squeezed = Arc::<AtomicBool>::default();
+        let interrupt = || Interrupt::default().with_squeeze(is_squeezed.clone());
+        if arguments.memory_limit.is_some() {
+            return_freed_memory();
+        }
         let watchdog = Arc::new(Watchdog {
             began: Instant::now(),
             timeout: arguments.timeout,
-            limits: Limits { memory: arguments.memory_limit, ..Limits::default() },
-            shrinking: Interrupt::default(),
+            limits: Limits { memory: arguments.memory_limit, interrupt: interrupt(), time: None },
+            shrinking: interrupt(),
+            is_squeezed,
             is_signalled: Arc::default(),
             state: Mutex::default(),
             announcement: Once::new(),
@@ -177,16 +186,27 @@ impl Watchdog {
         signal_hook::low_level::exit(LIMIT_STATUS.into());
     }
 
-    /// The library counts what it can. This covers the rest, such as the allocator's own use.
+    /// The library counts what it can. This covers the rest, such as the allocator's own use. The step that is
+    /// running gets a moment to give its memory back, since the run may not need it.
     fn check_memory(&self) {
         let Some(limit) = self.limits.memory else { return };
-        if resident_bytes().is_some_and(|bytes| bytes > limit.saturating_add(MEMORY_SLACK)) {
-            let state = &mut *self.state.lock();
-            // Shrinking that was cut short needs a moment to give its memory back.
-            if state.cut_short.as_ref().is_none_or(|(_, when)| when.elapsed() > GRACE) {
-                self.stop(state, format!("the memory limit of {} MiB was reached", limit as f64 / f64::from(1 << 20)));
-            }
+        let (state, excess) = (&mut *self.state.lock(), resident_bytes().unwrap_or(0).saturating_sub(limit));
+        self.is_squeezed.store(excess > MEMORY_SLACK, Ordering::Relaxed);
+        state.overfull = (excess > MEMORY_SLACK).then(|| state.overfull.unwrap_or_else(Instant::now));
+        if state.overfull.is_some_and(|since| since.elapsed() > GRACE || excess > 2 * MEMORY_SLACK + limit / 4) {
+            state.overfull = None;
+            self.stop(state, format!("the memory limit of {} MiB was reached", limit as f64 / f64::from(1 << 20)));
         }
+    }
+}
+
+/// Once glibc has freed a large block, it keeps all smaller ones for itself, unless it is told a size.
+#[allow(unsafe_code)]
+fn return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the call takes two numbers, and locks the allocator while it changes it.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 64 << 10);
     }
 }
 

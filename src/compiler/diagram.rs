@@ -1,20 +1,22 @@
 //! A finished diagram in a store of its own.
 
-use super::Formula;
-use super::bottom_up::BottomUp;
-use super::race::Prize;
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::store::{self, Edge, Form, Pin, Store};
 use crate::vtree::{Builder, Part, Vtree, VtreeKind};
 
-pub(super) struct Diagram {
+/// A result that counts against the memory limit while it is kept.
+pub(crate) trait Footprint: Send {
+    fn bytes(&self) -> usize;
+}
+
+pub(crate) struct Diagram {
     /// Collected, with the root as its only reference.
     pub store: Store,
     root: Pin,
 }
 
-impl Prize for Diagram {
+impl Footprint for Diagram {
     fn bytes(&self) -> usize {
         self.store.bytes()
     }
@@ -30,17 +32,6 @@ impl Diagram {
     pub fn unsatisfiable(variables: u32, meter: &Meter) -> Result<Diagram> {
         let vtree = if variables == 0 { Vtree::empty() } else { Vtree::new(variables, VtreeKind::Balanced)? };
         Ok(Diagram::new(Store::new(&vtree, Form::Trimmed, meter.clone())?, Edge::FALSE))
-    }
-
-    /// The conjunction of a core's function with the clauses that simplifying set aside.
-    pub fn completed(mut store: Store, core: Edge, rest: &Formula, meter: &Meter) -> Result<Diagram> {
-        let root = store.on_behalf_of(meter, |store| {
-            let core = store.pin(core);
-            let rest = BottomUp::new(rest, &[], store)?.run(rest, store)?;
-            let core = store.unpin(core);
-            store.builder().and(core, rest)
-        })?;
-        Ok(Diagram::new(store, root))
     }
 
     /// The conjunction of diagrams, on a vtree over the variables 1..`owners.len()`. Each variable keeps its place in

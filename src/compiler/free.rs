@@ -1,48 +1,44 @@
 //! Compiling on a vtree of our own choice, and making the result smaller.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use super::Formula;
 use super::diagram::Diagram;
+use super::diagram::Footprint;
+use super::explain::explained;
 use super::fold::fold;
-use super::plans::PLANS;
-use super::portfolio::{Finish, Portfolio};
-use super::race::Prize;
-use super::task::{Source, Task};
+use super::options::Settings;
+use super::plans::compiling_route;
+use super::preprocess::{Source, Task};
+use super::schedule::{Finish, Portfolio};
+use super::tuning::*;
 use crate::error::{Result, unless_out_of_memory, unless_spent};
+use crate::formula::Formula;
 use crate::limits::{Allowance, Meter};
-
-/// The work in which a search makes most of its gain.
-const POLISH_PER_ELEMENT: u64 = 30;
-/// With time to spare, a rival gets this much before it is judged.
-const LONG_POLISH_PER_ELEMENT: u64 = 4 * POLISH_PER_ELEMENT;
-/// The default search gets half of what compiling took, within these bounds: about 0.02 to 0.1 seconds.
-const POLISH: std::ops::RangeInclusive<u64> = 150_000..=600_000;
-/// Search can close a gap of about this factor between two diagrams.
-const WORTH_POLISHING: usize = 3;
 
 pub(super) struct Free<'a> {
     pub best: Diagram,
     /// By variable of the formula.
     hidden: &'a [bool],
-    tasks: Vec<Task>,
-    portfolio: Portfolio<'static, Diagram>,
+    tasks: Vec<Arc<Task>>,
+    portfolio: Portfolio<Diagram>,
     /// The work of compiling.
     work: u64,
 }
 
 impl<'a> Free<'a> {
-    pub fn compile(
-        clean: &Formula,
-        hidden: &'a [bool],
-        plan: Option<&str>,
-        threads: usize,
-        meter: &Meter,
-    ) -> Result<Self> {
-        let (portfolio, before) = (Portfolio::new(PLANS.iter().copied(), plan, threads), meter.work());
+    pub fn compile(clean: &Formula, hidden: &'a [bool], settings: &Settings, meter: &Meter) -> Result<Self> {
+        let (routes, explanation) = (vec![compiling_route(settings.plan.as_deref())], settings.explanation.clone());
+        let (portfolio, before) =
+            (Portfolio { routes, threads: settings.threads, compares: true, explanation }, meter.work());
         let hidden = &hidden[..=clean.variable_count() as usize];
         let (best, tasks) = match portfolio.solve(&Source::new(clean, hidden, None, meter)?, meter)? {
-            Some(Finish { tasks, results }) => (assemble(&tasks, results, hidden, meter)?, tasks),
+            Some(Finish { tasks, results }) => (
+                explained(settings.explanation.as_ref(), "assemble", meter, || {
+                    assemble(&tasks, results, hidden, meter)
+                })?,
+                tasks,
+            ),
             None => (Diagram::unsatisfiable(clean.variable_count(), meter)?, Vec::new()),
         };
         Ok(Free { best, hidden, tasks, portfolio, work: meter.work() - before })
@@ -50,9 +46,15 @@ impl<'a> Free<'a> {
 
     /// The short search. Like the longer one, it leaves the best diagram so far if it fails.
     pub fn polish(&mut self, meter: &Meter) -> Result<()> {
-        fold(&mut self.best, false, meter)?;
+        let explanation = self.portfolio.explanation.as_ref();
+        explained(explanation, "fold", meter, || fold(&mut self.best, false, meter))?;
+        // The search copies the vtree there and back, however small the diagram is.
+        if POLISH_PER_PLACE * self.best.store.vtree.place_count() as u64 > (self.work / 2).max(*POLISH.end()) {
+            return Ok(());
+        }
         let affordable = (self.work / 2).clamp(*POLISH.start(), *POLISH.end());
-        self.best.polish(affordable.min(POLISH_PER_ELEMENT * self.best.size() as u64), meter)
+        let work = affordable.min(POLISH_PER_ELEMENT * self.best.size() as u64);
+        explained(explanation, "polish", meter, || self.best.polish(work, meter))
     }
 
     /// Races again with other seeds for so long, and polishes each promising result.
@@ -85,7 +87,7 @@ impl<'a> Free<'a> {
 }
 
 /// The conjunction of each part's smallest diagram, with the hidden variables set aside and the links of parities gone.
-fn assemble(tasks: &[Task], results: Vec<Vec<Diagram>>, hidden: &[bool], meter: &Meter) -> Result<Diagram> {
+fn assemble(tasks: &[Arc<Task>], results: Vec<Vec<Diagram>>, hidden: &[bool], meter: &Meter) -> Result<Diagram> {
     let mut parts: Vec<Diagram> =
         results.into_iter().filter_map(|own| own.into_iter().min_by_key(Diagram::size)).collect();
     if parts.len() == 1 && tasks[0].bound() == hidden.len() && !hidden.contains(&true) {

@@ -4,44 +4,54 @@
 //! only arrive far above it. Compiling on a vtree of our own and moving the result over has no such trouble, since
 //! every part that it moves has all those clauses in it already. The two race.
 
-use super::Formula;
-use super::bottom_up::Conjoining;
 use super::diagram::Diagram;
+use super::engines::Engine;
+use super::engines::bottom_up::Conjoining;
+use super::explain::Step;
 use super::free::Free;
-use super::race::{Attempt, Engine, check_hope, round};
+use super::options::Settings;
+use super::schedule::{Attempt, round};
+use super::tuning::*;
 use crate::error::Result;
+use crate::formula::Formula;
 use crate::limits::Meter;
 use crate::progress::Phase;
 use crate::store::{Form, Store};
 use crate::vtree::Vtree;
 
-const FIRST_BUDGET: u64 = 1 << 21;
-const FIRST_BUDGET_PER_CLAUSE: u64 = 64;
-/// Moving starts afresh in each round, so the rounds grow quickly.
-const BUDGET_GROWTH: u64 = 3;
-
 pub(super) fn compile(
     clean: &Formula,
     hidden: &[bool],
     vtree: &Vtree,
-    threads: usize,
+    settings: &Settings,
     meter: &Meter,
 ) -> Result<Diagram> {
     meter.enter(Phase::Compiling);
+    let threads = settings.threads;
     let moving = move || Moving { clean, hidden, vtree, threads: threads.saturating_sub(1), own: None, moved: None };
     let mut attempts = [
-        Attempt::new(0, |meter| Ok(Some(Box::new(Conjoining::new(clean, hidden, vtree, meter)?)))),
-        Attempt::new(0, move |_| Ok(Some(Box::new(moving())))),
+        Attempt::new(Step::new("conjoin"), 0, |meter| {
+            Ok(Some(Box::new(Conjoining::new(clean, hidden, vtree, meter)?)))
+        }),
+        Attempt::new(Step::new("move"), 0, move |_| Ok(Some(Box::new(moving())))),
     ];
-    let mut budget = FIRST_BUDGET + FIRST_BUDGET_PER_CLAUSE * clean.constraint_count() as u64;
-    attempts[0].budget = budget;
+    let first_budget = GIVEN_FIRST_BUDGET + GIVEN_FIRST_BUDGET_PER_CLAUSE * clean.constraint_count() as u64;
+    let outcome = race(attempts.each_mut(), first_budget, threads, meter);
+    settings.explanation.iter().for_each(|own| own.extend(attempts.iter().map(|attempt| attempt.record.clone())));
+    outcome
+}
+
+fn race(mut attempts: [&mut Attempt<Diagram>; 2], mut budget: u64, threads: usize, meter: &Meter) -> Result<Diagram> {
+    attempts[0].grant(budget);
     loop {
-        if let Some((_, diagram)) = round(&mut attempts, true, threads, meter)?.pop() {
+        if let Some((_, diagram)) = round(&mut attempts, Some(&[0]), threads, meter)?.pop() {
             return Ok(diagram);
         }
-        check_hope(&attempts, 0)?;
-        attempts.iter_mut().for_each(|attempt| attempt.budget = budget);
-        budget = budget.saturating_mul(BUDGET_GROWTH);
+        if attempts.iter().all(|attempt| attempt.is_over()) {
+            return Err(attempts[0].out_of_memory.take().expect("nothing else ends it"));
+        }
+        attempts.iter_mut().for_each(|attempt| attempt.grant(budget));
+        budget = budget.saturating_mul(GIVEN_BUDGET_GROWTH);
     }
 }
 
@@ -57,7 +67,12 @@ struct Moving<'a> {
 impl Engine<Diagram> for Moving<'_> {
     fn run(&mut self, meter: &Meter) -> Result<()> {
         if self.own.is_none() {
-            let mut free = Free::compile(self.clean, self.hidden, None, self.threads, meter)?;
+            let mut free = Free::compile(
+                self.clean,
+                self.hidden,
+                &Settings { threads: self.threads, ..Settings::default() },
+                meter,
+            )?;
             free.polish(meter)?;
             self.own = Some(free.best);
         }

@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use super::lists::claim;
-use super::plans::{PLANS, counting_plans};
+use super::explain::Explanation;
+use super::plans::{compiling_plans, counting_plans};
 use crate::error::{Error, Result};
+use crate::formula::lists::claim;
 use crate::limits::{Limits, Meter};
 use crate::progress::{Callback, Progress, Reporter};
 use crate::store::Form;
@@ -35,6 +36,15 @@ pub struct CompileOptions {
     pub projection: Option<Vec<u32>>,
     pub(super) plan: Option<String>,
     pub(super) progress: Option<Callback>,
+    pub(super) explanation: Option<Explanation>,
+}
+
+/// What the options say about a race.
+#[derive(Clone, Default)]
+pub(super) struct Settings {
+    pub plan: Option<String>,
+    pub threads: usize,
+    pub explanation: Option<Explanation>,
 }
 
 impl Default for CompileOptions {
@@ -50,6 +60,7 @@ impl Default for CompileOptions {
             projection: None,
             plan: None,
             progress: None,
+            explanation: None,
         }
     }
 }
@@ -74,12 +85,17 @@ impl CompileOptions {
     pub(crate) fn for_second_call(&mut self) -> CompileOptions {
         let (limits, threads, projection) = (self.limits.clone(), self.threads, self.projection.clone());
         let mut second = CompileOptions { limits, threads, projection, search: false, ..CompileOptions::default() };
+        second.explanation = self.explanation.clone();
         if let Some(callback) = self.progress.take().map(|callback| Arc::new(Mutex::new(callback))) {
             for (options, callback) in [(self, callback.clone()), (&mut second, callback)] {
                 options.on_progress(move |progress| callback.lock()(progress));
             }
         }
         second
+    }
+
+    pub(super) fn settings(&self) -> Settings {
+        Settings { plan: self.plan.clone(), threads: self.threads, explanation: self.explanation.clone() }
     }
 
     /// Starts the clock, and hands the progress callback over.
@@ -92,18 +108,24 @@ impl CompileOptions {
     /// The names of the plans that the compiler races against each other, for [`only_plan`](Self::only_plan).
     /// Counting has the plans of [`counting_plans`](Self::counting_plans) too. Both lists may change in any release.
     pub fn plans() -> impl Iterator<Item = &'static str> {
-        PLANS.iter().map(|plan| plan.name())
+        compiling_plans().into_iter().map(|plan| plan.name())
     }
 
     /// The names of the plans that only count.
     pub fn counting_plans() -> impl Iterator<Item = &'static str> {
-        counting_plans::<()>(&[]).into_iter().map(|plan| plan.name())
+        let names = counting_plans::<()>().into_iter().map(|plan| plan.name());
+        names.filter(|&name| CompileOptions::plans().all(|other| other != name))
     }
 
-    /// Runs one plan alone, for tests and benchmarks. The call fails with
+    /// Runs one plan alone, or with `no-` before its name all but that one, for tests and benchmarks. The call fails with
     /// [`Unsupported`](crate::ErrorKind::Unsupported) if there is no such plan, or it does not apply to the formula.
     pub fn only_plan(&mut self, name: &str) {
         self.plan = Some(name.into());
+    }
+
+    /// Has the call add to `explanation` which plans and stages ran, and what each cost.
+    pub fn explain(&mut self, explanation: &Explanation) {
+        self.explanation = Some(explanation.clone());
     }
 
     /// Has `callback` told of the progress about twenty times a second. `Break` interrupts the compilation.

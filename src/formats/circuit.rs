@@ -1,8 +1,8 @@
 //! A circuit as bytes. `docs/inference.md` has the layout.
 
+use crate::circuit::Circuit;
+use crate::circuit::{Gate, Network, ZERO};
 use crate::error::{Error, ErrorKind, Result};
-use crate::ops::Circuit;
-use crate::ops::circuit::{Gate, Network, ZERO};
 use crate::vtree::MAX_VARIABLES;
 
 const MAGIC: &[u8; 8] = b"\x89VSCIR\r\n";

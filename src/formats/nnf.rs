@@ -2,10 +2,10 @@
 
 use std::io::{BufWriter, Write};
 
+use crate::circuit::Circuit;
+use crate::circuit::{Gate, Network, ONE, Term, ZERO};
 use crate::error::Result;
 use crate::limits::{Meter, filled};
-use crate::ops::Circuit;
-use crate::ops::circuit::{Gate, Network, ONE, Term, ZERO};
 
 /// Marks a gate that the root does not reach.
 const UNUSED: u64 = u64::MAX;

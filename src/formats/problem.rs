@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use num_bigint::BigUint;
 
 use super::numbers::Weight;
-use crate::compiler::Formula;
 use crate::error::{Error, Result};
+use crate::formula::Formula;
 use crate::rational::{Rational, from_shortest_decimal, nearest_double};
 
 /// What a name or a fraction takes in its map, beside its text or its digits.

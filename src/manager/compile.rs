@@ -5,9 +5,10 @@ use std::time::Instant;
 
 use super::inference::{InferenceOptions, has_cancelled};
 use super::{Manager, Node};
-use crate::compiler::{self, CompileOptions, Count, Formula, NormalForm};
+use crate::compiler::{self, CompileOptions, Count};
 use crate::error::{Error, Result};
 use crate::formats::Problem;
+use crate::formula::{Formula, NormalForm};
 use crate::ops::{Operator, WideFloat};
 use crate::vtree::Vtree;
 
@@ -78,6 +79,12 @@ impl Manager {
             })
         })
         .and(self.release(node))
+    }
+
+    /// The deterministic steps of all its calls so far.
+    #[cfg(feature = "cli")]
+    pub(crate) fn work(&self) -> u64 {
+        self.store.meter.work()
     }
 
     /// Keeps the calls within from restarting the clock of the time limit.

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use super::{Manager, Node};
+use crate::circuit::{Circuit, Models, Sampler, WeightedCounter};
+use crate::circuit::{ZERO, flatten, regroup};
 use crate::error::Result;
 use crate::formats::write_nnf;
-use crate::ops::circuit::{ZERO, flatten, regroup};
-use crate::ops::{self, Circuit, Models, Sampler, WeightedCounter};
+use crate::ops::{self};
 use crate::store::{Edge, Form, Size};
 
 impl Manager {

@@ -54,18 +54,18 @@ impl WideFloat {
     /// The product, with a mantissa that may have left its range. Only [`loose_sum`](Self::loose_sum) and
     /// [`normalized`](Self::normalized) take such a number: a sum of many products then pays for the range once.
     #[inline(always)]
-    pub(super) fn loose_product(self, other: WideFloat) -> WideFloat {
+    pub(crate) fn loose_product(self, other: WideFloat) -> WideFloat {
         WideFloat { mantissa: self.mantissa * other.mantissa, exponent: self.exponent + other.exponent }
     }
 
     #[inline(always)]
-    pub(super) fn loose_sum(self, other: WideFloat) -> WideFloat {
+    pub(crate) fn loose_sum(self, other: WideFloat) -> WideFloat {
         let exponent = self.exponent.max(other.exponent);
         WideFloat { mantissa: self.mantissa_at(exponent) + other.mantissa_at(exponent), exponent }
     }
 
     #[inline(always)]
-    pub(super) fn normalized(self) -> WideFloat {
+    pub(crate) fn normalized(self) -> WideFloat {
         WideFloat::scaled(self.mantissa, self.exponent)
     }
 

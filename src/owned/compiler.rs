@@ -5,9 +5,10 @@ use std::ops::ControlFlow;
 use std::time::Duration;
 
 use super::Diagram;
-use crate::compiler::{CompileOptions, Formula};
+use crate::compiler::CompileOptions;
 use crate::error::Result;
 use crate::formats::{Problem, ReadOptions, Source};
+use crate::formula::Formula;
 use crate::limits::Limits;
 use crate::manager::Manager;
 use crate::progress::Progress;

@@ -7,8 +7,8 @@ use std::time::Duration;
 use parking_lot::{Mutex, MutexGuard};
 
 use super::Diagram;
-use crate::compiler::Formula;
 use crate::error::{ErrorKind, Result};
+use crate::formula::Formula;
 use crate::limits::{Interrupt, Limits};
 use crate::manager::{Manager, Node, Scope};
 use crate::store::Form;

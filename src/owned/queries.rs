@@ -3,9 +3,9 @@
 use num_bigint::BigUint;
 
 use super::Diagram;
+use crate::circuit::{Circuit, Models, Sampler};
 use crate::error::Result;
 use crate::manager::{Inference, InferenceOptions};
-use crate::ops::{Circuit, Models, Sampler};
 use crate::store::Size;
 
 impl Diagram {

@@ -12,6 +12,8 @@ use crate::vtree::Place;
 /// A swap renumbers every leaf below. Past so many, that must not cost more than rewriting the elements does.
 const ALWAYS_SWAPPED_LEAVES: usize = 4096;
 const LEAVES_PER_ELEMENT: usize = 64;
+/// Renumbering so many leaves, there and back, takes about as long as a step of Apply.
+const LEAVES_PER_UNIT: usize = 8;
 /// Even the smallest fragment gets the noise of one with this cost.
 const LEAST_NOISE: u64 = 4 * Objective::UNIT;
 /// Gumbel noise falls below the negative of this once in 500 million draws.
@@ -197,6 +199,9 @@ impl<'a> Explorer<'a> {
                 continue;
             }
             self.seen |= to.bit();
+            if let Some(Move::Swap(place)) = from.allowed(rewiring, step) {
+                rewiring.builder.charge(rewiring.vtree[place].leaves() as usize / LEAVES_PER_UNIT)?;
+            }
             let (most, allowance) =
                 (self.lowest_cost.saturating_add(slack.within_edit), rewiring.builder.meter.allow(slack.work));
             let Some(edit) = rewiring.within(allowance, |rewiring| self.take(rewiring, from, step, most))? else {

@@ -1,12 +1,12 @@
 //! Which nodes are live. Invariant: in each polarity, a node's count is its number of roots and live parents, and
-//! the tallies sum the live nodes.
+//! the sizes sum the live nodes.
 
 use super::{Body, Edge, FIRST_DECISION, NodeIndex, Nodes, Size};
 use crate::error::{Result, ensure};
 use crate::vtree::Place;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Tally {
+pub(crate) struct LiveSize {
     /// Nodes that are live in either polarity.
     pub live: Size,
     /// Live nodes, a node and its negation counted apart: the textbook size.
@@ -15,7 +15,7 @@ pub(crate) struct Tally {
 
 #[derive(Clone, Copy, Default)]
 struct Class {
-    tally: Tally,
+    size: LiveSize,
     /// What one live element of this class adds to the cost that search minimises.
     weight: u64,
 }
@@ -24,7 +24,7 @@ pub(crate) struct Liveness {
     /// By node, for the node and for its negation. Nodes past the end have none.
     references: Vec<[u32; 2]>,
     classes: Vec<Class>,
-    total: Tally,
+    total: LiveSize,
     cost: u64,
     /// Every node that is dead, or has died in one polarity since the last collection, is here or has an index from
     /// `unexamined` on. That lets a collection cost what it frees.
@@ -39,7 +39,7 @@ impl Liveness {
         Liveness {
             references: Vec::new(),
             classes: vec![Class::default(); nodes.vtree.class_count as usize],
-            total: Tally::default(),
+            total: LiveSize::default(),
             cost: 0,
             fallen: Vec::new(),
             unexamined: FIRST_DECISION,
@@ -65,14 +65,14 @@ impl Liveness {
     }
 
     #[inline]
-    pub fn total(&self) -> Tally {
+    pub fn total(&self) -> LiveSize {
         self.total
     }
 
-    /// The tally of a place's class.
+    /// The size of a place's class.
     #[inline]
-    pub fn at(&self, nodes: &Nodes, place: Place) -> Tally {
-        self.classes[nodes.vtree[place].class as usize].tally
+    pub fn at(&self, nodes: &Nodes, place: Place) -> LiveSize {
+        self.classes[nodes.vtree[place].class as usize].size
     }
 
     /// The live elements, each weighted by its class.
@@ -88,7 +88,7 @@ impl Liveness {
 
     pub(super) fn set_weight(&mut self, nodes: &Nodes, place: Place, weight: u64) {
         let class = &mut self.classes[nodes.vtree[place].class as usize];
-        let (size, old) = (class.tally.signed.elements as u64, std::mem::replace(&mut class.weight, weight));
+        let (size, old) = (class.size.signed.elements as u64, std::mem::replace(&mut class.weight, weight));
         self.cost = self.cost + size * weight - size * old;
     }
 
@@ -124,7 +124,7 @@ impl Liveness {
         both[side] = if GAIN { both[side] + 1 } else { both[side] - 1 };
         if both[side] == u32::from(GAIN) {
             let (sign, is_alone, node) = (if GAIN { 1 } else { -1 }, both[1 - side] == 0, nodes.node(edge));
-            self.tally(nodes, node.home, node.body.len, sign * isize::from(is_alone), sign);
+            self.size(nodes, node.home, node.body.len, sign * isize::from(is_alone), sign);
             self.pending.push(edge.signed_node());
             if !GAIN {
                 self.note_fallen(edge.node());
@@ -147,11 +147,11 @@ impl Liveness {
     }
 
     #[inline(always)]
-    fn tally(&mut self, nodes: &Nodes, home: Place, len: u32, live: isize, signed: isize) {
+    fn size(&mut self, nodes: &Nodes, home: Place, len: u32, live: isize, signed: isize) {
         let class = &mut self.classes[nodes.vtree[home].class as usize];
-        for tally in [&mut class.tally, &mut self.total] {
-            tally.live.change(len, live);
-            tally.signed.change(len, signed);
+        for size in [&mut class.size, &mut self.total] {
+            size.live.change(len, live);
+            size.signed.change(len, signed);
         }
         self.cost = self.cost.wrapping_add_signed(class.weight as i64 * i64::from(len) * signed as i64);
     }
@@ -176,8 +176,8 @@ impl Liveness {
         let live_sides = || [false, true].into_iter().filter(|&side| both[usize::from(side)] > 0);
         let sides = live_sides().count() as isize;
         nodes.rehouse(node, home, body);
-        self.tally(nodes, old.home, old.body.len, -sides.min(1), -sides);
-        self.tally(nodes, home, body.len, sides.min(1), sides);
+        self.size(nodes, old.home, old.body.len, -sides.min(1), -sides);
+        self.size(nodes, home, body.len, sides.min(1), sides);
         if old.body != body {
             live_sides().for_each(|negated| self.touch_children::<true>(nodes, body, negated));
             self.spread::<true>(nodes);
@@ -236,28 +236,28 @@ impl Liveness {
             }
         }
         let fallen: hashbrown::HashSet<NodeIndex> = self.fallen.iter().copied().collect();
-        let (mut by_class, mut total) = (vec![Tally::default(); self.classes.len()], Tally::default());
+        let (mut by_class, mut total) = (vec![LiveSize::default(); self.classes.len()], LiveSize::default());
         for edge in nodes.decisions() {
             let (node, both) = (nodes.node(edge), [self.references(edge), self.references(!edge)]);
             ensure(both == expected[edge.node() as usize], "a node counts its roots and live parents", (node, both))?;
             let is_noted = both != [0, 0] || edge.node() >= self.unexamined || fallen.contains(&edge.node());
             ensure(is_noted, "a dead node is noted for the next collection", node)?;
             let sides = both.iter().filter(|&&references| references > 0).count() as isize;
-            for tally in [&mut by_class[nodes.vtree[node.home].class as usize], &mut total] {
-                tally.live.change(node.body.len, sides.min(1));
-                tally.signed.change(node.body.len, sides);
+            for size in [&mut by_class[nodes.vtree[node.home].class as usize], &mut total] {
+                size.live.change(node.body.len, sides.min(1));
+                size.signed.change(node.body.len, sides);
             }
         }
-        for (class, tally) in self.classes.iter().zip(by_class) {
-            ensure(class.tally == tally, "a class's tally sums its live nodes", (class.tally, tally))?;
+        for (class, size) in self.classes.iter().zip(by_class) {
+            ensure(class.size == size, "a class's size sums its live nodes", (class.size, size))?;
         }
         ensure(self.total == total, "the live total sums the classes", (self.total, total))?;
-        let cost = self.classes.iter().map(|class| class.weight * class.tally.signed.elements as u64).sum();
+        let cost = self.classes.iter().map(|class| class.weight * class.size.signed.elements as u64).sum();
         ensure(self.cost == cost, "the cost is the weighted live size", (self.cost, cost))
     }
 
     #[cfg(test)]
-    pub fn parts_to_damage(&mut self) -> (&mut [[u32; 2]], &mut Tally, &mut u64) {
+    pub fn parts_to_damage(&mut self) -> (&mut [[u32; 2]], &mut LiveSize, &mut u64) {
         (&mut self.references, &mut self.total, &mut self.cost)
     }
 }

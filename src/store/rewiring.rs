@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use super::liveness::Tally;
+use super::liveness::LiveSize;
 use super::{Body, Builder, Edge, Element, Entry, Liveness, NodeIndex, Nodes};
 use crate::error::Result;
 use crate::limits::Allowance;
@@ -33,12 +33,12 @@ impl<'a> Rewiring<'a> {
         &mut self.builder.nodes_mut().vtree
     }
 
-    pub fn total(&self) -> Tally {
+    pub fn total(&self) -> LiveSize {
         self.liveness.total()
     }
 
-    /// The tally of a place's class.
-    pub fn at(&self, place: Place) -> Tally {
+    /// The size of a place's class.
+    pub fn at(&self, place: Place) -> LiveSize {
         self.liveness.at(self, place)
     }
 

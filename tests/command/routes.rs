@@ -95,3 +95,18 @@ fn a_vtree_may_have_more_variables_than_the_formula_but_not_fewer() {
             .assert_fails(1, "figure-1.vtree has 4 variables");
     }
 }
+
+#[test]
+fn explain_shows_the_plans_and_the_work() {
+    let folder = Folder::new();
+    for route in ["", "--count", "-t balanced -r 0", "-t right"] {
+        let [first, second] = [(); 2].map(|()| folder.json(&format!("queens-8.cnf --explain {route}")));
+        assert!(first["work"].as_u64().unwrap() > 1000, "{route}");
+        // The search on the clause-by-clause route has time limits.
+        assert!(first["work"] == second["work"] || route == "-t right", "{route}");
+        assert!(first["steps"].as_array().unwrap().iter().any(|step| step["outcome"] == "finished"), "{route}");
+    }
+    assert_eq!(folder.run("queens-8.cnf --explain").after("total").len(), 1);
+    assert_eq!(folder.run("queens-8.cnf --explain --quiet").text(), "92\n");
+    assert!(folder.json("queens-8.cnf").get("work").is_none());
+}

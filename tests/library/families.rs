@@ -84,3 +84,57 @@ pub fn queens(n: i32) -> Formula {
 pub fn equality(n: i32) -> Formula {
     Formula::cnf(0, (1..=n).flat_map(|x| [[x, -x - n], [-x, x + n]])).unwrap()
 }
+
+/// Each variable implies the one that `implied` names, if that is another.
+pub fn implications(n: i32, implied: impl Fn(i32) -> i32) -> Formula {
+    Formula::cnf(n as u32, (1..=n).map(|x| [-x, implied(x)]).filter(|&[a, b]| -a != b && (1..=n).contains(&b))).unwrap()
+}
+
+pub fn exactly_one_pairwise(n: i32) -> Formula {
+    let pairs = (1..=n).flat_map(|a| (1..a).map(move |b| vec![-a, -b]));
+    Formula::cnf(0, pairs.chain([(1..=n).collect()])).unwrap()
+}
+
+/// At most `most` of the first n variables are true, in Sinz's sequential encoding.
+pub fn sequential_counter(n: i32, most: i32) -> Formula {
+    let (sum, mut formula) = (|x: i32, level: i32| n + (x - 1) * most + level, Formula::default());
+    for x in 1..=n {
+        formula.add_clause(&[-x, sum(x, 1)]).unwrap();
+        for level in (1..=most).filter(|_| x > 1) {
+            formula.add_clause(&[-sum(x - 1, level), sum(x, level)]).unwrap();
+            formula.add_clause(&[-x, -sum(x - 1, level), sum(x, level + 1)][..2 + usize::from(level < most)]).unwrap();
+        }
+    }
+    formula
+}
+
+pub fn random_3sat(variables: i32, clauses: usize) -> Formula {
+    let mut random = fastrand::Rng::with_seed(clauses as u64);
+    let mut literal = |_| random.i32(1..=variables) * if random.bool() { 1 } else { -1 };
+    Formula::cnf(variables as u32, (0..clauses).map(|_| [0; 3].map(&mut literal))).unwrap()
+}
+
+/// A random constraint problem: each of so many domains has one of its values, and some pairs of values are forbidden.
+pub fn constraint_problem(domains: i32, values: i32, forbidden: usize) -> Formula {
+    let (mut random, mut formula) = (fastrand::Rng::with_seed(forbidden as u64), Formula::default());
+    for offset in (0..domains).map(|domain| domain * values) {
+        for clause in exactly_one_pairwise(values).clauses() {
+            formula.add_clause(&Vec::from_iter(clause.iter().map(|it| it + it.signum() * offset))).unwrap();
+        }
+    }
+    (0..forbidden).for_each(|_| formula.add_clause(&[(); 2].map(|()| -random.i32(1..=domains * values))).unwrap());
+    formula
+}
+
+/// A random circuit of AND gates with negations, each of which reads two of the last `reach` signals. The last is true.
+pub fn circuit(inputs: i32, gates: i32, reach: i32) -> Formula {
+    let (mut random, mut formula) = (fastrand::Rng::with_seed(gates as u64), Formula::default());
+    for output in inputs + 1..=inputs + gates {
+        let input = (output - inputs) * inputs / gates + 1;
+        let [a, b, c] = [output - random.i32(1..=reach), output - random.i32(1..=reach), input]
+            .map(|it| if random.bool() { it } else { -it });
+        let b = if random.u32(..3) == 0 { c } else { b };
+        [&[-output, a][..], &[-output, b], &[output, -a, -b]].iter().for_each(|it| formula.add_clause(it).unwrap());
+    }
+    formula
+}

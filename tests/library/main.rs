@@ -23,6 +23,7 @@ mod sharing;
 mod vtrees;
 mod weights;
 mod wide;
+mod work;
 
 use model::Choices;
 

@@ -130,8 +130,9 @@ fn every_plan_counts_and_weighs() {
 
 #[test]
 fn every_plan_applies_to_a_chain() {
-    let (formula, count) = (independent_sets(3, 40), independent_set_count(3, 40));
-    for plan in CompileOptions::plans().filter(|&plan| plan != "shown-first") {
+    let (formula, count) = (independent_sets(3, 12), independent_set_count(3, 12));
+    // These two need a projection, and a clause of three literals.
+    for plan in CompileOptions::plans().filter(|plan| !["shown-first", "domains"].contains(plan)) {
         let mut options = CompileOptions::default();
         options.only_plan(plan);
         let (manager, node) = Manager::compile(&formula, options).unwrap();

@@ -8,7 +8,7 @@
 mod blocks;
 
 use super::diagram::Diagram;
-use super::race::Prize;
+use super::diagram::Footprint;
 use crate::error::{Result, unless_out_of_memory};
 use crate::limits::Meter;
 use crate::stack::deeper;

@@ -5,17 +5,20 @@
 //! steps get the same subtree, and the steps are joined in blocks of powers of two. Then there are only
 //! logarithmically many shapes, and each holds about the same structures wherever it occurs.
 
-use super::{Diagram, Ground, Plan, Running};
-use crate::compiler::lists::claim;
-use crate::compiler::structure::{Graph, Layout, Piece};
-use crate::compiler::task::Task;
+use super::{Diagram, Running};
+use super::{Instance, Plan};
+use crate::compiler::decompose::{Graph, Layout, Piece};
+use crate::compiler::preprocess::Task;
 use crate::error::Result;
+use crate::formula::lists::claim;
 use crate::hash::mix;
 use crate::limits::Meter;
 use crate::vtree::Vtree;
 
 /// The middle third of the line must hold this many periods.
 const FEWEST_PERIODS: usize = 2;
+/// No other line is tried if the numbering has a period and a cut of at most this.
+const NARROW: usize = 2;
 /// Rounds in which variables at one distance are told apart by their neighbours.
 const COLOURING_ROUNDS: usize = 4;
 
@@ -26,29 +29,44 @@ impl Plan for Chain {
         "chain"
     }
 
-    fn share(&self) -> u64 {
-        2
+    fn needs_model(&self) -> bool {
+        false
     }
 
-    fn start<'a>(&'a self, ground: &Ground<'a>, meter: &Meter) -> Result<Option<Running<'a, Diagram>>> {
-        claim(64 * ground.task.bound(), meter)?;
-        chain_vtree(ground.task, ground.graph, meter)?.map(|vtree| ground.conjoining(&vtree, meter)).transpose()
+    fn start(&self, instance: &Instance, meter: &Meter) -> Result<Option<Running<Diagram>>> {
+        claim(64 * instance.task.bound(), meter)?;
+        chain_vtree(&instance.task, &*instance.shape.graph(meter)?, meter)?
+            .map(|vtree| instance.conjoining(&vtree, meter))
+            .transpose()
     }
 }
 
 /// A vtree of identical steps, if the formula has such a period.
 fn chain_vtree(task: &Task, graph: &Graph, meter: &Meter) -> Result<Option<Vtree>> {
     let numbers: Vec<i64> = (0..graph.bound as i64).collect();
-    let mut found = tracks(task, &graph.vertices, &numbers, meter)?;
-    if let Some((line, distances)) = line_by_distance(task, graph, meter)? {
-        let other = tracks(task, &line, &distances, meter)?;
-        // Numbering a grid row by row has a period too, but a uselessly long one.
-        found = found.into_iter().chain(other).min_by_key(Vec::len);
+    let candidate = |line: &[u32], levels: &[i64]| -> Result<Option<(usize, Vec<Track>)>> {
+        Ok(tracks(task, line, levels, meter)?.map(|tracks| (tracks.len().max(middle_cut(line, graph)), tracks)))
+    };
+    let mut found = candidate(&graph.vertices, &numbers)?;
+    if found.as_ref().is_none_or(|&(width, _)| width > NARROW)
+        && let Some((line, distances)) = line_by_distance(task, graph, meter)?
+    {
+        // A numbering by kinds of variable, or of a grid by its rows, has a period too, but a useless one.
+        found = found.into_iter().chain(candidate(&line, &distances)?).min_by_key(|&(width, _)| width);
     }
-    Ok(found.map(|mut tracks| {
+    Ok(found.map(|(_, mut tracks)| {
         align(&mut tracks, graph);
         lay_out(&tracks, task, graph)
     }))
+}
+
+/// The variables of one half of a line that have a neighbour in the other, on the side that has fewer.
+fn middle_cut(line: &[u32], graph: &Graph) -> usize {
+    let (halves, mut is_first) = (line.split_at(line.len() / 2), vec![false; graph.bound]);
+    halves.0.iter().for_each(|&variable| is_first[variable as usize] = true);
+    let crosses =
+        |&&own: &&u32| graph.neighbours(own).iter().any(|&other| is_first[other as usize] != is_first[own as usize]);
+    halves.0.iter().filter(crosses).count().min(halves.1.iter().filter(crosses).count())
 }
 
 /// Variables that play the same part in consecutive steps, from step `start` on.

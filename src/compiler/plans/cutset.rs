@@ -5,17 +5,17 @@
 //! tables are multiplied and summed. Pieces that differ only in their own variables' names share a table.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::{FULL_SHARE, Ground, PLANS, Plan, Running};
-use crate::compiler::Formula;
-use crate::compiler::counter::{Tally, Weight};
-use crate::compiler::lists::claim;
-use crate::compiler::portfolio::Portfolio;
-use crate::compiler::race::{Engine, Outlook};
-use crate::compiler::task::{Leaders, Task};
+use super::{Diagram, Running, Weight, WeightedCount};
+use super::{Instance, Plan};
+use crate::compiler::engines::{Engine, log2};
+use crate::compiler::preprocess::{Task, UnionFind};
+use crate::compiler::schedule::{Portfolio, Route};
 use crate::error::{Result, unless_spent};
+use crate::formula::lists::claim;
 use crate::limits::Meter;
 use crate::stack::deeper;
 use crate::store::{Edge, Element, Reader};
@@ -30,26 +30,22 @@ const MOST_PIECES: usize = 48;
 /// The work for a piece's first try. Each failure doubles it, and past the end of the range that is a bad sign.
 const PIECE_WORK: std::ops::RangeInclusive<u64> = 500_000..=4_000_000;
 
-pub(super) struct Cutset<'w, W> {
-    /// By literal.
-    pub weights: &'w [W],
+pub(super) struct Cutset {
+    /// The plans for a piece.
+    pub route: fn() -> Route<Diagram>,
 }
 
-impl<W: Weight> Plan<Tally<W>> for Cutset<'_, W> {
+impl<W: Weight> Plan<WeightedCount<W>> for Cutset {
     fn name(&self) -> &'static str {
         "cutset"
     }
 
-    fn share(&self) -> u64 {
-        // It seldom applies, and where it does, nothing else is likely to finish.
-        2 * FULL_SHARE
-    }
-
-    fn start<'a>(&'a self, ground: &Ground<'a>, meter: &Meter) -> Result<Option<Running<'a, Tally<W>>>> {
-        let Ground { task, graph, .. } = *ground;
+    fn start(&self, instance: &Instance, meter: &Meter) -> Result<Option<Running<WeightedCount<W>>>> {
+        let (task, graph) = (&instance.task, instance.shape.graph(meter)?);
         claim(32 * task.bound() + 8 * task.core.bytes(), meter)?;
         let mut busiest: Vec<u32> = task.core_variables().filter(|&variable| !task.hidden[variable as usize]).collect();
         busiest.sort_by_key(|&variable| std::cmp::Reverse(graph.neighbours(variable).len()));
+        busiest.retain(|&variable| graph.neighbours(variable).len() >= 2 * FEWEST_PIECES);
         let mut found = None;
         // A smaller cutset leaves larger pieces, so the first one that fails ends the search.
         for size in CUTSET.rev().filter(|&size| size <= busiest.len()) {
@@ -60,45 +56,53 @@ impl<W: Weight> Plan<Tally<W>> for Cutset<'_, W> {
         let Some((size, pieces)) = found else { return Ok(None) };
         busiest.truncate(size);
         claim(bytes_per_count::<W>(task) << size, meter)?;
-        let product = vec![Tally::one(); 1 << size];
-        let mut pieces: Vec<_> = pieces.into_iter().map(|own| (self.form(task, &busiest, &own), own)).collect();
+        let product = vec![WeightedCount::one(); 1 << size];
+        let mut pieces: Vec<_> = pieces.into_iter().map(|own| (form(task, &busiest, &own), own)).collect();
         pieces.sort_unstable();
         let pieces = pieces.chunk_by(|a, b| a.0 == b.0).map(|alike| (alike[0].1.clone(), alike.len())).collect();
-        let (weights, patience) = (self.weights, *PIECE_WORK.start());
-        Ok(Some(Box::new(Tabulating { task, weights, cutset: busiest, pieces, patience, product })))
+        let (task, weights, patience) = (task.clone(), W::of_literals(task), *PIECE_WORK.start());
+        let portfolio = Portfolio { routes: vec![(self.route)()], threads: 1, compares: false, explanation: None };
+        Ok(Some(Box::new(Tabulating {
+            task,
+            weights,
+            portfolio,
+            pace: None,
+            cutset: busiest,
+            pieces,
+            patience,
+            product,
+        })))
     }
 }
 
-impl<W: Weight> Cutset<'_, W> {
-    /// A piece's clauses with its own variables renamed by rank, and marked if hidden. Weighted ones keep their names.
-    fn form(&self, task: &Task, cutset: &[u32], piece: &[usize]) -> Vec<Vec<i64>> {
-        let clauses = piece.iter().map(|&index| task.core.clause(index));
-        let mut own: Vec<usize> = clauses.clone().flatten().map(|literal| literal.unsigned_abs() as usize).collect();
-        own.retain(|&v| !cutset.contains(&(v as u32)) && self.weights[2 * v..][..2] == [W::ONE; 2]);
-        own.sort_unstable();
-        own.dedup();
-        let renamed = |&literal: &i32| {
-            let variable = literal.unsigned_abs() as usize;
-            let by_rank = |rank| task.bound() + 2 * rank + usize::from(task.hidden[variable]);
-            i64::from(literal.signum()) * own.binary_search(&variable).map_or(variable, by_rank) as i64
-        };
-        let mut form: Vec<Vec<i64>> = clauses.map(|clause| clause.iter().map(renamed).collect()).collect();
-        form.iter_mut().for_each(|clause| clause.sort_unstable());
-        form.sort_unstable();
-        form
-    }
+/// A piece's clauses with its own variables renamed by rank, and marked if hidden. Weighted ones keep their names.
+fn form(task: &Task, cutset: &[u32], piece: &[usize]) -> Vec<Vec<i64>> {
+    let clauses = piece.iter().map(|&index| task.core.clause(index));
+    let mut own: Vec<usize> = clauses.clone().flatten().map(|literal| literal.unsigned_abs() as usize).collect();
+    own.retain(|&v| !cutset.contains(&(v as u32)) && task.weights[2 * v..][..2] == [1.0; 2]);
+    own.sort_unstable();
+    own.dedup();
+    let renamed = |&literal: &i32| {
+        let variable = literal.unsigned_abs() as usize;
+        let by_rank = |rank| task.bound() + 2 * rank + usize::from(task.hidden[variable]);
+        i64::from(literal.signum()) * own.binary_search(&variable).map_or(variable, by_rank) as i64
+    };
+    let mut form: Vec<Vec<i64>> = clauses.map(|clause| clause.iter().map(renamed).collect()).collect();
+    form.iter_mut().for_each(|clause| clause.sort_unstable());
+    form.sort_unstable();
+    form
 }
 
 /// No count has more bits than there are shown variables.
 fn bytes_per_count<W>(task: &Task) -> usize {
-    size_of::<Tally<W>>() + (task.core_variables().count() - task.hidden_variables().count()) / 8
+    size_of::<WeightedCount<W>>() + (task.core_variables().count() - task.hidden_variables().count()) / 8
 }
 
 /// The indices of the clauses of each piece; `None` if one piece is too large.
 fn pieces(task: &Task, cutset: &[u32]) -> Option<Vec<Vec<usize>>> {
     let outside =
         |index: usize| task.core.clause(index).iter().map(|l| l.unsigned_abs()).filter(|v| !cutset.contains(v));
-    let (mut leaders, mut sizes) = (Leaders::new(task.bound()), vec![0; task.bound()]);
+    let (mut leaders, mut sizes) = (UnionFind::new(task.bound()), vec![0; task.bound()]);
     (0..task.core.clause_count()).for_each(|index| leaders.unite(outside(index)));
     task.core_variables().for_each(|variable| sizes[leaders.of(variable)] += 1);
     if sizes.iter().max()? * FEWEST_PIECES > task.core_variables().count() {
@@ -113,26 +117,27 @@ fn pieces(task: &Task, cutset: &[u32]) -> Option<Vec<Vec<usize>>> {
     Some(pieces)
 }
 
-struct Tabulating<'a, W> {
-    task: &'a Task,
-    weights: &'a [W],
+struct Tabulating<W> {
+    task: Arc<Task>,
+    /// By literal.
+    weights: Vec<W>,
+    portfolio: Portfolio<Diagram>,
+    /// The work that the last piece took.
+    pace: Option<u64>,
     cutset: Vec<u32>,
     /// Those still to do, and how often each occurs.
     pieces: Vec<(Vec<usize>, usize)>,
     /// The work that a piece may take. It may overrun the turn, since a piece that is stopped starts again.
     patience: u64,
     /// That of the others' tables. Bit i of an index is the value of the cutset's variable i.
-    product: Vec<Tally<W>>,
+    product: Vec<WeightedCount<W>>,
 }
 
-impl<W: Weight> Tabulating<'_, W> {
+impl<W: Weight> Tabulating<W> {
     /// Changes nothing if the allowance ends it.
     fn multiply(&mut self, clauses: &[usize], copies: usize, meter: &Meter) -> Result<()> {
-        let whole = self.task;
-        let core = Formula::cnf(whole.core.variable_count(), clauses.iter().map(|&index| whole.core.clause(index)))?;
-        let task = [Task::new(core, Vec::new(), whole.images.clone(), whole.hidden.clone(), Vec::new())];
-        let portfolio = Portfolio { compares: false, ..Portfolio::new(PLANS.iter().copied(), None, 1) };
-        let diagram = portfolio.race(&task, 0, meter)?.swap_remove(0).swap_remove(0);
+        let task = [Arc::new(self.task.restricted(clauses.iter().map(|&index| self.task.core.clause(index)))?)];
+        let diagram = self.portfolio.race(&task, 0, meter)?.swap_remove(0).swap_remove(0);
         let store = diagram.store.reader();
         let mut bits = vec![0; store.vtree.place_count()];
         for (&variable, bit) in self.cutset.iter().zip(0..) {
@@ -140,7 +145,7 @@ impl<W: Weight> Tabulating<'_, W> {
             store.vtree.ancestors(leaf).chain([leaf]).for_each(|place| bits[place as usize] |= 1 << bit);
         }
         let mut tables =
-            Tables { store, task: &task[0], weights: self.weights, bits, known: HashMap::new(), bytes: 0, meter };
+            Tables { store, task: &task[0], weights: &self.weights, bits, known: HashMap::new(), bytes: 0, meter };
         let table = meter.without_allowance(|| tables.of(diagram.root(), store.vtree.top))?;
         // A table's indices count the cutset's leaves from the right.
         let leaves = store.vtree.variables_below(store.vtree.top);
@@ -159,22 +164,22 @@ impl<W: Weight> Tabulating<'_, W> {
     }
 }
 
-impl<W: Weight> Engine<Tally<W>> for Tabulating<'_, W> {
+impl<W: Weight> Engine<WeightedCount<W>> for Tabulating<W> {
     fn run(&mut self, meter: &Meter) -> Result<()> {
         while let Some((clauses, copies)) = self.pieces.last().cloned() {
-            let (allowance, bytes) = (meter.allow(self.patience), self.bytes());
+            let (allowance, bytes, before) = (meter.allow(self.patience), self.bytes(), meter.work());
             let multiply = || meter.reserving(bytes, || self.multiply(&clauses, copies, meter));
             match unless_spent(meter.without_allowance(|| meter.within(allowance, multiply)))? {
-                Some(()) => drop(self.pieces.pop()),
-                None => self.patience = self.patience.saturating_mul(2),
+                Some(()) => (_, self.pace) = (self.pieces.pop(), Some(meter.work() - before)),
+                None => (self.patience, self.pace) = (self.patience.saturating_mul(2), None),
             }
             meter.check()?;
         }
         Ok(())
     }
 
-    fn finish(self: Box<Self>, meter: &Meter) -> Result<Tally<W>> {
-        let mut total = Tally::ZERO;
+    fn finish(self: Box<Self>, meter: &Meter) -> Result<WeightedCount<W>> {
+        let mut total = WeightedCount::ZERO;
         for (index, mut count) in self.product.into_iter().enumerate() {
             meter.charge(1)?;
             let literals =
@@ -185,12 +190,13 @@ impl<W: Weight> Engine<Tally<W>> for Tabulating<'_, W> {
         Ok(total)
     }
 
-    fn outlook(&self) -> Outlook {
-        if self.patience > *PIECE_WORK.end() { Outlook::BlowingUp } else { Outlook::Open }
+    fn forecast(&self) -> Option<f32> {
+        let is_stuck = self.patience > *PIECE_WORK.end();
+        self.pace.map(|pace| log2(pace * self.pieces.len() as u64)).or(is_stuck.then_some(f32::MAX))
     }
 
     fn bytes(&self) -> usize {
-        self.product.len() * bytes_per_count::<W>(self.task)
+        self.product.len() * bytes_per_count::<W>(&self.task)
     }
 }
 
@@ -201,22 +207,22 @@ struct Tables<'a, W> {
     weights: &'a [W],
     /// By place, the cutset's variables below it.
     bits: Vec<u32>,
-    known: HashMap<(Edge, Place), Rc<Vec<Tally<W>>>>,
+    known: HashMap<(Edge, Place), Rc<Vec<WeightedCount<W>>>>,
     bytes: usize,
     meter: &'a Meter,
 }
 
 impl<W: Weight> Tables<'_, W> {
-    fn of(&mut self, edge: Edge, place: Place) -> Result<Rc<Vec<Tally<W>>>> {
+    fn of(&mut self, edge: Edge, place: Place) -> Result<Rc<Vec<WeightedCount<W>>>> {
         if let Some(known) = self.known.get(&(edge, place)) {
             return Ok(known.clone());
         }
         let (slot, length) = (self.store.vtree[place].clone(), 1 << self.bits[place as usize].count_ones());
-        self.bytes += (length + 4) * (size_of::<Tally<W>>() + if slot.leaves() > 64 { 32 } else { 0 });
+        self.bytes += (length + 4) * (size_of::<WeightedCount<W>>() + if slot.leaves() > 64 { 32 } else { 0 });
         self.meter.check_memory(self.bytes + self.store.bytes())?;
         let mut table = Vec::new();
         table.try_reserve_exact(length)?;
-        table.resize(length, Tally::ZERO);
+        table.resize(length, WeightedCount::ZERO);
         if slot.is_leaf() {
             self.fill_leaf(&mut table, edge, slot.variable);
         } else {
@@ -240,16 +246,18 @@ impl<W: Weight> Tables<'_, W> {
         Ok(self.known.entry((edge, place)).or_insert(Rc::new(table)).clone())
     }
 
-    fn fill_leaf(&self, table: &mut [Tally<W>], edge: Edge, variable: u32) {
+    fn fill_leaf(&self, table: &mut [WeightedCount<W>], edge: Edge, variable: u32) {
         let holds = |value: bool| edge == Edge::TRUE || edge.is_literal() && edge.is_negated() != value;
         for value in [false, true].into_iter().filter(|&value| holds(value)) {
             if table.len() == 2 {
-                table[usize::from(value)] = Tally::one();
+                table[usize::from(value)] = WeightedCount::one();
             } else if self.task.is_in_core(variable) && !self.task.hidden[variable as usize] {
-                table[0]
-                    .add(Tally { weight: self.weights[2 * variable as usize + usize::from(!value)], ..Tally::one() });
+                table[0].add(WeightedCount {
+                    weight: self.weights[2 * variable as usize + usize::from(!value)],
+                    ..WeightedCount::one()
+                });
             } else {
-                table[0] = Tally::one();
+                table[0] = WeightedCount::one();
             }
         }
     }

@@ -1,7 +1,8 @@
 //! From the top, in the min-fill order. It is quick to find, and treats the repeated parts of a formula alike.
 
-use super::{Diagram, Ground, Plan, Running};
-use crate::compiler::structure::{Ties, min_fill};
+use super::{Diagram, Running};
+use super::{Instance, Plan};
+use crate::compiler::decompose::{Ties, min_fill};
 use crate::error::Result;
 use crate::limits::Meter;
 
@@ -12,15 +13,17 @@ impl Plan for MinFill {
         "min-fill"
     }
 
-    fn share(&self) -> u64 {
-        1
-    }
-
     fn varies(&self) -> bool {
         true
     }
 
-    fn start<'a>(&'a self, ground: &Ground<'a>, meter: &Meter) -> Result<Option<Running<'a, Diagram>>> {
-        ground.deciding(&min_fill(ground.graph, Ties::from_seed(ground.seed), meter)?, meter).map(Some)
+    fn start(&self, instance: &Instance, meter: &Meter) -> Result<Option<Running<Diagram>>> {
+        let view = instance.shape.primal(meter)?;
+        if instance.seed == 0 && view.order.cut_short_at.is_none() {
+            return instance.deciding(&view.order.vertices, meter).map(Some);
+        }
+        instance
+            .deciding(&min_fill(&view.graph, Ties::from_seed(instance.seed), u64::MAX, meter)?.vertices, meter)
+            .map(Some)
     }
 }

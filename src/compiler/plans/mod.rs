@@ -1,89 +1,102 @@
 //! The plans: each is one way to choose a vtree and compile on it, or to count.
 //!
-//! A plan is a file with one implementation of [`Plan`], and a line in [`PLANS`] or [`counting_plans`].
+//! A plan is a file with one implementation of [`Plan`], a line in [`compiling_plans`] or [`counting_plans`], and its
+//! shares in [`SHARES`].
 
+mod bitset;
+mod by_diagram;
 mod chain;
 mod cutset;
 mod min_fill;
 mod numbering;
+mod redecomposing;
 mod search;
 mod shown_first;
-mod surveying;
-mod sweep;
 mod tree_down;
 mod tree_up;
 
-use super::bottom_up::Conjoining;
-use super::counter::{Tally, Weight};
+use std::sync::Arc;
+
+use super::decompose::Layout;
 use super::diagram::Diagram;
-use super::lists::claim;
-use super::race::Running;
-use super::structure::{Graph, Layout};
-use super::task::Task;
-use super::top_down::TopDown;
+use super::engines::bitset::Rule;
+use super::engines::bottom_up::Conjoining;
+use super::engines::top_down::TopDown;
+use super::engines::weighted_count::{Weight, WeightedCount};
+use super::schedule::{Instance, Plan, Route};
+use super::tuning::{FULL_SHARE, SHARES};
 use crate::error::Result;
+use crate::formula::lists::claim;
 use crate::limits::Meter;
 use crate::vtree::Vtree;
+use bitset::Bitset;
+pub(super) use by_diagram::count_diagram;
 
-/// The plans that make a diagram. Among equal results, the earlier one wins.
-pub(super) const PLANS: &[&dyn Plan] = &[
-    &min_fill::MinFill,
-    &chain::Chain,
-    &numbering::Numbering,
-    &sweep::Sweep,
-    &tree_up::TreeUp,
-    &tree_down::FLOW,
-    &tree_down::BISECTION,
-    &shown_first::ShownFirst,
-];
+type Running<T> = super::engines::Running<'static, T>;
 
-/// The plans that only count, with these weights by literal.
-pub(super) fn counting_plans<W: Weight>(weights: &[W]) -> Vec<Box<dyn Plan<Tally<W>> + '_>> {
+/// The plans that make a diagram.
+pub(super) fn compiling_plans() -> Vec<Arc<dyn Plan>> {
     vec![
-        Box::new(search::Search::free(weights)),
-        Box::new(search::Search::guided(weights)),
-        Box::new(cutset::Cutset { weights }),
+        Arc::new(Bitset(Rule::Domains)),
+        Arc::new(chain::Chain),
+        Arc::new(min_fill::MinFill),
+        Arc::new(tree_up::TreeUp),
+        Arc::new(numbering::Numbering),
+        Arc::new(tree_down::FLOW),
+        Arc::new(tree_down::BISECTION),
+        Arc::new(shown_first::ShownFirst),
+        Arc::new(Bitset(Rule::LookAhead)),
     ]
 }
 
-/// The share of a plan that may use the whole of a round's budget.
-pub(super) const FULL_SHARE: u64 = 16;
-
-pub(super) trait Plan<T = Diagram>: Sync {
-    fn name(&self) -> &'static str;
-
-    /// Its share of the budget once that is large, where [`FULL_SHARE`] is the whole.
-    fn share(&self) -> u64;
-
-    /// Whether another seed makes it another plan.
-    fn varies(&self) -> bool {
-        false
-    }
-
-    /// `None` if it does not apply.
-    fn start<'a>(&'a self, ground: &Ground<'a>, meter: &Meter) -> Result<Option<Running<'a, T>>>;
+/// The plans that count, by a diagram where they have no other way.
+pub(super) fn counting_plans<W: Weight>() -> Vec<Arc<dyn Plan<WeightedCount<W>>>> {
+    let direct: [Arc<dyn Plan<_>>; 5] = [
+        Arc::new(Bitset(Rule::Domains)),
+        Arc::new(Bitset(Rule::LookAhead)),
+        Arc::new(search::LOOSE),
+        Arc::new(search::GUIDED),
+        Arc::new(cutset::Cutset { route: || compiling_route(None) }),
+    ];
+    let others = compiling_plans().into_iter().filter(|plan| direct.iter().all(|own| own.name() != plan.name()));
+    let mut plans: Vec<Arc<dyn Plan<_>>> = others.map(|plan| Arc::new(by_diagram::ByDiagram(plan)) as _).collect();
+    plans.extend(direct);
+    plans
 }
 
-/// What a plan starts from.
-#[derive(Clone, Copy)]
-pub(super) struct Ground<'a> {
-    pub task: &'a Task,
-    pub graph: &'a Graph,
-    /// 0 in the first race.
-    pub seed: u64,
+pub(super) fn compiling_route(choice: Option<&str>) -> Route<Diagram> {
+    route(compiling_plans(), 0, choice)
 }
 
-impl<'a> Ground<'a> {
+pub(super) fn counting_routes<W: Weight>(choice: Option<&str>) -> Vec<Route<WeightedCount<W>>> {
+    vec![route(counting_plans(), 1, choice), route(counting_plans(), 2, choice)]
+}
+
+/// `choice` is the name of the only plan to run, or after `no-` that of one to leave out.
+fn route<T>(plans: Vec<Arc<dyn Plan<T>>>, column: usize, choice: Option<&str>) -> Route<T> {
+    let entry = |&(name, shares): &(&str, [u64; 3])| {
+        let (plan, usual) = (plans.iter().find(|plan| plan.name() == name)?.clone(), shares[column]);
+        let share = match choice.map(|choice| choice.strip_prefix("no-").ok_or(choice)) {
+            None => usual,
+            Some(Ok(left_out)) => usual * u64::from(left_out != plan.name()),
+            Some(Err(only)) => FULL_SHARE * u64::from(only == plan.name() && usual > 0),
+        };
+        (share > 0).then_some((plan, share))
+    };
+    SHARES.iter().filter_map(entry).collect()
+}
+
+impl Instance {
     /// Compiles from the top, deciding the core's variables in this order.
-    fn deciding(&self, order: &[u32], meter: &Meter) -> Result<Running<'a, Diagram>> {
+    fn deciding(&self, order: &[u32], meter: &Meter) -> Result<Running<Diagram>> {
         claim(2 * Vtree::bytes_for(self.task.bound() as u32) + 12 * self.task.core.literal_count(), meter)?;
         meter.charge(self.task.bound() + self.task.core.clause_count())?;
-        Ok(Box::new(TopDown::new(self.task, &Layout::new(self.task).following(order), meter)?))
+        Ok(Box::new(TopDown::new(&self.task, &Layout::new(&self.task).following(order, 1), meter)?))
     }
 
     /// Compiles from the bottom.
-    fn conjoining(&self, vtree: &Vtree, meter: &Meter) -> Result<Running<'a, Diagram>> {
+    fn conjoining(&self, vtree: &Vtree, meter: &Meter) -> Result<Running<Diagram>> {
         meter.charge(self.task.bound())?;
-        Ok(Box::new(Conjoining::for_task(self.task, vtree, meter)?))
+        Ok(Box::new(Conjoining::for_task(&self.task, vtree, meter)?))
     }
 }

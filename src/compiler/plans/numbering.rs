@@ -1,6 +1,6 @@
 //! From the top, in the author's numbering, which often follows time or a circuit's signals.
 
-use super::{Diagram, Ground, Plan, Running};
+use super::{Diagram, Instance, Plan, Running};
 use crate::error::Result;
 use crate::limits::Meter;
 
@@ -11,11 +11,7 @@ impl Plan for Numbering {
         "numbering"
     }
 
-    fn share(&self) -> u64 {
-        1
-    }
-
-    fn start<'a>(&'a self, ground: &Ground<'a>, meter: &Meter) -> Result<Option<Running<'a, Diagram>>> {
-        ground.deciding(&ground.graph.vertices, meter).map(Some)
+    fn start(&self, instance: &Instance, meter: &Meter) -> Result<Option<Running<Diagram>>> {
+        instance.deciding(&Vec::from_iter(instance.task.core_variables()), meter).map(Some)
     }
 }

@@ -1,9 +1,10 @@
 //! For a projection: from the top, with the hidden variables below all the shown ones. It needs no Apply, only the
 //! question whether the rest has a model, which suits few shown variables above a hard formula.
 
-use super::surveying::surveying;
-use super::{Diagram, Ground, Plan, Running};
-use crate::compiler::structure::{Recipe, Start, Top};
+use super::redecomposing::redecomposing;
+use super::{Diagram, Running};
+use super::{Instance, Plan};
+use crate::compiler::decompose::{Recipe, Start, Top};
 use crate::error::Result;
 use crate::limits::Meter;
 
@@ -16,22 +17,18 @@ impl Plan for ShownFirst {
         "shown-first"
     }
 
-    fn share(&self) -> u64 {
-        16
-    }
-
     fn varies(&self) -> bool {
         true
     }
 
-    fn start<'a>(&'a self, ground: &Ground<'a>, meter: &Meter) -> Result<Option<Running<'a, Diagram>>> {
-        if ground.task.hidden_variables().next().is_none() {
+    fn start(&self, instance: &Instance, meter: &Meter) -> Result<Option<Running<Diagram>>> {
+        if instance.task.hidden_variables().next().is_none() {
             return Ok(None);
         }
-        surveying(*ground, RECIPE, f64::INFINITY, meter, |ground, tree, meter| {
-            let mut order = tree.order(Top::Root)?;
-            order.sort_by_key(|&variable| ground.task.hidden[variable as usize]);
-            ground.deciding(&order, meter)
+        redecomposing(instance, RECIPE, meter, |instance, tree, meter| {
+            let mut order = tree.order(&instance.task, Top::Root)?;
+            order.sort_by_key(|&variable| instance.task.hidden[variable as usize]);
+            instance.deciding(&order, meter)
         })
     }
 }

@@ -1,8 +1,9 @@
 //! From the top of a tree decomposition.
 
-use super::surveying::surveying;
-use super::{Diagram, Ground, Plan, Running};
-use crate::compiler::structure::{Recipe, Start, Top};
+use super::redecomposing::redecomposing;
+use super::{Diagram, Running};
+use super::{Instance, Plan};
+use crate::compiler::decompose::{Recipe, Start, Top};
 use crate::error::Result;
 use crate::limits::Meter;
 
@@ -23,17 +24,13 @@ impl Plan for TreeDown {
         self.name
     }
 
-    fn share(&self) -> u64 {
-        16
-    }
-
     fn varies(&self) -> bool {
         true
     }
 
-    fn start<'a>(&'a self, ground: &Ground<'a>, meter: &Meter) -> Result<Option<Running<'a, Diagram>>> {
-        surveying(*ground, self.recipe, f64::INFINITY, meter, |ground, tree, meter| {
-            ground.deciding(&tree.order(Top::Root)?, meter)
+    fn start(&self, instance: &Instance, meter: &Meter) -> Result<Option<Running<Diagram>>> {
+        redecomposing(instance, self.recipe, meter, |instance, tree, meter| {
+            instance.deciding(&tree.order(&instance.task, Top::Root)?, meter)
         })
     }
 }

@@ -1,14 +1,13 @@
 //! From the bottom, on a vtree in the shape of a decomposition.
 
-use super::surveying::surveying;
-use super::{Diagram, Ground, Plan, Running};
-use crate::compiler::structure::{Recipe, Start};
+use super::redecomposing::redecomposing;
+use super::{Diagram, Running};
+use super::{Instance, Plan};
+use crate::compiler::decompose::{Recipe, Start};
 use crate::error::Result;
 use crate::limits::Meter;
 
 const RECIPE: Recipe = Recipe { first: Start::MinFill, later: Start::Flows, weighs: false };
-/// In open variables. From the bottom, nothing rules out the states of a wider tree before they are listed.
-const WIDEST: f64 = 28.0;
 
 pub(super) struct TreeUp;
 
@@ -17,17 +16,17 @@ impl Plan for TreeUp {
         "tree-up"
     }
 
-    fn share(&self) -> u64 {
-        8
-    }
-
     fn varies(&self) -> bool {
         true
     }
 
-    fn start<'a>(&'a self, ground: &Ground<'a>, meter: &Meter) -> Result<Option<Running<'a, Diagram>>> {
-        surveying(*ground, RECIPE, WIDEST, meter, |ground, tree, meter| {
-            ground.conjoining(&tree.vtree(ground.task)?, meter)
+    fn needs_model(&self) -> bool {
+        false
+    }
+
+    fn start(&self, instance: &Instance, meter: &Meter) -> Result<Option<Running<Diagram>>> {
+        redecomposing(instance, RECIPE, meter, |instance, tree, meter| {
+            instance.conjoining(&tree.vtree(&instance.task)?, meter)
         })
     }
 }

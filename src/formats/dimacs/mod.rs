@@ -20,8 +20,8 @@ use self::reader::{Format, Reader};
 use super::budget::Budget;
 use super::problem::{Problem, ReadOptions};
 use super::text::Scanner;
-use crate::compiler::NormalForm;
 use crate::error::Result;
+use crate::formula::NormalForm;
 
 pub(super) fn read_dimacs(text: &[u8], name: &str, options: ReadOptions, budget: &Budget) -> Result<Problem> {
     let mut reader = Reader::new(Scanner::new(text, name), options, budget);

@@ -13,10 +13,11 @@ use self::subject::{Query, Subjects};
 use self::weighing::Weighing;
 pub(super) use self::weighing::has_cancelled;
 use super::{Manager, Node};
+use crate::circuit::Models;
+use crate::circuit::{Possibilities, ZERO, cover, in_all_sets, input};
 use crate::error::{Error, Result};
 use crate::limits::{Limits, check_available};
-use crate::ops::circuit::{Possibilities, ZERO, cover, in_all_sets, input};
-use crate::ops::{Models, WideFloat};
+use crate::ops::WideFloat;
 use crate::rational::Rational;
 
 /// A bound on the bytes that an inference keeps for each variable, apart from its diagram and its circuit.

@@ -6,11 +6,11 @@ use std::time::Instant;
 use num_bigint::BigUint;
 use parking_lot::Mutex;
 
+use crate::circuit::WeightedCounter;
+use crate::circuit::{IncrementalCount, Network, ONE, input, is_costly_to_unfold};
 use crate::error::{Result, unless_out_of_memory};
 use crate::limits::{Limits, Meter};
 use crate::manager::{Manager, Node};
-use crate::ops::WeightedCounter;
-use crate::ops::circuit::{Network, ONE, Tally, input, is_costly_to_unfold};
 
 /// A dialogue returns to the same few assumptions about hidden variables, so the projections for so many are kept.
 const KEPT_SUBJECTS: usize = 8;
@@ -33,7 +33,7 @@ struct Subject {
     node: Node,
     counter: Option<WeightedCounter>,
     /// Holds `None` if conditioning the diagram is the better way to count.
-    tally: Option<Option<Tally>>,
+    incremental: Option<Option<IncrementalCount>>,
 }
 
 /// One query's access to its subject. The calls that it makes share one time limit.
@@ -70,7 +70,7 @@ impl Subjects {
                 node = manager.exists_static(node, &self.hidden)?;
             }
             let node = manager.reference(node)?;
-            self.known.push(Subject { assumed: assumed.to_vec(), node, counter: None, tally: None });
+            self.known.push(Subject { assumed: assumed.to_vec(), node, counter: None, incremental: None });
         }
         meter.reserved.set(manager.memory());
         let subject = self.known.last_mut().expect("the subject has just been put last");
@@ -108,12 +108,12 @@ impl Query<'_> {
 
     /// The number of models that have these literals, which are of distinct shown variables.
     pub fn model_count(&mut self, assumed: &[i32]) -> Result<BigUint> {
-        if !assumed.is_empty() && self.subject.tally.is_none() {
-            self.subject.tally = Some(unless_out_of_memory(self.tally())?.flatten());
+        if !assumed.is_empty() && self.subject.incremental.is_none() {
+            self.subject.incremental = Some(unless_out_of_memory(self.incremental())?.flatten());
         }
-        if let Some(Some(tally)) = &mut self.subject.tally {
+        if let Some(Some(incremental)) = &mut self.subject.incremental {
             let excluded = assumed.iter().map(|&literal| input(-literal));
-            if let Some(count) = unless_out_of_memory(tally.count_without(excluded, &self.meter))? {
+            if let Some(count) = unless_out_of_memory(incremental.count_without(excluded, &self.meter))? {
                 return Ok(count);
             }
         }
@@ -126,7 +126,7 @@ impl Query<'_> {
     }
 
     /// `None` for a diagram that is small only through sharing.
-    fn tally(&mut self) -> Result<Option<Tally>> {
+    fn incremental(&mut self) -> Result<Option<IncrementalCount>> {
         let node = self.subject.node;
         let manager = self.manager();
         if is_costly_to_unfold(manager.begin(), manager.edge(node)?)? {
@@ -135,6 +135,6 @@ impl Query<'_> {
         let network = self.network()?;
         let mut allowed: Vec<bool> = (0..network.inputs).map(|gate| gate >= ONE).collect();
         self.hidden.iter().for_each(|&variable| allowed[input(variable) as usize] = false);
-        Tally::new(network, allowed.into_iter(), &self.meter).map(Some)
+        IncrementalCount::new(network, allowed.into_iter(), &self.meter).map(Some)
     }
 }

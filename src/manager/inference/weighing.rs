@@ -9,10 +9,11 @@ use num_traits::{One, Zero};
 use super::options::Weights;
 use super::subject::Query;
 use super::{Evidence, InferenceOptions};
+use crate::circuit::ExactWeights;
+use crate::circuit::WeightedCounter;
 use crate::error::{Error, Result};
 use crate::limits::Meter;
-use crate::ops::circuit::ExactWeights;
-use crate::ops::{WeightedCounter, WideFloat};
+use crate::ops::WideFloat;
 use crate::rational::Rational;
 
 /// A result is recomputed if cancellation has cost it more than about one decimal digit.

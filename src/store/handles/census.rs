@@ -1,7 +1,7 @@
 //! Figures as the SDD package reports them: for each plain node, not for each structure.
 //!
 //! A census gives every held plain node a handle, with its number of live parents. It is kept only once somebody
-//! asks, and then follows the changes through collections, regroupings and single edits. Invariant: the tallies sum
+//! asks, and then follows the changes through collections, regroupings and single edits. Invariant: the sizes sum
 //! the filed handles and the live ones, and every handle is filed or waits for it.
 
 use super::{Follower, Handle, Handles};
@@ -49,7 +49,7 @@ impl Census {
     }
 
     #[inline]
-    fn tally(&mut self, nodes: &Nodes, edge: Edge, held: isize, live: isize) {
+    fn size(&mut self, nodes: &Nodes, edge: Edge, held: isize, live: isize) {
         if self.by_vtree_node.len() < nodes.vtree.id_count() {
             self.by_vtree_node.resize(nodes.vtree.id_count(), Population::default());
         }
@@ -148,7 +148,7 @@ impl Handles {
                 self.find_or_add(child);
             }
             self.records[handle as usize].is_filed = true;
-            self.running_census().tally(nodes, edge, 1, 0);
+            self.running_census().size(nodes, edge, 1, 0);
         }
         Ok(())
     }
@@ -156,7 +156,7 @@ impl Handles {
     pub(super) fn unfile(&mut self, nodes: &Nodes, handle: Handle) {
         if std::mem::take(&mut self.records[handle as usize].is_filed) {
             let edge = self[handle].edge;
-            self.running_census().tally(nodes, edge, -1, 0);
+            self.running_census().size(nodes, edge, -1, 0);
         }
     }
 
@@ -168,7 +168,7 @@ impl Handles {
             if record.parents == u32::from(GAIN) {
                 let edge = record.edge;
                 reader.charge(1)?;
-                self.running_census().tally(&reader, edge, 0, if GAIN { 1 } else { -1 });
+                self.running_census().size(&reader, edge, 0, if GAIN { 1 } else { -1 });
                 pending.extend(reader.children(edge).map(|child| self.find_or_add(child)));
                 if !GAIN {
                     self.suspect(handle);
@@ -189,7 +189,7 @@ impl Handles {
             self.unfile(nodes, handle);
             withdrawn.handles.push(handle);
             if self[handle].parents > 0 {
-                self.running_census().tally(nodes, edge, 0, -1);
+                self.running_census().size(nodes, edge, 0, -1);
                 withdrawn.children.extend(nodes.children(edge).map(|child| self.find_or_add(child)));
             }
         }
@@ -202,7 +202,7 @@ impl Handles {
             self.running_census().note_new(handle);
             if self[handle].parents > 0 {
                 let edge = self[handle].edge;
-                self.running_census().tally(nodes, edge, 0, 1);
+                self.running_census().size(nodes, edge, 0, 1);
                 children.extend(nodes.children(edge).map(|child| self.find_or_add(child)));
             }
         }
@@ -227,7 +227,7 @@ impl Handles {
         let waiting: hashbrown::HashSet<Handle> = census.unfiled.iter().copied().collect();
         for (handle, record) in self.iter() {
             ensure(record.is_filed || waiting.contains(&handle), "a handle is filed, or waits for it", handle)?;
-            expected.tally(nodes, record.edge, record.is_filed.into(), (record.parents > 0).into());
+            expected.size(nodes, record.edge, record.is_filed.into(), (record.parents > 0).into());
             parents[handle as usize] += u32::from(record.is_counted[FOLLOWER]);
             for child in nodes.children(record.edge).filter(|_| record.is_filed || record.parents > 0) {
                 let known = self.find(child);

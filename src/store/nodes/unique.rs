@@ -239,7 +239,7 @@ impl Nodes {
         let entries: usize = self.classes.iter().map(|class| class.table.len()).sum();
         ensure(entries == listed, "the tables list only nodes that are held", (entries, listed))?;
         for (class, &size) in self.classes.iter().zip(&sizes) {
-            ensure(class.held == size, "a class's tally sums its nodes", (class.held, size))?;
+            ensure(class.held == size, "a class's size sums its nodes", (class.held, size))?;
         }
         ensure(self.held == sizes.into_iter().sum(), "the total sums the classes", self.held)
     }

@@ -1,0 +1,36 @@
+//! Diagrams as flat arithmetic circuits: the basis of weighted counts, gradients, marginals, the most probable
+//! model, sampling, enumeration and every query under assumptions.
+
+mod batch;
+mod block;
+mod convert;
+mod cover;
+mod exact;
+mod flatten;
+mod incremental;
+mod lanes;
+mod models;
+mod most_probable;
+mod network;
+mod pass;
+mod possible;
+mod regroup;
+mod schedule;
+mod source;
+mod strides;
+mod uses;
+mod weighted;
+
+pub use batch::{BatchOptions, Circuit, Gradient};
+pub use block::Semiring;
+pub(crate) use cover::cover;
+pub(crate) use exact::ExactWeights;
+pub(crate) use flatten::flatten;
+pub(crate) use incremental::IncrementalCount;
+pub use models::{Models, Sampler};
+pub(crate) use network::{Gate, Network, ONE, Term, ZERO, input};
+pub(crate) use pass::{Number, Pass};
+pub(crate) use possible::{Possibilities, in_all_sets};
+pub(crate) use regroup::regroup;
+pub(crate) use source::{Source, is_costly_to_unfold};
+pub use weighted::WeightedCounter;

@@ -1,0 +1,101 @@
+//! The graph in which variables are neighbours if they share a clause.
+
+use crate::error::Result;
+use crate::formula::Formula;
+use crate::formula::lists::{Lists, claim};
+use crate::limits::Meter;
+
+/// A longer clause links only consecutive variables. It takes one bit to carry, however wide a clique would look.
+const LONGEST_CLIQUE: usize = 300;
+/// The longest clauses are linked in that way too until their cliques have no more edges than this.
+const EDGES: usize = 1 << 21;
+const EDGES_PER_LITERAL: usize = 8;
+
+pub(crate) struct Graph {
+    neighbours: Lists,
+    /// The variables that have a neighbour, ascending.
+    pub vertices: Vec<u32>,
+    /// One more than the highest variable.
+    pub bound: usize,
+}
+
+impl Graph {
+    pub fn new(formula: &Formula, meter: &Meter) -> Result<Graph> {
+        let bound = formula.variable_count() as usize + 1;
+        let longest = longest_clique(formula);
+        let bytes = 16 * bound + 8 * formula.literal_count();
+        claim(bytes, meter)?;
+        let pairs = formula
+            .clauses()
+            .zip(0..)
+            .flat_map(|(clause, index)| clause.iter().map(move |l| (l.unsigned_abs(), index)));
+        let occurrences = Lists::new(bound, pairs);
+        let (mut neighbours, mut seen) = (Lists::default(), vec![0; bound]);
+        let mut own = Vec::new();
+        for variable in 0..bound as u32 {
+            seen[variable as usize] = variable;
+            for mut clause in occurrences.of(variable).iter().map(|&index| formula.clause(index as usize)) {
+                if clause.len() > longest {
+                    let at = clause.partition_point(|literal| literal.unsigned_abs() < variable);
+                    clause = &clause[at.saturating_sub(1)..clause.len().min(at + 2)];
+                }
+                meter.charge(1 + clause.len() / 16)?;
+                let others = clause.iter().map(|literal| literal.unsigned_abs());
+                own.extend(others.filter(|&other| std::mem::replace(&mut seen[other as usize], variable) != variable));
+            }
+            meter.check_memory(bytes + neighbours.bytes())?;
+            neighbours.push(&own)?;
+            own.clear();
+        }
+        let vertices = (1..bound as u32).filter(|&variable| !neighbours.of(variable).is_empty()).collect();
+        Ok(Graph { neighbours, vertices, bound })
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.neighbours.bytes() + size_of::<u32>() * self.vertices.len()
+    }
+
+    /// The component of `start` in breadth-first order, and by variable its distance, or -1 outside it.
+    pub fn distances_from(&self, start: u32) -> (Vec<u32>, Vec<i64>) {
+        let mut distances = vec![-1; self.bound];
+        (self.spread(start, &mut distances), distances)
+    }
+
+    /// As `distances_from`, into distances that are all -1 on that component.
+    pub fn spread(&self, start: u32, distances: &mut [i64]) -> Vec<u32> {
+        let (mut order, mut next) = (vec![start], 0);
+        distances[start as usize] = 0;
+        while let Some(&variable) = order.get(next) {
+            next += 1;
+            for &other in self.neighbours(variable) {
+                if distances[other as usize] < 0 {
+                    distances[other as usize] = distances[variable as usize] + 1;
+                    order.push(other);
+                }
+            }
+        }
+        order
+    }
+
+    #[inline]
+    pub fn neighbours(&self, variable: u32) -> &[u32] {
+        self.neighbours.of(variable)
+    }
+}
+
+/// The length up to which clauses become cliques.
+pub(super) fn longest_clique(formula: &Formula) -> usize {
+    let mut edges = [0; LONGEST_CLIQUE + 1];
+    for length in formula.clauses().map(<[i32]>::len).filter(|&length| length <= LONGEST_CLIQUE) {
+        edges[length] += length * length;
+    }
+    let (most, mut total) = (EDGES + EDGES_PER_LITERAL * formula.literal_count(), 0);
+    edges
+        .iter()
+        .take_while(|&&more| {
+            total += more;
+            total <= most
+        })
+        .count()
+        - 1
+}

@@ -1,0 +1,97 @@
+//! The incidence form of a formula, in which a wide constraint is one vertex and not a clique.
+//!
+//! However many variables a clause has, a cut through it need only remember whether it is satisfied. The same holds for
+//! a set of literals of which at most one is true. So each becomes a *hub*: a further variable that shares a pair with
+//! each member. The result has no meaning as a formula, but its decompositions can be far narrower.
+
+use crate::error::Result;
+use crate::formula::Formula;
+use crate::formula::lists::{Lists, claim};
+use crate::limits::Meter;
+use crate::sat::{Literal, encode, variable};
+
+/// Shorter clauses are mostly those of gates, of which several have the same variables.
+const SMALLEST_HUB: usize = 5;
+/// Looking for cliques may take so many steps for each binary clause.
+const STEPS_PER_PAIR: usize = 40;
+
+/// `None` if the formula has no wide constraint.
+pub(super) fn incidence_form(formula: &Formula, meter: &Meter) -> Result<Option<Formula>> {
+    claim(3 * formula.bytes() + 40 * formula.variable_count() as usize, meter)?;
+    meter.charge(formula.literal_count() / 4)?;
+    let mut result = Formula::cnf::<[i32; 0]>(formula.variable_count(), [])?;
+    let add_hub = |result: &mut Formula, members: &mut dyn Iterator<Item = i32>| {
+        let hub = result.variable_count() as i32 + 1;
+        members.map(i32::abs).try_for_each(|member| result.add_clause(&[member, hub]))
+    };
+    let same_scope = |a: &&[i32], b: &&[i32]| a.iter().map(|it| it.abs()).eq(b.iter().map(|it| it.abs()));
+    let mut long: Vec<&[i32]> = formula.clauses().filter(|clause| clause.len() > 2).collect();
+    long.sort_by(|a, b| a.iter().map(|it| it.abs()).cmp(b.iter().map(|it| it.abs())));
+    for same in long.chunk_by(same_scope) {
+        if same[0].len() < SMALLEST_HUB || result.variable_count() >= crate::vtree::MAX_VARIABLES / 2 {
+            result.add_clause(same[0])?;
+        } else {
+            add_hub(&mut result, &mut same[0].iter().copied())?;
+        }
+    }
+    let mut cliques = Cliques::new(formula);
+    for first in 0..2 * formula.variable_count() + 2 {
+        while let Some(clique) = cliques.take(first, meter)? {
+            if clique.len() >= SMALLEST_HUB - 1 && result.variable_count() < crate::vtree::MAX_VARIABLES / 2 {
+                add_hub(&mut result, &mut clique.iter().map(|&literal| variable(literal) as i32))?;
+                continue;
+            }
+            let mut scope: Vec<i32> = clique.iter().map(|&literal| variable(literal) as i32).collect();
+            scope.sort_unstable();
+            scope.dedup();
+            result.add_clause(&scope)?;
+        }
+    }
+    Ok((result.variable_count() > formula.variable_count()).then_some(result))
+}
+
+/// A greedy cover of the binary clauses by cliques of literals.
+struct Cliques {
+    /// By literal, ascending: those with which it has a clause that no clique has taken.
+    partners: Vec<Vec<Literal>>,
+    steps_left: usize,
+}
+
+impl Cliques {
+    fn new(formula: &Formula) -> Cliques {
+        let (count, binary) = (2 * formula.variable_count() + 2, formula.clauses().filter(|clause| clause.len() == 2));
+        let lists = Lists::new(
+            count as usize,
+            binary.flat_map(|pair| [(encode(pair[0]), encode(pair[1])), (encode(pair[1]), encode(pair[0]))]),
+        );
+        let sorted = |literal: Literal| {
+            let mut list = lists.of(literal).to_vec();
+            list.sort_unstable();
+            list.dedup();
+            list
+        };
+        Cliques { partners: (0..count).map(sorted).collect(), steps_left: STEPS_PER_PAIR * lists.bytes() / 8 }
+    }
+
+    /// The next clique with this literal, for literals in ascending order. Encoders number the members of one in a row,
+    /// so it grows by the nearest.
+    fn take(&mut self, first: Literal, meter: &Meter) -> Result<Option<Vec<Literal>>> {
+        if self.steps_left == 0 || self.partners[first as usize].len() < 3 {
+            return Ok(self.partners[first as usize].pop_if(|other| *other > first).map(|other| vec![first, other]));
+        }
+        let (mut clique, mut candidates, mut steps) = (vec![first], self.partners[first as usize].clone(), 0);
+        candidates.retain(|&other| other > first);
+        while let Some(&next) = candidates.first() {
+            let partners = &self.partners[next as usize];
+            steps += 2 * candidates.len();
+            candidates.retain(|other| partners.binary_search(other).is_ok());
+            clique.push(next);
+        }
+        for &member in &clique {
+            steps += self.partners[member as usize].len();
+            self.partners[member as usize].retain(|other| clique.binary_search(other).is_err());
+        }
+        self.steps_left = self.steps_left.saturating_sub(steps);
+        meter.charge(1 + steps / 16).map(|()| (clique.len() > 1).then_some(clique))
+    }
+}

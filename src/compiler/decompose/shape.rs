@@ -1,0 +1,93 @@
+//! What all plans want to know of a task's shape. Each part is worked out when a plan first asks.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use super::incidence::incidence_form;
+use super::{Graph, Ties, min_fill};
+use crate::compiler::preprocess::Task;
+use crate::compiler::tuning::{FIRST_MIN_FILL_PER_LITERAL, FIRST_MIN_FILL_WORK, SHARING_PLANS};
+use crate::error::Result;
+use crate::formula::Formula;
+use crate::limits::Meter;
+
+/// The core or its incidence form, as a decomposition sees it.
+pub(crate) struct View {
+    task: Arc<Task>,
+    incidence: Option<Formula>,
+    pub graph: Arc<Graph>,
+    /// The min-fill order, as far as a first effort reaches.
+    pub order: super::min_fill::Order,
+}
+
+/// A value with the work that it took.
+type Shared<T> = Mutex<Option<(T, u64)>>;
+
+pub(crate) struct Shape {
+    task: Arc<Task>,
+    graph: Shared<Arc<Graph>>,
+    primal: Shared<Arc<View>>,
+    incidence: Shared<Option<Arc<View>>>,
+}
+
+impl View {
+    pub fn scopes(&self) -> &Formula {
+        self.incidence.as_ref().unwrap_or(&self.task.core)
+    }
+
+    fn bytes(&self) -> usize {
+        4 * self.graph.bound + self.incidence.as_ref().map_or(0, |own| own.bytes() + self.graph.bytes())
+    }
+}
+
+impl Shape {
+    pub fn new(task: &Arc<Task>) -> Shape {
+        Shape { task: task.clone(), graph: Mutex::default(), primal: Mutex::default(), incidence: Mutex::default() }
+    }
+
+    pub fn bytes(&self) -> usize {
+        let views = [self.primal.lock().clone().map(|own| own.0), self.incidence.lock().clone().and_then(|own| own.0)];
+        self.graph.lock().as_ref().map_or(0, |own| own.0.bytes())
+            + views.iter().flatten().map(|view| view.bytes()).sum::<usize>()
+    }
+
+    /// The primal graph.
+    pub fn graph(&self, meter: &Meter) -> Result<Arc<Graph>> {
+        shared(&self.graph, meter, |meter| Graph::new(&self.task.core, meter).map(Arc::new))
+    }
+
+    pub fn primal(&self, meter: &Meter) -> Result<Arc<View>> {
+        let graph = self.graph(meter)?;
+        shared(&self.primal, meter, |meter| self.view(None, graph, meter))
+    }
+
+    /// `None` if it would be the same.
+    pub fn incidence(&self, meter: &Meter) -> Result<Option<Arc<View>>> {
+        shared(&self.incidence, meter, |meter| {
+            let Some(form) = incidence_form(&self.task.core, meter)? else { return Ok(None) };
+            let graph = Arc::new(meter.reserving(form.bytes(), || Graph::new(&form, meter))?);
+            self.view(Some(form), graph, meter).map(Some)
+        })
+    }
+
+    fn view(&self, incidence: Option<Formula>, graph: Arc<Graph>, meter: &Meter) -> Result<Arc<View>> {
+        let effort = FIRST_MIN_FILL_WORK + FIRST_MIN_FILL_PER_LITERAL * self.task.core.literal_count() as u64;
+        let order = min_fill(&graph, Ties::HighFirst, effort, meter)?;
+        Ok(Arc::new(View { task: self.task.clone(), incidence, graph, order }))
+    }
+}
+
+/// Every plan pays the same part of the work, so it does not matter which thread comes first.
+fn shared<T: Clone>(slot: &Shared<T>, meter: &Meter, make: impl FnOnce(&Meter) -> Result<T>) -> Result<T> {
+    let mut slot = slot.lock();
+    let (value, work) = match &mut *slot {
+        Some(known) => known.clone(),
+        empty => {
+            let own = meter.clone();
+            let value = own.without_allowance(|| make(&own))?;
+            empty.insert((value, own.work() - meter.work())).clone()
+        }
+    };
+    meter.without_allowance(|| meter.charge((work / SHARING_PLANS) as usize)).map(|()| value)
+}

@@ -1,0 +1,283 @@
+//! A small formula as sets of bits, with component analysis on whole words.
+//!
+//! The core's variables are numbered from 0, and literals as everywhere. Binary clauses become a row of bits for each
+//! literal, so thousands of them cost a few words. Nothing is ever undone: a branch works on a copy of its state.
+
+use crate::compiler::engines::cache::{Key, random_keys};
+use crate::compiler::preprocess::Task;
+use crate::compiler::tuning::VARIABLES_PER_SCANNED_CLAUSE;
+use crate::error::Result;
+use crate::formula::lists::claim;
+use crate::hash::mix;
+use crate::limits::Meter;
+use crate::sat::encode;
+
+/// The positive literals in a word.
+pub(super) const POSITIVE: u64 = 0x5555_5555_5555_5555;
+
+#[inline(always)]
+pub(super) fn negated(literals: u64) -> u64 {
+    (literals & POSITIVE) << 1 | literals >> 1 & POSITIVE
+}
+
+/// The members of a set's word with this index.
+#[inline(always)]
+pub(super) fn members(index: usize, mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let member = (word != 0).then(|| 64 * index + word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        member
+    })
+}
+
+#[inline(always)]
+pub(super) fn has(set: &[u64], member: usize) -> bool {
+    set[member / 64] >> (member % 64) & 1 == 1
+}
+
+/// The number of members that two sets share.
+#[inline(always)]
+pub(super) fn common(a: &[u64], b: &[u64]) -> u32 {
+    let mut count = 0;
+    for (a, b) in a.iter().zip(b) {
+        count += (a & b).count_ones();
+    }
+    count
+}
+
+/// Sets with few members, as their words that are not 0.
+#[derive(Default)]
+pub(super) struct SparseSets {
+    ends: Vec<u32>,
+    words: Vec<(u32, u64)>,
+}
+
+impl SparseSets {
+    /// From ascending members.
+    fn new<I: IntoIterator<Item = usize>>(sets: impl Iterator<Item = I>) -> SparseSets {
+        let (mut ends, mut words) = (vec![0], Vec::<(u32, u64)>::new());
+        for set in sets {
+            let start = words.len();
+            for member in set {
+                match words[start..].last_mut().filter(|last| last.0 as usize == member / 64) {
+                    Some(last) => last.1 |= 1 << (member % 64),
+                    None => words.push(((member / 64) as u32, 1 << (member % 64))),
+                }
+            }
+            ends.push(words.len() as u32);
+        }
+        SparseSets { ends, words }
+    }
+
+    #[inline(always)]
+    pub fn of(&self, index: usize) -> &[(u32, u64)] {
+        &self.words[self.ends[index] as usize..self.ends[index + 1] as usize]
+    }
+}
+
+/// What is left of a component. The first three are sets of literals, and the others of the longer clauses.
+pub(super) struct State<'a> {
+    /// Both literals of each variable without a value.
+    pub open: &'a mut [u64],
+    /// Those made false since the component was split off.
+    pub falsified: &'a mut [u64],
+    /// The positive literals of the variables that have lost all their clauses.
+    pub free: &'a mut [u64],
+    /// Those that are not satisfied, and among them those with two and with three open literals.
+    pub active: &'a mut [u64],
+    pub binary: &'a mut [u64],
+    pub ternary: &'a mut [u64],
+}
+
+pub(super) struct BitFormula {
+    /// The words in a set of literals, and in one of clauses.
+    pub literal_words: usize,
+    pub clause_words: usize,
+    /// By number here, the task's variable.
+    pub variables: Vec<u32>,
+    /// Sets of literals: of the variables that may be decided in counting, and of those that tell models apart.
+    pub shown: Vec<u64>,
+    pub counted: Vec<u64>,
+    /// The literals that have a row, and by literal those that it makes false.
+    pub has_row: Vec<u64>,
+    pub rows: Vec<u64>,
+    /// By clause, as sets and as lists, and by literal.
+    pub literals: SparseSets,
+    pub lists: Vec<Box<[u16]>>,
+    pub occurrences: SparseSets,
+    /// By clause, one more than the conflicts that it has caused.
+    pub conflicts: Vec<f32>,
+    pub steps: u64,
+    word_keys: Vec<Key>,
+    /// Scratch sets, of literals and of clauses.
+    pub pending: Vec<u64>,
+    pub reached: Vec<u64>,
+    pub causes: Vec<u64>,
+    pub recounts: Vec<u64>,
+    /// Whether the longer clauses are so few that propagation looks at all of them. It then leaves the sets of binary and
+    /// ternary clauses empty.
+    pub scans_all: bool,
+    pub bytes: usize,
+}
+
+impl BitFormula {
+    pub fn new(task: &Task, meter: &Meter) -> Result<BitFormula> {
+        let variables: Vec<u32> = task.core_variables().collect();
+        let (count, literal_words) = (2 * variables.len(), (2 * variables.len()).div_ceil(64));
+        let bytes = 8 * count * literal_words + 64 * task.core.literal_count();
+        claim(bytes, meter)?;
+        meter.charge(task.core.clause_count() / 4 + count * literal_words / 64)?;
+        let mut numbers = vec![0; task.bound()];
+        variables.iter().enumerate().for_each(|(number, &variable)| numbers[variable as usize] = 2 * number);
+        let own = |literal: i32| numbers[literal.unsigned_abs() as usize] + encode(literal) as usize % 2;
+        let (mut rows, mut has_row) = (vec![0; count * literal_words], vec![0; literal_words]);
+        let (mut lists, mut occurrences) = (Vec::new(), vec![Vec::new(); count]);
+        for clause in task.core.clauses() {
+            if let [a, b] = *clause {
+                for (cause, effect) in [(own(-a), own(-b)), (own(-b), own(-a))] {
+                    rows[cause * literal_words + effect / 64] |= 1 << (effect % 64);
+                    has_row[cause / 64] |= 1 << (cause % 64);
+                }
+            } else {
+                let mut list: Box<[u16]> = clause.iter().map(|&literal| own(literal) as u16).collect();
+                list.sort_unstable();
+                list.iter().for_each(|&literal| occurrences[usize::from(literal)].push(lists.len()));
+                lists.push(list);
+            }
+        }
+        let set = |flags: &dyn Fn(usize) -> bool| {
+            let mut set = vec![0; literal_words];
+            (0..count)
+                .filter(|own| flags(variables[own / 2] as usize))
+                .for_each(|own| set[own / 64] |= 1 << (own % 64));
+            set
+        };
+        let clause_words = lists.len().div_ceil(64);
+        Ok(BitFormula {
+            scans_all: lists.len() * VARIABLES_PER_SCANNED_CLAUSE <= variables.len(),
+            literal_words,
+            clause_words,
+            shown: set(&|variable| !task.hidden[variable]),
+            counted: set(&|variable| task.counted[variable]),
+            variables,
+            has_row,
+            rows,
+            literals: SparseSets::new(lists.iter().map(|list| list.iter().map(|&literal| usize::from(literal)))),
+            occurrences: SparseSets::new(occurrences.into_iter()),
+            conflicts: vec![1.0; lists.len()],
+            lists,
+            steps: 0,
+            word_keys: random_keys(3).take(literal_words + clause_words).collect(),
+            pending: vec![0; literal_words],
+            reached: vec![0; literal_words],
+            causes: vec![0; literal_words],
+            recounts: vec![0; clause_words],
+            bytes,
+        })
+    }
+
+    #[inline(always)]
+    pub fn state_words(&self) -> usize {
+        3 * (self.literal_words + self.clause_words)
+    }
+
+    #[inline(always)]
+    pub fn state<'a>(&self, words: &'a mut [u64]) -> State<'a> {
+        let (open, rest) = words.split_at_mut(self.literal_words);
+        let (falsified, rest) = rest.split_at_mut(self.literal_words);
+        let (free, rest) = rest.split_at_mut(self.literal_words);
+        let (active, rest) = rest.split_at_mut(self.clause_words);
+        let (binary, rest) = rest.split_at_mut(self.clause_words);
+        State { open, falsified, free, active, binary, ternary: &mut rest[..self.clause_words] }
+    }
+
+    /// Makes a state of zeros that of the whole formula.
+    pub fn fill(&self, state: State) {
+        (0..2 * self.variables.len()).for_each(|literal| state.open[literal / 64] |= 1 << (literal % 64));
+        for (clause, list) in self.lists.iter().enumerate() {
+            state.active[clause / 64] |= 1 << (clause % 64);
+            state.ternary[clause / 64] |= u64::from(list.len() == 3 && !self.scans_all) << (clause % 64);
+        }
+    }
+
+    #[inline(always)]
+    pub fn row(&self, literal: usize) -> &[u64] {
+        &self.rows[literal * self.literal_words..][..self.literal_words]
+    }
+
+    /// The number of a clause's open literals.
+    #[inline(always)]
+    pub fn length(&self, clause: usize, open: &[u64]) -> u32 {
+        let mut length = 0;
+        for &(index, word) in self.literals.of(clause) {
+            length += (word & open[index as usize]).count_ones();
+        }
+        length
+    }
+
+    /// Moves the component of an open literal from one state to another, whose sets of literals are empty. Returns
+    /// false, and moves nothing, if its variable has no clause left.
+    #[inline(always)]
+    pub fn split_off(&mut self, literal: usize, whole: &mut State, part: &mut State) -> bool {
+        let (words, front, reached) = (whole.open.len(), &mut self.pending[..], &mut self.reached[..whole.open.len()]);
+        part.active.copy_from_slice(whole.active);
+        front.fill(0);
+        front[literal / 64] = 3 << (literal % 64 / 2 * 2);
+        let (mut steps, mut is_first) = (4 + words + whole.active.len() / 2, true);
+        loop {
+            let (mut rest, mut any) = (0, 0);
+            for index in 0..words {
+                (whole.open[index], part.open[index]) =
+                    (whole.open[index] ^ front[index], part.open[index] | front[index]);
+                (rest, any, reached[index]) = (rest | whole.open[index], any | front[index], 0);
+            }
+            if rest == 0 && !is_first {
+                whole.active.fill(0);
+                break;
+            } else if any == 0 {
+                part.active.iter_mut().zip(whole.active.iter()).for_each(|(own, others)| *own ^= others);
+                break;
+            }
+            for (index, &word) in front[..words].iter().enumerate() {
+                for literal in members(index, word & self.has_row[index]) {
+                    reached.iter_mut().zip(&self.rows[literal * words..][..words]).for_each(|(own, row)| *own |= row);
+                    steps += 1 + words / 4;
+                }
+                for literal in members(index, word) {
+                    for &(at, clauses) in self.occurrences.of(literal) {
+                        let clauses = clauses & whole.active[at as usize];
+                        whole.active[at as usize] ^= clauses;
+                        for clause in members(at as usize, clauses) {
+                            self.literals.of(clause).iter().for_each(|&(index, word)| reached[index as usize] |= word);
+                            steps += 2;
+                        }
+                        steps += 1;
+                    }
+                }
+            }
+            let mut any = 0;
+            for index in 0..words {
+                front[index] = (reached[index] | negated(reached[index])) & whole.open[index];
+                any |= front[index];
+            }
+            if std::mem::take(&mut is_first) && any == 0 {
+                part.open[literal / 64] = 0;
+                self.steps += steps as u64;
+                return false;
+            }
+            steps += words;
+        }
+        self.steps += steps as u64;
+        true
+    }
+
+    #[inline(always)]
+    pub fn key(&self, state: &State) -> Key {
+        let (mut low, mut high) = (0u64, 0u64);
+        for (&word, &key) in state.open.iter().chain(state.active.iter()).zip(&self.word_keys) {
+            let own = mix(word, key as u64);
+            (low, high) = (low.wrapping_add(own), high.wrapping_add(mix(own ^ word, (key >> 64) as u64)));
+        }
+        Key::from(high) << 64 | Key::from(low)
+    }
+}

@@ -1,0 +1,121 @@
+//! A bounded cache of the results for parts of a formula.
+//!
+//! A part is known by a 128-bit sum of random numbers, one for each variable and clause in it, as in Ganak (Sharma et
+//! al., 2019). Even among 2^40 parts, the chance that any two share a key is below 2^-48.
+//!
+//! Entries are kept in the order of their arrival. A learned clause may lower the result for one part when another,
+//! not yet searched, has no model (Sang et al., 2004), so a search must be able to take back the latest entries.
+
+use hashbrown::HashTable;
+
+use crate::error::Result;
+
+pub(crate) type Key = u128;
+
+/// The random numbers for keys. They are the same on every run.
+pub(crate) fn random_keys(seed: u64) -> impl Iterator<Item = Key> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    std::iter::repeat_with(move || random.u128(..))
+}
+
+struct Entry<V> {
+    /// In halves, which need less alignment.
+    key: [u64; 2],
+    /// Twice the number of entries that came before it, plus 1 if it was found since the last eviction.
+    stamp: u64,
+    value: V,
+}
+
+/// A value's bytes on the heap.
+pub(crate) trait Weighty {
+    fn heap_bytes(&self) -> usize {
+        0
+    }
+}
+
+pub(crate) struct ComponentCache<V> {
+    entries: Vec<Entry<V>>,
+    /// Each entry's index, and enough of its key for the table to grow without visiting it.
+    table: HashTable<(u32, u32)>,
+    arrivals: u64,
+    heap_bytes: usize,
+}
+
+#[inline]
+fn spread(tag: u32) -> u64 {
+    u64::from(tag) << 32 | u64::from(tag)
+}
+
+impl<V: Weighty> ComponentCache<V> {
+    pub fn new() -> Self {
+        ComponentCache { entries: Vec::new(), table: HashTable::new(), arrivals: 0, heap_bytes: 0 }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.entries.len() * size_of::<Entry<V>>() + self.table.allocation_size() + self.heap_bytes
+    }
+
+    #[inline]
+    pub fn get(&mut self, key: Key) -> Option<&V> {
+        let (tag, key) = (key as u32, [key as u64, (key >> 64) as u64]);
+        let &(index, _) =
+            self.table.find(spread(tag), |&(index, own)| own == tag && self.entries[index as usize].key == key)?;
+        let entry = &mut self.entries[index as usize];
+        entry.stamp |= 1;
+        Some(&entry.value)
+    }
+
+    /// Adds a key that is not present. Past `most_bytes`, older entries make room.
+    #[inline]
+    pub fn insert(&mut self, key: Key, value: V, most_bytes: impl FnOnce() -> usize) -> Result<()> {
+        const BETWEEN_LOOKS: u64 = 256;
+        if self.arrivals.is_multiple_of(BETWEEN_LOOKS) && self.bytes() > most_bytes().min(u32::MAX as usize) {
+            self.evict();
+        }
+        self.entries.try_reserve(1)?;
+        self.table.try_reserve(1, |&(_, tag)| spread(tag))?;
+        self.table.insert_unique(spread(key as u32), (self.entries.len() as u32, key as u32), |&(_, tag)| spread(tag));
+        self.heap_bytes += value.heap_bytes();
+        self.entries.push(Entry { key: [key as u64, (key >> 64) as u64], stamp: 2 * self.arrivals, value });
+        self.arrivals += 1;
+        Ok(())
+    }
+
+    /// Drops the older half, but for the entries that have been found again.
+    #[cold]
+    fn evict(&mut self) {
+        let (mut older, mut spared) = (self.entries.len() / 2, self.entries.len() / 4);
+        self.entries.retain_mut(|entry| {
+            let is_spared = older > 0 && spared > 0 && entry.stamp % 2 == 1;
+            let is_kept = older == 0 || is_spared;
+            (older, spared) = (older.saturating_sub(1), spared - usize::from(is_spared));
+            entry.stamp &= !1;
+            is_kept
+        });
+        self.table.clear();
+        self.heap_bytes = self.entries.iter().map(|entry| entry.value.heap_bytes()).sum();
+        for (entry, index) in self.entries.iter().zip(0..) {
+            let tag = entry.key[0] as u32;
+            self.table.insert_unique(spread(tag), (index, tag), |&(_, tag)| spread(tag));
+        }
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = &V> {
+        self.entries.iter().map(|entry| &entry.value)
+    }
+
+    #[inline]
+    pub fn mark(&self) -> u64 {
+        self.arrivals
+    }
+
+    /// Drops the entries that came after a mark.
+    pub fn take_back(&mut self, mark: u64) {
+        while let Some(entry) = self.entries.pop_if(|entry| entry.stamp / 2 >= mark) {
+            self.heap_bytes -= entry.value.heap_bytes();
+            let slot =
+                self.table.find_entry(spread(entry.key[0] as u32), |&(index, _)| index as usize == self.entries.len());
+            slot.expect("every entry is listed").remove();
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Forecasting the end of an engine; that of a depth-first search from its stack (after Kilby et al., 2006).
+//!
+//! If every open decision's second branch costs as much as its first, the work has to double once for each. A cache
+//! makes that too gloomy at first, but alike for all searches, and it comes true towards the end.
+
+use crate::compiler::tuning::LEAST_FORECAST_WORK;
+
+/// The base-2 logarithm, within 0.09. That of the standard library differs between platforms.
+pub(crate) fn log2(value: u64) -> f32 {
+    let whole = value.max(1).ilog2();
+    whole as f32 + (value.max(1) as f64 / (1u64 << whole) as f64 - 1.0) as f32
+}
+
+/// An open decision, with the readings of the search's steps at which its branches began.
+#[derive(Clone, Copy)]
+pub(super) struct Branching {
+    pub first: u64,
+    pub second: Option<u64>,
+    /// The logarithm of the whole decision's cost over that of its first branch.
+    pub doublings: f32,
+}
+
+#[derive(Default)]
+pub(super) struct Forecaster {
+    /// The logarithm of the least total that it has forecast.
+    promised: Option<f32>,
+    pub forecast: Option<f32>,
+}
+
+impl Forecaster {
+    /// Looks at a paused search's decisions, from the outermost in. So many of its steps make a unit of work.
+    pub fn observe(&mut self, steps: u64, per_unit: usize, decisions: impl Iterator<Item = Branching>) {
+        if steps < LEAST_FORECAST_WORK * per_unit as u64 {
+            return;
+        }
+        let (now, mut doublings, mut innermost) = (log2(steps), 0.0, 0);
+        for Branching { first, second, doublings: own } in decisions {
+            match second {
+                None => (doublings, innermost) = (doublings + own, steps - first),
+                // A first branch that was much cheaper than the second says nothing about it.
+                Some(second) if steps - second > second - first => innermost = steps - second,
+                Some(second) => {
+                    (doublings, innermost) = (doublings + own, second - first);
+                    break;
+                }
+            }
+        }
+        let left = (doublings + log2(innermost) - now).max(0.0);
+        let total = now + left;
+        let promised = *self.promised.insert(self.promised.map_or(total, |promised| promised.min(total)));
+        // A search that has outlived its forecast is believed less.
+        let overdue = (now - promised).max(0.0);
+        self.forecast = Some(total + overdue - log2(per_unit as u64));
+    }
+}
+
+/// The forecast for a list of Applies. The later ones have larger operands, so the rest is taken to go as the square of
+/// what the latest pace suggests.
+pub(super) struct Pace {
+    /// After each turn, the work so far and the Applies that were left.
+    history: Vec<(u64, usize)>,
+}
+
+impl Pace {
+    pub fn new(left: usize) -> Pace {
+        Pace { history: vec![(0, left)] }
+    }
+
+    pub fn note_turn(&mut self, work: u64, left: usize) {
+        self.history.push((self.history[self.history.len() - 1].0 + work, left));
+    }
+
+    pub fn forecast(&self) -> Option<f32> {
+        let &(work, left) = self.history.last().filter(|last| last.0 >= LEAST_FORECAST_WORK)?;
+        let &(_, before) = self.history.iter().rev().find(|earlier| 2 * earlier.0 <= work)?;
+        let turns = log2(2 * left as u64) - log2(2 * (before - left) as u64);
+        Some(log2(work) + turns.max(2.0 * turns) + 1.0)
+    }
+}

@@ -1,0 +1,219 @@
+//! Reasoning about a formula before it is compiled or counted.
+//!
+//! For a diagram the function stays, and for a count or a projection only that. The first stage makes a few passes that
+//! are linear in the formula, and spends a little effort on SAT calls. Each later one goes on from there with more.
+
+mod database;
+mod eliminate;
+mod gates;
+mod probe;
+mod residue;
+mod source;
+mod support;
+mod sweep;
+mod task;
+#[cfg(test)]
+mod tests;
+mod vivify;
+
+use super::tuning::*;
+use crate::error::Result;
+use crate::limits::Meter;
+use crate::sat::{Effort, positive};
+use eliminate::{Eliminator, Growth, eliminate};
+use residue::{Residue, Role};
+pub(super) use source::{Source, clean};
+use sweep::Sweep;
+pub(super) use task::{Task, UnionFind};
+
+const STRICT: Growth = Growth { clauses: 0, longest: LONGEST_RESOLVENT };
+
+pub(super) struct Preprocessor<'s> {
+    source: &'s Source<'s>,
+    residue: Option<Residue>,
+    sweep: Sweep,
+    /// That of the next stage; 0 once a stage has ended by itself.
+    effort: u64,
+    stages: u32,
+    is_productive: bool,
+}
+
+impl<'s> Preprocessor<'s> {
+    pub fn new(source: &'s Source) -> Self {
+        Preprocessor {
+            source,
+            residue: None,
+            sweep: Sweep::default(),
+            effort: first_effort(source),
+            stages: 0,
+            is_productive: false,
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.residue.as_ref().map_or(0, Residue::bytes) + self.sweep.bytes()
+    }
+
+    /// Gives up if it holds more than this, or has nothing left to do.
+    pub fn shrink_to(&mut self, bytes: usize) {
+        if self.effort == 0 || self.bytes() > bytes {
+            (self.residue, self.sweep, self.effort) = (None, Sweep::default(), 0);
+        }
+    }
+
+    /// The effort of its next stage, if it has one.
+    pub fn next_effort(&self) -> Option<u64> {
+        (self.effort > 0).then_some(self.effort)
+    }
+
+    /// Whether its last stage made the formula smaller, or hard SAT calls are open that would settle much of it.
+    pub fn is_promising(&self) -> bool {
+        self.is_productive || self.sweep.is_sat_bound()
+    }
+
+    /// Runs the next stage, and returns what is left of the formula. `None` if it has no model.
+    pub fn advance(&mut self, meter: &Meter) -> Result<Option<Task>> {
+        let effort = std::mem::take(&mut self.effort);
+        self.stages += 1;
+        let mut residue = match self.residue.take() {
+            Some(residue) => residue,
+            None => first_passes(self.source.residue(meter)?, self.source, self.source.eliminates(), meter)?,
+        };
+        let (before, literals) = (meter.work(), residue.clauses.literal_count());
+        stage(&mut residue, &mut self.sweep, self.source.eliminates(), Effort::new(effort, meter))?;
+        let could_do_more = !self.sweep.is_done() || meter.work() - before > effort / SPARE_EFFORT;
+        self.is_productive = (literals - literals.min(residue.clauses.literal_count())) * PRODUCTIVE_PARTS > literals;
+        let task = meter.reserving(self.sweep.bytes(), || self.source.task(&mut residue, meter))?;
+        if could_do_more && residue.clauses.clause_count() > 0 {
+            self.effort =
+                effort.saturating_mul(if self.sweep.is_sat_bound() { SAT_BOUND_EFFORT_GROWTH } else { EFFORT_GROWTH });
+        }
+        self.residue = Some(residue);
+        Ok(task)
+    }
+
+    /// The variables that it has eliminated, as a percentage of those that are left.
+    pub fn eliminated_percent(&self) -> usize {
+        self.residue.as_ref().map_or(0, |own| 100 * own.eliminated / own.variables().len().max(1))
+    }
+
+    /// The formula without eliminations. It is what compiling would start from, unless later stages have found fixed or
+    /// equivalent literals, which it takes over.
+    pub fn uneliminated(&mut self, meter: &Meter) -> Result<Option<Task>> {
+        let mut residue = self.source.residue(meter)?;
+        residue.roles.iter_mut().filter(|role| role.is_shown()).for_each(|role| *role = Role::Frozen);
+        if let Some(full) = self.residue.as_mut().filter(|_| self.stages > 1) {
+            (1..residue.bound()).map(positive).for_each(|literal| residue.unite(literal, full.image(literal)));
+            residue.model.clone_from(&full.model);
+        }
+        let mut residue = first_passes(residue, self.source, false, meter)?;
+        stage(&mut residue, &mut Sweep::default(), false, Effort::new(first_effort(self.source), meter))?;
+        self.source.task(&mut residue, meter)
+    }
+}
+
+fn first_effort(source: &Source) -> u64 {
+    FIRST_EFFORT + FIRST_EFFORT_PER_LITERAL * source.literal_count().min(EFFORT_LITERALS) as u64
+}
+
+/// The steps that need no solver.
+fn first_passes(mut residue: Residue, source: &Source, eliminates: bool, meter: &Meter) -> Result<Residue> {
+    let (some, none) = (Effort::new(first_effort(source) / 8, meter), Effort::new(0, meter));
+    if eliminates {
+        residue.apply(probe::settle, cheap(&residue, none))?;
+        eliminate_cheaply(&mut residue, some)?;
+    } else {
+        residue.apply(probe::settle, cheap(&residue, some))?;
+        residue.apply(database::drop_subsumed, cheap(&residue, none))?;
+    }
+    Ok(residue)
+}
+
+fn stage(residue: &mut Residue, sweep: &mut Sweep, eliminates: bool, effort: Effort) -> Result<()> {
+    tighten(residue, |residue, effort| sweep.run(residue, effort), effort)?;
+    effort.holding(sweep.bytes(), || match eliminates {
+        true => reduce(residue, effort),
+        false => shorten(residue, effort),
+    })
+}
+
+/// An effort, and enough beside it for a cheap pass.
+fn cheap<'a>(residue: &Residue, effort: Effort<'a>) -> Effort<'a> {
+    effort.plus(CHEAP_PASS_STEPS + CHEAP_PASS_STEPS_PER_LITERAL * residue.clauses.literal_count().min(EFFORT_LITERALS))
+}
+
+/// Takes a step if there is effort for it, and then takes the variables that it settled out of the clauses.
+fn tighten(residue: &mut Residue, step: impl FnOnce(&mut Residue, Effort) -> Result<()>, effort: Effort) -> Result<()> {
+    // A step must at least load the formula.
+    let is_affordable = effort.left() > residue.clauses.literal_count() as u64 / 4;
+    if is_affordable && !residue.is_unsatisfiable() && residue.clauses.clause_count() > 0 {
+        residue.apply(step, effort)?;
+        residue.apply(probe::settle, effort.spent())?;
+    }
+    Ok(())
+}
+
+/// Fewer and shorter clauses for the same function.
+fn shorten(residue: &mut Residue, effort: Effort) -> Result<()> {
+    tighten(residue, vivify::vivify, effort.share(3))?;
+    tighten(residue, vivify::strengthen, effort.share(2))?;
+    tighten(residue, vivify::vivify, effort)
+}
+
+/// A smaller formula with the same count for each assignment to the frozen variables.
+fn reduce(residue: &mut Residue, effort: Effort) -> Result<()> {
+    tighten(residue, vivify::vivify, effort.share(4))?;
+    if !effort.is_spent() {
+        eliminate_cheaply(residue, effort.share(8))?;
+    }
+    tighten(residue, support::define_by_search, effort.share(3))?;
+    tighten(residue, vivify::strengthen, effort.share(4))?;
+    // Letting the formula grow pays only once the free eliminations are done.
+    let rounds = ELIMINATION_GROWTH;
+    for (&clauses, rounds_left) in rounds.iter().zip((1..=rounds.len() as u64).rev()) {
+        let (effort, growth) = (effort.share(rounds_left), Growth { clauses, ..STRICT });
+        tighten(residue, vivify::vivify, effort.share(3))?;
+        tighten(residue, |residue, effort| eliminate_defined(residue, growth, effort), effort)?;
+    }
+    tighten(residue, vivify::vivify, effort.share(2))?;
+    tighten(residue, narrow_projection, effort)
+}
+
+/// The eliminations that need no solver, which run even without effort.
+fn eliminate_cheaply(residue: &mut Residue, effort: Effort) -> Result<()> {
+    if residue.roles.contains(&Role::Hidden) {
+        tighten(residue, support::define_by_gates, cheap(residue, effort))?;
+    }
+    tighten(residue, |residue, effort| eliminate(residue, STRICT, false, effort), cheap(residue, effort))
+}
+
+/// Eliminates also the counted variables that only the solver can show to be defined. It asks about those alone that
+/// could then go, so the support that remains is independent as far as that is of use.
+fn eliminate_defined(residue: &mut Residue, growth: Growth, effort: Effort) -> Result<()> {
+    let (mut eliminator, mut candidates) = (Eliminator::new(residue, growth, effort)?, Vec::new());
+    for variable in residue.variables().into_iter().filter(|&variable| residue.roles[variable] == Role::Counted) {
+        if !effort.is_spent() && eliminator.is_cheap(variable)? {
+            candidates.push(variable);
+        }
+    }
+    candidates.sort_by_key(|&variable| eliminator.database.pairs(variable));
+    drop(eliminator);
+    support::shrink_support(residue, &candidates, effort)?;
+    eliminate(residue, growth, true, cheap(residue, effort))?;
+    // Counting the survivors again leaves the next round free to choose another support.
+    for variable in candidates {
+        if residue.roles[variable] == Role::Defined {
+            residue.roles[variable] = Role::Counted;
+        }
+    }
+    Ok(())
+}
+
+/// Where hidden variables remain, leaves an independent support counted. Those in most clauses stay.
+fn narrow_projection(residue: &mut Residue, effort: Effort) -> Result<()> {
+    let (mut candidates, occurrences) = (residue.variables(), residue.occurrences());
+    let is_projected = candidates.iter().any(|&variable| residue.roles[variable] == Role::Hidden);
+    candidates.retain(|&variable| is_projected && residue.roles[variable] == Role::Counted);
+    candidates.sort_by_key(|&variable| occurrences[2 * variable] + occurrences[2 * variable + 1]);
+    support::shrink_support(residue, &candidates, effort)
+}

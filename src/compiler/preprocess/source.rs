@@ -1,0 +1,136 @@
+//! The way into preprocessing and out of it: what is wanted of each variable, and the task that is left.
+
+use std::borrow::Cow;
+
+use super::residue::{Residue, Role, rewritten};
+use super::task::{Settled, Task};
+use crate::error::Result;
+use crate::formula::lists::claim;
+use crate::formula::parity::{Parity, without_parities};
+use crate::formula::{Formula, NormalForm};
+use crate::limits::Meter;
+use crate::sat::{Effort, FALSE, Literal, TRUE, decode, positive};
+
+/// The weights of equivalent literals are multiplied only while that stays far from the ends of a double's range.
+const MERGED_WEIGHTS: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
+
+/// The clauses of a CNF, or those of a DNF's negation, sorted, and without repeated literals and tautologies. Short
+/// parities become clauses.
+pub(crate) fn clean(formula: &Formula, meter: &Meter) -> Result<Formula> {
+    let (is_cnf, effort) = (formula.normal_form == NormalForm::Cnf, Effort::new(0, meter));
+    effort.make_room(formula.bytes())?;
+    let mut clean = rewritten(formula, |literal| literal ^ Literal::from(!is_cnf), effort)?;
+    for parity in formula.parities() {
+        meter.charge(parity.len())?;
+        meter.check_memory(clean.bytes())?;
+        Parity::new(parity.iter().copied(), is_cnf).add_to(&mut clean)?;
+    }
+    Ok(clean)
+}
+
+/// A clean formula without parities, and what is wanted of it.
+pub(crate) struct Source<'a> {
+    formula: Cow<'a, Formula>,
+    /// By variable. The variables that link the pieces of a parity come after these.
+    hidden: &'a [bool],
+    is_projected: bool,
+    /// For a count: the weights by literal. Those past its end are 1.
+    weights: Option<&'a [f64]>,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(clean: &'a Formula, hidden: &'a [bool], weights: Option<&'a [f64]>, meter: &Meter) -> Result<Self> {
+        let formula =
+            if clean.parity_count() == 0 { Cow::Borrowed(clean) } else { Cow::Owned(without_parities(clean, meter)?) };
+        let hidden = &hidden[..=clean.variable_count() as usize];
+        Ok(Source { formula, hidden, is_projected: hidden.contains(&true), weights })
+    }
+
+    pub fn literal_count(&self) -> usize {
+        self.formula.literal_count()
+    }
+
+    /// Whether any variable may be eliminated.
+    pub(super) fn eliminates(&self) -> bool {
+        self.is_projected || self.weights.is_some()
+    }
+
+    /// Links are functions of the caller's variables, so counting them along with all of those changes nothing.
+    fn is_shown(&self, variable: usize) -> bool {
+        variable > 0 && !self.hidden.get(variable).unwrap_or(&self.is_projected)
+    }
+
+    fn weight(&self, literal: Literal) -> f64 {
+        self.weights.and_then(|weights| weights.get(literal as usize)).copied().unwrap_or(1.0)
+    }
+
+    fn role(&self, variable: usize) -> Role {
+        let has_weights = [0, 1].map(|sign| self.weight(positive(variable) + sign)) != [1.0; 2];
+        match self.is_shown(variable) {
+            false => Role::Hidden,
+            true if self.weights.is_none() || has_weights => Role::Frozen,
+            true => Role::Counted,
+        }
+    }
+
+    pub(super) fn residue(&self, meter: &Meter) -> Result<Residue> {
+        Residue::new(&self.formula, |variable| self.role(variable), Effort::new(0, meter))
+    }
+
+    /// `None` if there is no model.
+    pub(super) fn task(&self, residue: &mut Residue, meter: &Meter) -> Result<Option<Task>> {
+        if residue.is_unsatisfiable() {
+            return Ok(None);
+        }
+        claim(residue.bytes() + residue.clauses.bytes() + 48 * residue.bound(), meter)?;
+        meter.charge((residue.bound() + residue.clauses.literal_count()) / 8)?;
+        let mut task = if self.weights.is_some() { self.for_count(residue)? } else { self.for_diagram(residue) };
+        task.offer_model(residue.model.clone());
+        if self.weights.is_some() { task.compacted().map(Some) } else { Ok(Some(task)) }
+    }
+
+    fn for_diagram(&self, residue: &mut Residue) -> Task {
+        let bound = residue.bound();
+        let hidden: Vec<bool> = (0..bound).map(|own| *self.hidden.get(own).unwrap_or(&true)).collect();
+        let (mut units, mut images) = (Vec::new(), Vec::from_iter(0..bound as i32));
+        // Of equal variables a shown one stands for all, and of those the lowest, so no image is hidden or a link.
+        for variable in (1..bound).filter(|&variable| !hidden[variable]) {
+            match residue.image(positive(variable)) {
+                value @ (TRUE | FALSE) => units.push(decode(positive(variable) ^ value)),
+                image => images[variable] = decode(image),
+            }
+        }
+        Task::for_diagram(residue.clauses.clone(), units, images, hidden)
+    }
+
+    fn for_count(&self, residue: &mut Residue) -> Result<Task> {
+        let (bound, mut core, mut settled) = (residue.bound(), residue.clauses.clone(), Settled::default());
+        let mut weights: Vec<f64> = (0..positive(bound)).map(|literal| self.weight(literal)).collect();
+        let mut counted = vec![false; bound];
+        for variable in (1..bound).filter(|&variable| self.is_shown(variable)) {
+            let own = positive(variable);
+            match residue.image(own) {
+                value @ (TRUE | FALSE) => settled.fix(self.weight(own ^ value)),
+                image if image == own => counted[variable] = residue.roles[variable].is_shown(),
+                image if residue.roles[variable] == Role::Frozen => {
+                    let factors = [0, 1].map(|sign| [weights[(image ^ sign) as usize], self.weight(own ^ sign)]);
+                    if factors.iter().all(|&[a, b]| a == 0.0 || b == 0.0 || MERGED_WEIGHTS.contains(&(a * b).abs())) {
+                        (0..).zip(factors).for_each(|(sign, [a, b])| weights[(image ^ sign) as usize] = a * b);
+                    } else {
+                        counted[variable] = true;
+                        core.add_clause(&[decode(image), decode(own ^ 1)])?;
+                        core.add_clause(&[decode(image ^ 1), decode(own)])?;
+                    }
+                }
+                _ => {}
+            }
+        }
+        let hidden = (0..bound).map(|own| !counted[own] && residue.roles[own] != Role::Defined).collect();
+        let mut task = Task::for_count(core, hidden, counted, weights);
+        for variable in (1..bound).filter(|&own| task.counted[own] && !task.is_in_core(own as u32)) {
+            settled.free([0, 1].map(|sign| task.weights[2 * variable + sign]));
+        }
+        task.settled = settled;
+        Ok(task)
+    }
+}

@@ -1,0 +1,144 @@
+//! Which variables are functions of which others.
+//!
+//! By Padoa's theorem, a set of variables defines another exactly if no two models agree on the set and differ on
+//! that one. So the solver gets two copies of the formula (Lagniez, Lonca and Marquis, 2016; Soos and Meel, 2022).
+
+use super::database::Database;
+use super::gates::Gates;
+use super::residue::{Residue, Role};
+use crate::error::Result;
+use crate::sat::{Answer, Effort, FALSE, Literal, Solver, decode, positive, variable};
+
+/// A variable that is not shown to be defined within so many conflicts is taken not to be.
+const MOST_CONFLICTS: u64 = 300;
+
+/// Two models at once.
+struct TwoModels {
+    solver: Solver,
+    /// By variable, its positive literal in the second model. Where the models must agree, that is its own.
+    copies: Vec<Literal>,
+    /// The first of the spare variables.
+    spare: usize,
+}
+
+impl TwoModels {
+    fn new(residue: &Residue, may_differ: impl Fn(usize) -> bool, spares: usize, effort: Effort) -> Result<TwoModels> {
+        let (variables, mut spare) = (residue.variables(), residue.bound());
+        let mut copies: Vec<Literal> = (0..spare).map(positive).collect();
+        for &variable in variables.iter().filter(|&&variable| may_differ(variable)) {
+            copies[variable] = positive(spare);
+            spare += 1;
+        }
+        effort.make_room(3 * residue.clauses.bytes())?;
+        let (mut both, mut literals) = (residue.clauses.clone(), Vec::new());
+        // A clause on which the models must agree is needed only once.
+        for clause in residue.clauses.clauses() {
+            literals.clear();
+            literals.extend(clause.iter().map(|&it| decode(copies[it.unsigned_abs() as usize]) * it.signum()));
+            if literals != clause {
+                both.add_clause(&literals)?;
+            }
+        }
+        let pairs = variables.iter().flat_map(|&own| [own, variable(copies[own])]);
+        let (order, spares) = (pairs.chain(spare..spare + spares).map(|own| own as u32).collect(), spare + spares - 1);
+        let spares = spares as u32 - both.variable_count();
+        let mut solver = effort.holding(both.bytes(), || Solver::deciding(&both, spares, order, effort.meter()))?;
+        for &literal in residue.model.iter().flatten() {
+            [literal, copies[variable(literal)] | literal & 1].into_iter().for_each(|own| solver.prefer(own));
+        }
+        Ok(TwoModels { solver, copies, spare })
+    }
+
+    /// Makes the models agree on a variable, unless this literal is true.
+    fn tie(&mut self, own: usize, unless: Literal) -> Result<()> {
+        self.solver.add(&[unless, positive(own), self.copies[own] ^ 1])?;
+        self.solver.add(&[unless, positive(own) ^ 1, self.copies[own]])
+    }
+
+    /// Whether the models can differ on a variable. By symmetry one way round is enough.
+    fn differ(&mut self, own: usize, assumptions: &mut Vec<Literal>, effort: Effort) -> Result<Answer> {
+        assumptions.extend([positive(own), self.copies[own] ^ 1]);
+        let answer = self.solver.solve(assumptions, MOST_CONFLICTS, effort);
+        assumptions.truncate(assumptions.len() - 2);
+        answer
+    }
+}
+
+/// Goes through counted variables in order, and marks as defined each that the other shown ones define.
+pub(super) fn shrink_support(residue: &mut Residue, candidates: &[usize], effort: Effort) -> Result<()> {
+    if candidates.is_empty() {
+        return Ok(());
+    }
+    let mut may_differ: Vec<bool> = residue.roles.iter().map(|role| !role.is_shown()).collect();
+    candidates.iter().for_each(|&variable| may_differ[variable] = true);
+    let mut models = TwoModels::new(residue, |variable| may_differ[variable], candidates.len(), effort)?;
+    // The untested candidates' switches come first, the next one last, so that each call keeps most of the trail.
+    let mut assumptions: Vec<Literal> = (models.spare..models.spare + candidates.len()).map(positive).collect();
+    for (&variable, switch) in candidates.iter().rev().zip(&assumptions) {
+        models.tie(variable, switch ^ 1)?;
+    }
+    for (&variable, at) in candidates.iter().zip((0..candidates.len()).rev()).take_while(|_| !effort.is_spent()) {
+        let switch = assumptions.remove(at);
+        match models.differ(variable, &mut assumptions, effort)? {
+            Answer::Unsatisfiable => residue.roles[variable] = Role::Defined,
+            Answer::Satisfiable | Answer::Unknown => assumptions.push(switch),
+        }
+    }
+    Ok(())
+}
+
+/// Marks as defined the hidden variables that gates compute from the others.
+pub(super) fn define_by_gates(residue: &mut Residue, effort: Effort) -> Result<()> {
+    let (mut database, mut gates) = (Database::new(&residue.clauses, effort)?, Gates::new(residue.bound()));
+    let roles = &mut residue.roles;
+    let hidden_in = |clause: &[Literal]| clause.iter().filter(|&&it| roles[variable(it)] == Role::Hidden).count();
+    let mut unknowns: Vec<usize> = (0..database.clause_bound()).map(|id| hidden_in(database.clause(id))).collect();
+    let mut is_waiting: Vec<bool> = roles.iter().map(|&role| role == Role::Hidden).collect();
+    let mut waiting: Vec<usize> = (1..roles.len()).rev().filter(|&variable| is_waiting[variable]).collect();
+    let mut sides = [Vec::new(), Vec::new()];
+    while let Some(own) = waiting.pop().filter(|_| !effort.is_spent()) {
+        is_waiting[own] = false;
+        database.listing(positive(own), &mut sides[0]);
+        database.listing(positive(own) ^ 1, &mut sides[1]);
+        effort.charge(sides[0].len() + sides[1].len())?;
+        let clauses = sides.iter().flatten().copied();
+        if !gates.find(own, clauses.clone().filter(|&id| unknowns[id as usize] == 1), &database, effort)? {
+            continue;
+        }
+        roles[own] = Role::Defined;
+        for id in clauses {
+            unknowns[id as usize] -= 1;
+            if unknowns[id as usize] == 1 {
+                let last = database.clause(id).iter().map(|&it| variable(it)).find(|&it| roles[it] == Role::Hidden);
+                waiting.extend(last.filter(|&last| !std::mem::replace(&mut is_waiting[last], true)));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Marks as defined the hidden variables that the solver shows to be.
+pub(super) fn define_by_search(residue: &mut Residue, effort: Effort) -> Result<()> {
+    let mut candidates = residue.variables();
+    candidates.retain(|&variable| residue.roles[variable] == Role::Hidden);
+    candidates.reverse();
+    if candidates.is_empty() {
+        return Ok(());
+    }
+    let mut models = TwoModels::new(residue, |variable| residue.roles[variable] == Role::Hidden, 0, effort)?;
+    while let Some(own) = candidates.pop().filter(|_| !effort.is_spent()) {
+        match models.differ(own, &mut Vec::new(), effort)? {
+            Answer::Unsatisfiable => {
+                residue.roles[own] = Role::Defined;
+                models.tie(own, FALSE)?;
+            }
+            Answer::Satisfiable => {
+                let TwoModels { solver, copies, .. } = &models;
+                candidates.retain(|&other| solver.is_true(positive(other)) == solver.is_true(copies[other]));
+                effort.charge(candidates.len())?;
+            }
+            Answer::Unknown => {}
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,138 @@
+//! One plan on one part of a formula, with its account of work.
+
+use std::time::Instant;
+
+use crate::compiler::engines::Running;
+use crate::compiler::explain::{Outcome, Step};
+use crate::compiler::tuning::{SOLO_GROWTH, STARTING_FACTOR};
+use crate::error::{Error, ErrorKind, Result, unless_spent};
+use crate::limits::Meter;
+
+/// Gives `None` if the attempt does not apply.
+type Start<'a, T> = Box<dyn Fn(&Meter) -> Result<Option<Running<'a, T>>> + Send + 'a>;
+
+enum State<'a, T> {
+    /// It starts when it has this much credit.
+    Waiting(u64),
+    Running(Running<'a, T>),
+    Over,
+}
+
+pub(crate) struct Attempt<'a, T> {
+    start: Start<'a, T>,
+    state: State<'a, T>,
+    /// The work that it may do in its next turn. What cannot be paused may leave it in debt.
+    credit: i64,
+    /// The attempts with the same number race against each other.
+    pub part: usize,
+    /// Whether it outgrew its part of the memory limit. From then on it starts afresh in each turn, with all of it.
+    pub(super) is_solo: bool,
+    /// The work since it last started.
+    invested: u64,
+    pub out_of_memory: Option<Error>,
+    pub record: Step,
+}
+
+impl<'a, T> Attempt<'a, T> {
+    pub fn new(
+        record: Step,
+        part: usize,
+        start: impl Fn(&Meter) -> Result<Option<Running<'a, T>>> + Send + 'a,
+    ) -> Self {
+        let (start, state) = (Box::new(start), State::Waiting(1));
+        Attempt { start, state, credit: 0, part, is_solo: false, invested: 0, out_of_memory: None, record }
+    }
+
+    pub fn bytes(&self) -> usize {
+        if let State::Running(engine) = &self.state { engine.bytes() } else { 0 }
+    }
+
+    pub fn is_over(&self) -> bool {
+        matches!(self.state, State::Over)
+    }
+
+    pub fn give_up(&mut self) {
+        self.state = State::Over;
+    }
+
+    /// Frees its memory. It starts again once it can get further than it had.
+    pub(super) fn evict(&mut self) {
+        if let State::Running(_) = self.state {
+            self.state = State::Waiting(if self.is_solo { SOLO_GROWTH * self.invested } else { 1 });
+        }
+    }
+
+    /// See [`Engine::forecast`](crate::compiler::engines::Engine::forecast).
+    pub fn forecast(&self) -> Option<f32> {
+        self.record.forecast.filter(|_| matches!(self.state, State::Running(_)))
+    }
+
+    pub fn grant(&mut self, work: u64) {
+        self.credit = self.credit.saturating_add_unsigned(work);
+    }
+
+    /// The work of its next turn, if one is due.
+    pub(super) fn turn(&self) -> Option<u64> {
+        let least = match self.state {
+            State::Waiting(least) => least.max(1),
+            State::Running(_) => 1,
+            State::Over => return None,
+        };
+        u64::try_from(self.credit).ok().filter(|&credit| credit >= least)
+    }
+
+    /// Works off its credit. Running out of memory ends only this attempt, and for good only if it was `alone`.
+    pub(super) fn take_turn(&mut self, is_alone: bool, meter: &Meter) -> Result<Option<T>> {
+        let (before, began) = (meter.work(), Instant::now());
+        let outcome = self.advance(meter);
+        let work = meter.work() - before;
+        (self.credit, self.invested) = (self.credit.saturating_sub_unsigned(work), self.invested + work);
+        self.record.add(work, began.elapsed());
+        // An engine that has started afresh has no forecast yet, but is no worse than it was.
+        self.record.forecast = match &self.state {
+            State::Running(engine) => engine.forecast().or(self.record.forecast),
+            _ => None,
+        };
+        match outcome {
+            Err(error) if error.kind() == ErrorKind::MemoryLimit => {
+                if is_alone || error.is_refusal() {
+                    self.record.outcome = Outcome::OutOfMemory;
+                } else {
+                    (self.state, self.is_solo) = (State::Waiting(SOLO_GROWTH * self.invested), true);
+                }
+                self.out_of_memory = Some(error);
+                Ok(None)
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn advance(&mut self, meter: &Meter) -> Result<Option<T>> {
+        let credit = self.turn().unwrap_or(0);
+        let mut engine = match std::mem::replace(&mut self.state, State::Over) {
+            State::Running(engine) => engine,
+            _ => {
+                self.invested = 0;
+                let allowance = meter.allow(credit.saturating_mul(STARTING_FACTOR));
+                match unless_spent(meter.within(allowance, || (self.start)(meter)))? {
+                    Some(Some(engine)) => engine,
+                    Some(None) => {
+                        self.record.outcome = Outcome::NotApplicable;
+                        return Ok(None);
+                    }
+                    None => {
+                        self.state = State::Waiting(credit.saturating_mul(STARTING_FACTOR));
+                        return Ok(None);
+                    }
+                }
+            }
+        };
+        if unless_spent(meter.within(meter.allow(credit), || engine.run(meter)))?.is_some() {
+            let result = engine.finish(meter)?;
+            self.record.outcome = Outcome::Finished;
+            return Ok(Some(result));
+        }
+        self.state = State::Running(engine);
+        Ok(None)
+    }
+}

@@ -1,0 +1,167 @@
+//! Choosing a plan by trying them all.
+//!
+//! No measure of a vtree foretells well how a compilation will go, so the plans race in rounds under a growing budget.
+
+use std::sync::Arc;
+
+use super::variant::Variant;
+use super::{Entry, Plan, Route, round};
+use crate::compiler::diagram::Footprint;
+use crate::compiler::explain::Explanation;
+use crate::compiler::preprocess::{Source, Task};
+use crate::compiler::tuning::*;
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Meter;
+use crate::progress::Phase;
+
+pub(crate) struct Portfolio<T> {
+    /// The plans for the formula as preprocessing leaves it, and perhaps those for it without eliminations.
+    pub routes: Vec<Route<T>>,
+    pub threads: usize,
+    /// Whether the others get a little longer after a quick finish, since they may do better.
+    pub compares: bool,
+    pub explanation: Option<Explanation>,
+}
+
+/// Independent parts, and for each the results of the plans that finished.
+pub(crate) struct Finish<T> {
+    pub tasks: Vec<Arc<Task>>,
+    pub results: Vec<Vec<T>>,
+}
+
+/// What a route's plans were last given.
+#[derive(Clone, Copy)]
+pub(super) struct Published {
+    /// The core's variables and literals.
+    pub size: [usize; 2],
+    pub has_model: bool,
+}
+
+pub(super) struct Race<'p, T> {
+    pub portfolio: &'p Portfolio<T>,
+    /// By route.
+    pub published: Vec<Option<Published>>,
+    pub variants: Vec<Variant<T>>,
+    part_numbers: std::ops::RangeFrom<usize>,
+    seed: u64,
+    /// What a plan of a full share gets in the first round, and has got up to the last.
+    pub first_budget: u64,
+    pub budget: u64,
+    /// That of all plans so far.
+    pub work: u64,
+    pub out_of_memory: Option<Error>,
+}
+
+impl<T: Footprint + 'static> Portfolio<T> {
+    /// `None` if preprocessing shows that there is no model.
+    pub fn solve(&self, source: &Source, meter: &Meter) -> Result<Option<Finish<T>>> {
+        let mut race = Race::new(self, 0);
+        let finish = race.solve(source, meter);
+        race.variants.drain(..).for_each(|variant| self.explain(&variant));
+        finish
+    }
+
+    /// A race on tasks as they are. With a seed other than 0, it is among the plans that a seed varies.
+    pub fn race(&self, tasks: &[Arc<Task>], seed: u64, meter: &Meter) -> Result<Vec<Vec<T>>> {
+        let mut race = Race::new(self, seed);
+        race.add_variant(0, tasks.to_vec(), |plan| seed == 0 || plan.varies() || self.routes[0].len() == 1);
+        loop {
+            if let Some(finish) = race.round(meter)? {
+                return Ok(finish.results);
+            }
+            race.check_hope()?;
+        }
+    }
+
+    fn explain(&self, variant: &Variant<T>) {
+        let records = variant.attempts().map(|attempt| attempt.record.clone());
+        self.explanation.iter().zip([records]).for_each(|(explanation, records)| explanation.extend(records));
+    }
+}
+
+impl<'p, T: Footprint + 'static> Race<'p, T> {
+    fn new(portfolio: &'p Portfolio<T>, seed: u64) -> Self {
+        let (published, (variants, first_budget, budget, work, out_of_memory)) =
+            (vec![None; portfolio.routes.len()], Default::default());
+        Race { portfolio, published, variants, part_numbers: 0.., seed, first_budget, budget, work, out_of_memory }
+    }
+
+    pub fn drop_hopeless(&mut self) {
+        for variant in self.variants.extract_if(.., |variant| variant.is_hopeless()) {
+            let error = variant.attempts().find_map(|attempt| attempt.out_of_memory.clone());
+            self.out_of_memory = error.or(self.out_of_memory.take());
+            self.portfolio.explain(&variant);
+        }
+    }
+
+    pub fn add_variant(&mut self, route: usize, tasks: Vec<Arc<Task>>, enters: impl Fn(&dyn Plan<T>) -> bool) {
+        let entries: Vec<&Entry<T>> = self.portfolio.routes[route].iter().filter(|own| enters(&*own.0)).collect();
+        let linear = |task: &Arc<Task>| {
+            FIRST_BUDGET_PER_VARIABLE * task.core_variables().count() as u64 + task.core.literal_count() as u64
+        };
+        let linear = tasks.iter().map(linear).max().unwrap_or(0);
+        if !entries.is_empty() {
+            self.variants.push(Variant::new(route, tasks, &entries, self.seed, &mut self.part_numbers));
+            (self.first_budget, self.budget) = (FIRST_BUDGET + linear, 0);
+        }
+    }
+
+    /// Fails if no attempt is left.
+    pub fn check_hope(&mut self) -> Result<()> {
+        let unsupported = || Error::new(ErrorKind::Unsupported, "no such plan applies to this formula");
+        if self.variants.is_empty() { Err(self.out_of_memory.take().unwrap_or_else(unsupported)) } else { Ok(()) }
+    }
+
+    /// The bytes beside the attempts.
+    pub fn held(&self) -> usize {
+        self.variants.iter().map(Variant::held).sum()
+    }
+
+    /// One round, and after a quick finish another in which the others may do better.
+    pub fn round(&mut self, meter: &Meter) -> Result<Option<Finish<T>>> {
+        self.take_turns(meter)?;
+        self.drop_hopeless();
+        let Some(solved) = self.variants.iter().position(Variant::is_solved) else { return Ok(None) };
+        if self.compares() {
+            self.take_turns(meter)?;
+        }
+        let variant = self.variants.swap_remove(solved);
+        self.portfolio.explain(&variant);
+        let (tasks, results) = variant.parts.into_iter().map(|part| (part.instance.task, part.results)).unzip();
+        Ok(Some(Finish { tasks, results }))
+    }
+
+    fn compares(&self) -> bool {
+        self.portfolio.compares && self.budget < COMPARING_BUDGET && self.first_budget < COMPARING_FIRST_BUDGET
+    }
+
+    fn take_turns(&mut self, meter: &Meter) -> Result<()> {
+        meter.check()?;
+        meter.enter(Phase::Compiling);
+        self.grant();
+        let (held, before, compares) = (self.held(), meter.work(), self.compares());
+        let last = self.variants.iter().filter(|variant| variant.open_parts().count() == 1);
+        let last: Vec<usize> = last
+            .flat_map(|own| own.open_parts())
+            .flat_map(|part| part.attempts.first())
+            .map(|own| own.0.part)
+            .collect();
+        let mut parts: Vec<_> = self.variants.iter_mut().flat_map(|variant| &mut variant.parts).collect();
+        let owners: Vec<usize> =
+            parts.iter().enumerate().flat_map(|(at, part)| part.attempts.iter().map(move |_| at)).collect();
+        let was_solved: Vec<bool> = parts.iter().map(|part| !part.results.is_empty()).collect();
+        let mut attempts: Vec<_> = parts.iter_mut().flat_map(|part| &mut part.attempts).map(|own| &mut own.0).collect();
+        let last = (!compares).then_some(&last[..]);
+        for (index, result) in meter.reserving(held, || round(&mut attempts, last, self.portfolio.threads, meter))? {
+            parts[owners[index]].results.push(result);
+        }
+        for (part, was_solved) in parts.into_iter().zip(was_solved) {
+            if was_solved || !compares && !part.results.is_empty() {
+                part.attempts.iter_mut().for_each(|(attempt, _)| attempt.give_up());
+            }
+        }
+        let work = meter.work() - before;
+        self.work += work;
+        Ok(())
+    }
+}

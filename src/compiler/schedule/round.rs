@@ -1,0 +1,90 @@
+//! One round of turns, and how it divides a memory limit.
+//!
+//! Each attempt gets a fixed part of what is free, so that none depends on how far the others have come. One that
+//! outgrows its part gets *solo* turns, ever longer and rarer, for which all others give up their memory. So whatever
+//! one plan can finish within a limit, the race finishes too.
+
+use super::Attempt;
+use super::workers::{Job, side_by_side};
+use crate::compiler::diagram::Footprint;
+use crate::error::Result;
+use crate::limits::Meter;
+
+struct Turn<'t, 'a, T> {
+    index: usize,
+    attempt: &'t mut Attempt<'a, T>,
+    /// The bytes of the memory limit that are not for this attempt.
+    withheld: usize,
+    reach: Reach,
+}
+
+/// Which later turns of the round a result makes needless.
+#[derive(Clone, Copy)]
+enum Reach {
+    Nothing,
+    OwnPart,
+    All,
+}
+
+impl<T: Send> Job for Turn<'_, '_, T> {
+    type Output = T;
+    type Label = (usize, Reach);
+
+    fn run(&mut self, meter: &Meter) -> Result<Option<T>> {
+        let is_alone = self.withheld == 0 || meter.limits.memory.is_none();
+        meter.reserving(self.withheld, || self.attempt.take_turn(is_alone, meter))
+    }
+
+    fn label(&self) -> Self::Label {
+        (self.attempt.part, self.reach)
+    }
+
+    fn settles((own, reach): Self::Label, (other, _): Self::Label) -> bool {
+        matches!(reach, Reach::All) || matches!(reach, Reach::OwnPart) && own == other
+    }
+}
+
+/// Gives each attempt its turn, and returns the results with their attempts' indices. `last_parts` are those whose
+/// result would end the race; with `None`, no result cuts the round short.
+pub(crate) fn round<T: Footprint>(
+    attempts: &mut [&mut Attempt<T>],
+    last_parts: Option<&[usize]>,
+    threads: usize,
+    meter: &Meter,
+) -> Result<Vec<(usize, T)>> {
+    let held: usize = attempts.iter().map(|attempt| attempt.bytes()).sum();
+    let free = meter.limits.memory.map_or(0, |limit| limit.saturating_sub(meter.reserved.get() + held));
+    let is_crowded = attempts.iter().filter(|attempt| !attempt.is_over()).count() > 1;
+    let is_shared = |attempt: &Attempt<T>| attempt.turn().is_some() && !(attempt.is_solo && is_crowded);
+    let mut turns: Vec<Turn<T>> = Vec::new();
+    for (index, attempt) in attempts.iter_mut().enumerate().filter(|(_, attempt)| is_shared(attempt)) {
+        let reach = match last_parts {
+            None => Reach::Nothing,
+            Some(parts) if parts.contains(&attempt.part) => Reach::All,
+            Some(_) => Reach::OwnPart,
+        };
+        turns.push(Turn { index, attempt, withheld: 0, reach });
+    }
+    // Those that hold the most are likely to grow the most.
+    let even = 1 + held / (4 * turns.len().max(1));
+    let claim = |turn: &Turn<T>| (turn.attempt.bytes() + even) as f64;
+    let claims: f64 = turns.iter().map(claim).sum();
+    for turn in &mut turns {
+        turn.withheld = held - turn.attempt.bytes() + (free as f64 * (1.0 - claim(turn) / claims)) as usize;
+    }
+    // The long turns come first, so that the threads end together.
+    turns.sort_by_key(|turn| std::cmp::Reverse(turn.attempt.turn()));
+    let outputs = side_by_side(&mut turns, threads, meter)?;
+    let mut results =
+        Vec::from_iter(turns.iter().zip(outputs).filter_map(|(turn, output)| Some((turn.index, output?))));
+
+    for index in 0..attempts.len() {
+        if results.is_empty() && is_crowded && attempts[index].is_solo && attempts[index].turn().is_some() {
+            attempts.iter_mut().for_each(|attempt| attempt.evict());
+            results.extend(attempts[index].take_turn(true, meter)?.map(|result| (index, result)));
+            attempts[index].evict();
+        }
+    }
+    results.sort_by_key(|&(index, _)| index);
+    Ok(results)
+}

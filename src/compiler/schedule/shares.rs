@@ -1,0 +1,68 @@
+//! Dividing a round's work. Each plan has its share, and once the engines can forecast their ends, the *leader* gets
+//! more than all others together, and those far behind it less.
+
+use super::Attempt;
+use super::race::Race;
+use super::variant::Variant;
+use crate::compiler::diagram::Footprint;
+use crate::compiler::engines::log2;
+use crate::compiler::tuning::*;
+
+impl<T: Footprint + 'static> Race<'_, T> {
+    /// The index and the forecast of the variant that expects to finish first, if that end is in sight.
+    pub fn leader(&self) -> Option<(usize, f32)> {
+        self.leader_among(|_| true)
+    }
+
+    fn leader_among(&self, competes: impl Fn(&Variant<T>) -> bool) -> Option<(usize, f32)> {
+        let variants = self.variants.iter().enumerate().filter(|(_, own)| competes(own));
+        let best =
+            variants.filter_map(|(index, own)| Some((index, own.forecast()?))).min_by(|a, b| a.1.total_cmp(&b.1));
+        best.filter(|&(_, forecast)| forecast < log2(self.work) + LEADER_DOUBLINGS)
+    }
+
+    fn is_early(&self) -> bool {
+        self.budget < 2 * self.first_budget + EARLY_BUDGET
+    }
+
+    /// Gives the attempts their credit for the next round.
+    pub fn grant(&mut self) {
+        let more = if self.budget == 0 { self.first_budget } else { self.budget / if self.is_early() { 2 } else { 4 } };
+        self.budget = self.budget.saturating_add(more);
+        let is_even = self.budget <= self.first_budget.max(if self.portfolio.compares { EVEN_BUDGET } else { 0 });
+        let leading = self.leader().filter(|_| self.work > FAIR_WORK).map(|(index, _)| self.variants[index].route);
+        for route in 0..self.published.len() {
+            let factor = if leading.is_none_or(|leading| leading == route) { 1 } else { LEADING_ROUTE_FACTOR };
+            let mut weights = self.weights(route, is_even);
+            let total: u64 = weights.iter().map(|own| own.1).sum();
+            // Routes get equal work, however many of their plans apply.
+            let whole = if is_even { total } else { ROUTE_SHARES * LAGGING_PARTS / factor };
+            for (attempt, weight) in &mut weights {
+                attempt.grant(
+                    (more as f64 * (*weight * whole) as f64 / (total * FULL_SHARE * LAGGING_PARTS) as f64) as u64 + 1,
+                );
+            }
+        }
+    }
+
+    /// A route's attempts, with their weights in the next round. That of a full share is `FULL_SHARE * LAGGING_PARTS`.
+    fn weights(&mut self, route: usize, is_even: bool) -> Vec<(&mut Attempt<'static, T>, u64)> {
+        let leader = self.leader_among(|variant| variant.route == route).filter(|_| !is_even);
+        let (mut weights, mut leaders) = (Vec::new(), Vec::new());
+        for (index, variant) in self.variants.iter_mut().enumerate().filter(|(_, own)| own.route == route) {
+            for part in &mut variant.parts {
+                let own_leader = part.leader().filter(|_| leader.is_some_and(|leader| leader.0 == index));
+                for (at, (attempt, share)) in part.attempts.iter_mut().enumerate().filter(|own| !own.1.0.is_over()) {
+                    let lags =
+                        attempt.forecast().zip(leader).is_some_and(|(own, best)| own > best.1 + LAGGING_DOUBLINGS);
+                    leaders.extend(own_leader.is_some_and(|own| own.0 == at).then_some(weights.len()));
+                    let weight = if is_even { FULL_SHARE } else { *share } * if lags { 1 } else { LAGGING_PARTS };
+                    weights.push((attempt, weight));
+                }
+            }
+        }
+        let bonus = weights.iter().map(|own| own.1).sum::<u64>() * LEADER_PERCENT / 100;
+        leaders.iter().for_each(|&at| weights[at].1 += bonus / leaders.len() as u64);
+        weights
+    }
+}

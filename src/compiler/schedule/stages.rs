@@ -1,0 +1,155 @@
+//! Preprocessing between the rounds of a race. An easy formula pays little for it, and a hard one starts again
+//! whenever it finds much.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::race::{Finish, Published, Race};
+use super::variant::Variant;
+use super::{Attempt, Plan};
+use crate::compiler::diagram::Footprint;
+use crate::compiler::engines::log2;
+use crate::compiler::explain::Step;
+use crate::compiler::preprocess::{Preprocessor, Source, Task};
+use crate::compiler::tuning::*;
+use crate::error::{Result, unless_out_of_memory};
+use crate::limits::Meter;
+
+/// The preprocessor gives up if it holds one part in so many of the memory limit: at first, and once an attempt has
+/// run short.
+const MEMORY_PARTS: [usize; 2] = [8, 64];
+
+impl<T: Footprint + 'static> Race<'_, T> {
+    /// `None` if preprocessing shows that there is no model.
+    pub fn solve(&mut self, source: &Source, meter: &Meter) -> Result<Option<Finish<T>>> {
+        let (mut preprocessor, mut last_stage) = (Preprocessor::new(source), 0);
+        // The second route waits a little each time that the first has a new task, which may finish at once.
+        let mut second_due: Option<(u64, Vec<Arc<Task>>)> = None;
+        loop {
+            if self.is_stage_due(&preprocessor, self.work - last_stage) {
+                last_stage = self.work;
+                let Some(task) = self.preprocess(meter, || preprocessor.advance(meter))? else { continue };
+                let Some(task) = task else { return Ok(None) };
+                let is_last = preprocessor.next_effort().is_none();
+                if let Some(tasks) = meter.reserving(preprocessor.bytes(), || self.offer(0, task, is_last, meter))? {
+                    second_due =
+                        (self.published.len() > 1).then_some((self.work + self.first_budget + HEAD_START, tasks));
+                }
+            }
+            if let Some((_, tasks)) = second_due.take_if(|(due, _)| self.work >= *due || self.variants.is_empty())
+                && !self.start_second_route(&mut preprocessor, tasks, meter)?
+            {
+                return Ok(None);
+            }
+            let has_all_plans = second_due.is_none() && self.has_model();
+            if has_all_plans {
+                let is_short = self.variants.iter().flat_map(Variant::attempts).any(|attempt| attempt.is_solo);
+                preprocessor.shrink_to(meter.share_of_memory(MEMORY_PARTS[usize::from(is_short)]));
+            }
+            if let Some(finish) = meter.reserving(preprocessor.bytes(), || self.round(meter))? {
+                return Ok(Some(finish));
+            }
+            if has_all_plans || second_due.is_none() && preprocessor.next_effort().is_none() {
+                self.check_hope()?;
+            }
+        }
+    }
+
+    fn has_model(&self) -> bool {
+        self.published[0].is_some_and(|own| own.has_model)
+    }
+
+    /// `tasks` are those of the first route. False if there is no model.
+    fn start_second_route(
+        &mut self,
+        preprocessor: &mut Preprocessor,
+        tasks: Vec<Arc<Task>>,
+        meter: &Meter,
+    ) -> Result<bool> {
+        let percent = preprocessor.eliminated_percent();
+        if percent < *ELIMINATED_PERCENT.start() {
+            let (has_model, first) = (self.has_model(), &self.portfolio.routes[0]);
+            let is_new = |plan: &dyn Plan<T>| first.iter().all(|own| own.0.name() != plan.name());
+            self.retire(1);
+            self.add_variant(1, tasks, |plan| is_new(plan) && (has_model || !plan.needs_model()));
+        } else if percent > *ELIMINATED_PERCENT.end() && !self.variants.is_empty() {
+            self.retire(1);
+        } else if let Some(task) = self.preprocess(meter, || preprocessor.uneliminated(meter))? {
+            let Some(task) = task else { return Ok(false) };
+            meter.reserving(preprocessor.bytes(), || self.offer(1, task, false, meter))?;
+        }
+        Ok(true)
+    }
+
+    /// Whether the plans have done enough work since the preprocessor's last stage.
+    fn is_stage_due(&self, preprocessor: &Preprocessor, waited: u64) -> bool {
+        let forecast = self.leader().map(|(_, forecast)| forecast - log2(self.work));
+        let percent = match forecast {
+            _ if self.variants.is_empty() => 0,
+            Some(doublings) if doublings < -1.0 => return false,
+            Some(doublings) if doublings < CLOSE_DOUBLINGS && preprocessor.is_promising() => WAIT_PERCENT[1],
+            _ if preprocessor.is_promising() => WAIT_PERCENT[0],
+            _ => WAIT_PERCENT[2],
+        };
+        preprocessor.next_effort().is_some_and(|effort| waited >= effort / 100 * percent)
+    }
+
+    /// Runs a stage beside all that the race holds. `None` if there is no memory for it.
+    fn preprocess(
+        &mut self,
+        meter: &Meter,
+        stage: impl FnOnce() -> Result<Option<Task>>,
+    ) -> Result<Option<Option<Task>>> {
+        let held = self.held() + self.variants.iter().flat_map(Variant::attempts).map(Attempt::bytes).sum::<usize>();
+        let (before, began) = (meter.work(), Instant::now());
+        let outcome = meter.reserving(held, || meter.without_allowance(stage));
+        if let Some(explanation) = &self.portfolio.explanation {
+            let mut step =
+                if let Ok(Some(task)) = &outcome { Step::on("preprocess", task) } else { Step::new("preprocess") };
+            step.add(meter.work() - before, began.elapsed());
+            explanation.extend([if outcome.is_ok() { step.finished() } else { step }]);
+        }
+        self.unless_out_of_memory(outcome)
+    }
+
+    fn unless_out_of_memory<R>(&mut self, outcome: Result<R>) -> Result<Option<R>> {
+        self.out_of_memory = outcome.as_ref().err().cloned().or(self.out_of_memory.take());
+        unless_out_of_memory(outcome)
+    }
+
+    /// Starts a route's plans afresh if a task is much smaller than theirs, and those that waited for a model if it has
+    /// one or is the last. Returns its parts if it has done either.
+    fn offer(&mut self, route: usize, task: Task, is_last: bool, meter: &Meter) -> Result<Option<Vec<Arc<Task>>>> {
+        let (size, has_model) =
+            ([task.core_variables().count(), task.core.literal_count()], is_last || task.model.is_some());
+        let is_smaller =
+            |old: Published| size.iter().zip(old.size).any(|(&new, old)| (new as f64) < WORTH_A_RESTART * old as f64);
+        let is_new = self.published[route].is_none_or(is_smaller);
+        if !is_new && self.published[route].is_some_and(|old| old.has_model || !has_model) {
+            return Ok(None);
+        }
+        self.published[route] = Some(Published { size, has_model });
+        if is_new {
+            self.retire(route);
+        }
+        let tasks = meter.reserving(self.held() + task.bytes(), || task.into_parts(meter));
+        let Some(tasks) = self.unless_out_of_memory(tasks)? else { return Ok(None) };
+        let tasks: Vec<Arc<Task>> = tasks.into_iter().map(Arc::new).collect();
+        self.add_variant(route, tasks.clone(), |plan| if plan.needs_model() { has_model } else { is_new });
+        Ok(Some(tasks))
+    }
+
+    /// Ends the attempts on a route's earlier variants, but for a leader that is close to its end.
+    fn retire(&mut self, route: usize) {
+        let spared = self.leader().filter(|&(_, forecast)| forecast < log2(self.work) + CLOSE_DOUBLINGS);
+        for (index, variant) in self.variants.iter_mut().enumerate().filter(|(_, variant)| variant.route == route) {
+            for part in &mut variant.parts {
+                let leader = part.leader().filter(|_| spared.is_some_and(|spared| spared.0 == index));
+                let others =
+                    part.attempts.iter_mut().enumerate().filter(|(at, _)| leader.is_none_or(|own| own.0 != *at));
+                others.for_each(|(_, (attempt, _))| attempt.give_up());
+            }
+        }
+        self.drop_hopeless();
+    }
+}

@@ -1,0 +1,88 @@
+//! One preprocessed form of the formula, with the attempts on its independent parts.
+
+use std::sync::Arc;
+
+use super::{Attempt, Entry, Instance};
+use crate::compiler::decompose::Shape;
+use crate::compiler::diagram::Footprint;
+use crate::compiler::engines::log2;
+use crate::compiler::explain::Step;
+use crate::compiler::preprocess::Task;
+use crate::compiler::tuning::FULL_SHARE;
+
+pub(super) struct Part<T> {
+    pub instance: Instance,
+    /// Each with its plan's share.
+    pub attempts: Vec<(Attempt<'static, T>, u64)>,
+    pub results: Vec<T>,
+}
+
+pub(super) struct Variant<T> {
+    /// The index of the route that made it.
+    pub route: usize,
+    pub parts: Vec<Part<T>>,
+}
+
+impl<T: Footprint + 'static> Variant<T> {
+    /// `numbers` gives each part one that no other in the race has.
+    pub fn new(
+        route: usize,
+        tasks: Vec<Arc<Task>>,
+        entries: &[&Entry<T>],
+        seed: u64,
+        numbers: &mut impl Iterator<Item = usize>,
+    ) -> Self {
+        let mut parts = Vec::new();
+        for (task, number) in tasks.into_iter().zip(numbers) {
+            let instance = Instance { shape: Arc::new(Shape::new(&task)), task, seed };
+            let attempt = |&(plan, share): &&Entry<T>| {
+                let (record, plan, instance) = (Step::on(plan.name(), &instance.task), plan.clone(), instance.clone());
+                (Attempt::new(record, number, move |meter| plan.start(&instance, meter)), *share)
+            };
+            parts.push(Part { attempts: entries.iter().map(attempt).collect(), instance, results: Vec::new() });
+        }
+        Variant { route, parts }
+    }
+
+    pub fn open_parts(&self) -> impl Iterator<Item = &Part<T>> {
+        self.parts.iter().filter(|part| part.results.is_empty())
+    }
+
+    pub fn is_solved(&self) -> bool {
+        self.open_parts().next().is_none()
+    }
+
+    pub fn is_hopeless(&self) -> bool {
+        self.open_parts().any(|part| part.attempts.iter().all(|(attempt, _)| attempt.is_over()))
+    }
+
+    /// That of the part which will take longest.
+    pub fn forecast(&self) -> Option<f32> {
+        self.open_parts().try_fold(f32::MIN, |worst, part| Some(worst.max(part.leader()?.1)))
+    }
+
+    pub fn attempts(&self) -> impl Iterator<Item = &Attempt<'static, T>> {
+        self.parts.iter().flat_map(|part| &part.attempts).map(|(attempt, _)| attempt)
+    }
+
+    /// The bytes beside its attempts.
+    pub fn held(&self) -> usize {
+        let own = |part: &Part<T>| {
+            part.instance.task.bytes() + part.instance.shape.bytes() + part.results.iter().map(T::bytes).sum::<usize>()
+        };
+        self.parts.iter().map(own).sum()
+    }
+}
+
+impl<T> Part<T> {
+    /// The index and the forecast of the attempt that expects to finish first. One with half the share must
+    /// promise half the work.
+    pub fn leader(&self) -> Option<(usize, f32)> {
+        let forecasts = self
+            .attempts
+            .iter()
+            .enumerate()
+            .filter_map(|(index, own)| Some((index, own.0.forecast()? + log2(FULL_SHARE) - log2(own.1))));
+        forecasts.min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+}

@@ -1,0 +1,178 @@
+//! Every share and budget of the compiler, with the measurement that set it.
+//!
+//! Work is in the meter's units, of about 0.14 µs. The measurements are on the files that `benchmarks/manifest.tsv` marks
+//! for tuning. *Replays* ran each plan alone on 89 of the longest tasks, and then simulated the race from the
+//! records; their figures are the race's time over that of the best plan, in the geometric mean. A *guess* is a value
+//! that nothing has been measured against. `tests/library/work.rs` holds what the table does on generated formulas.
+
+use std::ops::RangeInclusive;
+
+// Shares
+
+/// The share of a plan that gets the whole of a round's budget.
+pub const FULL_SHARE: u64 = 16;
+/// By plan, its share in compiling, in counting after eliminations, and in counting without them. The first round goes in
+/// this order, so plans that are cheap to start come first. Replays chose the shares, but none was lowered to 0 where a
+/// file needs the plan. `min-fill` finishes as often as `flow`, but with diagrams up to six times as large.
+pub const SHARES: &[(&str, [u64; 3])] = &[
+    ("domains", [8, 8, 1]),
+    ("chain", [2, 1, 2]),
+    ("min-fill", [2, 2, 2]),
+    ("tree-up", [6, 2, 6]),
+    ("look-ahead", [4, 8, 1]),
+    ("search", [0, 4, 4]),
+    ("numbering", [1, 0, 1]),
+    ("shown-first", [16, 16, 8]),
+    ("flow", [16, 8, 16]),
+    ("bisection", [16, 0, 16]),
+    ("guided-search", [0, 8, 0]),
+    ("cutset", [0, 8, 8]),
+];
+/// What all plans of a route get together in a round, so that routes are even. About the sum of the shares that apply.
+pub const ROUTE_SHARES: u64 = 64;
+/// The leader gets this percentage of its route's work on top. In replays of long compilations 0 gives 3.1, 100 gives
+/// 2.1, 150 gives 1.85 and 250 gives 1.76, but leaves too little for a second thread.
+pub const LEADER_PERCENT: u64 = 150;
+/// There is a leader only if it expects to end within so many doublings of the work. 4 gives 2.1, and 14 no gain.
+pub const LEADER_DOUBLINGS: f32 = 10.0;
+/// A plan that is so many doublings behind the leader gets one part in so many of its share. 1 part gives 2.0.
+pub const LAGGING_DOUBLINGS: f32 = 10.0;
+pub const LAGGING_PARTS: u64 = 8;
+/// Up to this work the two routes of a count are even, which keeps it within twice the time of compiling. After that
+/// the leader's route gets so many times the other's work, a guess.
+pub const FAIR_WORK: u64 = 20_000_000;
+pub const LEADING_ROUTE_FACTOR: u64 = 4;
+
+// Rounds
+
+/// The first round's budget, with one unit for each literal on top. That lets a plan finish a chain or a tree in one turn.
+pub const FIRST_BUDGET: u64 = 10_000;
+pub const FIRST_BUDGET_PER_VARIABLE: u64 = 24;
+/// Budgets grow by half up to this, and then by a quarter, which bounds what the last round wastes. A guess.
+pub const EARLY_BUDGET: u64 = 600_000;
+/// In compiling, all plans get the same up to this budget, so that several finish an easy formula and the smallest
+/// diagram wins. That costs replays an eighth, so a count does without.
+pub const EVEN_BUDGET: u64 = 150_000;
+/// Below these, the others get one more round after a finish. On a larger formula they would take long just to start.
+pub const COMPARING_BUDGET: u64 = 700_000;
+pub const COMPARING_FIRST_BUDGET: u64 = 100_000;
+/// The work before the second route of a count starts, in which most reduced formulas are finished. A guess.
+pub const HEAD_START: u64 = 100_000;
+/// Choosing a vtree cannot be paused, so it may take this many times the credit. A guess.
+pub const STARTING_FACTOR: u64 = 2;
+/// An attempt that needs all the memory starts afresh with so many times the work, so it wastes at most half.
+pub const SOLO_GROWTH: u64 = 3;
+/// An engine makes no forecast before this work. A guess.
+pub const LEAST_FORECAST_WORK: u64 = 30_000;
+/// The logarithm of the least work from the bottom is the first number and the second times the width. Without this
+/// floor `tree-up` often leads wrongly, and long compilations give 2.15 in replays.
+pub const BOTTOM_UP_WORK: [f32; 2] = [6.0, 0.7];
+
+// Preprocessing
+
+/// The first stage's effort, about a hundredth of a second. Four times as much gains nothing on the projected files.
+pub const FIRST_EFFORT: u64 = 100_000;
+pub const FIRST_EFFORT_PER_LITERAL: u64 = 5;
+/// Literals past so many add no effort, which keeps the first stage on a million clauses below a second.
+pub const EFFORT_LITERALS: usize = 200_000;
+/// A cheap pass may take so many steps whatever the effort: enough to visit each clause some dozens of times.
+pub const CHEAP_PASS_STEPS: usize = 1 << 21;
+pub const CHEAP_PASS_STEPS_PER_LITERAL: usize = 60;
+/// From stage to stage. Hard SAT calls go on where they stopped, so their stages can be closer. Guesses.
+pub const EFFORT_GROWTH: u64 = 4;
+pub const SAT_BOUND_EFFORT_GROWTH: u64 = 2;
+/// A stage that took less than one part in so many of its effort would find no more with a greater one.
+pub const SPARE_EFFORT: u64 = 3;
+/// A stage is promising if the last one removed one in so many literals. A guess.
+pub const PRODUCTIVE_PARTS: usize = 40;
+/// The plans' work before a stage, as a percentage of its effort: if it is promising, if it is but the leader's end is
+/// within `CLOSE_DOUBLINGS`, and otherwise. Guesses.
+pub const WAIT_PERCENT: [u64; 3] = [33, 100, 200];
+/// A leader that expects to end within so many doublings also outlives a restart. A guess.
+pub const CLOSE_DOUBLINGS: f32 = 3.0;
+/// A core that has shrunk to this share of its variables or literals is worth starting again for. A guess.
+pub const WORTH_A_RESTART: f64 = 0.9;
+/// By round, the clauses that an elimination may add. The first alone leaves up to a third more variables.
+pub const ELIMINATION_GROWTH: [usize; 3] = [0, 4, 8];
+pub const LONGEST_RESOLVENT: usize = 12;
+/// Resolvents may have so many times the literals of their parents. Without a bound, the binary clauses of constraint
+/// problems turn into long ones: 2,400 in `mc/097`, which has 40.
+pub const RESOLVENT_LITERAL_FACTOR: usize = 2;
+/// The formula without eliminations is raced too if so many percent as many variables went as are left. Below that it
+/// is the same formula, and above it the plans take as long to start on it as to finish the other.
+pub const ELIMINATED_PERCENT: RangeInclusive<usize> = 3..=300;
+
+// Decomposing
+
+/// The effort for the min-fill order that all plans share, and the number of plans among which its cost is divided.
+pub const FIRST_MIN_FILL_WORK: u64 = 100_000;
+pub const FIRST_MIN_FILL_PER_LITERAL: u64 = 4;
+pub const SHARING_PLANS: u64 = 4;
+/// The incidence form is decomposed if its width is below this percentage of the primal graph's. Over 39 compilations,
+/// 0 takes a tenth more work and loses a file, and 40 takes 2% more.
+pub const INCIDENCE_PERCENT: usize = 70;
+/// No decomposition is sought if the width is above both this and half the vertices, as Ganak's authors advise.
+pub const DENSE_WIDTH: usize = 100;
+/// The effort for the first decomposition, up to so many literals. Finding an order may take some times as much.
+pub const FIRST_DECOMPOSING: u64 = 5_000;
+pub const FIRST_DECOMPOSING_PER_LITERAL: u64 = 3;
+pub const DECOMPOSING_LITERALS: usize = 100_000;
+pub const ORDERING_FACTOR: u64 = 3;
+/// The engine's work before the second look, in first efforts or for each literal, and how it grows from look to look.
+pub const FIRST_STRETCH: u64 = 2;
+pub const STRETCH_PER_LITERAL: u64 = 6;
+pub const STRETCH_GROWTH: u64 = 4;
+/// Annealing gains little past this effort, so from there on it gets one part in so many of the work.
+pub const AMPLE_DECOMPOSING: u64 = 500_000;
+pub const LATE_DECOMPOSING_PARTS: u64 = 10;
+/// Each look that lowers the width by less than this halves the next one's effort, down to one part in so many. That
+/// saves 5% of all work over 39 compilations.
+pub const FRUITFUL_GAIN: f64 = 0.5;
+pub const MOST_THRIFT: u64 = 4;
+/// The gain in width that is worth starting again for: at first, and once there is much to lose. Guesses.
+pub const WORTH_REDECOMPOSING: [f64; 2] = [0.6, 1.5];
+
+// Engines
+
+/// The SAT solver may spend one part in so many of what a search has wasted. All of it makes queens 1.7 times as slow.
+pub const ORACLE_WASTE_PARTS: u64 = 4;
+/// The work of a pilot: a few hundredths of a second, and enough to pass each step many times.
+pub const PILOT_WORK: u64 = 150_000;
+pub const PILOT_WORK_PER_STEP: u64 = 40;
+/// The bytes of a counting search's cache, if no memory limit allows less.
+pub const LARGEST_CACHE: usize = 1 << 30;
+/// Up to so many variables, a set of literals fits into 80 words.
+pub const BITSET_VARIABLES: usize = 2560;
+/// `domains` applies where there are so many clauses for each long one.
+pub const BINARIES_PER_DOMAIN: usize = 3;
+/// Propagation scans all long clauses if there are so many variables for each, and then makes those up to this length
+/// arc consistent. On random constraint problems, 2 to 7 are within a quarter of each other, and 1 takes up to 1.6 times
+/// the work.
+pub const VARIABLES_PER_SCANNED_CLAUSE: usize = 5;
+pub const CONSISTENT_LENGTH: u32 = 5;
+/// Looking ahead starts at so many open variables, and tries one in so many. On random 3-SAT, one in 3 takes a third
+/// to a half more work, and one in 5 a tenth to a fifth.
+pub const LEAST_LOOK_AHEAD: u32 = 40;
+pub const LOOK_AHEAD_PARTS: usize = 10;
+/// One failed literal pays for so many fruitless looks ahead, and one hit in the cache for so many fruitless splits.
+/// With a quarter for the first and 1 for the second, the work grows by a fifth.
+pub const LOOKS_PER_FAILURE: i32 = 4;
+pub const SPLITS_PER_HIT: i32 = 12;
+
+// Finishing
+
+/// The work in which a vtree search makes most of its gain, and what a rival gets when there is time to spare.
+pub const POLISH_PER_ELEMENT: u64 = 30;
+pub const LONG_POLISH_PER_ELEMENT: u64 = 4 * POLISH_PER_ELEMENT;
+/// The polish gets half of what compiling took, within these bounds: about 0.03 to 0.2 seconds.
+pub const POLISH: RangeInclusive<u64> = 150_000..=600_000;
+/// What copying a vtree node there and back costs: 2.5 s for a million variables.
+pub const POLISH_PER_PLACE: u64 = 9;
+/// Search can close a gap of about this factor between two diagrams.
+pub const WORTH_POLISHING: usize = 3;
+/// The share of the time for shrinking that goes into looking for a better vtree to start from. A guess.
+pub const RACING_SHARE: f64 = 0.3;
+/// On a given vtree. Moving a diagram there starts afresh in each round, so the rounds grow quickly. Guesses.
+pub const GIVEN_FIRST_BUDGET: u64 = 1 << 21;
+pub const GIVEN_FIRST_BUDGET_PER_CLAUSE: u64 = 64;
+pub const GIVEN_BUDGET_GROWTH: u64 = 3;

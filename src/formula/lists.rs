@@ -1,0 +1,55 @@
+//! Flat tables, and the check that comes before any that grows with the input.
+
+use crate::error::{Error, Result};
+use crate::limits::{Meter, check_available};
+
+/// Fails unless the memory limit and the system both leave room for tables of so many bytes.
+pub(crate) fn claim(bytes: usize, meter: &Meter) -> Result<()> {
+    meter.check_memory(bytes)?;
+    check_available(bytes)
+}
+
+/// Lists of numbers for each of a range of keys, in one allocation.
+pub(crate) struct Lists {
+    starts: Vec<u32>,
+    items: Vec<u32>,
+}
+
+impl Default for Lists {
+    fn default() -> Self {
+        Lists { starts: vec![0], items: Vec::new() }
+    }
+}
+
+impl Lists {
+    /// Adds the list of the next key to lists that started empty.
+    pub fn push(&mut self, items: &[u32]) -> Result<()> {
+        self.items.try_reserve(items.len())?;
+        self.starts.try_reserve(1)?;
+        self.items.extend_from_slice(items);
+        self.starts.push(self.items.len().try_into().map_err(|_| Error::allocation_failed())?);
+        Ok(())
+    }
+
+    /// Each list keeps the order of `pairs`.
+    pub fn new(keys: usize, pairs: impl Iterator<Item = (u32, u32)> + Clone) -> Lists {
+        let mut starts = vec![0; keys + 2];
+        pairs.clone().for_each(|(key, _)| starts[key as usize + 2] += 1);
+        (1..starts.len()).for_each(|key| starts[key] += starts[key - 1]);
+        let mut items = vec![0; starts[keys + 1] as usize];
+        for (key, item) in pairs {
+            items[starts[key as usize + 1] as usize] = item;
+            starts[key as usize + 1] += 1;
+        }
+        Lists { starts, items }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of::<u32>() * (self.starts.len() + self.items.len())
+    }
+
+    #[inline]
+    pub fn of(&self, key: u32) -> &[u32] {
+        &self.items[self.starts[key as usize] as usize..self.starts[key as usize + 1] as usize]
+    }
+}

@@ -1,0 +1,166 @@
+//! Formulas in conjunctive or disjunctive normal form.
+
+pub(crate) mod lists;
+pub(crate) mod literal;
+pub(crate) mod parity;
+
+use crate::error::{Error, Result};
+use crate::vtree::MAX_VARIABLES;
+
+/// How a formula's lists of literals are read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum NormalForm {
+    /// A conjunction of clauses.
+    #[default]
+    Cnf,
+    /// A disjunction of terms.
+    Dnf,
+}
+
+/// A CNF or a DNF over the variables 1..=n. A DNF's terms are called clauses here too.
+///
+/// Beside its clauses it may have parities, each of which holds when an odd number of its literals is true. A CNF
+/// needs all of them to hold, and for a DNF each is one more way to be true.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Formula {
+    /// Whether this is a CNF or a DNF.
+    pub normal_form: NormalForm,
+    variables: u32,
+    clauses: Rows,
+    parities: Rows,
+}
+
+/// Lists of literals, end to end.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+struct Rows {
+    literals: Vec<i32>,
+    /// Where each list ends in `literals`.
+    ends: Vec<usize>,
+}
+
+impl Rows {
+    /// Returns the list's highest variable.
+    fn push(&mut self, literals: &[i32]) -> Result<u32> {
+        if literals.contains(&0) {
+            return Err(Error::invalid("0 is not a literal"));
+        }
+        let highest = literals.iter().map(|literal| literal.unsigned_abs()).max().unwrap_or(0);
+        check_variable(highest)?;
+        self.literals.try_reserve(literals.len())?;
+        self.ends.try_reserve(1)?;
+        self.literals.extend_from_slice(literals);
+        self.ends.push(self.literals.len());
+        Ok(highest)
+    }
+
+    #[inline]
+    fn get(&self, index: usize) -> &[i32] {
+        &self.literals[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]]
+    }
+
+    fn iter(&self) -> impl ExactSizeIterator<Item = &[i32]> + Clone {
+        (0..self.ends.len()).map(|index| self.get(index))
+    }
+
+    fn bytes(&self) -> usize {
+        self.literals.capacity() * size_of::<i32>() + self.ends.capacity() * size_of::<usize>()
+    }
+}
+
+impl Formula {
+    /// A formula without clauses.
+    pub fn new(normal_form: NormalForm, variables: u32) -> Result<Formula> {
+        check_variable(variables)?;
+        Ok(Formula { normal_form, variables, ..Formula::default() })
+    }
+
+    /// A CNF with these clauses, over at least `variables` variables.
+    pub fn cnf<C: AsRef<[i32]>>(variables: u32, clauses: impl IntoIterator<Item = C>) -> Result<Formula> {
+        let mut formula = Formula::new(NormalForm::Cnf, variables)?;
+        clauses.into_iter().try_for_each(|clause| formula.add_clause(clause.as_ref()))?;
+        Ok(formula)
+    }
+
+    /// Appends a clause as it is. A variable above the present count raises the count.
+    pub fn add_clause(&mut self, literals: &[i32]) -> Result<()> {
+        self.variables = self.variables.max(self.clauses.push(literals)?);
+        Ok(())
+    }
+
+    /// Appends a parity as it is: an odd number of the literals is true. A variable above the present count raises
+    /// the count.
+    pub fn add_parity(&mut self, literals: &[i32]) -> Result<()> {
+        self.variables = self.variables.max(self.parities.push(literals)?);
+        Ok(())
+    }
+
+    /// Raises the number of variables to at least `variables`.
+    pub fn declare(&mut self, variables: u32) -> Result<()> {
+        check_variable(variables)?;
+        self.variables = self.variables.max(variables);
+        Ok(())
+    }
+
+    /// The number of variables, used or not.
+    pub fn variable_count(&self) -> u32 {
+        self.variables
+    }
+
+    /// The number of clauses, without the parities.
+    pub fn clause_count(&self) -> usize {
+        self.clauses.ends.len()
+    }
+
+    /// The clause with this index, counted from 0. Panics if there is none.
+    #[inline]
+    pub fn clause(&self, index: usize) -> &[i32] {
+        self.clauses.get(index)
+    }
+
+    /// The clauses in the order they were added.
+    pub fn clauses(&self) -> impl ExactSizeIterator<Item = &[i32]> + Clone {
+        self.clauses.iter()
+    }
+
+    /// The number of parities.
+    pub fn parity_count(&self) -> usize {
+        self.parities.ends.len()
+    }
+
+    /// The parity with this index, counted from 0. Panics if there is none.
+    pub fn parity(&self, index: usize) -> &[i32] {
+        self.parities.get(index)
+    }
+
+    /// The parities in the order they were added.
+    pub fn parities(&self) -> impl ExactSizeIterator<Item = &[i32]> + Clone {
+        self.parities.iter()
+    }
+
+    /// The number of clauses and parities together.
+    pub(crate) fn constraint_count(&self) -> usize {
+        self.clause_count() + self.parity_count()
+    }
+
+    /// The literals of a clause or a parity. The parities are numbered after the clauses.
+    #[inline]
+    pub(crate) fn constraint(&self, index: usize) -> &[i32] {
+        index.checked_sub(self.clause_count()).map_or_else(|| self.clause(index), |index| self.parity(index))
+    }
+
+    /// The length of all clauses and parities together.
+    pub(crate) fn literal_count(&self) -> usize {
+        self.clauses.literals.len() + self.parities.literals.len()
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.clauses.bytes() + self.parities.bytes()
+    }
+}
+
+fn check_variable(variable: u32) -> Result<()> {
+    if variable > MAX_VARIABLES {
+        return Err(Error::invalid(format!("{variable} variables are more than the limit of {MAX_VARIABLES}")));
+    }
+    Ok(())
+}

@@ -1,0 +1,89 @@
+//! The compiler's deterministic work and its sizes on generated formulas. They have no noise, so a change shows.
+
+use vssdd::{BigUint, CompileOptions, ErrorKind, Explanation, Formula, Manager, Outcome, Result};
+
+use crate::families::*;
+
+/// A figure may be this many times its record, or as much less. After a deliberate change, write in the new ones.
+const MARGIN: f64 = 1.25;
+
+fn explained<T>(threads: usize, call: impl FnOnce(CompileOptions) -> Result<T>) -> (T, Explanation) {
+    let (mut options, explanation) = (CompileOptions::default(), Explanation::default());
+    options.explain(&explanation);
+    options.threads = threads;
+    (call(options).unwrap(), explanation)
+}
+
+/// The work of compiling and of counting, in thousands, and the VS size.
+fn figures(formula: &Formula) -> [u64; 3] {
+    let ((manager, node), compiling) = explained(1, |options| Manager::compile(formula, options));
+    let (count, counting) = explained(1, |options| formula.count(None, options));
+    assert_eq!(count.models, manager.model_count(node).unwrap());
+    [compiling.work() / 1000, counting.work() / 1000, manager.vs_size(&[node]).unwrap().elements as u64]
+}
+
+#[test]
+fn work_and_sizes_keep_to_their_records() {
+    let records = [
+        ("queens", queens(9), [910, 128, 4615]),
+        ("grid", independent_sets(10, 10), [737, 434, 6992]),
+        ("strip", independent_sets(4, 500), [995, 242, 4715]),
+        ("tree", tree_matching(9).0, [264, 153, 173]),
+        ("circuit", circuit(60, 300, 14), [410, 17, 3376]),
+        ("sparse 3-SAT", random_3sat(45, 90), [3218, 409, 37663]),
+        ("hard 3-SAT", random_3sat(150, 630), [3317, 247, 45496]),
+        ("constraints", constraint_problem(20, 10, 4300), [703, 220, 1656]),
+    ];
+    let is_near = |(&found, record): (&u64, u64)| found.max(record) as f64 <= MARGIN * found.min(record) as f64;
+    let moved = records.iter().map(|(name, formula, record)| (name, figures(formula), record));
+    let moved: Vec<_> = moved.filter(|(_, found, record)| !found.iter().zip(**record).all(is_near)).collect();
+    assert!(moved.is_empty(), "found, and recorded: {moved:?}");
+}
+
+#[test]
+fn easy_formulas_take_linear_work() {
+    type Family = fn(i32) -> Formula;
+    let families: [(&str, Family); 6] = [
+        ("one clause", |n| Formula::cnf(0, [Vec::from_iter(1..=n)]).unwrap()),
+        ("chain", |n| implications(n, |x| x + 1)),
+        ("tree", |n| implications(n, |x| x / 2)),
+        ("star", |n| implications(n, |_| n)),
+        ("pairwise", |n| exactly_one_pairwise((2 * n).isqrt())),
+        ("sequential", |n| sequential_counter(n / 7, 3)),
+    ];
+    for (name, family) in families {
+        let [small, large] = [4_000, 40_000].map(|n| figures(&family(n)));
+        assert!(large[0] <= 20 * small[0] && large[1] <= 20 * small[1], "{name}: {small:?} and {large:?}");
+        assert!(large[0] < 5_000 && large[1] < 5_000 && large[2] < 20_000, "{name}: {large:?}");
+    }
+}
+
+#[test]
+fn an_explanation_names_the_winner_and_is_the_same_on_any_threads() {
+    let formula = independent_sets(9, 9);
+    let [one, three] = [1, 3].map(|threads| explained(threads, |options| formula.count(None, options)).1);
+    assert_eq!(one.work(), three.work());
+    let steps = one.steps();
+    assert_eq!((steps[0].name, steps[0].core), ("preprocess", Some((81, 144))));
+    let plans: Vec<&str> = CompileOptions::plans().chain(CompileOptions::counting_plans()).collect();
+    assert_eq!(steps.iter().filter(|step| plans.contains(&step.name) && step.outcome == Outcome::Finished).count(), 1);
+    assert!((one.work() * 9 / 10..=one.work()).contains(&steps.iter().map(|step| step.work).sum()));
+}
+
+#[test]
+fn a_larger_memory_limit_loses_no_answer() {
+    let (formula, expected) = (independent_sets(11, 14), independent_set_count(11, 14));
+    for counts in [true, false] {
+        let answer = |kibibytes: usize| -> Option<BigUint> {
+            let mut options = CompileOptions::default();
+            options.limits.memory = Some(kibibytes << 10);
+            let outcome = match counts {
+                true => formula.count(None, options).map(|count| count.models),
+                false => Manager::compile(&formula, options).and_then(|(manager, node)| manager.model_count(node)),
+            };
+            outcome.map_err(|error| assert_eq!(error.kind(), ErrorKind::MemoryLimit)).ok()
+        };
+        let answers = [30, 700, 1000, 1400, 2000, 2800, 4000, 8000].map(answer);
+        assert!(answers.is_sorted() && answers[0].is_none() && answers[7].as_ref() == Some(&expected), "{answers:?}");
+    }
+}
