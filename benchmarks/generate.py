@@ -11,8 +11,9 @@ import argparse
 import inspect
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 from pathlib import Path
+from random import Random
 
 from dimacs import Cnf
 
@@ -155,9 +156,78 @@ def robot(side: int, steps: int) -> Cnf:
     return cnf
 
 
+def one_clause(length: int) -> Cnf:
+    """A single clause."""
+    return Cnf(length, [list(range(1, length + 1))])
+
+
+def implication_chain(length: int) -> Cnf:
+    """Each variable implies the next."""
+    return Cnf(length, [[-variable, variable + 1] for variable in range(1, length)])
+
+
+def implication_tree(size: int) -> Cnf:
+    """Each variable of a binary tree implies its parent."""
+    return Cnf(size, [[-variable, variable // 2] for variable in range(2, size + 1)])
+
+
+def implication_star(size: int) -> Cnf:
+    """The last variable implies all others."""
+    return Cnf(size, [[-size, variable] for variable in range(1, size)])
+
+
+def shuffled_path(length: int) -> Cnf:
+    """Independent sets of a path whose vertices are numbered at random."""
+    path = Random(length).sample(range(1, length + 1), length)
+    return Cnf(length, [[-a, -b] for a, b in pairwise(path)])
+
+
+def separate_clauses(count: int) -> Cnf:
+    """Clauses of three literals that share no variable."""
+    return Cnf(3 * count, [[first, -first - 1, first + 2] for first in range(1, 3 * count, 3)])
+
+
+def pairwise_one(size: int) -> Cnf:
+    """Exactly one variable is true, with a clause for each pair."""
+    cnf = Builder(size, [list(range(1, size + 1))])
+    cnf.at_most_one(range(1, size + 1))
+    return cnf
+
+
+def binary_one(size: int) -> Cnf:
+    """Exactly one variable is true, and further ones spell its number."""
+    cnf = Builder(size, [list(range(1, size + 1))])
+    for place, bit in enumerate(cnf.fresh((size - 1).bit_length())):
+        cnf.clauses.extend([-1 - index, bit if index >> place & 1 else -bit] for index in range(size))
+    return cnf
+
+
+def sequential_counter(size: int, most: int) -> Cnf:
+    """At most MOST of SIZE variables are true, in Sinz's encoding."""
+    cnf = Builder(size)
+    before: list[int] = []
+    for variable in range(1, size + 1):
+        sums = cnf.fresh(most)
+        cnf.add(-variable, sums[0])
+        for level, known in enumerate(before):
+            cnf.add(-known, sums[level])
+            cnf.add(-variable, -known, *sums[level + 1 : level + 2])
+        before = sums
+    return cnf
+
+
+def random_3sat(variables: int, clauses: int) -> Cnf:
+    """Clauses of three random literals."""
+    random = Random(variables * clauses)
+    scopes = (random.sample(range(1, variables + 1), 3) for _ in range(clauses))
+    return Cnf(variables, [[random.choice((1, -1)) * variable for variable in scope] for scope in scopes])
+
+
+STRUCTURED = (queens, grid_matching, tree_matching, independent_sets, adder, multiplier, robot, random_3sat)
+EASY = (one_clause, implication_chain, implication_tree, implication_star, shuffled_path, separate_clauses)
+CARDINALITIES = (pairwise_one, binary_one, sequential_counter)
 FAMILIES: dict[str, Callable[..., Cnf]] = {
-    family.__name__.replace("_", "-"): family
-    for family in (queens, grid_matching, tree_matching, independent_sets, adder, multiplier, robot)
+    family.__name__.replace("_", "-"): family for family in (*STRUCTURED, *EASY, *CARDINALITIES)
 }
 
 STANDARD_SET: dict[str, list[tuple[int, ...]]] = {

@@ -5,9 +5,14 @@ and the import. D4 and Ganak take clauses from memory, and are not charged for r
 """
 
 import json
+import math
 import os
+import resource
 import sys
 import time
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 import dimacs
@@ -26,14 +31,28 @@ def pysdd(path: str) -> dict[str, object]:
     return {"seconds": time.process_time() - began, "models": str(models), "sdd_size": size}
 
 
-def tididi(path: str) -> dict[str, object]:
+def seconds_with_children() -> float:
+    """tididi-cnf preprocesses in a child process."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
+def counted(count: int | float | Fraction, cnf: dimacs.Cnf) -> dict[str, object]:
+    if not cnf.weights:
+        return {"models": str(count)}
+    # A double that has underflowed says nothing.
+    numerator, denominator = count.as_integer_ratio() if sys.float_info.min < count < math.inf else (0, 1)
+    return {"log10": math.log10(numerator) - math.log10(denominator) if numerator else None}
+
+
+def tididi(path: str, *, compiles: bool) -> dict[str, object]:
     import tididi_cnf
 
-    mode = "pmc" if "c p show" in Path(path).read_text() else "compile"
-    began = time.process_time()
-    answer = tididi_cnf.count_file(path, mode=mode)
-    seconds = time.process_time() - began
-    return {"seconds": seconds, "models": str(answer.count), "sdd_size": answer.stats.get("tdd_pairs")}
+    cnf = dimacs.read(Path(path), is_asked=True)
+    began = seconds_with_children()
+    answer = tididi_cnf.count_file(path, mode="compile" if compiles else cnf.track())
+    seconds = seconds_with_children() - began
+    return {"seconds": seconds, "sdd_size": answer.stats.get("tdd_pairs"), **counted(answer.count, cnf)}
 
 
 def d4(path: str) -> dict[str, object]:
@@ -48,18 +67,26 @@ def d4(path: str) -> dict[str, object]:
 def ganak(path: str) -> dict[str, object]:
     import pyganak
 
-    cnf = dimacs.read(Path(path), is_projected=True)
+    cnf = dimacs.read(Path(path), is_asked=True)
     began = time.process_time()
-    counter = pyganak.Counter()
+    counter = pyganak.WeightedCounter() if cnf.weights else pyganak.Counter()
     counter.new_vars(cnf.variables)
     counter.add_clauses(cnf.clauses)
     if cnf.shown is not None:
         counter.set_sampling_set(cnf.shown)
-    models = counter.count()
-    return {"seconds": time.process_time() - began, "models": str(models)}
+    for literal, weight in cnf.weights.items():
+        counter.set_lit_weight(literal, float(Fraction(weight)))
+    count = counter.count()
+    return {"seconds": time.process_time() - began, **counted(count, cnf)}
 
 
-PEERS = {"pysdd": pysdd, "tididi-cnf": tididi, "d4": d4, "ganak": ganak}
+PEERS: dict[str, Callable[[str], dict[str, object]]] = {
+    "pysdd": pysdd,
+    "tididi-cnf": partial(tididi, compiles=True),
+    "tididi-cnf count": partial(tididi, compiles=False),
+    "d4": d4,
+    "ganak": ganak,
+}
 
 if __name__ == "__main__":
     sys.set_int_max_str_digits(0)

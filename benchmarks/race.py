@@ -11,19 +11,22 @@ import json
 import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from fnmatch import fnmatch
 from pathlib import Path
 
 import dimacs
+import manifest
 import standings
 from generate import positive, write_standard_set
 from report import seconds_text
 from results import Entry, Results
 from runs import ROOT, Tool, build_vssdd, describe_machine
-from standings import BASELINE, COMPILE, COUNT, PROJECT, THREADS
+from standings import BASELINE, COMPILE, COUNT, COUNTERS, PROJECT, THREADS
 
-MODES = ["compile", "count", "projected", "threads"]
+MODES = ["compile", "count", "project", "threads"]
 PEER_MODULES = {"tididi-cnf": "tididi_cnf", "d4": "py_d4", "ganak": "pyganak"}
 TOOLS = ["vssdd", BASELINE, *PEER_MODULES]
 
@@ -33,7 +36,9 @@ def parse_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("folder", nargs="?", type=Path, help="the CNFs, perhaps with a reference.json (default: a generated set)")
     add("--only", metavar="PATTERN", default="*", help="just the files whose name matches, such as 'queens-*'")
-    add("--projected", metavar="PATTERN", default="projected/*", help="the files to project (default: projected/*)")
+    add("--half", choices=manifest.HALVES, help="just the files that the manifest has in this half")
+    add("--projected", metavar="PATTERN", default="projected/*", help="files whose `c ind` lines count (projected/*)")
+    add("--jobs", metavar="N", type=positive, default=1, help="files at a time, each on one core (default: 1)")
     add("--modes", nargs="*", choices=MODES, default=MODES, help="none only writes the report again")
     add("--tools", nargs="+", choices=TOOLS, default=TOOLS, help="run just these")
     add("--again", nargs="+", choices=TOOLS, default=[], help="repeat the stored runs of these")
@@ -44,6 +49,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--repeat", metavar="N", type=positive, default=1, help="a run under 1 s is the median of N (default: 1)")
     add("-o", "--output", metavar="FOLDER", type=Path, default=ROOT / "target/race", help="(target/race)")
     arguments = parser.parse_args()
+    if arguments.jobs > 1 and "threads" in arguments.modes:
+        parser.error("--jobs needs --modes without threads")
     if not 0 < arguments.cap < 1e9:
         parser.error("--cap must be a positive number of seconds")
     for tool, module in PEER_MODULES.items():
@@ -55,42 +62,49 @@ def parse_arguments() -> argparse.Namespace:
 def entrants(cnf: dimacs.Cnf, entry: Entry, arguments: argparse.Namespace) -> Iterator[Tool]:
     """The tools for one file. Whether it is worth a run on threads is known only after the first of them."""
     vssdd, modes = str(arguments.vssdd), arguments.modes
-    if cnf.shown is not None:
-        if "projected" in modes:
-            yield Tool(COUNT, [vssdd, "--count"])
-            yield Tool(PROJECT, [vssdd, "--project", " ".join(map(str, cnf.shown))])
-            yield from [Tool("tididi-cnf"), Tool("ganak")]
-        return
-    if "compile" in modes:
+    if "compile" in modes and cnf.track() == "mc":
         yield from [Tool(COMPILE, [vssdd]), Tool("tididi-cnf"), Tool("d4")]
         if arguments.baseline:
             yield Tool(BASELINE, [str(arguments.baseline)])
     if "count" in modes:
-        yield from [Tool(COUNT, [vssdd, "--count"]), Tool("ganak")]
+        yield from [Tool(COUNT, [vssdd, "--count"]), *map(Tool, COUNTERS)]
+    if "project" in modes and cnf.shown is not None:
+        yield Tool(PROJECT, [vssdd, "--project", " ".join(map(str, cnf.shown))])
     if "threads" in modes and standings.is_long(entry):
         yield Tool(THREADS, [vssdd, "--threads", "2"])
 
 
 def run_folder(arguments: argparse.Namespace, results: Results, scratch: Path) -> None:
-    folder, cleaned = arguments.folder or scratch / "standard", scratch / "cleaned.cnf"
+    folder, saving = arguments.folder or scratch / "standard", threading.Lock()
     if arguments.folder is None:
         write_standard_set(folder)
     reference = json.loads(path.read_text()) if (path := folder / "reference.json").exists() else {}
     files = dimacs.find(folder, arguments.only)
-    for index, (name, path) in enumerate(files.items(), 1):
-        cnf = dimacs.read(path, is_projected=fnmatch(name, arguments.projected))
+    if arguments.half:
+        files = {name: path for name, path in files.items() if manifest.half_of(path) == arguments.half}
+
+    def run_file(index: int, name: str) -> None:
+        cnf = dimacs.read(files[name], is_asked=True, shows_ind=fnmatch(name, arguments.projected))
+        cleaned, known = scratch / f"{index}.cnf", reference.get(name)
         cleaned.write_text(cnf.dimacs())
-        entry = results.files.setdefault(name, Entry(cnf.variables, len(cnf.clauses)))
-        entry.models, entry.is_projected = reference.get(name, {}).get("models"), cnf.shown is not None
+        with saving:
+            entry = results.files.setdefault(name, Entry(cnf.variables, len(cnf.clauses), track=cnf.track()))
+        entry.models, entry.log10 = (known.get("models"), None) if isinstance(known, dict) else (None, known)
         for tool in entrants(cnf, entry, arguments):
             maker = tool.name.split()[0]
             if maker not in arguments.tools or (tool.name in entry.runs and maker not in arguments.again):
                 continue
             tool.memory, cores = arguments.memory << 20, 2 if tool.name == THREADS else 1
-            run = entry.runs[tool.name] = tool.measure(cleaned, cores * results.cap, arguments.repeat)
+            run = tool.measure(cleaned, cores * results.cap, arguments.repeat)
             outcome = f"miss ({run.miss})" if run.miss else f"{seconds_text(run.seconds)} s"
             print(f"[{index}/{len(files)}] {name}, {tool.name}: {outcome}", file=sys.stderr)
-            results.save(arguments.output / "results.json")
+            with saving:
+                entry.runs[tool.name] = run
+                results.save(arguments.output / "results.json")
+        cleaned.unlink()
+
+    with ThreadPoolExecutor(arguments.jobs) as pool:
+        list(pool.map(run_file, range(1, len(files) + 1), files))
 
 
 def race(arguments: argparse.Namespace) -> Results:
@@ -121,7 +135,9 @@ def main() -> None:
     except KeyboardInterrupt:
         sys.exit("race.py: interrupted; the same command goes on from here")
     print(report, end="")
-    disputed = {name: entry.counts() for name, entry in results.files.items() if entry.is_disputed()}
+    disputed = {
+        name: entry.logarithms() | entry.counts() for name, entry in results.files.items() if entry.is_disputed()
+    }
     if disputed:
         sys.exit("\n".join(f"{name}: counts differ: {counts}" for name, counts in disputed.items()))
 

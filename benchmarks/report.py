@@ -49,7 +49,7 @@ def summary(results: Results) -> str:
 def count_text(entry: Entry) -> str:
     if entry.is_disputed():
         return "**differ**"
-    return "agree" if len(entry.counts()) > 1 else "unchecked"
+    return "agree" if entry.sources() > 1 else "unchecked"
 
 
 def per_file(results: Results) -> str:

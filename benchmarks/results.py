@@ -1,6 +1,7 @@
 """The results of a benchmark, kept as JSON so that one tool can be run again alone."""
 
 import json
+import math
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Self
@@ -9,18 +10,22 @@ from runs import Run
 
 # The SDD package's count passes through doubles.
 PYSDD_EXACT_BELOW = 2**53
+# In the logarithm. Some of the published ones have only a few digits.
+WEIGHTED_ERROR = 1e-6
+PUBLISHED_ERROR = 2e-3
 
 
 @dataclass
 class Entry:
-    """One file. `models` and `paper` come from the folder's reference.json."""
+    """One file. `models`, `log10` and `paper` come from the folder's reference.json."""
 
     variables: int
     clauses: int
     models: str | None = None
     paper: dict[str, int] | None = None
     runs: dict[str, Run] = field(default_factory=dict)
-    is_projected: bool = False
+    track: str = "mc"
+    log10: float | None = None
 
     def counts(self) -> dict[str, str]:
         """The counts that must be equal, by their source."""
@@ -32,8 +37,21 @@ class Entry:
             counts.pop("pysdd", None)
         return counts
 
+    def logarithms(self) -> dict[str, float]:
+        """Those of what the file asks for, by tool."""
+        if "w" in self.track:
+            return {tool: run.log10 for tool, run in self.runs.items() if run.log10 is not None}
+        return {tool: math.log10(int(count)) for tool, count in self.counts().items() if int(count) > 0}
+
+    def sources(self) -> int:
+        """How many answers there are to compare."""
+        return len(self.logarithms() if "w" in self.track else self.counts()) + (self.log10 is not None)
+
     def is_disputed(self) -> bool:
-        return len(set(self.counts().values())) > 1
+        found = sorted(self.logarithms().values())
+        if found and self.log10 is not None and abs(found[0] - self.log10) > PUBLISHED_ERROR * max(1, abs(self.log10)):
+            return True
+        return len(set(self.counts().values())) > 1 or (bool(found) and found[-1] - found[0] > WEIGHTED_ERROR)
 
 
 @dataclass

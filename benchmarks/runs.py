@@ -10,6 +10,8 @@ import resource
 import signal
 import subprocess
 import sys
+import tempfile
+import threading
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +20,7 @@ ROOT = Path(__file__).resolve().parent.parent
 # Allows for an interpreter's start, which is not counted.
 SPARE_SECONDS = 2
 # Ends a process that waits rather than works, and yet leaves room for a busy machine.
-WALL_FACTOR = 5
+WALL_FACTOR = 2
 # Noise matters less in longer runs, and repeating them would take long.
 REPEAT_BELOW_SECONDS = 1.0
 
@@ -33,6 +35,8 @@ class Run:
     sdd_size: int | None = None
     vs_size: int | None = None
     wall_seconds: float | None = None
+    # Of a weighted count above 0.
+    log10: float | None = None
 
 
 class MissError(Exception):
@@ -52,33 +56,37 @@ def describe_machine() -> str:
     return f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, {platform.system()}"
 
 
-def children_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
-
-
 def execute(command: list[str], cap: float, memory: int | None = None) -> tuple[str, float]:
     """A command's output and its CPU seconds. `memory` caps its address space, in bytes."""
-    before, limit = children_seconds(), math.ceil(cap) + SPARE_SECONDS
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, errors="replace") as process:
+    limit = math.ceil(cap) + SPARE_SECONDS
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+", errors="replace") as errors:
+        process = subprocess.Popen(command, stdout=output, stderr=errors, start_new_session=True)
+
+        def end_with_children() -> None:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
         # Set from outside: a hook in the child would make it a copy of this process, and charge it for that.
         if sys.platform == "linux":
             with contextlib.suppress(ProcessLookupError):
                 resource.prlimit(process.pid, resource.RLIMIT_CPU, (limit, limit))
                 if memory:
                     resource.prlimit(process.pid, resource.RLIMIT_AS, (memory, memory))
+        timer = threading.Timer(WALL_FACTOR * limit, end_with_children)
+        timer.start()
         try:
-            output, errors = process.communicate(timeout=WALL_FACTOR * limit)
-        except subprocess.TimeoutExpired:
-            raise MissError("time") from None
+            _, status, usage = os.wait4(process.pid, 0)
+            process.returncode = os.waitstatus_to_exitcode(status)
         finally:
-            process.kill()
-    seconds = children_seconds() - before
-    if process.returncode == -signal.SIGKILL and seconds >= cap:
-        raise MissError("time")
-    if process.returncode != 0:
-        raise MissError(f"status {process.returncode}: {errors.strip().rpartition(chr(10))[2]}")
-    return output, seconds
+            timer.cancel()
+            end_with_children()
+        if process.returncode == -signal.SIGKILL:
+            raise MissError("time")
+        output.seek(0)
+        errors.seek(0)
+        if process.returncode != 0:
+            raise MissError(f"status {process.returncode}: {errors.read().strip().rpartition(chr(10))[2]}")
+        return output.read(), usage.ru_utime + usage.ru_stime
 
 
 @dataclass
@@ -108,7 +116,8 @@ class Tool:
             began = time.monotonic()
             output, seconds = execute([*self.command, "--json", str(cnf)], cap, self.memory)
             wall_seconds, answer = time.monotonic() - began, json.loads(output)
-            return Run(seconds, None, answer["models"], answer["sdd_size"], answer["vs_size"], wall_seconds)
+            sizes, log10 = (answer["sdd_size"], answer["vs_size"]), answer.get("weighted_count_log10")
+            return Run(seconds, None, answer["models"], *sizes, wall_seconds, log10)
         result = cnf.with_suffix(".json")
         peer = [sys.executable, str(Path(__file__).with_name("peer.py")), self.name]
         execute([*peer, str(cnf), str(result)], cap, self.memory)
