@@ -1,7 +1,7 @@
-"""Compile or count one CNF with another tool, in a process of its own: peer.py TOOL FILE RESULT.
+"""Compile, count or solve one CNF with another tool, in a process of its own: peer.py TOOL FILE RESULT.
 
 The result file gets the count and the CPU seconds for reading, compiling and counting, without the interpreter's start
-and the import. D4 and Ganak take clauses from memory, and are not charged for reading them.
+and the import. D4, Ganak and CaDiCaL take clauses from memory, and are not charged for reading them.
 """
 
 import json
@@ -80,12 +80,22 @@ def ganak(path: str) -> dict[str, object]:
     return {"seconds": time.process_time() - began, **counted(count, cnf)}
 
 
+def cadical(path: str) -> dict[str, object]:
+    from pysat.solvers import Cadical195
+
+    cnf = dimacs.read(Path(path))
+    began = time.process_time()
+    Cadical195(bootstrap_with=cnf.clauses).solve()
+    return {"seconds": time.process_time() - began}
+
+
 PEERS: dict[str, Callable[[str], dict[str, object]]] = {
     "pysdd": pysdd,
     "tididi-cnf": partial(tididi, compiles=True),
     "tididi-cnf count": partial(tididi, compiles=False),
     "d4": d4,
     "ganak": ganak,
+    "cadical": cadical,
 }
 
 if __name__ == "__main__":

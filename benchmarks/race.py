@@ -24,10 +24,10 @@ from generate import positive, write_standard_set
 from report import seconds_text
 from results import Entry, Results
 from runs import ROOT, Tool, build_vssdd, describe_machine
-from standings import BASELINE, COMPILE, COUNT, COUNTERS, PROJECT, THREADS
+from standings import BASELINE, COMPILE, COUNT, COUNTERS, PROJECT, SOLVE, THREADS
 
-MODES = ["compile", "count", "project", "threads"]
-PEER_MODULES = {"tididi-cnf": "tididi_cnf", "d4": "py_d4", "ganak": "pyganak"}
+MODES = ["compile", "count", "project", "solve", "threads"]
+PEER_MODULES = {"tididi-cnf": "tididi_cnf", "d4": "py_d4", "ganak": "pyganak", "cadical": "pysat"}
 TOOLS = ["vssdd", BASELINE, *PEER_MODULES]
 
 
@@ -70,6 +70,8 @@ def entrants(cnf: dimacs.Cnf, entry: Entry, arguments: argparse.Namespace) -> It
         yield from [Tool(COUNT, [vssdd, "--count"]), *map(Tool, COUNTERS)]
     if "project" in modes and cnf.shown is not None:
         yield Tool(PROJECT, [vssdd, "--project", " ".join(map(str, cnf.shown))])
+    if "solve" in modes and cnf.track() == "mc":
+        yield from [Tool(SOLVE, [vssdd, "--count", "--project", ""]), Tool("cadical")]
     if "threads" in modes and standings.is_long(entry):
         yield Tool(THREADS, [vssdd, "--threads", "2"])
 
@@ -96,6 +98,8 @@ def run_folder(arguments: argparse.Namespace, results: Results, scratch: Path) -
                 continue
             tool.memory, cores = arguments.memory << 20, 2 if tool.name == THREADS else 1
             run = tool.measure(cleaned, cores * results.cap, arguments.repeat)
+            if tool.name == SOLVE:
+                run.models = None
             outcome = f"miss ({run.miss})" if run.miss else f"{seconds_text(run.seconds)} s"
             print(f"[{index}/{len(files)}] {name}, {tool.name}: {outcome}", file=sys.stderr)
             with saving:

@@ -9,6 +9,8 @@ from runs import Run
 
 COMPILE, COUNT, PROJECT, THREADS = "vssdd", "vssdd --count", "vssdd --project", "vssdd --threads 2"
 BASELINE = "baseline"
+# The count over no variables says only whether there is a model.
+SOLVE = "vssdd solving"
 COUNTERS = ("tididi-cnf count", "ganak")
 TRACKS = ("mc", "wmc", "pmc", "pwmc")
 SHORT_CAP = 10.0
@@ -98,6 +100,9 @@ def figures(tracks: dict[str, Files]) -> Iterator[list[str]]:
     ratios_to_compiling = [max(a.seconds, ROUTE_FLOOR) / max(b.seconds, ROUTE_FLOOR) for a, b in both if not b.miss]
     worst = f"; at most {max(ratios_to_compiling):.2f}" if ratios_to_compiling else ""
     yield ["Time of counting over that of compiling", mean_text(ratios_to_compiling) + worst]
+
+    yield ["Solved", finished(plain, SOLVE, "cadical")]
+    yield ["Speed-up in solving over cadical", speed_up(pairs(plain, SOLVE, "cadical"))]
 
     threaded = pairs({name: entry for name, entry in plain.items() if is_long(entry)}, COMPILE, THREADS).values()
     gains = [(one.wall_seconds or one.seconds) / (two.wall_seconds or two.seconds) for one, two in threaded]

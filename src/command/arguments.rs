@@ -96,7 +96,7 @@ pub struct Arguments {
     #[arg(long, value_name = "N", default_value = "1", help_heading = VTREE)]
     pub threads: NonZeroUsize,
     /// Show which plans ran and what each cost
-    #[arg(long)]
+    #[arg(long, help_heading = VTREE)]
     pub explain: bool,
     /// Run one of the compiler's plans alone, or all but `no-NAME`, for benchmarks. Their names may change in any release
     #[arg(long, value_name = "NAME", hide = true)]

@@ -55,6 +55,16 @@ struct State {
     overfull: Option<Instant>,
 }
 
+impl State {
+    /// Whether the process has held too much memory for too long, or holds far too much.
+    fn must_stop_for(&mut self, excess: usize, limit: usize, now: Instant) -> bool {
+        // Shrinking that was cut short needs a moment to give its memory back, however much that is.
+        let is_recovering = self.cut_short.as_ref().is_some_and(|&(_, when)| now < when + GRACE);
+        self.overfull = (excess > MEMORY_SLACK && !is_recovering).then(|| self.overfull.unwrap_or(now));
+        self.overfull.take_if(|since| now > *since + GRACE || excess > 2 * MEMORY_SLACK + limit / 4).is_some()
+    }
+}
+
 impl Watchdog {
     pub fn start(arguments: &Arguments, status: StatusLine) -> Arc<Watchdog> {
         let is_squeezed = Arc::<AtomicBool>::default();
@@ -192,16 +202,14 @@ impl Watchdog {
         let Some(limit) = self.limits.memory else { return };
         let (state, excess) = (&mut *self.state.lock(), resident_bytes().unwrap_or(0).saturating_sub(limit));
         self.is_squeezed.store(excess > MEMORY_SLACK, Ordering::Relaxed);
-        state.overfull = (excess > MEMORY_SLACK).then(|| state.overfull.unwrap_or_else(Instant::now));
-        if state.overfull.is_some_and(|since| since.elapsed() > GRACE || excess > 2 * MEMORY_SLACK + limit / 4) {
-            state.overfull = None;
+        if state.must_stop_for(excess, limit, Instant::now()) {
             self.stop(state, format!("the memory limit of {} MiB was reached", limit as f64 / f64::from(1 << 20)));
         }
     }
 }
 
 /// Once glibc has freed a large block, it keeps all smaller ones for itself, unless it is told a size.
-#[allow(unsafe_code)]
+#[allow(unsafe_code, reason = "only the C library can tune its allocator")]
 fn return_freed_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: the call takes two numbers, and locks the allocator while it changes it.
@@ -215,4 +223,27 @@ fn resident_bytes() -> Option<usize> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let kibibytes = status.lines().find_map(|line| line.strip_prefix("RssAnon:"))?.split_whitespace().next()?;
     kibibytes.parse::<usize>().ok()?.checked_mul(1024)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const LIMIT: usize = 64 << 20;
+
+    #[test]
+    fn a_small_excess_may_last_a_moment() {
+        let (mut state, now) = (State::default(), Instant::now());
+        assert!(!state.must_stop_for(MEMORY_SLACK + 1, LIMIT, now));
+        assert!(state.must_stop_for(MEMORY_SLACK + 1, LIMIT, now + 2 * GRACE));
+    }
+
+    #[test]
+    fn shrinking_that_was_cut_short_gets_time_to_free_any_amount() {
+        let (mut state, now) = (State::default(), Instant::now());
+        assert!(state.must_stop_for(10 * LIMIT, LIMIT, now));
+        state.cut_short = Some((String::new(), now));
+        assert!(!state.must_stop_for(10 * LIMIT, LIMIT, now + TICK));
+        assert!(state.must_stop_for(10 * LIMIT, LIMIT, now + 2 * GRACE));
+    }
 }

@@ -60,8 +60,12 @@ impl Step {
         Step { core: Some((task.core_variables().count(), task.core.clause_count())), ..Step::new(name) }
     }
 
-    pub(super) fn add(&mut self, work: u64, time: Duration) {
-        (self.work, self.time) = (self.work + work, self.time + time);
+    /// Adds the work and the time of an action.
+    pub(super) fn measure<T>(&mut self, meter: &Meter, action: impl FnOnce() -> T) -> T {
+        let (before, began) = (meter.work(), Instant::now());
+        let result = action();
+        (self.work, self.time) = (self.work + meter.work() - before, self.time + began.elapsed());
+        result
     }
 
     pub(super) fn finished(self) -> Step {
@@ -103,9 +107,8 @@ pub(super) fn explained<T, E>(
     meter: &Meter,
     stage: impl FnOnce() -> Result<T, E>,
 ) -> Result<T, E> {
-    let (mut step, before, began) = (Step::new(name), meter.work(), Instant::now());
-    let result = stage();
-    step.add(meter.work() - before, began.elapsed());
+    let mut step = Step::new(name);
+    let result = step.measure(meter, stage);
     if let Some(explanation) = explanation {
         explanation.extend([if result.is_ok() { step.finished() } else { step }]);
     }

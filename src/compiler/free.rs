@@ -3,8 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::diagram::Diagram;
-use super::diagram::Footprint;
+use super::diagram::{Diagram, Footprint};
 use super::explain::explained;
 use super::fold::fold;
 use super::options::Settings;

@@ -78,6 +78,9 @@ pub const EFFORT_LITERALS: usize = 200_000;
 /// A cheap pass may take so many steps whatever the effort: enough to visit each clause some dozens of times.
 pub const CHEAP_PASS_STEPS: usize = 1 << 21;
 pub const CHEAP_PASS_STEPS_PER_LITERAL: usize = 60;
+/// The preprocessor ends early if it holds more than an eighth of the memory limit, or a 64th once a plan has run short.
+/// Guesses.
+pub const PREPROCESSOR_MEMORY_PARTS: [usize; 2] = [8, 64];
 /// From stage to stage. Hard SAT calls go on where they stopped, so their stages can be closer. Guesses.
 pub const EFFORT_GROWTH: u64 = 4;
 pub const SAT_BOUND_EFFORT_GROWTH: u64 = 2;
@@ -139,6 +142,9 @@ pub const ORACLE_WASTE_PARTS: u64 = 4;
 /// The work of a pilot: a few hundredths of a second, and enough to pass each step many times.
 pub const PILOT_WORK: u64 = 150_000;
 pub const PILOT_WORK_PER_STEP: u64 = 40;
+/// A store is collected, which also empties its cache, at so many elements plus a multiple of the last survivors. Guesses.
+pub const TOLERATED_GARBAGE: usize = 1 << 20;
+pub const GARBAGE_FACTOR: usize = 4;
 /// The bytes of a counting search's cache, if no memory limit allows less.
 pub const LARGEST_CACHE: usize = 1 << 30;
 /// Up to so many variables, a set of literals fits into 80 words.

@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use super::Engine;
+use super::collector::Collector;
 use super::forecast::Pace;
 use crate::compiler::diagram::Diagram;
 use crate::compiler::preprocess::Task;
@@ -13,7 +14,7 @@ use crate::formula::Formula;
 use crate::formula::lists::claim;
 use crate::limits::Meter;
 use crate::ops::exists;
-use crate::store::{Edge, Form, Pin, Store};
+use crate::store::{Edge, Form, Store};
 use crate::vtree::{Place, Vtree};
 
 /// The lowest vtree node that covers a clause; the root for an empty one.
@@ -31,9 +32,6 @@ pub(crate) fn sort_bottom_up(formula: &Formula, vtree: &Vtree, indices: &mut [us
     });
 }
 
-/// Garbage below this many elements is not worth a collection, which also empties the cache.
-pub(super) const TOLERATED_GARBAGE: usize = 1 << 20;
-
 /// A compilation that can be stopped by its allowance and started again. It collects on the way, so the store
 /// must be the compiler's own.
 pub(crate) struct BottomUp {
@@ -43,7 +41,7 @@ pub(crate) struct BottomUp {
     parts: Vec<(Place, Edge)>,
     /// The hidden variables, each with the number of clauses that remain after its last, in ascending order.
     to_forget: Vec<(usize, i32)>,
-    collect_at: usize,
+    collector: Collector,
 }
 
 impl BottomUp {
@@ -62,7 +60,7 @@ impl BottomUp {
                 );
             }
         }
-        Ok(BottomUp { remaining, parts: Vec::new(), to_forget, collect_at: TOLERATED_GARBAGE })
+        Ok(BottomUp { remaining, parts: Vec::new(), to_forget, collector: Collector::default() })
     }
 
     /// The conjunction of the clauses.
@@ -90,9 +88,7 @@ impl BottomUp {
             }
             self.remaining.pop();
             self.to_forget.truncate(still_needed);
-            if store.element_count() > self.collect_at {
-                self.collect(store);
-            }
+            self.collector.tend(store, self.parts.iter_mut().map(|(_, edge)| edge));
         }
         self.join_below(store, store.vtree.top).copied()
     }
@@ -105,13 +101,6 @@ impl BottomUp {
         self.parts.truncate(start);
         self.parts.push((top, conjunction));
         Ok(&mut self.parts[start].1)
-    }
-
-    fn collect(&mut self, store: &mut Store) {
-        let pins: Vec<Pin> = self.parts.iter().map(|&(_, edge)| store.pin(edge)).collect();
-        store.collect();
-        self.parts.iter_mut().zip(pins).for_each(|((_, edge), pin)| *edge = store.unpin(pin));
-        self.collect_at = TOLERATED_GARBAGE + 4 * store.element_count();
     }
 }
 

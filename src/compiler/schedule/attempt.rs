@@ -1,7 +1,5 @@
 //! One plan on one part of a formula, with its account of work.
 
-use std::time::Instant;
-
 use crate::compiler::engines::Running;
 use crate::compiler::explain::{Outcome, Step};
 use crate::compiler::tuning::{SOLO_GROWTH, STARTING_FACTOR};
@@ -83,11 +81,11 @@ impl<'a, T> Attempt<'a, T> {
 
     /// Works off its credit. Running out of memory ends only this attempt, and for good only if it was `alone`.
     pub(super) fn take_turn(&mut self, is_alone: bool, meter: &Meter) -> Result<Option<T>> {
-        let (before, began) = (meter.work(), Instant::now());
-        let outcome = self.advance(meter);
-        let work = meter.work() - before;
+        let mut record = self.record.clone();
+        let outcome = record.measure(meter, || self.advance(meter));
+        let work = record.work - self.record.work;
         (self.credit, self.invested) = (self.credit.saturating_sub_unsigned(work), self.invested + work);
-        self.record.add(work, began.elapsed());
+        self.record = Step { outcome: self.record.outcome, ..record };
         // An engine that has started afresh has no forecast yet, but is no worse than it was.
         self.record.forecast = match &self.state {
             State::Running(engine) => engine.forecast().or(self.record.forecast),

@@ -160,8 +160,7 @@ impl<'p, T: Footprint + 'static> Race<'p, T> {
                 part.attempts.iter_mut().for_each(|(attempt, _)| attempt.give_up());
             }
         }
-        let work = meter.work() - before;
-        self.work += work;
+        self.work += meter.work() - before;
         Ok(())
     }
 }

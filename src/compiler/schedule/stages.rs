@@ -2,7 +2,6 @@
 //! whenever it finds much.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use super::race::{Finish, Published, Race};
 use super::variant::Variant;
@@ -14,10 +13,6 @@ use crate::compiler::preprocess::{Preprocessor, Source, Task};
 use crate::compiler::tuning::*;
 use crate::error::{Result, unless_out_of_memory};
 use crate::limits::Meter;
-
-/// The preprocessor gives up if it holds one part in so many of the memory limit: at first, and once an attempt has
-/// run short.
-const MEMORY_PARTS: [usize; 2] = [8, 64];
 
 impl<T: Footprint + 'static> Race<'_, T> {
     /// `None` if preprocessing shows that there is no model.
@@ -44,7 +39,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
             let has_all_plans = second_due.is_none() && self.has_model();
             if has_all_plans {
                 let is_short = self.variants.iter().flat_map(Variant::attempts).any(|attempt| attempt.is_solo);
-                preprocessor.shrink_to(meter.share_of_memory(MEMORY_PARTS[usize::from(is_short)]));
+                preprocessor.shrink_to(meter.share_of_memory(PREPROCESSOR_MEMORY_PARTS[usize::from(is_short)]));
             }
             if let Some(finish) = meter.reserving(preprocessor.bytes(), || self.round(meter))? {
                 return Ok(Some(finish));
@@ -101,12 +96,10 @@ impl<T: Footprint + 'static> Race<'_, T> {
         stage: impl FnOnce() -> Result<Option<Task>>,
     ) -> Result<Option<Option<Task>>> {
         let held = self.held() + self.variants.iter().flat_map(Variant::attempts).map(Attempt::bytes).sum::<usize>();
-        let (before, began) = (meter.work(), Instant::now());
-        let outcome = meter.reserving(held, || meter.without_allowance(stage));
+        let mut step = Step::new("preprocess");
+        let outcome = step.measure(meter, || meter.reserving(held, || meter.without_allowance(stage)));
         if let Some(explanation) = &self.portfolio.explanation {
-            let mut step =
-                if let Ok(Some(task)) = &outcome { Step::on("preprocess", task) } else { Step::new("preprocess") };
-            step.add(meter.work() - before, began.elapsed());
+            step.core = outcome.as_ref().ok().and_then(|task| Step::on(step.name, task.as_ref()?).core);
             explanation.extend([if outcome.is_ok() { step.finished() } else { step }]);
         }
         self.unless_out_of_memory(outcome)

@@ -166,7 +166,7 @@ impl<A: Algebra> BitsetSearch<A> {
     }
 
     /// Counting and finding bits in one instruction makes the search about a seventh faster.
-    #[allow(unsafe_code)]
+    #[allow(unsafe_code, reason = "not every x86-64 processor has these instructions")]
     fn search_with_best_instructions(&mut self, meter: &Meter) -> Result<()> {
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("popcnt") {

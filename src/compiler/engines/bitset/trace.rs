@@ -9,15 +9,16 @@ use super::formula::members;
 use super::{Algebra, BitsetSearch, Rule};
 use crate::compiler::decompose::Layout;
 use crate::compiler::diagram::Diagram;
-use crate::compiler::engines::bottom_up::{TOLERATED_GARBAGE, completed};
+use crate::compiler::engines::bottom_up::completed;
 use crate::compiler::engines::cache::Weighty;
+use crate::compiler::engines::collector::Collector;
 use crate::compiler::engines::forecast::Pace;
 use crate::compiler::engines::{Engine, log2};
 use crate::compiler::preprocess::Task;
 use crate::error::{Error, Result};
 use crate::formula::lists::claim;
 use crate::limits::Meter;
-use crate::store::{Edge, Form, Pin, Store};
+use crate::store::{Edge, Form, Store};
 
 /// So many variables in a row share a subtree, the most for which Apply has truth tables.
 const BLOCK: usize = crate::store::TABLE_VARIABLES as usize;
@@ -147,7 +148,7 @@ struct Replay {
     edges: Vec<Edge>,
     /// By node, the parents that still need it.
     uses: Vec<u32>,
-    collect_at: usize,
+    collector: Collector,
     pace: Pace,
 }
 
@@ -179,13 +180,13 @@ impl Tracing {
         }
         let mut edges = Vec::with_capacity(trace.nodes.len());
         edges.extend([Edge::FALSE, Edge::TRUE]);
-        Ok(Replay { store, edges, pace: Pace::new(uses.len()), uses, collect_at: TOLERATED_GARBAGE })
+        Ok(Replay { store, edges, pace: Pace::new(uses.len()), uses, collector: Collector::default() })
     }
 }
 
 impl Replay {
     fn run(&mut self, trace: &Trace, variables: &[u32], meter: &Meter) -> Result<()> {
-        let Replay { store, edges, uses, collect_at, pace } = self;
+        let Replay { store, edges, uses, collector, pace } = self;
         let before = meter.work();
         let replay = |store: &mut Store| {
             while let Some(node) = trace.nodes.get(edges.len()) {
@@ -206,13 +207,7 @@ impl Replay {
                 };
                 edges.push(result);
                 node.children().iter().for_each(|&child| uses[child as usize] -= u32::from(is_used));
-                if store.element_count() > *collect_at {
-                    let needed = (2..edges.len()).filter(|&index| uses[index] > 0);
-                    let pins: Vec<(usize, Pin)> = needed.map(|index| (index, store.pin(edges[index]))).collect();
-                    store.collect();
-                    pins.into_iter().for_each(|(index, pin)| edges[index] = store.unpin(pin));
-                    *collect_at = TOLERATED_GARBAGE + 4 * store.element_count();
-                }
+                collector.tend(store, edges.iter_mut().zip(&*uses).filter(|own| *own.1 > 0).map(|own| own.0));
             }
             Ok(())
         };
