@@ -29,7 +29,9 @@ inputs = $(addprefix -u $(underscore),$(shell cat $<)) $(filter %.o %.a,$^)
 
 # In a shared libsdd these are the engine's own functions, since the jump to them is 7% of a walk over a diagram.
 shortest_calls := id node_is_true node_is_false node_is_literal node_is_decision node_literal node_size node_elements \
-  manager_literal manager_true manager_false conjoin disjoin negate ref deref
+  manager_literal manager_true manager_false conjoin disjoin negate ref deref vtree_of node_bit node_set_bit \
+  $(addprefix vtree_,left right parent is_leaf is_sub var var_count position bit set_bit data set_data) \
+  manager_var_count manager_vtree manager_vtree_of_var
 
 # `share` links a shared library. An archive has no list of exports, so `seal` joins its objects into one and makes
 # the other names local there. Imports of discarded code go too, since glibc warns of some in a static link.
@@ -120,6 +122,7 @@ to_bin := $(DESTDIR)$(prefix)/bin
 to_include := $(DESTDIR)$(prefix)/include
 to_lib := $(DESTDIR)$(libdir)
 fill_in := sed -e 's|@PREFIX@|$(prefix)|g; s|@LIBDIR@|$(libdir)|g; s|@VERSION@|$(VERSION)|g' \
+  -e 's|@LIBDIR_BY_PREFIX@|$(patsubst $(prefix)/%,$${prefix}/%,$(libdir))|g' \
   -e 's|@SONAME@|$(soname)|g; s|@REAL_NAME@|$(real_name)|g; s|@SYSTEM_LIBS@|$(system_libs)|g'
 descriptions := pkgconfig/vssdd.pc cmake/vssdd/vssddConfig.cmake cmake/vssdd/vssddConfigVersion.cmake
 

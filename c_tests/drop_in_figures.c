@@ -114,10 +114,30 @@ static void internal_functions(void) {
   CHECK(sdd_vtree_var_count(copy) == 3 && !sdd_vtree_parent(copy));
   CHECK_EQUAL(sdd_vtree_var(sdd_vtree_left(sdd_vtree_left(copy))), 4);
   sdd_vtree_free(copy);
+
+  move_var_in_vtree(4, 'r', sdd_manager_vtree(m), m);
+  CHECK_EQUAL(sdd_vtree_var(sdd_vtree_right(sdd_manager_vtree(m))), 4);
+  move_var_in_vtree(4, 'l', sdd_manager_vtree(m), m);
+  CHECK_EQUAL(sdd_vtree_position(sdd_manager_vtree_of_var(4, m)), 0);
+  CHECK_EQUAL(sdd_vtree_position(sdd_vtree_of(f)), 5);
+  CHECK_EQUAL(sdd_global_model_count(f, m), 4);
+  sdd_manager_free(m);
+}
+
+/* A known negation is kept in the handle, and must go with either of the two. */
+static void negations(void) {
+  SddManager* m = sdd_manager_create(4, 0);
+  SddNode* f = sdd_ref(both(1, 3, m), m);
+  for (int round = 0; round < 2; round++) {
+    SddNode* negation = sdd_negate(f, m);
+    CHECK(sdd_negate(negation, m) == f && sdd_negate(f, m) == negation && sdd_global_model_count(negation, m) == 12);
+    sdd_manager_garbage_collect(m);
+  }
   sdd_manager_free(m);
 }
 
 int main(void) {
+  negations();
   dead_figures();
   unseen_garbage();
   element_order(0);

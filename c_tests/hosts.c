@@ -48,6 +48,33 @@ static void on_a_fibre(char* stack) {
   vssdd_manager_free(m);
 }
 
+static int note_distance(const VssddProgress* progress, void* farthest) {
+  uintptr_t* range = farthest;
+  if ((uintptr_t)&progress < range[0]) range[0] = (uintptr_t)&progress;
+  if ((uintptr_t)&progress > range[1]) range[1] = (uintptr_t)&progress;
+  /* After a pause the next report is due at once, so some come from deep in a recursion on any machine. */
+  if (range[2]++ < 30) usleep(51000);
+  return 0;
+}
+
+static void callbacks_on_the_hosts_stack(void) {
+  enum { LONG = 200000 };
+  VssddFormula* formula = vssdd_formula_new(LONG, 0);
+  VssddLiteral* literals = malloc(LONG * sizeof *literals);
+  for (int sign = -1; sign <= 1; sign += 2) {
+    for (VssddLiteral v = 1; v <= LONG; v++) literals[v - 1] = sign * v;
+    vssdd_formula_add_clause(LONG, literals, formula);
+  }
+  uintptr_t range[3] = {(uintptr_t)&formula, (uintptr_t)&formula, 0};
+  VssddOptions* options = vssdd_options_new();
+  VssddVtree* vtree = vssdd_vtree_new(LONG, "left");
+  vssdd_options_set_vtree(vtree, options);
+  vssdd_options_set_progress(note_distance, range, options);
+  CHECK(vssdd_compile(formula, options, &m) && range[2] > 1 && range[1] - range[0] < FIBRE_BYTES);
+  vssdd_manager_free(m), vssdd_vtree_free(vtree), vssdd_options_free(options), vssdd_formula_free(formula);
+  free(literals);
+}
+
 /* Leaves the process so many more bytes, and returns the former limit. */
 static struct rlimit leave_address_space(unsigned long bytes) {
   struct rlimit usual, tight;
@@ -105,6 +132,7 @@ int main(void) {
   recursion_without_address_space();
   walk_without_address_space();
   on_a_fibre(within_the_thread);
+  callbacks_on_the_hosts_stack();
   char* on_the_heap = malloc(FIBRE_BYTES);
   on_a_fibre(on_the_heap);
   free(on_the_heap);

@@ -201,6 +201,7 @@ class Sequence:
         nodes = self.vtree_nodes()
         first, second = self.random.choices(nodes, k=2)
         self.agree("sdd_vtree_is_sub", first, second)
+        self.agree("sdd_vtree_position", first)
         self.agree_on_shape(self.call("sdd_vtree_lca", first, second, nodes[0]))
         self.agree_on_shape(self.do("sdd_manager_lca_of_literals", 2, array(ctypes.c_long, [self.literal(), 1])))
         leaf = self.do("sdd_manager_vtree_of_var", self.variable())
@@ -338,7 +339,10 @@ class Sequence:
         choices: list[tuple[Any, ...]] = [("move_var_before_first", last), ("move_var_after_last", last)]
         choices += [("move_var_before", last, target), ("move_var_after", last, target)]
         leaf = self.do("sdd_manager_vtree_of_var", target)
-        choices += [("move_var_in_vtree", last, side, leaf) for side in (b"l", b"r")]
+        # The package takes any node for the sibling, but the variable's own parent.
+        own = self.do("sdd_vtree_parent", self.do("sdd_manager_vtree_of_var", last))
+        nodes = [leaf, self.do("sdd_vtree_parent", leaf), self.do("sdd_manager_vtree", self.manager)]
+        choices += [("move_var_in_vtree", last, side, node) for side in (b"l", b"r") for node in nodes if node != own]
         if not any(self.do("sdd_manager_literal", literal) in self.held for literal in (last, -last)):
             choices += [("remove_var_added_last",)] * 2
         self.do(*self.random.choice(choices))

@@ -21,6 +21,21 @@ typedef struct VssddNode VssddNode;
 typedef struct VssddVtree VssddVtree;
 
 /**
+ * For `vssdd_losses`: a circuit.
+ */
+#define VSSDD_CARRIER_CIRCUIT 1
+
+/**
+ * For `vssdd_losses`: a d-DNNF file.
+ */
+#define VSSDD_CARRIER_NNF 2
+
+/**
+ * For `vssdd_losses`: a `.sdd` file.
+ */
+#define VSSDD_CARRIER_SDD 3
+
+/**
  * Compressed and trimmed diagrams: the default, and the only form with vtree edits and search.
  */
 #define VSSDD_FORM_TRIMMED 0
@@ -51,7 +66,8 @@ typedef struct VssddVtree VssddVtree;
 #define VSSDD_ERROR_ARGUMENT 2
 
 /**
- * A node was collected, or a weighted counter outlived a vtree edit or its manager.
+ * A node was collected, a weighted counter outlived a vtree edit or its manager, or the process forked during
+ * another thread's call on the object.
  */
 #define VSSDD_ERROR_STALE 3
 
@@ -340,6 +356,18 @@ int vssdd_formula_set_projection(VssddSize count, const VssddLiteral *vars, stru
  * Names a variable, and returns 1.
  */
 int vssdd_formula_set_var_name(VssddLiteral var, const char *name, struct VssddFormula *formula);
+
+/**
+ * The warnings from reading a formula and from changing its annotations, one to a line; "" if there are none. Release
+ * them with `vssdd_string_free`.
+ */
+char *vssdd_formula_warnings(const struct VssddFormula *formula);
+
+/**
+ * Warnings about the ways in which the counts of a `VSSDD_CARRIER_` of a node differ from those under `annotations`,
+ * one to a line; "" if they are the same. Release them with `vssdd_string_free`.
+ */
+char *vssdd_losses(int carrier, const struct VssddFormula *annotations, VssddNode *node, struct VssddManager *manager);
 
 /**
  * Releases a string or a buffer that this library returned. NULL is ignored.
@@ -718,9 +746,16 @@ void vssdd_inference_interrupt(struct VssddInference *inference);
 
 /**
  * Makes later queries cover only the models that have `literals[0..count)`, in place of the former assumptions, and
- * returns 1. If the literals contradict each other, there is no model.
+ * returns 1. If the literals contradict each other, there is no model. It is an error to assume a hidden variable that
+ * the options' projection has forgotten.
  */
 int vssdd_inference_assume(VssddSize count, const VssddLiteral *literals, struct VssddInference *inference);
+
+/**
+ * The warning, given once, that an assumption is about a variable which a projection seems to have forgotten. Release
+ * it with `vssdd_string_free`. NULL, and no error, if there is none.
+ */
+char *vssdd_inference_take_warning(struct VssddInference *inference);
 
 /**
  * A new array of the `*count` shown variables, in ascending order: those of the projection, or else all. Release it
@@ -1622,9 +1657,9 @@ void vssdd_move_var_before(VssddLiteral var, VssddLiteral target, struct VssddMa
 void vssdd_move_var_after(VssddLiteral var, VssddLiteral target, struct VssddManager *manager);
 
 /**
- * Makes an unused variable the left or the right sibling of a leaf, for a `side` of 'l' or 'r'.
+ * Makes an unused variable the left or the right sibling of any vtree node, for a `side` of 'l' or 'r'.
  */
-void vssdd_move_var_in_vtree(VssddLiteral var, char side, VssddVtree *leaf, struct VssddManager *manager);
+void vssdd_move_var_in_vtree(VssddLiteral var, char side, VssddVtree *sibling, struct VssddManager *manager);
 
 /**
  * Removes variable n, which must be unused and not the only one.

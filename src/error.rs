@@ -12,7 +12,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 pub enum ErrorKind {
     /// An argument breaks a rule of the call.
     InvalidArgument,
-    /// A node was collected, or a weighted counter outlived its vtree.
+    /// A node was collected, a weighted counter outlived its vtree, or the process forked during another thread's call.
     Stale,
     /// A handle belongs to another manager.
     WrongManager,
@@ -73,6 +73,11 @@ impl Error {
     #[cold]
     pub(crate) fn collected_node() -> Self {
         Error::new(ErrorKind::Stale, "the node has been garbage collected")
+    }
+
+    #[cold]
+    pub(crate) fn interrupted() -> Self {
+        Error::new(ErrorKind::Interrupted, "interrupted")
     }
 
     #[cold]

@@ -18,21 +18,24 @@
 //! # Ok::<(), vssdd::Error>(())
 //! ```
 //!
-//! A [`Compiler`] chooses the vtree for a [`Formula`], and a [`Problem`] is a formula from a file. Compile once, and
-//! then ask an [`Inference`] under changing evidence, or a [`Circuit`] under whole batches of weights.
+//! A [`Problem`] is a [`Formula`] with its [`Weights`], projection and names, and a [`Compiler`] chooses a vtree for it.
+//! Compile once, and then ask the [`Compiled`] value under changing evidence, or its [`Circuit`] under whole batches of
+//! weights.
 //!
 //! ```
-//! use vssdd::{BatchOptions, Compiler, Formula, InferenceOptions};
+//! use vssdd::{BatchOptions, Compiler, Formula, Problem, Weights};
 //!
-//! let lawn = Compiler::new().compile(&Formula::cnf(3, [vec![-1, 3], vec![-2, 3], vec![1, 2, -3]])?)?;
+//! let mut weights = Weights::new();
+//! weights.set_probability(1, 0.25)?;
+//! weights.set_probability(2, 0.5)?;
+//! let mut problem = Problem::from(Formula::cnf(3, [vec![-1, 3], vec![-2, 3], vec![1, 2, -3]])?);
+//! problem.set_weights(weights.clone())?;
 //!
-//! let mut inference = lawn.inference(InferenceOptions::new().weights(vec![(0.2, 0.8), (0.5, 0.5)]))?;
-//! inference.assume(&[3])?;
-//! assert_eq!(inference.exact_weighted_count()?.to_string(), "3/5");
+//! let lawn = Compiler::new().compile_problem(&problem)?;
+//! assert_eq!(lawn.weighted_count(&[3])?.to_f64(), 0.625);
 //!
-//! // The weights of ¬1, 1, ¬2, 2, ¬3 and 3, for each of two samples.
-//! let weights = [[0.5, 0.5, 0.5, 0.5, 0.0, 1.0], [0.75, 0.25, 1.0, 0.0, 0.0, 1.0]];
-//! assert_eq!(lawn.circuit()?.evaluate(weights.as_flattened(), &BatchOptions::new())?, [0.75, 0.25]);
+//! let batch = [weights.sample(3)?, Weights::new().sample(3)?].concat();
+//! assert_eq!(lawn.circuit()?.evaluate(&batch, &BatchOptions::new())?, [1.0, 4.0]);
 //! # Ok::<(), vssdd::Error>(())
 //! ```
 //!
@@ -58,11 +61,13 @@ mod hash;
 
 mod rational;
 
+mod stack;
+
+mod lock;
+
 mod progress;
 
 mod limits;
-
-mod stack;
 
 mod vtree;
 
@@ -96,15 +101,15 @@ pub use circuit::{BatchOptions, Circuit, Gradient, Models, Sampler, Semiring, We
 pub use compiler::{CompileOptions, Count, Explanation, Outcome, Step};
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{
-    FileKind, MAX_FILE_BYTES, Names, Problem, ReadOptions, Source, check_writable, same_file, write_file,
+    FileKind, MAX_FILE_BYTES, Names, Problem, ReadOptions, Source, Weights, check_writable, same_file, write_file,
     write_file_in_place,
 };
 pub use formula::{Formula, NormalForm};
 pub use limits::{Interrupt, Limits};
-pub use manager::{Inference, InferenceOptions, Manager, Node, NodeKind, Scope, Usage};
+pub use manager::{Carrier, Inference, InferenceOptions, Manager, Node, NodeKind, Scope, Usage};
 pub use num_bigint::{BigInt, BigUint};
 pub use ops::{Operator, WideFloat};
-pub use owned::{Compiler, Context, ContextBuilder, Diagram, Upkeep, VtreeSearch};
+pub use owned::{Compiled, Compiler, Context, ContextBuilder, Diagram, Matching, Upkeep, VtreeSearch};
 pub use progress::{Phase, Progress};
 pub use rational::Rational;
 pub use search::SearchSettings;

@@ -45,7 +45,12 @@ impl Interrupt {
     }
 
     fn take(&self) -> bool {
-        take(&self.is_requested) || self.is_wanted.is_some_and(|is_wanted| is_wanted())
+        take(&self.is_requested) || self.is_wanted_by_host()
+    }
+
+    /// A call that waits for another asks only this, since a request is for the one that runs.
+    pub(crate) fn is_wanted_by_host(&self) -> bool {
+        self.is_wanted.is_some_and(crate::stack::on_host_stack)
     }
 }
 
@@ -158,7 +163,7 @@ impl Meter {
         }
         let cancelled = self.reporter.as_ref().is_some_and(|reporter| reporter.report(self.work(), usage).is_break());
         if cancelled || self.limits.interrupt.take() {
-            return Err(Error::new(ErrorKind::Interrupted, "interrupted"));
+            return Err(Error::interrupted());
         }
         let passed = |deadline: Option<Instant>| deadline.is_some_and(|deadline| Instant::now() >= deadline);
         if passed(self.deadline.get()) {

@@ -85,6 +85,6 @@ impl Reporter {
         state.due = latest.elapsed + REPORT_INTERVAL;
         latest.work = latest.work.max(work);
         (latest.size, latest.memory) = usage.unwrap_or((latest.size, latest.memory));
-        (state.callback)(latest)
+        crate::stack::on_host_stack(|| (state.callback)(latest))
     }
 }

@@ -41,6 +41,23 @@ impl FileName {
     }
 }
 
+/// An integer as PySDD takes it: any number will do, and loses its fraction.
+#[derive(Clone, Copy)]
+pub struct Truncated<T>(pub T);
+
+impl<'py, T: FromPyObjectOwned<'py>> FromPyObject<'_, 'py> for Truncated<T> {
+    type Error = PyErr;
+
+    #[inline]
+    fn extract(value: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
+        let whole = value.extract::<T>().map_err(Into::into).or_else(|error| match value.hasattr("__int__")? {
+            true => value.call_method0("__int__")?.extract().map_err(Into::into),
+            false => Err(error),
+        });
+        whole.map(Truncated)
+    }
+}
+
 /// The numbers of any iterable. An array of the very type is copied at once.
 pub struct Numbers<T>(pub Vec<T>);
 
@@ -56,7 +73,7 @@ impl<'py, T: Element + FromPyObjectOwned<'py>> FromPyObject<'_, 'py> for Numbers
         {
             return buffer.to_vec(items.py()).map(Numbers);
         }
-        items.try_iter()?.map(|item| item?.extract().map_err(Into::into)).collect::<PyResult<_>>().map(Numbers)
+        items.try_iter()?.map(|item| Ok(item?.extract::<Truncated<T>>()?.0)).collect::<PyResult<_>>().map(Numbers)
     }
 }
 

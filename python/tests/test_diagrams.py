@@ -28,6 +28,7 @@ def models(diagram):
     return set(map(tuple, diagram.models()))
 
 
+@pytest.mark.filterwarnings("ignore:variable . is hidden")
 @pytest.mark.parametrize("seed", range(40))
 def test_queries(seed):
     choices = random.Random(seed)

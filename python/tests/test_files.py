@@ -108,13 +108,36 @@ def test_pickles(diagram):
     assert pickle.loads(pickle.dumps(diagram)).model_count() == 8
 
 
-def test_a_stored_pickle_opens():
-    check_pickle((FIXTURES / "version-1.pickle").read_bytes())
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_pickle_opens(version):
+    check_pickle((FIXTURES / f"version-{version}.pickle").read_bytes())
+
+
+def test_stored_vtrees_and_managers_open():
+    manager, right, part = pickle.loads((FIXTURES / "version-2-parts.pickle").read_bytes())
+    assert manager.__reduce__()[1][1] is True and part.variables == [7] and part.parent.variables == [5, 7]
+    assert manager.literal(1).shift(manager.vtree.left, right) == manager.literal(3)
+
+
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda value: pickle.loads(pickle.dumps(value))])
+def test_copies_stay_together(duplicate):
+    manager = vssdd.Manager(4, search=True)
+    values = (manager, manager.clause([1, -2]), manager.vtree.right)
+    for twin, clause, right in duplicate(values), duplicate(values[::-1])[::-1]:
+        assert clause.manager is twin and right.variables == [3, 4] and right.parent == twin.vtree
+        assert clause.shift(twin.vtree.left, right) == twin.clause([3, -4])
+    assert duplicate(vssdd.Vtree.leaf(5)).variables == [5]
+
+    twin = duplicate(manager.__class__(vssdd.Vtree(12, "right"), search=True))
+    pairs = twin.constant(True)
+    for variable in range(1, 7):
+        pairs &= twin.literal(variable).iff(twin.literal(variable + 6))
+    assert twin.vtree != vssdd.Vtree(12, "right")
 
 
 @pytest.mark.filterwarnings("ignore:a circuit holds the whole function")
 def test_a_damaged_pickle_is_refused(diagram):
-    for restore, (data,) in (each.__reduce__() for each in (diagram, diagram.circuit(), diagram.manager)):
+    for restore, (data, *_) in (each.__reduce__() for each in (diagram, diagram.circuit(), diagram.manager)):
         with pytest.raises(ValueError):
             restore(data[:-3])
 

@@ -250,3 +250,12 @@ def test_any_order_of_destruction_and_cycles():
             del objects[index]
     gc.collect()
     assert witness() is None
+
+
+def test_any_number_will_do_for_an_integer():
+    manager = SddManager.from_vtree(Vtree(var_count=8 / 2))
+    both = manager.literal(2.0) & manager.vars[3.0]
+    assert manager.exists(2.0, both) == manager.condition(2.0, both) == manager.l(3.9)
+    assert SddManager(var_count=2.0).var_count() == 2
+    with pytest.raises(TypeError):
+        manager.literal("2")

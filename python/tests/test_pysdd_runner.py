@@ -1,7 +1,10 @@
 """Unchanged programs run on vssdd when asked to, and only then."""
 
+import ast
 import os
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -95,3 +98,21 @@ def test_problog_gives_the_same_answers(python, tmp_path, arguments):
     expected = numbers()
     assert expected
     assert numbers(*RUNNER) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("flags", [["-um", "vssdd.pysdd"], ["-umvssdd.pysdd"], ["-u", "-mvssdd.pysdd"]])
+def test_flags_may_be_joined(python, flags):
+    code = "import pysdd.sdd, sys; print(pysdd.sdd.__name__, sys.stdout.write_through)"
+    assert python(*flags, "-c", code) == "vssdd.pysdd.sdd True\n"
+
+
+def test_the_start_up_files_suit_older_pythons(project):
+    startup = project / "python/vssdd/pysdd/_startup"
+    ast.parse((startup / "sitecustomize.py").read_text(), feature_version=(3, 4))
+    code = "import sys; sys.hexversion = 0x030800F0; import sitecustomize; print('vssdd_pysdd_alias' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-S", "-c", code], cwd=startup) == b"False\n"
+
+
+def test_the_command_prints_a_count_of_any_size(python, tmp_path):
+    (tmp_path / "wide.cnf").write_text("p cnf 15000 1\n1 0\n")
+    assert "saving compiled sdd" in python("-m", "vssdd.pysdd", "-m", "pysdd", "-c", "wide.cnf", "-R", "wide.sdd")

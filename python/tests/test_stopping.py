@@ -2,6 +2,7 @@
 
 import gc
 import itertools
+import os
 import random
 import signal
 import threading
@@ -159,3 +160,46 @@ def test_any_order_of_destruction():
             assert all(uses[key](objects[key]) for key in objects)
     gc.collect()
     assert witness() is None
+
+
+@contextmanager
+def busy_manager():
+    """A manager in which another thread is making a call that takes minutes."""
+    manager = vssdd.Manager(vssdd.Vtree(2 * PAIRS, "right"))
+    first, second = halves(manager.literal, manager.constant(True))
+    with ThreadPoolExecutor(1) as pool:
+        call = pool.submit(lambda: first & second)
+        time.sleep(0.2)
+        yield manager
+        manager.interrupt()
+        assert isinstance(call.exception(), InterruptedError)
+
+
+def test_waiting_for_a_manager_answers_a_signal():
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    with busy_manager() as manager:
+        for call in lambda: manager.variable_count, lambda: manager.constant(True):
+            signal.setitimer(signal.ITIMER_REAL, 0.05)
+            with pytest.raises(KeyboardInterrupt):
+                call()
+    signal.signal(signal.SIGALRM, previous)
+
+
+@pytest.mark.filterwarnings("ignore:This process")
+def test_a_child_forked_during_a_call_gets_an_error():
+    with busy_manager() as manager:
+        if (child := os.fork()) == 0:
+            signal.alarm(20)
+            try:
+                manager.literal(1)
+            except ValueError as error:
+                os._exit("forked" not in str(error) or vssdd.count([[1, 2]]).models != 3)
+            os._exit(1)
+        assert os.waitpid(child, 0)[1] == 0
+
+
+def test_a_callback_may_switch_greenlets():
+    gevent = pytest.importorskip("gevent")
+    clauses, vtree = [range(1, 200_001), range(-200_000, 0)], vssdd.Vtree(200_000, "left")
+    tasks = [gevent.spawn(vssdd.compile, clauses, vtree, progress=lambda _: gevent.sleep(0.01)) for _ in range(2)]
+    assert [(~task.get()).model_count() for task in tasks] == [2, 2]

@@ -4,11 +4,14 @@ import re
 
 import pytest
 import torch
+from torch import func
+from torch.autograd import forward_ad
 
 import vssdd
 from vssdd.torch import weighted_count
 
-CIRCUIT = vssdd.compile([[1, 2, -3], [-1, 4], [3, 4]]).circuit()
+DIAGRAM = vssdd.compile([[1, 2, -3], [-1, 4], [3, 4]])
+CIRCUIT = DIAGRAM.circuit()
 
 
 @pytest.mark.parametrize("log", [False, True])
@@ -29,3 +32,74 @@ def test_the_example_learns(python, project):
     output = python(project / "python/examples/semantic_loss.py")
     losses, right = ([float(x) for x in re.findall(pattern, output)] for pattern in (r"loss (\S+),", r"(\d+)%"))
     assert losses[-1] < losses[0] / 4 and right[-1] > 85
+
+
+def reference(weights, log):
+    """By listing the models."""
+    models = torch.tensor([[int(literal > 0) for literal in model] for model in DIAGRAM.models()])
+    chosen = weights[..., torch.arange(4), models]
+    return chosen.sum(-1).logsumexp(-1) if log else chosen.prod(-1).sum(-1)
+
+
+def in_forward_mode(function, weights):
+    with forward_ad.dual_level():
+        return forward_ad.unpack_dual(function(forward_ad.make_dual(weights, weights.cos()))).tangent
+
+
+FIRST_ORDER = [
+    in_forward_mode,
+    lambda function, weights: func.jvp(function, (weights,), (weights.cos(),))[1],
+    lambda function, weights: torch.autograd.functional.jvp(function, weights, weights.cos())[1],
+    lambda function, weights: func.grad(function)(weights),
+    lambda function, weights: func.jacfwd(function)(weights),
+    lambda function, weights: func.jacrev(function)(weights),
+    lambda function, weights: func.vmap(function, in_dims=1)(torch.stack([weights, weights / 2], 1)),
+    lambda function, weights: func.vmap(func.grad(function))(torch.stack([weights, weights / 2])),
+    lambda function, weights: func.grad(lambda both: func.vmap(function)(both).sum())(torch.stack([weights] * 2)),
+]
+
+
+def gradient_penalty(function, weights):
+    weights = weights.clone().requires_grad_()
+    (gradient,) = torch.autograd.grad(function(weights), weights, create_graph=True)
+    return torch.autograd.grad(gradient.square().sum() + weights.sum(), weights)
+
+
+SECOND_ORDER = [
+    gradient_penalty,
+    torch.autograd.functional.hessian,
+    *(
+        lambda function, weights, outer=outer, inner=inner: outer(inner(function))(weights)
+        for outer in (func.jacfwd, func.jacrev)
+        for inner in (func.jacfwd, func.jacrev)
+    ),
+]
+
+
+@pytest.mark.parametrize("log", [False, True])
+def test_first_derivatives_are_right_and_second_ones_refused(log):
+    weights = torch.rand(4, 2, dtype=torch.float64, generator=torch.Generator().manual_seed(0))
+    ours, theirs = (lambda given: weighted_count(CIRCUIT, given, log)), (lambda given: reference(given, log))
+    for way in FIRST_ORDER:
+        torch.testing.assert_close(way(ours, weights), way(theirs, weights))
+    for way in SECOND_ORDER:
+        with pytest.raises(RuntimeError, match="first derivatives only"):
+            way(ours, weights)
+
+
+def test_a_count_of_zero_that_the_loss_leaves_out_has_no_gradient():
+    weights = torch.zeros(2, 4, 2, dtype=torch.float64)
+    weights[1, 0] = -torch.inf
+    counts = weighted_count(CIRCUIT, weights.requires_grad_(), log=True)
+    counts[counts.isfinite()].sum().backward()
+    assert weights.grad[0].sum() == pytest.approx(4) and not weights.grad[1].any()
+
+
+def test_tensors_as_arguments():
+    for kind in torch.float32, torch.float64, torch.bfloat16:
+        weights = torch.full((4, 2), 0.5, dtype=kind, requires_grad=True)
+        assert DIAGRAM.annotate(weights=weights).weighted_count() == 0.5
+        assert DIAGRAM.annotate(weights={1: weights[0, 0]}).weights[0] == (1, 0.5)
+    assert DIAGRAM.model_count(torch.tensor([1])) == DIAGRAM.model_count([1])
+    with pytest.raises(TypeError):
+        DIAGRAM.model_count(torch.tensor([True]))

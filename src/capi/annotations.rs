@@ -3,10 +3,19 @@
 use std::ffi::{c_char, c_int};
 
 use super::arguments::{self, new_string};
-use super::errors::{Outcome, guard};
-use super::formulas::{VssddFormula, list, on_formula, problem_mut};
+use super::entry::{VssddManager, on_manager};
+use super::errors::{Outcome, guard, invalid};
+use super::formulas::{VssddFormula, lines, list, on_formula, problem, problem_mut};
+use super::handles::VssddNode;
 use super::{VssddLiteral, VssddSize, VssddWmc};
-use crate::{Error, Problem};
+use crate::{Carrier, Error, Problem};
+
+/// For `vssdd_losses`: a circuit.
+pub const VSSDD_CARRIER_CIRCUIT: c_int = 1;
+/// For `vssdd_losses`: a d-DNNF file.
+pub const VSSDD_CARRIER_NNF: c_int = 2;
+/// For `vssdd_losses`: a `.sdd` file.
+pub const VSSDD_CARRIER_SDD: c_int = 3;
 
 fn literal_in(problem: &Problem, literal: VssddLiteral) -> Outcome<i32> {
     let (literal, count) = (arguments::literal(literal)?, problem.formula.variable_count());
@@ -113,12 +122,10 @@ pub unsafe extern "C" fn vssdd_formula_set_projection(
 ) -> c_int {
     guard("vssdd_formula_set_projection", || {
         let problem = problem_mut(formula)?;
-        let variable = |&var: &VssddLiteral| literal_in(problem, var).and(arguments::variable(var));
-        let given = if vars.is_null() { &[] } else { arguments::array(vars, count)? };
-        let mut shown = given.iter().map(variable).collect::<Outcome<Vec<_>>>()?;
-        shown.sort_unstable();
-        shown.dedup();
-        problem.projection = (!vars.is_null()).then_some(shown);
+        match vars.is_null() {
+            true => problem.projection = None,
+            false => problem.set_projection(arguments::variables(vars, count)?)?,
+        }
         Ok(1)
     })
 }
@@ -135,5 +142,32 @@ pub unsafe extern "C" fn vssdd_formula_set_var_name(
         let variable = literal_in(problem, var).and(arguments::variable(var))?;
         problem.names.insert(variable, arguments::string(name, "the name")?.to_string_lossy().into());
         Ok(1)
+    })
+}
+
+/// The warnings from reading a formula and from changing its annotations, one to a line; "" if there are none. Release
+/// them with `vssdd_string_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_formula_warnings(formula: *const VssddFormula) -> *mut c_char {
+    on_formula("vssdd_formula_warnings", formula, |problem| new_string(lines(&problem.warnings)))
+}
+
+/// Warnings about the ways in which the counts of a `VSSDD_CARRIER_` of a node differ from those under `annotations`,
+/// one to a line; "" if they are the same. Release them with `vssdd_string_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_losses(
+    carrier: c_int,
+    annotations: *const VssddFormula,
+    node: *mut VssddNode,
+    manager: *mut VssddManager,
+) -> *mut c_char {
+    on_manager("vssdd_losses", manager, |state| {
+        let carrier = match carrier {
+            VSSDD_CARRIER_CIRCUIT => Carrier::Circuit,
+            VSSDD_CARRIER_NNF => Carrier::Nnf,
+            VSSDD_CARRIER_SDD => Carrier::Sdd,
+            _ => return Err(invalid(format!("{carrier} is not a carrier"))),
+        };
+        new_string(lines(&state.engine.losses(state.node(node)?, problem(annotations)?, carrier)?))
     })
 }

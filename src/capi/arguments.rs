@@ -102,6 +102,10 @@ pub(super) fn variable(value: VssddLiteral) -> Outcome<u32> {
         .ok_or_else(|| invalid(format!("{value} is not in 1..{most}")))
 }
 
+pub(super) unsafe fn variables(items: *const VssddLiteral, count: usize) -> Outcome<Vec<u32>> {
+    array(items, count)?.iter().map(|&value| variable(value)).collect()
+}
+
 /// 0 stands for no limit.
 pub(super) fn positive(value: f64) -> Outcome<Option<f64>> {
     if value >= 0.0 { Ok((value > 0.0).then_some(value)) } else { Err(invalid(format!("{value} is not a limit"))) }

@@ -98,7 +98,8 @@ pub unsafe extern "C" fn vssdd_options_free(options: *mut VssddOptions) {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_options_set_vtree(vtree: *const VssddVtree, options: *mut VssddOptions) {
     set("vssdd_options_set_vtree", options, |options| {
-        options.vtree = vtree.as_ref().map(|top| super::entry::locked(top.manager.cast(), || tree_below(top)));
+        options.vtree =
+            vtree.as_ref().map(|top| super::entry::locked(top.manager.cast(), || Ok(tree_below(top)))).transpose()?;
         Ok(())
     });
 }
@@ -157,8 +158,7 @@ pub unsafe extern "C" fn vssdd_options_set_projection(
     options: *mut VssddOptions,
 ) {
     set("vssdd_options_set_projection", options, |options| {
-        let shown = || arguments::array(vars, count)?.iter().map(|&variable| arguments::variable(variable)).collect();
-        options.projection = (!vars.is_null()).then(shown).transpose()?;
+        options.projection = (!vars.is_null()).then(|| arguments::variables(vars, count)).transpose()?;
         Ok(())
     });
 }

@@ -127,7 +127,7 @@ pub(super) unsafe fn enter<T>(manager: *const VssddManager, body: impl FnOnce(&m
 
 #[inline(always)]
 unsafe fn lock<'a>(manager: *const VssddManager) -> Outcome<Guard<'a, RefCell<State>>> {
-    Ok(manager.as_ref().ok_or(Fault::NullHandle("the manager"))?.state.lock())
+    Ok(manager.as_ref().ok_or(Fault::NullHandle("the manager"))?.state.lock()?)
 }
 
 #[inline(always)]
@@ -140,8 +140,8 @@ fn borrowing<T>(state: &RefCell<State>, body: impl FnOnce(&mut State) -> Outcome
 
 /// Holds the manager's lock, if there is a manager, across several entries.
 #[inline(always)]
-pub(super) unsafe fn locked<T>(manager: *const VssddManager, body: impl FnOnce() -> T) -> T {
-    let _lock = manager.as_ref().map(|manager| manager.state.lock());
+pub(super) unsafe fn locked<T>(manager: *const VssddManager, body: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+    let _lock = manager.as_ref().map(|manager| manager.state.lock()).transpose()?;
     body()
 }
 
@@ -226,6 +226,34 @@ pub(super) unsafe fn on_vtree<T: Failure>(
         let vtree = vtree.as_ref().ok_or(Fault::NullHandle("the vtree"))?;
         locked(vtree.manager.cast(), || body(vtree))
     })
+}
+
+/// An entry point that only reads or writes a field of a vtree node's handle, and so needs no lock.
+#[inline(always)]
+pub(super) unsafe fn on_vtree_handle<T: Failure>(
+    call: &'static str,
+    vtree: *const VssddVtree,
+    body: impl FnOnce(&VssddVtree) -> T,
+) -> T {
+    vtree.as_ref().map_or_else(|| refuse_vtree(call), body)
+}
+
+#[cold]
+#[inline(never)]
+#[allow(improper_ctypes_definitions, reason = "as for `out_of_line`")]
+extern "C" fn refuse_vtree<T: Failure>(call: &'static str) -> T {
+    guard(call, || Err(Fault::NullHandle("the vtree")))
+}
+
+/// An entry point that only reads a little of a manager. `look_up` is as for [`at_hand_or`].
+#[inline(always)]
+pub(super) unsafe fn reading<T: Failure>(
+    call: &'static str,
+    manager: *const VssddManager,
+    look_up: impl FnOnce(&State) -> Option<T>,
+    body: impl FnOnce(&mut State) -> Outcome<T>,
+) -> T {
+    at_hand_or((call, (), manager), look_up, |call, (), manager| on_manager(call, manager, body))
 }
 
 /// An entry point that returns a node. If automatic mode wants the caller's search function, it is called here,

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::ffi::{CString, c_char, c_int, c_long, c_ulonglong};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use parking_lot::Mutex;
+use parking_lot::RwLock;
 
 use crate::{Error, ErrorKind};
 
@@ -14,7 +14,8 @@ pub const VSSDD_OK: c_int = 0;
 pub const VSSDD_ERROR_NULL: c_int = 1;
 /// An argument broke a rule of the call.
 pub const VSSDD_ERROR_ARGUMENT: c_int = 2;
-/// A node was collected, or a weighted counter outlived a vtree edit or its manager.
+/// A node was collected, a weighted counter outlived a vtree edit or its manager, or the process forked during
+/// another thread's call on the object.
 pub const VSSDD_ERROR_STALE: c_int = 3;
 /// A handle belongs to another manager.
 pub const VSSDD_ERROR_WRONG_MANAGER: c_int = 4;
@@ -49,7 +50,7 @@ thread_local! {
     static MESSAGE: Cell<[u8; MESSAGE_BYTES]> = const { Cell::new([0; MESSAGE_BYTES]) };
 }
 
-static HANDLER: Mutex<VssddErrorFunc> = Mutex::new(None);
+static HANDLER: RwLock<VssddErrorFunc> = RwLock::new(None);
 
 pub(super) enum Fault {
     /// A NULL handle, most likely the result of a call that failed: that call's error is the one to keep.
@@ -117,7 +118,7 @@ pub(super) fn report(call: &str, fault: Fault) {
     if !record(call, fault) {
         return;
     }
-    let handler = *HANDLER.lock();
+    let handler = *HANDLER.read();
     if let Some(handler) = handler {
         let cause = vssdd_last_error_message().wrapping_add(call.len() + ": ".len());
         // SAFETY: the program vouched for its handler, and both strings end within their thread-local buffers.
@@ -188,7 +189,7 @@ pub extern "C" fn vssdd_last_error_message() -> *const c_char {
 /// that. It must not throw, and during an overflow error it must not use the manager.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_set_error_handler(handler: VssddErrorFunc) {
-    *HANDLER.lock() = handler;
+    *HANDLER.write() = handler;
 }
 
 /// Forgets this thread's last error.

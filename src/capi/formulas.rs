@@ -36,11 +36,14 @@ fn read_options(flags: c_int) -> Outcome<ReadOptions> {
 /// Runs a reader, and keeps its warnings for `vssdd_last_warnings`.
 pub(super) fn read(flags: c_int, reader: impl FnOnce(ReadOptions) -> Outcome<Problem>) -> Outcome<Problem> {
     let problem = reader(read_options(flags)?);
-    let warnings = problem.iter().flat_map(|problem| &problem.warnings);
-    let text = c_text(&warnings.flat_map(|warning| [warning, "\n"]).collect::<String>());
+    let text = c_text(&lines(problem.as_ref().map_or(&[], |problem| &problem.warnings)));
     // Fails only while the thread is being torn down, as in an `atexit` handler.
     let _ = WARNINGS.try_with(|kept| kept.replace(text));
     problem
+}
+
+pub(super) fn lines(warnings: &[String]) -> String {
+    warnings.iter().flat_map(|warning| [warning, "\n"]).collect::<String>().replace('\0', " ")
 }
 
 pub(super) fn wrap(problem: Problem) -> *mut VssddFormula {

@@ -2,8 +2,6 @@
 
 use std::ffi::{c_char, c_int};
 
-use parking_lot::Mutex;
-
 use super::arguments::{self, Output, new_string};
 use super::entry::{VssddManager, on_manager};
 use super::errors::{Failure, Fault, Outcome, guard, invalid};
@@ -11,11 +9,12 @@ use super::formulas::{VssddFormula, list, problem};
 use super::handles::{VssddNode, free};
 use super::queries::VssddModels;
 use super::{VssddLiteral, VssddSize, VssddWmc};
+use crate::lock::Lock;
 use crate::{Inference, InferenceOptions, Interrupt, WideFloat};
 
 /// Queries about one function, with its weights, projection and multipliers, under assumptions that change.
 pub struct VssddInference {
-    inference: Mutex<Inference>,
+    inference: Lock<Inference>,
     /// That of its limits, within reach during a query.
     interrupt: Interrupt,
 }
@@ -25,7 +24,7 @@ unsafe fn on_inference<T: Failure>(
     inference: *const VssddInference,
     body: impl FnOnce(&mut Inference) -> Outcome<T>,
 ) -> T {
-    guard(call, || body(&mut inference.as_ref().ok_or(Fault::NullHandle("the inference"))?.inference.lock()))
+    guard(call, || body(&mut *inference.as_ref().ok_or(Fault::NullHandle("the inference"))?.inference.lock()?))
 }
 
 fn no_model() -> Fault {
@@ -56,7 +55,7 @@ pub unsafe extern "C" fn vssdd_inference_new(
             if annotations.is_null() { InferenceOptions::new() } else { problem(annotations)?.inference_options()? };
         let (mut inference, interrupt) = (state.engine.inference(state.node(node)?, options)?, Interrupt::default());
         inference.limits_mut().interrupt = interrupt.clone();
-        Ok(Box::into_raw(Box::new(VssddInference { inference: Mutex::new(inference), interrupt })))
+        Ok(Box::into_raw(Box::new(VssddInference { inference: Lock::new(inference), interrupt })))
     })
 }
 
@@ -86,7 +85,8 @@ pub unsafe extern "C" fn vssdd_inference_interrupt(inference: *mut VssddInferenc
 }
 
 /// Makes later queries cover only the models that have `literals[0..count)`, in place of the former assumptions, and
-/// returns 1. If the literals contradict each other, there is no model.
+/// returns 1. If the literals contradict each other, there is no model. It is an error to assume a hidden variable that
+/// the options' projection has forgotten.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_inference_assume(
     count: VssddSize,
@@ -96,6 +96,15 @@ pub unsafe extern "C" fn vssdd_inference_assume(
     on_inference("vssdd_inference_assume", inference, |inference| {
         inference.assume(&arguments::literals(literals, count)?)?;
         Ok(1)
+    })
+}
+
+/// The warning, given once, that an assumption is about a variable which a projection seems to have forgotten. Release
+/// it with `vssdd_string_free`. NULL, and no error, if there is none.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_inference_take_warning(inference: *mut VssddInference) -> *mut c_char {
+    on_inference("vssdd_inference_take_warning", inference, |inference| {
+        inference.take_warning().map_or(Ok(std::ptr::null_mut()), |warning| new_string(warning))
     })
 }
 

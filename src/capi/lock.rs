@@ -2,7 +2,8 @@
 //!
 //! The first thread is *favoured*: it counts its entries with plain stores, and then looks whether the favour was
 //! revoked. A second thread revokes it for good, and makes the kernel run the memory barrier that the first one left
-//! out (Dice, Moir and Scherer, 2003). Without such a system call nobody is favoured.
+//! out (Dice, Moir and Scherer, 2003). One thread alone never makes that system call, and once it has failed nobody
+//! is favoured.
 
 use std::ops::Deref;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
@@ -10,6 +11,9 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, compiler_fence};
 use std::time::Duration;
 
 use parking_lot::{ReentrantMutex, ReentrantMutexGuard};
+
+use crate::Result;
+use crate::lock::Generation;
 
 const NOBODY: usize = 0;
 /// The wait for the favoured thread happens once in a lock's life, so it need not be clever.
@@ -22,6 +26,7 @@ pub(super) struct BiasedLock<T> {
     is_revoked: AtomicBool,
     /// The lock once the favour is revoked. Granting and revoking happen under it.
     mutex: ReentrantMutex<()>,
+    generation: Generation,
     value: T,
 }
 
@@ -38,12 +43,12 @@ enum Held<'a> {
 impl<T> BiasedLock<T> {
     pub fn new(value: T) -> Self {
         let (favoured, depth, is_revoked, mutex) = (NOBODY.into(), 0.into(), false.into(), ReentrantMutex::new(()));
-        BiasedLock { favoured, depth, is_revoked, mutex, value }
+        BiasedLock { favoured, depth, is_revoked, mutex, generation: Generation::default(), value }
     }
 
     #[inline(always)]
-    pub fn lock(&self) -> Guard<'_, T> {
-        self.lock_by_favour().unwrap_or_else(|| Guard { lock: self, held: self.lock_slowly() })
+    pub fn lock(&self) -> Result<Guard<'_, T>> {
+        self.lock_by_favour().map_or_else(|| Ok(Guard { lock: self, held: self.lock_slowly()? }), Ok)
     }
 
     /// `None` unless this thread has the favour.
@@ -64,14 +69,16 @@ impl<T> BiasedLock<T> {
 
     #[cold]
     #[inline(never)]
-    fn lock_slowly(&self) -> Held<'_> {
+    fn lock_slowly(&self) -> Result<Held<'_>> {
+        let is_held_by_another = || self.mutex.is_locked() && !self.mutex.is_owned_by_current_thread();
+        self.generation.check(|| self.depth.load(Acquire) > 0 || is_held_by_another())?;
         let guard = self.mutex.lock();
         if !self.is_revoked.load(Relaxed) {
             let is_first = self.favoured.load(Relaxed) == NOBODY;
             if is_first && barrier::is_available() {
                 self.favoured.store(this_thread(), Relaxed);
                 self.depth.store(1, Relaxed);
-                return Held::ByFavour { outer_depth: 0 };
+                return Ok(Held::ByFavour { outer_depth: 0 });
             }
             self.is_revoked.store(true, SeqCst);
             if !is_first {
@@ -81,7 +88,7 @@ impl<T> BiasedLock<T> {
                 }
             }
         }
-        Held::ByMutex { _guard: guard }
+        Ok(Held::ByMutex { _guard: guard })
     }
 }
 
@@ -124,10 +131,10 @@ fn this_thread() -> usize {
 #[cfg(target_os = "linux")]
 mod barrier {
     use std::ffi::{c_int, c_long};
-    use std::sync::LazyLock;
+    use std::sync::atomic::AtomicBool;
+    use std::sync::atomic::Ordering::Relaxed;
     use std::time::Duration;
 
-    const QUERY: c_int = 0;
     const PRIVATE_EXPEDITED: c_int = 1 << 3;
     const REGISTER_PRIVATE_EXPEDITED: c_int = 1 << 4;
     /// Several scheduler ticks, each of which drains a processor's pending stores.
@@ -138,14 +145,16 @@ mod barrier {
         unsafe { libc::syscall(libc::SYS_membarrier, command, 0, 0) }
     }
 
+    static HAS_FAILED: AtomicBool = AtomicBool::new(false);
+
     pub fn is_available() -> bool {
-        static COMMANDS: LazyLock<c_long> = LazyLock::new(|| membarrier(QUERY));
-        *COMMANDS > 0 && *COMMANDS & c_long::from(PRIVATE_EXPEDITED) != 0
+        !HAS_FAILED.load(Relaxed)
     }
 
     pub fn run_on_all_threads() {
-        // A sandbox may have forbidden the call since we asked.
+        // An old kernel lacks the call, and a sandbox may forbid it.
         if membarrier(REGISTER_PRIVATE_EXPEDITED) != 0 || membarrier(PRIVATE_EXPEDITED) != 0 {
+            HAS_FAILED.store(true, Relaxed);
             std::thread::sleep(GRACE);
         }
     }
@@ -170,13 +179,13 @@ mod tests {
             let lock = BiasedLock::new(AtomicUsize::new(0));
             let count_up = || {
                 for _ in 0..2000 {
-                    let outer = lock.lock();
+                    let outer = lock.lock().unwrap();
                     let seen = outer.load(Relaxed);
-                    lock.lock().store(seen + 1, Relaxed);
+                    lock.lock().unwrap().store(seen + 1, Relaxed);
                 }
             };
             std::thread::scope(|scope| (0..3).for_each(|_| drop(scope.spawn(count_up))));
-            assert_eq!(lock.lock().load(Relaxed), 6000);
+            assert_eq!(lock.lock().unwrap().load(Relaxed), 6000);
         }
     }
 
@@ -184,12 +193,12 @@ mod tests {
     fn the_favoured_thread_enters_again_while_another_waits() {
         let lock = BiasedLock::new(AtomicUsize::new(1));
         std::thread::scope(|scope| {
-            let outer = lock.lock();
-            let other = scope.spawn(|| lock.lock().load(Relaxed));
+            let outer = lock.lock().unwrap();
+            let other = scope.spawn(|| lock.lock().unwrap().load(Relaxed));
             while !lock.is_revoked.load(Relaxed) {
                 std::thread::yield_now();
             }
-            lock.lock().store(2, Relaxed);
+            lock.lock().unwrap().store(2, Relaxed);
             drop(outer);
             assert_eq!(other.join().unwrap(), 2);
         });

@@ -1,11 +1,11 @@
 //! The C handles of one manager: memory that callers point to and read, kept in step with the engine.
 
-use std::cell::Cell;
 use std::collections::VecDeque;
 use std::ptr::null_mut;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::VssddLiteral;
-use super::handles::{Owner, VssddNode, VssddVtree};
+use super::handles::{Link, Owner, VssddNode, VssddVtree};
 use crate::limits::check_available;
 use crate::manager::Reshaping;
 use crate::{Manager, Node, NodeKind, Result, Vtree, VtreeId};
@@ -25,7 +25,7 @@ const BYTES_PER_VARIABLE: usize = 2 * (size_of::<VssddVtree>() + size_of::<Vssdd
 pub(super) struct Mirror {
     pub owner: *mut Owner,
     /// The slot that `vssdd_vtree_location` gives out for the root.
-    pub root: Box<Cell<*mut VssddVtree>>,
+    pub root: Box<Link<VssddVtree>>,
     /// A chunk never grows past its capacity, so its nodes never move.
     chunks: Vec<Vec<VssddNode>>,
     retired: VecDeque<*mut VssddNode>,
@@ -56,8 +56,8 @@ unsafe fn link(tree: &Vtree, id: VtreeId, owner: *mut Owner, handles: &mut [*mut
         *slot
     };
     let own = handle(id);
-    (*own).var_count.set(tree.leaf_count(id) as VssddLiteral);
-    (*own).position.set(tree.position(id));
+    (*own).set_var_count(tree.leaf_count(id) as VssddLiteral);
+    (*own).position.store(tree.position(id), Relaxed);
     if id == tree.root() {
         (*own).parent.set(null_mut());
     }
@@ -84,8 +84,7 @@ impl Mirror {
 
     pub fn new(owner: *mut Owner, engine: &mut Manager) -> Mirror {
         let (chunks, retired, terminals, decisions, vtrees) = Default::default();
-        let mut mirror =
-            Mirror { owner, root: Box::new(Cell::new(null_mut())), chunks, retired, terminals, decisions, vtrees };
+        let mut mirror = Mirror { owner, root: Box::default(), chunks, retired, terminals, decisions, vtrees };
         engine.take_changes();
         for value in [false, true] {
             let handle = mirror.allocate(engine.constant(value));
@@ -162,9 +161,9 @@ impl Mirror {
         }
     }
 
-    fn retire(&mut self, handle: *mut VssddNode) {
+    fn retire(&mut self, engine: &Manager, handle: *mut VssddNode) {
         // SAFETY: a literal or a decision is on the list of a vtree handle, and those last as long as the mirror.
-        unsafe { (*handle).vacate() };
+        unsafe { (*handle).vacate(|code| self.known_handle(engine.node_from(0, code)).expect("it is on a list")) };
         // Without memory for the note, the address is never used again.
         if self.retired.try_reserve(1).is_ok() {
             self.retired.push_back(handle);
@@ -177,17 +176,20 @@ impl Mirror {
         for index in freed {
             if let Some(slot) = self.decisions.get_mut(index as usize).filter(|slot| !slot.is_null()) {
                 let handle = std::mem::replace(slot, null_mut());
-                self.retire(handle);
+                self.retire(engine, handle);
             }
         }
         let tree = engine.vtree();
         match reshaping {
             Reshaping::None => {}
             Reshaping::Added(sibling) => {
-                self.relink(engine, std::iter::successors(Some(sibling), |&id| tree.parent(id)))
+                let path = std::iter::successors(Some(sibling), |&id| tree.parent(id));
+                self.relink(engine, path.clone());
+                path.for_each(|id| self.renumber_below(tree, id));
             }
             Reshaping::Edited(nodes) => {
                 self.relink(engine, nodes.into_iter().flat_map(|id| [Some(id), tree.parent(id)]).flatten());
+                self.renumber_below(tree, nodes[0]);
                 self.relist(engine, nodes);
             }
             Reshaping::Relinked => self.relink_all(engine),
@@ -195,6 +197,18 @@ impl Mirror {
                 self.relink_all(engine);
                 let inner = tree.preorder(tree.top).filter(|&place| !tree[place].is_leaf());
                 self.relist(engine, inner.map(|place| tree[place].id));
+            }
+        }
+    }
+
+    /// Gives new positions to the subtrees of a node's children that have slid as a whole.
+    fn renumber_below(&self, tree: &Vtree, id: VtreeId) {
+        // SAFETY: each node of the engine's vtree has a handle.
+        let position = |id: VtreeId| unsafe { &(*self.vtree(id)).position };
+        for child in tree.children(id).into_iter().flat_map(|(left, right)| [left, right]) {
+            if position(child).load(Relaxed) != tree.position(child) {
+                let places = tree.place_of(child).into_iter().flat_map(|top| tree.preorder(top));
+                places.for_each(|place| position(tree[place].id).store(tree.position_at(place), Relaxed));
             }
         }
     }
@@ -230,7 +244,7 @@ impl Mirror {
         let wanted = 2 * engine.variable_count() as usize + 2;
         while self.terminals.len() > wanted {
             let handle = self.terminals.pop().expect("there are too many");
-            self.retire(handle);
+            self.retire(engine, handle);
         }
         for variable in self.terminals.len() as i32 / 2..=engine.variable_count() as i32 {
             let pair = [variable, -variable].map(|literal| self.allocate(engine.terminal(literal)));

@@ -160,7 +160,7 @@ unsafe fn id_of(node: *const VssddNode) -> Outcome<VssddSize> {
 /// The vtree node where the node sits; borrowed. NULL for a constant.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_of(node: *mut VssddNode) -> *mut VssddVtree {
-    on_node("vssdd_vtree_of", node, |_, _| Ok((*node).vtree.get()))
+    on_handle("vssdd_vtree_of", node, |node| node.vtree.get())
 }
 
 /// The caller's references to a decision node, plus its live parents as plain SDDs; 0 for a terminal.

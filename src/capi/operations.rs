@@ -7,7 +7,7 @@ use super::entry::{State, VssddManager, at_hand_or, enter, locked, making, manag
 use super::errors::{Outcome, guard, invalid};
 use super::handles::{VssddNode, VssddVtree};
 use super::{VssddBoolOp, VssddLiteral, VssddSize};
-use crate::{Node, Operator};
+use crate::{Form, Node, Operator};
 
 /// The operator AND.
 pub const VSSDD_CONJOIN: VssddBoolOp = 0;
@@ -103,13 +103,23 @@ pub unsafe extern "C" fn vssdd_ite(
 /// The negation, in constant time.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_negate(node: *mut VssddNode, manager: *mut VssddManager) -> *mut VssddNode {
-    let look_up = |state: &State| {
-        let node = node.as_ref().filter(|node| node.manager == state.mirror.owner && node.id() != 0)?;
-        let negation = state.engine.known_negation(node.node_in(&state.engine));
-        state.mirror.known_handle(negation.filter(|_| state.search.is_none())?)
-    };
-    at_hand_or((node, (), manager), look_up, |node, (), manager| {
-        making("vssdd_negate", manager, |state| Ok(state.engine.negate(state.node(node)?)?))
+    match node.as_ref().filter(|node| node.manager == manager.cast()).map(|node| node.negation.get()) {
+        Some(known) if !known.is_null() => known,
+        _ => negate_afresh(node, manager),
+    }
+}
+
+#[inline(never)]
+unsafe extern "C" fn negate_afresh(node: *mut VssddNode, manager: *mut VssddManager) -> *mut VssddNode {
+    making("vssdd_negate", manager, |state| {
+        let negation = state.engine.negate(state.node(node)?)?;
+        // A normalized negation sits at the root, wherever its operand does, so it does not lead back.
+        if state.engine.form() != Form::Normalized {
+            let handle = state.handle(negation)?;
+            (*node).negation.set(handle);
+            (*handle).negation.set(node);
+        }
+        Ok(negation)
     })
 }
 

@@ -4,7 +4,7 @@ use std::ffi::{c_char, c_int};
 
 use super::VssddLiteral;
 use super::arguments::{Output, literal, literals};
-use super::entry::{State, VssddManager, on_manager};
+use super::entry::{State, VssddManager, on_manager, reading};
 use super::errors::{Outcome, invalid};
 use super::handles::VssddVtree;
 use crate::{Side, VtreeId};
@@ -12,7 +12,8 @@ use crate::{Side, VtreeId};
 /// The number of variables.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_var_count(manager: *const VssddManager) -> VssddLiteral {
-    on_manager("vssdd_manager_var_count", manager, |state| Ok(state.engine.variable_count() as VssddLiteral))
+    let count = |state: &State| state.engine.variable_count() as VssddLiteral;
+    reading("vssdd_manager_var_count", manager, |state| Some(count(state)), |state| Ok(count(state)))
 }
 
 /// Writes the variables from left to right into `order[0..n)`.
@@ -37,7 +38,11 @@ pub unsafe extern "C" fn vssdd_manager_vtree_of_var(
     var: VssddLiteral,
     manager: *const VssddManager,
 ) -> *mut VssddVtree {
-    on_manager("vssdd_manager_vtree_of_var", manager, |state| Ok(state.vtree_handle(leaf(state, var)?)))
+    let look_up = |state: &State| {
+        let literal = state.mirror.known_handle(state.engine.known_literal(var.try_into().ok()?)?)?;
+        Some((*literal).vtree.get())
+    };
+    reading("vssdd_manager_vtree_of_var", manager, look_up, move |state| Ok(state.vtree_handle(leaf(state, var)?)))
 }
 
 /// The lowest vtree node over the variables of `literals[0..count)`; borrowed.
@@ -122,17 +127,17 @@ pub unsafe extern "C" fn vssdd_move_var_after(var: VssddLiteral, target: VssddLi
     on_manager("vssdd_move_var_after", manager, |state| move_to(state, var, leaf(state, target)?, Side::After))
 }
 
-/// Makes an unused variable the left or the right sibling of a leaf, for a `side` of 'l' or 'r'.
+/// Makes an unused variable the left or the right sibling of any vtree node, for a `side` of 'l' or 'r'.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_move_var_in_vtree(
     var: VssddLiteral,
     side: c_char,
-    leaf: *mut VssddVtree,
+    sibling: *mut VssddVtree,
     manager: *mut VssddManager,
 ) {
     on_manager("vssdd_move_var_in_vtree", manager, |state| match side.to_ne_bytes() {
-        [b'l'] => move_to(state, var, state.vtree(leaf)?, Side::Before),
-        [b'r'] => move_to(state, var, state.vtree(leaf)?, Side::After),
+        [b'l'] => move_to(state, var, state.vtree(sibling)?, Side::Before),
+        [b'r'] => move_to(state, var, state.vtree(sibling)?, Side::After),
         _ => Err(invalid("the side must be 'l' or 'r'")),
     })
 }
@@ -168,7 +173,6 @@ fn add(state: &mut State, sibling: VtreeId, side: Side) -> Outcome<()> {
     Ok(())
 }
 
-fn move_to(state: &mut State, variable: VssddLiteral, leaf: VtreeId, side: Side) -> Outcome<()> {
-    let sibling = state.engine.vtree().variable(leaf).ok_or_else(|| invalid("the new sibling must be a leaf"))?;
-    Ok(state.engine.move_variable(literal(variable)?, sibling as i32, side)?)
+fn move_to(state: &mut State, variable: VssddLiteral, sibling: VtreeId, side: Side) -> Outcome<()> {
+    Ok(state.engine.move_variable_beside(literal(variable)?, sibling, side)?)
 }

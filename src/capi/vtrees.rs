@@ -2,10 +2,11 @@
 
 use std::ffi::{c_char, c_int, c_void};
 use std::ptr::{null, null_mut};
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::VssddLiteral;
 use super::arguments::{array, by_variable, variable, vtree_kind};
-use super::entry::{VssddManager, enter, on_manager, on_vtree};
+use super::entry::{VssddManager, enter, on_manager, on_vtree, on_vtree_handle, reading};
 use super::errors::{Fault, Outcome, guard, invalid};
 use super::handles::VssddVtree;
 use super::mirror::owned;
@@ -104,14 +105,14 @@ pub unsafe extern "C" fn vssdd_new_internal_vtree(left: *mut VssddVtree, right: 
         for child in [left, right] {
             let child = child.as_ref().ok_or(Fault::NullHandle("a child"))?;
             check_owned_root(child)?;
-            leaves += child.var_count.get();
+            leaves += child.var_count();
         }
         if left == right {
             return Err(invalid("the two children must be different vtrees"));
         }
         variable(leaves)?;
         let parent = VssddVtree::allocate(null_mut(), VtreeId(0), 0, 0);
-        (*parent).var_count.set(leaves);
+        (*parent).set_var_count(leaves);
         for (slot, child) in [(&(*parent).left, left), (&(*parent).right, right)] {
             slot.set(child);
             (*child).parent.set(parent);
@@ -128,8 +129,8 @@ pub unsafe extern "C" fn vssdd_set_vtree_properties(root: *mut VssddVtree) {
             let mut leaves = 0;
             for node in postorder(top).into_iter().map(|node| &*node) {
                 leaves += u32::from(node.variable != 0);
-                let right = node.right.get().as_ref().map(|right| right.var_count.get() as u32);
-                node.position.set(right.map_or(2 * leaves - 2, |right| 2 * (leaves - right) - 1));
+                let right = node.right.get().as_ref().map(|right| right.var_count() as u32);
+                node.position.store(right.map_or(2 * leaves - 2, |right| 2 * (leaves - right) - 1), Relaxed);
             }
         }
         Ok(())
@@ -165,7 +166,7 @@ pub unsafe extern "C" fn vssdd_vtree_free(vtree: *mut VssddVtree) {
 /// The present root of the manager's vtree; borrowed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_vtree(manager: *const VssddManager) -> *mut VssddVtree {
-    on_manager("vssdd_manager_vtree", manager, |state| Ok(state.mirror.root.get()))
+    reading("vssdd_manager_vtree", manager, |state| Some(state.mirror.root.get()), |state| Ok(state.mirror.root.get()))
 }
 
 /// A copy of the manager's vtree, which the caller owns.
@@ -183,62 +184,53 @@ pub unsafe extern "C" fn vssdd_copy_vtree(vtree: *const VssddVtree) -> *mut Vssd
 /// The left child; NULL at a leaf.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_left(vtree: *const VssddVtree) -> *mut VssddVtree {
-    on_vtree("vssdd_vtree_left", vtree, |vtree| Ok(vtree.left.get()))
+    on_vtree_handle("vssdd_vtree_left", vtree, |vtree| vtree.left.get())
 }
 
 /// The right child; NULL at a leaf.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_right(vtree: *const VssddVtree) -> *mut VssddVtree {
-    on_vtree("vssdd_vtree_right", vtree, |vtree| Ok(vtree.right.get()))
+    on_vtree_handle("vssdd_vtree_right", vtree, |vtree| vtree.right.get())
 }
 
 /// The parent; NULL at the root.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_parent(vtree: *const VssddVtree) -> *mut VssddVtree {
-    on_vtree("vssdd_vtree_parent", vtree, |vtree| Ok(vtree.parent.get()))
+    on_vtree_handle("vssdd_vtree_parent", vtree, |vtree| vtree.parent.get())
 }
 
 /// 1 for a leaf.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_is_leaf(vtree: *const VssddVtree) -> c_int {
-    on_vtree("vssdd_vtree_is_leaf", vtree, |vtree| Ok((vtree.variable != 0).into()))
+    on_vtree_handle("vssdd_vtree_is_leaf", vtree, |vtree| (vtree.variable != 0).into())
 }
 
 /// A leaf's variable; 0 for an inner node.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_var(vtree: *const VssddVtree) -> VssddLiteral {
-    on_vtree("vssdd_vtree_var", vtree, |vtree| Ok(vtree.variable as VssddLiteral))
+    on_vtree_handle("vssdd_vtree_var", vtree, |vtree| vtree.variable as VssddLiteral)
 }
 
 /// The number of leaves at or below a node.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_var_count(vtree: *const VssddVtree) -> VssddLiteral {
-    on_vtree("vssdd_vtree_var_count", vtree, |vtree| Ok(vtree.var_count.get()))
+    on_vtree_handle("vssdd_vtree_var_count", vtree, |vtree| vtree.var_count())
 }
 
 /// The node's index in an in-order walk over all nodes: even for leaves, odd for inner nodes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_position(vtree: *const VssddVtree) -> VssddLiteral {
-    on_vtree("vssdd_vtree_position", vtree, |own| {
-        let position = match own.manager.is_null() {
-            true => own.position.get(),
-            false => enter(own.manager.cast(), |state| Ok(state.engine.vtree().position(state.vtree(vtree)?)))?,
-        };
-        Ok(position as VssddLiteral)
-    })
+    on_vtree_handle("vssdd_vtree_position", vtree, |vtree| vtree.position() as VssddLiteral)
 }
 
 /// 1 if `inner` is `outer` or lies below it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_is_sub(inner: *const VssddVtree, outer: *const VssddVtree) -> c_int {
-    on_vtree("vssdd_vtree_is_sub", inner, |_| {
-        let top = outer.as_ref().ok_or(Fault::NullHandle("the vtree"))?;
-        if !top.manager.is_null() && top.manager == (*inner).manager {
-            return enter(top.manager.cast(), |state| {
-                Ok(state.engine.vtree().contains(state.vtree(outer)?, state.vtree(inner)?).into())
-            });
-        }
-        Ok((lca(inner, outer) == outer).into())
+    on_vtree_handle("vssdd_vtree_is_sub", inner, |below| {
+        on_vtree_handle("vssdd_vtree_is_sub", outer, |top| match top.manager == below.manager {
+            true if top.manager.is_null() => (lca(inner, outer) == outer).into(),
+            is_same_tree => (is_same_tree && top.span().contains(&below.position())).into(),
+        })
     })
 }
 
@@ -261,7 +253,7 @@ pub unsafe extern "C" fn vssdd_vtree_lca(
 /// The smaller of two different nodes cannot contain the other, so it is the one to climb. NULL for different trees.
 unsafe fn lca(mut a: *const VssddVtree, mut b: *const VssddVtree) -> *const VssddVtree {
     while a != b {
-        let smaller = if (*a).var_count.get() < (*b).var_count.get() { &mut a } else { &mut b };
+        let smaller = if (*a).var_count() < (*b).var_count() { &mut a } else { &mut b };
         *smaller = (**smaller).parent.get();
         if smaller.is_null() {
             return null();
@@ -305,44 +297,35 @@ pub unsafe extern "C" fn vssdd_vtree_location(
 /// The caller's bit; 0 at first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_bit(vtree: *const VssddVtree) -> c_int {
-    on_vtree("vssdd_vtree_bit", vtree, |vtree| Ok(vtree.bit.get().into()))
+    on_vtree_handle("vssdd_vtree_bit", vtree, |vtree| vtree.bit.load(Relaxed).into())
 }
 
 /// Stores the low bit of `bit` for the caller.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_set_bit(bit: c_int, vtree: *mut VssddVtree) {
-    on_vtree("vssdd_vtree_set_bit", vtree, |vtree| {
-        vtree.bit.set(bit & 1 == 1);
-        Ok(())
-    })
+    on_vtree_handle("vssdd_vtree_set_bit", vtree, |vtree| vtree.bit.store(bit & 1 == 1, Relaxed))
 }
 
 /// The caller's pointer; NULL at first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_data(vtree: *const VssddVtree) -> *mut c_void {
-    on_vtree("vssdd_vtree_data", vtree, |vtree| Ok(vtree.data.get()))
+    on_vtree_handle("vssdd_vtree_data", vtree, |vtree| vtree.data.get())
 }
 
 /// Stores a pointer of the caller's.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_set_data(data: *mut c_void, vtree: *mut VssddVtree) {
-    on_vtree("vssdd_vtree_set_data", vtree, |vtree| {
-        vtree.data.set(data);
-        Ok(())
-    })
+    on_vtree_handle("vssdd_vtree_set_data", vtree, |vtree| vtree.data.set(data))
 }
 
 /// The caller's second pointer; NULL at first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_search_state(vtree: *const VssddVtree) -> *mut c_void {
-    on_vtree("vssdd_vtree_search_state", vtree, |vtree| Ok(vtree.search_state.get()))
+    on_vtree_handle("vssdd_vtree_search_state", vtree, |vtree| vtree.search_state.get())
 }
 
 /// Stores a second pointer of the caller's.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_set_search_state(state: *mut c_void, vtree: *mut VssddVtree) {
-    on_vtree("vssdd_vtree_set_search_state", vtree, |vtree| {
-        vtree.search_state.set(state);
-        Ok(())
-    })
+    on_vtree_handle("vssdd_vtree_set_search_state", vtree, |vtree| vtree.search_state.set(state))
 }

@@ -4,19 +4,18 @@ use std::ffi::c_int;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use parking_lot::Mutex;
-
 use super::arguments::{self, Output};
 use super::entry::{FREED, VssddManager, on_manager};
 use super::errors::{Failure, Fault, Outcome, guard};
 use super::handles::{VssddNode, free};
 use super::queries::VssddModels;
 use super::{VssddLiteral, VssddWmc};
+use crate::lock::Lock;
 use crate::{Error, ErrorKind, WeightedCounter, WideFloat};
 
 /// Weights for one function, and the results of the last propagation.
 pub struct VssddWmcManager {
-    counter: Mutex<WeightedCounter>,
+    counter: Lock<WeightedCounter>,
     /// The manager's count of vtree edits, now and when this was made.
     edits: Arc<AtomicU64>,
     edits_at_birth: u64,
@@ -31,7 +30,7 @@ unsafe fn on_counter<T: Failure>(
     guard(call, || {
         let wmc = wmc.as_ref().ok_or(Fault::NullHandle("the weighted counter"))?;
         let message = match wmc.edits.load(Ordering::Relaxed) {
-            edits if edits == wmc.edits_at_birth => return body(&mut wmc.counter.lock()),
+            edits if edits == wmc.edits_at_birth => return body(&mut *wmc.counter.lock()?),
             FREED => "the weighted counter has outlived its manager",
             _ => "the weighted counter has outlived a vtree edit, a search or a new variable; make a new one",
         };
@@ -49,7 +48,7 @@ pub unsafe extern "C" fn vssdd_wmc_manager_new(
     manager: *mut VssddManager,
 ) -> *mut VssddWmcManager {
     on_manager("vssdd_wmc_manager_new", manager, |state| {
-        let counter = Mutex::new(state.engine.weighted_counter(state.node(node)?, log_mode != 0)?);
+        let counter = Lock::new(state.engine.weighted_counter(state.node(node)?, log_mode != 0)?);
         let (edits, edits_at_birth) = (state.edits.clone(), state.engine.edit_count());
         Ok(Box::into_raw(Box::new(VssddWmcManager { counter, edits, edits_at_birth })))
     })

@@ -10,6 +10,7 @@ use super::block::{Block, Semiring, WIDTHS, Worker, bytes_for};
 use super::network::Network;
 use crate::error::{Error, Result};
 use crate::limits::{Limits, Meter, filled};
+use crate::lock::Lock;
 
 /// Blocks are made narrower rather than let one thread's numbers take more bytes than this.
 const LARGEST_BUFFER: usize = 1 << 30;
@@ -82,12 +83,12 @@ pub struct Circuit(Arc<Shared>);
 
 struct Shared {
     network: Network,
-    spare_buffers: Mutex<Vec<Vec<f64>>>,
+    spare_buffers: Lock<Vec<Vec<f64>>>,
 }
 
 impl Circuit {
     pub(crate) fn new(network: Network) -> Circuit {
-        Circuit(Arc::new(Shared { network, spare_buffers: Mutex::default() }))
+        Circuit(Arc::new(Shared { network, spare_buffers: Lock::default() }))
     }
 
     pub(crate) fn network(&self) -> &Network {
@@ -201,13 +202,13 @@ impl Circuit {
 
     /// Takes blocks from the rest of the batch, until it is empty or some thread has put an error in its place.
     fn work(&self, queue: &Mutex<Result<Block>>, width: usize, semiring: Semiring, meter: Meter) {
-        let buffer = self.0.spare_buffers.lock().pop().unwrap_or_default();
+        let buffer = self.0.spare_buffers.lock().ok().and_then(|mut spare| spare.pop()).unwrap_or_default();
         let mut worker = Worker { network: self.network(), semiring, meter, buffer, needs_scaling: false };
         let next = || queue.lock().as_mut().ok()?.split_off(width, self.row_length());
         if let Err(error) = std::iter::from_fn(next).try_for_each(|block| worker.run(block)) {
             *queue.lock() = Err(error);
         }
-        let mut spare = self.0.spare_buffers.lock();
+        let Ok(mut spare) = self.0.spare_buffers.lock() else { return };
         if spare.iter().chain([&worker.buffer]).map(|buffer| size_of_val(&**buffer)).sum::<usize>() <= KEPT_BYTES {
             spare.push(worker.buffer);
         }

@@ -23,7 +23,7 @@ pub fn formula(subject: Subject, given: Option<Vtree>, session: &mut Session) ->
     };
     session.output.say("");
     session.output.figure("compilation time", seconds(began.elapsed()));
-    Ok(Diagram::new(manager, node, subject)?)
+    Ok(Diagram::new(manager, node, None, subject)?)
 }
 
 /// The type of vtree that the flags ask for; `None` leaves the choice to the compiler.
@@ -45,7 +45,7 @@ fn compile_at_once(subject: &Subject, vtree: Option<Vtree>, session: &Session) -
     let (arguments, watchdog, mut options) = (&session.arguments, &session.watchdog, session.compile_options());
     options.vtree = vtree;
     options.search = arguments.search_mode != 0;
-    options.projection = subject.needed.clone();
+    options.projection = subject.needed();
     if let Some(time) = arguments.shrink.filter(|_| compiler_shrinks(subject, arguments)) {
         (options.shrink, options.limits) = (time, watchdog.limits_for_shrinking());
     }
@@ -82,6 +82,5 @@ fn compile_clause_by_clause(subject: &Subject, vtree: &Vtree, session: &mut Sess
         }
     });
     session.explanation.iter().for_each(|own| own.add_stage("clause-by-clause", manager.work(), began.elapsed()));
-    let node = Diagram::keep_needed(&mut manager, node?, subject)?;
-    Ok((manager, node))
+    Ok((manager, node?))
 }

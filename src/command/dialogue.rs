@@ -34,10 +34,11 @@ impl Dialogue {
 
     /// Answers every line. One that cannot be answered gets an error for its answer, so that the two sides stay in
     /// step, and fails the run at its end.
-    pub fn hold(self, diagram: &mut Diagram, session: &mut Session) -> Outcome {
+    pub fn hold(self, diagram: &Diagram, session: &mut Session) -> Outcome {
         let name = if self.path == *"-" { "standard input".into() } else { self.path.display().to_string() };
         let unreadable = |cause| Failure::Error(format!("cannot read {name}: {cause}"));
-        diagram.inference()?;
+        diagram.compiled.ask(&diagram.subject.assumptions, |_| Ok(()))?;
+        diagram.pass_warnings_on(session);
         session.output.flush()?;
         session.status.set_step(None);
         let (mut lines, mut failures) = (Lines { input: self.open().map_err(unreadable)?, is_after_cr: false }, 0);
@@ -105,17 +106,11 @@ fn decoded(line: &[u8]) -> String {
     utf8_or_latin1(line).trim_start_matches('\u{feff}').into()
 }
 
-fn answer(line: &str, diagram: &mut Diagram, session: &Session) -> Outcome<Answers> {
+fn answer(line: &str, diagram: &Diagram, session: &Session) -> Outcome<Answers> {
     let subject = &diagram.subject;
     let mut literals = subject.names.parse(line)?;
-    let is_lost = |literal: &&i32| subject.needed.iter().any(|all| all.binary_search(&literal.unsigned_abs()).is_err());
-    if let Some(literal) = literals.iter().find(is_lost) {
-        return Err(Failure::Error(format!("--project has forgotten variable {}", subject.names.label(literal.abs()))));
-    }
     literals.extend(&subject.assumptions);
-    diagram.warn_if_forgotten(&literals, session)?;
-    let inference = diagram.inference()?;
-    inference.assume(&literals)?;
-    let counts = Counts::of(inference, &session.arguments, Instant::now())?;
-    queries::answer(diagram, counts, session)
+    let counts = diagram.compiled.ask(&literals, |own| Counts::of(own, &session.arguments, Instant::now()))?;
+    diagram.pass_warnings_on(session);
+    queries::answer(diagram, &literals, counts, session)
 }

@@ -49,30 +49,18 @@ pub fn input(session: &mut Session) -> Outcome<Input> {
     let steps = if kind == FileKind::Sdd { "creating manager...\nreading sdd" } else { "reading vs-sdd" };
     session.output.say(format_args!("{steps} from file..."));
     let (mut manager, node, mut problem) = Manager::open(&source, arguments.read_options(), options)?;
-    problem.warnings.iter().for_each(|warning| session.warn(warning));
     session.output.say("");
     session.output.figure("read time", seconds(began.elapsed()));
     if let Some(path) = &arguments.weights {
         problem.adopt_annotations(annotations(path, &mut manager, node, session)?);
     }
-    let own_projection = problem.projection.clone();
-    let subject = Subject::new(problem, None, session)?;
-    if let (Some(shown), Some(needed)) = (own_projection, &subject.needed)
-        && let Some(&variable) = needed.iter().find(|variable| shown.binary_search(variable).is_err())
-        && manager.variables(node)?.iter().all(|variable| shown.binary_search(variable).is_ok())
-    {
-        let label = subject.names.label(variable as i32);
-        session.warn(&format!("{label} is free, since the diagram has only the variables of its own projection"));
-    }
-    let node = Diagram::keep_needed(&mut manager, node, &subject)?;
-    let mut diagram = Diagram::new(manager, node, subject)?;
-    diagram.may_be_projected = diagram.subject.needed.is_none();
-    diagram.warn_if_forgotten(&diagram.subject.assumptions.clone(), session)?;
-    Ok(Input::Diagram(diagram.into()))
+    let saved = problem.annotations();
+    Ok(Input::Diagram(Diagram::new(manager, node, Some(&saved), Subject::new(problem, None, session)?)?.into()))
 }
 
 fn formula(source: Source, session: &mut Session) -> Outcome<Input> {
-    let mut problem = problem(source, session)?;
+    let mut problem = source.problem(session.arguments.read_options())?;
+    drop(source);
     let formula = &mut problem.formula;
     let (variables, clauses) = (formula.variable_count(), formula.clause_count() + formula.parity_count());
     let (form, parts) = if formula.normal_form == NormalForm::Cnf { ("cnf", "clauses") } else { ("dnf", "terms") };
@@ -93,7 +81,7 @@ fn formula(source: Source, session: &mut Session) -> Outcome<Input> {
 
 /// The file of `--weights`.
 fn annotations(path: &Path, manager: &mut Manager, node: Node, session: &mut Session) -> Outcome<Problem> {
-    let (problem, name) = (problem(open(path, session)?, session)?, path.display());
+    let (problem, name) = (open(path, session)?.problem(session.arguments.read_options())?, path.display());
     let (formula, present) = (&problem.formula, manager.variable_count());
     if formula.variable_count() > present {
         let declared = formula.variable_count();
@@ -105,12 +93,6 @@ fn annotations(path: &Path, manager: &mut Manager, node: Node, session: &mut Ses
     if !manager.entails(node, evidence)? {
         session.warn(&format!("the unit clauses of {name} are ignored; give evidence with --assume"));
     }
-    Ok(problem)
-}
-
-fn problem(source: Source, session: &Session) -> Outcome<Problem> {
-    let problem = source.problem(session.arguments.read_options())?;
-    problem.warnings.iter().for_each(|warning| session.warn(warning));
     Ok(problem)
 }
 

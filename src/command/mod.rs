@@ -63,10 +63,11 @@ fn take_steps(session: &mut Session) -> Outcome {
             None => compile::formula(*subject, vtree, session)?,
         },
     };
+    diagram.pass_warnings_on(session);
     report::print_figures(&mut diagram, session)?;
-    report::print_statistics(&mut diagram, session)?;
+    report::print_statistics(&diagram, session)?;
     refine::requested_steps(&mut diagram, session)?;
-    save::requested_files(&mut diagram, session)?;
+    save::requested_files(&diagram, session)?;
     let outcome = answer(&mut diagram, dialogue, session);
     // The system frees a large diagram much faster than its destructors would.
     std::mem::forget(diagram);
@@ -81,10 +82,11 @@ fn answer(diagram: &mut Diagram, dialogue: Option<Dialogue>, session: &mut Sessi
         return dialogue.hold(diagram, session);
     }
     let figures = if session.arguments.json { diagram.figures(&session.arguments)? } else { Figures::default() };
-    let counts = diagram.counts(&session.arguments)?;
+    let counts = diagram.counts(session)?;
     // Queries can go on for ever, so a run that was told to stop reports only its diagram.
     let is_whole = session.watchdog.stop_guarding().is_ok();
-    let answers = if is_whole { queries::answer(diagram, counts, session)? } else { counts.into() };
+    let assumed = &diagram.subject.assumptions;
+    let answers = if is_whole { queries::answer(diagram, assumed, counts, session)? } else { counts.into() };
     print(&diagram.subject, figures, answers, session)
 }
 

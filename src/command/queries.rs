@@ -4,14 +4,19 @@ use super::answers::{Answers, Counts, Listing};
 use super::diagram::Diagram;
 use super::failure::Outcome;
 use super::session::Session;
+use crate::{Inference, Result};
 
-/// The answers under the present assumptions of the diagram's inference, whose counts are known.
-pub fn answer(diagram: &mut Diagram, counts: Counts, session: &Session) -> Outcome<Answers> {
-    let (arguments, mut answers) = (&session.arguments, Answers::from(counts));
-    if !arguments.asks_about_variables() {
-        return Ok(answers);
+/// The answers under some assumptions, whose counts are known.
+pub fn answer(diagram: &Diagram, assumed: &[i32], counts: Counts, session: &Session) -> Outcome<Answers> {
+    let mut answers = Answers::from(counts);
+    if session.arguments.asks_about_variables() {
+        diagram.compiled.ask(assumed, |inference| fill_in(&mut answers, inference, session))?;
     }
-    let inference = diagram.inference()?;
+    Ok(answers)
+}
+
+fn fill_in(answers: &mut Answers, inference: &mut Inference, session: &Session) -> Result<()> {
+    let arguments = &session.arguments;
     answers.backbone = arguments.backbone.then(|| inference.backbone()).transpose()?;
     if arguments.marginals {
         let mut shares = inference.marginals()?.into_iter().flatten();
@@ -32,5 +37,5 @@ pub fn answer(diagram: &mut Diagram, counts: Counts, session: &Session) -> Outco
     if arguments.models {
         list("model", "model_list", Box::new(inference.models()?));
     }
-    Ok(answers)
+    Ok(())
 }

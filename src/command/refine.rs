@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::Manager;
+use crate::Context;
 
 use super::answers::timed;
 use super::compile::compiler_shrinks;
@@ -29,10 +29,10 @@ pub fn requested_steps(diagram: &mut Diagram, session: &mut Session) -> Outcome 
 fn minimize_cardinality(diagram: &mut Diagram, session: &mut Session) -> Outcome {
     session.output.say("\nminimizing cardinality...");
     session.enter("minimizing cardinality")?;
-    let ((), time) = timed(|| diagram.transform(Manager::minimize_cardinality_globally))?;
+    let ((), time) = timed(|| diagram.transform(crate::Diagram::minimize_cardinality))?;
     print_figures(diagram, session)?;
     if session.output.has_report() {
-        let cardinality = diagram.manager.minimum_cardinality(diagram.node())?.map_or(-1, i64::from);
+        let cardinality = diagram.root().minimum_cardinality()?.map_or(-1, i64::from);
         session.output.figure(" min cardinality", format_args!("{cardinality}   {}", seconds(time)));
     }
     Ok(())
@@ -44,7 +44,7 @@ fn search(diagram: &mut Diagram, session: &mut Session) -> Outcome {
         session.output.figure(" sdd initial size", grouped(diagram.sizes()?.sdd.elements));
     }
     session.enter("searching")?;
-    let (_, time) = timed(|| diagram.reshape(|manager| manager.minimize(manager.vtree().root(), true)))?;
+    let (_, time) = timed(|| diagram.reshape(Context::minimize))?;
     session.output.say("");
     session.output.figure(" dynamic vtree time", seconds(time));
     print_figures(diagram, session)?;
@@ -56,12 +56,12 @@ fn shrink(diagram: &mut Diagram, allowed: Duration, session: &mut Session) -> Ou
     session.watchdog.guard();
     session.enter("shrinking")?;
     let (watchdog, began) = (&session.watchdog, Instant::now());
-    *diagram.manager.limits_mut() = watchdog.limits_for_shrinking();
-    match diagram.reshape(|manager| manager.shrink(allowed)) {
+    diagram.root().context().set_limits(watchdog.limits_for_shrinking());
+    match diagram.reshape(|context| context.shrink(allowed)) {
         Err(error) if error.is_limit() => watchdog.note_cut(error.to_string()),
         outcome => outcome?,
     }
-    *diagram.manager.limits_mut() = watchdog.limits();
+    diagram.root().context().set_limits(watchdog.limits());
     session.output.figure(" shrinking time", seconds(began.elapsed()));
     print_figures(diagram, session)
 }

@@ -18,11 +18,11 @@ pub fn print_figures(diagram: &mut Diagram, session: &mut Session) -> Outcome {
         session.output.figure(" sdd size", grouped(sizes.sdd.elements) + " ");
         session.output.figure(" sdd node count", grouped(sizes.sdd.nodes) + " ");
         if diagram.subject.problem.projection.is_some() {
-            let (count, time) = timed(|| diagram.global_count())?;
+            let (count, time) = timed(|| diagram.compiled.model_count(&diagram.subject.assumptions))?;
             session.output.figure(" sdd model count", format_args!("{}    {}", grouped(count), seconds(time)));
         }
     }
-    let counts = diagram.counts(&session.arguments)?;
+    let counts = diagram.counts(session)?;
     print_counts(&diagram.subject, &counts, session);
     if let Some(sizes) = sizes {
         session.output.figure(" vs size", grouped(sizes.vs.elements) + " ");
@@ -48,9 +48,9 @@ pub fn print_counts(subject: &Subject, counts: &Counts, session: &mut Session) {
 }
 
 /// What `-p` adds after compiling and after a search.
-pub fn print_statistics(diagram: &mut Diagram, session: &mut Session) -> Outcome {
+pub fn print_statistics(diagram: &Diagram, session: &mut Session) -> Outcome {
     if session.arguments.verbose && session.output.has_report() {
-        session.output.say(diagram.manager.report()?.trim_end());
+        session.output.say(diagram.with_manager(|manager, _| manager.report())?.trim_end());
     }
     Ok(())
 }

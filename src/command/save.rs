@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crate::formats::is_descriptor;
-use crate::{Result, check_writable, same_file, write_file};
+use crate::{Carrier, Result, check_writable, same_file, write_file};
 
 use super::arguments::Arguments;
 use super::diagram::Diagram;
@@ -31,17 +31,22 @@ pub fn check_paths(arguments: &Arguments) -> Outcome {
     Ok(())
 }
 
-pub fn requested_files(diagram: &mut Diagram, session: &mut Session) -> Outcome {
-    let (arguments, node) = (session.arguments.clone(), diagram.node());
-    let (manager, problem) = (&mut diagram.manager, &diagram.subject.problem);
-    let root = manager.vtree().root();
-    save(&arguments.save_sdd, "compiled sdd ", session, |out| manager.write_sdd(node, out))?;
-    save(&arguments.save_sdd_dot, "compiled sdd (dot)", session, |out| manager.write_sdd_dot(&[node], out))?;
-    save(&arguments.save_vtree, "vtree", session, |out| manager.vtree().write(root, out))?;
-    save(&arguments.save_vtree_dot, "vtree (dot)", session, |out| manager.vtree().write_dot(root, out))?;
-    save(&arguments.save, "vs-sdd", session, |out| manager.write_annotated(&[node], problem, out))?;
-    save(&arguments.nnf, "d-dnnf", session, |out| manager.write_nnf(node, out))?;
-    save(&arguments.picture, "vs-sdd (dot)", session, |out| manager.write_picture(node, &problem.names, out))?;
+pub fn requested_files(diagram: &Diagram, session: &mut Session) -> Outcome {
+    let (arguments, problem) = (session.arguments.clone(), diagram.compiled.problem());
+    for (path, carrier) in [(&arguments.save_sdd, Carrier::Sdd), (&arguments.nnf, Carrier::Nnf)] {
+        path.iter().try_for_each(|_| diagram.compiled.warn_of_losses(carrier))?;
+    }
+    diagram.pass_warnings_on(session);
+    diagram.with_manager(|manager, node| {
+        let root = manager.vtree().root();
+        save(&arguments.save_sdd, "compiled sdd ", session, |out| manager.write_sdd(node, out))?;
+        save(&arguments.save_sdd_dot, "compiled sdd (dot)", session, |out| manager.write_sdd_dot(&[node], out))?;
+        save(&arguments.save_vtree, "vtree", session, |out| manager.vtree().write(root, out))?;
+        save(&arguments.save_vtree_dot, "vtree (dot)", session, |out| manager.vtree().write_dot(root, out))?;
+        save(&arguments.save, "vs-sdd", session, |out| manager.write_annotated(&[node], problem, out))?;
+        save(&arguments.nnf, "d-dnnf", session, |out| manager.write_nnf(node, out))?;
+        save(&arguments.picture, "vs-sdd (dot)", session, |out| manager.write_picture(node, &problem.names, out))
+    })?;
     session.output.outlives_reader = false;
     Ok(())
 }

@@ -12,8 +12,8 @@ pub struct Subject {
     pub assumptions: Vec<i32>,
     /// The number of clauses and parities, if the input is a formula.
     pub clauses: Option<usize>,
-    /// Under `--project`, the variables that queries need: the shown ones and the assumed ones, in ascending order.
-    pub needed: Option<Vec<u32>>,
+    /// Under `--project`, which forgets the hidden variables, but for those of `--assume`.
+    pub forgets: bool,
 }
 
 impl Subject {
@@ -30,40 +30,29 @@ impl Subject {
                 names.label(*literal)
             )));
         }
-        let needed = (!arguments.project.is_empty()).then(|| {
-            problem.projection = Some(variables_of(&shown));
-            variables_of(&[&shown[..], &assumptions].concat())
-        });
-        if arguments.minimize_cardinality && needed.is_some() && needed != problem.projection {
+        let forgets = !arguments.project.is_empty();
+        if forgets {
+            problem.set_projection(variables_of(&shown))?;
+        }
+        let is_hidden = |literal: &i32| problem.is_hidden(literal.unsigned_abs());
+        if arguments.minimize_cardinality && forgets && assumptions.iter().any(is_hidden) {
             return Err(Failure::Usage("with -m, --assume takes only the variables of --project".into()));
         }
-        warn_of_losses(&problem, session);
-        Ok(Subject { problem, names, assumptions, clauses, needed })
+        problem.warnings.drain(..).for_each(|warning| session.warn(&warning));
+        Ok(Subject { problem, names, assumptions, clauses, forgets })
     }
 
-    pub fn is_hidden(&self, variable: u32) -> bool {
-        self.problem.projection.as_ref().is_some_and(|shown| shown.binary_search(&variable).is_err())
+    pub fn assumed_variables(&self) -> Vec<u32> {
+        variables_of(&self.assumptions)
     }
-}
 
-/// Says what the files in other tools' formats will not hold.
-fn warn_of_losses(problem: &Problem, session: &Session) {
-    let arguments = &session.arguments;
-    for (flag, _) in arguments.outputs().filter(|(flag, _)| ["-R", "--nnf"].contains(flag)) {
-        if problem.projection.is_some() && arguments.project.is_empty() {
-            session.warn(&format!(
-                "{flag} saves the whole function, not the file's projection; --project saves a projection"
-            ));
-        }
-        if problem.has_multiplier() {
-            session.warn(&format!("the file of {flag} has no place for the multiplier of the counts; --save keeps it"));
-        }
+    /// The variables to keep in compiling, unless that is all of them.
+    pub fn needed(&self) -> Option<Vec<u32>> {
+        let shown = self.problem.projection.clone().filter(|_| self.forgets)?;
+        Some([shown, self.assumed_variables()].concat())
     }
 }
 
 fn variables_of(literals: &[i32]) -> Vec<u32> {
-    let mut variables: Vec<u32> = literals.iter().map(|literal| literal.unsigned_abs()).collect();
-    variables.sort_unstable();
-    variables.dedup();
-    variables
+    literals.iter().map(|literal| literal.unsigned_abs()).collect()
 }

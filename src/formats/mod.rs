@@ -1,5 +1,6 @@
 //! Reading and writing files.
 
+mod annotations;
 mod binary;
 mod budget;
 mod circuit;
@@ -21,6 +22,7 @@ mod source;
 mod text;
 mod unpack;
 mod vtree;
+mod weights;
 
 pub(crate) use dot::write_sdd_dot;
 pub use input::MAX_FILE_BYTES;
@@ -39,3 +41,4 @@ pub(crate) use sdd::{read_sdd, write_sdd};
 pub use source::{FileKind, Source};
 #[cfg(feature = "cli")]
 pub(crate) use text::utf8_or_latin1;
+pub use weights::Weights;

@@ -43,20 +43,22 @@ impl Names {
             if let Some((first, _)) = name.split_once(char::is_whitespace) {
                 note(&mut names.first_words, first);
             }
-            let is_plain = !name.starts_with(['-', '+'])
-                && !name.split(',').next().is_some_and(is_number)
-                && !name.contains(|c: char| c.is_whitespace() || c.is_control() || "\"\\".contains(c));
-            names.labels.insert(variable, if is_plain { name.clone() } else { json_string(name).to_string() });
+            names.labels.insert(variable, name.clone());
         }
         names
     }
 
     /// A literal's name, as a JSON string if it could be taken for a number, a negation or two words; or its number.
     pub fn label(&self, literal: i32) -> impl Display {
-        fmt::from_fn(move |f| match self.labels.get(&literal.unsigned_abs()) {
-            Some(label) => write!(f, "{}{label}", if literal < 0 { "-" } else { "" }),
-            None => literal.fmt(f),
-        })
+        label(literal, self.labels.get(&literal.unsigned_abs()).map(String::as_str))
+    }
+
+    /// A name, or a minus sign and a name, as a literal.
+    pub fn literal(&self, name: &str) -> Result<i32> {
+        match (self.variable(name), name.strip_prefix('-')) {
+            (Err(_), Some(negated)) => self.variable(negated).map(|variable| -(variable as i32)),
+            (found, _) => found.map(|variable| variable as i32),
+        }
     }
 
     /// The variable with this name, or else the only one whose name starts with this word.
@@ -122,6 +124,17 @@ impl Problem {
     pub fn literals(&self, text: &str) -> Result<Vec<i32>> {
         Names::new(self).parse(text)
     }
+}
+
+pub(super) fn label(literal: i32, name: Option<&str>) -> impl Display {
+    fmt::from_fn(move |f| {
+        let Some(name) = name else { return literal.fmt(f) };
+        let is_plain = !name.starts_with(['-', '+'])
+            && !name.split(',').next().is_some_and(is_number)
+            && !name.contains(|c: char| c.is_whitespace() || c.is_control() || "\"\\".contains(c));
+        f.write_str(if literal < 0 { "-" } else { "" })?;
+        if is_plain { f.write_str(name) } else { json_string(name).fmt(f) }
+    })
 }
 
 fn is_number(word: &str) -> bool {

@@ -21,17 +21,17 @@ pub(crate) fn write_nnf(network: &Network, meter: &Meter, out: &mut dyn Write) -
     // By gate, the line of its node.
     let mut lines = filled(network.gate_count(), UNUSED)?;
     lines[network.root as usize] = 0;
-    let (mut nodes, mut edges) = (0, 0);
+    let mut nodes = 0;
     for (gate, terms) in network.each().rev() {
         if lines[gate] != UNUSED {
             let products = terms.iter().filter(|&&term| lone_factor(term).is_none()).count();
-            nodes += products + usize::from(terms.len() > 1);
-            edges += 2 * products + if terms.len() > 1 { terms.len() } else { 0 };
+            nodes += products + terms.len() - 1;
             for &term in terms {
                 lone_factor(term).map_or(term, |factor| [factor; 2]).iter().for_each(|&used| lines[used as usize] = 0);
             }
         }
     }
+    let edges = 2 * nodes;
     nodes += lines[..network.inputs as usize].iter().filter(|&&line| line != UNUSED).count();
 
     let mut out = Lines { out: BufWriter::new(out), written: 0 };
@@ -56,13 +56,7 @@ pub(crate) fn write_nnf(network: &Network, meter: &Meter, out: &mut dyn Write) -
                 None => out.node("A ", [2, lines[term[0] as usize], lines[term[1] as usize]])?,
             });
         }
-        lines[gate] = match children[..] {
-            [only] => only,
-            _ => {
-                let head = [decided_variable(network, terms).into(), children.len() as u64];
-                out.node("O ", head.into_iter().chain(children.iter().copied()))?
-            }
-        };
+        lines[gate] = out.disjunction(decided_variable(network, terms), &children)?;
     }
     Ok(out.out.flush()?)
 }
@@ -87,6 +81,16 @@ struct Lines<'a> {
 }
 
 impl Lines<'_> {
+    /// A balanced tree of ORs, since some readers take only two children of each.
+    fn disjunction(&mut self, variable: u32, children: &[u64]) -> Result<u64> {
+        if let [only] = *children {
+            return Ok(only);
+        }
+        let (first, second) = children.split_at(children.len() / 2);
+        let halves = [self.disjunction(0, first)?, self.disjunction(0, second)?];
+        self.node("O ", [variable.into(), 2].into_iter().chain(halves))
+    }
+
     /// Writes a node, and returns its line.
     fn node(&mut self, kind: &str, numbers: impl IntoIterator<Item = u64>) -> Result<u64> {
         let mut before = kind;

@@ -26,7 +26,8 @@ pub(super) const BYTES_PER_ENTRY: usize = 128;
 /// | `w LIT P` | Cachet's weights P and 1 − P, or both 1 if P is −1. A variable without a line has P = 0.5 |
 /// | `c weights P1 N1 P2 N2 …` | The weights of 1, −1, 2, −2 and so on |
 /// | `c p show V… 0`, or `vp V… 0` under `p pcnf` or `p wpcnf` | Variables to project on |
-/// | `c ind V… 0` | The same, but only with [`ReadOptions::project_on_ind`] |
+/// | `c p optshow V… 0` | Variables that the shown ones define. Those that have weights are shown too |
+/// | `c ind V… 0` | A projection, but only with [`ReadOptions::project_on_ind`] |
 /// | `c MUST MULTIPLY BY N` | A factor of the counts, such as `8` or `2**3` |
 /// | `c VAR NAME` | A variable's name |
 /// | `%` | The end of the file |
@@ -83,7 +84,7 @@ impl Problem {
         self.multiplier.is_some() || self.weight_multiplier.is_some()
     }
 
-    /// Takes each kind of annotation that `other` has, and keeps the rest.
+    /// Takes each kind of annotation that `other` has, and its warnings, and keeps the rest.
     pub fn adopt_annotations(&mut self, other: Problem) {
         if other.has_multiplier() {
             (self.multiplier, self.weight_multiplier) = (other.multiplier, other.weight_multiplier);
@@ -93,6 +94,8 @@ impl Problem {
         }
         self.projection = other.projection.or(self.projection.take());
         self.names.extend(other.names);
+        self.warnings.extend(other.warnings);
+        self.warn_of_hidden_weight(self.first_hidden_weight());
     }
 
     /// A literal's weight; 1 if it has none.
@@ -142,6 +145,7 @@ impl Problem {
             return Err(Error::literal_out_of_range(literal.into(), variables));
         }
         let weight = Weight::from_fraction(weight).map_err(|cause| Error::invalid(format!("the weight {cause}")))?;
+        let is_hidden = self.is_hidden(literal.unsigned_abs());
         let weights = self.weights.get_or_insert_default();
         weights.try_reserve((variables as usize).saturating_sub(weights.len()))?;
         weights.resize(weights.len().max(variables as usize), (1.0, 1.0));
@@ -149,6 +153,9 @@ impl Problem {
         *(if literal > 0 { &mut pair.0 } else { &mut pair.1 }) = weight.value;
         self.fractions.remove(&literal);
         self.fractions.extend(weight.fraction.map(|fraction| (literal, *fraction)));
+        if is_hidden && weight.value != 1.0 {
+            self.warn_of_hidden_weight(Some(literal.unsigned_abs()));
+        }
         Ok(())
     }
 

@@ -137,6 +137,11 @@ impl Formula {
         self.parities.iter()
     }
 
+    /// The CNF over the same variables that always holds.
+    pub(crate) fn without_constraints(&self) -> Formula {
+        Formula { variables: self.variables, ..Formula::default() }
+    }
+
     /// The number of clauses and parities together.
     pub(crate) fn constraint_count(&self) -> usize {
         self.clause_count() + self.parity_count()

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::time::Instant;
 
 use super::inference::{InferenceOptions, has_cancelled};
-use super::{Manager, Node};
+use super::{Forgetting, Manager, Node};
 use crate::compiler::{self, CompileOptions, Count};
 use crate::error::{Error, Result};
 use crate::formats::Problem;
@@ -24,8 +24,12 @@ impl Manager {
     /// diagram: the smallest so far is returned, with the error beside it.
     pub fn compile_keeping_best(formula: &Formula, options: CompileOptions) -> Result<(Manager, Node, Option<Error>)> {
         options.vtree.iter().try_for_each(|vtree| check_covers(vtree, formula))?;
+        let kept = options.projection.clone();
         let (store, root, stopped) = compiler::compile(formula, options)?;
-        let (manager, nodes) = Manager::with_roots(store, &[root])?;
+        let (mut manager, nodes) = Manager::with_roots(store, &[root])?;
+        if let Some(kept) = kept {
+            manager.forgetting = Forgetting::all_but(&kept, manager.variable_count());
+        }
         Ok((manager, nodes[0], stopped))
     }
 
@@ -122,12 +126,36 @@ impl Problem {
         count.weighted_magnitude = count.weighted_magnitude.map(|sum| sum * factor.abs());
         if count.weighted.zip(count.weighted_magnitude).is_some_and(|(sum, magnitude)| has_cancelled(sum, magnitude)) {
             afterwards.limits.time = afterwards.limits.time.map(|time| time.saturating_sub(began.elapsed()));
-            let (projection, options) = (afterwards.projection.clone(), self.inference_options()?);
-            let (manager, node) = Manager::compile(&self.formula, afterwards)?;
-            let options = projection.into_iter().fold(options, InferenceOptions::projection);
-            count.weighted = Some(manager.inference(node, options)?.weighted_count()?);
+            count.weighted = self.count_by_diagram(&[], afterwards)?.weighted;
         }
         Ok(count)
+    }
+
+    /// As [`count`](Self::count), for the models that have these literals. They may be of hidden variables.
+    pub fn count_assuming(&self, literals: &[i32], mut options: CompileOptions) -> Result<Count> {
+        let variables = self.formula.variable_count();
+        if let Some(&stray) = literals.iter().find(|literal| !(1..=variables).contains(&literal.unsigned_abs())) {
+            return Err(Error::literal_out_of_range(stray.into(), variables));
+        } else if literals.is_empty() {
+            return self.count(options);
+        } else if self.formula.normal_form == NormalForm::Dnf {
+            options.projection = options.projection.or_else(|| self.projection.clone());
+            return self.count_by_diagram(literals, options.for_second_call());
+        }
+        let mut restricted = self.clone();
+        literals.iter().try_for_each(|&literal| restricted.formula.add_clause(&[literal]))?;
+        restricted.count(options)
+    }
+
+    fn count_by_diagram(&self, literals: &[i32], mut options: CompileOptions) -> Result<Count> {
+        let asked =
+            options.projection.clone().into_iter().fold(self.inference_options()?, InferenceOptions::projection);
+        options.projection.iter_mut().for_each(|kept| kept.extend(literals.iter().map(|own| own.unsigned_abs())));
+        let (manager, node) = Manager::compile(&self.formula, options)?;
+        let mut inference = manager.inference(node, asked)?;
+        inference.assume(literals)?;
+        let weighted = inference.is_weighted().then(|| inference.weighted_count()).transpose()?;
+        Ok(Count { models: inference.model_count()?, weighted, weighted_magnitude: weighted.map(WideFloat::abs) })
     }
 }
 

@@ -6,7 +6,7 @@ use std::io::Write;
 use std::path::Path;
 use std::time::Instant;
 
-use super::{Manager, Node, signed};
+use super::{Forgetting, Manager, Node};
 use crate::compiler::CompileOptions;
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::{
@@ -63,7 +63,7 @@ impl Manager {
     pub fn load_annotated(source: &Source) -> Result<(Manager, Vec<Node>, Problem)> {
         let (store, roots, annotations) = read_native(source.content(), source.name(), source.limits())?;
         let (manager, nodes) = Manager::with_roots(store, &roots)?;
-        Ok((manager, nodes, annotations))
+        Ok((Manager { forgetting: Forgetting::Unknown, ..manager }, nodes, annotations))
     }
 
     /// A new manager with the diagram of a file of any kind, unreferenced, and what else the file says.
@@ -92,7 +92,7 @@ impl Manager {
                     .vtree
                     .ok_or_else(|| Error::invalid(format!("{name} is a .sdd file, which needs a vtree")))?;
                 let mut manager = Manager::with_form(&vtree, options.form)?;
-                *manager.limits_mut() = limits.clone();
+                (*manager.limits_mut(), manager.forgetting) = (limits.clone(), Forgetting::Unknown);
                 let node = manager.sdd_from(source)?;
                 (manager, node, source.weights_in_comments(vtree.variable_count(), reading)?)
             }
@@ -105,13 +105,12 @@ impl Manager {
         };
         *manager.limits_mut() = limits;
         problem.formula.declare(manager.variable_count())?;
-        if let Some(mut shown) = projection {
-            if source.kind() != FileKind::Dimacs {
-                node = manager.project(node, &signed(&shown)?)?;
-            }
-            shown.sort_unstable();
-            shown.dedup();
-            problem.projection = Some(shown);
+        if let Some(shown) = projection {
+            let lost =
+                manager.warn_if_lost(node, &problem, &shown)?.filter(|_| manager.forgetting == Forgetting::Unknown);
+            problem.warnings.extend(lost);
+            node = manager.forget_all_but(node, &shown)?;
+            problem.set_projection(shown)?;
         }
         Ok((manager, node, problem))
     }

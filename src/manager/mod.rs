@@ -5,6 +5,7 @@ mod compile;
 mod files;
 mod inference;
 mod operations;
+mod projection;
 mod queries;
 mod recent;
 mod statistics;
@@ -15,6 +16,7 @@ mod vtree_edits;
 
 pub(crate) use changes::Reshaping;
 pub use inference::{Inference, InferenceOptions};
+pub use projection::Carrier;
 pub use statistics::{Scope, Usage};
 
 use crate::entropy::fresh_seed;
@@ -24,6 +26,7 @@ use crate::search::SearchSettings;
 use crate::store::{Builder, Edge, Form, Handle, Reader, Store, extract};
 use crate::vtree::{MAX_VARIABLES, Vtree, VtreeId, VtreeKind};
 use changes::Changes;
+use projection::Forgetting;
 use recent::Recent;
 use upkeep::Upkeep;
 
@@ -119,6 +122,7 @@ pub struct Manager {
     upkeep: Upkeep,
     changes: Changes,
     recent: Recent,
+    forgetting: Forgetting,
 }
 
 impl Manager {
@@ -154,6 +158,7 @@ impl Manager {
             upkeep: Upkeep::default(),
             changes: Changes::default(),
             recent: Recent::default(),
+            forgetting: Forgetting::Nothing,
         }
     }
 
@@ -162,7 +167,8 @@ impl Manager {
         let edges = self.edges(nodes)?;
         let (mut store, edges) = extract(self.begin(), &edges, crate::vtree::Grouping::COARSEST)?;
         store.meter = Meter::default();
-        Manager::with_roots(store, &edges)
+        let (manager, nodes) = Manager::with_roots(store, &edges)?;
+        Ok((Manager { forgetting: self.forgetting.clone(), ..manager }, nodes))
     }
 
     fn with_roots(store: Store, roots: &[Edge]) -> Result<(Manager, Vec<Node>)> {

@@ -64,7 +64,7 @@ impl Manager {
 
     /// The negation of a valid node, if it is a terminal or has a handle already.
     #[inline(always)]
-    pub(crate) fn known_negation(&self, node: Node) -> Option<Node> {
+    fn known_negation(&self, node: Node) -> Option<Node> {
         if !self.contains(node) || self.form() == Form::Normalized {
             return None;
         }
@@ -142,7 +142,14 @@ impl Manager {
     /// A function of another manager. It takes linear time if the vtrees and forms are equal, and Apply otherwise.
     pub fn import(&mut self, source: &Manager, node: Node) -> Result<Node> {
         let edge = source.edge(node)?;
+        self.forgetting.inherit(&source.forgetting);
         self.build(|builder| ops::import(builder, source.store.reader(), edge))
+    }
+
+    pub(crate) fn import_renamed(&mut self, source: &Manager, node: Node, image: impl Fn(u32) -> i32) -> Result<Node> {
+        let edge = source.edge(node)?;
+        self.forgetting.inherit(&source.forgetting);
+        self.build(|builder| ops::import_renamed(builder, source.store.reader(), edge, image))
     }
 
     /// A function of the variables below `from`, moved to the matching variables below the isomorphic `to`.

@@ -107,7 +107,12 @@ impl Manager {
 
     /// Makes an unused variable the sibling of another. Its old sibling takes their parent's place.
     pub fn move_variable(&mut self, variable: i32, sibling: i32, side: Side) -> Result<()> {
-        let (leaf, sibling) = (self.leaf_of(variable)?, self.leaf_of(sibling)?);
+        self.leaf_of(variable).and_then(|_| self.move_variable_beside(variable, self.leaf_of(sibling)?, side))
+    }
+
+    /// As [`move_variable`](Self::move_variable), with any vtree node as the new sibling.
+    pub fn move_variable_beside(&mut self, variable: i32, sibling: VtreeId, side: Side) -> Result<()> {
+        let leaf = self.vtree().place_of(sibling).and(self.leaf_of(variable))?;
         self.reshape(Reshaping::Relinked, |manager| search::move_variable(&mut manager.store, leaf, sibling, side))
     }
 

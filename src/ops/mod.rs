@@ -25,7 +25,7 @@ pub(crate) use condition::{condition, exists};
 pub(crate) use count::model_count;
 pub(crate) use entail::is_consistent_with;
 pub(crate) use partition::{Fingerprints, is_partition};
-pub(crate) use rebuild::{assemble, import, substitute};
+pub(crate) use rebuild::{assemble, import, import_renamed, substitute};
 pub(crate) use shift::shift;
 pub(crate) use size::{sdd_size, variables, vs_size};
 pub(crate) use usage::is_used;

@@ -50,9 +50,19 @@ pub(crate) fn import(target: &mut Builder, source: Reader, edge: Edge) -> Result
     if let Some(mut transplant) = Transplant::between(source, target, make) {
         return transplant.copy(edge, target);
     }
+    import_renamed(target, source, edge, |variable| variable as i32)
+}
+
+/// A function of another store, with each of its variables v replaced by the literal `image(v)`.
+pub(crate) fn import_renamed(
+    target: &mut Builder,
+    source: Reader,
+    edge: Edge,
+    image: impl Fn(u32) -> i32,
+) -> Result<Edge> {
     let mut images = vec![Edge::FALSE; source.vtree.variable_count() as usize + 1];
     for variable in super::variables(source, edge)? {
-        images[variable as usize] = target.checked_literal(variable.into())?;
+        images[variable as usize] = target.checked_literal(image(variable).into())?;
     }
     Rebuild { source: Some(source), images: &images, done: EdgeMap::default() }.of(target, edge)
 }

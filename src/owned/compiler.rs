@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::time::Duration;
 
-use super::Diagram;
+use super::{Compiled, Diagram};
 use crate::compiler::CompileOptions;
 use crate::error::Result;
 use crate::formats::{Problem, ReadOptions, Source};
@@ -95,7 +95,24 @@ impl Compiler {
         self
     }
 
-    /// The diagram of the formula.
+    /// The diagram of a problem, with its annotations. A [`projection`](Self::projection) takes the place of its own.
+    pub fn compile_problem(self, problem: &Problem) -> Result<Compiled> {
+        let mut annotations = problem.annotations();
+        annotations.warnings.clone_from(&problem.warnings);
+        annotations.formula.declare(self.0.vtree.as_ref().map_or(0, Vtree::variable_count))?;
+        if let Some(shown) = self.0.projection.clone().filter(|shown| Some(shown) != problem.projection.as_ref()) {
+            annotations.set_projection(shown)?;
+        }
+        Compiled::new(self.compile(&problem.formula)?, &annotations)
+    }
+
+    /// As [`compile_problem`](Self::compile_problem), for a file of any kind that [`Manager::open`] takes.
+    pub fn load(self, source: &Source, reading: ReadOptions) -> Result<Compiled> {
+        let (diagram, problem) = self.open(source, reading)?;
+        Compiled::new(diagram, &problem)
+    }
+
+    /// The bare diagram of a formula.
     pub fn compile(self, formula: &Formula) -> Result<Diagram> {
         let (manager, node) = Manager::compile(formula, self.0)?;
         Diagram::first_of(manager, &[node])

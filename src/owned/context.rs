@@ -4,12 +4,13 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use parking_lot::{Mutex, MutexGuard};
+use parking_lot::MutexGuard;
 
 use super::Diagram;
 use crate::error::{ErrorKind, Result};
 use crate::formula::Formula;
 use crate::limits::{Interrupt, Limits};
+use crate::lock::Lock;
 use crate::manager::{Manager, Node, Scope};
 use crate::store::Form;
 use crate::vtree::{Side, Vtree, VtreeKind};
@@ -72,7 +73,8 @@ impl ContextBuilder<'_> {
 /// A vtree, and the store of the [`Diagram`]s over it.
 ///
 /// Clones are the same context, and it lives as long as any of them or of its diagrams. Calls from several threads
-/// run one at a time.
+/// run one at a time. In the child of a fork that came during another thread's call, they fail with
+/// [`ErrorKind::Stale`], and those that return no `Result` panic.
 ///
 /// ```
 /// use vssdd::{Context, Upkeep, Vtree, VtreeKind};
@@ -85,11 +87,11 @@ impl ContextBuilder<'_> {
 pub struct Context(Arc<Shared>);
 
 struct Shared {
-    state: Mutex<State>,
+    state: Lock<State>,
     /// The nodes of dropped diagrams, which the next call releases: a drop must not wait for a long call.
-    dropped: Mutex<Vec<Node>>,
+    dropped: Lock<Vec<Node>>,
     /// The manager's flag, within reach during a call.
-    interrupt: Mutex<Interrupt>,
+    interrupt: Lock<Interrupt>,
 }
 
 struct State {
@@ -135,31 +137,36 @@ impl Context {
     /// Takes over a manager, and gives a diagram for each of these nodes.
     pub fn from_manager(manager: Manager, nodes: &[Node]) -> Result<(Context, Vec<Diagram>)> {
         let context = Context::around(manager);
-        let diagrams = context.with_manager(|manager| {
+        let diagrams = context.try_with_manager(|manager| {
             nodes.iter().map(|&node| Diagram::holding(node, &context, manager)).collect::<Result<_>>()
         })?;
         Ok((context, diagrams))
     }
 
     fn around(mut manager: Manager) -> Context {
-        let interrupt = Mutex::new(manager.limits_mut().interrupt.clone());
-        let state = Mutex::new(State { memory_at_look: manager.memory(), results_since_look: 0, manager });
-        Context(Arc::new(Shared { state, dropped: Mutex::default(), interrupt }))
+        let interrupt = Lock::new(manager.limits_mut().interrupt.clone());
+        let state = Lock::new(State { memory_at_look: manager.memory(), results_since_look: 0, manager });
+        Context(Arc::new(Shared { state, dropped: Lock::default(), interrupt }))
     }
 
-    fn lock(&self) -> MutexGuard<'_, State> {
-        let mut state = self.0.state.lock();
-        for node in self.0.dropped.lock().drain(..) {
+    /// Waits for the running call, unless the host wants this thread to stop.
+    fn lock(&self) -> Result<MutexGuard<'_, State>> {
+        self.tidied(self.0.state.lock_unless(|| self.interrupt().is_wanted_by_host())?)
+    }
+
+    fn tidied<'a>(&self, mut state: MutexGuard<'a, State>) -> Result<MutexGuard<'a, State>> {
+        for node in self.0.dropped.lock()?.drain(..) {
             // It fails only if `with_manager` has already given up the reference.
             let _ = state.manager.release(node);
         }
-        state
+        Ok(state)
     }
 
     pub(super) fn note_drop(&self, node: Node) {
-        let mut dropped = self.0.dropped.lock();
         // Without memory for the note, the node stays until the context goes.
-        if dropped.try_reserve(1).is_ok() {
+        if let Ok(mut dropped) = self.0.dropped.lock()
+            && dropped.try_reserve(1).is_ok()
+        {
             dropped.push(node);
         }
     }
@@ -167,12 +174,19 @@ impl Context {
     /// Lends the manager, for what only it offers. `call` may clone and drop diagrams and read their
     /// [nodes](Diagram::node); any other use of this context within it waits forever.
     pub fn with_manager<T>(&self, call: impl FnOnce(&mut Manager) -> T) -> T {
-        call(&mut self.lock().manager)
+        let state = self.0.state.lock().and_then(|state| self.tidied(state));
+        call(&mut state.unwrap_or_else(|error| panic!("{error}")).manager)
+    }
+
+    /// As [`with_manager`](Self::with_manager), but the wait for another thread's call can fail: after a fork, or when
+    /// the function of [`Interrupt::or_when`] says so.
+    pub fn try_with_manager<T>(&self, call: impl FnOnce(&mut Manager) -> Result<T>) -> Result<T> {
+        call(&mut self.lock()?.manager)
     }
 
     /// As [`with_manager`](Self::with_manager), for a call whose node is to become a diagram.
     pub fn adopt(&self, make: impl FnOnce(&mut Manager) -> Result<Node>) -> Result<Diagram> {
-        self.adopt_in(&mut self.lock(), make)
+        self.adopt_in(&mut *self.lock()?, make)
     }
 
     fn adopt_in(&self, state: &mut State, make: impl FnOnce(&mut Manager) -> Result<Node>) -> Result<Diagram> {
@@ -213,23 +227,38 @@ impl Context {
 
     /// A function of any context. It takes linear time if the vtrees and forms are equal, and Apply otherwise.
     pub fn import(&self, diagram: &Diagram) -> Result<Diagram> {
-        let source = diagram.context();
-        if source == self {
+        if diagram.context() == self {
             return Ok(diagram.clone());
         }
+        self.adopt_from(diagram.context(), |here, there| here.import(there, diagram.node()))
+    }
+
+    /// As `import`, with each variable v that occurs in the diagram replaced by the literal `image(v)`.
+    pub(super) fn import_renamed(&self, diagram: &Diagram, image: impl Fn(u32) -> i32) -> Result<Diagram> {
+        if diagram.context() == self {
+            return diagram.rename(image);
+        }
+        self.adopt_from(diagram.context(), |here, there| here.import_renamed(there, diagram.node(), image))
+    }
+
+    fn adopt_from(
+        &self,
+        source: &Context,
+        make: impl FnOnce(&mut Manager, &Manager) -> Result<Node>,
+    ) -> Result<Diagram> {
         // Two threads that import from each other's context must take the locks in one order.
         let (mut here, there) = if Arc::as_ptr(&self.0) < Arc::as_ptr(&source.0) {
-            (self.lock(), source.lock())
+            (self.lock()?, source.lock()?)
         } else {
-            let there = source.lock();
-            (self.lock(), there)
+            let there = source.lock()?;
+            (self.lock()?, there)
         };
-        self.adopt_in(&mut here, |manager| manager.import(&there.manager, diagram.node()))
+        self.adopt_in(&mut here, |manager| make(manager, &there.manager))
     }
 
     /// Adds variable n + 1 at the right of the vtree's root.
     pub fn add_variable(&self) -> Result<u32> {
-        self.with_manager(|manager| manager.add_variable(manager.vtree().root(), Side::After))
+        self.try_with_manager(|manager| manager.add_variable(manager.vtree().root(), Side::After))
     }
 
     /// The variables are 1 up to this number.
@@ -255,14 +284,14 @@ impl Context {
     /// Sets the limits on each later call, with their interrupt flag.
     pub fn set_limits(&self, limits: Limits) {
         self.with_manager(|manager| {
-            *self.0.interrupt.lock() = limits.interrupt.clone();
+            self.0.interrupt.lock().into_iter().for_each(|mut own| *own = limits.interrupt.clone());
             *manager.limits_mut() = limits;
         });
     }
 
     /// The flag that stops a call. Asking for it does not wait for the running call.
     pub fn interrupt(&self) -> Interrupt {
-        self.0.interrupt.lock().clone()
+        self.0.interrupt.lock().map(|own| own.clone()).unwrap_or_default()
     }
 
     /// Frees at once what no diagram needs.
@@ -272,12 +301,12 @@ impl Context {
 
     /// Searches for a vtree on which the diagrams have a smaller SDD size.
     pub fn minimize(&self) -> Result<()> {
-        self.with_manager(|manager| manager.minimize(manager.vtree().root(), true).map(drop))
+        self.try_with_manager(|manager| manager.minimize(manager.vtree().root(), true).map(drop))
     }
 
     /// Spends up to this much time on a vtree with a smaller VS size. It never gets larger.
     pub fn shrink(&self, time: Duration) -> Result<()> {
-        self.with_manager(|manager| manager.shrink(time))
+        self.try_with_manager(|manager| manager.shrink(time))
     }
 
     /// The bytes in use, as the memory limit counts them.

@@ -43,8 +43,8 @@ impl Diagram {
         Diagram(Arc::new(Reference { node, context: context.clone() }))
     }
 
-    pub(super) fn ask<T>(&self, question: impl FnOnce(&mut Manager, Node) -> T) -> T {
-        self.context().with_manager(|manager| question(manager, self.node()))
+    pub(super) fn ask<T>(&self, question: impl FnOnce(&mut Manager, Node) -> Result<T>) -> Result<T> {
+        self.context().try_with_manager(|manager| question(manager, self.node()))
     }
 
     fn derive(&self, make: impl FnOnce(&mut Manager, Node) -> Result<Node>) -> Result<Diagram> {
@@ -139,6 +139,11 @@ impl Diagram {
     /// Quantifies these variables existentially.
     pub fn forget(&self, variables: &[u32]) -> Result<Diagram> {
         self.derive(|manager, node| manager.exists(node, &signed(variables)?))
+    }
+
+    /// The same as [`forget`](Self::forget).
+    pub fn exists(&self, variables: &[u32]) -> Result<Diagram> {
+        self.forget(variables)
     }
 
     /// Quantifies these variables universally.

@@ -13,7 +13,7 @@ impl Context {
     /// Saves the vtree and these diagrams in our own format, which keeps the sharing.
     pub fn save(&self, path: impl AsRef<Path>, diagrams: &[Diagram]) -> Result<()> {
         let nodes: Vec<Node> = diagrams.iter().map(Diagram::node).collect();
-        self.with_manager(|manager| manager.save(path, &nodes))
+        self.try_with_manager(|manager| manager.save(path, &nodes))
     }
 
     /// A context with the saved vtree and form, and the saved diagrams in order. It keeps the limits.
@@ -25,6 +25,11 @@ impl Context {
     /// Reads a `.sdd` file. It may have been saved under another vtree.
     pub fn read_sdd(&self, path: impl AsRef<Path>) -> Result<Diagram> {
         self.adopt(|manager| manager.read_sdd(path))
+    }
+
+    /// As [`read_sdd`](Self::read_sdd), from memory; `name` stands for the content in errors.
+    pub fn parse_sdd(&self, bytes: &[u8], name: &str) -> Result<Diagram> {
+        self.adopt(|manager| manager.parse_sdd(bytes, name))
     }
 }
 

@@ -53,7 +53,7 @@ pub(crate) fn add_variable(store: &mut Store, sibling: VtreeId, side: Side) -> R
     store.relinking(|vtree| vtree.add_variable(sibling, side))
 }
 
-/// Makes an unused variable's leaf the sibling of another leaf.
+/// Makes an unused variable's leaf the sibling of another vtree node.
 pub(crate) fn move_variable(store: &mut Store, leaf: VtreeId, sibling: VtreeId, side: Side) -> Result<()> {
     check_unused(store, leaf)?;
     if leaf != sibling {

@@ -176,6 +176,26 @@ impl Vtree {
         Ok(builder.finish(leaf))
     }
 
+    /// The tree whose nodes in preorder are these: a leaf's variable, or 0 for an inner node.
+    pub fn from_preorder(nodes: &[u32]) -> Result<Vtree> {
+        check_size(nodes.len().div_ceil(2) as u64)?;
+        let (mut builder, mut done) = (Builder::default(), Vec::new());
+        let misshapen = || Error::invalid("the nodes are not those of a full binary tree in preorder");
+        for &variable in nodes.iter().rev() {
+            let part = match variable {
+                0 => done.pop().zip(done.pop()).map(|(left, right)| builder.join(left, right)).ok_or_else(misshapen)?,
+                _ => check_count(variable.into()).map(|()| builder.leaf(variable))?,
+            };
+            done.push(part);
+        }
+        if let [root] = done[..] { Ok(builder.finish(root)) } else { Err(misshapen()) }
+    }
+
+    /// What [`from_preorder`](Self::from_preorder) takes.
+    pub fn to_preorder(&self) -> Vec<u32> {
+        self.preorder(self.top).map(|place| self[place].variable).collect()
+    }
+
     /// The vtree for no variables.
     pub(crate) fn empty() -> Vtree {
         Vtree { is_placeholder: true, ..Vtree::single(1).expect("1 is a variable") }

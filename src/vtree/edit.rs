@@ -108,8 +108,13 @@ impl Vtree {
         Ok(())
     }
 
-    /// Makes a leaf the sibling of another leaf. Both stand alone.
-    pub(crate) fn move_leaf(&mut self, leaf: Place, sibling: Place, side: Side) {
+    /// Makes a leaf the sibling of another node. Both stand alone. Its own parent stands for what is left of that.
+    pub(crate) fn move_leaf(&mut self, leaf: Place, mut sibling: Place, side: Side) {
+        if let Slot { left, right, .. } = self[sibling]
+            && sibling == self[leaf].parent
+        {
+            sibling = if left == leaf { right } else { left };
+        }
         let parent = self.detach(leaf);
         self.attach(leaf, parent, sibling, side);
     }

@@ -1,4 +1,4 @@
-//! The flags, exit statuses and JSON keys of release 0.1.0, from runs of that release.
+//! The flags, exit statuses and JSON keys of each release, from runs of that release.
 
 use serde_json::Value;
 
@@ -18,7 +18,11 @@ fn assert_same_shape(found: &Value, released: &Value, path: &str) {
 
 #[test]
 fn released_command_lines_end_and_print_as_they_did() {
-    let runs: Vec<Value> = serde_json::from_str(include_str!("../fixtures/release-0.1.0/command.json")).unwrap();
+    let releases = [
+        include_str!("../fixtures/release-c3ea89f/command.json"),
+        include_str!("../fixtures/release-48a71fe/command.json"),
+    ];
+    let runs = releases.into_iter().flat_map(|runs| serde_json::from_str::<Vec<Value>>(runs).unwrap());
     let folder = Folder::new();
     for released in runs {
         let arguments = released["arguments"].as_str().unwrap();

@@ -204,6 +204,7 @@ fn read_nnf(text: &str) -> Table {
         if kind == "A" {
             assert_eq!(children.iter().map(|child| child.1).sum::<usize>(), scope, "decomposable");
         } else {
+            assert!(children.len() <= 2, "some readers take no more");
             assert!(children.iter().all(|child| child.1 == scope), "smooth");
             assert!((0..1 << variables).all(|row| holding(row) <= 1), "deterministic");
             let decides = |literal| children.iter().any(|child| child.0.entails(&Table::term(variables, &[literal])));

@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyString};
-use vssdd::{CompileOptions, FileKind, Form, Formula, Limits, Names, NormalForm, Problem, ReadOptions, Source};
+use vssdd::{CompileOptions, Compiled, Compiler, FileKind, Form, Limits, Names};
 
-use super::annotations::{self, Overrides};
+use super::arguments::{self, Integer, Overrides};
 use super::diagram::Diagram;
 use super::manager::Manager;
+use super::source::{self, Input, reading};
 use super::vtree::Vtree;
 use super::{detached, form_named, limits};
-use crate::convert::{FileName, Numbers, duration, integer, real, warn};
+use crate::convert::{duration, integer, real, warn};
 use crate::errors::{OrRaise, invalid};
 use crate::signals;
 
@@ -59,48 +59,10 @@ impl Count {
         (&self.models, &self.weighted)
     }
 
-    fn __repr__(&self, py: Python<'_>) -> PyResult<Py<PyAny>> {
-        PyString::new(py, "Count(models={!r}, weighted={!r})")
-            .call_method1("format", self.__getnewargs__())
-            .map(Bound::unbind)
-    }
-}
-
-/// What a `source` argument holds.
-pub(super) enum Input {
-    Formula(Box<Problem>),
-    /// A saved diagram, or a `.sdd` file.
-    Diagram(Source<'static>),
-}
-
-pub(super) fn reading(dnf: bool, project_ind: bool) -> ReadOptions {
-    let mut options = ReadOptions::default();
-    (options.dnf, options.project_on_ind) = (dnf, project_ind);
-    options
-}
-
-impl Input {
-    pub fn new(source: &Bound<'_, PyAny>, variables: u32, reading: ReadOptions, limits: &Limits) -> PyResult<Input> {
-        let py = source.py();
-        if source.is_instance_of::<PyString>() || source.is_instance_of::<PyBytes>() || source.hasattr("__fspath__")? {
-            let name: FileName = source.extract()?;
-            let path = name.existing()?;
-            let file = detached(py, || Source::open(path, limits.clone()))?;
-            if matches!(file.kind(), FileKind::Saved | FileKind::Sdd) {
-                return Ok(Input::Diagram(file));
-            }
-            let mut problem = detached(py, || file.problem(reading))?;
-            warn(py, &std::mem::take(&mut problem.warnings))?;
-            problem.formula.declare(variables).or_raise()?;
-            return Ok(Input::Formula(problem.into()));
-        }
-        let mut formula =
-            Formula::new(if reading.dnf { NormalForm::Dnf } else { NormalForm::Cnf }, variables).or_raise()?;
-        for clause in source.try_iter()? {
-            formula.add_clause(&clause?.extract::<Numbers<i32>>()?.0).or_raise()?;
-            py.check_signals()?;
-        }
-        Ok(Input::Formula(Problem::from(formula).into()))
+    fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
+        // An `int` refuses to show more than some thousands of digits.
+        let models = py.import("decimal")?.call_method1("Decimal", (&self.models,))?;
+        Ok(format!("Count(models={}, weighted={})", models.str()?, (&self.weighted).into_pyobject(py)?.repr()?))
     }
 }
 
@@ -124,14 +86,14 @@ fn options(limits: Limits, threads: usize, progress: Option<Py<PyAny>>) -> Compi
 
 /// The diagram of a formula, in a manager of its own.
 ///
-/// `source` is an iterable of clauses, or the path of a DIMACS file, of a saved diagram or, beside `vtree`, of a
+/// `source` is an iterable of clauses, or a path or an open file: DIMACS, a saved diagram or, beside `vtree`, a
 /// `.sdd` file. The diagram keeps the file's weights, projection, multiplier and names.
 ///
 /// - `vtree`: a `Vtree` or the path of one, which is kept exactly. By default one is chosen. A saved diagram
 ///   has its own vtree and form.
 /// - `variables`: the least number of variables. `dnf`: the clauses are the terms of a DNF.
 /// - `weights`, `names`: in place of the file's; see `Diagram.annotate`.
-/// - `project`: the variables to keep. The others are forgotten while compiling, so assuming one changes nothing.
+/// - `project`: the variables to keep. The others are forgotten while compiling, so assuming one is an error.
 /// - `project_ind`: the file's `c ind` lines are its projection, as with the command's `--project-ind`.
 /// - `form`: "trimmed", "normalized" or "uncompressed".
 /// - `search`: whether a chosen vtree is improved by a short search. `shrink`: further seconds for a smaller size.
@@ -140,14 +102,14 @@ fn options(limits: Limits, threads: usize, progress: Option<Py<PyAny>>) -> Compi
 /// - `progress`: called with a `Progress` about twenty times a second. If it raises, so does this call.
 #[pyfunction]
 #[pyo3(signature = (
-    source, vtree=None, *, variables=0, dnf=false, weights=None, names=None, project=None, project_ind=false,
+    source, vtree=None, *, variables=Integer(0), dnf=false, weights=None, names=None, project=None, project_ind=false,
     form="trimmed", search=true, shrink=0.0, threads=1, timeout=None, memory_limit=None, progress=None
 ))]
 #[allow(clippy::too_many_arguments, reason = "they are keywords")]
 pub(super) fn compile<'py>(
     source: &Bound<'py, PyAny>,
     vtree: Option<&Bound<'py, PyAny>>,
-    variables: u32,
+    variables: Integer<u32>,
     dnf: bool,
     weights: Option<Bound<'py, PyAny>>,
     names: Option<BTreeMap<u32, String>>,
@@ -166,31 +128,33 @@ pub(super) fn compile<'py>(
     (options.form, options.search, options.shrink) = (form_named(form)?, search, duration(shrink)?);
     options.vtree = vtree.map(Vtree::given).transpose()?;
     let overrides = Overrides { weights, project, names };
-    match Input::new(source, variables, reading, &options.limits)? {
+    match Input::new(source, variables.0, reading, &options.limits)? {
         Input::Formula(mut problem) => {
             problem.formula.declare(options.vtree.as_ref().map_or(0, vssdd::Vtree::variable_count)).or_raise()?;
             overrides.apply(&mut problem)?;
             options.projection = problem.projection.clone().filter(|_| is_projected);
-            let (manager, node) = detached(py, || vssdd::Manager::compile(&problem.formula, options))?;
-            Ok(Manager::adopt(py, manager, &[node], *problem)?.remove(0))
+            warn(py, &std::mem::take(&mut problem.warnings))?;
+            Manager::around(py, detached(py, || Compiler::from(options).compile_problem(&problem))?)
         }
         Input::Diagram(file) => {
             if file.kind() == FileKind::Saved && (options.vtree.is_some() || options.form != Form::Trimmed) {
                 return Err(invalid("a saved diagram has its own vtree and form: Manager.adopt moves it to others"));
             }
             let time = options.shrink;
-            let (manager, node, mut problem) = detached(py, || vssdd::Manager::open(&file, reading, options))?;
-            warn(py, &problem.warnings)?;
+            let loaded = detached(py, || Compiler::from(options).load(&file, reading))?;
+            let mut problem = loaded.problem().clone();
+            problem.warnings = loaded.take_warnings();
             overrides.apply(&mut problem)?;
-            let shown = problem.projection.clone().filter(|_| is_projected);
-            let mut root = Manager::adopt(py, manager, &[node], problem)?.remove(0);
-            if let Some(shown) = shown {
-                root = root.derive(py, |root| root.project(&shown))?;
-            }
-            if !time.is_zero() {
-                detached(py, || root.inner.context().shrink(time))?;
-            }
-            Ok(root)
+            let compiled = detached(py, move || {
+                let annotated = loaded.with_annotations(&problem)?;
+                drop(loaded);
+                let compiled = if is_projected { annotated.forget_hidden(&[])? } else { annotated };
+                if !time.is_zero() {
+                    compiled.diagram().context().shrink(time)?;
+                }
+                Ok(compiled)
+            });
+            Manager::around(py, compiled?)
         }
     }
 }
@@ -201,13 +165,13 @@ pub(super) fn compile<'py>(
 /// gives one, and cover the models that have the literals of `assume`.
 #[pyfunction]
 #[pyo3(signature = (
-    source, *, variables=0, dnf=false, weights=None, project=None, project_ind=false, assume=None, threads=1,
+    source, *, variables=Integer(0), dnf=false, weights=None, project=None, project_ind=false, assume=None, threads=1,
     timeout=None, memory_limit=None, progress=None
 ))]
 #[allow(clippy::too_many_arguments, reason = "they are keywords")]
 pub(super) fn count<'py>(
     source: &Bound<'py, PyAny>,
-    variables: u32,
+    variables: Integer<u32>,
     dnf: bool,
     weights: Option<Bound<'py, PyAny>>,
     project: Option<Bound<'py, PyAny>>,
@@ -220,22 +184,14 @@ pub(super) fn count<'py>(
 ) -> PyResult<Count> {
     let py = source.py();
     let options = options(limits(timeout, memory_limit)?, threads, progress);
-    let Input::Formula(mut problem) = Input::new(source, variables, reading(dnf, project_ind), &options.limits)? else {
+    let Input::Formula(mut problem) = Input::new(source, variables.0, reading(dnf, project_ind), &options.limits)?
+    else {
         return Err(invalid("the file holds a diagram: open it with compile, and ask that"));
     };
     Overrides { weights, project, names: None }.apply(&mut problem)?;
-    if let Some(assume) = assume {
-        let variables = problem.formula.variable_count();
-        for literal in annotations::literals(assume, &Names::new(&problem))? {
-            if literal.unsigned_abs() > variables {
-                return Err(invalid(format!("literal {literal} is out of range: the variables are 1..{variables}")));
-            } else if problem.formula.normal_form == NormalForm::Dnf {
-                return Err(invalid("a DNF takes assumptions only as a diagram: compile it, and ask that"));
-            }
-            problem.formula.add_clause(&[literal]).or_raise()?;
-        }
-    }
-    let count = detached(py, || problem.count(options))?;
+    warn(py, &problem.warnings)?;
+    let assumed = assume.map_or(Ok(Vec::new()), |assume| arguments::literals(assume, &Names::new(&problem)))?;
+    let count = detached(py, || problem.count_assuming(&assumed, options))?;
     let weighted = count.weighted.map(|weighted| real(py, weighted)).transpose()?;
     Ok(Count { models: integer(py, &count.models)?.unbind(), weighted: weighted.map(Bound::unbind) })
 }
@@ -245,11 +201,12 @@ pub(super) fn count<'py>(
 #[pyo3(signature = (path, *, timeout=None, memory_limit=None))]
 pub(super) fn load(
     py: Python<'_>,
-    path: FileName,
+    path: &Bound<'_, PyAny>,
     timeout: Option<f64>,
     memory_limit: Option<usize>,
 ) -> PyResult<Vec<Diagram>> {
-    let (path, limits) = (path.existing()?, limits(timeout, memory_limit)?);
-    let (manager, nodes, problem) = detached(py, || vssdd::Manager::load_annotated(&Source::open(path, limits)?))?;
-    Manager::adopt(py, manager, &nodes, problem)
+    let file = source::file(path, &limits(timeout, memory_limit)?)?;
+    let (model, diagrams) = detached(py, || Compiled::load_all(&file))?;
+    let manager = Bound::new(py, Manager { model })?;
+    diagrams.into_iter().map(|compiled| Diagram::new(compiled, &manager)).collect()
 }

@@ -1,78 +1,83 @@
 //! `vssdd.Diagram`.
 
 use std::collections::{BTreeMap, HashMap};
-use std::sync::Arc;
 
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyBytes, PyDict, PyMapping};
-use vssdd::{Inference, NodeKind, Operator, write_file};
+use vssdd::{Carrier, Compiled, Inference, NodeKind, Operator, write_file};
 
-use super::annotations::{self, Annotations, Overrides};
+use super::arguments::{self, Any, Overrides};
 use super::circuit::Circuit;
 use super::detached;
 use super::manager::Manager;
-use super::queries::{Models, Oracle};
+use super::models::Models;
 use super::vtree::Vtree;
 use crate::convert::{FileName, Reduction, fraction, integer, real, text, warn, written};
-use crate::errors::OrRaise;
 
-type Any<'py> = Bound<'py, PyAny>;
 type Assume<'a, 'py> = Option<&'a Any<'py>>;
 
 /// A Boolean function. It never changes, and equal functions of one manager are equal diagrams.
 ///
 /// Combine diagrams with `&`, `|`, `^` and `~`. A literal is a signed variable, or a name such as "rain" or "-rain".
-/// Where several are wanted, one string will do: "2 -rain".
+/// Where several are wanted, one string will do, as in "2 -rain", or a mapping, as in {2: True, "rain": False}.
 ///
 /// A diagram carries annotations: weights, a projection, names and a multiplier. A result has those of its first
 /// operand that has any. The queries that take `assume` cover the models that have those literals, without building a
 /// diagram. All but `model_count` range over the projection, if there is one.
 #[pyclass(frozen, module = "vssdd")]
 pub(super) struct Diagram {
-    pub inner: vssdd::Diagram,
+    pub compiled: Compiled,
     /// The manager that it belongs to.
     #[pyo3(get)]
     manager: Py<Manager>,
-    pub annotations: Arc<Annotations>,
-    oracle: Oracle,
-    /// For `model_count`, where the other has a projection.
-    whole_oracle: Oracle,
 }
 
 impl Diagram {
-    pub fn new(inner: vssdd::Diagram, manager: &Bound<'_, Manager>, annotations: Arc<Annotations>) -> Diagram {
-        let (oracle, whole_oracle) = Default::default();
-        Diagram { inner, manager: manager.clone().unbind(), annotations, oracle, whole_oracle }
+    /// Passes on the warnings from making the value.
+    pub fn new(compiled: Compiled, manager: &Bound<'_, Manager>) -> PyResult<Diagram> {
+        warn(manager.py(), &compiled.take_warnings())?;
+        Ok(Diagram { compiled, manager: manager.clone().unbind() })
     }
 
-    pub fn with(&self, py: Python<'_>, annotations: Arc<Annotations>) -> Diagram {
-        Diagram::new(self.inner.clone(), self.manager.bind(py), annotations)
+    pub fn inner(&self) -> &vssdd::Diagram {
+        self.compiled.diagram()
     }
 
     fn sibling(&self, py: Python<'_>, inner: vssdd::Diagram) -> Diagram {
-        Diagram::new(inner, self.manager.bind(py), self.annotations.clone())
+        Diagram { compiled: self.compiled.with_diagram(inner), manager: self.manager.clone_ref(py) }
     }
 
-    pub fn derive(
+    fn derive(
         &self,
         py: Python<'_>,
         make: impl FnOnce(&vssdd::Diagram) -> vssdd::Result<vssdd::Diagram> + Send,
     ) -> PyResult<Diagram> {
-        Ok(self.sibling(py, detached(py, || make(&self.inner))?))
+        Ok(self.sibling(py, detached(py, || make(self.inner()))?))
     }
 
     fn apply(&self, py: Python<'_>, other: &Diagram, operator: Operator) -> PyResult<Diagram> {
-        let heir = if self.annotations.problem.has_annotations() { self } else { other };
-        heir.derive(py, |_| self.inner.apply(&other.inner, operator))
+        Diagram::new(detached(py, || self.compiled.apply(&other.compiled, operator))?, self.manager.bind(py))
     }
 
     fn literals(&self, items: &Any<'_>) -> PyResult<Vec<i32>> {
-        annotations::literals(items, &self.annotations.names)
+        arguments::literals(items, self.compiled.names())
     }
 
     fn unsigned(&self, items: &Any<'_>) -> PyResult<Vec<u32>> {
-        annotations::variables(items, &self.annotations.names)
+        arguments::variables(items, self.compiled.names())
+    }
+
+    /// Runs a query under some assumptions, and passes its warnings on.
+    fn query<T: Send>(
+        &self,
+        py: Python<'_>,
+        assume: Assume,
+        query: impl FnOnce(&Compiled, &[i32]) -> vssdd::Result<T> + Send,
+    ) -> PyResult<T> {
+        let assumed = assume.map_or(Ok(Vec::new()), |items| self.literals(items))?;
+        let answer = detached(py, || query(&self.compiled, &assumed));
+        warn(py, &self.compiled.take_warnings()).and(answer)
     }
 
     fn ask<T: Send>(
@@ -81,27 +86,11 @@ impl Diagram {
         assume: Assume,
         question: impl FnOnce(&mut Inference) -> vssdd::Result<T> + Send,
     ) -> PyResult<T> {
-        let assumptions = assume.map_or(Ok(Vec::new()), |items| self.literals(items))?;
-        detached(py, || self.oracle.ask(&self.inner, || self.annotations.problem.clone(), &assumptions, question))
+        self.query(py, assume, |compiled, assumed| compiled.ask(assumed, question))
     }
 
-    /// Says which of the annotations that change a count get lost in a carrier of the bare function.
-    fn warn_of_losses(&self, py: Python<'_>, carrier: &str) -> PyResult<()> {
-        let (problem, mut warnings) = (&self.annotations.problem, Vec::new());
-        if problem.has_multiplier() {
-            warnings.push(format!("{carrier} leaves out the formula's multiplier"));
-        }
-        if let Some(shown) = &problem.projection
-            && self.variables(py)?.iter().any(|variable| shown.binary_search(variable).is_err())
-        {
-            warnings.push(format!("{carrier} holds the whole function, not its projection: call project first"));
-        }
-        warn(py, &warnings)
-    }
-
-    fn write(&self, out: &mut dyn std::io::Write) -> vssdd::Result<()> {
-        let (node, problem) = (self.inner.node(), &self.annotations.problem);
-        self.inner.context().with_manager(|manager| manager.write_annotated(&[node], problem, out))
+    fn warn_of_losses(&self, py: Python<'_>, carrier: Carrier) -> PyResult<()> {
+        self.query(py, None, |compiled, _| compiled.warn_of_losses(carrier))
     }
 }
 
@@ -110,51 +99,51 @@ impl Diagram {
     /// Whether every assignment is a model.
     #[getter]
     fn is_true(&self) -> bool {
-        self.inner.is_true()
+        self.inner().is_true()
     }
 
     /// Whether there is no model.
     #[getter]
     fn is_false(&self) -> bool {
-        self.inner.is_false()
+        self.inner().is_false()
     }
 
     /// The signed variable, if the function is a literal; or else `None`.
     #[getter]
     fn literal(&self) -> Option<i32> {
-        if let NodeKind::Literal(literal) = self.inner.kind() { Some(literal) } else { None }
+        if let NodeKind::Literal(literal) = self.inner().kind() { Some(literal) } else { None }
     }
 
     /// The vtree node where its root sits; `None` for a constant.
     #[getter]
     fn vtree(&self, py: Python<'_>) -> PyResult<Option<Vtree>> {
-        let id = detached(py, || self.inner.vtree_node())?;
-        id.map(|id| Ok(self.manager.get().vtree(py)?.at(id))).transpose()
+        let id = detached(py, || self.inner().vtree_node())?;
+        id.map(|id| Ok(Manager::vtree(self.manager.bind(py))?.at(id))).transpose()
     }
 
     /// The names of those variables that have one.
     #[getter]
     fn names(&self) -> &BTreeMap<u32, String> {
-        &self.annotations.problem.names
+        &self.compiled.problem().names
     }
 
     /// The variables that queries range over; `None` for all.
     #[getter]
     fn projection(&self) -> Option<&Vec<u32>> {
-        self.annotations.problem.projection.as_ref()
+        self.compiled.problem().projection.as_ref()
     }
 
     /// The pairs (weight of not v, weight of v) from variable 1 up, as a circuit takes them; `None` without weights.
     #[getter]
     fn weights(&self, py: Python<'_>) -> PyResult<Option<Vec<(f64, f64)>>> {
-        let (problem, count) = (&self.annotations.problem, self.manager.get().variable_count(py)? as i32);
+        let (problem, count) = (self.compiled.problem(), self.manager.get().variable_count(py)? as i32);
         Ok(problem.weights.as_ref().map(|_| (1..=count).map(|v| (problem.weight(-v), problem.weight(v))).collect()))
     }
 
     /// The same function with these annotations in place of its own.
     ///
     /// `weights` maps literals to numbers, `Fraction`s too, and a missing literal weighs 1; or it has a row for each
-    /// variable, as for a circuit. `project` lists variables, and `names` maps variables to names.
+    /// variable, as for a circuit, in a list, an array or a tensor. `project` lists variables, and `names` maps variables to names.
     #[pyo3(signature = (*, weights=None, project=None, names=None))]
     fn annotate<'py>(
         &self,
@@ -163,15 +152,14 @@ impl Diagram {
         project: Option<Any<'py>>,
         names: Option<BTreeMap<u32, String>>,
     ) -> PyResult<Diagram> {
-        let mut problem = self.annotations.problem.clone();
-        problem.formula.declare(self.manager.get().variable_count(py)?).or_raise()?;
+        let mut problem = detached(py, || self.compiled.annotations())?;
         Overrides { weights, project, names }.apply(&mut problem)?;
-        Ok(self.with(py, Annotations::new(problem).or_raise()?))
+        Diagram::new(detached(py, || self.compiled.with_annotations(&problem))?, self.manager.bind(py))
     }
 
     /// A decision's (prime, sub) pairs. A constant or a literal has none.
     fn elements(&self, py: Python<'_>) -> PyResult<Vec<(Diagram, Diagram)>> {
-        let elements = detached(py, || self.inner.elements())?;
+        let elements = detached(py, || self.inner().elements())?;
         Ok(elements.map(|(prime, sub)| (self.sibling(py, prime), self.sibling(py, sub))).collect())
     }
 
@@ -187,7 +175,7 @@ impl Diagram {
 
     /// `then` where this function holds, and `otherwise` elsewhere.
     fn if_then_else(&self, py: Python<'_>, then: &Diagram, otherwise: &Diagram) -> PyResult<Diagram> {
-        self.derive(py, |this| this.if_then_else(&then.inner, &otherwise.inner))
+        self.derive(py, |this| this.if_then_else(then.inner(), otherwise.inner()))
     }
 
     /// The function with these literals set true. Their variables no longer occur in it.
@@ -200,6 +188,11 @@ impl Diagram {
     fn forget(&self, variables: &Any<'_>) -> PyResult<Diagram> {
         let chosen = self.unsigned(variables)?;
         self.derive(variables.py(), |this| this.forget(&chosen))
+    }
+
+    /// The same as `forget`.
+    fn exists(&self, variables: &Any<'_>) -> PyResult<Diagram> {
+        self.forget(variables)
     }
 
     /// Quantifies these variables universally.
@@ -227,7 +220,7 @@ impl Diagram {
     /// A function of the variables below one node of `manager.vtree`, moved to another of the same shape, in constant
     /// time.
     fn shift(&self, py: Python<'_>, source: &Vtree, target: &Vtree) -> PyResult<Diagram> {
-        let (from, to) = (source.id_in(self.inner.context())?, target.id_in(self.inner.context())?);
+        let (from, to) = (source.id_in(self.inner().context())?, target.id_in(self.inner().context())?);
         self.derive(py, |this| this.shift(from, to))
     }
 
@@ -238,72 +231,68 @@ impl Diagram {
 
     /// Whether every model of this function is one of the other.
     fn entails(&self, py: Python<'_>, other: &Diagram) -> PyResult<bool> {
-        detached(py, || self.inner.entails(&other.inner))
+        detached(py, || self.inner().entails(other.inner()))
     }
 
     /// Whether the two have the same models, in any form.
     fn is_equivalent(&self, py: Python<'_>, other: &Diagram) -> PyResult<bool> {
-        detached(py, || self.inner.is_equivalent(&other.inner))
+        detached(py, || self.inner().is_equivalent(other.inner()))
     }
 
     /// Whether every model satisfies the clause.
     fn entails_clause(&self, literals: &Any<'_>) -> PyResult<bool> {
         let clause = self.literals(literals)?;
-        detached(literals.py(), || self.inner.entails_clause(&clause))
+        detached(literals.py(), || self.inner().entails_clause(&clause))
     }
 
     /// Whether every assignment that has these literals is a model.
     fn has_implicant(&self, literals: &Any<'_>) -> PyResult<bool> {
         let term = self.literals(literals)?;
-        detached(literals.py(), || self.inner.has_implicant(&term))
+        detached(literals.py(), || self.inner().has_implicant(&term))
     }
 
     /// The variables that occur in the diagram, in ascending order.
     fn variables(&self, py: Python<'_>) -> PyResult<Vec<u32>> {
-        detached(py, || self.inner.variables())
+        detached(py, || self.inner().variables())
     }
 
     /// The fewest true variables in a model; `None` if there is none.
     fn minimum_cardinality(&self, py: Python<'_>) -> PyResult<Option<u32>> {
-        detached(py, || self.inner.minimum_cardinality())
+        detached(py, || self.inner().minimum_cardinality())
     }
 
     /// The number of elements, where a structure counts once wherever it is placed.
     fn vs_size(&self, py: Python<'_>) -> PyResult<usize> {
-        detached(py, || Ok(self.inner.vs_size()?.elements))
+        detached(py, || Ok(self.inner().vs_size()?.elements))
     }
 
     /// The number of elements of the plain SDD.
     fn sdd_size(&self, py: Python<'_>) -> PyResult<usize> {
-        detached(py, || Ok(self.inner.sdd_size()?.elements))
+        detached(py, || Ok(self.inner().sdd_size()?.elements))
     }
 
     /// The exact number of models over all of the manager's variables, times any multiplier.
     #[pyo3(signature = (assume=None))]
     fn model_count<'py>(&self, py: Python<'py>, assume: Assume) -> PyResult<Any<'py>> {
-        let problem = &self.annotations.problem;
-        let count = match assume {
-            None => detached(py, || Ok(self.inner.model_count()? * problem.multiplier.clone().unwrap_or(1u32.into())))?,
-            Some(_) if problem.projection.is_none() => self.ask(py, assume, Inference::model_count)?,
-            Some(items) => {
-                let (assumptions, mut whole) = (self.literals(items)?, vssdd::Problem::default());
-                whole.multiplier = problem.multiplier.clone();
-                detached(py, || self.whole_oracle.ask(&self.inner, || whole, &assumptions, Inference::model_count))?
-            }
-        };
-        integer(py, &count)
+        integer(py, &self.query(py, assume, Compiled::model_count)?)
     }
 
     /// The exact number of assignments to the projection that extend to a model, times any multiplier.
     #[pyo3(signature = (assume=None))]
     fn projected_count<'py>(&self, py: Python<'py>, assume: Assume) -> PyResult<Any<'py>> {
-        integer(py, &self.ask(py, assume, Inference::model_count)?)
+        integer(py, &self.query(py, assume, Compiled::projected_count)?)
     }
 
     /// The sum of the models' weights: a `float`, or a `Decimal` beyond the range of one.
     #[pyo3(signature = (assume=None))]
     fn weighted_count<'py>(&self, py: Python<'py>, assume: Assume) -> PyResult<Any<'py>> {
         real(py, self.ask(py, assume, Inference::weighted_count)?)
+    }
+
+    /// The natural logarithm of the weighted count, which is a `float` however large or small the count is.
+    #[pyo3(signature = (assume=None))]
+    fn log_weighted_count(&self, py: Python<'_>, assume: Assume) -> PyResult<f64> {
+        self.ask(py, assume, Inference::log_weighted_count)
     }
 
     /// The sum of the models' weights as a `Fraction`, from the weights as they were written.
@@ -327,11 +316,9 @@ impl Diagram {
     /// For each variable, the share of the weighted count in which it is true; `None` if that count is 0.
     #[pyo3(signature = (assume=None))]
     fn marginals<'py>(&self, py: Python<'py>, assume: Assume) -> PyResult<Option<Bound<'py, PyDict>>> {
-        let (shares, shown) =
-            self.ask(py, assume, |inference| Ok((inference.marginals()?, inference.variables().to_vec())))?;
-        let Some(shares) = shares else { return Ok(None) };
-        let shares = shares.into_iter().map(|share| real(py, share)).collect::<PyResult<Vec<_>>>()?;
-        shown.into_iter().zip(shares).into_py_dict(py).map(Some)
+        let Some(shares) = self.query(py, assume, Compiled::marginals)? else { return Ok(None) };
+        let shares = shares.into_iter().map(|(variable, share)| Ok((variable, real(py, share)?)));
+        shares.collect::<PyResult<Vec<_>>>()?.into_py_dict(py).map(Some)
     }
 
     /// A model of the greatest weight, and that weight; `None` if there is no model.
@@ -362,30 +349,30 @@ impl Diagram {
 
     /// The function over all variables, laid out for batches of weights. It outlives the diagram.
     fn circuit(&self, py: Python<'_>) -> PyResult<Circuit> {
-        self.warn_of_losses(py, "a circuit")?;
-        detached(py, || self.inner.circuit()).map(Circuit)
+        self.warn_of_losses(py, Carrier::Circuit)?;
+        detached(py, || self.inner().circuit()).map(Circuit)
     }
 
     /// Saves the diagram, its vtree and its annotations, for `compile`, `load` and the command.
     fn save(&self, py: Python<'_>, path: FileName) -> PyResult<()> {
-        detached(py, || write_file(&path.0, |out| self.write(out)))
+        detached(py, || self.compiled.save(&path.0))
     }
 
     /// Writes a `.sdd` file, which goes with the one of `manager.vtree.save`.
     fn save_sdd(&self, py: Python<'_>, path: FileName) -> PyResult<()> {
-        self.warn_of_losses(py, "a .sdd file")?;
-        detached(py, || self.inner.save_sdd(&path.0))
+        self.warn_of_losses(py, Carrier::Sdd)?;
+        detached(py, || self.inner().save_sdd(&path.0))
     }
 
     /// Writes the function as a smooth d-DNNF in c2d's format.
     fn save_nnf(&self, py: Python<'_>, path: FileName) -> PyResult<()> {
-        self.warn_of_losses(py, "a .nnf file")?;
-        detached(py, || write_file(&path.0, |out| self.inner.write_nnf(out)))
+        self.warn_of_losses(py, Carrier::Nnf)?;
+        detached(py, || write_file(&path.0, |out| self.inner().write_nnf(out)))
     }
 
     /// A drawing for Graphviz of the shared diagram beside its vtree.
     fn dot(&self, py: Python<'_>) -> PyResult<String> {
-        detached(py, || text(|out| self.inner.write_picture(self.names(), out)))
+        detached(py, || text(|out| self.inner().write_picture(self.names(), out)))
     }
 
     fn __and__(&self, py: Python<'_>, other: &Diagram) -> PyResult<Diagram> {
@@ -409,23 +396,28 @@ impl Diagram {
     }
 
     fn __eq__(&self, other: &Diagram) -> bool {
-        self.inner == other.inner
+        self.inner() == other.inner()
     }
 
     fn __hash__(&self) -> u64 {
-        self.inner.node().id()
+        self.inner().node().id()
     }
 
     fn __copy__(slf: Bound<'_, Self>) -> Bound<'_, Self> {
         slf
     }
 
-    fn __deepcopy__<'py>(slf: Bound<'py, Self>, _memo: &Any<'py>) -> Bound<'py, Self> {
-        slf
+    fn __deepcopy__<'py>(slf: Bound<'py, Self>, memo: &Any<'py>) -> PyResult<Bound<'py, Self>> {
+        let manager = Manager::in_deep_copy(slf.get().manager.bind(slf.py()), memo)?;
+        if manager.is(&slf.get().manager) {
+            Ok(slf)
+        } else {
+            Bound::new(slf.py(), Manager::copy_of(&manager, &slf.get().compiled)?)
+        }
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> Reduction<'py, (Bound<'py, PyBytes>,)> {
-        let data = detached(py, || written(|out| self.write(out)))?;
+        let data = detached(py, || written(|out| self.compiled.write(out)))?;
         Ok((self.manager.bind(py).getattr("_restore_diagram")?, (PyBytes::new(py, &data),)))
     }
 
@@ -436,10 +428,10 @@ impl Diagram {
     }
 
     fn __repr__(&self) -> String {
-        match self.inner.kind() {
+        match self.inner().kind() {
             NodeKind::Constant(value) => format!("<Diagram {value}>"),
-            NodeKind::Literal(literal) => format!("<Diagram of the literal {}>", self.annotations.names.label(literal)),
-            NodeKind::Decision => format!("<Diagram {}>", self.inner.node().id()),
+            NodeKind::Literal(literal) => format!("<Diagram of the literal {}>", self.compiled.names().label(literal)),
+            NodeKind::Decision => format!("<Diagram {}>", self.inner().node().id()),
         }
     }
 }

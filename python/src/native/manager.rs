@@ -1,14 +1,12 @@
 //! `vssdd.Manager`.
 
-use std::sync::Arc;
-
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyType};
-use vssdd::{Context, Formula, Limits, Node, NormalForm, Problem, Source, Upkeep, VtreeKind, write_file};
+use vssdd::{Compiled, Context, Matching, Node, Problem, Source, Upkeep, VtreeKind, write_file};
 
-use super::annotations::{self, Annotations};
-use super::compile::{Input, reading};
+use super::arguments::{self, Any, Integer};
 use super::diagram::Diagram;
+use super::source::{self, Input, reading};
 use super::vtree::Vtree;
 use super::{FORMS, detached, form_named, limits};
 use crate::convert::{FileName, Reduction, duration, written};
@@ -23,36 +21,49 @@ type This<'py> = Bound<'py, Manager>;
 /// looks for a better vtree whenever its diagrams have doubled in size. Calls from several threads take turns.
 #[pyclass(frozen, weakref, module = "vssdd")]
 pub(super) struct Manager {
-    pub context: Context,
-    /// Those of the file that it came from, with which its diagrams start.
-    annotations: Arc<Annotations>,
+    /// The constant true, with the annotations that the manager's diagrams start with.
+    pub model: Compiled,
 }
 
-/// A manager, its nodes and their annotations, from what `write_annotated` wrote.
-fn read(py: Python<'_>, data: &[u8]) -> PyResult<(vssdd::Manager, Vec<Node>, Problem)> {
-    detached(py, || vssdd::Manager::load_annotated(&Source::from_bytes(data, "the pickle", signals::limits())?))
+/// As `Compiled::load_all`, from a pickle.
+fn read(py: Python<'_>, data: &[u8]) -> PyResult<(Compiled, Vec<Compiled>)> {
+    detached(py, || Compiled::load_all(&Source::from_bytes(data, "the pickle", signals::limits())?))
 }
 
 impl Manager {
-    /// The diagrams of these nodes.
-    pub fn adopt(py: Python<'_>, engine: vssdd::Manager, nodes: &[Node], problem: Problem) -> PyResult<Vec<Diagram>> {
-        let (context, diagrams) = detached(py, || Context::from_manager(engine, nodes))?;
-        let annotations = Annotations::new(problem).or_raise()?;
-        let manager = Bound::new(py, Manager { context, annotations: annotations.clone() })?;
-        Ok(diagrams.into_iter().map(|diagram| Diagram::new(diagram, &manager, annotations.clone())).collect())
+    /// A diagram in a new manager, which takes its annotations.
+    pub fn around(py: Python<'_>, compiled: Compiled) -> PyResult<Diagram> {
+        let model = compiled.with_diagram(compiled.diagram().context().constant(true));
+        Diagram::new(compiled, &Bound::new(py, Manager { model })?)
+    }
+
+    pub fn context(&self) -> &Context {
+        self.model.diagram().context()
     }
 
     fn make(slf: &This<'_>, call: impl FnOnce(&Context) -> vssdd::Result<vssdd::Diagram> + Send) -> PyResult<Diagram> {
-        let Manager { context, annotations } = slf.get();
-        Ok(Diagram::new(detached(slf.py(), || call(context))?, slf, annotations.clone()))
+        let this = slf.get();
+        Diagram::new(this.model.with_diagram(detached(slf.py(), || call(this.context()))?), slf)
     }
 
-    fn ask<T: Send>(&self, py: Python<'_>, question: impl FnOnce(&Context) -> T + Send) -> PyResult<T> {
-        detached(py, || Ok(question(&self.context)))
+    pub fn ask<T: Send>(&self, py: Python<'_>, question: impl FnOnce(&mut vssdd::Manager) -> T + Send) -> PyResult<T> {
+        detached(py, || self.context().try_with_manager(|manager| Ok(question(manager))))
     }
 
-    fn change_limits(&self, py: Python<'_>, change: impl FnOnce(&mut Limits) + Send) -> PyResult<()> {
-        self.ask(py, |context| context.with_manager(|manager| change(manager.limits_mut())))
+    /// A value as it is, in this manager.
+    pub fn copy_of(slf: &This<'_>, compiled: &Compiled) -> PyResult<Diagram> {
+        let context = slf.get().context();
+        Diagram::new(compiled.with_diagram(detached(slf.py(), || context.import(compiled.diagram()))?), slf)
+    }
+
+    /// The manager that a deep copy's diagrams and vtrees belong to: its copy of this one, if it has made one so far.
+    /// If not, they need no copies, since they never change, and this manager then has to stay too.
+    pub fn in_deep_copy<'py>(slf: &This<'py>, memo: &Any<'py>) -> PyResult<This<'py>> {
+        Ok(memo.call_method1("setdefault", (slf.as_ptr().addr(), slf))?.cast_into()?)
+    }
+
+    fn literals(&self, items: &Any<'_>) -> PyResult<Vec<i32>> {
+        arguments::literals(items, self.model.names())
     }
 }
 
@@ -69,76 +80,75 @@ impl Manager {
     ) -> PyResult<Manager> {
         let (py, upkeep) = (vtree.py(), if search { Upkeep::CollectAndSearch } else { Upkeep::Collect });
         let vtree = match vtree.hasattr("__index__")? {
-            true => vssdd::Vtree::new(vtree.extract()?, VtreeKind::Balanced).or_raise()?,
+            true => vssdd::Vtree::new(vtree.extract::<Integer<u32>>()?.0, VtreeKind::Balanced).or_raise()?,
             false => Vtree::given(vtree)?,
         };
         let builder = Context::builder(&vtree).form(form_named(form)?).upkeep(upkeep);
         let builder = builder.limits(limits(timeout, memory_limit)?);
-        let problem = Problem::from(Formula::new(NormalForm::Cnf, vtree.variable_count()).or_raise()?);
-        Ok(Manager { context: detached(py, || builder.build())?, annotations: Annotations::new(problem).or_raise()? })
+        Ok(Manager { model: detached(py, || Compiled::new(builder.build()?.constant(true), &Problem::default()))? })
     }
 
     /// The variables are 1 up to this number.
     #[getter]
     pub fn variable_count(&self, py: Python<'_>) -> PyResult<u32> {
-        self.ask(py, Context::variable_count)
+        self.ask(py, |manager| manager.variable_count())
     }
 
     /// The vtree as it is now.
     #[getter]
-    pub fn vtree(&self, py: Python<'_>) -> PyResult<Vtree> {
-        Ok(Vtree::of(self.ask(py, Context::vtree)?, Some(self.context.clone())))
+    pub fn vtree(slf: &This<'_>) -> PyResult<Vtree> {
+        Ok(Vtree::of(slf.get().ask(slf.py(), |manager| manager.vtree().clone())?, Some(slf.clone().unbind())))
     }
 
     /// "trimmed", "normalized" or "uncompressed".
     #[getter]
     fn form(&self, py: Python<'_>) -> PyResult<Option<&str>> {
-        let form = self.ask(py, Context::form)?;
+        let form = self.ask(py, |manager| manager.form())?;
         Ok(FORMS.iter().find(|named| named.1 == form).map(|named| named.0))
     }
 
     /// The bytes in use, as the memory limit counts them.
     #[getter]
     fn memory(&self, py: Python<'_>) -> PyResult<usize> {
-        self.ask(py, Context::memory)
+        self.ask(py, |manager| manager.memory())
     }
 
     /// The seconds after which a call raises `TimeoutError`, or `None`.
     #[getter]
     fn get_timeout(&self, py: Python<'_>) -> PyResult<Option<f64>> {
-        self.ask(py, |context| context.limits().time.map(|time| time.as_secs_f64()))
+        self.ask(py, |manager| manager.limits_mut().time.map(|time| time.as_secs_f64()))
     }
 
     #[setter]
     fn set_timeout(&self, py: Python<'_>, seconds: Option<f64>) -> PyResult<()> {
         let time = seconds.map(duration).transpose()?;
-        self.change_limits(py, |limits| limits.time = time)
+        self.ask(py, |manager| manager.limits_mut().time = time)
     }
 
     /// The bytes at which a call raises `MemoryError`, or `None`.
     #[getter]
     fn get_memory_limit(&self, py: Python<'_>) -> PyResult<Option<usize>> {
-        self.ask(py, |context| context.limits().memory)
+        self.ask(py, |manager| manager.limits_mut().memory)
     }
 
     #[setter]
     fn set_memory_limit(&self, py: Python<'_>, bytes: Option<usize>) -> PyResult<()> {
-        self.change_limits(py, |limits| limits.memory = bytes)
+        self.ask(py, |manager| manager.limits_mut().memory = bytes)
     }
 
     /// From any thread, makes the running call, or else the next that does any work, raise `InterruptedError`.
     fn interrupt(&self) {
-        self.context.interrupt().request();
+        self.context().interrupt().request();
     }
 
     /// False or true.
     fn constant(slf: &This<'_>, value: bool) -> PyResult<Diagram> {
-        Manager::make(slf, |context| Ok(context.constant(value)))
+        Manager::make(slf, |context| context.adopt(|manager| Ok(manager.constant(value))))
     }
 
     /// Variable v for `v`, and its negation for `-v`. A name will do too.
     fn literal(slf: &This<'_>, literal: &Bound<'_, PyAny>) -> PyResult<Diagram> {
-        let literal = annotations::literal(literal, &slf.get().annotations.names)?;
+        let literal = arguments::literal(literal, slf.get().model.names())?;
         Manager::make(slf, |context| context.literal(literal))
     }
 
@@ -150,13 +160,13 @@ impl Manager {
 
     /// The disjunction of some literals.
     fn clause(slf: &This<'_>, literals: &Bound<'_, PyAny>) -> PyResult<Diagram> {
-        let literals = annotations::literals(literals, &slf.get().annotations.names)?;
+        let literals = slf.get().literals(literals)?;
         Manager::make(slf, |context| context.clause(&literals))
     }
 
     /// The conjunction of some literals.
     fn term(slf: &This<'_>, literals: &Bound<'_, PyAny>) -> PyResult<Diagram> {
-        let literals = annotations::literals(literals, &slf.get().annotations.names)?;
+        let literals = slf.get().literals(literals)?;
         Manager::make(slf, |context| context.term(&literals))
     }
 
@@ -164,79 +174,83 @@ impl Manager {
     #[pyo3(signature = (source, *, dnf=false))]
     fn compile(slf: &This<'_>, source: &Bound<'_, PyAny>, dnf: bool) -> PyResult<Diagram> {
         let (py, this) = (slf.py(), slf.get());
-        let Input::Formula(problem) =
-            Input::new(source, this.variable_count(py)?, reading(dnf, false), &this.ask(py, Context::limits)?)?
-        else {
+        let (variables, limits) = this.ask(py, |manager| (manager.variable_count(), manager.limits_mut().clone()))?;
+        let Input::Formula(problem) = Input::new(source, variables, reading(dnf, false), &limits)? else {
             return Err(invalid("the file holds a diagram: use read_sdd, or vssdd.load and adopt"));
         };
-        let diagram = Manager::make(slf, |context| context.compile(&problem.formula))?;
-        Ok(if problem.has_annotations() { diagram.with(py, Annotations::new(*problem).or_raise()?) } else { diagram })
+        Diagram::new(detached(py, || this.model.compile(&problem))?, slf)
     }
 
     /// The same function, with its annotations, in this manager. It takes linear time if the vtrees are equal.
-    #[pyo3(name = "adopt")]
-    fn import(slf: &This<'_>, diagram: &Diagram) -> PyResult<Diagram> {
-        let copy = Manager::make(slf, |context| context.import(&diagram.inner))?;
-        Ok(copy.with(slf.py(), diagram.annotations.clone()))
+    ///
+    /// Variables are matched by number, with a warning if their names disagree, or else `by_name`.
+    #[pyo3(signature = (diagram, *, by_name=false))]
+    pub fn adopt(slf: &This<'_>, diagram: &Diagram, by_name: bool) -> PyResult<Diagram> {
+        let (model, matching) = (&slf.get().model, if by_name { Matching::ByName } else { Matching::ByNumber });
+        Diagram::new(detached(slf.py(), || model.adopt(&diagram.compiled, matching))?, slf)
     }
 
     /// Reads a `.sdd` file. It may have been saved under another vtree.
-    fn read_sdd(slf: &This<'_>, path: FileName) -> PyResult<Diagram> {
-        let path = path.existing()?;
-        Manager::make(slf, |context| context.read_sdd(path))
+    fn read_sdd(slf: &This<'_>, path: &Any<'_>) -> PyResult<Diagram> {
+        let file = source::file(path, &slf.get().ask(slf.py(), |manager| manager.limits_mut().clone())?)?;
+        Manager::make(slf, |context| context.parse_sdd(file.content(), file.name()))
     }
 
     /// Saves the vtree and these diagrams, with the annotations of the first, for `vssdd.load`.
     fn save(&self, py: Python<'_>, path: FileName, diagrams: Vec<Bound<'_, Diagram>>) -> PyResult<()> {
-        let nodes: Vec<Node> = diagrams.iter().map(|diagram| diagram.get().inner.node()).collect();
-        let problem = &diagrams.first().map_or(&self.annotations, |first| &first.get().annotations).problem;
+        let nodes: Vec<Node> = diagrams.iter().map(|diagram| diagram.get().inner().node()).collect();
+        let problem = diagrams.first().map_or(&self.model, |first| &first.get().compiled).problem();
         let write =
             |manager: &mut vssdd::Manager| write_file(&path.0, |out| manager.write_annotated(&nodes, problem, out));
-        detached(py, || self.context.with_manager(write))
+        detached(py, || self.context().try_with_manager(write))
     }
 
     /// Adds a variable to the right of the vtree's root, and returns its number.
     fn add_variable(&self, py: Python<'_>) -> PyResult<u32> {
-        detached(py, || self.context.add_variable())
+        detached(py, || self.context().add_variable())
     }
 
     /// Frees at once what no diagram needs.
     fn collect_garbage(&self, py: Python<'_>) -> PyResult<()> {
-        self.ask(py, Context::collect_garbage)
+        self.ask(py, vssdd::Manager::collect_garbage)
     }
 
     /// Searches for a vtree on which the diagrams have a smaller SDD size.
     fn minimize(&self, py: Python<'_>) -> PyResult<()> {
-        detached(py, || self.context.minimize())
+        detached(py, || self.context().minimize())
     }
 
     /// Spends up to so many seconds on a vtree with a smaller VS size. Stopping it early keeps the best so far.
     fn shrink(&self, py: Python<'_>, seconds: f64) -> PyResult<()> {
         let time = duration(seconds)?;
-        detached(py, || self.context.shrink(time))
+        detached(py, || self.context().shrink(time))
     }
 
+    /// Pickles of version 1 have no `search`.
     #[classmethod]
-    fn _restore(class: &Bound<'_, PyType>, data: &[u8]) -> PyResult<Manager> {
-        let (engine, _, problem) = read(class.py(), data)?;
-        let (context, _) = Context::from_manager(engine, &[]).or_raise()?;
-        Ok(Manager { context, annotations: Annotations::new(problem).or_raise()? })
+    #[pyo3(signature = (data, search=false))]
+    fn _restore(class: &Bound<'_, PyType>, data: &[u8], search: bool) -> PyResult<Manager> {
+        let restored = Manager { model: read(class.py(), data)?.0 };
+        restored.ask(class.py(), |manager| manager.set_automatic(search)).map(|()| restored)
     }
 
     /// Diagrams are pickled beside their manager, so that those of one pickle share one again.
     fn _restore_diagram(slf: &This<'_>, data: &[u8]) -> PyResult<Diagram> {
-        let (source, nodes, problem) = read(slf.py(), data)?;
-        let &node = nodes.first().ok_or_else(|| invalid("the pickle holds no diagram"))?;
-        let diagram = Manager::make(slf, move |context| context.adopt(|manager| manager.import(&source, node)))?;
-        Ok(diagram.with(slf.py(), Annotations::new(problem).or_raise()?))
+        let saved = read(slf.py(), data)?.1.into_iter().next().ok_or_else(|| invalid("the pickle holds no diagram"))?;
+        Manager::copy_of(slf, &saved)
     }
 
-    fn __reduce__<'py>(slf: &This<'py>) -> Reduction<'py, (Bound<'py, PyBytes>,)> {
-        let Manager { context, annotations } = slf.get();
-        let write =
-            |manager: &mut vssdd::Manager| written(|out| manager.write_annotated(&[], &annotations.problem, out));
-        let data = detached(slf.py(), || context.with_manager(write))?;
-        Ok((slf.getattr("_restore")?, (PyBytes::new(slf.py(), &data),)))
+    /// So are the nodes of its vtree, by the turns that lead there from the root.
+    fn _restore_vtree(slf: &This<'_>, turns: &str) -> PyResult<Vtree> {
+        Manager::vtree(slf)?.descendant(turns)
+    }
+
+    fn __reduce__<'py>(slf: &This<'py>) -> Reduction<'py, (Bound<'py, PyBytes>, bool)> {
+        let problem = slf.get().model.problem();
+        let (data, search) = slf.get().ask(slf.py(), |manager| {
+            (written(|out| manager.write_annotated(&[], problem, out)), manager.is_automatic())
+        })?;
+        Ok((slf.getattr("_restore")?, (PyBytes::new(slf.py(), &data.or_raise()?), search)))
     }
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {

@@ -1,11 +1,12 @@
 //! The classes and functions of `vssdd` itself, on the crate's owned diagrams.
 
-mod annotations;
+mod arguments;
 mod circuit;
 mod compile;
 mod diagram;
 mod manager;
-mod queries;
+mod models;
+mod source;
 mod vtree;
 
 use pyo3::exceptions::PyRuntimeError;

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyType};
-use vssdd::{Context, Source, VtreeId, write_file};
+use pyo3::types::{PyTuple, PyType};
+use vssdd::{Context, VtreeId, write_file};
 
-use super::detached;
-use crate::convert::{FileName, Numbers, Reduction, text, vtree_kind, written};
+use super::arguments::{Any, Integer, check_is_collection};
+use super::manager::Manager;
+use super::{detached, source};
+use crate::convert::{FileName, Reduction, text, vtree_kind};
 use crate::errors::{OrRaise, invalid};
 use crate::signals;
 
@@ -20,16 +22,35 @@ pub(super) struct Vtree {
     tree: Arc<vssdd::Vtree>,
     id: VtreeId,
     /// The manager whose vtree this is a copy of, and whose ids it has.
-    origin: Option<Context>,
+    origin: Option<Arc<Py<Manager>>>,
 }
 
 impl Vtree {
-    pub fn of(tree: vssdd::Vtree, origin: Option<Context>) -> Vtree {
-        Vtree { id: tree.root(), tree: tree.into(), origin }
+    pub fn of(tree: vssdd::Vtree, origin: Option<Py<Manager>>) -> Vtree {
+        Vtree { id: tree.root(), tree: tree.into(), origin: origin.map(Arc::new) }
     }
 
     pub fn at(&self, id: VtreeId) -> Vtree {
         Vtree { tree: self.tree.clone(), id, origin: self.origin.clone() }
+    }
+
+    /// The way here from the root, as a letter `l` or `r` for each step.
+    fn turns(&self) -> String {
+        let above = std::iter::successors(Some(self.id), |&id| self.tree.parent(id));
+        let turn = |id| Some(if self.tree.children(self.tree.parent(id)?)?.0 == id { 'l' } else { 'r' });
+        above.filter_map(turn).collect::<Vec<_>>().into_iter().rev().collect()
+    }
+
+    pub fn descendant(&self, turns: &str) -> PyResult<Vtree> {
+        let step = |id, turn| self.tree.children(id).map(|(left, right)| if turn == 'l' { left } else { right });
+        Ok(self
+            .at(turns.chars().try_fold(self.id, step).ok_or_else(|| invalid("the pickled vtree node is damaged"))?))
+    }
+
+    /// The manager whose vtree this still is.
+    fn present_origin<'py>(&self, py: Python<'py>) -> PyResult<Option<&Bound<'py, Manager>>> {
+        let Some(origin) = &self.origin else { return Ok(None) };
+        Ok(origin.get().ask(py, |manager| *manager.vtree() == *self.tree)?.then(|| origin.bind(py)))
     }
 
     fn subtree(&self) -> PyResult<vssdd::Vtree> {
@@ -37,7 +58,7 @@ impl Vtree {
     }
 
     pub fn id_in(&self, context: &Context) -> PyResult<VtreeId> {
-        let id = Some(self.id).filter(|_| self.origin.as_ref() == Some(context));
+        let id = Some(self.id).filter(|_| self.origin.as_ref().is_some_and(|origin| origin.get().context() == context));
         id.ok_or_else(|| invalid("the vtree node is not of this manager's vtree: take it from manager.vtree"))
     }
 
@@ -46,9 +67,7 @@ impl Vtree {
         match argument.cast::<Vtree>() {
             Ok(vtree) => vtree.get().subtree(),
             Err(_) => {
-                let name: FileName = argument.extract()?;
-                let path = name.existing()?;
-                detached(argument.py(), || Source::open(path, signals::limits())?.vtree())
+                source::file(argument, &signals::limits()).and_then(|file| detached(argument.py(), || file.vtree()))
             }
         }
     }
@@ -59,9 +78,14 @@ impl Vtree {
     #[new]
     #[pyo3(signature = (variables, kind="balanced"))]
     fn new(variables: &Bound<'_, PyAny>, kind: &str) -> PyResult<Vtree> {
+        check_is_collection(variables, "a number of variables, or their order")?;
+        let number = |value: &Any<'_>| value.extract::<Integer<u32>>().map(|number| number.0);
         let tree = match variables.try_iter() {
-            Ok(_) => vssdd::Vtree::with_order(&variables.extract::<Numbers<u32>>()?.0, vtree_kind(kind)?),
-            Err(_) => vssdd::Vtree::new(variables.extract()?, vtree_kind(kind)?),
+            Ok(order) => vssdd::Vtree::with_order(
+                &order.map(|own| number(&own?)).collect::<PyResult<Vec<_>>>()?,
+                vtree_kind(kind)?,
+            ),
+            Err(_) => vssdd::Vtree::new(number(variables)?, vtree_kind(kind)?),
         };
         Ok(Vtree::of(tree.or_raise()?, None))
     }
@@ -74,8 +98,8 @@ impl Vtree {
 
     /// The tree of one variable, to be joined with others.
     #[staticmethod]
-    fn leaf(variable: u32) -> PyResult<Vtree> {
-        Ok(Vtree::of(vssdd::Vtree::single(variable).or_raise()?, None))
+    fn leaf(variable: Integer<u32>) -> PyResult<Vtree> {
+        Ok(Vtree::of(vssdd::Vtree::single(variable.0).or_raise()?, None))
     }
 
     /// The tree with these two children.
@@ -129,14 +153,30 @@ impl Vtree {
         slf.py().import("vssdd._picture")?.call_method1("svg", (slf, leaves))
     }
 
+    /// For pickles of version 1.
     #[classmethod]
     fn _restore(_class: &Bound<'_, PyType>, data: &[u8]) -> PyResult<Vtree> {
         Ok(Vtree::of(vssdd::Vtree::parse(data, "the pickled vtree").or_raise()?, None))
     }
 
-    fn __reduce__<'py>(slf: &Bound<'py, Self>) -> Reduction<'py, (Bound<'py, PyBytes>,)> {
-        let data = written(|out| slf.get().tree.write(slf.get().id, out)).or_raise()?;
-        Ok((slf.getattr("_restore")?, (PyBytes::new(slf.py(), &data),)))
+    #[classmethod]
+    fn _restore_node(_class: &Bound<'_, PyType>, preorder: Vec<u32>, turns: &str) -> PyResult<Vtree> {
+        Vtree::of(vssdd::Vtree::from_preorder(&preorder).or_raise()?, None).descendant(turns)
+    }
+
+    fn __reduce__<'py>(slf: &Bound<'py, Self>) -> Reduction<'py, Bound<'py, PyTuple>> {
+        let (py, this) = (slf.py(), slf.get());
+        Ok(match this.present_origin(py)? {
+            Some(manager) => (manager.getattr("_restore_vtree")?, (this.turns(),).into_pyobject(py)?),
+            None => (slf.getattr("_restore_node")?, (this.tree.to_preorder(), this.turns()).into_pyobject(py)?),
+        })
+    }
+
+    fn __deepcopy__(&self, memo: &Any<'_>) -> PyResult<Vtree> {
+        match self.present_origin(memo.py())? {
+            Some(manager) => Manager::vtree(&Manager::in_deep_copy(manager, memo)?)?.descendant(&self.turns()),
+            None => Ok(self.at(self.id)),
+        }
     }
 
     fn __eq__(&self, other: &Vtree) -> PyResult<bool> {

@@ -68,7 +68,11 @@ impl SddManager {
         signature = (var_count=1, auto_gc_and_minimize=Flag(false), vtree=None),
         text_signature = "(var_count=1, auto_gc_and_minimize=False, vtree=None)"
     )]
-    fn new(var_count: i64, auto_gc_and_minimize: Flag, vtree: Option<&Vtree>) -> PyResult<SddManager> {
+    fn new(
+        #[pyo3(from_py_with = super::truncated)] var_count: i64,
+        auto_gc_and_minimize: Flag,
+        vtree: Option<&Vtree>,
+    ) -> PyResult<SddManager> {
         // As in PySDD, a manager on a given vtree starts with automatic mode off.
         if let Some(vtree) = vtree {
             return SddManager::from_vtree(vtree);
@@ -121,7 +125,7 @@ impl SddManager {
     }
 
     /// Puts an unused variable to the left of all others.
-    fn move_var_before_first(&self, var: i32) -> PyResult<()> {
+    fn move_var_before_first(&self, #[pyo3(from_py_with = super::truncated)] var: i32) -> PyResult<()> {
         variables::relocate(&self.state, var, Target::End, Side::Before)
     }
 
@@ -131,27 +135,35 @@ impl SddManager {
     }
 
     /// Puts an unused variable to the right of all others.
-    fn move_var_after_last(&self, var: i32) -> PyResult<()> {
+    fn move_var_after_last(&self, #[pyo3(from_py_with = super::truncated)] var: i32) -> PyResult<()> {
         variables::relocate(&self.state, var, Target::End, Side::After)
     }
 
     /// Adds a variable as the left sibling of another.
-    fn add_var_before(&self, target_var: i32) -> PyResult<()> {
+    fn add_var_before(&self, #[pyo3(from_py_with = super::truncated)] target_var: i32) -> PyResult<()> {
         variables::add(&self.state, Target::Leaf(target_var), Side::Before)
     }
 
     /// Puts an unused variable as the left sibling of another.
-    fn move_var_before(&self, var: i32, target_var: i32) -> PyResult<()> {
+    fn move_var_before(
+        &self,
+        #[pyo3(from_py_with = super::truncated)] var: i32,
+        #[pyo3(from_py_with = super::truncated)] target_var: i32,
+    ) -> PyResult<()> {
         variables::relocate(&self.state, var, Target::Leaf(target_var), Side::Before)
     }
 
     /// Adds a variable as the right sibling of another.
-    fn add_var_after(&self, target_var: i32) -> PyResult<()> {
+    fn add_var_after(&self, #[pyo3(from_py_with = super::truncated)] target_var: i32) -> PyResult<()> {
         variables::add(&self.state, Target::Leaf(target_var), Side::After)
     }
 
     /// Puts an unused variable as the right sibling of another.
-    fn move_var_after(&self, var: i32, target_var: i32) -> PyResult<()> {
+    fn move_var_after(
+        &self,
+        #[pyo3(from_py_with = super::truncated)] var: i32,
+        #[pyo3(from_py_with = super::truncated)] target_var: i32,
+    ) -> PyResult<()> {
         variables::relocate(&self.state, var, Target::Leaf(target_var), Side::After)
     }
 
@@ -183,12 +195,12 @@ impl SddManager {
     }
 
     /// Variable v for `v`, and its negation for `-v`.
-    pub fn literal(slf: &This<'_>, lit: i32) -> PyResult<SddNode> {
+    pub fn literal(slf: &This<'_>, #[pyo3(from_py_with = super::truncated)] lit: i32) -> PyResult<SddNode> {
         Ok(SddNode::adopt(slf, slf.get().state.brief(|engine| engine.literal(lit))?))
     }
 
     /// The same as `literal`.
-    fn l(slf: &This<'_>, lit: i32) -> PyResult<SddNode> {
+    fn l(slf: &This<'_>, #[pyo3(from_py_with = super::truncated)] lit: i32) -> PyResult<SddNode> {
         SddManager::literal(slf, lit)
     }
 
@@ -256,7 +268,7 @@ impl SddManager {
     }
 
     /// The leaf of a variable.
-    fn vtree_of_var(slf: &This<'_>, var: i32) -> PyResult<Vtree> {
+    fn vtree_of_var(slf: &This<'_>, #[pyo3(from_py_with = super::truncated)] var: i32) -> PyResult<Vtree> {
         Ok(Vtree::within(slf, slf.get().state.brief(|engine| engine.leaf_of(var))?))
     }
 
@@ -266,7 +278,7 @@ impl SddManager {
     }
 
     /// 1 if a decision, dead or live, mentions the variable, else 0.
-    fn is_var_used(&self, var: i32) -> PyResult<i32> {
+    fn is_var_used(&self, #[pyo3(from_py_with = super::truncated)] var: i32) -> PyResult<i32> {
         self.state.run(|engine| engine.is_variable_used(var).map(i32::from))
     }
 
@@ -279,7 +291,12 @@ impl SddManager {
     }
 
     /// The conjunction if `op` is 0, and else the disjunction.
-    fn apply(slf: &This<'_>, node1: &SddNode, node2: &SddNode, op: i64) -> PyResult<SddNode> {
+    fn apply(
+        slf: &This<'_>,
+        node1: &SddNode,
+        node2: &SddNode,
+        #[pyo3(from_py_with = super::truncated)] op: i64,
+    ) -> PyResult<SddNode> {
         SddNode::apply(slf, node1, node2, if op == 0 { Operator::AND } else { Operator::OR })
     }
 
@@ -306,12 +323,12 @@ impl SddManager {
     }
 
     /// Quantifies a variable existentially.
-    fn exists(slf: &This<'_>, var: i32, node: &SddNode) -> PyResult<SddNode> {
+    fn exists(slf: &This<'_>, #[pyo3(from_py_with = super::truncated)] var: i32, node: &SddNode) -> PyResult<SddNode> {
         SddNode::make(slf, |engine| engine.exists(node.node, &[var]))
     }
 
     /// Quantifies a variable universally.
-    fn forall(slf: &This<'_>, var: i32, node: &SddNode) -> PyResult<SddNode> {
+    fn forall(slf: &This<'_>, #[pyo3(from_py_with = super::truncated)] var: i32, node: &SddNode) -> PyResult<SddNode> {
         SddNode::make(slf, |engine| engine.forall(node.node, &[var]))
     }
 
@@ -543,7 +560,10 @@ impl SddManager {
     }
 
     /// Sets the most elements of a product within a limited edit.
-    fn set_vtree_cartesian_product_limit(&self, size_limit: usize) -> PyResult<()> {
+    fn set_vtree_cartesian_product_limit(
+        &self,
+        #[pyo3(from_py_with = super::truncated)] size_limit: usize,
+    ) -> PyResult<()> {
         self.configure(|settings| settings.product_size = size_limit)
     }
 

@@ -18,7 +18,7 @@ use std::io::Write;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use crate::convert::vtree_kind;
+use crate::convert::{Truncated, vtree_kind};
 
 /// The classes, in a module of their own, since `vssdd` has another `Vtree`.
 pub fn module(py: Python<'_>) -> PyResult<Bound<'_, PyModule>> {
@@ -67,4 +67,10 @@ impl FromPyObject<'_, '_> for Flag {
 fn print(text: &str) {
     let mut out = std::io::stdout();
     drop(out.write_all(text.as_bytes()).and_then(|()| out.flush()));
+}
+
+/// For `from_py_with`.
+#[inline]
+fn truncated<'py, T: FromPyObjectOwned<'py>>(value: &Bound<'py, PyAny>) -> PyResult<T> {
+    value.extract::<Truncated<T>>().map(|whole| whole.0)
 }

@@ -99,7 +99,7 @@ impl FromPyObject<'_, '_> for Literal {
         {
             return Ok(Literal(Some(node.get().literal()).filter(|&literal| literal != 0)));
         }
-        value.extract().map(|literal| Literal(Some(literal)))
+        super::truncated(&value).map(|literal| Literal(Some(literal)))
     }
 }
 
@@ -215,7 +215,7 @@ impl SddNode {
     }
 
     /// Keeps the lowest bit of a number with the node.
-    fn set_bit(&self, bit: i64) {
+    fn set_bit(&self, #[pyo3(from_py_with = super::truncated)] bit: i64) {
         self.state().set_bit(self.node, bit as u64 & 1);
     }
 

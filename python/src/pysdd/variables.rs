@@ -52,7 +52,7 @@ pub(super) fn add(state: &State, target: Target, side: Side) -> PyResult<()> {
 
 pub(super) fn relocate(state: &State, variable: i32, target: Target, side: Side) -> PyResult<()> {
     let leaf = target.find(state, side)?;
-    state.run(|engine| engine.move_variable(variable, engine.vtree().variable(leaf).unwrap_or(0) as i32, side))
+    state.run(|engine| engine.move_variable_beside(variable, leaf, side))
 }
 
 /// The variables whose entries are not 0. Entry 0 belongs to none.
@@ -68,7 +68,7 @@ pub(super) fn marked(manager: &SddManager, marks: &[i32]) -> PyResult<Vec<i32>> 
 pub(super) fn select<'py>(manager: &Bound<'py, SddManager>, key: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
     let py = manager.py();
     let one = |literal: &Bound<'py, PyAny>| {
-        SddManager::literal(manager, literal.extract()?).map_err(|error| {
+        SddManager::literal(manager, super::truncated(literal)?).map_err(|error| {
             if error.is_instance_of::<PyValueError>(py) {
                 PyKeyError::new_err(error.value(py).to_string())
             } else {

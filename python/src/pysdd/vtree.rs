@@ -15,7 +15,7 @@ use super::manager::SddManager;
 use super::node::SddNode;
 use super::state::{State, UnderGil};
 use super::{Flag, Kind};
-use crate::convert::{FileName, Numbers, text};
+use crate::convert::{FileName, Numbers, Truncated, text};
 use crate::errors::{OrRaise, invalid};
 
 enum Tree {
@@ -135,13 +135,13 @@ impl Vtree {
         text_signature = "(var_count=None, var_order=None, vtree_type='balanced', filename=None, is_X_var=None)"
     )]
     fn new(
-        var_count: Option<u32>,
+        var_count: Option<Truncated<u32>>,
         var_order: Option<Numbers<u32>>,
         vtree_type: Kind,
         filename: Option<FileName>,
         is_X_var: Option<Numbers<i64>>,
     ) -> PyResult<Vtree> {
-        match (var_count, filename, var_order, is_X_var) {
+        match (var_count.map(|count| count.0), filename, var_order, is_X_var) {
             (Some(_), Some(_), ..) => Err(invalid("give var_count or filename, but not both")),
             (.., Some(_), Some(_)) => Err(invalid("give var_order or is_X_var, but not both")),
             (_, Some(filename), ..) => Vtree::from_file(filename),
@@ -177,14 +177,22 @@ impl Vtree {
 
     /// A vtree with these variables from left to right.
     #[staticmethod]
-    fn new_with_var_order(var_count: u32, var_order: Numbers<u32>, vtree_type: Kind) -> PyResult<Vtree> {
+    fn new_with_var_order(
+        #[pyo3(from_py_with = super::truncated)] var_count: u32,
+        var_order: Numbers<u32>,
+        vtree_type: Kind,
+    ) -> PyResult<Vtree> {
         let order = first(&var_order.0, var_count as usize, "var_order")?;
         vssdd::Vtree::with_order(order, vtree_type.0).map(Vtree::free).or_raise()
     }
 
     /// A vtree in which one node on the rightmost path holds just the variables v with `is_X_var[v] == 0`.
     #[staticmethod]
-    fn new_with_X_constrained(var_count: u32, is_X_var: Numbers<i64>, vtree_type: Kind) -> PyResult<Vtree> {
+    fn new_with_X_constrained(
+        #[pyo3(from_py_with = super::truncated)] var_count: u32,
+        is_X_var: Numbers<i64>,
+        vtree_type: Kind,
+    ) -> PyResult<Vtree> {
         let marks = &first(&is_X_var.0, var_count as usize + 1, "is_X_var")?[1..];
         let is_x: Vec<bool> = marks.iter().map(|&mark| mark != 0).collect();
         vssdd::Vtree::x_constrained(&is_x, vtree_type.0).map(Vtree::free).or_raise()

@@ -6,6 +6,18 @@ import os
 import sys
 
 
+def _interpreter_options(words: list[str]) -> list[str]:
+    """Without the last, which names this module, and its `-m`, which may be joined to it and to other flags."""
+    *options, last = words
+    if last.startswith("-"):
+        flags = last.partition("m")[0]
+    elif options and options[-1].startswith("-") and options[-1].endswith("m"):
+        flags = options.pop()[:-1]
+    else:
+        flags = "-"
+    return options if flags == "-" else [*options, flags]
+
+
 def main(arguments: list[str]) -> int:
     if arguments[:1] in (["-h"], ["--help"]):
         print(__doc__)
@@ -20,8 +32,7 @@ def main(arguments: list[str]) -> int:
     startup = os.path.join(os.path.dirname(os.path.abspath(__file__)), "_startup")
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [startup, os.environ.get("PYTHONPATH")]))
     # A fresh interpreter gives the program the `__main__`, the path and the tracebacks that it expects.
-    options = sys.orig_argv[1 : -len(arguments) - 1]
-    command = [sys.executable, *(options[:-1] if options[-1:] == ["-m"] else options), *arguments]
+    command = [sys.executable, *_interpreter_options(sys.orig_argv[1 : -len(arguments)]), *arguments]
     if os.name == "posix":
         os.execv(sys.executable, command)
     import subprocess  # It takes as long to import as the interpreter to start.

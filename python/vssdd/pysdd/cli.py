@@ -7,6 +7,7 @@ import lzma
 import os
 import time
 from collections.abc import Sequence
+from decimal import Decimal
 
 from vssdd.pysdd.sdd import CompilerOptions, Fnf, SddManager, SddNode, Vtree, WmcManager
 
@@ -85,7 +86,8 @@ def print_node(node: SddNode, wmc: WmcManager | None = None) -> None:
     print(f" sdd size                : {node.size()}")
     print(f" sdd node count          : {node.count()}")
     began = time.perf_counter()
-    print(f" sdd model count         : {node.global_model_count()}    {_since(began)}")
+    # An int refuses to show more than some thousands of digits.
+    print(f" sdd model count         : {Decimal(node.global_model_count())}    {_since(began)}")
     if wmc is not None:
         began = time.perf_counter()
         print(f" sdd weighted model count: {wmc.propagate()}    {_since(began)}")

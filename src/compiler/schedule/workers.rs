@@ -120,7 +120,7 @@ fn watch(latest: &[Progress], meter: &Meter) -> Result<()> {
     let work = meter.work() + latest.iter().map(|progress| progress.work - meter.work()).sum::<u64>();
     let usage = latest.iter().map(|progress| (progress.size, progress.memory)).max();
     if meter.reporter.as_ref().is_some_and(|reporter| reporter.report(work, usage).is_break()) {
-        return Err(Error::new(ErrorKind::Interrupted, "interrupted"));
+        return Err(Error::interrupted());
     }
     meter.check()
 }

@@ -4,8 +4,9 @@ use super::lines::{Line, Lines, Task, first_offset};
 use super::reader::{Format, Reader, Warning};
 use super::weights;
 use crate::error::Result;
+use crate::formats::annotations::PLAYS_NO_PART;
 use crate::formats::numbers::{MAX_FRACTION_BITS, MAX_MULTIPLIER_BITS, Multiplier};
-use crate::formats::problem::BYTES_PER_ENTRY;
+use crate::formats::problem::{BYTES_PER_ENTRY, Problem};
 use crate::formats::text::{parse_integer, quoted, utf8_or_latin1};
 
 /// Fills in all of the problem but its formula.
@@ -48,12 +49,30 @@ pub(super) fn read(reader: &mut Reader, format: Format, lines: &Lines) -> Result
         reader.warn(Warning::ProjectionIgnored, offset, "the projection is ignored: the `c t` line asks for none");
     }
     if is_weighted {
+        // These lines too may raise the number of variables, so they are read before the weights.
+        let defined = projection(reader, lines.defined.iter().filter(|_| is_projected))?;
         weights::read(reader, format, lines)?;
+        show_weighted(&mut reader.problem, defined);
     } else if let Some(offset) = first_weight {
         reader.warn(Warning::WeightsIgnored, offset, "the weights are ignored: the `c t` line asks for none");
     }
     lines.multipliers.iter().try_for_each(|&line| multiply(reader, line))?;
-    names(reader, &lines.numbered)
+    names(reader, &lines.numbered)?;
+    if let Some((variable, offset)) = reader.problem.first_hidden_weight().zip(first_shown) {
+        let label = reader.problem.label(variable as i32);
+        reader.warn(Warning::HiddenWeight, offset, format_args!("variable {label} {PLAYS_NO_PART}"));
+    }
+    Ok(())
+}
+
+/// Showing a variable that the shown ones define leaves the count as it is, and makes its weights count.
+fn show_weighted(problem: &mut Problem, mut defined: Vec<u32>) {
+    defined.retain(|&variable| [1, -1].iter().any(|sign| problem.weight(sign * variable as i32) != 1.0));
+    if let Some(shown) = &mut problem.projection {
+        shown.append(&mut defined);
+        shown.sort_unstable();
+        shown.dedup();
+    }
 }
 
 /// Whether the `c t` lines ask for weights, and for a projection.

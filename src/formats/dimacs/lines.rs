@@ -76,6 +76,8 @@ pub(super) struct Lines<'a> {
     pub w: Vec<Line<'a>>,
     /// `c p show` and `vp`.
     pub show: Vec<Line<'a>>,
+    /// Arjun's `c p optshow`.
+    pub defined: Vec<Line<'a>>,
     pub ind: Vec<Line<'a>>,
     /// `c MUST MULTIPLY BY`.
     pub multipliers: Vec<Line<'a>>,
@@ -96,6 +98,7 @@ impl<'a> Lines<'a> {
             (b"t", _) if let Some(task) = Task::named(second) => budget.push(&mut self.tasks, (task, line.offset))?,
             (b"p", b"weight") if has_values() => budget.push(&mut self.weight, values)?,
             (b"p", b"show") if has_values() => budget.push(&mut self.show, values)?,
+            (b"p", b"optshow") if has_values() => budget.push(&mut self.defined, values)?,
             // A preprocessor has commented out the old header.
             (b"p", b"cnf" | b"dnf") => {}
             (b"p" | b"t", [_, ..]) => self.unknown = self.unknown.or(Some(line)),

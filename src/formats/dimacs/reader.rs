@@ -42,6 +42,7 @@ pub(super) enum Warning {
     WeightsMissing,
     UnendedWeight,
     CertainLiteral,
+    HiddenWeight,
     ProjectionIgnored,
     NothingShown,
     IndIgnored,

@@ -143,7 +143,8 @@ fn the_task_decides_what_is_counted() {
         let problem = read(format!("{lines}\n{CLEAN}c t {task}"));
         assert_eq!(problem.weights, weights.clone().filter(|_| is_weighted));
         assert_eq!(problem.projection, is_projected.then(|| vec![2]));
-        assert_eq!(problem.warnings.len(), usize::from(!is_weighted) + usize::from(!is_projected));
+        // With both, the weight is that of a hidden variable.
+        assert_eq!(problem.warnings.len(), (usize::from(!is_weighted) + usize::from(!is_projected)).max(1));
 
         let bare = annotated(&format!("c t {task}"));
         assert_eq!(bare.weights, ones.clone().filter(|_| is_weighted));

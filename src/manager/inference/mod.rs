@@ -5,6 +5,7 @@ mod subject;
 mod weighing;
 
 use std::fmt;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 
@@ -12,10 +13,11 @@ pub use self::options::InferenceOptions;
 use self::subject::{Query, Subjects};
 use self::weighing::Weighing;
 pub(super) use self::weighing::has_cancelled;
-use super::{Manager, Node};
+use super::{Forgetting, Manager, Node};
 use crate::circuit::Models;
 use crate::circuit::{Possibilities, ZERO, cover, in_all_sets, input};
 use crate::error::{Error, Result};
+use crate::formats::Names;
 use crate::limits::{Limits, check_available};
 use crate::ops::WideFloat;
 use crate::rational::Rational;
@@ -33,10 +35,12 @@ const BYTES_PER_VARIABLE: usize = 128;
 /// A model is given as one literal for each of the [shown variables](Self::variables).
 ///
 /// ```
-/// use vssdd::{Compiler, Formula, InferenceOptions, Rational};
+/// use vssdd::{Compiler, Formula, InferenceOptions, Rational, Weights};
 ///
 /// let diagram = Compiler::new().compile(&Formula::cnf(3, [[1, 2], [-1, 3]])?)?;
-/// let mut inference = diagram.inference(InferenceOptions::new().weights(vec![(0.3, 0.7)]))?;
+/// let mut weights = Weights::new();
+/// weights.set_probability(1, 0.3)?;
+/// let mut inference = diagram.inference(InferenceOptions::new().weighted(weights))?;
 /// assert_eq!(inference.model_count()?, 4u32.into());
 ///
 /// inference.assume(&[-2])?;
@@ -51,6 +55,11 @@ pub struct Inference {
     multiplier: Option<BigUint>,
     possibilities: Possibilities,
     limits: Limits,
+    forgetting: Forgetting,
+    names: Option<Arc<Names>>,
+    /// Until it is taken. There is only ever one.
+    warning: Option<String>,
+    has_warned: bool,
 }
 
 /// The projection and the assumptions.
@@ -128,11 +137,15 @@ impl Manager {
         let hidden = (1..=variables as i32).filter(|&variable| !evidence.is_shown[variable as usize]).collect();
         Ok(Inference {
             multiplier: options.multiplier.clone(),
+            names: options.names.clone(),
             weighing: Weighing::new(options, &evidence)?,
             subjects: Subjects::new(self, node, hidden)?,
             evidence,
             possibilities: Possibilities::default(),
             limits: self.store.meter.limits.clone(),
+            forgetting: self.forgetting.clone(),
+            warning: None,
+            has_warned: false,
         })
     }
 }
@@ -140,8 +153,47 @@ impl Manager {
 impl Inference {
     /// Makes later queries cover only the models that have all these literals, in place of the former assumptions.
     /// If they contradict each other, there is no model. An error changes nothing.
+    ///
+    /// # Errors
+    /// [`InvalidArgument`](crate::ErrorKind::InvalidArgument) for a literal out of range, or of a hidden variable that
+    /// was forgotten in compiling.
     pub fn assume(&mut self, literals: &[i32]) -> Result<()> {
+        if self.forgetting != Forgetting::Nothing {
+            literals.iter().try_for_each(|&literal| self.check_is_kept(literal))?;
+        }
         self.evidence.assume(literals)
+    }
+
+    fn check_is_kept(&mut self, literal: i32) -> Result<()> {
+        let (variable, is_shown) = (literal.unsigned_abs(), &self.evidence.is_shown);
+        let is_hidden = is_shown.get(variable as usize) == Some(&false);
+        let label =
+            |literal: i32| self.names.as_ref().map_or(literal.to_string(), |own| own.label(literal).to_string());
+        let warning =
+            if self.forgetting.includes(variable) && self.subjects.occurring()?.binary_search(&variable).is_err() {
+                let cause = format!("the projection has forgotten variable {}", label(literal.abs()));
+                if is_hidden {
+                    return Err(Error::invalid(cause));
+                }
+                format!("{cause}, so it is free")
+            } else if is_hidden
+                && self.forgetting == Forgetting::Unknown
+                && !self.has_warned
+                && self.subjects.occurring()?.iter().all(|&variable| is_shown[variable as usize])
+            {
+                format!("assuming {} changes nothing, since the diagram has only the shown variables", label(literal))
+            } else {
+                return Ok(());
+            };
+        if !std::mem::replace(&mut self.has_warned, true) {
+            self.warning = Some(warning);
+        }
+        Ok(())
+    }
+
+    /// The warning, given once, that an assumption is about a variable which a projection seems to have forgotten.
+    pub fn take_warning(&mut self) -> Option<String> {
+        self.warning.take()
     }
 
     /// The shown variables in ascending order: those of the projection, or else all.
@@ -188,6 +240,12 @@ impl Inference {
     pub fn weighted_count(&mut self) -> Result<WideFloat> {
         let (mut query, evidence, weighing, _) = self.begin()?;
         weighing.count(&mut query, evidence)
+    }
+
+    /// The natural logarithm of the weighted count, which is −∞ for zero. A negative count is an error.
+    pub fn log_weighted_count(&mut self) -> Result<f64> {
+        let logarithm = Some(self.weighted_count()?.ln()).filter(|logarithm| !logarithm.is_nan());
+        logarithm.ok_or_else(|| Error::invalid("the weighted count is negative, so it has no logarithm"))
     }
 
     /// The weighted count without any rounding.

@@ -24,6 +24,8 @@ pub(super) struct Subjects {
     hidden: Vec<i32>,
     /// The most recently used is the last.
     known: Vec<Subject>,
+    /// The variables of the whole function, once they have been asked for.
+    occurring: Option<Vec<u32>>,
 }
 
 /// The projection of the function under some assumptions about hidden variables. It does not depend on those
@@ -49,7 +51,15 @@ impl Subjects {
     pub fn new(source: &Manager, node: Node, hidden: Vec<i32>) -> Result<Subjects> {
         let (mut manager, nodes) = source.duplicate(&[node])?;
         let whole = manager.reference(nodes[0])?;
-        Ok(Subjects { manager: Mutex::new(manager), whole, hidden, known: Vec::new() })
+        Ok(Subjects { manager: Mutex::new(manager), whole, hidden, known: Vec::new(), occurring: None })
+    }
+
+    /// The variables that occur in the whole function, in ascending order.
+    pub fn occurring(&mut self) -> Result<&[u32]> {
+        match self.occurring {
+            Some(ref variables) => Ok(variables),
+            None => Ok(self.occurring.insert(self.manager.get_mut().variables(self.whole)?)),
+        }
     }
 
     /// Starts a query. The assumptions are about hidden variables, sorted, and do not contradict each other.

@@ -6,12 +6,12 @@
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
-use super::options::Weights;
 use super::subject::Query;
 use super::{Evidence, InferenceOptions};
 use crate::circuit::ExactWeights;
 use crate::circuit::WeightedCounter;
 use crate::error::{Error, Result};
+use crate::formats::Weights;
 use crate::limits::Meter;
 use crate::ops::WideFloat;
 use crate::rational::Rational;
@@ -38,14 +38,19 @@ pub(crate) fn has_cancelled(value: WideFloat, magnitude: WideFloat) -> bool {
 impl Weighing {
     pub fn new(options: InferenceOptions, evidence: &Evidence) -> Result<Weighing> {
         let is_given = options.weights.is_some() || options.weight_multiplier.is_some();
-        let written = options.weights.unwrap_or(Weights::Decimal(Vec::new()));
-        let (given, variables) = (written.len(), evidence.is_shown.len() - 1);
+        let written = options.weights.unwrap_or_default();
+        let (given, variables) = (written.variable_count() as usize, evidence.is_shown.len() - 1);
         if given > variables {
             return Err(Error::invalid(format!("there are weights for {given} variables, but only {variables} exist")));
         }
         let mut rounded = vec![1.0; evidence.allowed.len()];
         for &variable in &evidence.shown {
-            rounded[2 * variable as usize..][..2].copy_from_slice(&written.rounded(variable)?);
+            let pair = [written.get(variable as i32), written.get(-(variable as i32))];
+            if !pair.iter().all(|weight| weight.is_finite()) {
+                let cause = format!("a weight of variable {variable} is not a number within the range of a double");
+                return Err(Error::invalid(cause));
+            }
+            rounded[2 * variable as usize..][..2].copy_from_slice(&pair);
         }
         let multiplier = Rational::from_integer(options.multiplier.map_or_else(BigInt::one, BigInt::from));
         let factor = options.weight_multiplier.into_iter().fold(multiplier, |factor, further| factor * further);
@@ -81,7 +86,11 @@ impl Weighing {
 
     fn exact(&mut self, evidence: &Evidence, meter: &Meter) -> Result<&ExactWeights> {
         let weights = evidence.is_shown.iter().enumerate().skip(1).map(|(variable, &is_shown)| {
-            if is_shown { self.written.exact(variable as u32) } else { (Rational::one(), Rational::one()) }
+            if is_shown {
+                [1, -1].map(|sign| self.written.exact(sign * variable as i32)).into()
+            } else {
+                (Rational::one(), Rational::one())
+            }
         });
         match self.exact {
             Some(ref exact) => Ok(exact),

@@ -4,6 +4,9 @@
 
 #![cfg(unix)]
 
+#[cfg(feature = "cli")]
+mod interfaces;
+
 use std::collections::BTreeSet;
 use std::env::consts::DLL_SUFFIX;
 use std::fs::{self, File};
@@ -98,19 +101,28 @@ fn compiler(is_cpp: bool) -> Command {
 /// Builds a program, runs it in an empty folder on the given files of the project, and returns what it printed.
 fn run(source: &str, libraries: &[Library], files: &[&str]) -> String {
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
-    let program = folder.path().join("program");
+    output(supervised(&built(source, libraries, folder.path())).args(files.iter().map(|file| in_project(file))))
+}
+
+fn built(source: &str, libraries: &[Library], folder: &Path) -> PathBuf {
+    let program = folder.join("program");
     let mut build = compiler(source.ends_with(".cpp"));
     for path in libraries.iter().map(|library| library.path()) {
         build.arg(format!("-Wl,-rpath,{}", path.parent().unwrap().display()));
     }
     build.arg(in_project(source)).args(libraries.iter().map(|library| library.path()));
     output(build.args(["-pthread", "-lm", "-o"]).arg(&program));
+    program
+}
 
+/// The command that runs a program in its folder.
+fn supervised(program: &Path) -> Command {
     let runner = std::env::var("C_TEST_RUNNER").unwrap_or_default();
     let mut command = Command::new("env");
-    command.args(runner.split_whitespace()).arg(program).args(files.iter().map(|file| in_project(file)));
     // Cargo's search path may lead to the libraries of an older build.
-    output(command.env_remove("LD_LIBRARY_PATH").current_dir(&folder))
+    command.args(runner.split_whitespace()).arg(program).env_remove("LD_LIBRARY_PATH");
+    command.current_dir(program.parent().unwrap());
+    command
 }
 
 /// The functions that a header declares.
@@ -123,7 +135,7 @@ fn declared(header: &str) -> BTreeSet<String> {
 #[test]
 fn the_committed_header_is_the_generated_one() {
     let generated = include_str!(concat!(env!("OUT_DIR"), "/vssdd.h"));
-    assert!(generated == include_str!("../include/vssdd.h"), "run `make header`");
+    assert!(generated == include_str!("../../include/vssdd.h"), "run `make header`");
 }
 
 #[test]
@@ -165,8 +177,9 @@ fn all_142_functions_have_both_names() {
 fn the_released_declarations_stand() {
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let program = folder.path().join("program");
-    for (source, standard) in [("declarations.c", "-std=c11"), ("declarations.cpp", "-std=c++11")] {
-        let source = in_project("tests/fixtures/release-0.1.0").join(source);
+    for source in ["c3ea89f/declarations.c", "c3ea89f/declarations.cpp", "48a71fe/declarations.c"] {
+        let standard = if source.ends_with(".c") { "-std=c11" } else { "-std=c++11" };
+        let source = in_project(&format!("tests/fixtures/release-{source}"));
         output(compiler(standard.contains("++")).arg(standard).arg(source).arg("-o").arg(&program));
         output(&mut Command::new(&program));
     }
@@ -175,11 +188,12 @@ fn the_released_declarations_stand() {
 #[test]
 #[cfg(target_os = "linux")]
 fn the_released_symbols_stand() {
-    let native = symbols(include_str!("fixtures/release-0.1.0/libvssdd.symbols"));
-    let drop_in = symbols(include_str!("fixtures/release-0.1.0/libsdd.symbols"));
-    for (library, released) in [(Vssdd, &native), (StaticVssdd, &native), (Sdd, &drop_in), (StaticSdd, &drop_in)] {
-        let present = library.exported_symbols();
-        assert_eq!(released.difference(&present).next(), None, "in {}", library.path().display());
+    for release in ["c3ea89f", "48a71fe"] {
+        for (library, name) in [(Vssdd, "vssdd"), (StaticVssdd, "vssdd"), (Sdd, "sdd"), (StaticSdd, "sdd")] {
+            let listing = in_project(&format!("tests/fixtures/release-{release}/lib{name}.symbols"));
+            let (released, present) = (symbols(&fs::read_to_string(listing).unwrap()), library.exported_symbols());
+            assert_eq!(released.difference(&present).next(), None, "in {}", library.path().display());
+        }
     }
 }
 
@@ -206,6 +220,7 @@ c_tests! {
     threads: "threads.c" with Vssdd;
     depth: "depth.c" with Vssdd;
     hosts: "hosts.c" with Vssdd;
+    processes: "processes.c" with Vssdd;
     drop_in_figures: "drop_in_figures.c" with Sdd, Vssdd;
     cpp_wrapper: "wrapper.cpp" with Vssdd;
     drop_in_shared: "drop_in.c" with Sdd, Vssdd;

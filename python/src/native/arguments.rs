@@ -1,0 +1,187 @@
+//! Literals, variables and weights as Python programs hold them.
+//!
+//! A value that is an integer or an iterable only by accident, such as `True` or `bytes`, is a `TypeError`.
+
+use std::collections::BTreeMap;
+
+use pyo3::buffer::PyBuffer;
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::{PyBool, PyByteArray, PyBytes, PyFloat, PyInt, PyList, PyMapping, PyMemoryView, PyString, PyTuple};
+use vssdd::{Names, Problem, Weights};
+
+use crate::errors::{OrRaise, invalid};
+
+pub(super) type Any<'py> = Bound<'py, PyAny>;
+
+pub(super) fn wrong_type(wanted: &str, value: &Any<'_>) -> PyErr {
+    let name = value.get_type().name().map_or("?".into(), |name| name.to_string());
+    PyTypeError::new_err(format!("expected {wanted}, not {name}"))
+}
+
+/// Python's own, or one of NumPy's or PyTorch's.
+fn is_boolean(value: &Any<'_>) -> bool {
+    value.is_instance_of::<PyBool>() || value.getattr("dtype").is_ok_and(|kind| kind.to_string().ends_with("bool"))
+}
+
+/// An integer that is not a truth value.
+pub(super) struct Integer<T>(pub T);
+
+impl<'py, T: FromPyObjectOwned<'py>> FromPyObject<'_, 'py> for Integer<T> {
+    type Error = PyErr;
+
+    #[inline]
+    fn extract(value: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
+        if !value.is_exact_instance_of::<PyInt>() && is_boolean(&value) {
+            return Err(wrong_type("an integer", &value));
+        }
+        value.extract().map(Integer).map_err(Into::into)
+    }
+}
+
+/// Refuses text and raw bytes, which iterate over their characters.
+pub(super) fn check_is_collection(items: &Any<'_>, wanted: &str) -> PyResult<()> {
+    let is_raw = |items: &Any<'_>| items.is_instance_of::<PyBytes>() || items.is_instance_of::<PyByteArray>();
+    let is_view =
+        items.is_instance_of::<PyMemoryView>() && is_raw(&items.getattr("obj")?) && items.getattr("format")?.eq("B")?;
+    if is_view || is_raw(items) || items.is_instance_of::<PyString>() { Err(wrong_type(wanted, items)) } else { Ok(()) }
+}
+
+/// Turns a name into a literal.
+pub(super) type Lookup<'a> = &'a mut dyn FnMut(&str) -> vssdd::Result<i32>;
+
+fn literal_by(item: &Any<'_>, lookup: Lookup) -> PyResult<i32> {
+    match item.cast::<PyString>() {
+        Ok(name) => lookup(name.to_str()?).or_raise(),
+        Err(_) => {
+            Some(item.extract::<Integer<i32>>()?.0).filter(|&own| own != 0).ok_or_else(|| invalid("0 is not a literal"))
+        }
+    }
+}
+
+/// A signed variable, or a name with a minus sign or without.
+pub(super) fn literal(item: &Any<'_>, names: &Names) -> PyResult<i32> {
+    literal_by(item, &mut |name| names.literal(name))
+}
+
+/// An iterable of literals, or a mapping from literals to their truth values.
+pub(super) fn literals_by(items: &Any<'_>, lookup: Lookup) -> PyResult<Vec<i32>> {
+    if !items.is_exact_instance_of::<PyList>() && !items.is_exact_instance_of::<PyTuple>() {
+        check_is_collection(items, "literals")?;
+        if let Ok(mapping) = items.cast::<PyMapping>() {
+            let signed = |(key, value): (Any, Any)| Ok(literal_by(&key, lookup)?.saturating_mul(sign(&value)?));
+            return entries(mapping)?.into_iter().map(signed).collect();
+        } else if let Ok(buffer) = PyBuffer::<i32>::get(items)
+            && buffer.dimensions() == 1
+            && buffer.format().count_bytes() == 1
+        {
+            return buffer.to_vec(items.py());
+        }
+    }
+    items.try_iter()?.map(|item| literal_by(&item?, lookup)).collect()
+}
+
+/// As `literals_by`, or one string as the command's `--assume` takes it.
+pub(super) fn literals(items: &Any<'_>, names: &Names) -> PyResult<Vec<i32>> {
+    match items.cast::<PyString>() {
+        Ok(text) => names.parse(text.to_str()?).or_raise(),
+        Err(_) => literals_by(items, &mut |name| names.literal(name)),
+    }
+}
+
+pub(super) fn entries<'py>(mapping: &Bound<'py, PyMapping>) -> PyResult<Vec<(Any<'py>, Any<'py>)>> {
+    mapping.items()?.extract()
+}
+
+fn sign(value: &Any<'_>) -> PyResult<i32> {
+    match value.extract::<f64>() {
+        Ok(1.0) => Ok(1),
+        Ok(0.0) => Ok(-1),
+        _ => {
+            Err(PyTypeError::new_err(format!("a variable's value must be True, False, 1 or 0, not {}", value.repr()?)))
+        }
+    }
+}
+
+/// Variables, given as literals are, sorted and distinct. Those of a mapping are its keys.
+pub(super) fn variables(items: &Any<'_>, names: &Names) -> PyResult<Vec<u32>> {
+    let items = items.cast::<PyMapping>().map_or(Ok(items.clone()), |mapping| mapping.keys().map(Bound::into_any))?;
+    let unsigned = |literal: i32| literal.try_into().map_err(|_| invalid(format!("{literal} is not a variable")));
+    let mut variables = literals(&items, names)?.into_iter().map(unsigned).collect::<PyResult<Vec<u32>>>()?;
+    variables.sort_unstable();
+    variables.dedup();
+    Ok(variables)
+}
+
+/// A mapping from literals to numbers, or the rows (weight of ¬v, weight of v) that a circuit takes.
+pub(super) fn weights(given: &Any<'_>, names: &Names, count: u32) -> PyResult<Weights> {
+    let mut weights = Weights::new();
+    if let Ok(mapping) = given.cast::<PyMapping>() {
+        for (key, weight) in entries(mapping)? {
+            let literal = literal(&key, names)?;
+            if literal.unsigned_abs() > count {
+                return Err(invalid(format!("literal {literal} is out of range: the variables are 1..{count}")));
+            }
+            set_weight(&mut weights, literal, &weight)?;
+        }
+        return Ok(weights);
+    }
+    let (rows, misshapen) = (untorched(given)?, || {
+        invalid(format!("weights must map literals to numbers, or have the shape ({count}, 2)"))
+    });
+    if let Ok(buffer) = PyBuffer::<f64>::get(&rows)
+        && buffer.shape() == [count as usize, 2]
+        && buffer.format().count_bytes() == 1
+    {
+        return Weights::from_sample(&buffer.to_vec(rows.py())?).or_raise();
+    }
+    check_is_collection(&rows, "weights")?;
+    let rows = rows.extract::<Vec<Any>>().ok().filter(|rows| rows.len() == count as usize).ok_or_else(misshapen)?;
+    for (variable, row) in (1..).zip(rows) {
+        check_is_collection(&row, "a pair of weights")?;
+        let [negative, positive] = untorched(&row)?.extract::<[Any; 2]>().map_err(|_| misshapen())?;
+        set_weight(&mut weights, -variable, &negative).and_then(|()| set_weight(&mut weights, variable, &positive))?;
+    }
+    Ok(weights)
+}
+
+fn set_weight(weights: &mut Weights, literal: i32, weight: &Any<'_>) -> PyResult<()> {
+    match weight.cast::<PyFloat>() {
+        Ok(float) => weights.set(literal, float.value()),
+        // As text, a short float is its shortest decimal, and a `Fraction` or a `Decimal` loses nothing.
+        Err(_) => {
+            let text = untorched(weight)?.str()?;
+            Problem::parse_weight(text.to_str()?).and_then(|exact| weights.set_exact(literal, exact))
+        }
+    }
+    .or_raise()
+}
+
+/// A tensor's numbers as an array, and any other value as it is.
+fn untorched<'py>(value: &Any<'py>) -> PyResult<Any<'py>> {
+    if !value.hasattr("detach")? {
+        return Ok(value.clone());
+    }
+    let tensor = value.call_method0("detach")?.call_method0("cpu")?;
+    // NumPy lacks some of the shortest floats.
+    tensor.call_method0("numpy").or_else(|_| tensor.call_method0("double")?.call_method0("numpy"))
+}
+
+/// What a caller gives in place of a problem's own annotations.
+#[derive(Default)]
+pub(super) struct Overrides<'py> {
+    pub weights: Option<Any<'py>>,
+    pub project: Option<Any<'py>>,
+    pub names: Option<BTreeMap<u32, String>>,
+}
+
+impl Overrides<'_> {
+    pub fn apply(self, problem: &mut Problem) -> PyResult<()> {
+        self.names.map_or(Ok(()), |names| problem.set_names(names)).or_raise()?;
+        let (names, count) = (Names::new(problem), problem.formula.variable_count());
+        if let Some(shown) = self.project {
+            problem.set_projection(variables(&shown, &names)?).or_raise()?;
+        }
+        self.weights.map_or(Ok(()), |given| problem.set_weights(weights(&given, &names, count)?).or_raise())
+    }
+}

@@ -1,0 +1,79 @@
+//! The arguments that stand for a file or a formula.
+
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyMapping, PyString};
+use vssdd::{FileKind, Formula, Limits, Names, NormalForm, Problem, ReadOptions, Source};
+
+use super::arguments::{Any, check_is_collection, literals_by, wrong_type};
+use super::detached;
+use crate::convert::FileName;
+use crate::errors::OrRaise;
+
+/// The content of a path, or the rest of an open file.
+pub(super) fn file(argument: &Any<'_>, limits: &Limits) -> PyResult<Source<'static>> {
+    let py = argument.py();
+    if is_path(argument)? || !argument.hasattr("read")? {
+        let name: FileName = argument.extract()?;
+        let path = name.existing()?;
+        return detached(py, || Source::open(path, limits.clone()));
+    }
+    // Beneath a text file that is still at its start lie the very bytes that its path has, in whatever encoding.
+    let is_unread = argument.call_method0("tell").is_ok_and(|place| place.eq(0).unwrap_or(false));
+    let mut content =
+        argument.getattr("buffer").ok().filter(|_| is_unread).unwrap_or(argument.clone()).call_method0("read")?;
+    if content.is_instance_of::<PyString>() {
+        content = content.call_method1("encode", ("utf-8", "surrogateescape"))?;
+    }
+    let content = py.get_type::<PyBytes>().call1((content,))?.cast_into::<PyBytes>()?;
+    let name = argument.getattr("name").and_then(|name| name.extract::<FileName>());
+    let (name, bytes) = (name.map_or("the open file".into(), |name| name.0.display().to_string()), content.as_bytes());
+    detached(py, || Source::from_reader(bytes, &name, limits.clone()))
+}
+
+fn is_path(argument: &Any<'_>) -> PyResult<bool> {
+    Ok(argument.is_instance_of::<PyString>()
+        || argument.is_instance_of::<PyBytes>()
+        || argument.hasattr("__fspath__")?)
+}
+
+pub(super) fn reading(dnf: bool, project_ind: bool) -> ReadOptions {
+    let mut options = ReadOptions::default();
+    (options.dnf, options.project_on_ind) = (dnf, project_ind);
+    options
+}
+
+/// What a `source` argument holds.
+pub(super) enum Input {
+    Formula(Box<Problem>),
+    /// A saved diagram, or a `.sdd` file.
+    Diagram(Source<'static>),
+}
+
+impl Input {
+    pub fn new(source: &Any<'_>, variables: u32, reading: ReadOptions, limits: &Limits) -> PyResult<Input> {
+        let mut problem = if is_path(source)? || source.hasattr("read")? {
+            let file = file(source, limits)?;
+            if matches!(file.kind(), FileKind::Saved | FileKind::Sdd) {
+                return Ok(Input::Diagram(file));
+            }
+            detached(source.py(), || file.problem(reading))?
+        } else {
+            clauses(source, if reading.dnf { NormalForm::Dnf } else { NormalForm::Cnf })?
+        };
+        problem.formula.declare(variables).or_raise()?;
+        Ok(Input::Formula(problem.into()))
+    }
+}
+
+fn clauses(source: &Any<'_>, form: NormalForm) -> PyResult<Problem> {
+    check_is_collection(source, "a path, an open file or clauses")?;
+    if source.cast::<PyMapping>().is_ok() {
+        return Err(wrong_type("a path, an open file or clauses", source));
+    }
+    let (mut formula, names) = (Formula::new(form, 0).or_raise()?, Names::new(&Problem::default()));
+    for clause in source.try_iter()? {
+        formula.add_clause(&literals_by(&clause?, &mut |name| names.literal(name))?).or_raise()?;
+        source.py().check_signals()?;
+    }
+    Ok(formula.into())
+}
