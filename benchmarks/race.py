@@ -61,11 +61,11 @@ def parse_arguments() -> argparse.Namespace:
 
 def entrants(cnf: dimacs.Cnf, entry: Entry, arguments: argparse.Namespace) -> Iterator[Tool]:
     """The tools for one file. Whether it is worth a run on threads is known only after the first of them."""
-    vssdd, modes = str(arguments.vssdd), arguments.modes
+    vssdd, modes = str(arguments.vssdd and arguments.vssdd.resolve()), arguments.modes
     if "compile" in modes and cnf.track() == "mc":
         yield from [Tool(COMPILE, [vssdd]), Tool("tididi-cnf"), Tool("d4")]
         if arguments.baseline:
-            yield Tool(BASELINE, [str(arguments.baseline)])
+            yield Tool(BASELINE, [str(arguments.baseline.resolve())])
     if "count" in modes:
         yield from [Tool(COUNT, [vssdd, "--count"]), *map(Tool, COUNTERS)]
     if "project" in modes and cnf.shown is not None:

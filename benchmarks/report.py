@@ -3,9 +3,13 @@
 from collections.abc import Iterable
 from pathlib import Path
 from statistics import geometric_mean
+from typing import TYPE_CHECKING
 
 from results import Entry, Results, is_ours
 from runs import Run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # Keeps a logarithm defined where a clock is too coarse for a run.
 SHORTEST = 1e-4
@@ -99,7 +103,6 @@ def markdown(results: Results) -> str:
 
 def draw_cactus(results: Results, path: Path) -> None:
     # Imported late, so that the library's memory is not there while processes are started and timed.
-    import matplotlib
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
@@ -116,6 +119,12 @@ def draw_cactus(results: Results, path: Path) -> None:
     axes.yaxis.set_major_formatter("{x:g}")
     axes.grid(alpha=0.3)
     axes.legend(loc="lower right")
+    save_figure(figure, path)
+
+
+def save_figure(figure: "Figure", path: Path) -> None:
+    import matplotlib
+
     # Equal results give equal files.
-    with matplotlib.rc_context({"svg.hashsalt": "cactus", "svg.fonttype": "none"}):
+    with matplotlib.rc_context({"svg.hashsalt": path.stem, "svg.fonttype": "none"}):
         figure.savefig(path, metadata={"Date": None})

@@ -1,5 +1,4 @@
-/* A planning horizon by shifting. A robot in a corridor of four cells moves one cell left or right at each time step.
- * The plans of 2T steps are those of T steps, the same diagram shifted into the future, and one move between them. */
+/* A planning horizon from one step. A robot in a corridor of four cells moves one cell left or right at each time. */
 
 #include <math.h>
 #include <stdio.h>
@@ -7,48 +6,34 @@
 
 enum { CELLS = 4, BITS = 2, STEPS = 1024 };
 
-static VssddManager* manager;
-
-/* The robot is in this cell at this time. */
-static VssddNode* at(int cell, VssddLiteral time) {
-  VssddLiteral low = time * BITS + 1, high = low + 1;
-  return vssdd_term(BITS, (VssddLiteral[]){cell & 1 ? low : -low, cell & 2 ? high : -high}, manager);
-}
-
-static VssddNode* move(VssddLiteral time) {
-  VssddNode* moves = vssdd_manager_false(manager);
-  for (int cell = 0; cell + 1 < CELLS; cell++) {
-    moves = vssdd_disjoin(moves, vssdd_conjoin(at(cell, time), at(cell + 1, time + 1), manager), manager);
-    moves = vssdd_disjoin(moves, vssdd_conjoin(at(cell + 1, time), at(cell, time + 1), manager), manager);
-  }
-  return moves;
-}
-
-/* The legal plans over the first `steps` time steps, which are the variables below `top`. */
-static VssddNode* plans(VssddVtree* top, VssddLiteral steps) {
-  if (steps == 1) return vssdd_manager_true(manager);
-  VssddNode* early = plans(vssdd_vtree_left(top), steps / 2);
-  VssddNode* late = vssdd_shift(early, vssdd_vtree_left(top), vssdd_vtree_right(top), manager);
-  return vssdd_conjoin(vssdd_conjoin(early, late, manager), move(steps / 2 - 1), manager);
+/* Writes the literals which say that the robot is in this cell at this time. */
+static void at(int cell, VssddLiteral time, VssddLiteral* literals) {
+  for (int bit = 0; bit < BITS; bit++) literals[bit] = (cell >> bit & 1 ? 1 : -1) * (time * BITS + bit + 1);
 }
 
 int main(void) {
-  VssddVtree* step = vssdd_vtree_new(BITS, "right");
-  VssddVtree* horizon = vssdd_vtree_repeat(step, STEPS, BITS, "blocks");
-  manager = vssdd_manager_new(horizon);
-  vssdd_vtree_free(horizon);
-  vssdd_vtree_free(step);
+  /* The step has a term for each move from time 0 to time 1. */
+  VssddLiteral pair[2 * BITS];
+  VssddFormula* step = vssdd_formula_new(2 * BITS, VSSDD_FORMULA_DNF);
+  for (int cell = 0; cell + 1 < CELLS; cell++) {
+    for (int back = 0; back < 2; back++) {
+      at(cell + back, 0, pair), at(cell + !back, 1, pair + BITS);
+      vssdd_formula_add_clause(2 * BITS, pair, step);
+    }
+  }
+  VssddManager* manager = NULL;
+  VssddNode* plans = vssdd_unroll(step, BITS, STEPS, NULL, NULL, &manager);
+  VssddInference* inference = vssdd_inference_new(NULL, plans, manager);
 
-  VssddNode* ends = vssdd_conjoin(at(0, 0), at(CELLS - 1, STEPS - 1), manager);
-  VssddNode* crossings = vssdd_conjoin(plans(vssdd_manager_vtree(manager), STEPS), ends, manager);
-  VssddWmcManager* wmc = vssdd_wmc_manager_new(crossings, 1, manager);
-  if (wmc) {
-    printf("10^%.2f plans cross the corridor\n", vssdd_wmc_propagate(wmc) / log(10));
-    printf("SDD size %zu, VS size %zu\n", vssdd_sdd_size(crossings), vssdd_size(crossings));
+  at(0, 0, pair), at(CELLS - 1, STEPS - 1, pair + BITS);
+  if (vssdd_inference_assume(2 * BITS, pair, inference)) {
+    printf("10^%.2f plans cross the corridor\n", vssdd_inference_weighted_count_log(NULL, inference) / log(10));
+    printf("SDD size %zu, VS size %zu\n", vssdd_sdd_size(plans), vssdd_size(plans));
   } else {
     fprintf(stderr, "%s\n", vssdd_last_error_message());
   }
-  vssdd_wmc_manager_free(wmc);
+  vssdd_inference_free(inference);
   vssdd_manager_free(manager);
+  vssdd_formula_free(step);
   return vssdd_last_error() != VSSDD_OK;
 }

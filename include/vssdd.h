@@ -87,7 +87,7 @@ typedef struct VssddVtree VssddVtree;
 #define VSSDD_ERROR_PARSE 6
 
 /**
- * A count does not fit 64 bits.
+ * A count or a sum does not fit 64 bits.
  */
 #define VSSDD_ERROR_OVERFLOW 7
 
@@ -523,6 +523,19 @@ VssddNode *vssdd_compile_file(const char *path, struct VssddManager **manager);
 VssddNode *vssdd_compile(const struct VssddFormula *formula,
                          const struct VssddOptions *options,
                          struct VssddManager **manager);
+
+/**
+ * As `vssdd_compile`, for the function that says that `step` holds between each of `steps` states and the next. The step
+ * is over two states of `width` variables each, and state t of the result, from 0, has the variables from t * `width` +
+ * 1 on. Unless `annotations` is NULL, `*annotations` becomes a new formula in which the weights, the projection and the
+ * names of the step's first state repeat.
+ */
+VssddNode *vssdd_unroll(const struct VssddFormula *step,
+                        VssddLiteral width,
+                        VssddLiteral steps,
+                        const struct VssddOptions *options,
+                        struct VssddFormula **annotations,
+                        struct VssddManager **manager);
 
 /**
  * The exact number of models in decimal, found without keeping a diagram. Release it with `vssdd_string_free`. It is
@@ -1083,6 +1096,31 @@ VssddNode *vssdd_negate(VssddNode *node, struct VssddManager *manager);
  * The disjunction of `literals[0..count)`.
  */
 VssddNode *vssdd_clause(VssddSize count, const VssddLiteral *literals, struct VssddManager *manager);
+
+/**
+ * Between `low` and `high` of `literals[0..count)` are true, both included. A repeated literal counts each time.
+ */
+VssddNode *vssdd_cardinality(VssddSize count,
+                             const VssddLiteral *literals,
+                             int64_t low,
+                             int64_t high,
+                             struct VssddManager *manager);
+
+/**
+ * The sum of `coefficients[i]` over the true `literals[i]` is between `low` and `high`, both included. `INT64_MIN` and
+ * `INT64_MAX` leave an end open. It is an overflow error if some assignment's sum does not fit 64 bits.
+ */
+VssddNode *vssdd_linear(VssddSize count,
+                        const VssddLiteral *literals,
+                        const int64_t *coefficients,
+                        int64_t low,
+                        int64_t high,
+                        struct VssddManager *manager);
+
+/**
+ * An odd number of `literals[0..count)` is true.
+ */
+VssddNode *vssdd_parity(VssddSize count, const VssddLiteral *literals, struct VssddManager *manager);
 
 /**
  * The conjunction of `literals[0..count)`.

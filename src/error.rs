@@ -20,7 +20,7 @@ pub enum ErrorKind {
     Io,
     /// A file's content is malformed.
     Parse,
-    /// A count does not fit the type asked for.
+    /// A count or a sum does not fit the type asked for.
     Overflow,
     /// The manager's form does not offer the call.
     Unsupported,

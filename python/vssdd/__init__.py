@@ -8,6 +8,18 @@
 `vssdd.pysdd` has PySDD's interface, and `vssdd.torch` makes weighted counts differentiable in PyTorch.
 """
 
-from vssdd._native import Circuit, Count, Diagram, Manager, Progress, Vtree, __version__, compile, count, load
+from vssdd._native import Circuit, Count, Diagram, Manager, Progress, Vtree, __version__, compile, count, load, unroll
 
-__all__ = ["Circuit", "Count", "Diagram", "Manager", "Progress", "Vtree", "__version__", "compile", "count", "load"]
+__all__ = [
+    "Circuit",
+    "Count",
+    "Diagram",
+    "Manager",
+    "Progress",
+    "Vtree",
+    "__version__",
+    "compile",
+    "count",
+    "load",
+    "unroll",
+]

@@ -39,6 +39,25 @@ def compile(
     memory_limit: int | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Diagram: ...
+def unroll(
+    step: _Source,
+    width: int,
+    steps: int,
+    weights: _Weights | None = None,
+    *,
+    vtree: Vtree | _File | None = None,
+    dnf: bool = False,
+    names: dict[int, str] | None = None,
+    project: _Literals | None = None,
+    project_ind: bool = False,
+    form: _Form = "trimmed",
+    search: bool = True,
+    shrink: float = 0.0,
+    threads: int = 1,
+    timeout: float | None = None,
+    memory_limit: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Diagram: ...
 def count(
     source: _Source,
     *,
@@ -127,6 +146,14 @@ class Manager:
     def variables(self) -> list[Diagram]: ...
     def clause(self, literals: _Literals) -> Diagram: ...
     def term(self, literals: _Literals) -> Diagram: ...
+    def cardinality(self, literals: _Literals, low: int | None = 0, high: int | None = None) -> Diagram: ...
+    def linear(
+        self,
+        terms: Mapping[Any, int] | Iterable[tuple[int | str, int]],
+        low: int | None = None,
+        high: int | None = None,
+    ) -> Diagram: ...
+    def parity(self, literals: _Literals) -> Diagram: ...
     def compile(self, source: _Source, *, dnf: bool = False) -> Diagram: ...
     def adopt(self, diagram: Diagram, *, by_name: bool = False) -> Diagram: ...
     def read_sdd(self, path: _File) -> Diagram: ...

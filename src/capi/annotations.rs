@@ -1,5 +1,6 @@
 //! What a formula carries beside its clauses: weights, a projection, multipliers and names.
 
+use std::borrow::Cow;
 use std::ffi::{c_char, c_int};
 
 use super::arguments::{self, new_string};
@@ -54,9 +55,11 @@ pub unsafe extern "C" fn vssdd_formula_projection(
 /// none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_formula_var_name(var: VssddLiteral, formula: *const VssddFormula) -> *mut c_char {
-    on_formula("vssdd_formula_var_name", formula, |problem| match problem.names.get(&arguments::variable(var)?) {
-        Some(name) => new_string(name),
-        None => Ok(std::ptr::null_mut()),
+    on_formula("vssdd_formula_var_name", formula, |problem| {
+        match problem.name(arguments::variable(var)?).filter(|_| literal_in(problem, var).is_ok()) {
+            Some(name) => new_string(name),
+            None => Ok(std::ptr::null_mut()),
+        }
     })
 }
 
@@ -140,6 +143,9 @@ pub unsafe extern "C" fn vssdd_formula_set_var_name(
     guard("vssdd_formula_set_var_name", || {
         let problem = problem_mut(formula)?;
         let variable = literal_in(problem, var).and(arguments::variable(var))?;
+        if let Cow::Owned(all) = problem.all_names() {
+            problem.set_names(all)?;
+        }
         problem.names.insert(variable, arguments::string(name, "the name")?.to_string_lossy().into());
         Ok(1)
     })

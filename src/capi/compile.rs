@@ -7,11 +7,11 @@ use std::time::Duration;
 use super::arguments::{self, Output};
 use super::entry::{VssddManager, making};
 use super::errors::{Fault, Outcome, guard, invalid, report};
-use super::formulas::{VSSDD_FORMULA_ONLY, VssddFormula, problem, read};
+use super::formulas::{VSSDD_FORMULA_ONLY, VssddFormula, problem, read, wrap};
 use super::handles::{VssddNode, VssddVtree, free};
 use super::vtrees::tree_below;
 use super::{VssddLiteral, VssddSize, VssddWmc};
-use crate::{CompileOptions, Form, Formula, Limits, Manager, Phase, Problem, Progress, Vtree};
+use crate::{CompileOptions, Error, Form, Formula, Limits, Manager, Node, Phase, Problem, Progress, Vtree};
 
 /// The state of a compilation. Later releases may add fields at the end.
 #[repr(C)]
@@ -196,9 +196,17 @@ unsafe fn compile(
     options: Option<&VssddOptions>,
     manager: Output<*mut VssddManager>,
 ) -> Outcome<*mut VssddNode> {
-    let (engine, node, stopped) = Manager::compile_keeping_best(formula, for_engine(options))?;
+    hand_over("vssdd_compile", Manager::compile_keeping_best(formula, for_engine(options))?, options, manager)
+}
+
+unsafe fn hand_over(
+    call: &str,
+    (engine, node, stopped): (Manager, Node, Option<Error>),
+    options: Option<&VssddOptions>,
+    manager: Output<*mut VssddManager>,
+) -> Outcome<*mut VssddNode> {
     match stopped {
-        Some(error) if options.is_some_and(|options| options.keeps_best) => report("vssdd_compile", error.into()),
+        Some(error) if options.is_some_and(|options| options.keeps_best) => report(call, error.into()),
         Some(error) => return Err(error.into()),
         None => {}
     }
@@ -226,6 +234,37 @@ pub unsafe extern "C" fn vssdd_compile(
     manager: *mut *mut VssddManager,
 ) -> *mut VssddNode {
     guard("vssdd_compile", || compile(&problem(formula)?.formula, options.as_ref(), Output::new(manager)?))
+}
+
+/// As `vssdd_compile`, for the function that says that `step` holds between each of `steps` states and the next. The step
+/// is over two states of `width` variables each, and state t of the result, from 0, has the variables from t * `width` +
+/// 1 on. Unless `annotations` is NULL, `*annotations` becomes a new formula in which the weights, the projection and the
+/// names of the step's first state repeat.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_unroll(
+    step: *const VssddFormula,
+    width: VssddLiteral,
+    steps: VssddLiteral,
+    options: *const VssddOptions,
+    annotations: *mut *mut VssddFormula,
+    manager: *mut *mut VssddManager,
+) -> *mut VssddNode {
+    guard("vssdd_unroll", || {
+        let (step, manager, options) = (problem(step)?, Output::new(manager)?, options.as_ref());
+        let (width, steps) = (arguments::variable(width)?, arguments::variable(steps)?);
+        let mut whole = step.unrolled(width, steps)?;
+        options.and_then(|own| own.projection.clone()).map_or(Ok(()), |shown| whole.set_projection(shown))?;
+        let node = hand_over(
+            "vssdd_unroll",
+            Manager::unroll(&step.formula, width, steps, for_engine(options))?,
+            options,
+            manager,
+        )?;
+        if let Ok(annotations) = Output::new(annotations) {
+            annotations.fill([wrap(whole)]);
+        }
+        Ok(node)
+    })
 }
 
 /// The exact number of models in decimal, found without keeping a diagram. Release it with `vssdd_string_free`. It is

@@ -90,9 +90,14 @@ impl State {
         Ok(handles)
     }
 
-    pub fn vtree_handle(&mut self, node: VtreeId) -> *mut VssddVtree {
+    pub fn vtree_handle(&mut self, node: VtreeId) -> Outcome<*mut VssddVtree> {
         self.refresh();
-        self.mirror.vtree(node)
+        self.mirror.link(&self.engine)?;
+        Ok(self.mirror.vtree(node))
+    }
+
+    pub fn root_handle(&mut self) -> Outcome<*mut VssddVtree> {
+        self.vtree_handle(self.engine.vtree().root())
     }
 
     #[inline(always)]
@@ -271,6 +276,7 @@ pub(super) unsafe fn making(
             let search = state.search.filter(|_| state.engine.take_due_search() && !state.is_in_callback);
             let handle = state.handle(node)?;
             if search.is_some() {
+                state.root_handle()?;
                 state.engine.reference(node)?;
                 state.is_in_callback = true;
             }

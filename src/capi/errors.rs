@@ -23,7 +23,7 @@ pub const VSSDD_ERROR_WRONG_MANAGER: c_int = 4;
 pub const VSSDD_ERROR_IO: c_int = 5;
 /// A file's content is malformed.
 pub const VSSDD_ERROR_PARSE: c_int = 6;
-/// A count does not fit 64 bits.
+/// A count or a sum does not fit 64 bits.
 pub const VSSDD_ERROR_OVERFLOW: c_int = 7;
 /// The manager's form does not offer the call.
 pub const VSSDD_ERROR_UNSUPPORTED: c_int = 8;

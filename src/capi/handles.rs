@@ -92,7 +92,9 @@ impl VssddNode {
         if let Some(next) = next.as_ref() {
             next.vtree_previous.set(previous);
         }
-        if previous == 0 { &(*vtree).nodes } else { &(*handle(previous)).vtree_next }.set(next);
+        if let Some(vtree) = vtree.as_ref() {
+            if previous == 0 { &vtree.nodes } else { &(*handle(previous)).vtree_next }.set(next);
+        }
     }
 
     /// Puts a handle that is on no list at the head of a vtree node's.

@@ -1,4 +1,7 @@
 //! The C handles of one manager: memory that callers point to and read, kept in step with the engine.
+//!
+//! Handles for every vtree node and literal take hundreds of bytes a variable. With an implicit vtree they wait until
+//! the caller first asks for a vtree node; until then the mirror is not *linked*, and its handles are on no list.
 
 use std::collections::VecDeque;
 use std::ptr::null_mut;
@@ -29,10 +32,10 @@ pub(super) struct Mirror {
     /// A chunk never grows past its capacity, so its nodes never move.
     chunks: Vec<Vec<VssddNode>>,
     retired: VecDeque<*mut VssddNode>,
-    /// By `Node::index`; null where a decision has no handle.
+    /// By `Node::index`; null where a node has no handle.
     terminals: Vec<*mut VssddNode>,
     decisions: Vec<*mut VssddNode>,
-    /// By vtree id.
+    /// By vtree id; empty until it is linked.
     vtrees: Vec<*mut VssddVtree>,
 }
 
@@ -79,19 +82,55 @@ pub(super) unsafe fn owned(tree: &Vtree) -> *mut VssddVtree {
 impl Mirror {
     /// Fails unless there is memory for [`Mirror::new`], which cannot report a failure.
     pub fn check_room(engine: &Manager) -> Result<()> {
-        check_available(BYTES_PER_VARIABLE * engine.variable_count() as usize)
+        let each = if engine.vtree().is_implicit() { 2 * size_of::<usize>() } else { BYTES_PER_VARIABLE };
+        check_available(each * engine.variable_count() as usize)
     }
 
     pub fn new(owner: *mut Owner, engine: &mut Manager) -> Mirror {
         let (chunks, retired, terminals, decisions, vtrees) = Default::default();
         let mut mirror = Mirror { owner, root: Box::default(), chunks, retired, terminals, decisions, vtrees };
         engine.take_changes();
+        mirror.terminals = vec![null_mut(); 2 * engine.variable_count() as usize + 2];
         for value in [false, true] {
-            let handle = mirror.allocate(engine.constant(value));
-            mirror.terminals.push(handle);
+            mirror.terminals[usize::from(value)] = mirror.allocate(engine.constant(value));
         }
-        mirror.relink_all(engine);
+        if !engine.vtree().is_implicit() {
+            mirror.link_all(engine);
+        }
         mirror
+    }
+
+    /// Makes sure that every vtree node has a handle.
+    #[inline]
+    pub fn link(&mut self, engine: &Manager) -> Result<()> {
+        if self.vtrees.is_empty() {
+            check_available(BYTES_PER_VARIABLE * engine.variable_count() as usize)?;
+            self.link_all(engine);
+        }
+        Ok(())
+    }
+
+    fn link_all(&mut self, engine: &Manager) {
+        let tree = engine.vtree();
+        self.vtrees.resize(tree.id_count(), null_mut());
+        // SAFETY: each entry of `vtrees` is null, or a handle that `link` boxed and the mirror still owns.
+        tree.preorder(tree.top).for_each(|place| unsafe { link(tree, tree[place].id, self.owner, &mut self.vtrees) });
+        self.root.set(self.vtree(tree.root()));
+        self.terminals.resize(self.terminals.len().max(2 * engine.variable_count() as usize + 2), null_mut());
+        (1..=engine.variable_count()).for_each(|variable| self.list_literals(engine, variable));
+        let mut decisions: Vec<_> = self.decisions.iter().copied().filter(|handle| !handle.is_null()).collect();
+        // SAFETY: they are handles in the chunks.
+        decisions.sort_unstable_by_key(|&handle| unsafe { (*handle).id() });
+        decisions.into_iter().for_each(|handle| self.enlist(engine, handle));
+    }
+
+    /// A leaf lists the positive literal first.
+    fn list_literals(&mut self, engine: &Manager, variable: u32) {
+        let pair = [1, -1].map(|sign| engine.terminal(sign * variable as i32));
+        for node in pair {
+            self.terminals[node.index()] = self.known_handle(node).unwrap_or_else(|| self.allocate(node));
+        }
+        pair.into_iter().rev().for_each(|node| self.enlist(engine, self.terminals[node.index()]));
     }
 
     pub fn vtree(&self, node: VtreeId) -> *mut VssddVtree {
@@ -100,7 +139,7 @@ impl Mirror {
 
     #[inline(always)]
     pub fn handle(&mut self, engine: &Manager, node: Node) -> Result<*mut VssddNode> {
-        self.known_handle(node).map_or_else(|| self.add_decision(engine, node), Ok)
+        self.known_handle(node).map_or_else(|| self.add(engine, node), Ok)
     }
 
     #[inline(always)]
@@ -110,8 +149,9 @@ impl Mirror {
     }
 
     #[inline(never)]
-    fn add_decision(&mut self, engine: &Manager, node: Node) -> Result<*mut VssddNode> {
-        if self.decisions.len() <= node.index() {
+    fn add(&mut self, engine: &Manager, node: Node) -> Result<*mut VssddNode> {
+        let is_decision = node.kind() == NodeKind::Decision;
+        if is_decision && self.decisions.len() <= node.index() {
             self.decisions.try_reserve(node.index() + 1 - self.decisions.len())?;
             self.decisions.resize(node.index() + 1, null_mut());
         }
@@ -120,7 +160,7 @@ impl Mirror {
             check_available(length * size_of::<VssddNode>())?;
         }
         let handle = self.allocate(node);
-        self.decisions[node.index()] = handle;
+        (if is_decision { &mut self.decisions } else { &mut self.terminals })[node.index()] = handle;
         self.enlist(engine, handle);
         Ok(handle)
     }
@@ -155,9 +195,14 @@ impl Mirror {
         let own = unsafe { &*handle };
         let node = own.node_in(engine);
         if let (Ok(Some(place)), Ok(size)) = (engine.vtree_of(node), engine.element_count(node)) {
-            own.set_size(size);
-            // SAFETY: each node of the engine's vtree has a handle, whose list links handles in the chunks.
-            unsafe { VssddNode::push_front(handle, self.vtree(place)) };
+            // Linking leaves a lent array valid.
+            if !own.vtree.get().is_null() || own.size() as usize != size {
+                own.set_size(size);
+            }
+            if let Some(&vtree) = self.vtrees.get(place.0 as usize) {
+                // SAFETY: each node of the engine's vtree has a handle, whose list links handles in the chunks.
+                unsafe { VssddNode::push_front(handle, vtree) };
+            }
         }
     }
 
@@ -182,6 +227,14 @@ impl Mirror {
         let tree = engine.vtree();
         match reshaping {
             Reshaping::None => {}
+            _ if self.vtrees.is_empty() => {
+                self.link_all(engine);
+                self.relink_all(engine);
+                self.relist(
+                    engine,
+                    tree.preorder(tree.top).filter(|&own| !tree[own].is_leaf()).map(|own| tree[own].id),
+                );
+            }
             Reshaping::Added(sibling) => {
                 let path = std::iter::successors(Some(sibling), |&id| tree.parent(id));
                 self.relink(engine, path.clone());
@@ -244,13 +297,13 @@ impl Mirror {
         let wanted = 2 * engine.variable_count() as usize + 2;
         while self.terminals.len() > wanted {
             let handle = self.terminals.pop().expect("there are too many");
-            self.retire(engine, handle);
+            if !handle.is_null() {
+                self.retire(engine, handle);
+            }
         }
-        for variable in self.terminals.len() as i32 / 2..=engine.variable_count() as i32 {
-            let pair = [variable, -variable].map(|literal| self.allocate(engine.terminal(literal)));
-            self.terminals.extend(pair);
-            // A leaf lists the positive literal first.
-            pair.into_iter().rev().for_each(|handle| self.enlist(engine, handle));
+        for variable in self.terminals.len() as u32 / 2..=engine.variable_count() {
+            self.terminals.extend([null_mut(); 2]);
+            self.list_literals(engine, variable);
         }
     }
 }

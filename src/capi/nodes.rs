@@ -160,7 +160,15 @@ unsafe fn id_of(node: *const VssddNode) -> Outcome<VssddSize> {
 /// The vtree node where the node sits; borrowed. NULL for a constant.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_of(node: *mut VssddNode) -> *mut VssddVtree {
-    on_handle("vssdd_vtree_of", node, |node| node.vtree.get())
+    match node.as_ref().map(|node| (node.vtree.get(), node.kind())) {
+        Some((vtree, kind)) if !vtree.is_null() || matches!(kind, NodeKind::Constant(_)) => vtree,
+        _ => unlinked_vtree_of(node),
+    }
+}
+
+#[inline(never)]
+unsafe extern "C" fn unlinked_vtree_of(node: *const VssddNode) -> *mut VssddVtree {
+    on_node("vssdd_vtree_of", node, |state, _| state.root_handle().map(|_| (*node).vtree.get()))
 }
 
 /// The caller's references to a decision node, plus its live parents as plain SDDs; 0 for a terminal.

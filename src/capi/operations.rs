@@ -133,6 +133,49 @@ pub unsafe extern "C" fn vssdd_clause(
     making("vssdd_clause", manager, |state| Ok(state.engine.clause(&arguments::literals(literals, count)?)?))
 }
 
+/// Between `low` and `high` of `literals[0..count)` are true, both included. A repeated literal counts each time.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_cardinality(
+    count: VssddSize,
+    literals: *const VssddLiteral,
+    low: i64,
+    high: i64,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_cardinality", manager, |state| {
+        Ok(state.engine.cardinality(&arguments::literals(literals, count)?, low..=high)?)
+    })
+}
+
+/// The sum of `coefficients[i]` over the true `literals[i]` is between `low` and `high`, both included. `INT64_MIN` and
+/// `INT64_MAX` leave an end open. It is an overflow error if some assignment's sum does not fit 64 bits.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_linear(
+    count: VssddSize,
+    literals: *const VssddLiteral,
+    coefficients: *const i64,
+    low: i64,
+    high: i64,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_linear", manager, |state| {
+        let terms = arguments::literals(literals, count)?
+            .into_iter()
+            .zip(arguments::array(coefficients, count)?.iter().copied());
+        Ok(state.engine.linear(&terms.collect::<Vec<_>>(), low..=high)?)
+    })
+}
+
+/// An odd number of `literals[0..count)` is true.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_parity(
+    count: VssddSize,
+    literals: *const VssddLiteral,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_parity", manager, |state| Ok(state.engine.parity(&arguments::literals(literals, count)?)?))
+}
+
 /// The conjunction of `literals[0..count)`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_term(

@@ -42,7 +42,7 @@ pub unsafe extern "C" fn vssdd_vtree_swap(x: *mut VssddVtree, manager: *mut Vssd
 
 fn minimize(state: &mut State, top: VtreeId, limited: bool) -> Outcome<*mut VssddVtree> {
     let top = state.engine.minimize(top, limited)?;
-    Ok(state.vtree_handle(top))
+    state.vtree_handle(top)
 }
 
 /// Collects in a subtree, searches it for a smaller live SDD size, and returns its new root; borrowed.

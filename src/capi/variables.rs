@@ -40,9 +40,9 @@ pub unsafe extern "C" fn vssdd_manager_vtree_of_var(
 ) -> *mut VssddVtree {
     let look_up = |state: &State| {
         let literal = state.mirror.known_handle(state.engine.known_literal(var.try_into().ok()?)?)?;
-        Some((*literal).vtree.get())
+        Some((*literal).vtree.get()).filter(|leaf| !leaf.is_null())
     };
-    reading("vssdd_manager_vtree_of_var", manager, look_up, move |state| Ok(state.vtree_handle(leaf(state, var)?)))
+    reading("vssdd_manager_vtree_of_var", manager, look_up, move |state| state.vtree_handle(leaf(state, var)?))
 }
 
 /// The lowest vtree node over the variables of `literals[0..count)`; borrowed.
@@ -52,7 +52,7 @@ pub unsafe extern "C" fn vssdd_manager_lca_of_literals(
     literals: *const VssddLiteral,
     manager: *const VssddManager,
 ) -> *mut VssddVtree {
-    on_manager("vssdd_manager_lca_of_literals", manager, |state| Ok(state.vtree_handle(lca(state, count, literals)?)))
+    on_manager("vssdd_manager_lca_of_literals", manager, |state| state.vtree_handle(lca(state, count, literals)?))
 }
 
 /// Adds variable n + 1 as the left sibling of the first leaf.

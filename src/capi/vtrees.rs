@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::VssddLiteral;
 use super::arguments::{array, by_variable, variable, vtree_kind};
-use super::entry::{VssddManager, enter, on_manager, on_vtree, on_vtree_handle, reading};
+use super::entry::{State, VssddManager, enter, on_manager, on_vtree, on_vtree_handle, reading};
 use super::errors::{Fault, Outcome, guard, invalid};
 use super::handles::VssddVtree;
 use super::mirror::owned;
@@ -166,7 +166,12 @@ pub unsafe extern "C" fn vssdd_vtree_free(vtree: *mut VssddVtree) {
 /// The present root of the manager's vtree; borrowed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_vtree(manager: *const VssddManager) -> *mut VssddVtree {
-    reading("vssdd_manager_vtree", manager, |state| Some(state.mirror.root.get()), |state| Ok(state.mirror.root.get()))
+    reading(
+        "vssdd_manager_vtree",
+        manager,
+        |state| Some(state.mirror.root.get()).filter(|root| !root.is_null()),
+        State::root_handle,
+    )
 }
 
 /// A copy of the manager's vtree, which the caller owns.

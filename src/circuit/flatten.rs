@@ -16,14 +16,11 @@ use crate::vtree::Place;
 /// A generous bound on the tables by leaf and by input gate, which are made where a failure cannot be reported.
 const BYTES_PER_VARIABLE: usize = 64;
 
-/// With `alike`, places that have the same number there share their gates. The network then gives the right value
-/// only while those subtrees have equal weights, and no derivatives.
-pub(crate) fn flatten(store: Reader, root: Edge, alike: Option<&[u32]>) -> Result<Network> {
+pub(crate) fn flatten(store: Reader, root: Edge) -> Result<Network> {
     check_available(BYTES_PER_VARIABLE * store.vtree.variable_count() as usize)?;
     let order = store.vtree.variable_order();
     let mut flattening = Flattening {
         store,
-        alike,
         draft: Draft::new(order.len() as u32),
         spans: vec![ZERO; 2 * order.len()],
         order,
@@ -39,7 +36,6 @@ pub(crate) fn flatten(store: Reader, root: Edge, alike: Option<&[u32]>) -> Resul
 
 struct Flattening<'a> {
     store: Reader<'a>,
-    alike: Option<&'a [u32]>,
     draft: Draft,
     order: Vec<u32>,
     /// A segment tree over the leaves, filled on demand: the gates that sum over all assignments to a span.
@@ -82,12 +78,11 @@ impl Flattening<'_> {
 
     fn decision(&mut self, edge: Edge) -> Result<Gate> {
         let (store, place) = (self.store, self.store.place(edge));
-        let key = self.alike.map_or(edge, |alike| edge.at_home().shifted(alike[place as usize]));
-        if let Some(gate) = self.decisions.get(key) {
+        if let Some(gate) = self.decisions.get(edge) {
             return Ok(gate);
         }
         let gate = deeper(|| self.sum_of_elements(edge, place))?;
-        self.decisions.insert(store, key, gate)?;
+        self.decisions.insert(store, edge, gate)?;
         Ok(gate)
     }
 

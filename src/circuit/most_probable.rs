@@ -1,6 +1,7 @@
 //! A model of the greatest weight.
 
-use super::{Gate, Network, Number, Pass};
+use super::kinds::Choice;
+use super::{Gate, Kinds, Number, Pass, Source, Term};
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::ops::WideFloat;
@@ -9,6 +10,8 @@ use crate::ops::WideFloat;
 #[derive(Clone, Copy)]
 struct Extremes(Option<[WideFloat; 2]>);
 
+/// A NaN that arithmetic never makes, in place of the weight of a literal that is in no model.
+const EXCLUDED: f64 = f64::from_bits(u64::MAX);
 const GREATEST: usize = 1;
 const END_PAIRS: [[usize; 2]; 4] = [[1, 1], [0, 0], [0, 1], [1, 0]];
 
@@ -27,22 +30,44 @@ impl Number for Extremes {
     }
 }
 
-/// The model and its weight; `None` if there is no model. An input gate without a weight is in no model.
+impl Extremes {
+    fn of(weight: Option<WideFloat>) -> Extremes {
+        Extremes(weight.map(|weight| [weight; 2]))
+    }
+}
+
+/// A term that reaches the wanted end of a gate's weights, with the ends that are then wanted of its factors.
+fn pick(terms: &[Term], values: [&[Extremes]; 2], own: Extremes, wanted: usize) -> Choice<usize> {
+    let end = |side: usize, (gate, which): (Gate, usize)| values[side][gate as usize].0.map(|ends| ends[which]);
+    let ways = terms.iter().flat_map(|&[a, b]| END_PAIRS.map(|[i, j]| [(a, i), (b, j)]));
+    let mut weighed = ways.filter_map(|way| Some((way, end(0, way[0])? * end(1, way[1])?)));
+    // A weight that is NaN equals nothing.
+    let first = weighed.clone().next().expect("a gate with a model has a term with one");
+    weighed.find(|&(_, weight)| Some(weight) == own.0.map(|ends| ends[wanted])).unwrap_or(first).0
+}
+
+/// The model and its weight; `None` if there is no model. `weights` go by input gate, and one that is not `allowed` is
+/// in no model.
 pub(super) fn most_probable_model(
-    network: &Network,
-    weights: impl Iterator<Item = Option<WideFloat>>,
+    source: &mut Source,
+    weights: &[f64],
+    widened: impl Fn(f64) -> WideFloat,
+    allowed: impl Fn(usize) -> bool,
     meter: &Meter,
 ) -> Result<Option<(Vec<bool>, WideFloat)>> {
-    let mut pass = Pass::default();
-    let root = pass.forward(network, weights.map(|weight| Extremes(weight.map(|weight| [weight; 2]))), meter)?;
-    let Some(Extremes(Some(best))) = root else { return Ok(None) };
-    let end = |gate: Gate, which: usize| pass.values[gate as usize].0.map(|ends| ends[which]);
-    let model = network.trace(GREATEST, |gate, wanted| {
-        let ways = network.terms_of(gate).iter().flat_map(|&[a, b]| END_PAIRS.map(|[i, j]| [(a, i), (b, j)]));
-        let mut weighed = ways.filter_map(|way @ [(a, i), (b, j)]| Some((way, end(a, i)? * end(b, j)?)));
-        // A weight that is NaN equals nothing.
-        let first = weighed.clone().next().expect("a gate with a model has a term with one");
-        weighed.find(|&(_, weight)| Some(weight) == end(gate, wanted)).unwrap_or(first).0
-    });
+    if let Some(layers) = source.layers_for_a_pass() {
+        let weight = |gate: usize| if allowed(gate) { weights[gate] } else { EXCLUDED };
+        let number = |weight: f64| Extremes::of((weight.to_bits() != EXCLUDED.to_bits()).then(|| widened(weight)));
+        let mut kinds =
+            Kinds::new(layers, None, |own| [0, 1].map(|sign| weight(2 * own as usize + sign)), number, meter)?;
+        let Some(best) = kinds.value().0 else { return Ok(None) };
+        return Ok(Some((kinds.trace(GREATEST, pick, meter)?, best[GREATEST])));
+    }
+    let (network, mut pass) = (source.unfolded()?, Pass::default());
+    let inputs = weights.iter().enumerate().map(|(gate, &own)| Extremes::of(allowed(gate).then(|| widened(own))));
+    let Some(Extremes(Some(best))) = pass.forward(network, inputs, meter)? else { return Ok(None) };
+    let values = &pass.values[..];
+    let model = network
+        .trace(GREATEST, |gate, wanted| pick(network.terms_of(gate), [values; 2], values[gate as usize], wanted));
     Ok(Some((model, best[GREATEST])))
 }

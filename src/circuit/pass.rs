@@ -23,6 +23,12 @@ pub(crate) trait Number: Copy {
 
     fn plus(self, other: Self) -> Self;
 
+    /// For a settled number. False is always a safe answer.
+    #[inline(always)]
+    fn is_zero(self) -> bool {
+        false
+    }
+
     /// A sum of products, made fit to be a factor.
     #[inline(always)]
     fn settled(self) -> Self {
@@ -74,6 +80,11 @@ impl Number for WideFloat {
     #[inline(always)]
     fn plus(self, other: WideFloat) -> WideFloat {
         self.loose_sum(other)
+    }
+
+    #[inline(always)]
+    fn is_zero(self) -> bool {
+        self == WideFloat::ZERO
     }
 
     #[inline(always)]
@@ -189,10 +200,6 @@ impl<T: Number> Pass<T> {
 
     /// False if a derivative is not safe.
     pub fn backward(&mut self, network: &Network, meter: &Meter) -> Result<bool> {
-        // The values may be those of a network for the same function with shared gates, which has fewer.
-        if self.values.len() != network.gate_count() && self.forward(network, std::iter::empty(), meter)?.is_none() {
-            return Ok(false);
-        }
         resize(&mut self.derivatives, self.values.len(), T::ZERO)?;
         let is_safe = network.backward(&self.values, &mut self.derivatives, meter)?;
         self.derivatives[..network.inputs as usize]

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use hashbrown::HashMap;
 use parking_lot::Mutex;
 
 use super::flatten::flatten;
+use super::layers::Layers;
 use super::network::Network;
 use crate::error::Result;
 use crate::limits::Limits;
@@ -14,11 +14,13 @@ use crate::store::{Edge, Reader, Store, extract};
 use crate::vtree::Grouping;
 
 /// A diagram is counted in its shared form only if unfolding it would cost this many times more, and then some.
-const UNFOLDING_FACTOR: usize = 8;
-const UNFOLDING_SLACK: usize = 1 << 16;
+const UNFOLDING_FACTOR: usize = if cfg!(test) { 1 } else { 8 };
+const UNFOLDING_SLACK: usize = if cfg!(test) { 0 } else { 1 << 16 };
+/// A network is quicker for a pass over all of it, and up to this size takes some tens of megabytes to make.
+const LARGEST_NETWORK: usize = if cfg!(test) { 0 } else { 1 << 20 };
 
-/// Whether a diagram's network would be far larger than the diagram.
-pub(crate) fn is_costly_to_unfold(store: Reader, root: Edge) -> Result<bool> {
+/// The size of a diagram's network, if that would be far larger than the diagram.
+pub(crate) fn costly_unfolded_size(store: Reader, root: Edge) -> Result<Option<usize>> {
     let (mut stored, mut unfolded) = (0, 0usize);
     if store.vtree.variable_count() as usize * store.held().elements > UNFOLDING_SLACK {
         store.walk(&[root], Edge::at_home, |edge| {
@@ -29,60 +31,61 @@ pub(crate) fn is_costly_to_unfold(store: Reader, root: Edge) -> Result<bool> {
         })?;
     }
     let cap = UNFOLDING_FACTOR * stored + UNFOLDING_SLACK;
-    Ok(unfolded > cap && sdd_size(store, &[root], cap)?.elements > cap)
+    let size = (unfolded > cap).then(|| sdd_size(store, &[root], usize::MAX)).transpose()?;
+    Ok(size.map(|size| size.elements).filter(|&size| size > cap))
 }
 
-/// Where the networks of one function come from.
+/// Where the circuits of one function come from.
 pub(crate) enum Source {
     Unfolded(Arc<Network>),
+    Shared(Box<Shared>),
+}
+
+pub(crate) struct Shared {
     /// A private copy of the diagram.
-    Shared(Box<Mutex<Store>>, Edge),
+    store: Mutex<Store>,
+    root: Edge,
+    layers: Arc<Layers>,
+    is_huge: bool,
 }
 
 impl Source {
     pub fn new(store: Reader, root: Edge) -> Result<Source> {
-        if !is_costly_to_unfold(store, root)? {
-            return Ok(Source::Unfolded(Arc::new(flatten(store, root, None)?)));
+        if let Some(size) = costly_unfolded_size(store, root)?
+            && let Some(layers) = Layers::new(store, root)?
+        {
+            let (copy, roots) = extract(store, &[root], Grouping::COARSEST)?;
+            let (store, is_huge) = (Mutex::new(copy), size > LARGEST_NETWORK);
+            return Ok(Source::Shared(Shared { store, root: roots[0], layers: layers.into(), is_huge }.into()));
         }
-        let (copy, roots) = extract(store, &[root], Grouping::COARSEST)?;
-        Ok(Source::Shared(Box::new(Mutex::new(copy)), roots[0]))
+        Ok(Source::Unfolded(Arc::new(flatten(store, root)?)))
     }
 
     /// Sets the limits on making a network, which are at first those of the diagram's manager.
     pub fn set_limits(&mut self, limits: impl FnOnce() -> Limits) {
-        if let Source::Shared(store, _) = self {
-            store.get_mut().meter.limits = limits();
+        if let Source::Shared(shared) = self {
+            shared.store.get_mut().meter.limits = limits();
         }
     }
 
     #[inline]
     pub fn unfolded(&mut self) -> Result<&Arc<Network>> {
-        if let Source::Shared(store, root) = self {
-            let store = store.get_mut();
+        if let Source::Shared(shared) = self {
+            let store = shared.store.get_mut();
             store.meter.start_call();
-            *self = Source::Unfolded(Arc::new(flatten(store.reader(), *root, None)?));
+            *self = Source::Unfolded(Arc::new(flatten(store.reader(), shared.root)?));
         }
         let Source::Unfolded(network) = self else { unreachable!("just unfolded") };
         Ok(network)
     }
 
-    /// A network that has the right value for these weights of the input gates. If that saves much, it has one gate
-    /// for all placements whose weights are equal.
-    pub fn for_counting(&mut self, weights: &[f64]) -> Result<Arc<Network>> {
-        if let Source::Shared(store, root) = self {
-            let (store, mut pairs) = (store.get_mut(), HashMap::new());
-            store.meter.start_call();
-            let mut label = |pair: &[f64]| {
-                let fresh = pairs.len() as u32;
-                *pairs.entry((pair[0].to_bits(), pair[1].to_bits())).or_insert(fresh)
-            };
-            let labels: Vec<u32> = weights.chunks(2).map(&mut label).collect();
-            let alike = store.vtree.shapes(|variable| labels[variable as usize]);
-            let kinds = alike.iter().max().map_or(0, |highest| highest / 2);
-            if UNFOLDING_FACTOR * kinds as usize <= labels.len() {
-                return Ok(Arc::new(flatten(store.reader(), *root, Some(&alike))?));
-            }
-        }
-        self.unfolded().cloned()
+    /// The circuit that keeps the sharing, until the diagram has been unfolded.
+    pub fn layers(&self) -> Option<Arc<Layers>> {
+        if let Source::Shared(shared) = self { Some(shared.layers.clone()) } else { None }
+    }
+
+    /// The same, if it is the better one even for work that visits every vtree node.
+    pub fn layers_for_a_pass(&self) -> Option<Arc<Layers>> {
+        self.layers().filter(|_| matches!(self, Source::Shared(shared) if shared.is_huge))
     }
 }

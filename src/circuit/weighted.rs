@@ -2,11 +2,14 @@
 
 use super::models::Sampler;
 use super::most_probable::most_probable_model;
-use super::{Gate, ONE, Pass, Source, ZERO, input};
+use super::{Gate, Kinds, ONE, Pass, Source, ZERO, input};
 use crate::error::{Error, Result};
-use crate::limits::Meter;
+use crate::limits::{Meter, resize};
 use crate::ops::WideFloat;
 use crate::store::{Edge, Reader};
+
+/// Repeated weights leave at most one kind of subtree for so many variables.
+const VARIABLES_PER_KIND: usize = 4;
 
 /// Doubles are several times faster than wide numbers, and right unless one comes near the ends of their range.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,6 +51,8 @@ pub struct WeightedCounter {
     weights: Vec<f64>,
     plain: Pass<f64>,
     wide: Pass<WideFloat>,
+    /// If the last propagation kept the sharing. `wide` then has only the numbers of the input gates.
+    kinds: Option<Kinds<WideFloat>>,
     /// Which of the two holds the last propagation.
     numbers: Numbers,
     /// Many callers want only the count, so derivatives wait until they are asked for.
@@ -58,6 +63,7 @@ pub struct WeightedCounter {
 impl WeightedCounter {
     pub(crate) fn new(store: Reader, root: Edge, log_mode: bool) -> Result<Self> {
         let source = Source::new(store, root)?;
+        crate::limits::check_available(4 * size_of::<WideFloat>() * store.vtree.variable_count() as usize)?;
         let mut weights = vec![if log_mode { 0.0 } else { 1.0 }; 2 * store.vtree.variable_count() as usize + 2];
         weights[ZERO as usize] = if log_mode { f64::NEG_INFINITY } else { 0.0 };
         let (plain, wide, count) = (Pass::default(), Pass::default(), WideFloat::ZERO);
@@ -67,6 +73,7 @@ impl WeightedCounter {
             weights,
             plain,
             wide,
+            kinds: None,
             numbers: Numbers::Unused,
             has_derivatives: false,
             count,
@@ -125,7 +132,19 @@ impl WeightedCounter {
     }
 
     pub(crate) fn propagate_under(&mut self, meter: &Meter) -> Result<WideFloat> {
-        let network = self.source.for_counting(&self.weights)?;
+        self.kinds = None;
+        if let Some(layers) = self.source.layers() {
+            (self.numbers, self.has_derivatives) = (Numbers::Unused, false);
+            let (pairs, widen) = (self.weights.as_chunks().0, |weight| widened(weight, self.log_mode));
+            let kinds = Kinds::new(layers, None, |variable| pairs[variable as usize], widen, meter)?;
+            if VARIABLES_PER_KIND * kinds.kind_count() <= pairs.len() || self.source.layers_for_a_pass().is_some() {
+                resize(&mut self.wide.values, self.weights.len(), WideFloat::ZERO)?;
+                self.wide.values.iter_mut().zip(&self.weights).for_each(|(value, &weight)| *value = widen(weight));
+                (self.numbers, self.count, self.kinds) = (Numbers::Wide, kinds.value(), Some(kinds));
+                return Ok(self.count);
+            }
+        }
+        let network = self.source.unfolded()?.clone();
         // A count far out of range is mostly followed by another.
         let is_hopeless = self.numbers == Numbers::Wide && self.count != WideFloat::ZERO && !self.count.is_moderate();
         (self.numbers, self.has_derivatives) = (Numbers::Unused, false);
@@ -154,6 +173,11 @@ impl WeightedCounter {
         &mut self.weights
     }
 
+    /// Unfolds the diagram, unless that would take too much memory.
+    pub(crate) fn prepare_for_passes(&mut self) -> Result<()> {
+        if self.source.layers_for_a_pass().is_some() { Ok(()) } else { self.source.unfolded().map(drop) }
+    }
+
     /// Makes sure that the last propagation, if any, has its derivatives.
     #[inline]
     fn differentiate(&mut self) -> Result<()> {
@@ -162,6 +186,15 @@ impl WeightedCounter {
 
     #[inline(never)]
     pub(crate) fn differentiate_under(&mut self, meter: &Meter) -> Result<()> {
+        if let Some(kinds) = &mut self.kinds {
+            resize(&mut self.wide.derivatives, self.weights.len(), WideFloat::ZERO)?;
+            kinds.differentiate(&mut self.wide.derivatives, meter)?;
+            self.has_derivatives = true;
+            // Whoever wants derivatives mostly wants them again, and a network is quicker for that.
+            return self.prepare_for_passes();
+        } else if self.numbers == Numbers::Unused {
+            return Ok(());
+        }
         let network = self.source.unfolded()?;
         if self.numbers == Numbers::Plain && !self.plain.backward(network, meter)? {
             let weights = self.plain.values[..self.weights.len()].iter().map(|&weight| weight.into());
@@ -223,25 +256,23 @@ impl WeightedCounter {
 
     /// Propagates, and returns the probability of each positive literal; variable v is at index v − 1.
     pub fn marginals(&mut self) -> Result<Vec<f64>> {
-        self.source.unfolded()?;
+        self.prepare_for_passes()?;
         self.propagate()?;
         (1..=self.variable_count() as i32).map(|variable| self.probability(variable)).collect()
     }
 
     /// A model of the greatest weight, and that weight; `None` if there is no model. Variable v is at index v − 1.
     pub fn most_probable_model(&mut self) -> Result<Option<(Vec<bool>, WideFloat)>> {
-        self.most_probable_among(std::iter::once(false).chain(std::iter::repeat(true)), &Meter::default())
+        self.most_probable_among(|gate| gate != ZERO as usize, &Meter::default())
     }
 
     /// Only among the models whose input gates are all allowed.
     pub(crate) fn most_probable_among(
         &mut self,
-        allowed: impl Iterator<Item = bool>,
+        allowed: impl Fn(usize) -> bool,
         meter: &Meter,
     ) -> Result<Option<(Vec<bool>, WideFloat)>> {
-        let weights = self.weights.iter().zip(allowed);
-        let weights = weights.map(|(&weight, is_allowed)| is_allowed.then(|| widened(weight, self.log_mode)));
-        most_probable_model(self.source.unfolded()?, weights, meter)
+        most_probable_model(&mut self.source, &self.weights, |weight| widened(weight, self.log_mode), allowed, meter)
     }
 
     /// An endless stream of models, each drawn with a probability in proportion to its weight.
@@ -250,10 +281,10 @@ impl WeightedCounter {
     }
 
     pub(crate) fn sampler_under(&mut self, seed: u64, meter: &Meter) -> Result<Sampler> {
-        let weights: Vec<_> = self.weights.iter().map(|&weight| widened(weight, self.log_mode)).collect();
-        if !weights.iter().all(|weight| weight.ln() < f64::INFINITY) {
+        let widen = |weight| widened(weight, self.log_mode);
+        if !self.weights.iter().all(|&weight| widen(weight).ln() < f64::INFINITY) {
             return Err(Error::invalid("sampling needs weights that are finite and not negative"));
         }
-        Sampler::new(self.source.unfolded()?.clone(), &weights, seed, meter)
+        Sampler::new(&mut self.source, &self.weights, widen, seed, meter)
     }
 }

@@ -1,7 +1,7 @@
 //! The command line: the flags of the SDD package's `sdd` and of `pysdd`, and our own.
 
 use std::ffi::OsString;
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -61,6 +61,12 @@ pub struct Arguments {
     /// For a diagram: take weights, a projection and names from this DIMACS file
     #[arg(long, value_name = "FILE", conflicts_with_all = ["cnf", "dnf"], help_heading = INPUT)]
     pub weights: Option<PathBuf>,
+    /// The input is one step, from a state to the next; compile so many states
+    #[arg(long, value_name = "STEPS", requires = "width", conflicts_with_all = ["sdd", "load"], help_heading = INPUT)]
+    pub unroll: Option<NonZeroU32>,
+    /// The number of variables in a state of --unroll
+    #[arg(long, value_name = "W", requires = "unroll", help_heading = INPUT)]
+    pub width: Option<NonZeroU32>,
     /// Keep these variables and forget the others, as in "1 2 3"; names work too
     #[arg(long, value_name = "VARIABLES", allow_hyphen_values = true, help_heading = INPUT)]
     pub project: Vec<String>,
@@ -196,6 +202,9 @@ impl Arguments {
         if searches && arguments.form != Form::Trimmed {
             return conflict("-q, --shrink and -r above 0 change the vtree, which needs --form trimmed");
         }
+        if arguments.unroll.is_some() && arguments.search_mode > 0 {
+            return conflict("--unroll conjoins no clauses one by one, so it takes no -r above 0");
+        }
         if arguments.inputs().filter(|&path| path == "-").count() > 1 {
             return conflict("only one file can be standard input");
         }
@@ -236,6 +245,11 @@ impl Arguments {
         ReadOptions { dnf, project_on_ind, log_weights, formula_only: false }
     }
 
+    /// The width of a state, and the number of them.
+    pub fn unrolling(&self) -> Option<(u32, u32)> {
+        self.width.zip(self.unroll).map(|(width, steps)| (width.get(), steps.get()))
+    }
+
     /// The K of `-r K`, if it is positive.
     pub fn search_every(&self) -> Option<NonZeroUsize> {
         usize::try_from(self.search_mode).ok().and_then(NonZeroUsize::new)
@@ -251,7 +265,8 @@ impl Arguments {
         let shapes = self.vtree.is_some() || self.kind.is_some() || self.search_mode >= 0 || self.form != Form::Trimmed;
         let refines = self.minimize_cardinality || self.post_search || self.shrink.is_some();
         let asks = self.asks_about_variables() || self.exact || self.queries.is_some() || self.verbose;
-        (self.count || self.mc) && !(shapes || refines || asks || self.outputs().next().is_some())
+        (self.count || self.mc)
+            && !(shapes || self.unroll.is_some() || refines || asks || self.outputs().next().is_some())
     }
 }
 

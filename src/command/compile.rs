@@ -18,7 +18,9 @@ pub fn formula(subject: Subject, given: Option<Vtree>, session: &mut Session) ->
     session.enter("compiling")?;
     let began = Instant::now();
     let (manager, node) = match vtree {
-        Some(vtree) if session.arguments.search_mode != 0 => compile_clause_by_clause(&subject, &vtree, session)?,
+        Some(vtree) if session.arguments.search_mode != 0 && subject.step.is_none() => {
+            compile_clause_by_clause(&subject, &vtree, session)?
+        }
         vtree => compile_at_once(&subject, vtree, session)?,
     };
     session.output.say("");
@@ -50,7 +52,10 @@ fn compile_at_once(subject: &Subject, vtree: Option<Vtree>, session: &Session) -
         (options.shrink, options.limits) = (time, watchdog.limits_for_shrinking());
     }
     session.follow(&mut options);
-    let (mut manager, node, stop) = Manager::compile_keeping_best(&subject.problem.formula, options)?;
+    let (mut manager, node, stop) = match subject.step.as_ref().zip(arguments.unrolling()) {
+        Some((step, (width, steps))) => Manager::unroll(step, width, steps, options),
+        None => Manager::compile_keeping_best(&subject.problem.formula, options),
+    }?;
     if let Some(error) = stop {
         if arguments.shrink.is_none() {
             return Err(error.into());

@@ -28,7 +28,8 @@ pub fn print_run(subject: &Subject, figures: Figures, answers: Answers, session:
         object.add("min_cardinality", nullable(least));
     }
     if !problem.names.is_empty() && session.arguments.asks_about_variables() {
-        object.add("names", Object::of(problem.names.iter().map(|(variable, name)| (variable, json_string(name)))));
+        object
+            .add("names", Object::of(problem.all_names().iter().map(|(variable, name)| (variable, json_string(name)))));
     }
     if let Some(explanation) = session.explanation.take() {
         let steps: Vec<String> = explanation.steps().iter().map(|own| step(own).to_string()).collect();

@@ -37,6 +37,7 @@ pub fn input(session: &mut Session) -> Outcome<Input> {
         FileKind::Sdd if arguments.vtree.is_none() => {
             return Err(Failure::Usage(format!("{name} is a .sdd file: give its vtree with -v")));
         }
+        FileKind::Saved | FileKind::Sdd if arguments.unroll.is_some() => return misuse("--unroll", "a diagram"),
         FileKind::Saved | FileKind::Sdd => {}
         _ if arguments.weights.is_some() => return misuse("--weights", "a formula"),
         _ => return formula(source, session),
@@ -61,11 +62,16 @@ pub fn input(session: &mut Session) -> Outcome<Input> {
 fn formula(source: Source, session: &mut Session) -> Outcome<Input> {
     let mut problem = source.problem(session.arguments.read_options())?;
     drop(source);
-    let formula = &mut problem.formula;
+    let formula = &problem.formula;
     let (variables, clauses) = (formula.variable_count(), formula.clause_count() + formula.parity_count());
     let (form, parts) = if formula.normal_form == NormalForm::Cnf { ("cnf", "clauses") } else { ("dnf", "terms") };
     session.output.say(format_args!("reading {form}...vars={variables} {parts}={clauses}"));
-    let vtree = vtree(session)?;
+    let mut step = None;
+    if let Some((width, steps)) = session.arguments.unrolling() {
+        let whole = problem.unrolled(width, steps)?;
+        step = Some(std::mem::replace(&mut problem, whole).formula);
+    }
+    let (variables, vtree) = (problem.formula.variable_count(), vtree(session)?);
     if let (Some(vtree), Some(path)) = (&vtree, &session.arguments.vtree) {
         let present = vtree.variable_count();
         let mismatch = format!("{} has {present} variables, but the formula has {variables}", path.display());
@@ -73,10 +79,10 @@ fn formula(source: Source, session: &mut Session) -> Outcome<Input> {
             return Err(Failure::Error(mismatch));
         } else if present > variables {
             session.warn(&format!("{mismatch}; counts are over all {present}"));
-            formula.declare(present)?;
+            problem.formula.declare(present)?;
         }
     }
-    Ok(Input::Formula(Subject::new(problem, Some(clauses), session)?.into(), vtree))
+    Ok(Input::Formula(Subject { step, ..Subject::new(problem, Some(clauses), session)? }.into(), vtree))
 }
 
 /// The file of `--weights`.

@@ -45,7 +45,7 @@ pub fn requested_files(diagram: &Diagram, session: &mut Session) -> Outcome {
         save(&arguments.save_vtree_dot, "vtree (dot)", session, |out| manager.vtree().write_dot(root, out))?;
         save(&arguments.save, "vs-sdd", session, |out| manager.write_annotated(&[node], problem, out))?;
         save(&arguments.nnf, "d-dnnf", session, |out| manager.write_nnf(node, out))?;
-        save(&arguments.picture, "vs-sdd (dot)", session, |out| manager.write_picture(node, &problem.names, out))
+        save(&arguments.picture, "vs-sdd (dot)", session, |out| manager.write_picture(node, &problem.all_names(), out))
     })?;
     session.output.outlives_reader = false;
     Ok(())

@@ -2,7 +2,7 @@
 
 use super::failure::{Failure, Outcome};
 use super::session::Session;
-use crate::{Names, Problem};
+use crate::{Formula, Names, Problem};
 
 pub struct Subject {
     /// With the projection of `--project` in place of its own.
@@ -14,6 +14,8 @@ pub struct Subject {
     pub clauses: Option<usize>,
     /// Under `--project`, which forgets the hidden variables, but for those of `--assume`.
     pub forgets: bool,
+    /// Under `--unroll`. The problem then has only the annotations of all states.
+    pub step: Option<Formula>,
 }
 
 impl Subject {
@@ -39,7 +41,7 @@ impl Subject {
             return Err(Failure::Usage("with -m, --assume takes only the variables of --project".into()));
         }
         problem.warnings.drain(..).for_each(|warning| session.warn(&warning));
-        Ok(Subject { problem, names, assumptions, clauses, forgets })
+        Ok(Subject { problem, names, assumptions, clauses, forgets, step: None })
     }
 
     pub fn assumed_variables(&self) -> Vec<u32> {

@@ -3,9 +3,9 @@
 
 /* Manager */
 FUNCTION(SddManager*, sdd_manager_new, vssdd_manager_new, (Vtree* vtree), (vtree))
-FUNCTION(SddManager*, sdd_manager_create, vssdd_manager_create,
+MANAGER(sdd_manager_create, vssdd_manager_create,
          (SddLiteral var_count, int automatic), (var_count, automatic))
-FUNCTION(SddManager*, sdd_manager_copy, vssdd_manager_copy,
+MANAGER(sdd_manager_copy, vssdd_manager_copy,
          (SddSize count, SddNode** nodes, SddManager* manager), (count, nodes, manager))
 PROCEDURE(sdd_manager_free, vssdd_manager_free, (SddManager* manager), (manager))
 PROCEDURE(sdd_manager_print, vssdd_manager_print, (SddManager* manager), (manager))

@@ -49,7 +49,9 @@ static const struct {
 } names[] = {
 #define FUNCTION(result, own, native, parameters, arguments) {#native, #own},
 #define PROCEDURE(own, native, parameters, arguments) {#native, #own},
+#define MANAGER PROCEDURE
 #include "calls.inc"
+#undef MANAGER
 #undef FUNCTION
 #undef PROCEDURE
 };
@@ -82,6 +84,16 @@ __attribute__((constructor(101))) static void listen_for_errors(void) { vssdd_se
   result own parameters { return native arguments; }
 #define PROCEDURE(own, native, parameters, arguments) \
   void own parameters { native arguments; }
+/* Programs follow a node's links without a call, so a large manager must not put off the handles of its vtree. */
+#define MANAGER(own, native, parameters, arguments) \
+  SddManager* own parameters {                      \
+    SddManager* made = native arguments;            \
+    if (made && !vssdd_manager_vtree(made)) {       \
+      vssdd_manager_free(made);                     \
+      return NULL;                                  \
+    }                                               \
+    return made;                                    \
+  }
 #include "calls.inc"
 
 /* A call can have failed only if it returns 0. */

@@ -81,15 +81,24 @@ fn weighted_count<W: Weight>(
             // Subtracting the count of the negation from that of everything would cancel the digits of a small weight.
             let best = Free::compile(&clean, &hidden_here, &options.settings(), meter)?.best;
             count_diagram(best.store.reader(), !best.root(), |variable| !hidden[variable as usize], &weights)?
+        } else if let Some(copies) = options.copies(&clean, hidden, &weights, meter)? {
+            copies.count(|piece| by_racing(&piece.formula, &piece.hidden, &piece.weights, options, meter), meter)?
         } else {
-            by_racing(&Source::new(&clean, hidden, Some(&weights), meter)?, options, meter)?
+            by_racing(&clean, hidden, &weights, options, meter)?
         };
         total.multiply(&found);
         Ok(total)
     })
 }
 
-fn by_racing<W: Weight>(source: &Source, options: &CompileOptions, meter: &Meter) -> Result<WeightedCount<W>> {
+fn by_racing<W: Weight>(
+    clean: &Formula,
+    hidden: &[bool],
+    weights: &[f64],
+    options: &CompileOptions,
+    meter: &Meter,
+) -> Result<WeightedCount<W>> {
+    let source = &Source::new(clean, hidden, Some(weights), meter)?;
     let (routes, explanation) = (counting_routes(options.plan.as_deref()), options.explanation.clone());
     let portfolio = Portfolio { routes, threads: options.threads, compares: false, explanation };
     let Some(Finish { tasks, results }) = portfolio.solve(source, meter)? else { return Ok(WeightedCount::ZERO) };

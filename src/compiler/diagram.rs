@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::store::{self, Edge, Form, Pin, Store};
-use crate::vtree::{Builder, Part, Vtree, VtreeKind};
+use crate::vtree::{Builder, Vtree, VtreeKind};
 
 /// A result that counts against the memory limit while it is kept.
 pub(crate) trait Footprint: Send {
@@ -46,7 +46,7 @@ impl Diagram {
         by_size.sort_by_key(|&part| parts[part].size());
         for part in by_size {
             let is_owned = |variable: u32| owners.get(variable as usize) == Some(&Some(part));
-            trees.extend(restricted(&parts[part].store.vtree, is_owned, &mut builder));
+            trees.extend(builder.graft_kept(&parts[part].store.vtree, |own| is_owned(own).then_some(own)));
         }
         let top = (!trees.is_empty()).then(|| builder.combine(&trees, VtreeKind::Right));
         let mut store =
@@ -85,24 +85,24 @@ impl Diagram {
         target.meter.reserving(source.bytes(), || crate::ops::import(target, source, self.root()))
     }
 
+    pub fn moved_to(&self, vtree: &Vtree, meter: &Meter) -> Result<Diagram> {
+        let mut store = Store::new(vtree, Form::Trimmed, meter.clone())?;
+        let root = store.on_behalf_of(meter, |store| self.copy_into(&mut store.builder()))?;
+        Ok(Diagram::new(store, root))
+    }
+
+    /// Forgets the variables that are marked.
+    pub fn projected(mut self, hidden: &[bool], meter: &Meter) -> Result<Diagram> {
+        let root = self.store.unpin(self.root);
+        let forgotten: Vec<Edge> =
+            (0..).zip(hidden).filter(|own| *own.1).map(|own| self.store.literal(own.0)).collect();
+        let root =
+            self.store.on_behalf_of(meter, |store| crate::ops::exists(&mut store.builder(), root, &forgotten))?;
+        Ok(Diagram::new(self.store, root))
+    }
+
     /// A deterministic search for a smaller diagram. A failure leaves it as it was.
     pub fn polish(&mut self, work: u64, meter: &Meter) -> Result<()> {
         self.store.on_behalf_of(meter, |store| crate::search::polish(store, work))
     }
-}
-
-/// Adds a vtree without the leaves that are not kept.
-fn restricted(vtree: &Vtree, is_kept: impl Fn(u32) -> bool, builder: &mut Builder) -> Option<Part> {
-    let mut done: Vec<Option<Part>> = Vec::new();
-    for place in vtree.postorder(vtree.top) {
-        let part = match vtree[place].variable {
-            0 => {
-                let (right, left) = (done.pop().flatten(), done.pop().flatten());
-                left.into_iter().chain(right).reduce(|left, right| builder.join(left, right))
-            }
-            variable => is_kept(variable).then(|| builder.leaf(variable)),
-        };
-        done.push(part);
-    }
-    done.pop().flatten()
 }

@@ -107,11 +107,22 @@ pub(super) fn explained<T, E>(
     meter: &Meter,
     stage: impl FnOnce() -> Result<T, E>,
 ) -> Result<T, E> {
+    explained_if_found(explanation, name, meter, || stage().map(Some)).map(|own| own.expect("it gave a value"))
+}
+
+/// The same for a stage that gives `None` if it does not apply.
+pub(super) fn explained_if_found<T, E>(
+    explanation: Option<&Explanation>,
+    name: &'static str,
+    meter: &Meter,
+    stage: impl FnOnce() -> Result<Option<T>, E>,
+) -> Result<Option<T>, E> {
     let mut step = Step::new(name);
     let result = step.measure(meter, stage);
-    if let Some(explanation) = explanation {
-        explanation.extend([if result.is_ok() { step.finished() } else { step }]);
+    if let Ok(found) = &result {
+        step.outcome = if found.is_some() { Outcome::Finished } else { Outcome::NotApplicable };
     }
+    explanation.into_iter().zip([step]).for_each(|(explanation, step)| explanation.extend([step]));
     result
 }
 

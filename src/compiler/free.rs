@@ -4,11 +4,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::diagram::{Diagram, Footprint};
-use super::explain::explained;
+use super::explain::{explained, explained_if_found};
 use super::fold::fold;
 use super::options::Settings;
 use super::plans::compiling_route;
 use super::preprocess::{Source, Task};
+use super::repetition::regularized;
 use super::schedule::{Finish, Portfolio};
 use super::tuning::*;
 use crate::error::{Result, unless_out_of_memory, unless_spent};
@@ -44,8 +45,12 @@ impl<'a> Free<'a> {
     }
 
     /// The short search. Like the longer one, it leaves the best diagram so far if it fails.
-    pub fn polish(&mut self, meter: &Meter) -> Result<()> {
+    pub fn polish(&mut self, clean: &Formula, meter: &Meter) -> Result<()> {
         let explanation = self.portfolio.explanation.as_ref();
+        let regularize = || regularized(&self.best, clean, self.hidden, self.work, meter);
+        if let Some(smaller) = explained_if_found(explanation, "regularize", meter, regularize)? {
+            self.best = smaller;
+        }
         explained(explanation, "fold", meter, || fold(&mut self.best, false, meter))?;
         // The search copies the vtree there and back, however small the diagram is.
         if POLISH_PER_PLACE * self.best.store.vtree.place_count() as u64 > (self.work / 2).max(*POLISH.end()) {

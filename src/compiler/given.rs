@@ -16,7 +16,6 @@ use crate::error::Result;
 use crate::formula::Formula;
 use crate::limits::Meter;
 use crate::progress::Phase;
-use crate::store::{Form, Store};
 use crate::vtree::Vtree;
 
 pub(super) fn compile(
@@ -73,13 +72,10 @@ impl Engine<Diagram> for Moving<'_> {
                 &Settings { threads: self.threads, ..Settings::default() },
                 meter,
             )?;
-            free.polish(meter)?;
+            free.polish(self.clean, meter)?;
             self.own = Some(free.best);
         }
-        let mut store = Store::new(self.vtree, Form::Trimmed, meter.clone())?;
-        let root =
-            store.on_behalf_of(meter, |store| self.own.as_ref().expect("just made").copy_into(&mut store.builder()))?;
-        self.moved = Some(Diagram::new(store, root));
+        self.moved = Some(self.own.as_ref().expect("just made").moved_to(self.vtree, meter)?);
         Ok(())
     }
 

@@ -13,11 +13,13 @@ mod given;
 mod options;
 mod plans;
 mod preprocess;
+mod repetition;
 mod schedule;
 mod tuning;
+mod unroll;
 
 use std::borrow::Cow;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 pub use count::Count;
 pub(crate) use count::count;
@@ -33,12 +35,39 @@ use crate::store::{Builder, Edge, Store};
 use diagram::Diagram;
 use free::Free;
 
-/// A fresh store, the formula's function in it, and the limit that cut the shrinking short, if one did.
-pub(crate) fn compile(formula: &Formula, mut options: CompileOptions) -> Result<(Store, Edge, Option<Error>)> {
+/// A fresh store, a function in it, and the limit that cut the shrinking short, if one did.
+pub(crate) type Product = (Store, Edge, Option<Error>);
+
+pub(crate) fn compile(formula: &Formula, options: CompileOptions) -> Result<Product> {
+    let (store, root, stopped) = produce(options, |options, meter| {
+        let hidden = options.hidden(formula.variable_count(), meter)?;
+        let (clean, hidden) = cleaned(formula, &hidden, meter)?;
+        meter.reserving(clean.bytes(), || compile_clean(&clean, &hidden, options, meter))
+    })?;
+    Ok((store, root.negated_if(formula.normal_form == NormalForm::Dnf), stopped))
+}
+
+/// The function that says that `step` holds between each of so many states and the next.
+pub(crate) fn unroll(step: &Formula, width: u32, steps: u32, options: CompileOptions) -> Result<Product> {
+    let variables = step.check_step(width, steps)?;
+    produce(options, |options, meter| {
+        let mut diagram = unroll::Unrolling { step, width, steps, settings: options.settings(), meter }.diagram()?;
+        if let Some(vtree) = &options.vtree {
+            diagram = diagram.moved_to(vtree, meter)?;
+        }
+        if options.projection.is_some() {
+            diagram = diagram.projected(&options.hidden(variables, meter)?, meter)?;
+        }
+        shrink(diagram, Instant::now() + options.shrinking_time(), options, meter)
+    })
+}
+
+fn produce(
+    mut options: CompileOptions,
+    make: impl FnOnce(&CompileOptions, &Meter) -> Result<(Diagram, Result<()>)>,
+) -> Result<Product> {
     let meter = options.meter();
-    let hidden = options.hidden(formula.variable_count(), &meter)?;
-    let (clean, hidden) = cleaned(formula, &hidden, &meter)?;
-    let outcome = meter.reserving(clean.bytes(), || compile_clean(&clean, &hidden, &options, &meter));
+    let outcome = make(&options, &meter);
     options.explanation.iter().for_each(|explanation| explanation.add_to_total(meter.work()));
     let (diagram, shrunk) = outcome?;
     // Handing the best diagram over may take a copy, which the time that has run out must not prevent.
@@ -47,7 +76,7 @@ pub(crate) fn compile(formula: &Formula, mut options: CompileOptions) -> Result<
     }
     let (mut store, root) = diagram.into_form(options.form, meter)?;
     store.meter.reporter = None;
-    Ok((store, root.negated_if(formula.normal_form == NormalForm::Dnf), shrunk.err()))
+    Ok((store, root, shrunk.err()))
 }
 
 /// The diagram, and how shrinking it ended.
@@ -57,27 +86,47 @@ fn compile_clean(
     options: &CompileOptions,
     meter: &Meter,
 ) -> Result<(Diagram, Result<()>)> {
-    let time = options.shrink.min(Duration::from_secs(u32::MAX.into()));
-    let (mut diagram, mut shrunk, until);
+    let time = options.shrinking_time();
     if let Some(vtree) = &options.vtree {
-        diagram = given::compile(clean, hidden, vtree, &options.settings(), meter)?;
-        (shrunk, until) = (Ok(()), Instant::now() + time);
-    } else {
-        let mut free = Free::compile(clean, hidden, &options.settings(), meter)?;
-        meter.enter(Phase::Shrinking);
-        shrunk = if options.search { free.polish(meter) } else { Ok(()) };
-        until = Instant::now() + time;
-        if !time.is_zero() {
-            shrunk = shrunk.and_then(|()| free.look_further(time.mul_f64(tuning::RACING_SHARE), meter));
-        }
-        diagram = free.best;
+        let diagram = given::compile(clean, hidden, vtree, &options.settings(), meter)?;
+        return shrink(diagram, Instant::now() + time, options, meter);
     }
-    if !time.is_zero() && shrunk.is_ok() {
-        meter.enter(Phase::Shrinking);
-        let left = until.saturating_duration_since(Instant::now());
-        let shrink = || diagram.store.on_behalf_of(meter, |store| crate::search::shrink(store, left));
-        shrunk = explain::explained(options.explanation.as_ref(), "shrink", meter, shrink);
+    if let Some(copies) = options.copies(clean, hidden, &[], meter)? {
+        let polished = |clean: &Formula, hidden: &[bool]| {
+            let mut free = Free::compile(clean, hidden, &options.settings(), meter)?;
+            if options.search { free.polish(clean, meter).map(|()| free.best) } else { Ok(free.best) }
+        };
+        let diagram = copies.compile(|piece| polished(&piece.formula, &piece.hidden), meter)?;
+        return shrink(diagram, Instant::now() + time, options, meter);
     }
+    let mut free = Free::compile(clean, hidden, &options.settings(), meter)?;
+    meter.enter(Phase::Shrinking);
+    let mut shrunk = if options.search { free.polish(clean, meter) } else { Ok(()) };
+    let until = Instant::now() + time;
+    if !time.is_zero() {
+        shrunk = shrunk.and_then(|()| free.look_further(time.mul_f64(tuning::RACING_SHARE), meter));
+    }
+    if shrunk.is_ok() { shrink(free.best, until, options, meter) } else { keeping_best(free.best, shrunk) }
+}
+
+fn shrink(
+    mut diagram: Diagram,
+    until: Instant,
+    options: &CompileOptions,
+    meter: &Meter,
+) -> Result<(Diagram, Result<()>)> {
+    if options.shrink.is_zero() {
+        return Ok((diagram, Ok(())));
+    }
+    meter.enter(Phase::Shrinking);
+    let left = until.saturating_duration_since(Instant::now());
+    let search = || diagram.store.on_behalf_of(meter, |store| crate::search::shrink(store, left));
+    let shrunk = explain::explained(options.explanation.as_ref(), "shrink", meter, search);
+    keeping_best(diagram, shrunk)
+}
+
+/// A limit that arrives during shrinking leaves the diagram.
+fn keeping_best(diagram: Diagram, shrunk: Result<()>) -> Result<(Diagram, Result<()>)> {
     match shrunk {
         Err(error) if !error.is_limit() => Err(error),
         shrunk => Ok((diagram, shrunk)),

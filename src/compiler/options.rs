@@ -6,9 +6,11 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use super::explain::Explanation;
+use super::explain::{Explanation, explained_if_found};
 use super::plans::{compiling_plans, counting_plans};
-use crate::error::{Error, Result};
+use super::repetition::Copies;
+use crate::error::{Error, Result, unless_out_of_memory};
+use crate::formula::Formula;
 use crate::formula::lists::claim;
 use crate::limits::{Limits, Meter};
 use crate::progress::{Callback, Progress, Reporter};
@@ -92,6 +94,26 @@ impl CompileOptions {
             }
         }
         second
+    }
+
+    /// The equal components of a clean formula. A plan that is asked for gets the whole.
+    pub(super) fn copies(
+        &self,
+        clean: &Formula,
+        hidden: &[bool],
+        weights: &[f64],
+        meter: &Meter,
+    ) -> Result<Option<Copies>> {
+        if self.plan.is_some() {
+            return Ok(None);
+        }
+        let find = || unless_out_of_memory(Copies::find(clean, hidden, weights, meter)).map(Option::flatten);
+        explained_if_found(self.explanation.as_ref(), "copies", meter, find)
+    }
+
+    /// Short enough to add to the present time.
+    pub(super) fn shrinking_time(&self) -> Duration {
+        self.shrink.min(Duration::from_secs(u32::MAX.into()))
     }
 
     pub(super) fn settings(&self) -> Settings {

@@ -182,3 +182,30 @@ pub const RACING_SHARE: f64 = 0.3;
 pub const GIVEN_FIRST_BUDGET: u64 = 1 << 21;
 pub const GIVEN_FIRST_BUDGET_PER_CLAUSE: u64 = 64;
 pub const GIVEN_BUDGET_GROWTH: u64 = 3;
+
+// Repetition
+
+/// Equal components are solved apart if together they have so many literals, and one part in so many of all. Guesses.
+pub const COPIED_LITERALS: usize = 64;
+pub const COPIED_PARTS: usize = 16;
+/// A regular vtree gets this much work, and one part in so many of the race's. The paper's problems need up to two thirds
+/// of that.
+pub const REGULAR_BUDGET: u64 = 200_000;
+pub const REGULAR_PARTS: u64 = 4;
+/// A chain gets as much again while it keeps its pace, up to so many times. It must have so many steps. Guesses.
+pub const CHAIN_TURNS: usize = 12;
+pub const LONG_CHAIN: usize = 32;
+/// A vtree with so many variables for each shape of subtree is regular already. Folding alone gives at most 16.
+pub const VARIABLES_PER_SHAPE: u32 = 24;
+/// No regular vtree is sought for a smaller diagram. A guess.
+pub const WORTH_REGULARIZING: usize = 100;
+/// Moving a diagram to another vtree takes at least this much work for each element.
+pub const MOVING_PER_ELEMENT: u64 = 4;
+
+// Unrolling
+
+/// Doubling costs about the fourth power of a step's width, and a linear top its square for each step. So doubling is
+/// tried if the square is at most the steps, or the width at most this, where either is quick.
+pub const NARROW_STEP: u64 = 16;
+/// It is given up after so many times the work that a linear top is expected to take. A guess.
+pub const DOUBLING_PATIENCE: u64 = 4;

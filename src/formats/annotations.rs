@@ -16,15 +16,15 @@ impl Problem {
     /// The weights, if it is a weighted problem.
     pub fn literal_weights(&self) -> Option<Weights> {
         let fractions = self.fractions().map(|(literal, fraction)| (literal, fraction.clone())).collect();
-        Some(Weights { fractions, ..Weights::from_pairs(self.weights.clone()?) })
+        Some(Weights { pairs: self.weights.clone()?, fractions, period: self.weight_period })
     }
 
     /// Replaces all weights. One on a hidden variable adds to the [`warnings`](Self::warnings).
     pub fn set_weights(&mut self, weights: Weights) -> Result<()> {
-        let Weights { mut pairs, fractions } = weights;
+        let Weights { mut pairs, fractions, period } = weights;
         self.check_variables((!pairs.is_empty()).then_some(pairs.len() as u32))?;
-        resize(&mut pairs, self.formula.variable_count() as usize, (1.0, 1.0))?;
-        (self.weights, self.fractions) = (Some(pairs), fractions);
+        resize(&mut pairs, period.unwrap_or(self.formula.variable_count()) as usize, (1.0, 1.0))?;
+        (self.weights, self.fractions, self.weight_period) = (Some(pairs), fractions, period);
         self.warn_of_hidden_weight(self.first_hidden_weight());
         Ok(())
     }
@@ -41,7 +41,7 @@ impl Problem {
 
     /// Replaces all names.
     pub fn set_names(&mut self, names: BTreeMap<u32, String>) -> Result<()> {
-        self.check_variables(names.keys().copied()).map(|()| self.names = names)
+        self.check_variables(names.keys().copied()).map(|()| (self.names, self.name_period) = (names, None))
     }
 
     /// Whether there is a projection, and it leaves this variable out.
@@ -60,6 +60,7 @@ impl Problem {
             names: self.names.clone(),
             warnings: Vec::new(),
             fractions: self.fractions.clone(),
+            ..*self
         }
     }
 
@@ -69,7 +70,7 @@ impl Problem {
         (other.multiplier, other.weight_multiplier) = (self.multiplier.clone(), self.weight_multiplier.clone());
         if let Some(old) = self.literal_weights() {
             let mut new = Weights::new();
-            for (from, to) in (1..=old.variable_count()).filter_map(|v| Some((v as i32, image(v)? as i32))) {
+            for (from, to) in (1..=self.formula.variable_count()).filter_map(|v| Some((v as i32, image(v)? as i32))) {
                 [1, -1].into_iter().try_for_each(|sign| new.set_exact(sign * to, old.exact(sign * from)))?;
             }
             other.set_weights(new)?;
@@ -83,7 +84,7 @@ impl Problem {
 
     /// A literal as messages show it.
     pub(crate) fn label(&self, literal: i32) -> String {
-        label(literal, self.names.get(&literal.unsigned_abs()).map(String::as_str)).to_string()
+        label(literal, self.name(literal.unsigned_abs())).to_string()
     }
 
     pub(crate) fn check_variables(&self, variables: impl IntoIterator<Item = u32>) -> Result<()> {
@@ -97,8 +98,9 @@ impl Problem {
     }
 
     pub(super) fn first_hidden_weight(&self) -> Option<u32> {
-        let weights = self.weights.as_ref().filter(|_| self.projection.is_some())?;
-        (1..).zip(weights).find(|&(variable, &pair)| pair != (1.0, 1.0) && self.is_hidden(variable)).map(|own| own.0)
+        let is_weighted = |variable: u32| [1, -1].iter().any(|sign| self.weight(sign * variable as i32) != 1.0);
+        let last = if self.weights.is_some() && self.projection.is_some() { self.formula.variable_count() } else { 0 };
+        (1..=last).find(|&variable| is_weighted(variable) && self.is_hidden(variable))
     }
 
     /// Replaces any earlier such warning, which a change may have outdated.

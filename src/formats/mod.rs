@@ -17,6 +17,7 @@ mod paths;
 mod picture;
 mod problem;
 mod records;
+mod repetition;
 mod sdd;
 mod source;
 mod text;

@@ -1,5 +1,6 @@
 //! Literals as people write them: by number or by name.
 
+use std::borrow::Cow;
 use std::fmt::{self, Display, Write};
 
 use hashbrown::HashMap;
@@ -25,6 +26,8 @@ pub struct Names {
     whole: Index,
     /// Kconfig models put a type after the name, as in `CONFIG_KILL bool`.
     first_words: Index,
+    /// For an unrolled problem, the width of the first state, which is all that is indexed.
+    period: Option<u32>,
 }
 
 /// For each name its first variable, and a second if there is one.
@@ -34,7 +37,8 @@ impl Names {
     /// Indexes a problem's names.
     pub fn new(problem: &Problem) -> Names {
         let variables = problem.formula.variable_count();
-        let mut names = Names { variables, labels: HashMap::new(), whole: Index::new(), first_words: Index::new() };
+        let (labels, whole, first_words) = Default::default();
+        let mut names = Names { variables, labels, whole, first_words, period: problem.name_period };
         for (&variable, name) in &problem.names {
             let note = |index: &mut Index, key: &str| {
                 index.entry_ref(key).and_modify(|entry| entry.1 = Some(variable)).or_insert((variable, None));
@@ -50,7 +54,7 @@ impl Names {
 
     /// A literal's name, as a JSON string if it could be taken for a number, a negation or two words; or its number.
     pub fn label(&self, literal: i32) -> impl Display {
-        label(literal, self.labels.get(&literal.unsigned_abs()).map(String::as_str))
+        label(literal, name_in(literal.unsigned_abs(), self.period, |variable| self.labels.get(&variable)))
     }
 
     /// A name, or a minus sign and a name, as a literal.
@@ -63,6 +67,16 @@ impl Names {
 
     /// The variable with this name, or else the only one whose name starts with this word.
     pub fn variable(&self, name: &str) -> Result<u32> {
+        let Some(period) = self.period else { return self.indexed(name) };
+        let in_state = name.rsplit_once('.').filter(|own| is_number(own.1)).and_then(|(own, state)| {
+            self.indexed(own).ok()?.checked_add(state.parse::<u32>().ok()?.checked_mul(period)?)
+        });
+        let unknown =
+            || Error::invalid(format!("no variable is named `{name}`: names end in their state, from `.0` on"));
+        in_state.filter(|&variable| variable <= self.variables).ok_or_else(unknown)
+    }
+
+    fn indexed(&self, name: &str) -> Result<u32> {
         match self.whole.get(name).or_else(|| self.first_words.get(name)) {
             Some(&(variable, None)) => Ok(variable),
             Some((first, Some(second))) => {
@@ -126,9 +140,20 @@ impl Problem {
     }
 }
 
-pub(super) fn label(literal: i32, name: Option<&str>) -> impl Display {
+/// A variable's name. With a period, that is the name in the first state, a dot and the state.
+pub(super) fn name_in<'a>(
+    variable: u32,
+    period: Option<u32>,
+    stored: impl Fn(u32) -> Option<&'a String>,
+) -> Option<Cow<'a, str>> {
+    let Some(period) = period else { return stored(variable).map(|name| name.as_str().into()) };
+    let index = variable.checked_sub(1)?;
+    stored(index % period + 1).map(|name| format!("{name}.{}", index / period).into())
+}
+
+pub(super) fn label(literal: i32, name: Option<Cow<str>>) -> impl Display {
     fmt::from_fn(move |f| {
-        let Some(name) = name else { return literal.fmt(f) };
+        let Some(name) = &name else { return literal.fmt(f) };
         let is_plain = !name.starts_with(['-', '+'])
             && !name.split(',').next().is_some_and(is_number)
             && !name.contains(|c: char| c.is_whitespace() || c.is_control() || "\"\\".contains(c));

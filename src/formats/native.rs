@@ -55,7 +55,7 @@ pub(crate) fn write_native(store: Reader, roots: &[Edge], annotations: &Problem,
     put(&mut bytes, roots.len() as u64);
     roots.iter().for_each(|&root| put_edge(&mut bytes, root, 0));
     if version == ANNOTATED_VERSION {
-        write_annotations(annotations, store.vtree.variable_count(), &mut bytes)?;
+        write_annotations(&*annotations.spelled_out()?, store.vtree.variable_count(), &mut bytes)?;
     }
     out.write_all(&bytes)?;
     Ok(out.write_all(&crc32fast::hash(&bytes).to_le_bytes())?)

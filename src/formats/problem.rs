@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use num_bigint::BigUint;
 
 use super::numbers::Weight;
+use super::weights::in_first_period;
 use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::rational::{Rational, from_shortest_decimal, nearest_double};
@@ -37,6 +38,7 @@ pub struct Problem {
     /// The clauses and parities as written, over the variables that the file declares or uses.
     pub formula: Formula,
     /// For a weighted problem, the weights of v and of ¬v at index v − 1, for every variable. All are finite.
+    /// An [unrolled](Self::unrolled) problem has only those of its first state here, and likewise its names.
     pub weights: Option<Vec<(f64, f64)>>,
     /// For a projected problem, the variables to project on, sorted and distinct.
     pub projection: Option<Vec<u32>>,
@@ -50,6 +52,9 @@ pub struct Problem {
     pub warnings: Vec<String>,
     /// By literal, the weights that are not the shortest decimal of their double.
     pub(super) fractions: BTreeMap<i32, Rational>,
+    /// The number of variables after which the weights repeat, and that for the names.
+    pub(super) weight_period: Option<u32>,
+    pub(super) name_period: Option<u32>,
 }
 
 /// Choices that a DIMACS file leaves to its reader. All are off by default.
@@ -86,21 +91,25 @@ impl Problem {
 
     /// Takes each kind of annotation that `other` has, and its warnings, and keeps the rest.
     pub fn adopt_annotations(&mut self, other: Problem) {
+        let names = other.all_names().into_owned();
         if other.has_multiplier() {
             (self.multiplier, self.weight_multiplier) = (other.multiplier, other.weight_multiplier);
         }
         if other.weights.is_some() {
-            (self.weights, self.fractions) = (other.weights, other.fractions);
+            (self.weights, self.fractions, self.weight_period) = (other.weights, other.fractions, other.weight_period);
         }
         self.projection = other.projection.or(self.projection.take());
-        self.names.extend(other.names);
+        if !names.is_empty() {
+            (self.names, self.name_period) = (self.all_names().into_owned(), None);
+            self.names.extend(names);
+        }
         self.warnings.extend(other.warnings);
         self.warn_of_hidden_weight(self.first_hidden_weight());
     }
 
     /// A literal's weight; 1 if it has none.
     pub fn weight(&self, literal: i32) -> f64 {
-        let index = (literal.unsigned_abs() as usize).wrapping_sub(1);
+        let index = (in_first_period(literal, self.weight_period).unsigned_abs() as usize).wrapping_sub(1);
         let pair = self.weights.as_ref().and_then(|weights| weights.get(index));
         pair.map_or(1.0, |pair| if literal > 0 { pair.0 } else { pair.1 })
     }
@@ -111,6 +120,7 @@ impl Problem {
     /// # Errors
     /// [`InvalidArgument`](crate::ErrorKind::InvalidArgument) if it is not finite.
     pub fn exact_weight(&self, literal: i32) -> Result<Rational> {
+        let literal = in_first_period(literal, self.weight_period);
         match self.fractions.get(&literal).filter(|fraction| self.is_current(literal, fraction)) {
             Some(fraction) => Ok(fraction.clone()),
             None if self.weight(literal).is_finite() => Ok(from_shortest_decimal(self.weight(literal))),
@@ -125,7 +135,7 @@ impl Problem {
             crate::limits::check_available(2 * BYTES_PER_ENTRY * weights.len())?;
             (1..=weights.len() as i32).map(pair).collect()
         };
-        self.weights.as_ref().map(all).transpose()
+        self.spelled_out()?.weights.as_ref().map(all).transpose()
     }
 
     /// Reads a weight as files write it: `0.3`, `3e-1` or `3/10`.
@@ -145,6 +155,9 @@ impl Problem {
             return Err(Error::literal_out_of_range(literal.into(), variables));
         }
         let weight = Weight::from_fraction(weight).map_err(|cause| Error::invalid(format!("the weight {cause}")))?;
+        if self.weight_period.is_some() {
+            *self = self.spelled_out()?.into_owned();
+        }
         let is_hidden = self.is_hidden(literal.unsigned_abs());
         let weights = self.weights.get_or_insert_default();
         weights.try_reserve((variables as usize).saturating_sub(weights.len()))?;

@@ -27,6 +27,19 @@ pub struct Weights {
     pub(super) pairs: Vec<(f64, f64)>,
     /// By literal, the weights that are not the shortest decimal of their double.
     pub(super) fractions: BTreeMap<i32, Rational>,
+    /// If there is one, there are so many pairs, and later variables have the same again.
+    pub(super) period: Option<u32>,
+}
+
+/// The literal of the first period that stands for this one.
+#[inline]
+pub(super) fn in_first_period(literal: i32, period: Option<u32>) -> i32 {
+    match period {
+        Some(period) if literal.unsigned_abs() > period => {
+            ((literal.unsigned_abs() - 1) % period + 1) as i32 * literal.signum()
+        }
+        _ => literal,
+    }
 }
 
 impl Weights {
@@ -81,6 +94,7 @@ impl Weights {
     }
 
     pub(super) fn put(&mut self, literal: i32, weight: Weight) -> Result<()> {
+        let literal = in_first_period(literal, self.period);
         let variable = literal.unsigned_abs() as usize;
         if !(1..=MAX_VARIABLES as usize).contains(&variable) {
             return Err(Error::literal_out_of_range(literal.into(), MAX_VARIABLES));
@@ -100,13 +114,36 @@ impl Weights {
 
     /// A literal's weight, or the nearest double to it.
     pub fn get(&self, literal: i32) -> f64 {
-        let pair = self.pairs.get((literal.unsigned_abs() as usize).wrapping_sub(1));
-        pair.map_or(1.0, |pair| if literal > 0 { pair.0 } else { pair.1 })
+        self.pair(literal.unsigned_abs())[usize::from(literal < 0)]
+    }
+
+    /// Those of a variable and of its negation.
+    #[inline]
+    pub(crate) fn pair(&self, variable: u32) -> [f64; 2] {
+        let index = (in_first_period(variable as i32, self.period) as usize).wrapping_sub(1);
+        self.pairs.get(index).map_or([1.0; 2], |&pair| pair.into())
     }
 
     /// A literal's weight as a fraction.
     pub fn exact(&self, literal: i32) -> Rational {
-        self.fractions.get(&literal).cloned().unwrap_or_else(|| from_shortest_decimal(self.get(literal)))
+        let fraction = self.fractions.get(&in_first_period(literal, self.period));
+        fraction.cloned().unwrap_or_else(|| from_shortest_decimal(self.get(literal)))
+    }
+
+    /// The weights of the first `period` variables, again and again: v + `period` weighs as v does, also when either is
+    /// set later. A weighted count then costs about the VS size.
+    pub fn repeated(mut self, period: u32) -> Result<Weights> {
+        if self.period.is_some() || period == 0 || self.variable_count() > period {
+            return Err(Error::invalid(format!(
+                "weights that repeat after {period} variables must be for at most so many"
+            )));
+        }
+        resize(&mut self.pairs, period as usize, (1.0, 1.0)).map(|()| Weights { period: Some(period), ..self })
+    }
+
+    /// The number of variables after which they repeat, if they do.
+    pub fn period(&self) -> Option<u32> {
+        self.period
     }
 
     /// The highest variable that has been given a weight.

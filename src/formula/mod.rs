@@ -137,6 +137,36 @@ impl Formula {
         self.parities.iter()
     }
 
+    /// The number of variables of so many states, if this can be the step from each to the next.
+    pub(crate) fn check_step(&self, width: u32, steps: u32) -> Result<u32> {
+        if width == 0 || steps == 0 {
+            return Err(Error::invalid("unrolling needs at least one state, of at least one variable"));
+        } else if u64::from(self.variables) > 2 * u64::from(width) {
+            return Err(Error::invalid(format!(
+                "the step has {} variables, more than two states of {width}",
+                self.variables
+            )));
+        }
+        let variables = width.saturating_mul(steps);
+        check_variable(variables.max(width.saturating_mul(2))).map(|()| variables)
+    }
+
+    /// Adds some constraints of another formula of the same normal form, with each variable replaced by its image.
+    pub(crate) fn append_renamed(
+        &mut self,
+        other: &Formula,
+        constraints: impl Iterator<Item = usize>,
+        image: impl Fn(u32) -> u32,
+    ) -> Result<()> {
+        let mut literals = Vec::new();
+        for index in constraints {
+            literals.clear();
+            literals.extend(other.constraint(index).iter().map(|own| image(own.unsigned_abs()) as i32 * own.signum()));
+            if index < other.clause_count() { self.add_clause(&literals)? } else { self.add_parity(&literals)? }
+        }
+        Ok(())
+    }
+
     /// The CNF over the same variables that always holds.
     pub(crate) fn without_constraints(&self) -> Formula {
         Formula { variables: self.variables, ..Formula::default() }
@@ -151,6 +181,11 @@ impl Formula {
     #[inline]
     pub(crate) fn constraint(&self, index: usize) -> &[i32] {
         index.checked_sub(self.clause_count()).map_or_else(|| self.clause(index), |index| self.parity(index))
+    }
+
+    /// The literals of the clauses, and then of the parities.
+    pub(crate) fn constraints(&self) -> impl Iterator<Item = &[i32]> + Clone {
+        self.clauses().chain(self.parities())
     }
 
     /// The length of all clauses and parities together.

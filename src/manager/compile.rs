@@ -23,9 +23,33 @@ impl Manager {
     /// As [`compile`](Self::compile), but a limit or an interrupt that arrives during shrinking does not lose the
     /// diagram: the smallest so far is returned, with the error beside it.
     pub fn compile_keeping_best(formula: &Formula, options: CompileOptions) -> Result<(Manager, Node, Option<Error>)> {
-        options.vtree.iter().try_for_each(|vtree| check_covers(vtree, formula))?;
+        Manager::produced(formula.variable_count(), options, |options| compiler::compile(formula, options))
+    }
+
+    /// As [`compile_keeping_best`](Self::compile_keeping_best), for the function that says that `step` holds between each
+    /// of `steps` states and the next. The step is over two states of `width` variables each, and state t of the result,
+    /// counted from 0, has the variables from t × `width` + 1 on.
+    pub fn unroll(
+        step: &Formula,
+        width: u32,
+        steps: u32,
+        options: CompileOptions,
+    ) -> Result<(Manager, Node, Option<Error>)> {
+        let variables = step.check_step(width, steps)?;
+        if options.vtree.as_ref().is_some_and(|vtree| vtree.variable_count() > variables) {
+            return Err(Error::invalid(format!("the vtree has more than the {variables} variables of the states")));
+        }
+        Manager::produced(variables, options, |options| compiler::unroll(step, width, steps, options))
+    }
+
+    fn produced(
+        variables: u32,
+        options: CompileOptions,
+        produce: impl FnOnce(CompileOptions) -> Result<compiler::Product>,
+    ) -> Result<(Manager, Node, Option<Error>)> {
+        options.vtree.iter().try_for_each(|vtree| check_covers(vtree, variables))?;
         let kept = options.projection.clone();
-        let (store, root, stopped) = compiler::compile(formula, options)?;
+        let (store, root, stopped) = produce(options)?;
         let (mut manager, nodes) = Manager::with_roots(store, &[root])?;
         if let Some(kept) = kept {
             manager.forgetting = Forgetting::all_but(&kept, manager.variable_count());
@@ -35,7 +59,7 @@ impl Manager {
 
     /// The diagram of a formula on this manager's vtree, which stays as it is. Nothing is collected.
     pub fn compile_here(&mut self, formula: &Formula) -> Result<Node> {
-        check_covers(self.vtree(), formula)?;
+        check_covers(self.vtree(), formula.variable_count())?;
         self.build(|builder| compiler::compile_into(formula, builder))
     }
 
@@ -53,7 +77,7 @@ impl Manager {
         search_every: Option<NonZeroUsize>,
         mut on_clause: impl FnMut(&Manager, usize),
     ) -> Result<Node> {
-        check_covers(self.vtree(), formula)?;
+        check_covers(self.vtree(), formula.variable_count())?;
         let is_cnf = formula.normal_form == NormalForm::Cnf;
         let mut node = self.constant(is_cnf);
         self.run(|manager| {
@@ -115,7 +139,8 @@ impl Problem {
     pub fn count(&self, mut options: CompileOptions) -> Result<Count> {
         options.projection = options.projection.or_else(|| self.projection.clone());
         let (began, mut afterwards) = (Instant::now(), options.for_second_call());
-        let weights = self.weights.as_deref().or(self.weight_multiplier.as_ref().map(|_| &[][..]));
+        let whole = self.spelled_out()?;
+        let weights = whole.weights.as_deref().or(self.weight_multiplier.as_ref().map(|_| &[][..]));
         let mut count = self.formula.count(weights, options)?;
         let mut factor = self.weight_multiplier.as_ref().map_or(WideFloat::ONE, WideFloat::from);
         if let Some(multiplier) = &self.multiplier {
@@ -159,8 +184,8 @@ impl Problem {
     }
 }
 
-fn check_covers(vtree: &Vtree, formula: &Formula) -> Result<()> {
-    let (needed, present) = (formula.variable_count(), vtree.variable_count());
+fn check_covers(vtree: &Vtree, needed: u32) -> Result<()> {
+    let present = vtree.variable_count();
     if needed > present {
         return Err(Error::invalid(format!("the formula has {needed} variables, but the vtree only {present}")));
     }

@@ -9,6 +9,7 @@ mod projection;
 mod queries;
 mod recent;
 mod statistics;
+mod terminals;
 #[cfg(test)]
 mod tests;
 mod upkeep;
@@ -28,6 +29,7 @@ use crate::vtree::{MAX_VARIABLES, Vtree, VtreeId, VtreeKind};
 use changes::Changes;
 use projection::Forgetting;
 use recent::Recent;
+use terminals::TerminalIds;
 use upkeep::Upkeep;
 
 /// A Boolean function in a [`Manager`]. In the canonical forms, equal functions are equal nodes,
@@ -114,8 +116,7 @@ pub struct Manager {
     pub(crate) store: Store,
     /// Tells this manager's nodes from another's.
     tag: u32,
-    /// The ids of the constants and the literals, by [`Node::index`].
-    terminal_ids: Vec<u64>,
+    terminal_ids: TerminalIds,
     settings: SearchSettings,
     /// The size that limited edits are measured against, and the size outside its subtree.
     baseline: (usize, usize),
@@ -144,11 +145,7 @@ impl Manager {
     /// Takes over a store that has no handles.
     fn around(mut store: Store) -> Manager {
         let literals = 2 * u64::from(store.vtree.variable_count());
-        let (mut terminal_ids, first) = (vec![1; literals as usize + 2], store.handles_mut().start_numbering(literals));
-        terminal_ids[1] = 2;
-        for (variable, id) in store.vtree.variable_order().into_iter().zip((first..).step_by(2)) {
-            terminal_ids[2 * variable as usize..][..2].copy_from_slice(&[id, id + 1]);
-        }
+        let terminal_ids = TerminalIds::new(store.handles_mut().start_numbering(literals), &store.vtree);
         Manager {
             store,
             tag: fresh_seed() as u32,
@@ -212,7 +209,7 @@ impl Manager {
     /// A literal, if it is in range and needs no node.
     #[inline(always)]
     pub(crate) fn known_literal(&self, literal: i32) -> Option<Node> {
-        let is_known = literal != 0 && (literal.unsigned_abs() as usize) < self.terminal_ids.len() / 2;
+        let is_known = literal != 0 && literal.unsigned_abs() <= self.terminal_ids.variables();
         (is_known && self.form() != Form::Normalized).then(|| self.terminal(literal))
     }
 
@@ -226,7 +223,7 @@ impl Manager {
     #[inline(always)]
     pub(crate) fn terminal(&self, literal: i32) -> Node {
         let code = 2 * literal.unsigned_abs() + u32::from(literal < 0);
-        self.node_from(self.terminal_ids[code as usize], code)
+        self.node_from(self.terminal_ids.of(code), code)
     }
 
     #[inline(always)]
@@ -285,7 +282,7 @@ impl Manager {
     pub fn contains(&self, node: Node) -> bool {
         let id = match node.handle() {
             Some(handle) => self.store.handles().get(handle).map(|record| record.id),
-            None => self.terminal_ids.get(node.index()).copied(),
+            None => self.terminal_ids.get(node.code()),
         };
         node.manager() == self.tag && id == Some(node.id)
     }
@@ -298,8 +295,8 @@ impl Manager {
         let meter = std::mem::take(&mut self.store.meter);
         let outcome = crate::ops::audit(&self.store);
         self.store.meter = meter;
-        let ids = self.terminal_ids.len();
-        outcome.and(crate::error::ensure(ids == 2 * self.variable_count() as usize + 2, "each literal has an id", ids))
+        let ids = self.terminal_ids.variables();
+        outcome.and(crate::error::ensure(ids == self.variable_count(), "each literal has an id", ids))
     }
 
     #[inline(always)]
@@ -357,7 +354,7 @@ impl Manager {
         } else {
             let variable = if edge.is_literal() { self.store.vtree[edge.shift()].variable } else { 0 };
             let negated = u32::from(edge.is_negated());
-            (self.terminal_ids[(2 * variable + negated) as usize], 2 * variable + negated)
+            (self.terminal_ids.of(2 * variable + negated), 2 * variable + negated)
         };
         self.node_from(id, code)
     }
@@ -372,6 +369,10 @@ impl Manager {
     #[inline]
     fn run<T>(&mut self, call: impl FnOnce(&mut Manager) -> Result<T>) -> Result<T> {
         self.store.meter.start_call();
+        if self.store.vtree.is_much_read() {
+            // Without the memory for it, the vtree goes on as it is.
+            let _ = self.store.lay_out_vtree();
+        }
         let result = call(self);
         if let Err(error) = &result {
             self.store.abandon_work();

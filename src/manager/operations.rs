@@ -1,5 +1,7 @@
 //! Making functions from functions.
 
+use std::ops::{Bound, RangeBounds};
+
 use super::recent::Call;
 use super::{DECISION, Manager, Node};
 use crate::error::{Error, Result};
@@ -27,7 +29,7 @@ impl Manager {
         let result = self.build_and_keep_up(|builder| builder.apply(first, second, operator))?;
         // A call that took no work has been made before, and so is likely to come again.
         if self.store.meter.work() == work {
-            self.recent.put(call, result, self.store.handles().len() + self.terminal_ids.len());
+            self.recent.put(call, result, self.store.handles().len() + 2 * self.terminal_ids.variables() as usize);
         }
         Ok(result)
     }
@@ -70,7 +72,7 @@ impl Manager {
         }
         let handles = self.store.handles();
         Some(match node.handle() {
-            None => self.node_from(*self.terminal_ids.get(node.index() ^ 1)?, node.code() ^ 1),
+            None => self.node_from(self.terminal_ids.of(node.code() ^ 1), node.code() ^ 1),
             Some(handle) => {
                 let negation = handles.find(!handles.get(handle)?.edge)?;
                 self.node_from(handles.get(negation)?.id, DECISION | negation)
@@ -88,6 +90,36 @@ impl Manager {
     pub fn term(&mut self, literals: &[i32]) -> Result<Node> {
         let literals = self.literal_edges(literals)?;
         self.build(|builder| builder.term(literals))
+    }
+
+    /// The number of true literals lies in the range. One that is repeated counts each time.
+    ///
+    /// This and the next two build each part once for all subtrees of one shape, and call no Apply.
+    pub fn cardinality(&mut self, literals: &[i32], range: impl RangeBounds<i64>) -> Result<Node> {
+        self.check_literals(literals)?;
+        self.build(|builder| builder.linear(literals, |_| 1, half_open(range)))
+    }
+
+    /// The sum of the true literals' coefficients lies in the range.
+    ///
+    /// # Errors
+    /// [`Overflow`](crate::ErrorKind::Overflow) if some assignment's sum does not fit 64 bits.
+    pub fn linear(&mut self, terms: &[(i32, i64)], range: impl RangeBounds<i64>) -> Result<Node> {
+        let literals: Vec<i32> = terms.iter().map(|term| term.0).collect();
+        self.check_literals(&literals)?;
+        self.build(|builder| builder.linear(&literals, |index| terms[index].1, half_open(range)))
+    }
+
+    /// An odd number of the literals is true.
+    pub fn parity(&mut self, literals: &[i32]) -> Result<Node> {
+        self.check_literals(literals)?;
+        self.build(|builder| builder.parity(literals))
+    }
+
+    fn check_literals(&self, literals: &[i32]) -> Result<()> {
+        let count = self.variable_count();
+        let stray = literals.iter().find(|literal| !(1..=count).contains(&literal.unsigned_abs()));
+        stray.map_or(Ok(()), |&literal| Err(Error::literal_out_of_range(literal.into(), count)))
     }
 
     /// The function with all these literals set true, in one pass. They must not contradict each other.
@@ -182,4 +214,13 @@ impl Manager {
         let edge = self.edge(node)?;
         self.build_and_keep_up(|builder| ops::minimize_cardinality_globally(builder, edge))
     }
+}
+
+/// The first number within a range and the first one after it, unless that end is open.
+fn half_open(range: impl RangeBounds<i64>) -> [Option<i128>; 2] {
+    [(range.start_bound(), 0), (range.end_bound(), 1)].map(|(bound, step)| match bound {
+        Bound::Included(&last) => Some(i128::from(last) + step),
+        Bound::Excluded(&next) => Some(i128::from(next) + 1 - step),
+        Bound::Unbounded => None,
+    })
 }

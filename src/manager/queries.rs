@@ -94,18 +94,18 @@ impl Manager {
 
     /// An iterator over the models, with polynomial delay.
     pub fn models(&self, node: Node) -> Result<Models> {
-        let network = Arc::new(flatten(self.begin(), self.edge(node)?, None)?);
+        let network = Arc::new(flatten(self.begin(), self.edge(node)?)?);
         Models::new(network.clone(), (0..network.inputs).map(|gate| gate != ZERO), &self.store.meter)
     }
 
     /// An immutable circuit, for weighted counts and gradients in batches. Its size is about that of the plain SDD.
     pub fn circuit(&self, node: Node) -> Result<Circuit> {
-        Ok(Circuit::new(regroup(&flatten(self.begin(), self.edge(node)?, None)?, &self.store.meter)?))
+        Ok(Circuit::new(regroup(&flatten(self.begin(), self.edge(node)?)?, &self.store.meter)?))
     }
 
     /// Writes the function as a smooth d-DNNF in c2d's format. Unless it is false, every variable occurs.
     pub fn write_nnf(&self, node: Node, out: &mut dyn Write) -> Result<()> {
-        write_nnf(&flatten(self.begin(), self.edge(node)?, None)?, &self.store.meter, out)
+        write_nnf(&flatten(self.begin(), self.edge(node)?)?, &self.store.meter, out)
     }
 
     /// An endless stream of uniformly drawn models.

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::{Manager, Reshaping, Scope};
 use crate::error::{Error, ErrorKind, Result};
-use crate::search::{self, Move, Objective, Search, SearchSettings, WarmUp};
+use crate::search::{self, Move, Search, SearchSettings};
 use crate::store::Form;
 use crate::vtree::{Place, Side, VtreeId};
 
@@ -81,7 +81,7 @@ impl Manager {
     pub fn minimize(&mut self, top: VtreeId, limited: bool) -> Result<VtreeId> {
         let settings = self.settings_for(limited);
         let top = self.reshape(Reshaping::Rewritten, |manager| {
-            search::minimize(&mut manager.store, top, Search::new(Objective::SddSize, &settings, WarmUp::DRIFT))
+            search::minimize(&mut manager.store, top, Search::thorough(&settings))
         });
         self.note_search();
         top
@@ -101,7 +101,7 @@ impl Manager {
         self.vtree().place_of(sibling)?;
         self.reshape(Reshaping::Added(sibling), |manager| search::add_variable(&mut manager.store, sibling, side))?;
         let ids = [(); 2].map(|()| self.store.handles_mut().next_id());
-        self.terminal_ids.extend(ids);
+        self.terminal_ids.push(ids);
         Ok(self.variable_count())
     }
 
@@ -119,7 +119,7 @@ impl Manager {
     /// Removes variable n, which must be unused and not the only one.
     pub fn remove_last_variable(&mut self) -> Result<()> {
         self.reshape(Reshaping::Relinked, |manager| search::remove_last_variable(&mut manager.store))?;
-        self.terminal_ids.truncate(self.terminal_ids.len() - 2);
+        self.terminal_ids.pop();
         Ok(())
     }
 
@@ -127,6 +127,7 @@ impl Manager {
         if self.form() != Form::Trimmed {
             return Err(Error::new(ErrorKind::Unsupported, "only the compressed, trimmed form can change its vtree"));
         }
+        self.store.lay_out_vtree()?;
         self.changes.note(reshaping);
         self.changes.edits += 1;
         let result = self.run(change);

@@ -97,13 +97,36 @@ impl Compiler {
 
     /// The diagram of a problem, with its annotations. A [`projection`](Self::projection) takes the place of its own.
     pub fn compile_problem(self, problem: &Problem) -> Result<Compiled> {
+        let annotations = self.annotations(problem)?;
+        Compiled::new(self.compile(&problem.formula)?, &annotations)
+    }
+
+    fn annotations(&self, problem: &Problem) -> Result<Problem> {
         let mut annotations = problem.annotations();
         annotations.warnings.clone_from(&problem.warnings);
         annotations.formula.declare(self.0.vtree.as_ref().map_or(0, Vtree::variable_count))?;
         if let Some(shown) = self.0.projection.clone().filter(|shown| Some(shown) != problem.projection.as_ref()) {
             annotations.set_projection(shown)?;
         }
-        Compiled::new(self.compile(&problem.formula)?, &annotations)
+        Ok(annotations)
+    }
+
+    /// The function that says that `step` holds between each of `steps` states and the next. The step is over two states
+    /// of `width` variables each, and the weights and names of the first [repeat](Problem::unrolled). For a narrow step,
+    /// time and size grow with the logarithm of `steps`.
+    ///
+    /// ```
+    /// use vssdd::{Compiler, Formula};
+    ///
+    /// let never_twice = Formula::cnf(2, [[-1, -2]])?.into();
+    /// assert_eq!(Compiler::new().unroll(&never_twice, 1, 10)?.model_count(&[])?, 144u32.into());
+    /// assert!(Compiler::new().unroll(&never_twice, 1, 1_000_000)?.diagram().vs_size()?.elements < 1000);
+    /// # Ok::<(), vssdd::Error>(())
+    /// ```
+    pub fn unroll(self, step: &Problem, width: u32, steps: u32) -> Result<Compiled> {
+        let annotations = self.annotations(&step.unrolled(width, steps)?)?;
+        let (manager, node, stopped) = Manager::unroll(&step.formula, width, steps, self.0)?;
+        stopped.map_or_else(|| Compiled::new(Diagram::first_of(manager, &[node])?, &annotations), Err)
     }
 
     /// As [`compile_problem`](Self::compile_problem), for a file of any kind that [`Manager::open`] takes.

@@ -1,6 +1,7 @@
 //! A manager that its diagrams share.
 
 use std::fmt;
+use std::ops::RangeBounds;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -218,6 +219,28 @@ impl Context {
     /// The conjunction of some literals.
     pub fn term(&self, literals: &[i32]) -> Result<Diagram> {
         self.adopt(|manager| manager.term(literals))
+    }
+
+    /// The number of true literals lies in the range. One that is repeated counts each time.
+    ///
+    /// ```
+    /// let context = vssdd::Context::balanced(1 << 20)?;
+    /// let all: Vec<i32> = (1..=1 << 20).collect();
+    /// assert!(context.cardinality(&all, 10..=10)?.vs_size()?.elements < 3000);
+    /// # Ok::<(), vssdd::Error>(())
+    /// ```
+    pub fn cardinality(&self, literals: &[i32], range: impl RangeBounds<i64>) -> Result<Diagram> {
+        self.adopt(|manager| manager.cardinality(literals, range))
+    }
+
+    /// The sum of the true literals' coefficients lies in the range. It is an error if a sum can overflow.
+    pub fn linear(&self, terms: &[(i32, i64)], range: impl RangeBounds<i64>) -> Result<Diagram> {
+        self.adopt(|manager| manager.linear(terms, range))
+    }
+
+    /// An odd number of the literals is true.
+    pub fn parity(&self, literals: &[i32]) -> Result<Diagram> {
+        self.adopt(|manager| manager.parity(literals))
     }
 
     /// The diagram of a formula on this context's vtree. A [`Compiler`](crate::Compiler) can choose the vtree.

@@ -41,12 +41,12 @@ impl Compiled {
     /// Our variable for each of theirs that has one. The needed ones and the weighted ones must.
     fn images_of(&self, theirs: &Problem, needed: Vec<u32>) -> Result<HashMap<u32, u32>> {
         let image = |(&variable, name): (&u32, &String)| Some((variable, self.names().variable(name).ok()?));
-        let images: HashMap<u32, u32> = theirs.names.iter().filter_map(image).collect();
+        let images: HashMap<u32, u32> = theirs.all_names().iter().filter_map(image).collect();
         let is_weighted = |&variable: &u32| [1, -1].iter().any(|sign| theirs.weight(sign * variable as i32) != 1.0);
         let weighted = (1..=theirs.formula.variable_count()).filter(is_weighted);
         match needed.into_iter().chain(weighted).find(|variable| !images.contains_key(variable)) {
             None => Ok(images),
-            Some(stray) => Err(Error::invalid(match theirs.names.get(&stray) {
+            Some(stray) => Err(Error::invalid(match theirs.name(stray) {
                 Some(name) => format!("no one variable here is named `{name}`"),
                 None => format!("variable {stray} has no name to be matched by"),
             })),
@@ -57,17 +57,18 @@ impl Compiled {
         let ours = self.annotations()?;
         let mut problem =
             theirs.renumbered(ours.formula.variable_count(), |variable| images.get(&variable).copied())?;
-        problem.set_names(ours.names).map(|()| problem)
+        problem.set_names(ours.all_names().into_owned()).map(|()| problem)
     }
 
     /// A warning if the two give one variable different names, or one name to different variables.
     pub(super) fn clash_of_names(&self, theirs: &Problem) -> Option<String> {
-        let ours = &self.problem().names;
-        let clashes = |&(variable, name): &(&u32, &String)| match ours.get(variable) {
-            Some(own) => own != name,
+        let ours = self.problem();
+        let clashes = |&(&variable, name): &(&u32, &String)| match ours.name(variable) {
+            Some(own) => own != **name,
             None => self.names().variable(name).is_ok(),
         };
-        let (variable, name) = theirs.names.iter().filter(|_| !ours.is_empty()).find(clashes)?;
+        let names = Some(theirs).filter(|_| !ours.names.is_empty())?.all_names();
+        let (variable, name) = names.iter().find(clashes)?;
         Some(format!(
             "variables are matched by number, but the names differ: `{name}` is variable {variable} in only one"
         ))

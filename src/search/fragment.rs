@@ -97,6 +97,13 @@ pub(crate) struct Reach {
 }
 
 impl Reach {
+    pub const WIDEST: Reach = Reach {
+        within_edit_percent: 800,
+        to_pass_percent: 400,
+        least_elements: 128,
+        work_per_element: 40,
+        least_work: 500,
+    };
     /// Finds the better optimum.
     pub const WIDE: Reach = Reach {
         within_edit_percent: 400,
@@ -129,6 +136,8 @@ pub(super) struct Explorer<'a> {
     /// at the fragment.
     pub heat: Option<f64>,
     pub random: fastrand::Rng,
+    /// No arrangement that costs more is drawn.
+    pub ceiling: Option<u64>,
     noise: Option<f64>,
     lowest_cost: u64,
     seen: u32,
@@ -145,6 +154,7 @@ impl<'a> Explorer<'a> {
             objective,
             heat: None,
             random: fastrand::Rng::with_seed(0),
+            ceiling: None,
             noise: None,
             lowest_cost: 0,
             seen: 0,
@@ -210,7 +220,7 @@ impl<'a> Explorer<'a> {
             self.path.push(step);
             self.lowest_cost = self.lowest_cost.min(rewiring.cost());
             let score = self.score(rewiring, to);
-            if score < self.best {
+            if score < self.best && self.ceiling.is_none_or(|ceiling| rewiring.cost() <= ceiling) {
                 self.best = score;
                 self.best_path.clone_from(&self.path);
             }

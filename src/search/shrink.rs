@@ -62,7 +62,7 @@ fn run_trials(store: &mut Store, deadline: Option<Instant>) -> Result<()> {
         let search_time =
             deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()).mul_f64(SEARCHING_SHARE));
         let settings = SearchSettings { search_time, ..SearchSettings::default().untimed() };
-        let warm_up = WarmUp { passes, heat: HOTTEST * random.f64().powi(2), seed: random.u64(..) };
+        let warm_up = WarmUp { passes, heat: HOTTEST * random.f64().powi(2), seed: random.u64(..), may_grow: true };
         let reach = if passes == 0 || random.bool() { Reach::NARROW } else { Reach::WIDE };
         let before = live_size(store);
         trial(store, granularities[0], Search { reach, ..Search::new(Objective::VsSize, &settings, warm_up) })?;

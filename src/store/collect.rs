@@ -145,8 +145,7 @@ impl Store {
             let (size, copies) = (self.liveness.at(self, home).signed, self.vtree[home].copies as usize);
             Size { elements: size.elements.saturating_mul(copies), nodes: size.nodes.saturating_mul(copies) }
         };
-        let is_home = |&place: &Place| !self.vtree[place].is_leaf() && self.vtree[place].home == place;
-        (0..self.vtree.place_count() as Place).filter(is_home).map(placed).sum()
+        self.vtree.homes().map(placed).sum()
     }
 
     /// Without a census, brings the list of suspects up to date with the nodes' reference counts.

@@ -32,8 +32,8 @@ impl Edge {
     }
 
     #[inline(always)]
-    pub fn literal(leaf: Place, positive: bool) -> Edge {
-        Edge::to(1).shifted(leaf).negated_if(!positive)
+    pub const fn literal(leaf: Place, positive: bool) -> Edge {
+        Edge((leaf as u64) << 32 | 2 | !positive as u64)
     }
 
     #[inline(always)]

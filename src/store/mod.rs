@@ -57,8 +57,10 @@ impl std::ops::Deref for Store {
 
 impl Store {
     pub fn new(vtree: &Vtree, form: Form, meter: Meter) -> Result<Store> {
-        meter.check_memory(Vtree::bytes_for(vtree.variable_count()))?;
-        Vtree::check_room(vtree.variable_count().into())?;
+        if !vtree.is_implicit() {
+            meter.check_memory(Vtree::bytes_for(vtree.variable_count()))?;
+            Vtree::check_room(vtree.variable_count().into())?;
+        }
         let mut vtree = vtree.regrouped(Grouping::COARSEST);
         vtree.index_variables()?;
         Ok(Store::around(Nodes::new(vtree, form, true), meter))
@@ -78,7 +80,7 @@ impl Store {
 
     #[inline(always)]
     pub fn reader(&self) -> Reader<'_> {
-        Reader::new(&self.nodes, &self.meter, self.bytes() - self.nodes.bytes())
+        Reader::new(&self.nodes, &self.meter, self.bytes_beside_nodes())
     }
 
     #[inline(always)]
@@ -221,11 +223,22 @@ impl Store {
     /// The memory in use, as the memory limit counts it.
     #[inline(always)]
     pub fn bytes(&self) -> usize {
-        self.nodes.bytes()
-            + self.liveness.bytes()
-            + self.handles.bytes()
-            + self.caches.bytes()
-            + self.scratch.len() * size_of::<Element>()
+        self.nodes.bytes() + self.bytes_beside_nodes()
+    }
+
+    #[inline(always)]
+    fn bytes_beside_nodes(&self) -> usize {
+        self.liveness.bytes() + self.handles.bytes() + self.caches.bytes() + size_of_val(&self.scratch[..])
+    }
+
+    /// For work that will visit most of an implicit vtree, or has.
+    #[cold]
+    pub fn lay_out_vtree(&mut self) -> Result<()> {
+        if self.vtree.is_implicit() {
+            self.reader().check_room(Vtree::bytes_for(self.vtree.variable_count()))?;
+            self.nodes.vtree.lay_out();
+        }
+        Ok(())
     }
 
     /// Drops what a failed operation has left under construction.

@@ -11,7 +11,7 @@ type Make = fn(&mut Builder, Place, usize) -> Result<Edge>;
 
 pub(crate) struct Transplant<'a> {
     source: Reader<'a>,
-    /// The target's place for each place of the source.
+    /// The target's place for each place of the source, unless all stay as they are.
     places: Vec<Place>,
     /// The copy of a node for a home in the target, which stands in for the shift. That keeps what the target can share.
     copies: EdgeMap<Edge>,
@@ -73,7 +73,7 @@ impl<'a> Transplant<'a> {
         if edge.is_constant() {
             return Ok(edge);
         }
-        let place = self.places[self.source.place(edge) as usize];
+        let place = self.places.get(self.source.place(edge) as usize).copied().unwrap_or(self.source.place(edge));
         if edge.is_literal() {
             return Ok(Edge::literal(place, !edge.is_negated()));
         }
@@ -100,8 +100,10 @@ impl<'a> Transplant<'a> {
 
 /// A fresh store with other classes and copies of these functions, and nothing else.
 pub(crate) fn extract(source: Reader, roots: &[Edge], grouping: Grouping) -> Result<(Store, Vec<Edge>)> {
-    Vtree::check_room(source.vtree.variable_count().into())?;
-    let is_fully_shared = grouping.shared_from == 0 && grouping.isolated.is_empty();
+    let is_fully_shared = grouping.is_coarsest();
+    if !(is_fully_shared && source.vtree.is_implicit()) {
+        Vtree::check_room(source.vtree.variable_count().into())?;
+    }
     let nodes = Nodes::new(source.vtree.regrouped(grouping), source.form, is_fully_shared);
     let mut target = Store::around(nodes, source.meter.clone());
     let mut transplant = Transplant::between(source, &target, |target, place, base| target.intern(place, base))

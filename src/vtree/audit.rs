@@ -8,6 +8,11 @@ use crate::error::{Result, ensure};
 impl Vtree {
     /// Checks links, leaf ranges, ids, variables, the X-constraint and the classes.
     pub(crate) fn check(&self, is_fully_shared: bool) -> Result<()> {
+        if self.is_implicit() {
+            let mut explicit = self.clone();
+            explicit.lay_out();
+            return explicit.check(is_fully_shared);
+        }
         let (top, limit) = (&self[self.top], self.slots.len());
         ensure(top.parent == NOWHERE && top.first == 0, "the root has no parent and starts at leaf 0", self.top)?;
         let order: Vec<Place> = self.preorder(self.top).take(limit + 1).collect();
@@ -24,7 +29,7 @@ impl Vtree {
         let inner: Vec<Place> = order.into_iter().filter(|&place| !self[place].is_leaf()).collect();
         self.check_classes(&inner)?;
         if is_fully_shared {
-            let (shapes, mut classes) = (self.shapes(|_| 0), HashMap::new());
+            let (shapes, mut classes) = (self.shapes(), HashMap::new());
             for place in inner {
                 let class = *classes.entry(shapes[place as usize]).or_insert(self[place].class);
                 ensure(class == self[place].class, "equal shapes share a class", place)?;

@@ -123,6 +123,22 @@ impl Builder {
         done[0]
     }
 
+    /// Adds a copy of a tree with only the variables that have an image, renamed to those.
+    pub fn graft_kept(&mut self, tree: &Vtree, image: impl Fn(u32) -> Option<u32>) -> Option<Part> {
+        let mut done: Vec<Option<Part>> = Vec::new();
+        for place in tree.postorder(tree.top) {
+            let part = match tree[place].variable {
+                0 => {
+                    let (right, left) = (done.pop().flatten(), done.pop().flatten());
+                    left.into_iter().chain(right).reduce(|left, right| self.join(left, right))
+                }
+                variable => image(variable).map(|image| self.leaf(image)),
+            };
+            done.push(part);
+        }
+        done.pop().flatten()
+    }
+
     pub fn finish(&self, root: Part) -> Vtree {
         Vtree::laid_out(root.0, self.parts.len(), |part, place| match self.parts[part as usize] {
             (variable, NOWHERE) => (Slot::new(VtreeId(place), variable), None),
@@ -134,6 +150,10 @@ impl Builder {
 impl Vtree {
     /// A tree of the given kind over the variables 1..=`count`.
     pub fn new(count: u32, kind: VtreeKind) -> Result<Vtree> {
+        check_count(count.into())?;
+        if let Some(implicit) = Vtree::implicit(&Vtree::single(1)?, count, kind) {
+            return Ok(implicit);
+        }
         check_size(count.into())?;
         Vtree::with_order(&(1..=count).collect::<Vec<_>>(), kind)
     }
@@ -211,6 +231,13 @@ impl Vtree {
         Ok(builder.finish(root))
     }
 
+    /// The tree without the variables above this one.
+    pub(crate) fn up_to(&self, highest: u32) -> Vtree {
+        let mut builder = Builder::default();
+        let root = builder.graft_kept(self, |variable| (variable <= highest).then_some(variable));
+        root.map_or_else(Vtree::empty, |root| builder.finish(root))
+    }
+
     /// The tree `(left right)`.
     pub fn join(left: &Vtree, right: &Vtree) -> Result<Vtree> {
         check_size(u64::from(left.variable_count()) + u64::from(right.variable_count()))?;
@@ -230,7 +257,12 @@ impl Vtree {
     /// # Ok::<(), vssdd::Error>(())
     /// ```
     pub fn repeat(&self, times: u32, stride: u32, top: VtreeKind) -> Result<Vtree> {
-        check_size(u64::from(times) * u64::from(self.variable_count()))?;
+        let leaves = u64::from(times) * u64::from(self.variable_count());
+        check_count(leaves)?;
+        if let Some(implicit) = (stride == self.variable_count()).then(|| Vtree::implicit(self, times, top)).flatten() {
+            return Ok(implicit);
+        }
+        check_size(leaves)?;
         let highest = self.variables_below(self.top).max().unwrap_or(0);
         check_count(u64::from(highest) + u64::from(times - 1) * u64::from(stride))?;
         let mut builder = Builder::default();
@@ -266,16 +298,7 @@ impl Vtree {
                 slots[place].end = slots[slots[place].right as usize].end;
             }
         }
-        Vtree {
-            slots,
-            top: 0,
-            places,
-            leaves: Vec::new(),
-            constrained: 0,
-            class_count: 0,
-            is_shared: false,
-            is_placeholder: false,
-        }
+        Vtree::of(slots, places)
     }
 }
 

@@ -20,6 +20,10 @@ pub(crate) struct Grouping<'a> {
 impl Grouping<'_> {
     pub const COARSEST: Grouping<'static> = Grouping { shared_from: 0, isolated: &[] };
     pub const FINEST: Grouping<'static> = Grouping { shared_from: u32::MAX, isolated: &[] };
+
+    pub fn is_coarsest(self) -> bool {
+        self.shared_from == 0 && self.isolated.is_empty()
+    }
 }
 
 const NO_CLASS: u32 = u32::MAX;
@@ -27,6 +31,14 @@ const NO_CLASS: u32 = u32::MAX;
 impl Vtree {
     /// The same tree, with the same ids, laid out afresh and divided into classes.
     pub(crate) fn regrouped(&self, grouping: Grouping) -> Vtree {
+        if self.is_implicit() {
+            let mut tree = self.clone();
+            if grouping.is_coarsest() {
+                return tree;
+            }
+            tree.lay_out();
+            return tree.regrouped(grouping);
+        }
         let mut tree = Vtree::laid_out(self.top, self.id_count(), |place, _| {
             let old = &self[place];
             let slot = Slot { settled: old.settled, ..Slot::new(old.id, old.variable) };
@@ -40,16 +52,16 @@ impl Vtree {
         tree
     }
 
-    /// A number for each place, equal where the subtrees have the same shape and `label` agrees on their leaves.
-    pub(crate) fn shapes(&self, label: impl Fn(u32) -> u32) -> Vec<u32> {
-        let mut shapes = vec![0; self.slots.len()];
+    /// A number for each place, equal where the subtrees have the same shape.
+    pub(super) fn shapes(&self) -> Vec<u32> {
+        let mut shapes = vec![0; self.place_count()];
         let mut known: HashMap<(u32, u32), u32> = HashMap::new();
         for place in self.postorder(self.top) {
             let slot = &self[place];
             shapes[place as usize] = if slot.is_leaf() {
-                2 * label(slot.variable)
+                0
             } else {
-                let fresh = 2 * known.len() as u32 + 1;
+                let fresh = known.len() as u32 + 1;
                 *known.entry((shapes[slot.left as usize], shapes[slot.right as usize])).or_insert(fresh)
             };
         }
@@ -58,8 +70,8 @@ impl Vtree {
 
     /// Class 0 is that of the leaves. Their home is place 0, so a literal's shift is its leaf's place.
     fn assign_classes(&mut self, shared_from: u32, isolated: &[Place]) {
-        let shapes = self.shapes(|_| 0);
-        let mut by_shape = vec![vec![NO_CLASS; self.slots.len()]; isolated.len() + 1];
+        let shapes = if self.variable_count() >= shared_from { self.shapes() } else { Vec::new() };
+        let mut by_shape = vec![vec![NO_CLASS; shapes.len()]; isolated.len() + 1];
         let mut by_parent = vec![[NO_CLASS; 2]];
         let mut ends = vec![(0, 0)];
         for place in 0..self.slots.len() as Place {

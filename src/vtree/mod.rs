@@ -1,17 +1,22 @@
 //! Vtrees: full binary trees with a variable at each leaf.
 //!
 //! The nodes sit in an arena, and a node's index there is its *place*. A fresh tree is laid out in preorder, so
-//! isomorphic subtrees differ by a constant, the paper's shift. Edits relink nodes and leave their places alone.
+//! isomorphic subtrees differ by a constant, the paper's shift. Edits relink nodes and leave their places alone. A
+//! large regular tree starts without an arena, as a pattern.
 
 mod audit;
 mod build;
 mod classes;
 mod edit;
+mod pattern;
+
+use std::sync::Arc;
 
 pub use build::VtreeKind;
 pub(crate) use build::{Builder, Part};
 pub(crate) use classes::Grouping;
 pub use edit::Side;
+use pattern::Pattern;
 
 use crate::error::{Error, Result};
 
@@ -105,6 +110,8 @@ pub struct Vtree {
     /// Whether any two inner nodes share a class.
     pub(crate) is_shared: bool,
     is_placeholder: bool,
+    /// For an implicit tree, whose lists above are empty and whose ids are its places.
+    pattern: Option<Arc<Pattern>>,
 }
 
 #[doc(hidden)]
@@ -113,18 +120,37 @@ impl std::ops::Index<Place> for Vtree {
 
     #[inline(always)]
     fn index(&self, place: Place) -> &Slot {
-        &self.slots[place as usize]
+        self.slots.get(place as usize).unwrap_or_else(|| self.implicit_slot(place))
     }
 }
 
 #[doc(hidden)]
 impl std::ops::IndexMut<Place> for Vtree {
     fn index_mut(&mut self, place: Place) -> &mut Slot {
+        if place as usize >= self.slots.len() {
+            self.lay_out();
+        }
         &mut self.slots[place as usize]
     }
 }
 
 impl Vtree {
+    /// A tree without classes, whose root is at place 0.
+    fn of(slots: Vec<Slot>, places: Vec<Place>) -> Vtree {
+        let (top, leaves, constrained, class_count, is_shared, is_placeholder, pattern) = Default::default();
+        Vtree { slots, top, places, leaves, constrained, class_count, is_shared, is_placeholder, pattern }
+    }
+
+    fn pattern(&self) -> &Pattern {
+        self.pattern.as_deref().expect("the node is in this vtree")
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn implicit_slot(&self, place: Place) -> &Slot {
+        self.pattern().slot(place)
+    }
+
     /// The root.
     pub fn root(&self) -> VtreeId {
         self[self.top].id
@@ -164,7 +190,7 @@ impl Vtree {
 
     /// A node's index in an in-order walk over all nodes: even for leaves, odd for inner nodes.
     pub fn position(&self, node: VtreeId) -> u32 {
-        self.position_at(self.places[node.0 as usize])
+        self.position_at(self.place(node))
     }
 
     /// Whether `inner` is `outer` or lies below it.
@@ -174,37 +200,57 @@ impl Vtree {
 
     /// The lowest node that contains both.
     pub fn lowest_common_ancestor(&self, a: VtreeId, b: VtreeId) -> VtreeId {
-        self[self.lca(self.places[a.0 as usize], self.places[b.0 as usize])].id
+        self[self.lca(self.place(a), self.place(b))].id
     }
 
     /// The variables from left to right.
     pub fn variable_order(&self) -> Vec<u32> {
-        self.variables_below(self.top).take(self.variable_count() as usize).collect()
+        match &self.pattern {
+            Some(pattern) => (0..self.variable_count()).map(|rank| pattern.variable_at(rank)).collect(),
+            None => self.variables_below(self.top).take(self.variable_count() as usize).collect(),
+        }
+    }
+
+    /// The start of that order, which then repeats on the next variables, and so on. Mostly it is the whole order.
+    pub(crate) fn order_of_unit(&self) -> Vec<u32> {
+        self.pattern.as_ref().map_or_else(|| self.variable_order(), |pattern| pattern.unit().to_vec())
     }
 
     /// Whether two subtrees have the same shape, so that a function can be shifted from one to the other.
     pub fn is_isomorphic(&self, a: VtreeId, b: VtreeId) -> bool {
-        let shape = |node: VtreeId| self.preorder(self.places[node.0 as usize]).map(|place| self[place].is_leaf());
+        let shape = |node: VtreeId| self.preorder(self.place(node)).map(|place| self[place].is_leaf());
         let (first, second) = (self.slot(a), self.slot(b));
         first.leaves() == second.leaves()
             && ((self.class_count > 0 && first.class == second.class) || shape(a).eq(shape(b)))
     }
 
     fn slot(&self, node: VtreeId) -> &Slot {
-        &self[self.places[node.0 as usize]]
+        &self[self.place(node)]
     }
 
+    #[inline]
+    fn place(&self, node: VtreeId) -> Place {
+        let implicit = || if (node.0 as usize) < self.id_count() { node.0 } else { NOWHERE };
+        self.places.get(node.0 as usize).copied().unwrap_or_else(implicit)
+    }
+
+    #[inline]
     pub(crate) fn place_of(&self, node: VtreeId) -> Result<Place> {
-        let place = self.places.get(node.0 as usize).copied().filter(|&place| place != NOWHERE);
+        let place = Some(self.place(node)).filter(|&place| place != NOWHERE);
         place.ok_or_else(|| Error::invalid("the vtree node is not in this vtree"))
     }
 
     pub(crate) fn id_count(&self) -> usize {
-        self.places.len()
+        self.pattern.as_ref().map_or(self.places.len(), |pattern| pattern.place_count())
     }
 
     pub(crate) fn place_count(&self) -> usize {
-        self.slots.len()
+        self.pattern.as_ref().map_or(self.slots.len(), |pattern| pattern.place_count())
+    }
+
+    #[inline(always)]
+    pub(crate) fn bytes(&self) -> usize {
+        self.pattern.as_ref().map_or(Vtree::bytes_for(self.slots.len().div_ceil(2) as u32), |pattern| pattern.bytes())
     }
 
     /// The bytes that a tree over so many variables takes.
@@ -218,7 +264,18 @@ impl Vtree {
     }
 
     pub(crate) fn leaf(&self, variable: u32) -> Place {
-        self.leaves[variable as usize]
+        self.leaves.get(variable as usize).copied().unwrap_or_else(|| self.pattern().leaf(variable))
+    }
+
+    /// The number of leaves to the left of a variable's.
+    pub(crate) fn rank_of(&self, variable: u32) -> u32 {
+        self.pattern.as_ref().map_or_else(|| self[self.leaf(variable)].first, |pattern| pattern.rank_of(variable))
+    }
+
+    /// The homes of the inner nodes' classes.
+    pub(crate) fn homes(&self) -> impl Iterator<Item = Place> {
+        let listed = self.slots.iter().zip(0..).filter(|&(slot, place)| !slot.is_leaf() && slot.home == place);
+        listed.map(|(_, place)| place).chain(self.pattern.iter().flat_map(|pattern| pattern.homes()))
     }
 
     pub(crate) fn position_at(&self, place: Place) -> u32 {
@@ -283,13 +340,25 @@ impl Vtree {
         std::iter::successors(parent(&place), parent)
     }
 
+    /// The largest subtree that has a variable, and at most so many leaves.
+    pub(crate) fn around(&self, variable: u32, leaves: u32) -> Place {
+        let leaf = self.leaf(variable);
+        self.ancestors(leaf).take_while(|&above| self[above].leaves() <= leaves).last().unwrap_or(leaf)
+    }
+
     pub(crate) fn variables_below(&self, top: Place) -> impl Iterator<Item = u32> + '_ {
         self.preorder(top).map(|place| self[place].variable).filter(|&variable| variable != 0)
     }
 
-    /// For each place of this tree, the same node's place in `other`, if the two trees are equal.
+    /// For each place of this tree, the same node's place in `other`, if the two trees are equal. The list is
+    /// empty if every node keeps its place in an implicit tree.
     pub(crate) fn places_in(&self, other: &Vtree) -> Option<Vec<Place>> {
-        let mut places = vec![NOWHERE; self.slots.len()];
+        if self.is_implicit() && self.pattern == other.pattern {
+            return Some(Vec::new());
+        } else if self[self.top].end != other[other.top].end {
+            return None;
+        }
+        let mut places = vec![NOWHERE; self.place_count()];
         for (ours, theirs) in self.preorder(self.top).zip(other.preorder(other.top)) {
             if self[ours].variable != other[theirs].variable {
                 return None;
@@ -301,6 +370,9 @@ impl Vtree {
 
     /// Checks that the variables are 1..n, each once, and makes their leaves known.
     pub(crate) fn index_variables(&mut self) -> Result<()> {
+        if self.is_implicit() {
+            return Ok(());
+        }
         let count = self[self.top].end;
         let mut leaves = vec![NOWHERE; count as usize + 1];
         for place in self.preorder(self.top).filter(|&place| self[place].is_leaf()) {

@@ -212,6 +212,7 @@ c_tests! {
     shifting: "shifting.c" with Vssdd;
     truth_tables: "truth_tables.c" with Vssdd;
     formulas: "formulas.c" with Vssdd;
+    regular: "regular.c" with Vssdd;
     circuits: "circuits.c" with Vssdd;
     assumptions: "assumptions.c" with Vssdd;
     misuse: "misuse.c" with Vssdd;

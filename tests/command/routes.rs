@@ -110,3 +110,20 @@ fn explain_shows_the_plans_and_the_work() {
     assert_eq!(folder.run("queens-8.cnf --explain --quiet").text(), "92\n");
     assert!(folder.json("queens-8.cnf").get("work").is_none());
 }
+
+#[test]
+fn an_unrolled_step_answers_as_its_whole_formula_does() {
+    let folder = Folder::new();
+    folder.write("step.cnf", "c 1 rain\np cnf 2 1\nc p weight 1 2 0\nc p weight -1 1 0\n-1 -2 0\n");
+    for flags in ["", "--count", "-t right", "--shrink 0.01", "--save whole.vssdd"] {
+        let report = folder.json(&format!("step.cnf --unroll 10 --width 1 {flags}"));
+        assert_eq!((&report["models"], &report["weighted_count"]), (&json!("144"), &json!(1365)), "{flags}");
+    }
+    for input in ["step.cnf --unroll 10 --width 1", "whole.vssdd"] {
+        assert_eq!(folder.json(&format!("{input} --assume rain.9"))["weighted_count"], json!(682));
+    }
+    folder.run("step.cnf --unroll 10").assert_fails(2, "--width");
+    folder.run("whole.vssdd --unroll 10 --width 1").assert_fails(2, "--unroll");
+    folder.write("shown.cnf", "p cnf 2 1\nc p show 2 0\n-1 -2 0\n");
+    assert!(folder.run("shown.cnf --unroll 3 --width 1").stderr.contains("the projection of the first state repeats"));
+}

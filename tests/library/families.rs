@@ -138,3 +138,35 @@ pub fn circuit(inputs: i32, gates: i32, reach: i32) -> Formula {
     }
     formula
 }
+
+/// A step between two states of three variables.
+pub const STEP: [&[i32]; 5] = [&[1, 2, -4], &[-1, -5], &[3, 5, 6], &[-2, -3], &[-3, 4, -6]];
+
+/// Some clauses again and again, each time so many variables further on.
+pub fn repeated(clauses: &[impl AsRef<[i32]>], stride: i32, times: i32) -> Formula {
+    let moved =
+        |by: i32| clauses.iter().map(move |own| Vec::from_iter(own.as_ref().iter().map(|it| it + by * it.signum())));
+    Formula::cnf(0, (0..times).flat_map(|time| moved(time * stride))).unwrap()
+}
+
+/// One of some keys is the right one, and a safe is open from the step on in which that is tried.
+pub fn safe(keys: i32, steps: i32) -> Formula {
+    let (open, tried) =
+        (|step: i32| keys + 1 + step, |key: i32, step: i32| keys + steps + 2 * (key - 1 + keys * step) + 1);
+    let mut formula = exactly_one_pairwise(keys);
+    for step in 0..steps {
+        let mut causes = vec![-open(step)];
+        for (key, tried) in (1..=keys).map(|key| (key, tried(key, step))) {
+            let fits = tried + 1;
+            let clauses = [&[-key, -tried, fits][..], &[-fits, key], &[-fits, tried], &[-fits, open(step)]];
+            clauses.into_iter().for_each(|clause| formula.add_clause(clause).unwrap());
+            causes.push(fits);
+        }
+        if step > 0 {
+            formula.add_clause(&[-open(step - 1), open(step)]).unwrap();
+            causes.push(open(step - 1));
+        }
+        formula.add_clause(&causes).unwrap();
+    }
+    formula
+}

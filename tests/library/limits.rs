@@ -109,8 +109,7 @@ fn another_thread_interrupts_a_call() {
 type Walk = fn(&mut Manager, Node) -> Result<()>;
 
 /// Calls that visit every placement of a shared diagram.
-const UNFOLDING: [Walk; 7] = [
-    |manager, node| manager.sdd_size(&[node]).map(drop),
+const UNFOLDING: [Walk; 6] = [
     |manager, _| manager.sdd_usage(Scope::All).map(drop),
     |manager, node| manager.variables(node).map(drop),
     |manager, node| manager.models(node).map(drop),
@@ -119,7 +118,8 @@ const UNFOLDING: [Walk; 7] = [
     |manager, node| manager.rename(node, |variable| variable as i32).map(drop),
 ];
 
-const SHARING: [Walk; 8] = [
+const SHARING: [Walk; 9] = [
+    |manager, node| manager.sdd_size(&[node]).map(drop),
     |manager, node| manager.model_count(node).map(drop),
     |manager, node| manager.vs_size(&[node]).map(drop),
     |manager, node| manager.weighted_counter(node, false).map(drop),

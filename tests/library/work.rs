@@ -25,14 +25,14 @@ fn figures(formula: &Formula) -> [u64; 3] {
 #[test]
 fn work_and_sizes_keep_to_their_records() {
     let records = [
-        ("queens", queens(9), [910, 128, 4615]),
+        ("queens", queens(9), [868, 129, 2885]),
         ("grid", independent_sets(10, 10), [737, 434, 6992]),
         ("strip", independent_sets(4, 500), [995, 242, 4715]),
         ("tree", tree_matching(9).0, [264, 153, 173]),
         ("circuit", circuit(60, 300, 14), [410, 17, 3376]),
         ("sparse 3-SAT", random_3sat(45, 90), [3218, 409, 37663]),
         ("hard 3-SAT", random_3sat(150, 630), [3317, 247, 45496]),
-        ("constraints", constraint_problem(20, 10, 4300), [703, 220, 1656]),
+        ("constraints", constraint_problem(20, 10, 4300), [651, 221, 952]),
     ];
     let is_near = |(&found, record): (&u64, u64)| found.max(record) as f64 <= MARGIN * found.min(record) as f64;
     let moved = records.iter().map(|(name, formula, record)| (name, figures(formula), record));
@@ -64,7 +64,8 @@ fn an_explanation_names_the_winner_and_is_the_same_on_any_threads() {
     let [one, three] = [1, 3].map(|threads| explained(threads, |options| formula.count(None, options)).1);
     assert_eq!(one.work(), three.work());
     let steps = one.steps();
-    assert_eq!((steps[0].name, steps[0].core), ("preprocess", Some((81, 144))));
+    assert_eq!((steps[0].name, steps[0].outcome), ("copies", Outcome::NotApplicable));
+    assert_eq!((steps[1].name, steps[1].core), ("preprocess", Some((81, 144))));
     let plans: Vec<&str> = CompileOptions::plans().chain(CompileOptions::counting_plans()).collect();
     assert_eq!(steps.iter().filter(|step| plans.contains(&step.name) && step.outcome == Outcome::Finished).count(), 1);
     assert!((one.work() * 9 / 10..=one.work()).contains(&steps.iter().map(|step| step.work).sum()));

@@ -89,7 +89,18 @@ pub(super) fn literals(items: &Any<'_>, names: &Names) -> PyResult<Vec<i32>> {
     }
 }
 
-pub(super) fn entries<'py>(mapping: &Bound<'py, PyMapping>) -> PyResult<Vec<(Any<'py>, Any<'py>)>> {
+/// A mapping from literals to integers, or an iterable of such pairs.
+pub(super) fn terms(given: &Any<'_>, names: &Names) -> PyResult<Vec<(i32, i64)>> {
+    let pairs = given.cast::<PyMapping>().map_or(Ok(given.clone()), |mapping| mapping.items().map(Bound::into_any))?;
+    let term = |pair: Any| {
+        check_is_collection(&pair, "a literal and its coefficient")?;
+        let [own, coefficient] = pair.extract::<[Any; 2]>()?;
+        Ok((literal(&own, names)?, coefficient.extract::<Integer<i64>>()?.0))
+    };
+    pairs.try_iter()?.map(|pair| term(pair?)).collect()
+}
+
+fn entries<'py>(mapping: &Bound<'py, PyMapping>) -> PyResult<Vec<(Any<'py>, Any<'py>)>> {
     mapping.items()?.extract()
 }
 

@@ -159,6 +159,54 @@ pub(super) fn compile<'py>(
     }
 }
 
+/// The diagram which says that `step` holds between each of `steps` states and the next.
+///
+/// `step` is a source over two states of `width` variables each. State t of the result, from 0, has the variables from
+/// `t * width + 1` on. `weights` and `names` are those of the first state, and repeat: "rain" becomes "rain.0", "rain.1"
+/// and so on. The other keywords are those of `compile`, and `vtree` and `project` are about the result's variables.
+#[pyfunction]
+#[pyo3(signature = (
+    step, width, steps, weights=None, *, vtree=None, dnf=false, names=None, project=None, project_ind=false,
+    form="trimmed", search=true, shrink=0.0, threads=1, timeout=None, memory_limit=None, progress=None
+))]
+#[allow(clippy::too_many_arguments, reason = "they are keywords")]
+pub(super) fn unroll<'py>(
+    step: &Bound<'py, PyAny>,
+    width: Integer<u32>,
+    steps: Integer<u32>,
+    weights: Option<Bound<'py, PyAny>>,
+    vtree: Option<&Bound<'py, PyAny>>,
+    dnf: bool,
+    names: Option<BTreeMap<u32, String>>,
+    project: Option<Bound<'py, PyAny>>,
+    project_ind: bool,
+    form: &str,
+    search: bool,
+    shrink: f64,
+    threads: usize,
+    timeout: Option<f64>,
+    memory_limit: Option<usize>,
+    progress: Option<Py<PyAny>>,
+) -> PyResult<Diagram> {
+    let (py, Integer(width), Integer(steps)) = (step.py(), width, steps);
+    let mut options = options(limits(timeout, memory_limit)?, threads, progress);
+    (options.form, options.search, options.shrink) = (form_named(form)?, search, duration(shrink)?);
+    options.vtree = vtree.map(Vtree::given).transpose()?;
+    let Input::Formula(mut step) =
+        Input::new(step, width.saturating_mul(2), reading(dnf, project_ind), &options.limits)?
+    else {
+        return Err(invalid("the step must be a formula, not a saved diagram"));
+    };
+    Overrides { names, ..Overrides::default() }.apply(&mut step)?;
+    if let Some(weights) = weights {
+        step.set_weights(arguments::weights(&weights, &Names::new(&step), width)?).or_raise()?;
+    }
+    if let Some(shown) = project {
+        options.projection = Some(arguments::variables(&shown, &Names::new(&step.unrolled(width, steps).or_raise()?))?);
+    }
+    Manager::around(py, detached(py, || Compiler::from(options).unroll(&step, width, steps))?)
+}
+
 /// The counts of a formula, without its diagram, which is often far less work.
 ///
 /// The arguments are those of `compile`. The counts are over the projection, which is the file's unless `project`

@@ -123,8 +123,8 @@ impl Diagram {
 
     /// The names of those variables that have one.
     #[getter]
-    fn names(&self) -> &BTreeMap<u32, String> {
-        &self.compiled.problem().names
+    fn names(&self) -> BTreeMap<u32, String> {
+        self.compiled.problem().all_names().into_owned()
     }
 
     /// The variables that queries range over; `None` for all.
@@ -372,7 +372,7 @@ impl Diagram {
 
     /// A drawing for Graphviz of the shared diagram beside its vtree.
     fn dot(&self, py: Python<'_>) -> PyResult<String> {
-        detached(py, || text(|out| self.inner().write_picture(self.names(), out)))
+        detached(py, || text(|out| self.inner().write_picture(&self.names(), out)))
     }
 
     fn __and__(&self, py: Python<'_>, other: &Diagram) -> PyResult<Diagram> {

@@ -30,6 +30,10 @@ fn read(py: Python<'_>, data: &[u8]) -> PyResult<(Compiled, Vec<Compiled>)> {
     detached(py, || Compiled::load_all(&Source::from_bytes(data, "the pickle", signals::limits())?))
 }
 
+fn between(low: Option<Integer<i64>>, high: Option<Integer<i64>>) -> std::ops::RangeInclusive<i64> {
+    low.map_or(i64::MIN, |own| own.0)..=high.map_or(i64::MAX, |own| own.0)
+}
+
 impl Manager {
     /// A diagram in a new manager, which takes its annotations.
     pub fn around(py: Python<'_>, compiled: Compiled) -> PyResult<Diagram> {
@@ -168,6 +172,38 @@ impl Manager {
     fn term(slf: &This<'_>, literals: &Bound<'_, PyAny>) -> PyResult<Diagram> {
         let literals = slf.get().literals(literals)?;
         Manager::make(slf, |context| context.term(&literals))
+    }
+
+    /// Between `low` and `high` of the literals are true, both included. A repeated literal counts each time.
+    #[pyo3(signature = (literals, low=Some(Integer(0)), high=None), text_signature = "($self, literals, low=0, high=None)")]
+    fn cardinality(
+        slf: &This<'_>,
+        literals: &Any<'_>,
+        low: Option<Integer<i64>>,
+        high: Option<Integer<i64>>,
+    ) -> PyResult<Diagram> {
+        let literals = slf.get().literals(literals)?;
+        Manager::make(slf, |context| context.cardinality(&literals, between(low, high)))
+    }
+
+    /// The coefficients of the true literals add up to between `low` and `high`, both included.
+    ///
+    /// `terms` maps literals to integers of either sign, or lists such pairs. A sum beyond 64 bits is an `OverflowError`.
+    #[pyo3(signature = (terms, low=None, high=None))]
+    fn linear(
+        slf: &This<'_>,
+        terms: &Any<'_>,
+        low: Option<Integer<i64>>,
+        high: Option<Integer<i64>>,
+    ) -> PyResult<Diagram> {
+        let terms = arguments::terms(terms, slf.get().model.names())?;
+        Manager::make(slf, |context| context.linear(&terms, between(low, high)))
+    }
+
+    /// An odd number of the literals is true.
+    fn parity(slf: &This<'_>, literals: &Any<'_>) -> PyResult<Diagram> {
+        let literals = slf.get().literals(literals)?;
+        Manager::make(slf, |context| context.parity(&literals))
     }
 
     /// The diagram of clauses or of a DIMACS file on this manager's vtree. It has the file's annotations, if any.

@@ -26,6 +26,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<vtree::Vtree>()?;
     module.add_function(wrap_pyfunction!(compile::compile, module)?)?;
     module.add_function(wrap_pyfunction!(compile::count, module)?)?;
+    module.add_function(wrap_pyfunction!(compile::unroll, module)?)?;
     module.add_function(wrap_pyfunction!(compile::load, module)?)
 }
 

@@ -26,7 +26,7 @@ impl Graph {
         let bytes = 16 * bound + 8 * formula.literal_count();
         claim(bytes, meter)?;
         let pairs = formula
-            .clauses()
+            .constraints()
             .zip(0..)
             .flat_map(|(clause, index)| clause.iter().map(move |l| (l.unsigned_abs(), index)));
         let occurrences = Lists::new(bound, pairs);
@@ -34,7 +34,7 @@ impl Graph {
         let mut own = Vec::new();
         for variable in 0..bound as u32 {
             seen[variable as usize] = variable;
-            for mut clause in occurrences.of(variable).iter().map(|&index| formula.clause(index as usize)) {
+            for mut clause in occurrences.of(variable).iter().map(|&index| formula.constraint(index as usize)) {
                 if clause.len() > longest {
                     let at = clause.partition_point(|literal| literal.unsigned_abs() < variable);
                     clause = &clause[at.saturating_sub(1)..clause.len().min(at + 2)];
@@ -86,7 +86,7 @@ impl Graph {
 /// The length up to which clauses become cliques.
 pub(super) fn longest_clique(formula: &Formula) -> usize {
     let mut edges = [0; LONGEST_CLIQUE + 1];
-    for length in formula.clauses().map(<[i32]>::len).filter(|&length| length <= LONGEST_CLIQUE) {
+    for length in formula.constraints().map(<[i32]>::len).filter(|&length| length <= LONGEST_CLIQUE) {
         edges[length] += length * length;
     }
     let (most, mut total) = (EDGES + EDGES_PER_LITERAL * formula.literal_count(), 0);

@@ -139,8 +139,16 @@ impl<'a> Conjoining<'a> {
         Conjoining::of(Subject::Task(task.clone()), &task.core, &task.hidden, vtree, meter)
     }
 
+    /// The constraints that are still to be conjoined.
+    pub fn remaining(&self) -> usize {
+        self.bottom_up.remaining.len()
+    }
+
     fn of(subject: Subject<'a>, formula: &Formula, hidden: &[bool], vtree: &Vtree, meter: &Meter) -> Result<Self> {
         let mut store = Store::new(vtree, Form::Trimmed, meter.clone())?;
+        if formula.literal_count() > vtree.variable_count() as usize / 16 {
+            store.lay_out_vtree()?;
+        }
         let bottom_up = store.on_behalf_of(meter, |store| BottomUp::new(formula, hidden, store))?;
         Ok(Conjoining { subject, store, pace: Pace::new(bottom_up.remaining.len()), bottom_up, root: Edge::TRUE })
     }

@@ -4,7 +4,7 @@ use crate::compiler::tuning::{GARBAGE_FACTOR, TOLERATED_GARBAGE};
 use crate::store::{Edge, Pin, Store};
 
 #[derive(Default)]
-pub(super) struct Collector {
+pub(crate) struct Collector {
     /// The elements that the last collection left.
     survivors: usize,
 }

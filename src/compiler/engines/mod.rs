@@ -3,7 +3,7 @@
 pub(super) mod bitset;
 pub(super) mod bottom_up;
 mod cache;
-mod collector;
+pub(super) mod collector;
 pub(super) mod counter;
 mod forecast;
 mod oracle;

@@ -82,6 +82,12 @@ impl<W: Weight> WeightedCount<W> {
         self.models *= &other.models;
         self.weight = self.weight.times(other.weight);
     }
+
+    pub fn power(&self, exponent: u32) -> Self {
+        let square =
+            |power: W, bit: u32| power.times(power).times(if exponent >> bit & 1 == 1 { self.weight } else { W::ONE });
+        WeightedCount { models: self.models.pow(exponent), weight: (0..u32::BITS).rev().fold(W::ONE, square) }
+    }
 }
 
 impl<W> Weighty for WeightedCount<W> {

@@ -60,7 +60,7 @@ impl Settled {
 impl Task {
     pub fn for_diagram(core: Formula, units: Vec<i32>, images: Vec<i32>, hidden: Vec<bool>) -> Task {
         let mut in_core = vec![false; images.len()];
-        core.clauses().flatten().for_each(|literal| in_core[literal.unsigned_abs() as usize] = true);
+        core.constraints().flatten().for_each(|literal| in_core[literal.unsigned_abs() as usize] = true);
         let (counted, weights, settled) =
             (hidden.iter().map(|hidden| !hidden).collect(), Vec::new(), Settled::default());
         Task { core, units, images, hidden, counted, weights, settled, model: None, in_core }
@@ -68,6 +68,11 @@ impl Task {
 
     pub fn for_count(core: Formula, hidden: Vec<bool>, counted: Vec<bool>, weights: Vec<f64>) -> Task {
         Task { counted, weights, ..Task::for_diagram(core, Vec::new(), (0..hidden.len() as i32).collect(), hidden) }
+    }
+
+    /// A clean formula that has not been simplified. Unlike any other core, it may have parities.
+    pub fn as_given(clean: Formula, hidden: Vec<bool>, weights: Vec<f64>) -> Task {
+        Task { weights, ..Task::for_diagram(clean, Vec::new(), (0..hidden.len() as i32).collect(), hidden) }
     }
 
     /// The same task for some of its clauses, without what lies outside the core.

@@ -152,7 +152,7 @@ fn the_task_decides_what_is_counted() {
         assert_eq!(bare.warnings.len(), usize::from(is_projected));
     }
     assert_warns(&read("c\np wpcnf 2 1\nw 1 0.5 0\n1 2 0"), 2, "no variable is shown");
-    assert_eq!(annotated(lines), annotated(&format!("c t pwmc\n{lines}")));
+    assert_eq!(annotated(&format!("c\n{lines}")), annotated(&format!("c t pwmc\n{lines}")));
     assert_fails(format!("c t mc\nc t wmc\n{CLEAN}"), 2, "differs");
 }
 

@@ -23,7 +23,7 @@ use crate::ops::WideFloat;
 use crate::rational::Rational;
 
 /// A bound on the bytes that an inference keeps for each variable, apart from its diagram and its circuit.
-const BYTES_PER_VARIABLE: usize = 128;
+const BYTES_PER_VARIABLE: usize = 16;
 
 /// Queries about one function, with its weights, projection and multiplier, under changing assumptions.
 ///
@@ -224,7 +224,10 @@ impl Inference {
 
     /// Whether there is a model.
     pub fn is_satisfiable(&mut self) -> Result<bool> {
-        let (mut query, evidence, _, possibilities) = self.begin()?;
+        let (mut query, evidence, weighing, possibilities) = self.begin()?;
+        if let Some(possible) = weighing.possible(&mut query, evidence)? {
+            return Ok(possible.is_some());
+        }
         Ok(possibilities.of_root(&*query.network()?, in_all_sets(&evidence.allowed), &query.meter)? != 0)
     }
 
@@ -265,7 +268,13 @@ impl Inference {
 
     /// The literals that every model has, by ascending variable, whatever the weights; `None` if there is no model.
     pub fn backbone(&mut self) -> Result<Option<Vec<i32>>> {
-        let (mut query, evidence, _, possibilities) = self.begin()?;
+        let (mut query, evidence, weighing, possibilities) = self.begin()?;
+        if let Some(possible) = weighing.possible(&mut query, evidence)? {
+            let forced = |(&variable, [yes, no]): (&u32, [bool; 2])| {
+                (yes != no).then_some(variable as i32 * if yes { 1 } else { -1 })
+            };
+            return Ok(possible.map(|possible| evidence.shown.iter().zip(possible).filter_map(forced).collect()));
+        }
         let network = query.network()?;
         let (has_model, possible) = possibilities.of_inputs(&network, in_all_sets(&evidence.allowed), &query.meter)?;
         let literals = evidence.shown.iter().flat_map(|&variable| [variable as i32, -(variable as i32)]);
@@ -277,7 +286,7 @@ impl Inference {
         let (mut query, evidence, weighing, _) = self.begin()?;
         let (counter, meter) = query.counter()?;
         weighing.load(counter, evidence, |weight| weight);
-        let best = counter.most_probable_among(evidence.allowed.iter().copied(), meter)?;
+        let best = counter.most_probable_among(|gate| evidence.allowed[gate], meter)?;
         Ok(best.map(|(values, weight)| (evidence.as_literals()(values), weight)))
     }
 

@@ -6,11 +6,11 @@ use std::time::Instant;
 use num_bigint::BigUint;
 use parking_lot::Mutex;
 
-use crate::circuit::WeightedCounter;
-use crate::circuit::{IncrementalCount, Network, ONE, input, is_costly_to_unfold};
+use crate::circuit::{IncrementalCount, Kinds, Layers, Network, ONE, WeightedCounter, costly_unfolded_size, input};
 use crate::error::{Result, unless_out_of_memory};
 use crate::limits::{Limits, Meter};
 use crate::manager::{Manager, Node};
+use crate::ops::WideFloat;
 
 /// A dialogue returns to the same few assumptions about hidden variables, so the projections for so many are kept.
 const KEPT_SUBJECTS: usize = 8;
@@ -36,6 +36,8 @@ struct Subject {
     counter: Option<WeightedCounter>,
     /// Holds `None` if conditioning the diagram is the better way to count.
     incremental: Option<Option<IncrementalCount>>,
+    /// Under the weights. Holds `None` unless the diagram is small only through sharing.
+    kinds: Option<Option<Kinds<WideFloat>>>,
 }
 
 /// One query's access to its subject. The calls that it makes share one time limit.
@@ -80,7 +82,7 @@ impl Subjects {
                 node = manager.exists_static(node, &self.hidden)?;
             }
             let node = manager.reference(node)?;
-            self.known.push(Subject { assumed: assumed.to_vec(), node, counter: None, incremental: None });
+            self.known.push(Subject { assumed: assumed.to_vec(), node, counter: None, incremental: None, kinds: None });
         }
         meter.reserved.set(manager.memory());
         let subject = self.known.last_mut().expect("the subject has just been put last");
@@ -112,6 +114,26 @@ impl Query<'_> {
         Ok((counter, &self.meter))
     }
 
+    /// The weighted count under some assumptions about shown variables, if sharing makes it cost only the paths to
+    /// those. The weights, as for [`Kinds::new`], are the same in each call.
+    pub fn shared_count(
+        &mut self,
+        period: Option<u32>,
+        weights: impl Fn(u32) -> [f64; 2],
+        assumed: &[i32],
+    ) -> Result<Option<WideFloat>> {
+        if self.subject.kinds.is_none() {
+            let node = self.subject.node;
+            let (manager, mut layers) = (self.manager(), None);
+            if costly_unfolded_size(manager.begin(), manager.edge(node)?)?.is_some() {
+                layers = Layers::new(manager.begin(), manager.edge(node)?)?;
+            }
+            let kinds = layers.map(|layers| Kinds::new(layers.into(), period, weights, WideFloat::from, &self.meter));
+            self.subject.kinds = Some(kinds.transpose()?);
+        }
+        self.subject.kinds.iter_mut().flatten().next().map(|own| own.value_assuming(assumed, &self.meter)).transpose()
+    }
+
     pub fn network(&mut self) -> Result<Arc<Network>> {
         self.counter()?.0.source().unfolded().cloned()
     }
@@ -139,7 +161,7 @@ impl Query<'_> {
     fn incremental(&mut self) -> Result<Option<IncrementalCount>> {
         let node = self.subject.node;
         let manager = self.manager();
-        if is_costly_to_unfold(manager.begin(), manager.edge(node)?)? {
+        if costly_unfolded_size(manager.begin(), manager.edge(node)?)?.is_some() {
             return Ok(None);
         }
         let network = self.network()?;

@@ -22,8 +22,6 @@ const TOLERATED_CANCELLATION: f64 = 16.0;
 pub(super) struct Weighing {
     pub is_given: bool,
     written: Weights,
-    /// By input gate.
-    rounded: Vec<f64>,
     has_negative: bool,
     exact: Option<ExactWeights>,
     /// Both multipliers.
@@ -43,30 +41,45 @@ impl Weighing {
         if given > variables {
             return Err(Error::invalid(format!("there are weights for {given} variables, but only {variables} exist")));
         }
-        let mut rounded = vec![1.0; evidence.allowed.len()];
-        for &variable in &evidence.shown {
-            let pair = [written.get(variable as i32), written.get(-(variable as i32))];
+        let mut has_negative = false;
+        for &variable in evidence.shown.iter().take_while(|&&variable| variable as usize <= given) {
+            let pair = written.pair(variable);
             if !pair.iter().all(|weight| weight.is_finite()) {
                 let cause = format!("a weight of variable {variable} is not a number within the range of a double");
                 return Err(Error::invalid(cause));
             }
-            rounded[2 * variable as usize..][..2].copy_from_slice(&pair);
+            has_negative |= pair.iter().any(|&weight| weight < 0.0);
         }
+        has_negative |=
+            written.period().is_some() && (1..=given as u32).flat_map(|own| written.pair(own)).any(|own| own < 0.0);
         let multiplier = Rational::from_integer(options.multiplier.map_or_else(BigInt::one, BigInt::from));
         let factor = options.weight_multiplier.into_iter().fold(multiplier, |factor, further| factor * further);
-        let (has_negative, rounded_factor) = (rounded.iter().any(|&weight| weight < 0.0), WideFloat::from(&factor));
-        Ok(Weighing { is_given, written, rounded, has_negative, exact: None, factor, rounded_factor })
+        Ok(Weighing { is_given, written, has_negative, exact: None, rounded_factor: WideFloat::from(&factor), factor })
     }
 
     /// Gives the counter a function of each weight, and zero for the literals that are not allowed.
     pub fn load(&self, counter: &mut WeightedCounter, evidence: &Evidence, function: impl Fn(f64) -> f64) {
-        for ((slot, &weight), &is_allowed) in counter.weights_mut().iter_mut().zip(&self.rounded).zip(&evidence.allowed)
-        {
-            *slot = if is_allowed { function(weight) } else { 0.0 };
+        let slots = counter.weights_mut().as_chunks_mut::<2>().0.iter_mut().zip(evidence.allowed.as_chunks::<2>().0);
+        for (variable, (slots, allowed)) in (0..).zip(slots).skip(1) {
+            let pair = self.pair(variable, evidence);
+            *slots = [0, 1].map(|sign| if allowed[sign] { function(pair[sign]) } else { 0.0 });
         }
     }
 
+    /// The weights of a variable and of its negation. A hidden one is taken as false.
+    #[inline]
+    fn pair(&self, variable: u32, evidence: &Evidence) -> [f64; 2] {
+        if evidence.is_shown[variable as usize] { self.written.pair(variable) } else { [0.0, 1.0] }
+    }
+
     pub fn count(&mut self, query: &mut Query, evidence: &Evidence) -> Result<WideFloat> {
+        let period = self.written.period().or((self.written.variable_count() == 0).then_some(1));
+        let period = period.filter(|_| evidence.shown.len() + 1 == evidence.is_shown.len());
+        if !self.has_negative
+            && let Some(count) = query.shared_count(period, |own| self.pair(own, evidence), &evidence.assumed)?
+        {
+            return Ok(count * self.rounded_factor);
+        }
         let (counter, meter) = query.counter()?;
         self.load(counter, evidence, |weight| weight);
         let count = counter.propagate_under(meter)?;
@@ -112,6 +125,17 @@ impl Weighing {
         Ok((count != WideFloat::ZERO).then(|| parts.into_iter().map(|[yes, no]| yes / (yes + no)).collect()))
     }
 
+    /// For a diagram that is too large to unfold: by shown variable, whether a model has each of its literals. It holds
+    /// `None` if there is no model.
+    pub fn possible(&self, query: &mut Query, evidence: &Evidence) -> Result<Option<Option<Vec<[bool; 2]>>>> {
+        if query.counter()?.0.source().layers_for_a_pass().is_none() {
+            return Ok(None);
+        }
+        let (count, parts) = self.parts(query, evidence, |_| 1.0)?;
+        let possible = parts.into_iter().map(|both| both.map(|part| part != WideFloat::ZERO));
+        Ok(Some((count != WideFloat::ZERO).then(|| possible.collect())))
+    }
+
     /// The count, and for each shown variable the parts of its two literals.
     fn parts(
         &self,
@@ -120,7 +144,7 @@ impl Weighing {
         function: fn(f64) -> f64,
     ) -> Result<(WideFloat, Vec<[WideFloat; 2]>)> {
         let (counter, meter) = query.counter()?;
-        counter.source().unfolded()?;
+        counter.prepare_for_passes()?;
         self.load(counter, evidence, function);
         let count = counter.propagate_under(meter)?;
         counter.differentiate_under(meter)?;

@@ -2,6 +2,7 @@
 
 mod checker;
 mod failures;
+mod layered;
 #[path = "../../../tests/model/table.rs"]
 #[allow(dead_code, reason = "the tests outside the crate use all of it")]
 mod table;

@@ -215,6 +215,7 @@ impl Nodes {
 
     /// Changes the vtree, which may add classes.
     pub(super) fn relink<T>(&mut self, change: impl FnOnce(&mut Vtree) -> T) -> T {
+        self.vtree.lay_out();
         let result = change(&mut self.vtree);
         self.classes.resize_with(self.vtree.class_count as usize, Class::default);
         result
@@ -225,7 +226,7 @@ impl Nodes {
         self.nodes.len() * (size_of::<StoredNode>() + TABLE_BYTES_PER_NODE)
             + self.elements.len() * size_of::<Element>()
             + self.classes.len() * size_of::<Class>()
-            + Vtree::bytes_for(self.vtree.place_count().div_ceil(2) as u32)
+            + self.vtree.bytes()
     }
 
     #[inline(always)]

@@ -1,0 +1,246 @@
+//! Components that are equal but for the numbers of their variables. One of them is solved, and stands for all.
+
+use hashbrown::HashMap;
+
+use super::colours::{classes, refine};
+use crate::compiler::diagram::{Diagram, Footprint};
+use crate::compiler::engines::weighted_count::{Weight, WeightedCount};
+use crate::compiler::preprocess::UnionFind;
+use crate::compiler::tuning::{COPIED_LITERALS, COPIED_PARTS};
+use crate::error::Result;
+use crate::formula::Formula;
+use crate::formula::lists::{Lists, claim};
+use crate::hash::mix;
+use crate::limits::Meter;
+use crate::ops::import_renamed;
+use crate::store::{Edge, Form, Store};
+use crate::vtree::{Builder, Vtree, VtreeKind};
+
+/// The rounds of refinement for one component. Variables that are still alike then go by their numbers.
+const MOST_ROUNDS: usize = 48;
+
+/// A clean formula over the variables from 1 on, with what is wanted of them.
+#[derive(Clone)]
+pub(crate) struct Piece {
+    pub formula: Formula,
+    /// By variable.
+    pub hidden: Vec<bool>,
+    /// By literal, for a count.
+    pub weights: Vec<f64>,
+}
+
+/// A piece, and for each of its copies, end to end, the variables that stand for its own.
+struct Family {
+    piece: Piece,
+    variables: Vec<u32>,
+}
+
+/// A formula as families over disjoint variables, the smaller pieces first. One of them has all that does not repeat.
+pub(crate) struct Copies(Vec<Family>);
+
+/// A formula with its components, which go by their lowest variables.
+struct Components<'a> {
+    clean: &'a Formula,
+    hidden: &'a [bool],
+    weights: &'a [f64],
+    variables: Lists,
+    constraints: Lists,
+    /// By variable, its number in the piece that was last made of it.
+    numbers: Vec<u32>,
+    meter: &'a Meter,
+}
+
+impl Copies {
+    /// `None` unless a fair part of a clean formula repeats. `weights` go by literal, and those past their end are 1.
+    pub fn find(clean: &Formula, hidden: &[bool], weights: &[f64], meter: &Meter) -> Result<Option<Copies>> {
+        let least = COPIED_LITERALS.max(clean.literal_count() / COPIED_PARTS);
+        if clean.literal_count() < least || clean.constraints().any(<[i32]>::is_empty) {
+            return Ok(None);
+        }
+        let bound = clean.variable_count() as usize + 1;
+        claim(48 * bound + 3 * clean.bytes(), meter)?;
+        meter.charge(clean.constraint_count() / 4)?;
+        let (mut leaders, mut sizes) = (UnionFind::new(bound), vec![[0; 2]; bound]);
+        clean.constraints().for_each(|own| leaders.unite(own.iter().map(|literal| literal.unsigned_abs())));
+        let leaders: Vec<u32> = (0..bound as u32).map(|variable| leaders.of(variable) as u32).collect();
+        let leader_of = |constraint: &[i32]| leaders[constraint[0].unsigned_abs() as usize];
+        leaders.iter().for_each(|&leader| sizes[leader as usize][0] += 1);
+        clean.constraints().for_each(|own| sizes[leader_of(own) as usize][1] += own.len());
+        let size = |leader: &u32| sizes[*leader as usize];
+        let is_much = |same: &[u32]| same.len() > 1 && same.len() * size(&same[0])[1] >= least;
+        let mut by_size: Vec<u32> = (1..bound as u32).filter(|leader| size(leader)[0] > 1).collect();
+        by_size.sort_by_key(size);
+        let alike: Vec<&[u32]> = by_size.chunk_by(|a, b| size(a) == size(b)).filter(|same| is_much(same)).collect();
+        if alike.is_empty() {
+            return Ok(None);
+        }
+        let variables = Lists::new(bound, leaders.iter().copied().zip(0..));
+        let constraints = Lists::new(bound, clean.constraints().map(leader_of).zip(0..));
+        let mut components =
+            Components { clean, hidden, weights, variables, constraints, numbers: vec![0; bound], meter };
+        let (mut families, mut is_copy) = (Vec::new(), vec![false; bound]);
+        for same in alike {
+            let mut groups = components.groups(same, false)?;
+            if groups.len() > 1 {
+                groups = components.groups(same, true)?;
+            }
+            for (members, variables) in groups.into_iter().filter(|(members, _)| is_much(members)) {
+                members.iter().for_each(|&leader| is_copy[leader as usize] = true);
+                families.push(components.family(members[0], variables)?);
+            }
+        }
+        if families.is_empty() {
+            return Ok(None);
+        }
+        let variables: Vec<u32> = (1..bound as u32).filter(|&own| !is_copy[leaders[own as usize] as usize]).collect();
+        let rest = (0..clean.constraint_count()).filter(|&index| !is_copy[leader_of(clean.constraint(index)) as usize]);
+        if !variables.is_empty() {
+            families.push(Family { piece: components.piece(&variables, rest)?, variables });
+        }
+        families.sort_by_key(|family| family.piece.formula.literal_count());
+        Ok(Some(Copies(families)))
+    }
+
+    fn bytes(&self) -> usize {
+        self.0.iter().map(|own| own.piece.formula.bytes() + 32 * own.piece.hidden.len() + 4 * own.variables.len()).sum()
+    }
+
+    /// The count of the whole, from a way to count a piece.
+    pub fn count<W: Weight>(
+        &self,
+        count: impl Fn(&Piece) -> Result<WeightedCount<W>>,
+        meter: &Meter,
+    ) -> Result<WeightedCount<W>> {
+        let mut total = WeightedCount::one();
+        for family in &self.0 {
+            if !total.is_zero() {
+                let own = meter.reserving(self.bytes(), || count(&family.piece))?;
+                total.multiply(&own.power(family.copies().len() as u32));
+            }
+        }
+        Ok(total)
+    }
+
+    /// The diagram of the whole, from a way to compile a piece.
+    pub fn compile(&self, compile: impl Fn(&Piece) -> Result<Diagram>, meter: &Meter) -> Result<Diagram> {
+        let (mut parts, mut held) = (Vec::new(), self.bytes());
+        for family in &self.0 {
+            let diagram = meter.reserving(held, || compile(&family.piece))?;
+            if diagram.root() == Edge::FALSE {
+                return Diagram::unsatisfiable(self.0.iter().map(|own| own.variables.len() as u32).sum(), meter);
+            }
+            held += diagram.bytes();
+            parts.push((family, diagram));
+        }
+        // What is on the left is also needed negated, so the larger ones go to the right.
+        parts.sort_by_key(|(_, diagram)| diagram.size());
+        meter.reserving(held, || replicated(&parts, meter))
+    }
+}
+
+impl Family {
+    fn copies(&self) -> std::slice::Chunks<'_, u32> {
+        self.variables.chunks(self.piece.formula.variable_count() as usize)
+    }
+}
+
+fn replicated(parts: &[(&Family, Diagram)], meter: &Meter) -> Result<Diagram> {
+    claim(2 * Vtree::bytes_for(parts.iter().map(|part| part.0.variables.len() as u32).sum()), meter)?;
+    let (mut builder, mut trees) = (Builder::default(), Vec::new());
+    for (family, diagram) in parts {
+        let tree = &diagram.store.vtree;
+        let copies = family.copies().map(|copy| builder.graft(tree, tree.top, |own| copy[own as usize - 1]));
+        let copies: Vec<_> = copies.collect();
+        trees.push(builder.combine(&copies, VtreeKind::Blocks));
+    }
+    let top = builder.combine(&trees, VtreeKind::Right);
+    let mut store = Store::new(&builder.finish(top), Form::Trimmed, meter.clone())?;
+    let root = store.on_behalf_of(meter, |store| {
+        let (builder, mut placed) = (&mut store.builder(), Vec::new());
+        for (family, diagram) in parts {
+            let image = |own: u32| family.variables[own as usize - 1] as i32;
+            let edge = import_renamed(builder, diagram.store.reader(), diagram.root(), image)?;
+            let places: Vec<_> = family.copies().map(|copy| builder.vtree.around(copy[0], copy.len() as u32)).collect();
+            placed.extend(places.iter().map(|&place| (place, edge.shifted(place.wrapping_sub(places[0])))));
+        }
+        builder.conjoin_apart(&placed)
+    })?;
+    Ok(Diagram::new(store, root))
+}
+
+impl Components<'_> {
+    /// Some constraints, with these variables numbered from 1.
+    fn piece(&mut self, variables: &[u32], constraints: impl Iterator<Item = usize>) -> Result<Piece> {
+        variables.iter().zip(1..).for_each(|(&variable, number)| self.numbers[variable as usize] = number);
+        let mut formula = Formula::new(Default::default(), variables.len() as u32)?;
+        formula.append_renamed(self.clean, constraints, |variable| self.numbers[variable as usize])?;
+        self.meter.charge(formula.constraint_count())?;
+        let own = || [0].iter().chain(variables).map(|&variable| variable as usize);
+        let weight = |literal: usize| self.weights.get(literal).copied().unwrap_or(1.0);
+        let weights = own().flat_map(|variable| [weight(2 * variable), weight(2 * variable + 1)]).collect();
+        Ok(Piece { formula, hidden: own().map(|variable| self.hidden[variable]).collect(), weights })
+    }
+
+    fn component(&mut self, leader: u32, variables: &[u32]) -> Result<Piece> {
+        let constraints = self.constraints.of(leader).to_vec();
+        self.piece(variables, constraints.into_iter().map(|index| index as usize))
+    }
+
+    /// The components that are equal, each group with its variables in corresponding order. They are matched in the
+    /// order of their numbers, or of their colours.
+    fn groups(&mut self, leaders: &[u32], by_colour: bool) -> Result<Vec<(Vec<u32>, Vec<u32>)>> {
+        let (mut groups, mut known) = (Vec::<(Vec<u32>, Vec<u32>)>::new(), HashMap::new());
+        for &leader in leaders {
+            let mut variables = self.variables.of(leader).to_vec();
+            if by_colour {
+                let order = self.component(leader, &variables)?.canonical_order(self.meter)?;
+                variables = order.iter().map(|&own| variables[own as usize - 1]).collect();
+            }
+            let group = *known.entry(self.component(leader, &variables)?.key()).or_insert(groups.len());
+            groups.resize_with(groups.len().max(group + 1), Default::default);
+            groups[group].0.push(leader);
+            groups[group].1.extend(variables);
+        }
+        Ok(groups)
+    }
+
+    /// The piece keeps its first copy's order of variables, since that of a clean formula's literals rests on it.
+    fn family(&mut self, first: u32, matched: Vec<u32>) -> Result<Family> {
+        let mut order = Vec::from_iter(0..self.variables.of(first).len());
+        order.sort_by_key(|&at| matched[at]);
+        let variables: Vec<u32> =
+            matched.chunks(order.len()).flat_map(|copy| order.iter().map(|&at| copy[at])).collect();
+        Ok(Family { piece: self.component(first, &variables[..order.len()])?, variables })
+    }
+}
+
+impl Piece {
+    /// Equal only for pieces that are the same but for the order of their constraints and literals.
+    fn key(&self) -> ([Vec<Vec<i32>>; 2], Vec<bool>, Vec<u64>) {
+        let sorted = |rows: &mut dyn Iterator<Item = &[i32]>| {
+            let mut rows: Vec<Vec<i32>> = rows.map(<[i32]>::to_vec).collect();
+            rows.iter_mut().for_each(|row| row.sort_unstable());
+            rows.sort_unstable();
+            rows
+        };
+        let constraints = [sorted(&mut self.formula.clauses()), sorted(&mut self.formula.parities())];
+        (constraints, self.hidden.clone(), self.weights.iter().map(|weight| weight.to_bits()).collect())
+    }
+
+    /// An order of the variables that mostly does not depend on their numbers. Where colours no longer split, one of
+    /// the variables that are alike is singled out.
+    fn canonical_order(&self, meter: &Meter) -> Result<Vec<u32>> {
+        let colour = |(pair, &hidden): (&[f64], &bool)| mix(mix(pair[0].to_bits(), pair[1].to_bits()), hidden.into());
+        let mut colours: Vec<u64> = self.weights.chunks(2).zip(&self.hidden).map(colour).collect();
+        let (mut order, mut class_count) = (Vec::from_iter(1..=self.formula.variable_count()), 0);
+        for _ in 0..MOST_ROUNDS {
+            refine(&self.formula, &mut colours, &[], meter)?;
+            let classes = classes(&mut order, &colours);
+            let Some(alike) = classes.iter().find(|class| class.len() > 1) else { break };
+            if std::mem::replace(&mut class_count, classes.len()) == classes.len() {
+                colours[alike[0] as usize] = mix(colours[alike[0] as usize], 1);
+            }
+        }
+        Ok(order)
+    }
+}

@@ -1,0 +1,204 @@
+//! The same step between each of many states and the next, without a formula of the whole.
+//!
+//! The step is compiled once, over two states with the same subtree, and shifted to wherever it is needed. *Doubling*
+//! joins two copies of a horizon into the next, so size and time grow with the logarithm of the steps. But a block must
+//! remember both its ends, which squares the step's width. A wide step gets a linear top instead, and one that does not
+//! compile over separate states is left to the compiler as a whole.
+
+use hashbrown::HashMap;
+
+use super::diagram::Diagram;
+use super::engines::collector::Collector;
+use super::explain::explained;
+use super::free::Free;
+use super::options::Settings;
+use super::tuning::*;
+use super::{given, preprocess};
+use crate::error::{Result, unless_out_of_memory, unless_spent};
+use crate::formula::{Formula, NormalForm};
+use crate::limits::Meter;
+use crate::ops::import_renamed;
+use crate::store::{Builder, Edge, Element, Form, Store};
+use crate::vtree::{Place, Vtree, VtreeKind};
+
+pub(super) struct Unrolling<'a> {
+    pub step: &'a Formula,
+    pub width: u32,
+    pub steps: u32,
+    pub settings: Settings,
+    pub meter: &'a Meter,
+}
+
+/// The step over two states.
+struct Relation {
+    state: Vtree,
+    diagram: Diagram,
+    root: Edge,
+}
+
+impl Relation {
+    /// The number of ways in which a state can constrain the next.
+    fn width(&self) -> u64 {
+        let store = &self.diagram.store;
+        if self.root.is_decision() && store.place(self.root) == store.vtree.top {
+            store.stored(self.root).len() as u64
+        } else {
+            2
+        }
+    }
+}
+
+/// A relation as it reads in the store of the whole.
+struct Link {
+    /// Primes over the first state, with subs over the second.
+    elements: Vec<Element>,
+    /// The places of those states.
+    states: [Place; 2],
+    width: u32,
+}
+
+impl Unrolling<'_> {
+    pub fn diagram(&self) -> Result<Diagram> {
+        let (meter, explanation) = (self.meter, self.settings.explanation.as_ref());
+        let mut clean = preprocess::clean(self.step, meter)?;
+        clean.declare(2 * self.width)?;
+        if self.steps == 1 {
+            let store = Store::new(&Vtree::new(self.width, VtreeKind::Blocks)?, Form::Trimmed, meter.clone())?;
+            return Ok(Diagram::new(store, Edge::TRUE));
+        }
+        let whole_size = clean.literal_count() as u64 * u64::from(self.steps);
+        let mut budget = GIVEN_FIRST_BUDGET;
+        loop {
+            let relation = || explained(explanation, "step", meter, || self.relation(&clean));
+            if let Some(relation) = unless_spent(meter.within(meter.allow(budget), relation))? {
+                return self.repeat(&relation);
+            }
+            if self.step.normal_form == NormalForm::Cnf
+                && whole_size < budget
+                && let Some(whole) = unless_spent(meter.within(meter.allow(budget), || self.as_a_whole(&clean)))?
+            {
+                return Ok(whole);
+            }
+            budget = budget.saturating_mul(GIVEN_BUDGET_GROWTH);
+        }
+    }
+
+    /// On the better of two subtrees for a state: the plain one, and the one that the compiler gives the first state.
+    fn relation(&self, clean: &Formula) -> Result<Relation> {
+        let (hidden, settings) = (
+            vec![false; 2 * self.width as usize + 1],
+            Settings { threads: self.settings.threads, ..Settings::default() },
+        );
+        let on = |state: Vtree| {
+            let diagram = given::compile(
+                clean,
+                &hidden,
+                &state.repeat(2, self.width, VtreeKind::Blocks)?,
+                &settings,
+                self.meter,
+            )?;
+            Ok(Relation { state, root: diagram.root().negated_if(self.step.normal_form == NormalForm::Dnf), diagram })
+        };
+        let own = Free::compile(clean, &hidden, &settings, self.meter)?.best;
+        let chosen: Result<Relation> = on(own.store.vtree.up_to(self.width));
+        let (chosen, allowance) = (chosen?, self.meter.allow(*POLISH.start()));
+        let plain = unless_spent(self.meter.within(allowance, || on(Vtree::new(self.width, VtreeKind::Blocks)?)))?;
+        Ok(plain.filter(|plain| plain.diagram.size() <= chosen.diagram.size()).unwrap_or(chosen))
+    }
+
+    fn repeat(&self, relation: &Relation) -> Result<Diagram> {
+        let (meter, explanation) = (self.meter, self.settings.explanation.as_ref());
+        let (pairs, steps) = (relation.width().pow(2), u64::from(self.steps));
+        meter.reserving(relation.diagram.store.bytes(), || {
+            if pairs <= steps.max(NARROW_STEP.pow(2)) {
+                let allowance = meter.allow(GIVEN_FIRST_BUDGET + DOUBLING_PATIENCE * pairs * steps);
+                let double = || self.on(relation, VtreeKind::Blocks, doubled);
+                let outcome = meter.within(allowance, || explained(explanation, "doubling", meter, double));
+                if let Some(diagram) = unless_out_of_memory(unless_spent(outcome))?.flatten() {
+                    return Ok(diagram);
+                }
+            }
+            explained(explanation, "linear", meter, || self.on(relation, VtreeKind::Right, chained))
+        })
+    }
+
+    fn on(&self, relation: &Relation, top: VtreeKind, build: fn(Link, &mut Store) -> Result<Edge>) -> Result<Diagram> {
+        let vtree = relation.state.repeat(self.steps, self.width, top)?;
+        let mut store = Store::new(&vtree, Form::Trimmed, self.meter.clone())?;
+        drop(vtree);
+        let root = store.on_behalf_of(self.meter, |store| build(Link::new(relation, &mut store.builder())?, store))?;
+        Ok(Diagram::new(store, root))
+    }
+
+    fn as_a_whole(&self, clean: &Formula) -> Result<Diagram> {
+        let mut whole = Formula::new(NormalForm::Cnf, self.width * self.steps)?;
+        for state in 0..self.steps - 1 {
+            self.meter.charge(clean.constraint_count())?;
+            self.meter.check_memory(whole.bytes())?;
+            whole.append_renamed(clean, 0..clean.constraint_count(), |variable| variable + state * self.width)?;
+        }
+        let hidden = vec![false; whole.variable_count() as usize + 1];
+        let mut free =
+            self.meter.reserving(whole.bytes(), || Free::compile(&whole, &hidden, &self.settings, self.meter))?;
+        self.meter.without_allowance(|| free.polish(&whole, self.meter)).map(|()| free.best)
+    }
+}
+
+impl Link {
+    fn new(relation: &Relation, builder: &mut Builder) -> Result<Link> {
+        let width = relation.state.variable_count();
+        let edge = import_renamed(builder, relation.diagram.store.reader(), relation.root, |variable| variable as i32)?;
+        let states = [1, width + 1].map(|variable| builder.vtree.around(variable, width));
+        let top = builder.vtree.lca(states[0], states[1]);
+        let elements = match (!edge.is_constant()).then(|| builder.place(edge)) {
+            Some(place) if place == top => builder.elements_of(edge).collect(),
+            Some(place) if builder.vtree.is_left_of(place, top) => {
+                vec![Element::new(edge, Edge::TRUE), Element::new(!edge, Edge::FALSE)]
+            }
+            _ => vec![Element::new(Edge::TRUE, edge)],
+        };
+        Ok(Link { elements, states, width })
+    }
+
+    /// The step from the last state on the left of a vtree node to the first on its right.
+    fn across(&self, place: Place, builder: &mut Builder) -> Result<Edge> {
+        let middle = builder.vtree[builder.vtree[place].right].first;
+        let [before, after] =
+            [0, 1].map(|side| builder.vtree.around(middle + side, self.width).wrapping_sub(self.states[side as usize]));
+        let base = builder.scratch.len();
+        let moved = |own: &Element| Element::new(own.prime.shifted(before), own.sub.shifted(after));
+        builder.scratch.extend(self.elements.iter().map(moved));
+        builder.trim(place, base)
+    }
+
+    /// The steps between all states below a vtree node. `known` has those of the homes so far.
+    fn below(&self, place: Place, known: &mut HashMap<Place, Edge>, builder: &mut Builder) -> Result<Edge> {
+        let (home, shift) = (builder.vtree[place].home, builder.vtree.shift(place));
+        if builder.vtree[place].leaves() == self.width {
+            return Ok(Edge::TRUE);
+        } else if !known.contains_key(&home) {
+            let early = self.below(builder.vtree[home].left, known, builder)?;
+            let late = self.below(builder.vtree[home].right, known, builder)?;
+            let (both, step) = (builder.decide(home, early, late, Edge::FALSE)?, self.across(home, builder)?);
+            known.insert(home, builder.and(both, step)?);
+        }
+        Ok(known[&home].shifted(shift))
+    }
+}
+
+fn doubled(link: Link, store: &mut Store) -> Result<Edge> {
+    link.below(store.vtree.top, &mut HashMap::new(), &mut store.builder())
+}
+
+/// From the last state back, so that each step changes only the top of the diagram.
+fn chained(mut link: Link, store: &mut Store) -> Result<Edge> {
+    let last = store.vtree.around(store.vtree.variable_count(), link.width);
+    let (mut later, mut collector) = (Edge::TRUE, Collector::default());
+    for place in store.vtree.ancestors(last).collect::<Vec<_>>() {
+        let step = link.across(place, &mut store.builder())?;
+        later = store.builder().and(later, step)?;
+        let parts = link.elements.iter_mut().flat_map(|own| [&mut own.prime, &mut own.sub]);
+        collector.tend(store, parts.chain([&mut later]));
+    }
+    Ok(later)
+}

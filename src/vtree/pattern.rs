@@ -1,0 +1,252 @@
+//! Large regular vtrees, stored once for each shape.
+//!
+//! A balanced tree has logarithmically many shapes, and all that a node holds follows from those on the way to it.
+//! Diagrams that live on their sharing visit few nodes, so an *implicit* tree works its nodes out a page at a time,
+//! when they are first read. It is laid out in full before an edit, and once much of it has been read.
+
+use std::ops::Range;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
+
+use hashbrown::HashMap;
+
+use super::{NOWHERE, Place, Slot, Vtree, VtreeId, VtreeKind};
+
+/// A smaller tree takes some milliseconds to lay out, and is then quicker to read.
+pub(super) const FEWEST_IMPLICIT_LEAVES: u32 = if cfg!(test) { 6 } else { 1 << 16 };
+/// Finding a node walks down from the root, so the repeated unit must not be deep.
+const LARGEST_UNIT: u32 = 1024;
+const PAGE: usize = if cfg!(test) { 4 } else { 128 };
+/// A tree is worth laying out once one in so many pages has been read.
+const READ_PARTS: usize = 8;
+
+/// A class of the tree. Class 0 is that of the leaves.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Shape {
+    leaves: u32,
+    children: [u32; 2],
+    home: Place,
+    copies: u32,
+}
+
+#[derive(Debug)]
+pub(super) struct Pattern {
+    /// By class, in the order of their homes. The root's is 1.
+    shapes: Vec<Shape>,
+    /// The variables of the first unit from the left, and by variable less 1 the rank among those.
+    order: Vec<u32>,
+    ranks: Vec<u32>,
+    pages: Vec<OnceLock<Box<[Slot]>>>,
+    pages_read: AtomicUsize,
+}
+
+/// Shapes without their homes, children first.
+#[derive(Default)]
+struct Shapes {
+    all: Vec<(u32, [u32; 2])>,
+    known: HashMap<[u32; 2], u32>,
+    by_copies: HashMap<u32, u32>,
+}
+
+impl Shapes {
+    fn join(&mut self, children: [u32; 2]) -> u32 {
+        *self.known.entry(children).or_insert_with(|| {
+            self.all.push((children.iter().map(|&child| self.all[child as usize].0).sum(), children));
+            self.all.len() as u32 - 1
+        })
+    }
+
+    fn repeated(&mut self, copies: u32, top: VtreeKind) -> u32 {
+        if let Some(&shape) = self.by_copies.get(&copies) {
+            return shape;
+        }
+        let left = if top == VtreeKind::Balanced { copies / 2 } else { copies.next_power_of_two() / 2 };
+        let children = [left, copies - left].map(|half| self.repeated(half, top));
+        let shape = self.join(children);
+        self.by_copies.insert(copies, shape);
+        shape
+    }
+
+    /// Numbers them as a tree in preorder meets them.
+    fn classes(&self, root: u32) -> Vec<Shape> {
+        let mut classes = vec![Shape { leaves: 1, children: [0; 2], home: 0, copies: 1 }];
+        let (mut numbers, mut pending) = (vec![0; self.all.len()], vec![(root, 0)]);
+        while let Some((shape, home)) = pending.pop() {
+            let (leaves, [left, right]) = self.all[shape as usize];
+            if leaves > 1 && numbers[shape as usize] == 0 {
+                numbers[shape as usize] = classes.len();
+                classes.push(Shape { leaves, children: [left, right], home, copies: u32::from(shape == root) });
+                pending.extend([(right, home + 2 * self.all[left as usize].0), (left, home + 1)]);
+            }
+        }
+        for &class in numbers.iter().rev().filter(|&&class| class > 0) {
+            classes[class].children = classes[class].children.map(|child| numbers[child as usize] as u32);
+            let Shape { children, copies, .. } = classes[class];
+            children.into_iter().filter(|&child| child > 0).for_each(|child| classes[child as usize].copies += copies);
+        }
+        classes
+    }
+}
+
+impl Pattern {
+    pub fn place_count(&self) -> usize {
+        2 * self.shapes[1].leaves as usize - 1
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.pages[..]) + self.pages_read.load(Relaxed) * PAGE * size_of::<Slot>()
+    }
+
+    pub fn is_much_read(&self) -> bool {
+        READ_PARTS * self.pages_read.load(Relaxed) > self.pages.len()
+    }
+
+    pub fn homes(&self) -> impl Iterator<Item = Place> {
+        self.shapes[1..].iter().map(|shape| shape.home)
+    }
+
+    /// The variables of one unit, from the left.
+    pub fn unit(&self) -> &[u32] {
+        &self.order
+    }
+
+    pub fn variable_at(&self, rank: u32) -> u32 {
+        let within = rank % self.order.len() as u32;
+        rank - within + self.order[within as usize]
+    }
+
+    pub fn rank_of(&self, variable: u32) -> u32 {
+        let within = (variable - 1) % self.order.len() as u32;
+        variable - 1 - within + self.ranks[within as usize]
+    }
+
+    #[inline(never)]
+    pub fn leaf(&self, variable: u32) -> Place {
+        let (mut class, mut place, mut rank) = (1, 0, self.rank_of(variable));
+        while class != 0 {
+            let [left, right] = self.shapes[class as usize].children;
+            let before = self.shapes[left as usize].leaves;
+            (class, place, rank) =
+                if rank < before { (left, place + 1, rank) } else { (right, place + 2 * before, rank - before) };
+        }
+        place
+    }
+
+    #[inline(always)]
+    pub fn slot(&self, place: Place) -> &Slot {
+        let page = place as usize / PAGE;
+        let work_out = || {
+            self.pages_read.fetch_add(1, Relaxed);
+            self.slots(page * PAGE..self.place_count().min((page + 1) * PAGE)).into()
+        };
+        &self.pages[page].get_or_init(work_out)[place as usize % PAGE]
+    }
+
+    /// The nodes at these places, without the links between the members of a class.
+    fn slots(&self, places: Range<usize>) -> Vec<Slot> {
+        let (mut slots, mut pending) = (Vec::with_capacity(places.len()), vec![(1, 0, 0, NOWHERE)]);
+        while let Some((class, place, first, parent)) = pending.pop().filter(|_| slots.len() < places.len()) {
+            let Shape { leaves, children: [left, right], home, copies } = self.shapes[class as usize];
+            let mut slot = Slot { first, end: first + leaves, parent, home, class, ..Slot::new(VtreeId(place), 0) };
+            if class == 0 {
+                slot.variable = self.variable_at(first);
+            } else if (place + 2 * leaves - 1) as usize > places.start {
+                let before = self.shapes[left as usize].leaves;
+                (slot.left, slot.right) = (place + 1, place + 2 * before);
+                slot.copies = if place == home { copies } else { 1 };
+                pending.extend([(right, slot.right, first + before, place), (left, slot.left, first, place)]);
+            }
+            slots.extend(places.contains(&(place as usize)).then_some(slot));
+        }
+        slots
+    }
+}
+
+/// Equal patterns are equal trees with equal places.
+impl PartialEq for Pattern {
+    fn eq(&self, other: &Pattern) -> bool {
+        self.shapes == other.shapes && self.order == other.order
+    }
+}
+
+impl Vtree {
+    /// So many copies of a tree over 1..=w, each on the next w variables. `None` unless that is large and regular.
+    pub(super) fn implicit(unit: &Vtree, copies: u32, top: VtreeKind) -> Option<Vtree> {
+        let width = unit.variable_count();
+        let is_regular = matches!(top, VtreeKind::Balanced | VtreeKind::Blocks) && width <= LARGEST_UNIT;
+        if !is_regular || width * copies < FEWEST_IMPLICIT_LEAVES {
+            return None;
+        }
+        let (order, mut ranks) = (unit.variable_order(), vec![NOWHERE; width as usize]);
+        for (&variable, rank) in order.iter().zip(0..) {
+            *ranks.get_mut(variable as usize - 1).filter(|own| **own == NOWHERE)? = rank;
+        }
+        let (mut shapes, mut done) = (Shapes { all: vec![(1, [0; 2])], ..Shapes::default() }, Vec::new());
+        for place in unit.postorder(unit.top) {
+            let children = (!unit[place].is_leaf()).then(|| done.split_off(done.len() - 2));
+            done.push(children.map_or(0, |children: Vec<u32>| shapes.join([children[0], children[1]])));
+        }
+        shapes.by_copies.insert(1, done[0]);
+        let root = shapes.repeated(copies, top);
+        let (shapes, pages) = (shapes.classes(root), (2 * (width * copies) as usize).div_ceil(PAGE));
+        let class_count = shapes.len() as u32;
+        let pattern = Pattern { shapes, order, ranks, pages: vec![OnceLock::new(); pages], pages_read: 0.into() };
+        let is_shared = class_count < width * copies;
+        Some(Vtree { pattern: Some(Arc::new(pattern)), class_count, is_shared, ..Vtree::of(Vec::new(), Vec::new()) })
+    }
+
+    pub(crate) fn is_implicit(&self) -> bool {
+        self.pattern.is_some()
+    }
+
+    /// Whether it is implicit, but no longer gains much by that.
+    #[inline(always)]
+    pub(crate) fn is_much_read(&self) -> bool {
+        self.pattern.as_ref().is_some_and(|pattern| pattern.is_much_read())
+    }
+
+    /// Gives an implicit tree all its nodes. Places, ids and classes stay as they are.
+    #[cold]
+    pub(crate) fn lay_out(&mut self) {
+        let Some(pattern) = self.pattern.take() else { return };
+        self.slots = pattern.slots(0..pattern.place_count());
+        self.places = (0..self.slots.len() as Place).collect();
+        self.leaves = vec![NOWHERE; self.slots[0].end as usize + 1];
+        let mut next = vec![NOWHERE; pattern.shapes.len()];
+        for (slot, place) in self.slots.iter_mut().zip(0..self.places.len() as Place).rev() {
+            match slot.variable {
+                0 => slot.next_copy = std::mem::replace(&mut next[slot.class as usize], place),
+                variable => self.leaves[variable as usize] = place,
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vtree::{Builder, Grouping};
+
+    #[test]
+    fn an_implicit_tree_reads_as_the_explicit_one() {
+        for (seed, top) in (0..200).zip([VtreeKind::Balanced, VtreeKind::Blocks].into_iter().cycle()) {
+            let (width, copies) = (1 + seed as u32 % 7, 6 + seed as u32 / 5);
+            let (unit, mut builder) = (Vtree::new(width, VtreeKind::Random(seed)).unwrap(), Builder::default());
+            let units: Vec<_> = (0..copies).map(|copy| builder.graft(&unit, unit.top, |v| v + copy * width)).collect();
+            let root = builder.combine(&units, top);
+            let mut explicit = builder.finish(root).regrouped(Grouping::COARSEST);
+            explicit.index_variables().unwrap();
+
+            let mut implicit = unit.repeat(copies, width, top).unwrap();
+            assert!(implicit.is_implicit() && implicit == explicit);
+            assert_eq!(implicit.variable_order(), explicit.variable_order());
+            assert!((1..=width * copies).all(|variable| implicit.leaf(variable) == explicit.leaf(variable)));
+            for (slot, place) in explicit.slots.iter().zip(0..) {
+                assert_eq!(format!("{:?}", implicit[place]), format!("{:?}", Slot { next_copy: NOWHERE, ..*slot }));
+            }
+            implicit.lay_out();
+            assert_eq!(format!("{implicit:?}"), format!("{explicit:?}"));
+        }
+    }
+}
