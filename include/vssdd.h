@@ -133,6 +133,11 @@ typedef struct VssddVtree VssddVtree;
 #define VSSDD_FORMULA_ONLY 8
 
 /**
+ * Reads formula text, such as `wet <-> rain | hose`.
+ */
+#define VSSDD_FORMULA_TEXT 16
+
+/**
  * A formula. Any text that is of no other kind is taken for one.
  */
 #define VSSDD_FILE_DIMACS 1
@@ -151,6 +156,11 @@ typedef struct VssddVtree VssddVtree;
  * A `.vtree` file.
  */
 #define VSSDD_FILE_VTREE 4
+
+/**
+ * A feature model in the Universal Variability Language.
+ */
+#define VSSDD_FILE_UVL 5
 
 /**
  * Selects live nodes for a figure.
@@ -423,6 +433,18 @@ int vssdd_circuit_gradient(VssddSize samples,
                            const struct VssddCircuit *circuit);
 
 /**
+ * As `vssdd_circuit_evaluate`, but writes the greatest weight of a model into `best[0..samples)`, and such a model into
+ * `models`, which has n entries of 0 or 1 for each sample, from variable 1 up. Without any model, all are 0.
+ */
+int vssdd_circuit_most_probable(VssddSize samples,
+                                const double *weights,
+                                double *best,
+                                uint8_t *models,
+                                int log_mode,
+                                VssddSize threads,
+                                const struct VssddCircuit *circuit);
+
+/**
  * Limits each later evaluation to so many seconds of wall-clock time and so many bytes; 0 means no limit.
  */
 void vssdd_circuit_set_limits(double seconds, size_t bytes, struct VssddCircuit *circuit);
@@ -678,14 +700,26 @@ const char *vssdd_last_warnings(void);
 struct VssddFormula *vssdd_formula_new(VssddLiteral var_count, int flags);
 
 /**
- * Reads a DIMACS file; `flags` joins `VSSDD_FORMULA_` constants. Release the result with `vssdd_formula_free`.
+ * Reads a DIMACS file, a UVL feature model or formula text; `flags` joins `VSSDD_FORMULA_` constants. Release the result
+ * with `vssdd_formula_free`.
  */
-struct VssddFormula *vssdd_formula_read(const char *path, int flags);
+struct VssddFormula *vssdd_formula_read(const char *path,
+                                        int flags);
 
 /**
  * As `vssdd_formula_read`, from memory.
  */
 struct VssddFormula *vssdd_formula_read_buffer(const void *data, size_t size, int flags);
+
+/**
+ * Reads formula text, such as "wet <-> rain | hose". Release the result with `vssdd_formula_free`.
+ */
+struct VssddFormula *vssdd_parse(const char *text);
+
+/**
+ * The number of gates. If there are any, the clauses and parities are not the whole formula.
+ */
+VssddSize vssdd_formula_gate_count(const struct VssddFormula *formula);
 
 /**
  * Frees a formula. NULL is ignored.

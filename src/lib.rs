@@ -97,14 +97,14 @@ mod capi;
 #[cfg(feature = "cli")]
 pub mod command;
 
-pub use circuit::{BatchOptions, Circuit, Gradient, Models, Sampler, Semiring, WeightedCounter};
+pub use circuit::{BatchOptions, Circuit, Gradient, Models, MostProbable, Sampler, Semiring, WeightedCounter};
 pub use compiler::{CompileOptions, Count, Explanation, Outcome, Step};
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{
     FileKind, MAX_FILE_BYTES, Names, Problem, ReadOptions, Source, Weights, check_writable, same_file, write_file,
     write_file_in_place,
 };
-pub use formula::{Formula, NormalForm};
+pub use formula::{Formula, Gate, NormalForm, Subformula};
 pub use limits::{Interrupt, Limits};
 pub use manager::{Carrier, Inference, InferenceOptions, Manager, Node, NodeKind, Scope, Usage};
 pub use num_bigint::{BigInt, BigUint};

@@ -5,10 +5,10 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use pyo3::buffer::{Element, PyBuffer};
 use pyo3::exceptions::{PyOSError, PyUserWarning};
+use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyInt, PyList, PyTuple};
+use pyo3::types::{PyBytes, PyInt, PyList, PyMemoryView, PyTuple};
 use vssdd::{BigUint, Rational, WideFloat};
 
 use crate::errors::{OrRaise, invalid};
@@ -61,17 +61,15 @@ impl<'py, T: FromPyObjectOwned<'py>> FromPyObject<'_, 'py> for Truncated<T> {
 /// The numbers of any iterable. An array of the very type is copied at once.
 pub struct Numbers<T>(pub Vec<T>);
 
-impl<'py, T: Element + FromPyObjectOwned<'py>> FromPyObject<'_, 'py> for Numbers<T> {
+impl<'py, T: Packed + FromPyObjectOwned<'py>> FromPyObject<'_, 'py> for Numbers<T> {
     type Error = PyErr;
 
     fn extract(items: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
         if !items.is_instance_of::<PyList>()
             && !items.is_instance_of::<PyTuple>()
-            && let Ok(buffer) = PyBuffer::<T>::get(&items)
-            && buffer.dimensions() == 1
-            && buffer.format().count_bytes() == 1
+            && let Some(numbers) = unpacked(&items, None)
         {
-            return buffer.to_vec(items.py()).map(Numbers);
+            return Ok(Numbers(numbers));
         }
         items.try_iter()?.map(|item| Ok(item?.extract::<Truncated<T>>()?.0)).collect::<PyResult<_>>().map(Numbers)
     }
@@ -125,4 +123,41 @@ pub fn vtree_kind(name: &str) -> PyResult<vssdd::VtreeKind> {
 pub fn warn(py: Python<'_>, warnings: &[String]) -> PyResult<()> {
     let category = py.get_type::<PyUserWarning>();
     warnings.iter().try_for_each(|text| PyErr::warn(py, &category, &CString::new(text.replace('\0', " "))?, 1))
+}
+
+/// A number that an array may hold as it is.
+pub trait Packed: Sized {
+    /// The letters that the `struct` module has for its kind.
+    const FORMATS: &str;
+
+    fn from_bytes(bytes: &[u8]) -> Option<Self>;
+}
+
+macro_rules! packed {
+    ($($number:ty: $formats:literal),*) => {$(
+        impl Packed for $number {
+            const FORMATS: &str = $formats;
+
+            fn from_bytes(bytes: &[u8]) -> Option<Self> {
+                bytes.try_into().ok().map(Self::from_ne_bytes)
+            }
+        }
+    )*};
+}
+
+packed!(f64: "d", i32: "il", i64: "lq", u32: "IL");
+
+/// The numbers of an array of this very type, with one axis unless it is to have another shape. It goes through a
+/// `memoryview`, since the stable interface has buffers only from Python 3.11 on.
+pub fn unpacked<T: Packed>(items: &Bound<'_, PyAny>, shape: Option<&[usize]>) -> Option<Vec<T>> {
+    let (py, view) = (items.py(), PyMemoryView::from(items).ok()?);
+    let format: char = view.getattr(intern!(py, "format")).and_then(|format| format.extract()).ok()?;
+    let found: Vec<usize> = view.getattr(intern!(py, "shape")).and_then(|shape| shape.extract()).ok()?;
+    if !T::FORMATS.contains(format) || shape.map_or(found.len() != 1, |shape| shape != found) {
+        return None;
+    }
+    let bytes = view.call_method0(intern!(py, "tobytes")).ok()?;
+    let bytes = bytes.cast::<PyBytes>().ok()?.as_bytes();
+    let fits = bytes.len() == size_of::<T>() * found.iter().product::<usize>();
+    fits.then(|| bytes.chunks(size_of::<T>()).filter_map(T::from_bytes).collect())
 }

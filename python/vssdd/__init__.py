@@ -1,25 +1,18 @@
 """Variable Shift Sentential Decision Diagrams: compile a formula once, and then count, weigh and question it.
 
 >>> import vssdd
->>> diagram = vssdd.compile([[1, 2], [-1, 3]])
->>> diagram.model_count(), diagram.backbone(assume=[1])
-(4, [1, 3])
+>>> lawn = vssdd.compile(vssdd.parse("wet <-> rain | hose"))
+>>> lawn.model_count(), lawn.backbone(assume="wet -rain").named()
+(4, {'wet': True, 'rain': False, 'hose': True})
 
 `vssdd.pysdd` has PySDD's interface, and `vssdd.torch` makes weighted counts differentiable in PyTorch.
 """
 
-from vssdd._native import Circuit, Count, Diagram, Manager, Progress, Vtree, __version__, compile, count, load, unroll
+from vssdd._answers import Literals, Marginals
+from vssdd._native import (
+    Circuit, Count, Diagram, Formula, Manager, Progress, Vtree, __version__, compile, count, load, parse, unroll,
+)
 
 __all__ = [
-    "Circuit",
-    "Count",
-    "Diagram",
-    "Manager",
-    "Progress",
-    "Vtree",
-    "__version__",
-    "compile",
-    "count",
-    "load",
-    "unroll",
+    "Circuit", "Count", "Diagram", "Formula", "Literals", "Manager", "Marginals", "Progress", "Vtree", "__version__", "compile", "count", "load", "parse", "unroll",
 ]

@@ -2,19 +2,20 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import IO, Any, Literal, NoReturn, SupportsIndex, TypeAlias, final
+from typing import IO, Any, Literal, NoReturn, SupportsIndex, TypeAlias, final, type_check_only
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vssdd import _pysdd_classes
+from vssdd._answers import Literals, Marginals
 
 pysdd = _pysdd_classes
 __version__: str
 
 _Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 _File: TypeAlias = _Path | IO[str] | IO[bytes]
-_Source: TypeAlias = _File | Iterable[Iterable[SupportsIndex | str]]
+_Source: TypeAlias = Formula | _File | Iterable[Iterable[SupportsIndex | str]]
 _Literals: TypeAlias = str | Iterable[SupportsIndex | str]
 _Weights: TypeAlias = Mapping[Any, float | Fraction | Decimal | str] | ArrayLike
 _Real: TypeAlias = float | Decimal
@@ -73,7 +74,18 @@ def count(
     progress: Callable[[Progress], object] | None = None,
 ) -> Count: ...
 def load(path: _File, *, timeout: float | None = None, memory_limit: int | None = None) -> list[Diagram]: ...
+def parse(text: _File) -> Formula: ...
 def run_command(arguments: Sequence[str]) -> int: ...
+
+@final
+class Formula:
+    @property
+    def names(self) -> list[str]: ...
+
+@type_check_only
+class _Names:
+    def literal(self, name: str) -> int | None: ...
+    def name(self, variable: int) -> str | None: ...
 
 @final
 class Progress:
@@ -125,7 +137,7 @@ class Manager:
     memory_limit: int | None
     def __new__(
         cls,
-        vtree: int | Vtree | _File,
+        vtree: int | list[str] | tuple[str, ...] | Vtree | _File,
         *,
         form: _Form = "trimmed",
         search: bool = False,
@@ -210,13 +222,13 @@ class Diagram:
     def log_weighted_count(self, assume: _Literals | None = None) -> float: ...
     def exact_weighted_count(self, assume: _Literals | None = None) -> Fraction: ...
     def is_satisfiable(self, assume: _Literals | None = None) -> bool: ...
-    def backbone(self, assume: _Literals | None = None) -> list[int] | None: ...
-    def marginals(self, assume: _Literals | None = None) -> dict[int, _Real] | None: ...
-    def most_probable_model(self, assume: _Literals | None = None) -> tuple[list[int], _Real] | None: ...
-    def models(self, assume: _Literals | None = None) -> Iterator[list[int]]: ...
+    def backbone(self, assume: _Literals | None = None) -> Literals | None: ...
+    def marginals(self, assume: _Literals | None = None) -> Marginals | None: ...
+    def most_probable_model(self, assume: _Literals | None = None) -> tuple[Literals, _Real] | None: ...
+    def models(self, assume: _Literals | None = None) -> Iterator[Literals]: ...
     def samples(
         self, count: int, assume: _Literals | None = None, *, seed: int | None = None
-    ) -> Iterator[list[int]]: ...
+    ) -> Iterator[Literals]: ...
     def cover(self, strength: int, assume: _Literals | None = None, *, seed: int = 0) -> list[list[int]]: ...
     def circuit(self) -> Circuit: ...
     def save(self, path: _Path) -> None: ...
@@ -246,6 +258,15 @@ class Circuit:
         timeout: float | None = None,
         memory_limit: int | None = None,
     ) -> NDArray[np.float64]: ...
+    def most_probable(
+        self,
+        weights: ArrayLike,
+        log: bool = False,
+        *,
+        threads: int = 1,
+        timeout: float | None = None,
+        memory_limit: int | None = None,
+    ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]: ...
     def gradient(
         self,
         weights: ArrayLike,

@@ -123,6 +123,29 @@ pub unsafe extern "C" fn vssdd_circuit_gradient(
     })
 }
 
+/// As `vssdd_circuit_evaluate`, but writes the greatest weight of a model into `best[0..samples)`, and such a model into
+/// `models`, which has n entries of 0 or 1 for each sample, from variable 1 up. Without any model, all are 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_circuit_most_probable(
+    samples: VssddSize,
+    weights: *const f64,
+    best: *mut f64,
+    models: *mut u8,
+    log_mode: c_int,
+    threads: VssddSize,
+    circuit: *const VssddCircuit,
+) -> c_int {
+    on_circuit("vssdd_circuit_most_probable", circuit, |own| {
+        let weights = arguments::array(weights, own.weight_count(samples)?)?;
+        let mut values = crate::limits::filled(weights.len() / 2, false)?;
+        let models = (!values.is_empty()).then(|| Output::new(models)).transpose()?;
+        let options = own.options(log_mode, threads);
+        own.circuit.most_probable_into(weights, results(best, samples, &[weights])?, &mut values, &options)?;
+        models.inspect(|models| models.fill(values.into_iter().map(u8::from)));
+        Ok(1)
+    })
+}
+
 /// Limits each later evaluation to so many seconds of wall-clock time and so many bytes; 0 means no limit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_circuit_set_limits(seconds: f64, bytes: usize, circuit: *mut VssddCircuit) {

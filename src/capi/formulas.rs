@@ -19,18 +19,20 @@ pub const VSSDD_FORMULA_PROJECT_IND: c_int = 2;
 /// Reads the formula alone, for a caller that has no place for annotations. No fault in them is then an error, and a
 /// multiplier gives a warning.
 pub const VSSDD_FORMULA_ONLY: c_int = 8;
+/// Reads formula text, such as `wet <-> rain | hose`.
+pub const VSSDD_FORMULA_TEXT: c_int = 16;
 
 thread_local! {
     static WARNINGS: RefCell<CString> = RefCell::default();
 }
 
 fn read_options(flags: c_int) -> Outcome<ReadOptions> {
-    if flags & !(VSSDD_FORMULA_DNF | VSSDD_FORMULA_PROJECT_IND | VSSDD_FORMULA_ONLY) != 0 {
+    let known = [VSSDD_FORMULA_DNF, VSSDD_FORMULA_PROJECT_IND, VSSDD_FORMULA_ONLY, VSSDD_FORMULA_TEXT];
+    if flags & !known.iter().sum::<c_int>() != 0 {
         return Err(invalid(format!("{flags} is not a valid combination of flags")));
     }
-    let [dnf, project_on_ind, formula_only] =
-        [VSSDD_FORMULA_DNF, VSSDD_FORMULA_PROJECT_IND, VSSDD_FORMULA_ONLY].map(|flag| flags & flag != 0);
-    Ok(ReadOptions { dnf, project_on_ind, formula_only, log_weights: false })
+    let [dnf, project_on_ind, formula_only, formula_text] = known.map(|flag| flags & flag != 0);
+    Ok(ReadOptions { dnf, project_on_ind, formula_only, formula_text, log_weights: false })
 }
 
 /// Runs a reader, and keeps its warnings for `vssdd_last_warnings`.
@@ -90,7 +92,8 @@ pub unsafe extern "C" fn vssdd_formula_new(var_count: VssddLiteral, flags: c_int
     })
 }
 
-/// Reads a DIMACS file; `flags` joins `VSSDD_FORMULA_` constants. Release the result with `vssdd_formula_free`.
+/// Reads a DIMACS file, a UVL feature model or formula text; `flags` joins `VSSDD_FORMULA_` constants. Release the result
+/// with `vssdd_formula_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_formula_read(path: *const c_char, flags: c_int) -> *mut VssddFormula {
     guard("vssdd_formula_read", || read(flags, |options| Ok(Problem::read(arguments::path(path)?, options)?)).map(wrap))
@@ -107,6 +110,21 @@ pub unsafe extern "C" fn vssdd_formula_read_buffer(
         read(flags, |options| Ok(Problem::parse(arguments::bytes(data, size)?, super::files::BUFFER, options)?))
             .map(wrap)
     })
+}
+
+/// Reads formula text, such as "wet <-> rain | hose". Release the result with `vssdd_formula_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_parse(text: *const c_char) -> *mut VssddFormula {
+    guard("vssdd_parse", || {
+        let text = arguments::string(text, "the text")?.to_bytes();
+        read(VSSDD_FORMULA_TEXT, |options| Ok(Problem::parse(text, "the formula", options)?)).map(wrap)
+    })
+}
+
+/// The number of gates. If there are any, the clauses and parities are not the whole formula.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_formula_gate_count(formula: *const VssddFormula) -> VssddSize {
+    on_formula("vssdd_formula_gate_count", formula, |problem| Ok(problem.formula.gate_count()))
 }
 
 /// Frees a formula. NULL is ignored.

@@ -20,6 +20,8 @@ pub const VSSDD_FILE_SAVED: c_int = 2;
 pub const VSSDD_FILE_SDD: c_int = 3;
 /// A `.vtree` file.
 pub const VSSDD_FILE_VTREE: c_int = 4;
+/// A feature model in the Universal Variability Language.
+pub const VSSDD_FILE_UVL: c_int = 5;
 
 /// What a file holds, by its content, as a `VSSDD_FILE_` constant.
 #[unsafe(no_mangle)]
@@ -30,6 +32,7 @@ pub unsafe extern "C" fn vssdd_file_kind(path: *const c_char) -> c_int {
             FileKind::Saved => VSSDD_FILE_SAVED,
             FileKind::Sdd => VSSDD_FILE_SDD,
             FileKind::Vtree => VSSDD_FILE_VTREE,
+            FileKind::Uvl => VSSDD_FILE_UVL,
         })
     })
 }

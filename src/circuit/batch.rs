@@ -62,6 +62,16 @@ pub struct Gradient {
     pub derivatives: Vec<f64>,
 }
 
+/// The results of [`Circuit::most_probable`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MostProbable {
+    /// The greatest weight of a model, for each sample.
+    pub weights: Vec<f64>,
+    /// Such a model for each sample, one after another, as the values of the variables from 1 up.
+    pub models: Vec<bool>,
+}
+
 /// An immutable arithmetic circuit for one function, which outlives its diagram. Clones share it, and any number of
 /// threads may use it at once.
 ///
@@ -119,9 +129,37 @@ impl Circuit {
         Ok(Gradient { counts, derivatives })
     }
 
+    /// For each sample, a model of the greatest weight. If the function has no model, that weight is zero and every
+    /// variable false.
+    pub fn most_probable(&self, weights: &[f64], options: &BatchOptions) -> Result<MostProbable> {
+        let (mut best, mut models) = (filled(self.samples_in(weights)?, 0.0)?, filled(weights.len() / 2, false)?);
+        self.most_probable_into(weights, &mut best, &mut models, options)?;
+        Ok(MostProbable { weights: best, models })
+    }
+
+    /// As [`most_probable`](Self::most_probable), into an array with an entry for each sample and one half as long as
+    /// `weights`.
+    pub fn most_probable_into(
+        &self,
+        weights: &[f64],
+        best: &mut [f64],
+        models: &mut [bool],
+        options: &BatchOptions,
+    ) -> Result<()> {
+        if 2 * models.len() != weights.len() {
+            return Err(Error::invalid(format!(
+                "there are {} weights, but room for {} values",
+                weights.len(),
+                models.len()
+            )));
+        }
+        models.fill(false);
+        self.run(Block { weights, counts: best, derivatives: None, models: Some(models) }, options)
+    }
+
     /// As [`evaluate`](Self::evaluate), into an array with an entry for each sample.
     pub fn evaluate_into(&self, weights: &[f64], counts: &mut [f64], options: &BatchOptions) -> Result<()> {
-        self.run(Block { weights, counts, derivatives: None }, options)
+        self.run(Block { weights, counts, derivatives: None, models: None }, options)
     }
 
     /// As [`gradient`](Self::gradient), into an array with an entry for each sample and one as long as `weights`.
@@ -132,7 +170,7 @@ impl Circuit {
         derivatives: &mut [f64],
         options: &BatchOptions,
     ) -> Result<()> {
-        self.run(Block { weights, counts, derivatives: Some(derivatives) }, options)
+        self.run(Block { weights, counts, derivatives: Some(derivatives), models: None }, options)
     }
 
     fn row_length(&self) -> usize {
@@ -232,6 +270,7 @@ impl<'a> Block<'a> {
             weights: self.weights.split_off(..samples * row)?,
             counts: self.counts.split_off_mut(..samples)?,
             derivatives: self.derivatives.as_mut().and_then(|rows| rows.split_off_mut(..samples * row)),
+            models: self.models.as_mut().and_then(|rows| rows.split_off_mut(..samples * row / 2)),
         })
     }
 }

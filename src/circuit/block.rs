@@ -31,6 +31,8 @@ pub(super) struct Block<'a> {
     pub weights: &'a [f64],
     pub counts: &'a mut [f64],
     pub derivatives: Option<&'a mut [f64]>,
+    /// If the greatest weights are wanted in place of the counts.
+    pub models: Option<&'a mut [bool]>,
 }
 
 /// What one thread works with.
@@ -79,6 +81,9 @@ impl Worker<'_> {
     #[inline(always)]
     fn run_in_lanes<const N: usize>(&mut self, mut block: Block) -> Result<()> {
         self.meter.charge(1 + block.weights.len() / TILE)?;
+        if let Some(models) = block.models {
+            return self.find_best::<N>(block.weights, block.counts, models);
+        }
         self.needs_scaling = self.needs_scaling || !self.run_in::<Plain<N>, N>(&mut block)?;
         if self.needs_scaling {
             self.run_in::<Scaled<N>, N>(&mut block)?;
@@ -136,7 +141,7 @@ impl Worker<'_> {
 }
 
 /// So many doubles of the buffer, from the start of a cache line.
-fn aligned(buffer: &mut Vec<f64>, length: usize) -> Result<&mut [f64]> {
+pub(super) fn aligned(buffer: &mut Vec<f64>, length: usize) -> Result<&mut [f64]> {
     if buffer.len() < length + ALIGNMENT {
         *buffer = Vec::new();
         resize(buffer, length + ALIGNMENT, 0.0)?;
@@ -147,7 +152,7 @@ fn aligned(buffer: &mut Vec<f64>, length: usize) -> Result<&mut [f64]> {
 
 /// Sets the inputs from a row of weights for each sample. Spare lanes repeat the last sample.
 #[inline(always)]
-fn load<T: Lanes<N>, const N: usize>(rows: &[f64], semiring: Semiring, inputs: &mut [T]) {
+pub(super) fn load<T: Lanes<N>, const N: usize>(rows: &[f64], semiring: Semiring, inputs: &mut [T]) {
     let length = inputs.len();
     let mut tile = [[0.0; N]; TILE];
     for (first, inputs) in (0..).step_by(TILE).zip(inputs.chunks_mut(TILE)) {
@@ -249,7 +254,12 @@ mod tests {
             let results =
                 [(false, false), (false, true), (true, false), (true, true)].map(|(is_portable, needs_scaling)| {
                     let (mut counts, mut derivatives) = (vec![0.0; samples], vec![0.0; weights.len()]);
-                    let block = Block { weights: &weights, counts: &mut counts, derivatives: Some(&mut derivatives) };
+                    let block = Block {
+                        weights: &weights,
+                        counts: &mut counts,
+                        derivatives: Some(&mut derivatives),
+                        models: None,
+                    };
                     let (network, meter) = (circuit.network(), Meter::default());
                     let mut worker = Worker { network, semiring, meter, buffer: Vec::new(), needs_scaling };
                     if is_portable { worker.run_portably(block) } else { worker.run(block) }.unwrap();

@@ -2,6 +2,7 @@
 //! model, sampling, enumeration and every query under assumptions.
 
 mod batch;
+mod best;
 mod block;
 mod convert;
 mod cover;
@@ -23,7 +24,7 @@ mod strides;
 mod uses;
 mod weighted;
 
-pub use batch::{BatchOptions, Circuit, Gradient};
+pub use batch::{BatchOptions, Circuit, Gradient, MostProbable};
 pub use block::Semiring;
 pub(crate) use cover::cover;
 pub(crate) use exact::ExactWeights;

@@ -1,7 +1,7 @@
 //! A model of the greatest weight.
 
 use super::kinds::Choice;
-use super::{Gate, Kinds, Number, Pass, Source, Term};
+use super::{Gate, Kinds, Network, Number, Pass, Source, Term};
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::ops::WideFloat;
@@ -63,9 +63,18 @@ pub(super) fn most_probable_model(
         let Some(best) = kinds.value().0 else { return Ok(None) };
         return Ok(Some((kinds.trace(GREATEST, pick, meter)?, best[GREATEST])));
     }
-    let (network, mut pass) = (source.unfolded()?, Pass::default());
-    let inputs = weights.iter().enumerate().map(|(gate, &own)| Extremes::of(allowed(gate).then(|| widened(own))));
-    let Some(Extremes(Some(best))) = pass.forward(network, inputs, meter)? else { return Ok(None) };
+    let inputs = weights.iter().enumerate().map(|(gate, &own)| allowed(gate).then(|| widened(own)));
+    most_probable_in(source.unfolded()?, inputs, meter)
+}
+
+/// The same from the weight of each input gate, or `None` for one that is in no model.
+pub(super) fn most_probable_in(
+    network: &Network,
+    inputs: impl Iterator<Item = Option<WideFloat>>,
+    meter: &Meter,
+) -> Result<Option<(Vec<bool>, WideFloat)>> {
+    let mut pass = Pass::default();
+    let Some(Extremes(Some(best))) = pass.forward(network, inputs.map(Extremes::of), meter)? else { return Ok(None) };
     let values = &pass.values[..];
     let model = network
         .trace(GREATEST, |gate, wanted| pick(network.terms_of(gate), [values; 2], values[gate as usize], wanted));

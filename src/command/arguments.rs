@@ -22,6 +22,8 @@ Exit status: 0 done, 1 bad input or a failed write, 2 bad usage, 3 a limit or a 
 Examples:
   vssdd model.cnf                                      The sizes and the count
   vssdd model.cnf --count --quiet                      The count alone, by the quickest route
+  vssdd --formula rules.txt --marginals                A formula by name, with its weights
+  vssdd model.uvl --cover 2                            Products that test each pair of features
   vssdd model.cnf --save model.vssdd                   Compile once,
   vssdd model.vssdd --assume \"wifi -usb\" --backbone    and ask what a choice forces
   vssdd model.vssdd --queries - --json                 Answer one list of literals a line
@@ -36,16 +38,19 @@ Examples:
     disable_version_flag = true,
     args_override_self = true,
     arg_required_else_help = true,
-    override_usage = "vssdd [OPTIONS] <FILE | -c FILE | -d FILE | -s FILE -v FILE | --load FILE>",
+    override_usage = "vssdd [OPTIONS] <FILE | --formula FILE | -c FILE | -d FILE | -s FILE -v FILE | --load FILE>",
     help_template = "{name} {version}\n{about}\n\n{usage-heading} {usage}\n\n{all-args}{after-help}",
     after_help = AFTER_HELP,
-    group(ArgGroup::new("input").required(true).args(["file", "cnf", "dnf", "sdd", "load"])),
+    group(ArgGroup::new("input").required(true).args(["file", "formula", "cnf", "dnf", "sdd", "load"])),
     group(ArgGroup::new("outputs").multiple(true)),
 )]
 pub struct Arguments {
-    /// A DIMACS file, a file that --save wrote, or a .sdd file beside -v; may be packed; - is standard input
+    /// A DIMACS file, a UVL feature model, a file that --save wrote, or a .sdd file beside -v; may be packed; - is standard input
     #[arg(help_heading = INPUT)]
     pub file: Option<PathBuf>,
+    /// Read formula text, such as "wet <-> rain | hose"
+    #[arg(long, value_name = "FILE", conflicts_with = "weights", help_heading = INPUT)]
+    pub formula: Option<PathBuf>,
     /// Read a CNF
     #[arg(short = 'c', value_name = "FILE", help_heading = INPUT)]
     pub cnf: Option<PathBuf>,
@@ -214,8 +219,14 @@ impl Arguments {
     /// The formula or diagram to work on, and its kind unless the content is to tell.
     pub fn input(&self) -> (&Path, Option<FileKind>) {
         let (formula, sdd, saved) = (Some(FileKind::Dimacs), Some(FileKind::Sdd), Some(FileKind::Saved));
-        let choices =
-            [(&self.file, None), (&self.cnf, formula), (&self.dnf, formula), (&self.sdd, sdd), (&self.load, saved)];
+        let choices = [
+            (&self.file, None),
+            (&self.formula, formula),
+            (&self.cnf, formula),
+            (&self.dnf, formula),
+            (&self.sdd, sdd),
+            (&self.load, saved),
+        ];
         choices.into_iter().find_map(|(path, kind)| Some((path.as_deref()?, kind))).expect("an input is required")
     }
 
@@ -242,7 +253,7 @@ impl Arguments {
 
     pub fn read_options(&self) -> ReadOptions {
         let (dnf, project_on_ind, log_weights) = (self.dnf.is_some(), self.project_ind, self.log_mode);
-        ReadOptions { dnf, project_on_ind, log_weights, formula_only: false }
+        ReadOptions { dnf, project_on_ind, log_weights, formula_only: false, formula_text: self.formula.is_some() }
     }
 
     /// The width of a state, and the number of them.

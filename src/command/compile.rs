@@ -32,7 +32,8 @@ pub fn formula(subject: Subject, given: Option<Vtree>, session: &mut Session) ->
 fn initial_vtree(variables: u32, session: &mut Session) -> Outcome<Option<Vtree>> {
     let arguments = &session.arguments;
     // The `sdd` command starts from the balanced vtree, which callers can rely on unless the search is automatic.
-    let is_balanced = arguments.search_mode > 0 || (arguments.search_mode == 0 && arguments.file.is_none());
+    let is_balanced = arguments.search_mode > 0
+        || (arguments.search_mode == 0 && arguments.file.is_none() && arguments.formula.is_none());
     let kind = arguments.kind.or(is_balanced.then_some(VtreeKind::Balanced)).filter(|_| variables > 0);
     let name = match kind {
         None => "structural".into(),

@@ -9,7 +9,7 @@ use super::failure::{Failure, Outcome};
 use super::numbers::seconds;
 use super::session::Session;
 use super::subject::Subject;
-use crate::{FileKind, Form, Manager, Node, NormalForm, Problem, Source, Vtree};
+use crate::{ErrorKind, FileKind, Form, Manager, Node, NormalForm, Problem, ReadOptions, Source, Vtree};
 
 pub enum Input {
     /// With the vtree of `-v`.
@@ -60,10 +60,23 @@ pub fn input(session: &mut Session) -> Outcome<Input> {
 }
 
 fn formula(source: Source, session: &mut Session) -> Outcome<Input> {
-    let mut problem = source.problem(session.arguments.read_options())?;
+    let options = session.arguments.read_options();
+    let is_formula_text =
+        || source.problem(ReadOptions { formula_text: true, ..options }).is_ok_and(|own| own.warnings.is_empty());
+    let mut problem = match source.problem(options) {
+        Err(error)
+            if error.kind() == ErrorKind::Parse
+                && source.kind() == FileKind::Dimacs
+                && !options.formula_text
+                && is_formula_text() =>
+        {
+            return Err(Failure::Error(format!("{error}; if it is formula text, give it with --formula")));
+        }
+        problem => problem?,
+    };
     drop(source);
     let formula = &problem.formula;
-    let (variables, clauses) = (formula.variable_count(), formula.clause_count() + formula.parity_count());
+    let (variables, clauses) = (formula.variable_count(), formula.constraint_count() + formula.roots().len());
     let (form, parts) = if formula.normal_form == NormalForm::Cnf { ("cnf", "clauses") } else { ("dnf", "terms") };
     session.output.say(format_args!("reading {form}...vars={variables} {parts}={clauses}"));
     let mut step = None;

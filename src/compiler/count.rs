@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use super::CompileOptions;
 use super::engines::weighted_count::{Weight, WeightedCount};
 use super::free::Free;
-use super::plans::{count_diagram, counting_routes};
+use super::plans::{count_diagram, counting_gate_route, counting_routes};
 use super::preprocess::Source;
 use super::schedule::{Finish, Portfolio};
 use crate::error::{Error, Result};
@@ -98,9 +98,15 @@ fn by_racing<W: Weight>(
     options: &CompileOptions,
     meter: &Meter,
 ) -> Result<WeightedCount<W>> {
-    let source = &Source::new(clean, hidden, Some(weights), meter)?;
+    let source = &Source::new(clean, hidden, Some(weights));
     let (routes, explanation) = (counting_routes(options.plan.as_deref()), options.explanation.clone());
-    let portfolio = Portfolio { routes, threads: options.threads, compares: false, explanation };
+    let portfolio = Portfolio {
+        routes,
+        by_gates: counting_gate_route(options.plan.as_deref()),
+        threads: options.threads,
+        compares: false,
+        explanation,
+    };
     let Some(Finish { tasks, results }) = portfolio.solve(source, meter)? else { return Ok(WeightedCount::ZERO) };
     let settled = tasks[0].settled;
     let mut total = WeightedCount { models: BigUint::from(1u8) << settled.free, weight: W::from_sums(settled.sums) };

@@ -7,7 +7,7 @@ use super::diagram::{Diagram, Footprint};
 use super::explain::{explained, explained_if_found};
 use super::fold::fold;
 use super::options::Settings;
-use super::plans::compiling_route;
+use super::plans::{compiling_route, gate_route};
 use super::preprocess::{Source, Task};
 use super::repetition::regularized;
 use super::schedule::{Finish, Portfolio};
@@ -28,11 +28,11 @@ pub(super) struct Free<'a> {
 
 impl<'a> Free<'a> {
     pub fn compile(clean: &Formula, hidden: &'a [bool], settings: &Settings, meter: &Meter) -> Result<Self> {
-        let (routes, explanation) = (vec![compiling_route(settings.plan.as_deref())], settings.explanation.clone());
-        let (portfolio, before) =
-            (Portfolio { routes, threads: settings.threads, compares: true, explanation }, meter.work());
+        let (plan, explanation, before) = (settings.plan.as_deref(), settings.explanation.clone(), meter.work());
+        let (routes, by_gates) = (vec![compiling_route(plan)], gate_route(plan));
+        let portfolio = Portfolio { routes, by_gates, threads: settings.threads, compares: true, explanation };
         let hidden = &hidden[..=clean.variable_count() as usize];
-        let (best, tasks) = match portfolio.solve(&Source::new(clean, hidden, None, meter)?, meter)? {
+        let (best, tasks) = match portfolio.solve(&Source::new(clean, hidden, None), meter)? {
             Some(Finish { tasks, results }) => (
                 explained(settings.explanation.as_ref(), "assemble", meter, || {
                     assemble(&tasks, results, hidden, meter)
@@ -63,7 +63,7 @@ impl<'a> Free<'a> {
 
     /// Races again with other seeds for so long, and polishes each promising result.
     pub fn look_further(&mut self, time: Duration, meter: &Meter) -> Result<()> {
-        if self.tasks.iter().all(|task| task.core.clause_count() == 0) {
+        if self.tasks.iter().all(|task| task.core.clause_count() == 0 || task.core.gate_count() > 0) {
             return Ok(());
         }
         let race = |seed: u64| {

@@ -34,7 +34,8 @@ pub(super) fn compile(
         }),
         Attempt::new(Step::new("move"), 0, move |_| Ok(Some(Box::new(moving())))),
     ];
-    let first_budget = GIVEN_FIRST_BUDGET + GIVEN_FIRST_BUDGET_PER_CLAUSE * clean.constraint_count() as u64;
+    let first_budget =
+        GIVEN_FIRST_BUDGET + GIVEN_FIRST_BUDGET_PER_CLAUSE * (clean.constraint_count() + clean.gate_count()) as u64;
     let outcome = race(attempts.each_mut(), first_budget, threads, meter);
     settings.explanation.iter().for_each(|own| own.extend(attempts.iter().map(|attempt| attempt.record.clone())));
     outcome

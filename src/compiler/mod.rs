@@ -27,7 +27,7 @@ pub(crate) use engines::bottom_up::sort_bottom_up;
 pub use explain::{Explanation, Outcome, Step};
 pub use options::CompileOptions;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::formula::{Formula, NormalForm, lists};
 use crate::limits::Meter;
 use crate::progress::Phase;
@@ -147,6 +147,8 @@ fn cleaned<'a>(formula: &Formula, hidden: &'a [bool], meter: &Meter) -> Result<(
     let clean = preprocess::clean(formula, meter)?;
     if formula.normal_form == NormalForm::Cnf || !hidden.contains(&true) {
         return Ok((clean, Cow::Borrowed(hidden)));
+    } else if clean.gate_count() > 0 {
+        return Err(Error::new(ErrorKind::Unsupported, "a DNF with gates cannot be projected while it is compiled"));
     }
     // Forgetting goes through a disjunction: each term loses its hidden literals, and a parity with one can always hold.
     let is_shown = |literal: &i32| !hidden[literal.unsigned_abs() as usize];

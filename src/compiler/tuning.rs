@@ -42,6 +42,8 @@ pub const LAGGING_PARTS: u64 = 8;
 /// the leader's route gets so many times the other's work, a guess.
 pub const FAIR_WORK: u64 = 20_000_000;
 pub const LEADING_ROUTE_FACTOR: u64 = 4;
+/// The plans that follow gates have a route of their own if the gates hold one part in so many of the formula. A guess.
+pub const GATE_PARTS: usize = 4;
 
 // Rounds
 

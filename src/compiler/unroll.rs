@@ -74,6 +74,7 @@ impl Unrolling<'_> {
                 return self.repeat(&relation);
             }
             if self.step.normal_form == NormalForm::Cnf
+                && clean.gate_count() == 0
                 && whole_size < budget
                 && let Some(whole) = unless_spent(meter.within(meter.allow(budget), || self.as_a_whole(&clean)))?
             {

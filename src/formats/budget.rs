@@ -37,6 +37,11 @@ impl Budget {
         check_available(bytes.max(PROBE_INTERVAL))
     }
 
+    /// Runs a step that has a meter of its own kind, beside what the reader holds.
+    pub fn metered<T>(&self, step: impl FnOnce(&Meter) -> Result<T>) -> Result<T> {
+        self.meter.reserving(self.held.get(), || step(&self.meter))
+    }
+
     /// Makes room for so many more items. Only those are counted: the system backs no page of the spare capacity.
     pub fn reserve<T>(&self, list: &mut Vec<T>, more: usize) -> Result<()> {
         self.claim(more.saturating_mul(size_of::<T>()))?;

@@ -7,6 +7,7 @@ mod circuit;
 mod dimacs;
 mod dot;
 mod input;
+mod named;
 mod names;
 mod native;
 mod native_annotations;

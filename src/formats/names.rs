@@ -54,7 +54,12 @@ impl Names {
 
     /// A literal's name, as a JSON string if it could be taken for a number, a negation or two words; or its number.
     pub fn label(&self, literal: i32) -> impl Display {
-        label(literal, name_in(literal.unsigned_abs(), self.period, |variable| self.labels.get(&variable)))
+        label(literal, self.name(literal.unsigned_abs()))
+    }
+
+    /// A variable's name, if it has one.
+    pub fn name(&self, variable: u32) -> Option<Cow<'_, str>> {
+        name_in(variable, self.period, |variable| self.labels.get(&variable))
     }
 
     /// A name, or a minus sign and a name, as a literal.

@@ -13,7 +13,7 @@ use crate::rational::{Rational, from_shortest_decimal, nearest_double};
 /// What a name or a fraction takes in its map, beside its text or its digits.
 pub(super) const BYTES_PER_ENTRY: usize = 128;
 
-/// What a DIMACS file holds: a formula, and perhaps weights, a projection, multipliers and names. These *annotations*
+/// What a DIMACS file, a feature model or formula text holds: a formula, and perhaps weights, a projection, multipliers and names. These *annotations*
 /// can be [saved with a diagram](crate::Manager::write_annotated), and come back as a problem without clauses.
 ///
 /// The file may be packed with gzip or xz, and be in UTF-16. Beside `p cnf` and `p dnf`, these lines are understood:
@@ -55,9 +55,11 @@ pub struct Problem {
     /// The number of variables after which the weights repeat, and that for the names.
     pub(super) weight_period: Option<u32>,
     pub(super) name_period: Option<u32>,
+    /// Whether its source gave only names, so that the numbers of its variables mean nothing elsewhere.
+    pub(crate) is_by_name: bool,
 }
 
-/// Choices that a DIMACS file leaves to its reader. All are off by default.
+/// Choices that a file leaves to its reader. All are off by default.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ReadOptions {
@@ -70,6 +72,8 @@ pub struct ReadOptions {
     /// Read the formula alone, for a caller that has no place for annotations. No fault in them is then an error,
     /// and a multiplier gives a warning.
     pub formula_only: bool,
+    /// The content is formula text, such as `wet <-> rain | hose`.
+    pub formula_text: bool,
 }
 
 impl From<Formula> for Problem {

@@ -8,11 +8,12 @@ use super::binary::MAGIC;
 use super::budget::Budget;
 use super::dimacs::{read_comments, read_dimacs};
 use super::input::{read_file, read_stream};
+use super::named::{is_uvl, read_formula_text, read_uvl};
 use super::problem::{Problem, ReadOptions};
 use super::text::Scanner;
 use super::unpack::{refuse_binary, unpack};
 use super::vtree::read_vtree;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::vtree::Vtree;
 
@@ -28,6 +29,8 @@ pub enum FileKind {
     Sdd,
     /// A `.vtree` file.
     Vtree,
+    /// A feature model in the Universal Variability Language.
+    Uvl,
 }
 
 /// The content of a file of any kind, unpacked from gzip or xz and, if it is text, transcoded from UTF-16.
@@ -85,16 +88,30 @@ impl<'a> Source<'a> {
         match Scanner::new(&self.content, &self.name).token() {
             Some(b"sdd") => FileKind::Sdd,
             Some(b"vtree") => FileKind::Vtree,
+            _ if is_uvl(&self.content) => FileKind::Uvl,
             _ => FileKind::Dimacs,
         }
     }
 
-    /// Reads it as a DIMACS file.
+    /// Reads it as a DIMACS file or a UVL feature model, whichever it is, or as formula text if the options say so.
     ///
     /// # Errors
     /// [`Parse`](crate::ErrorKind::Parse), with the line and the cause, if it is malformed.
     pub fn problem(&self, options: ReadOptions) -> Result<Problem> {
-        read_dimacs(self.text()?, &self.name, options, &self.budget())
+        let (text, budget) = (self.text()?, &self.budget());
+        // A caller that takes only the formula expects clauses, and has no place for gates.
+        let read = match options {
+            ReadOptions { formula_text: true, .. } => read_formula_text,
+            ReadOptions { formula_only: false, .. } if is_uvl(text) => read_uvl,
+            _ => return read_dimacs(text, &self.name, options, budget),
+        };
+        if options.dnf {
+            return Err(Error::new(
+                ErrorKind::Parse,
+                format!("{}: only a DIMACS file can be read as a DNF", self.name),
+            ));
+        }
+        read(text, &self.name, budget)
     }
 
     /// Reads it as a `.vtree` file.
@@ -122,7 +139,7 @@ impl<'a> Source<'a> {
 }
 
 impl Problem {
-    /// Reads a DIMACS file. A [`Source`] does so under limits.
+    /// Reads a DIMACS file, a UVL feature model or formula text. A [`Source`] does so under limits.
     ///
     /// # Errors
     /// [`Io`](crate::ErrorKind::Io) if it cannot be read or holds more than 4 GiB; otherwise as [`Problem::parse`].
@@ -145,6 +162,21 @@ impl Problem {
     /// [`MemoryLimit`](crate::ErrorKind::MemoryLimit) if it does not fit in memory.
     pub fn parse(bytes: &[u8], name: &str, options: ReadOptions) -> Result<Problem> {
         Source::from_bytes(bytes, name, Limits::default())?.problem(options)
+    }
+}
+
+/// Reads formula text.
+///
+/// ```
+/// let problem: vssdd::Problem = "wet <-> rain | hose".parse()?;
+/// assert_eq!(problem.literals("rain -wet")?, [2, -1]);
+/// # Ok::<(), vssdd::Error>(())
+/// ```
+impl std::str::FromStr for Problem {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Problem> {
+        Problem::parse(text.as_bytes(), "the formula", ReadOptions { formula_text: true, ..ReadOptions::default() })
     }
 }
 

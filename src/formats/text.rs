@@ -20,9 +20,7 @@ pub(crate) struct Scanner<'a> {
 impl<'a> Scanner<'a> {
     /// Starts at the top of `text`, which messages call `name`.
     pub(crate) fn new(text: &'a [u8], name: &'a str) -> Self {
-        // DOS tools end a file with Ctrl-Z.
-        let length = text.iter().rposition(|&byte| !is_space(byte) && byte != 0x1a).map_or(0, |last| last + 1);
-        Scanner { text: &text[..length], name, next: 0, start: 0 }
+        Scanner { text: trimmed(text), name, next: 0, start: 0 }
     }
 
     /// The next token, skipping lines whose first non-blank character is `c`.
@@ -114,11 +112,7 @@ impl<'a> Scanner<'a> {
 
     /// "name:line: cause", at the cost of a pass over the text.
     pub(super) fn message_at(&self, offset: usize, cause: impl Display) -> String {
-        // Without branches, so that the count is vectorised.
-        let ends_line = |(&byte, &next): (&u8, &u8)| usize::from((byte == b'\n') | ((byte == b'\r') & (next != b'\n')));
-        let pairs = self.text[..offset].iter().zip(self.text.get(1..).unwrap_or_default());
-        let line = 1 + pairs.map(ends_line).sum::<usize>();
-        format!("{}:{line}: {cause}", self.name)
+        format!("{}:{}: {cause}", self.name, line_of(self.text, offset))
     }
 
     /// The error for a token that is not the number `what`, or for the end of the text in its place.
@@ -134,13 +128,25 @@ impl<'a> Scanner<'a> {
     }
 }
 
+/// Without white space at its end, and without the Ctrl-Z that DOS tools put there.
+pub(super) fn trimmed(text: &[u8]) -> &[u8] {
+    &text[..text.iter().rposition(|&byte| !is_space(byte) && byte != 0x1a).map_or(0, |last| last + 1)]
+}
+
+/// Counted from 1.
+pub(super) fn line_of(text: &[u8], offset: usize) -> usize {
+    // Without branches, so that the count is vectorised.
+    let ends_line = |(&byte, &next): (&u8, &u8)| usize::from((byte == b'\n') | ((byte == b'\r') & (next != b'\n')));
+    1 + text[..offset].iter().zip(text.get(1..).unwrap_or_default()).map(ends_line).sum::<usize>()
+}
+
 /// White space as C's `isspace` has it.
 #[inline]
 pub(super) fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }
 
-fn is_line_end(byte: u8) -> bool {
+pub(super) fn is_line_end(byte: u8) -> bool {
     matches!(byte, b'\n' | b'\r')
 }
 

@@ -1,8 +1,16 @@
-//! Formulas in conjunctive or disjunctive normal form.
+//! Formulas: clauses or terms, parities and gates.
 
+mod flatten;
+mod gates;
 pub(crate) mod lists;
 pub(crate) mod literal;
 pub(crate) mod parity;
+mod simplify;
+mod tseitin;
+
+pub(crate) use gates::gate_of;
+pub use gates::{Gate, Subformula};
+pub(crate) use tseitin::as_clauses;
 
 use crate::error::{Error, Result};
 use crate::vtree::MAX_VARIABLES;
@@ -19,8 +27,8 @@ pub enum NormalForm {
 
 /// A CNF or a DNF over the variables 1..=n. A DNF's terms are called clauses here too.
 ///
-/// Beside its clauses it may have parities, each of which holds when an odd number of its literals is true. A CNF
-/// needs all of them to hold, and for a DNF each is one more way to be true.
+/// Beside its clauses it may have parities, each of which holds when an odd number of its literals is true, and any
+/// [`Subformula`]. A CNF needs all of them to hold, and for a DNF each is one more way to be true.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Formula {
     /// Whether this is a CNF or a DNF.
@@ -28,6 +36,10 @@ pub struct Formula {
     variables: u32,
     clauses: Rows,
     parities: Rows,
+    /// The inputs of each gate, and what it says of them.
+    gates: Rows,
+    kinds: Vec<Gate>,
+    roots: Vec<i32>,
 }
 
 /// Lists of literals, end to end.
@@ -46,11 +58,15 @@ impl Rows {
         }
         let highest = literals.iter().map(|literal| literal.unsigned_abs()).max().unwrap_or(0);
         check_variable(highest)?;
-        self.literals.try_reserve(literals.len())?;
+        self.append(literals.iter().copied()).map(|()| highest)
+    }
+
+    fn append(&mut self, row: impl ExactSizeIterator<Item = i32>) -> Result<()> {
+        self.literals.try_reserve(row.len())?;
         self.ends.try_reserve(1)?;
-        self.literals.extend_from_slice(literals);
+        self.literals.extend(row);
         self.ends.push(self.literals.len());
-        Ok(highest)
+        Ok(())
     }
 
     #[inline]
@@ -188,13 +204,13 @@ impl Formula {
         self.clauses().chain(self.parities())
     }
 
-    /// The length of all clauses and parities together.
+    /// The length of all clauses, parities and gates together.
     pub(crate) fn literal_count(&self) -> usize {
-        self.clauses.literals.len() + self.parities.literals.len()
+        self.clauses.literals.len() + self.parities.literals.len() + self.gates.literals.len()
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.clauses.bytes() + self.parities.bytes()
+        self.clauses.bytes() + self.parities.bytes() + self.gates.bytes() + size_of_val(&self.kinds[..])
     }
 }
 

@@ -2,12 +2,9 @@
 
 use super::Formula;
 use crate::error::Result;
-use crate::limits::Meter;
 
 /// A parity of up to this many variables becomes its 16 clauses or fewer, which every plan can reason with.
 const LONGEST_AS_CLAUSES: usize = 5;
-/// The inputs of one link of a parity that is cut up. Three need as few clauses as two, and half the links.
-const LINK: usize = 3;
 
 /// A demand on the number of true variables in a set.
 pub(crate) struct Parity {
@@ -44,25 +41,4 @@ impl Parity {
         }
         Ok(())
     }
-}
-
-/// A clean formula with each parity cut into short ones. The variables that link them are numbered after the
-/// formula's own and are functions of those, so the number of models stays.
-pub(crate) fn without_parities(clean: &Formula, meter: &Meter) -> Result<Formula> {
-    meter.check_memory(2 * clean.bytes())?;
-    let mut result = Formula::cnf(clean.variable_count(), clean.clauses())?;
-    for parity in clean.parities() {
-        let (mut link, mut rest) = (vec![parity[0]], &parity[1..]);
-        while rest.len() > LINK {
-            meter.charge(1 << LINK)?;
-            meter.check_memory(clean.bytes() + result.bytes())?;
-            let sum = result.variable_count() as i32 + 1;
-            link.extend(rest[..LINK - 1].iter().chain([&sum]));
-            Parity::new(link.drain(..), false).add_to(&mut result)?;
-            link.push(sum);
-            rest = &rest[LINK - 1..];
-        }
-        Parity::new(link.iter().chain(rest).copied(), true).add_to(&mut result)?;
-    }
-    Ok(result)
 }

@@ -64,7 +64,7 @@ impl Manager {
     }
 
     /// Applies the clauses one by one, in the order of the SDD package's compiler, so that the vtree can change on
-    /// the way: in automatic mode, or by a limited search after every so many clauses.
+    /// the way: in automatic mode, or by a limited search after every so many clauses. Gates come last, all at once.
     pub fn compile_clause_by_clause(&mut self, formula: &Formula, search_every: Option<NonZeroUsize>) -> Result<Node> {
         self.compile_clause_by_clause_with(formula, search_every, |_, _| ())
     }
@@ -102,6 +102,12 @@ impl Manager {
                     if search_every.is_some_and(|every| done % every == 0) {
                         manager.minimize(manager.vtree().root(), true)?;
                     }
+                }
+                if formula.gate_count() > 0 {
+                    let gates = manager.compile_here(&formula.only_gates())?;
+                    let next = manager.apply(node, gates, if is_cnf { Operator::AND } else { Operator::OR })?;
+                    manager.reference(next)?;
+                    manager.release(std::mem::replace(&mut node, next))?;
                 }
                 Ok(node)
             })

@@ -77,32 +77,34 @@ impl Manager {
         mut options: CompileOptions,
     ) -> Result<(Manager, Node, Problem)> {
         let (name, projection, limits) = (source.name(), options.projection.clone(), options.limits.clone());
-        let (mut manager, mut node, mut problem) = match source.kind() {
-            FileKind::Saved => {
-                let (manager, nodes, mut problem) = Manager::load_annotated(source)?;
-                let &node =
-                    nodes.first().ok_or_else(|| Error::new(ErrorKind::Parse, format!("{name} holds no diagram")))?;
-                if nodes.len() > 1 {
-                    problem.warnings.push(format!("{name} holds {} diagrams; this is the first", nodes.len()));
+        let (mut manager, mut node, mut problem) =
+            match if reading.formula_text { FileKind::Dimacs } else { source.kind() } {
+                FileKind::Saved => {
+                    let (manager, nodes, mut problem) = Manager::load_annotated(source)?;
+                    let &node = nodes
+                        .first()
+                        .ok_or_else(|| Error::new(ErrorKind::Parse, format!("{name} holds no diagram")))?;
+                    if nodes.len() > 1 {
+                        problem.warnings.push(format!("{name} holds {} diagrams; this is the first", nodes.len()));
+                    }
+                    (manager, node, problem)
                 }
-                (manager, node, problem)
-            }
-            FileKind::Sdd => {
-                let vtree = options
-                    .vtree
-                    .ok_or_else(|| Error::invalid(format!("{name} is a .sdd file, which needs a vtree")))?;
-                let mut manager = Manager::with_form(&vtree, options.form)?;
-                (*manager.limits_mut(), manager.forgetting) = (limits.clone(), Forgetting::Unknown);
-                let node = manager.sdd_from(source)?;
-                (manager, node, source.weights_in_comments(vtree.variable_count(), reading)?)
-            }
-            FileKind::Dimacs | FileKind::Vtree => {
-                let (began, problem) = (Instant::now(), source.problem(reading)?);
-                options.limits.time = limits.time.map(|time| time.saturating_sub(began.elapsed()));
-                let (manager, node) = Manager::compile(&problem.formula, options)?;
-                (manager, node, problem)
-            }
-        };
+                FileKind::Sdd => {
+                    let vtree = options
+                        .vtree
+                        .ok_or_else(|| Error::invalid(format!("{name} is a .sdd file, which needs a vtree")))?;
+                    let mut manager = Manager::with_form(&vtree, options.form)?;
+                    (*manager.limits_mut(), manager.forgetting) = (limits.clone(), Forgetting::Unknown);
+                    let node = manager.sdd_from(source)?;
+                    (manager, node, source.weights_in_comments(vtree.variable_count(), reading)?)
+                }
+                FileKind::Dimacs | FileKind::Uvl | FileKind::Vtree => {
+                    let (began, problem) = (Instant::now(), source.problem(reading)?);
+                    options.limits.time = limits.time.map(|time| time.saturating_sub(began.elapsed()));
+                    let (manager, node) = Manager::compile(&problem.formula, options)?;
+                    (manager, node, problem)
+                }
+            };
         *manager.limits_mut() = limits;
         problem.formula.declare(manager.variable_count())?;
         if let Some(shown) = projection {

@@ -44,7 +44,7 @@ pub struct Compiled {
 struct Annotations {
     /// Without clauses and warnings.
     problem: Problem,
-    names: Names,
+    names: Arc<Names>,
 }
 
 #[derive(Default)]
@@ -66,7 +66,7 @@ impl Compiled {
     pub fn new(diagram: Diagram, problem: &Problem) -> Result<Compiled> {
         let mut own = problem.annotations();
         own.formula.declare(diagram.ask(|manager, _| Ok(manager.variable_count()))?)?;
-        let annotations = Arc::new(Annotations { names: Names::new(&own), problem: own });
+        let annotations = Arc::new(Annotations { names: Names::new(&own).into(), problem: own });
         Compiled { diagram, annotations, notes: Lock::default() }.warning(problem.warnings.clone())
     }
 
@@ -90,7 +90,7 @@ impl Compiled {
     }
 
     /// Reads and writes literals by name.
-    pub fn names(&self) -> &Names {
+    pub fn names(&self) -> &Arc<Names> {
         &self.annotations.names
     }
 

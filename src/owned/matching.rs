@@ -29,8 +29,19 @@ impl Compiled {
         Compiled::new(diagram, &self.renumbered(other.problem(), &images)?)
     }
 
-    /// A problem's diagram in the context of this value. It has the problem's annotations, or else these.
+    /// A problem's diagram in the context of this value. It has the problem's annotations, or else these. Formula text and
+    /// feature models are matched by name, if this value has names.
     pub fn compile(&self, problem: &Problem) -> Result<Compiled> {
+        if problem.is_by_name && !self.problem().names.is_empty() {
+            let images = self.images_of(problem, (1..=problem.formula.variable_count()).collect())?;
+            let (context, image) = (self.diagram().context(), |variable| images[&variable]);
+            let diagram = context.compile(&problem.formula.renamed(context.variable_count(), image))?;
+            let compiled = match problem.weights {
+                Some(_) => Compiled::new(diagram, &self.renumbered(problem, &images)?)?,
+                None => self.with_diagram(diagram),
+            };
+            return compiled.warning(problem.warnings.clone());
+        }
         let diagram = self.diagram().context().compile(&problem.formula)?;
         if !problem.has_annotations() {
             return self.with_diagram(diagram).warning(problem.warnings.clone());

@@ -4,12 +4,12 @@
 
 use std::collections::BTreeMap;
 
-use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyByteArray, PyBytes, PyFloat, PyInt, PyList, PyMapping, PyMemoryView, PyString, PyTuple};
 use vssdd::{Names, Problem, Weights};
 
+use crate::convert::unpacked;
 use crate::errors::{OrRaise, invalid};
 
 pub(super) type Any<'py> = Bound<'py, PyAny>;
@@ -71,11 +71,8 @@ pub(super) fn literals_by(items: &Any<'_>, lookup: Lookup) -> PyResult<Vec<i32>>
         if let Ok(mapping) = items.cast::<PyMapping>() {
             let signed = |(key, value): (Any, Any)| Ok(literal_by(&key, lookup)?.saturating_mul(sign(&value)?));
             return entries(mapping)?.into_iter().map(signed).collect();
-        } else if let Ok(buffer) = PyBuffer::<i32>::get(items)
-            && buffer.dimensions() == 1
-            && buffer.format().count_bytes() == 1
-        {
-            return buffer.to_vec(items.py());
+        } else if let Some(literals) = unpacked(items, None) {
+            return Ok(literals);
         }
     }
     items.try_iter()?.map(|item| literal_by(&item?, lookup)).collect()
@@ -140,11 +137,8 @@ pub(super) fn weights(given: &Any<'_>, names: &Names, count: u32) -> PyResult<We
     let (rows, misshapen) = (untorched(given)?, || {
         invalid(format!("weights must map literals to numbers, or have the shape ({count}, 2)"))
     });
-    if let Ok(buffer) = PyBuffer::<f64>::get(&rows)
-        && buffer.shape() == [count as usize, 2]
-        && buffer.format().count_bytes() == 1
-    {
-        return Weights::from_sample(&buffer.to_vec(rows.py())?).or_raise();
+    if let Some(sample) = unpacked(&rows, Some(&[count as usize, 2])) {
+        return Weights::from_sample(&sample).or_raise();
     }
     check_is_collection(&rows, "weights")?;
     let rows = rows.extract::<Vec<Any>>().ok().filter(|rows| rows.len() == count as usize).ok_or_else(misshapen)?;

@@ -99,6 +99,27 @@ impl Circuit {
         Ok((result(&counts)?, derivatives.clone()))
     }
 
+    /// For each sample the greatest weight of a model, and such a model as a Boolean array over the variables. If the
+    /// function has no model, that weight is zero and every variable false.
+    #[pyo3(signature = (weights, log=false, *, threads=1, timeout=None, memory_limit=None))]
+    fn most_probable<'py>(
+        &self,
+        weights: &Bound<'py, PyAny>,
+        log: bool,
+        threads: usize,
+        timeout: Option<f64>,
+        memory_limit: Option<usize>,
+    ) -> PyResult<(Bound<'py, PyAny>, Bound<'py, PyArrayDyn<bool>>)> {
+        let (options, (weights, best)) = (options(log, threads, timeout, memory_limit)?, self.prepare(weights)?);
+        let (py, shape) = (weights.py(), &weights.shape()[..weights.ndim() - 1]);
+        let models: Bound<PyArrayDyn<bool>> =
+            py.import("numpy")?.call_method1("zeros", (shape, "bool"))?.cast_into()?;
+        let (input, mut output, mut values) = (weights.try_readonly()?, best.try_readwrite()?, models.try_readwrite()?);
+        let (input, output, values) = (input.as_slice()?, output.as_slice_mut()?, values.as_slice_mut()?);
+        detached(py, || self.0.most_probable_into(input, output, values, &options))?;
+        Ok((result(&best)?, models.clone()))
+    }
+
     #[classmethod]
     fn _restore(class: &Bound<'_, PyType>, data: &[u8]) -> PyResult<Circuit> {
         detached(class.py(), || vssdd::Circuit::from_bytes(data)).map(Circuit)

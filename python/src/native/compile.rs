@@ -86,8 +86,8 @@ fn options(limits: Limits, threads: usize, progress: Option<Py<PyAny>>) -> Compi
 
 /// The diagram of a formula, in a manager of its own.
 ///
-/// `source` is an iterable of clauses, or a path or an open file: DIMACS, a saved diagram or, beside `vtree`, a
-/// `.sdd` file. The diagram keeps the file's weights, projection, multiplier and names.
+/// `source` is what `parse` gives, an iterable of clauses with numbers or with names, or a path or an open file: DIMACS,
+/// UVL, a saved diagram or, beside `vtree`, a `.sdd` file. The diagram keeps the file's weights, projection, multiplier and names.
 ///
 /// - `vtree`: a `Vtree` or the path of one, which is kept exactly. By default one is chosen. A saved diagram
 ///   has its own vtree and form.
@@ -127,8 +127,8 @@ pub(super) fn compile<'py>(
     let mut options = options(limits(timeout, memory_limit)?, threads, progress);
     (options.form, options.search, options.shrink) = (form_named(form)?, search, duration(shrink)?);
     options.vtree = vtree.map(Vtree::given).transpose()?;
-    let overrides = Overrides { weights, project, names };
-    match Input::new(source, variables.0, reading, &options.limits)? {
+    let (known, overrides) = (source::known(names.as_ref())?, Overrides { weights, project, names });
+    match Input::new(source, variables.0, known.as_ref(), reading, &options.limits)? {
         Input::Formula(mut problem) => {
             problem.formula.declare(options.vtree.as_ref().map_or(0, vssdd::Vtree::variable_count)).or_raise()?;
             overrides.apply(&mut problem)?;
@@ -192,8 +192,13 @@ pub(super) fn unroll<'py>(
     let mut options = options(limits(timeout, memory_limit)?, threads, progress);
     (options.form, options.search, options.shrink) = (form_named(form)?, search, duration(shrink)?);
     options.vtree = vtree.map(Vtree::given).transpose()?;
-    let Input::Formula(mut step) =
-        Input::new(step, width.saturating_mul(2), reading(dnf, project_ind), &options.limits)?
+    let Input::Formula(mut step) = Input::new(
+        step,
+        width.saturating_mul(2),
+        source::known(names.as_ref())?.as_ref(),
+        reading(dnf, project_ind),
+        &options.limits,
+    )?
     else {
         return Err(invalid("the step must be a formula, not a saved diagram"));
     };
@@ -232,7 +237,8 @@ pub(super) fn count<'py>(
 ) -> PyResult<Count> {
     let py = source.py();
     let options = options(limits(timeout, memory_limit)?, threads, progress);
-    let Input::Formula(mut problem) = Input::new(source, variables.0, reading(dnf, project_ind), &options.limits)?
+    let Input::Formula(mut problem) =
+        Input::new(source, variables.0, None, reading(dnf, project_ind), &options.limits)?
     else {
         return Err(invalid("the file holds a diagram: open it with compile, and ask that"));
     };

@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, HashMap};
 
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyBytes, PyDict, PyMapping};
+use pyo3::types::{IntoPyDict, PyBytes, PyMapping};
 use vssdd::{Carrier, Compiled, Inference, NodeKind, Operator, write_file};
 
+use super::answers::Naming;
 use super::arguments::{self, Any, Overrides};
 use super::circuit::Circuit;
 use super::detached;
@@ -24,7 +25,8 @@ type Assume<'a, 'py> = Option<&'a Any<'py>>;
 ///
 /// A diagram carries annotations: weights, a projection, names and a multiplier. A result has those of its first
 /// operand that has any. The queries that take `assume` cover the models that have those literals, without building a
-/// diagram. All but `model_count` range over the projection, if there is one.
+/// diagram. All but `model_count` range over the projection, if there is one. With names, their lists and dictionaries
+/// can be read by name too, as in `marginals()["rain"]`, and have a method `named`.
 #[pyclass(frozen, module = "vssdd")]
 pub(super) struct Diagram {
     pub compiled: Compiled,
@@ -87,6 +89,10 @@ impl Diagram {
         question: impl FnOnce(&mut Inference) -> vssdd::Result<T> + Send,
     ) -> PyResult<T> {
         self.query(py, assume, |compiled, assumed| compiled.ask(assumed, question))
+    }
+
+    fn naming(&self, py: Python<'_>) -> PyResult<Naming> {
+        Naming::new(py, &self.compiled, "Literals")
     }
 
     fn warn_of_losses(&self, py: Python<'_>, carrier: Carrier) -> PyResult<()> {
@@ -309,42 +315,45 @@ impl Diagram {
 
     /// The literals that every model has; `None` if there is no model.
     #[pyo3(signature = (assume=None))]
-    fn backbone(&self, py: Python<'_>, assume: Assume) -> PyResult<Option<Vec<i32>>> {
-        self.ask(py, assume, Inference::backbone)
+    fn backbone<'py>(&self, py: Python<'py>, assume: Assume) -> PyResult<Any<'py>> {
+        self.naming(py)?.of(py, self.ask(py, assume, Inference::backbone)?)
     }
 
     /// For each variable, the share of the weighted count in which it is true; `None` if that count is 0.
     #[pyo3(signature = (assume=None))]
-    fn marginals<'py>(&self, py: Python<'py>, assume: Assume) -> PyResult<Option<Bound<'py, PyDict>>> {
+    fn marginals<'py>(&self, py: Python<'py>, assume: Assume) -> PyResult<Option<Any<'py>>> {
         let Some(shares) = self.query(py, assume, Compiled::marginals)? else { return Ok(None) };
         let shares = shares.into_iter().map(|(variable, share)| Ok((variable, real(py, share)?)));
-        shares.collect::<PyResult<Vec<_>>>()?.into_py_dict(py).map(Some)
+        let shares = shares.collect::<PyResult<Vec<_>>>()?.into_py_dict(py)?;
+        Naming::new(py, &self.compiled, "Marginals")?.of(py, shares).map(Some)
     }
 
     /// A model of the greatest weight, and that weight; `None` if there is no model.
     #[pyo3(signature = (assume=None))]
-    fn most_probable_model<'py>(&self, py: Python<'py>, assume: Assume) -> PyResult<Option<(Vec<i32>, Any<'py>)>> {
+    fn most_probable_model<'py>(&self, py: Python<'py>, assume: Assume) -> PyResult<Option<(Any<'py>, Any<'py>)>> {
         let best = self.ask(py, assume, Inference::most_probable_model)?;
-        best.map(|(model, weight)| Ok((model, real(py, weight)?))).transpose()
+        best.map(|(model, weight)| Ok((self.naming(py)?.of(py, model)?, real(py, weight)?))).transpose()
     }
 
     /// An iterator over the models, each a list of literals.
     #[pyo3(signature = (assume=None))]
     fn models(&self, py: Python<'_>, assume: Assume) -> PyResult<Models> {
-        self.ask(py, assume, |inference| Ok(Models(Box::new(inference.models()?))))
+        Ok(Models(Box::new(self.ask(py, assume, Inference::models)?), self.naming(py)?))
     }
 
     /// An iterator over so many independent models, each drawn in proportion to its weight.
     #[pyo3(signature = (count, assume=None, *, seed=None))]
     fn samples(&self, py: Python<'_>, count: usize, assume: Assume, seed: Option<u64>) -> PyResult<Models> {
         let seed = seed.map_or_else(|| py.import("random")?.call_method1("getrandbits", (64,))?.extract(), Ok)?;
-        self.ask(py, assume, |inference| Ok(Models(Box::new(inference.samples(seed)?.take(count)))))
+        Ok(Models(Box::new(self.ask(py, assume, |inference| inference.samples(seed))?.take(count)), self.naming(py)?))
     }
 
     /// A small list of models in which every feasible combination of `strength` literals occurs.
     #[pyo3(signature = (strength, assume=None, *, seed=0))]
-    fn cover(&self, py: Python<'_>, strength: u32, assume: Assume, seed: u64) -> PyResult<Vec<Vec<i32>>> {
-        self.ask(py, assume, |inference| inference.cover(strength as _, seed))
+    fn cover<'py>(&self, py: Python<'py>, strength: u32, assume: Assume, seed: u64) -> PyResult<Vec<Any<'py>>> {
+        let (models, naming) =
+            (self.ask(py, assume, |inference| inference.cover(strength as _, seed))?, self.naming(py)?);
+        models.into_iter().map(|model| naming.of(py, model)).collect()
     }
 
     /// The function over all variables, laid out for batches of weights. It outlives the diagram.

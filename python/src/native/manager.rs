@@ -1,7 +1,9 @@
 //! `vssdd.Manager`.
 
+use std::collections::HashSet;
+
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyType};
+use pyo3::types::{PyBytes, PyList, PyTuple, PyType};
 use vssdd::{Compiled, Context, Matching, Node, Problem, Source, Upkeep, VtreeKind, write_file};
 
 use super::arguments::{self, Any, Integer};
@@ -17,7 +19,7 @@ type This<'py> = Bound<'py, Manager>;
 
 /// A vtree, and the store of the diagrams over it. It frees what no diagram needs.
 ///
-/// `vtree` is a `Vtree`, the path of one, or a number of variables for a balanced one. With `search` the manager
+/// `vtree` is a `Vtree`, the path of one, or for a balanced one a number of variables or a list of their names. With `search` the manager
 /// looks for a better vtree whenever its diagrams have doubled in size. Calls from several threads take turns.
 #[pyclass(frozen, weakref, module = "vssdd")]
 pub(super) struct Manager {
@@ -83,13 +85,24 @@ impl Manager {
         memory_limit: Option<usize>,
     ) -> PyResult<Manager> {
         let (py, upkeep) = (vtree.py(), if search { Upkeep::CollectAndSearch } else { Upkeep::Collect });
-        let vtree = match vtree.hasattr("__index__")? {
-            true => vssdd::Vtree::new(vtree.extract::<Integer<u32>>()?.0, VtreeKind::Balanced).or_raise()?,
-            false => Vtree::given(vtree)?,
+        let mut problem = Problem::default();
+        let vtree = if vtree.is_instance_of::<PyList>() || vtree.is_instance_of::<PyTuple>() {
+            let names: Vec<String> = vtree.extract()?;
+            let mut seen = HashSet::new();
+            if let Some(twice) = names.iter().find(|&name| !seen.insert(name)) {
+                return Err(invalid(format!("two variables are named `{twice}`")));
+            }
+            let vtree = vssdd::Vtree::new(names.len().try_into()?, VtreeKind::Balanced).or_raise()?;
+            problem.formula.declare(vtree.variable_count()).or_raise()?;
+            problem.set_names((1..).zip(names).collect()).or_raise().map(|()| vtree)?
+        } else if vtree.hasattr("__index__")? {
+            vssdd::Vtree::new(vtree.extract::<Integer<u32>>()?.0, VtreeKind::Balanced).or_raise()?
+        } else {
+            Vtree::given(vtree)?
         };
         let builder = Context::builder(&vtree).form(form_named(form)?).upkeep(upkeep);
         let builder = builder.limits(limits(timeout, memory_limit)?);
-        Ok(Manager { model: detached(py, || Compiled::new(builder.build()?.constant(true), &Problem::default()))? })
+        Ok(Manager { model: detached(py, || Compiled::new(builder.build()?.constant(true), &problem))? })
     }
 
     /// The variables are 1 up to this number.
@@ -206,12 +219,17 @@ impl Manager {
         Manager::make(slf, |context| context.parity(&literals))
     }
 
-    /// The diagram of clauses or of a DIMACS file on this manager's vtree. It has the file's annotations, if any.
+    /// The diagram of a source, as `vssdd.compile` takes one, on this manager's vtree. It has the source's annotations, if
+    /// any. If the manager has names, those in clauses, formula text and feature models are matched with them.
     #[pyo3(signature = (source, *, dnf=false))]
     fn compile(slf: &This<'_>, source: &Bound<'_, PyAny>, dnf: bool) -> PyResult<Diagram> {
         let (py, this) = (slf.py(), slf.get());
         let (variables, limits) = this.ask(py, |manager| (manager.variable_count(), manager.limits_mut().clone()))?;
-        let Input::Formula(problem) = Input::new(source, variables, reading(dnf, false), &limits)? else {
+        // Formula text and feature models bring their own variables, which are then matched by name.
+        let known = Some(&**this.model.names()).filter(|_| !this.model.problem().names.is_empty());
+        let Input::Formula(problem) =
+            Input::new(source, if known.is_some() { 0 } else { variables }, known, reading(dnf, false), &limits)?
+        else {
             return Err(invalid("the file holds a diagram: use read_sdd, or vssdd.load and adopt"));
         };
         Diagram::new(detached(py, || this.model.compile(&problem))?, slf)

@@ -1,9 +1,11 @@
 //! The classes and functions of `vssdd` itself, on the crate's owned diagrams.
 
+mod answers;
 mod arguments;
 mod circuit;
 mod compile;
 mod diagram;
+mod formula;
 mod manager;
 mod models;
 mod source;
@@ -22,10 +24,12 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<compile::Count>()?;
     module.add_class::<compile::Progress>()?;
     module.add_class::<diagram::Diagram>()?;
+    module.add_class::<formula::Formula>()?;
     module.add_class::<manager::Manager>()?;
     module.add_class::<vtree::Vtree>()?;
     module.add_function(wrap_pyfunction!(compile::compile, module)?)?;
     module.add_function(wrap_pyfunction!(compile::count, module)?)?;
+    module.add_function(wrap_pyfunction!(formula::parse, module)?)?;
     module.add_function(wrap_pyfunction!(compile::unroll, module)?)?;
     module.add_function(wrap_pyfunction!(compile::load, module)?)
 }

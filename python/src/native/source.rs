@@ -1,5 +1,7 @@
 //! The arguments that stand for a file or a formula.
 
+use std::collections::{BTreeMap, HashMap};
+
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyMapping, PyString};
 use vssdd::{FileKind, Formula, Limits, Names, NormalForm, Problem, ReadOptions, Source};
@@ -7,7 +9,7 @@ use vssdd::{FileKind, Formula, Limits, Names, NormalForm, Problem, ReadOptions, 
 use super::arguments::{Any, check_is_collection, literals_by, wrong_type};
 use super::detached;
 use crate::convert::FileName;
-use crate::errors::OrRaise;
+use crate::errors::{OrRaise, invalid};
 
 /// The content of a path, or the rest of an open file.
 pub(super) fn file(argument: &Any<'_>, limits: &Limits) -> PyResult<Source<'static>> {
@@ -50,30 +52,69 @@ pub(super) enum Input {
 }
 
 impl Input {
-    pub fn new(source: &Any<'_>, variables: u32, reading: ReadOptions, limits: &Limits) -> PyResult<Input> {
-        let mut problem = if is_path(source)? || source.hasattr("read")? {
+    /// Clauses may have the `known` names. If there are none, they may bring their own.
+    pub fn new(
+        source: &Any<'_>,
+        variables: u32,
+        known: Option<&Names>,
+        reading: ReadOptions,
+        limits: &Limits,
+    ) -> PyResult<Input> {
+        let mut problem = if let Ok(formula) = source.cast::<super::formula::Formula>() {
+            if reading.dnf {
+                return Err(invalid("formula text cannot be read as a DNF"));
+            }
+            Problem::clone(&formula.get().problem)
+        } else if is_path(source)? || source.hasattr("read")? {
             let file = file(source, limits)?;
             if matches!(file.kind(), FileKind::Saved | FileKind::Sdd) {
                 return Ok(Input::Diagram(file));
             }
             detached(source.py(), || file.problem(reading))?
         } else {
-            clauses(source, if reading.dnf { NormalForm::Dnf } else { NormalForm::Cnf })?
+            clauses(source, known, if reading.dnf { NormalForm::Dnf } else { NormalForm::Cnf })?
         };
         problem.formula.declare(variables).or_raise()?;
         Ok(Input::Formula(problem.into()))
     }
 }
 
-fn clauses(source: &Any<'_>, form: NormalForm) -> PyResult<Problem> {
+fn clauses(source: &Any<'_>, known: Option<&Names>, form: NormalForm) -> PyResult<Problem> {
     check_is_collection(source, "a path, an open file or clauses")?;
     if source.cast::<PyMapping>().is_ok() {
         return Err(wrong_type("a path, an open file or clauses", source));
     }
-    let (mut formula, names) = (Formula::new(form, 0).or_raise()?, Names::new(&Problem::default()));
+    let (mut formula, mut numbers, mut named) =
+        (Formula::new(form, 0).or_raise()?, HashMap::<String, i32>::new(), 0usize);
+    let mut lookup = |text: &str| {
+        let Some(known) = known else {
+            let ((sign, name), next) =
+                (text.strip_prefix('-').map_or((1, text), |name| (-1, name)), numbers.len() as i32 + 1);
+            named += 1;
+            return Ok(sign * *numbers.entry(name.into()).or_insert(next));
+        };
+        known.literal(text)
+    };
     for clause in source.try_iter()? {
-        formula.add_clause(&literals_by(&clause?, &mut |name| names.literal(name))?).or_raise()?;
+        formula.add_clause(&literals_by(&clause?, &mut lookup)?).or_raise()?;
         source.py().check_signals()?;
     }
-    Ok(formula.into())
+    if named > 0 && named < formula.clauses().map(<[i32]>::len).sum() {
+        return Err(invalid("the clauses mix names and numbers: say with `names` which variable has which name"));
+    }
+    // Words that were split from a line of DIMACS would otherwise pass for names.
+    if let Some(name) = numbers.keys().find(|name| name.is_empty() || name.parse::<i64>().is_ok()) {
+        return Err(invalid(format!("the string {name:?} is no name: give numbers as integers")));
+    }
+    let mut problem = Problem::from(formula);
+    problem.set_names(numbers.into_iter().map(|(name, number)| (number as u32, name)).collect()).or_raise()?;
+    Ok(problem)
+}
+
+/// The names of a `names` argument.
+pub(super) fn known(names: Option<&BTreeMap<u32, String>>) -> PyResult<Option<Names>> {
+    let Some(names) = names else { return Ok(None) };
+    let mut problem = Problem::default();
+    problem.formula.declare(names.keys().last().copied().unwrap_or(0)).or_raise()?;
+    problem.set_names(names.clone()).or_raise().map(|()| Some(Names::new(&problem)))
 }

@@ -1,4 +1,4 @@
-//! Compiling by Apply: each clause is conjoined at the lowest vtree node that covers it, and each hidden variable is
+//! Compiling by Apply: each constraint is conjoined at the lowest vtree node that covers it, and each hidden variable is
 //! forgotten as soon as its clauses are in.
 
 use std::sync::Arc;
@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::Engine;
 use super::collector::Collector;
 use super::forecast::Pace;
+use super::gate_values::{GateValues, literals_below, scopes_of_roots};
 use crate::compiler::diagram::Diagram;
 use crate::compiler::preprocess::Task;
 use crate::compiler::tuning::BOTTOM_UP_WORK;
@@ -26,17 +27,30 @@ pub(crate) fn covering_place(clause: &[i32], vtree: &Vtree) -> Place {
 
 /// Sorts the indices of clauses and parities by their covering nodes in postorder, then by length, then by index.
 pub(crate) fn sort_bottom_up(formula: &Formula, vtree: &Vtree, indices: &mut [usize]) {
-    indices.sort_by_cached_key(|&index| {
-        let slot = &vtree[covering_place(formula.constraint(index), vtree)];
-        (slot.end, slot.leaves(), formula.constraint(index).len(), index)
-    });
+    indices.sort_by_cached_key(|&index| (rank(formula.constraint(index), vtree), index));
+}
+
+fn rank(scope: &[i32], vtree: &Vtree) -> (u32, u32, usize) {
+    let slot = &vtree[covering_place(scope, vtree)];
+    (slot.end, slot.leaves(), scope.len())
+}
+
+/// Literals that have the same covering node as a constraint. Those on gates are numbered after the parities.
+fn scope<'a>(index: usize, formula: &'a Formula, of_roots: &'a [[i32; 2]]) -> &'a [i32] {
+    index.checked_sub(formula.constraint_count()).map_or_else(|| formula.constraint(index), |root| &of_roots[root])
+}
+
+fn root_at(index: usize, formula: &Formula) -> Option<i32> {
+    index.checked_sub(formula.constraint_count()).map(|root| formula.roots()[root])
 }
 
 /// A compilation that can be stopped by its allowance and started again. It collects on the way, so the store
 /// must be the compiler's own.
 pub(crate) struct BottomUp {
-    /// The clauses still to do, the next one last.
+    /// The constraints still to do, the next one last.
     remaining: Vec<usize>,
+    scopes_of_roots: Vec<[i32; 2]>,
+    gates: GateValues,
     /// Conjunctions over disjoint subtrees, from left to right.
     parts: Vec<(Place, Edge)>,
     /// The hidden variables, each with the number of clauses that remain after its last, in ascending order.
@@ -47,20 +61,33 @@ pub(crate) struct BottomUp {
 impl BottomUp {
     /// Variables past the end of `hidden` are shown.
     pub fn new(formula: &Formula, hidden: &[bool], store: &Store) -> Result<Self> {
-        claim(store.bytes() + 48 * formula.constraint_count() + hidden.len(), &store.meter)?;
-        store.reader().charge(formula.constraint_count())?;
-        let mut remaining: Vec<usize> = (0..formula.constraint_count()).collect();
-        sort_bottom_up(formula, &store.vtree, &mut remaining);
+        let (count, vtree) = (formula.constraint_count() + formula.roots().len(), &store.vtree);
+        claim(store.bytes() + 48 * (count + formula.gate_count()) + hidden.len(), &store.meter)?;
+        store.reader().charge(count + formula.gate_count())?;
+        let (mut remaining, scopes_of_roots) = (Vec::from_iter(0..count), scopes_of_roots(formula, vtree));
+        remaining.sort_by_cached_key(|&index| (rank(scope(index, formula, &scopes_of_roots), vtree), index));
         remaining.reverse();
-        let (mut is_unmet, mut to_forget) = (hidden.to_vec(), Vec::new());
+        let (mut is_unmet, mut is_marked, mut to_forget) =
+            (hidden.to_vec(), vec![false; formula.gate_count()], Vec::new());
         for (after, &index) in remaining.iter().enumerate() {
-            for variable in formula.constraint(index).iter().map(|literal| literal.abs()) {
+            let below = root_at(index, formula).map(|root| literals_below(root, formula, &mut is_marked));
+            for variable in below.as_deref().unwrap_or_else(|| formula.constraint(index)).iter().map(|own| own.abs()) {
                 to_forget.extend(
                     is_unmet.get_mut(variable as usize).is_some_and(std::mem::take).then_some((after, variable)),
                 );
             }
         }
-        Ok(BottomUp { remaining, parts: Vec::new(), to_forget, collector: Collector::default() })
+        let (gates, (parts, collector)) = (GateValues::new(formula), Default::default());
+        Ok(BottomUp { remaining, scopes_of_roots, gates, parts, to_forget, collector })
+    }
+
+    /// The constraints and the gates that are still to do.
+    fn steps_left(&self) -> usize {
+        self.remaining.len() + self.gates.remaining
+    }
+
+    fn tend(&mut self, store: &mut Store) {
+        self.collector.tend(store, self.parts.iter_mut().map(|(_, edge)| edge).chain(self.gates.edges()));
     }
 
     /// The conjunction of the clauses.
@@ -68,18 +95,28 @@ impl BottomUp {
         let mut literals = Vec::new();
         while let Some(&index) = self.remaining.last() {
             store.reader().charge(1)?;
-            let clause = formula.constraint(index);
+            let root = root_at(index, formula);
+            let constraint = match root {
+                Some(root) => {
+                    let Some(value) = self.gates.get(root, &store.builder()) else {
+                        self.gates.advance(root, formula, &mut store.builder())?;
+                        self.tend(store);
+                        continue;
+                    };
+                    value
+                }
+                None if index < formula.clause_count() => {
+                    literals.extend(formula.clause(index).iter().map(|&literal| store.literal(-literal)));
+                    !store.builder().term(literals.drain(..))?
+                }
+                None => store.builder().parity(formula.constraint(index))?,
+            };
             let after = self.remaining.len() - 1;
             let still_needed = self.to_forget.iter().rposition(|&(last, _)| last < after).map_or(0, |at| at + 1);
             let done: Vec<Edge> = self.to_forget[still_needed..].iter().map(|&(_, v)| store.literal(v)).collect();
-            let part = self.join_below(store, covering_place(clause, &store.vtree))?;
-            let violation = if index < formula.clause_count() {
-                literals.extend(clause.iter().map(|&literal| store.literal(-literal)));
-                store.builder().term(literals.drain(..))?
-            } else {
-                !store.builder().parity(clause)?
-            };
-            *part = store.builder().and(*part, !violation)?;
+            let place = covering_place(scope(index, formula, &self.scopes_of_roots), &store.vtree);
+            let part = self.join_below(store, place)?;
+            *part = store.builder().and(*part, constraint)?;
             if !done.is_empty() {
                 *part = exists(&mut store.builder(), *part, &done)?;
             }
@@ -88,7 +125,8 @@ impl BottomUp {
             }
             self.remaining.pop();
             self.to_forget.truncate(still_needed);
-            self.collector.tend(store, self.parts.iter_mut().map(|(_, edge)| edge));
+            root.into_iter().for_each(|root| self.gates.release(root));
+            self.tend(store);
         }
         self.join_below(store, store.vtree.top).copied()
     }
@@ -150,7 +188,7 @@ impl<'a> Conjoining<'a> {
             store.lay_out_vtree()?;
         }
         let bottom_up = store.on_behalf_of(meter, |store| BottomUp::new(formula, hidden, store))?;
-        Ok(Conjoining { subject, store, pace: Pace::new(bottom_up.remaining.len()), bottom_up, root: Edge::TRUE })
+        Ok(Conjoining { subject, store, pace: Pace::new(bottom_up.steps_left()), bottom_up, root: Edge::TRUE })
     }
 }
 
@@ -162,7 +200,7 @@ impl Engine<Diagram> for Conjoining<'_> {
         };
         let (run, before) = (|store: &mut Store| self.bottom_up.run(formula, store), meter.work());
         let root = self.store.on_behalf_of(meter, |store| store.within(Default::default(), run));
-        self.pace.note_turn(meter.work() - before, self.bottom_up.remaining.len());
+        self.pace.note_turn(meter.work() - before, self.bottom_up.steps_left());
         root.map(|root| self.root = root)
     }
 
@@ -174,7 +212,7 @@ impl Engine<Diagram> for Conjoining<'_> {
     }
 
     fn bytes(&self) -> usize {
-        self.store.bytes() + size_of::<usize>() * self.bottom_up.remaining.capacity()
+        self.store.bytes() + self.bottom_up.gates.bytes() + size_of::<usize>() * self.bottom_up.remaining.capacity()
     }
 
     /// From the bottom, nothing rules out the states of a wide tree before they are listed.

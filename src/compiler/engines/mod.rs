@@ -6,6 +6,7 @@ mod cache;
 pub(super) mod collector;
 pub(super) mod counter;
 mod forecast;
+mod gate_values;
 mod oracle;
 #[cfg(test)]
 mod tests;

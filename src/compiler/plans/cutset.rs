@@ -61,7 +61,13 @@ impl<W: Weight> Plan<WeightedCount<W>> for Cutset {
         pieces.sort_unstable();
         let pieces = pieces.chunk_by(|a, b| a.0 == b.0).map(|alike| (alike[0].1.clone(), alike.len())).collect();
         let (task, weights, patience) = (task.clone(), W::of_literals(task), *PIECE_WORK.start());
-        let portfolio = Portfolio { routes: vec![(self.route)()], threads: 1, compares: false, explanation: None };
+        let portfolio = Portfolio {
+            by_gates: Vec::new(),
+            routes: vec![(self.route)()],
+            threads: 1,
+            compares: false,
+            explanation: None,
+        };
         Ok(Some(Box::new(Tabulating {
             task,
             weights,

@@ -7,6 +7,7 @@ mod bitset;
 mod by_diagram;
 mod chain;
 mod cutset;
+mod gates;
 mod min_fill;
 mod numbering;
 mod redecomposing;
@@ -23,7 +24,7 @@ use super::engines::bitset::Rule;
 use super::engines::bottom_up::Conjoining;
 use super::engines::top_down::TopDown;
 use super::engines::weighted_count::{Weight, WeightedCount};
-use super::schedule::{Instance, Plan, Route};
+use super::schedule::{Entry, Instance, Plan, Route};
 use super::tuning::{FULL_SHARE, SHARES};
 use crate::error::Result;
 use crate::formula::lists::claim;
@@ -72,10 +73,22 @@ pub(super) fn counting_routes<W: Weight>(choice: Option<&str>) -> Vec<Route<Weig
     vec![route(counting_plans(), 1, choice), route(counting_plans(), 2, choice)]
 }
 
-/// `choice` is the name of the only plan to run, or after `no-` that of one to leave out.
+pub(super) fn gate_route(choice: Option<&str>) -> Route<Diagram> {
+    chosen(gates::PLANS.into_iter().map(|plan| (Arc::new(plan) as _, FULL_SHARE)), choice)
+}
+
+pub(super) fn counting_gate_route<W: Weight>(choice: Option<&str>) -> Route<WeightedCount<W>> {
+    gate_route(choice).into_iter().map(|(plan, share)| (Arc::new(by_diagram::ByDiagram(plan)) as _, share)).collect()
+}
+
 fn route<T>(plans: Vec<Arc<dyn Plan<T>>>, column: usize, choice: Option<&str>) -> Route<T> {
-    let entry = |&(name, shares): &(&str, [u64; 3])| {
-        let (plan, usual) = (plans.iter().find(|plan| plan.name() == name)?.clone(), shares[column]);
+    let named = |name: &str| plans.iter().find(|plan| plan.name() == name).cloned();
+    chosen(SHARES.iter().filter_map(|(name, shares)| Some((named(name)?, shares[column]))), choice)
+}
+
+/// `choice` is the name of the only plan to run, or after `no-` that of one to leave out.
+fn chosen<T>(entries: impl Iterator<Item = Entry<T>>, choice: Option<&str>) -> Route<T> {
+    let entry = |(plan, usual): Entry<T>| {
         let share = match choice.map(|choice| choice.strip_prefix("no-").ok_or(choice)) {
             None => usual,
             Some(Ok(left_out)) => usual * u64::from(left_out != plan.name()),
@@ -83,7 +96,7 @@ fn route<T>(plans: Vec<Arc<dyn Plan<T>>>, column: usize, choice: Option<&str>) -
         };
         (share > 0).then_some((plan, share))
     };
-    SHARES.iter().filter_map(entry).collect()
+    entries.filter_map(entry).collect()
 }
 
 impl Instance {

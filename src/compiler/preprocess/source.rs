@@ -1,13 +1,12 @@
 //! The way into preprocessing and out of it: what is wanted of each variable, and the task that is left.
 
-use std::borrow::Cow;
-
 use super::residue::{Residue, Role, rewritten};
 use super::task::{Settled, Task};
+use crate::compiler::tuning::GATE_PARTS;
 use crate::error::Result;
 use crate::formula::lists::claim;
-use crate::formula::parity::{Parity, without_parities};
-use crate::formula::{Formula, NormalForm};
+use crate::formula::parity::Parity;
+use crate::formula::{Formula, NormalForm, as_clauses};
 use crate::limits::Meter;
 use crate::sat::{Effort, FALSE, Literal, TRUE, decode, positive};
 
@@ -15,23 +14,34 @@ use crate::sat::{Effort, FALSE, Literal, TRUE, decode, positive};
 const MERGED_WEIGHTS: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
 
 /// The clauses of a CNF, or those of a DNF's negation, sorted, and without repeated literals and tautologies. Short
-/// parities become clauses.
+/// parities become clauses, and so do the gates that take few.
 pub(crate) fn clean(formula: &Formula, meter: &Meter) -> Result<Formula> {
     let (is_cnf, effort) = (formula.normal_form == NormalForm::Cnf, Effort::new(0, meter));
     effort.make_room(formula.bytes())?;
     let mut clean = rewritten(formula, |literal| literal ^ Literal::from(!is_cnf), effort)?;
-    for parity in formula.parities() {
-        meter.charge(parity.len())?;
-        meter.check_memory(clean.bytes())?;
-        Parity::new(parity.iter().copied(), is_cnf).add_to(&mut clean)?;
+    let add_parities = |clean: &mut Formula, formula: &Formula, is_odd: bool| {
+        formula.parities().try_for_each(|parity| {
+            meter.charge(parity.len())?;
+            meter.check_memory(clean.bytes())?;
+            Parity::new(parity.iter().copied(), is_odd).add_to(clean)
+        })
+    };
+    add_parities(&mut clean, formula, is_cnf)?;
+    if !formula.roots().is_empty() {
+        let mut flat = formula.without_constraints();
+        flat.add_flattened(formula, !is_cnf, meter)?;
+        let clauses = rewritten(&flat, |literal| literal, effort)?;
+        clean.append_renamed(&clauses, 0..clauses.clause_count(), |variable| variable)?;
+        add_parities(&mut clean, &flat, true)?;
+        clean.take_gates(flat);
     }
     Ok(clean)
 }
 
-/// A clean formula without parities, and what is wanted of it.
+/// A clean formula, and what is wanted of it.
 pub(crate) struct Source<'a> {
-    formula: Cow<'a, Formula>,
-    /// By variable. The variables that link the pieces of a parity come after these.
+    formula: &'a Formula,
+    /// By variable. The links of parities and gates come after these.
     hidden: &'a [bool],
     is_projected: bool,
     /// For a count: the weights by literal. Those past its end are 1.
@@ -39,11 +49,18 @@ pub(crate) struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn new(clean: &'a Formula, hidden: &'a [bool], weights: Option<&'a [f64]>, meter: &Meter) -> Result<Self> {
-        let formula =
-            if clean.parity_count() == 0 { Cow::Borrowed(clean) } else { Cow::Owned(without_parities(clean, meter)?) };
+    pub fn new(clean: &'a Formula, hidden: &'a [bool], weights: Option<&'a [f64]>) -> Self {
         let hidden = &hidden[..=clean.variable_count() as usize];
-        Ok(Source { formula, hidden, is_projected: hidden.contains(&true), weights })
+        Source { formula: clean, hidden, is_projected: hidden.contains(&true), weights }
+    }
+
+    /// The formula with its gates, if those are a fair part of it.
+    pub fn with_gates(&self, meter: &Meter) -> Result<Option<Task>> {
+        if GATE_PARTS * self.formula.gate_input_count() <= self.formula.literal_count() {
+            return Ok(None);
+        }
+        claim(2 * self.formula.bytes() + 32 * self.hidden.len(), meter)?;
+        Ok(Some(Task::as_given(self.formula.clone(), self.hidden.to_vec(), self.weights.unwrap_or(&[]).to_vec())))
     }
 
     pub fn literal_count(&self) -> usize {
@@ -74,7 +91,9 @@ impl<'a> Source<'a> {
     }
 
     pub(super) fn residue(&self, meter: &Meter) -> Result<Residue> {
-        Residue::new(&self.formula, |variable| self.role(variable), Effort::new(0, meter))
+        let has_links = self.formula.parity_count() + self.formula.gate_count() > 0;
+        let encoded = has_links.then(|| as_clauses(self.formula, meter)).transpose()?;
+        Residue::new(encoded.as_ref().unwrap_or(self.formula), |variable| self.role(variable), Effort::new(0, meter))
     }
 
     /// `None` if there is no model.

@@ -60,7 +60,7 @@ impl Settled {
 impl Task {
     pub fn for_diagram(core: Formula, units: Vec<i32>, images: Vec<i32>, hidden: Vec<bool>) -> Task {
         let mut in_core = vec![false; images.len()];
-        core.constraints().flatten().for_each(|literal| in_core[literal.unsigned_abs() as usize] = true);
+        core.clauses().flatten().for_each(|literal| in_core[literal.unsigned_abs() as usize] = true);
         let (counted, weights, settled) =
             (hidden.iter().map(|hidden| !hidden).collect(), Vec::new(), Settled::default());
         Task { core, units, images, hidden, counted, weights, settled, model: None, in_core }
@@ -70,9 +70,12 @@ impl Task {
         Task { counted, weights, ..Task::for_diagram(core, Vec::new(), (0..hidden.len() as i32).collect(), hidden) }
     }
 
-    /// A clean formula that has not been simplified. Unlike any other core, it may have parities.
+    /// A clean formula that has not been simplified. Unlike any other core, it has all variables, and may have parities
+    /// and gates.
     pub fn as_given(clean: Formula, hidden: Vec<bool>, weights: Vec<f64>) -> Task {
-        Task { weights, ..Task::for_diagram(clean, Vec::new(), (0..hidden.len() as i32).collect(), hidden) }
+        let mut task = Task::for_diagram(clean, Vec::new(), (0..hidden.len() as i32).collect(), hidden);
+        task.in_core[1..].fill(true);
+        Task { weights, ..task }
     }
 
     /// The same task for some of its clauses, without what lies outside the core.

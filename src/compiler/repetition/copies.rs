@@ -54,7 +54,7 @@ impl Copies {
     /// `None` unless a fair part of a clean formula repeats. `weights` go by literal, and those past their end are 1.
     pub fn find(clean: &Formula, hidden: &[bool], weights: &[f64], meter: &Meter) -> Result<Option<Copies>> {
         let least = COPIED_LITERALS.max(clean.literal_count() / COPIED_PARTS);
-        if clean.literal_count() < least || clean.constraints().any(<[i32]>::is_empty) {
+        if clean.literal_count() < least || clean.gate_count() > 0 || clean.constraints().any(<[i32]>::is_empty) {
             return Ok(None);
         }
         let bound = clean.variable_count() as usize + 1;

@@ -36,7 +36,8 @@ pub(super) fn regularized(
 ) -> Result<Option<Diagram>> {
     let (vtree, budget) = (&best.store.vtree, REGULAR_BUDGET + work / REGULAR_PARTS);
     let is_regular = vtree.class_count * VARIABLES_PER_SHAPE <= vtree.variable_count();
-    if is_regular || best.size() < WORTH_REGULARIZING || clean.literal_count() as u64 > budget {
+    if is_regular || clean.gate_count() > 0 || best.size() < WORTH_REGULARIZING || clean.literal_count() as u64 > budget
+    {
         return Ok(None);
     }
     let other = meter.reserving(best.bytes() + clean.bytes(), || {

@@ -17,6 +17,8 @@ use crate::progress::Phase;
 pub(crate) struct Portfolio<T> {
     /// The plans for the formula as preprocessing leaves it, and perhaps those for it without eliminations.
     pub routes: Vec<Route<T>>,
+    /// The plans for the formula as it is, if it has gates. Their route comes after the others.
+    pub by_gates: Route<T>,
     pub threads: usize,
     /// Whether the others get a little longer after a quick finish, since they may do better.
     pub compares: bool,
@@ -95,7 +97,8 @@ impl<'p, T: Footprint + 'static> Race<'p, T> {
     }
 
     pub fn add_variant(&mut self, route: usize, tasks: Vec<Arc<Task>>, enters: impl Fn(&dyn Plan<T>) -> bool) {
-        let entries: Vec<&Entry<T>> = self.portfolio.routes[route].iter().filter(|own| enters(&*own.0)).collect();
+        let entries = self.portfolio.routes.get(route).unwrap_or(&self.portfolio.by_gates);
+        let entries: Vec<&Entry<T>> = entries.iter().filter(|own| enters(&*own.0)).collect();
         let linear = |task: &Arc<Task>| {
             FIRST_BUDGET_PER_VARIABLE * task.core_variables().count() as u64 + task.core.literal_count() as u64
         };

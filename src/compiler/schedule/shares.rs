@@ -31,7 +31,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
         self.budget = self.budget.saturating_add(more);
         let is_even = self.budget <= self.first_budget.max(if self.portfolio.compares { EVEN_BUDGET } else { 0 });
         let leading = self.leader().filter(|_| self.work > FAIR_WORK).map(|(index, _)| self.variants[index].route);
-        for route in 0..self.published.len() {
+        for route in 0..=self.published.len() {
             let factor = if leading.is_none_or(|leading| leading == route) { 1 } else { LEADING_ROUTE_FACTOR };
             let mut weights = self.weights(route, is_even);
             let total: u64 = weights.iter().map(|own| own.1).sum();

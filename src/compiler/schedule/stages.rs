@@ -20,6 +20,9 @@ impl<T: Footprint + 'static> Race<'_, T> {
         let (mut preprocessor, mut last_stage) = (Preprocessor::new(source), 0);
         // The second route waits a little each time that the first has a new task, which may finish at once.
         let mut second_due: Option<(u64, Vec<Arc<Task>>)> = None;
+        if let Some(task) = self.unless_out_of_memory(source.with_gates(meter))?.flatten() {
+            self.add_variant(self.published.len(), vec![Arc::new(task)], |_| true);
+        }
         loop {
             if self.is_stage_due(&preprocessor, self.work - last_stage) {
                 last_stage = self.work;

@@ -1,0 +1,45 @@
+//! Answers that can be read by name. Without names they are plain lists and dictionaries.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use pyo3::{IntoPyObjectExt, intern};
+use vssdd::Compiled;
+
+use super::arguments::Any;
+
+/// The names that the classes of `vssdd._answers` look up.
+#[pyclass(frozen, module = "vssdd._native")]
+pub(super) struct Names(Arc<vssdd::Names>);
+
+#[pymethods]
+impl Names {
+    fn literal(&self, name: &str) -> Option<i32> {
+        self.0.literal(name).ok()
+    }
+
+    fn name(&self, variable: u32) -> Option<Cow<'_, str>> {
+        self.0.name(variable)
+    }
+}
+
+/// The class that a diagram's answers of one kind get, with its names.
+pub(super) struct Naming(Option<(Py<PyAny>, Py<Names>)>);
+
+impl Naming {
+    pub fn new(py: Python<'_>, compiled: &Compiled, class: &str) -> PyResult<Naming> {
+        if compiled.problem().names.is_empty() {
+            return Ok(Naming(None));
+        }
+        let class = py.import(intern!(py, "vssdd._answers"))?.getattr(class)?.unbind();
+        Ok(Naming(Some((class, Py::new(py, Names(compiled.names().clone()))?))))
+    }
+
+    pub fn of<'py>(&self, py: Python<'py>, answer: impl IntoPyObject<'py>) -> PyResult<Any<'py>> {
+        let answer = answer.into_bound_py_any(py)?;
+        let Some((class, names)) = self.0.as_ref().filter(|_| !answer.is_none()) else { return Ok(answer) };
+        let named = class.bind(py).call1((answer,))?;
+        named.setattr(intern!(py, "_names"), names).map(|()| named)
+    }
+}

@@ -1,0 +1,63 @@
+"""The answers of a diagram that has names: lists and dictionaries by number, which can be read by name too."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, SupportsIndex
+
+if TYPE_CHECKING:
+    from decimal import Decimal
+
+    from vssdd._native import _Names
+
+
+class Literals(list[int]):
+    """A list of signed variables. `"-rain" in literals` and `literals["rain"]` work too."""
+
+    __slots__ = ("_names",)
+    _names: _Names
+
+    def named(self) -> dict[str | int, bool]:
+        """Each variable's value, by its name, or by its number if it has none."""
+        return {self._names.name(abs(literal)) or abs(literal): literal > 0 for literal in self}
+
+    def __contains__(self, literal: object) -> bool:
+        return super().__contains__(self._names.literal(literal) if isinstance(literal, str) else literal)
+
+    def __getitem__(self, key: SupportsIndex | slice | str) -> Any:
+        if not isinstance(key, str):
+            return super().__getitem__(key)
+        literal = self._names.literal(key)
+        if literal is None or (literal not in self and -literal not in self):
+            raise KeyError(key)
+        return literal in self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (list(self),)
+
+
+class Marginals(dict[int, "float | Decimal"]):
+    """A dictionary from variables to their probabilities. `marginals["rain"]` works too."""
+
+    __slots__ = ("_names",)
+    _names: _Names
+
+    def named(self) -> dict[str | int, float | Decimal]:
+        """The same by name, or by number for a variable that has none."""
+        return {self._names.name(variable) or variable: share for variable, share in self.items()}
+
+    def get(self, key: int | str, default: Any = None) -> Any:
+        return super().get(self._variable(key), default)
+
+    def _variable(self, key: Any) -> Any:
+        return self._names.literal(key) if isinstance(key, str) else key
+
+    def __contains__(self, key: object) -> bool:
+        return super().__contains__(self._variable(key))
+
+    def __getitem__(self, key: int | str) -> float | Decimal:
+        if key not in self:
+            raise KeyError(key)
+        return super().__getitem__(self._variable(key))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)

@@ -1,0 +1,25 @@
+//! From the bottom, gate by gate and without any new variable, on a vtree that follows the gates.
+
+use super::{Diagram, Instance, Plan, Running};
+use crate::compiler::decompose::{Visit, gate_vtree};
+use crate::error::Result;
+use crate::limits::Meter;
+
+pub(super) struct Gates(&'static str, Visit);
+
+pub(super) const PLANS: [Gates; 4] = [
+    Gates("gates", Visit::AsWritten),
+    Gates("light-gates", Visit::LightFirst),
+    Gates("heavy-gates", Visit::HeavyFirst),
+    Gates("shared-gates", Visit::SharedFirst),
+];
+
+impl Plan for Gates {
+    fn name(&self) -> &'static str {
+        self.0
+    }
+
+    fn start(&self, instance: &Instance, meter: &Meter) -> Result<Option<Running<Diagram>>> {
+        instance.conjoining(&gate_vtree(&instance.task.core, self.1, meter)?, meter).map(Some)
+    }
+}

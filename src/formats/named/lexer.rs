@@ -1,0 +1,222 @@
+//! Names, operators and the ends of statements.
+
+use std::borrow::Cow;
+use std::fmt::{self, Display};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::formats::text::{is_line_end, is_space, trimmed, utf8_or_latin1};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Dialect {
+    Formula,
+    Uvl,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Token<'a> {
+    /// A name without quotes, which may be a keyword.
+    Word(Cow<'a, str>),
+    Quoted(Cow<'a, str>),
+    /// One of [`SYMBOLS`].
+    Symbol(&'static str),
+    /// The end of a line on which no bracket is open.
+    Newline,
+    End,
+}
+
+/// The longer ones come first.
+const SYMBOLS: [&str; 17] =
+    ["<->", "<=>", "->", "=>", ":=", "!", "~", "&", "^", "|", "(", ")", ",", "{", "}", "[", "]"];
+/// What UVL allows in a name beside letters, digits, `_` and `.`.
+const IN_UVL_NAMES: &str = "#§%?\\';";
+/// A message shows so many characters of a name.
+const SHOWN: usize = 60;
+
+pub(super) struct Lexer<'a> {
+    pub text: &'a [u8],
+    file: &'a str,
+    pub dialect: Dialect,
+    pub token: Token<'a>,
+    /// Where the token starts, and the first byte after it.
+    pub start: usize,
+    pub next: usize,
+    /// The brackets that are open.
+    pub depth: usize,
+}
+
+impl<'a> Lexer<'a> {
+    /// Stands before the first line.
+    pub fn new(text: &'a [u8], file: &'a str, dialect: Dialect) -> Self {
+        Lexer { text: trimmed(text), file, dialect, token: Token::Newline, start: 0, next: 0, depth: 0 }
+    }
+
+    /// Moves on, and returns the token that it leaves.
+    pub fn advance(&mut self) -> Result<Token<'a>> {
+        let token = self.scan()?;
+        Ok(std::mem::replace(&mut self.token, token))
+    }
+
+    /// Moves on if the token is one of these.
+    pub fn accept(&mut self, symbols: &[&str]) -> Result<bool> {
+        let is_there = matches!(self.token, Token::Symbol(own) if symbols.contains(&own));
+        if is_there { self.advance().map(|_| true) } else { Ok(false) }
+    }
+
+    pub fn is_word(&self, keyword: &str) -> bool {
+        matches!(&self.token, Token::Word(word) if word == keyword)
+    }
+
+    /// Moves to the first token of the next statement. False if there is none.
+    pub fn next_statement(&mut self) -> Result<bool> {
+        while self.token == Token::Newline {
+            self.advance()?;
+        }
+        Ok(self.token != Token::End)
+    }
+
+    /// `what` is what else could have come.
+    pub fn end_statement(&self, what: &str) -> Result<()> {
+        if matches!(self.token, Token::Newline | Token::End) { Ok(()) } else { Err(self.expected(what)) }
+    }
+
+    /// Passes spaces and comments after the token, and returns the rest of the text.
+    pub fn skip_blanks(&mut self) -> Result<&'a [u8]> {
+        loop {
+            let rest = &self.text[self.next..];
+            let line = || rest.iter().position(|&byte| is_line_end(byte)).unwrap_or(rest.len());
+            self.next += match (rest, self.dialect) {
+                (&[byte, ..], _) if is_space(byte) && (self.depth > 0 || !is_line_end(byte)) => 1,
+                ([b'#', ..], Dialect::Formula) | ([b'/', b'/', ..], Dialect::Uvl) => line(),
+                ([b'/', b'*', inner @ ..], Dialect::Uvl) => {
+                    let end = inner.windows(2).position(|pair| pair == b"*/");
+                    4 + end.ok_or_else(|| self.error_at(self.next, "this comment is never closed"))?
+                }
+                _ => return Ok(rest),
+            };
+        }
+    }
+
+    /// The text after the token, up to a space, a comment or one of some bytes. It takes the token's place in messages.
+    pub fn raw_word(&mut self, stops: &[u8]) -> Result<&'a [u8]> {
+        let rest = self.skip_blanks()?;
+        let length = rest.iter().position(|byte| is_space(*byte) || stops.contains(byte)).unwrap_or(rest.len());
+        (self.start, self.next) = (self.next, self.next + length);
+        Ok(&rest[..length])
+    }
+
+    fn scan(&mut self) -> Result<Token<'a>> {
+        let rest = self.skip_blanks()?;
+        self.start = self.next;
+        let is_uvl = self.dialect == Dialect::Uvl;
+        let (token, length) = match rest.first() {
+            None => (Token::End, 0),
+            Some(&byte) if is_line_end(byte) => (Token::Newline, 1),
+            Some(b'"') => self.quoted(rest)?,
+            Some(&byte) if byte.is_ascii_alphanumeric() || !byte.is_ascii() || b"_.".contains(&byte) => {
+                self.word(rest)?
+            }
+            Some(&byte) => match SYMBOLS.into_iter().find(|symbol| rest.starts_with(symbol.as_bytes())) {
+                Some(symbol) if !rest.starts_with(b"!=") => (Token::Symbol(symbol), symbol.len()),
+                _ if is_uvl && b"!=<>+-*/'".contains(&byte) => return Err(self.arithmetic()),
+                _ => return Err(self.stray(self.start, byte.into())),
+            },
+        };
+        match token {
+            Token::Symbol("(" | "{" | "[") => self.depth += 1,
+            Token::Symbol(")" | "}" | "]") => self.depth = self.depth.saturating_sub(1),
+            _ => {}
+        }
+        self.next += length;
+        Ok(token)
+    }
+
+    fn word(&self, rest: &'a [u8]) -> Result<(Token<'a>, usize)> {
+        let others = if self.dialect == Dialect::Uvl { IN_UVL_NAMES } else { "" };
+        let is_part = |own: char| own.is_alphanumeric() || "_.".contains(own) || others.contains(own);
+        let length = rest.iter().position(|&byte| byte.is_ascii() && !is_part(byte.into())).unwrap_or(rest.len());
+        let (word, accents) = (decoded(&rest[..length]), '\u{300}'..='\u{36f}');
+        match word.char_indices().find(|&(_, own)| !is_part(own) && !accents.contains(&own)) {
+            Some((at, own)) if matches!(word, Cow::Borrowed(_)) => Err(self.stray(self.start + at, own)),
+            Some((at, own)) => Err(self.stray(self.start + word[..at].chars().count(), own)),
+            None => Ok((Token::Word(word), length)),
+        }
+    }
+
+    fn quoted(&self, rest: &'a [u8]) -> Result<(Token<'a>, usize)> {
+        let (mut name, mut end) = (Vec::new(), 1);
+        loop {
+            match rest[end..] {
+                [b'"', ..] if name.is_empty() => return Err(self.error("a name cannot be empty")),
+                [b'"', ..] => return Ok((Token::Quoted(utf8_or_latin1(&name).into()), end + 1)),
+                [b'\\', escaped @ (b'"' | b'\\'), ..] if self.dialect == Dialect::Formula => {
+                    name.push(escaped);
+                    end += 1;
+                }
+                [byte, ..] if !is_line_end(byte) => name.push(byte),
+                _ => return Err(self.error("this name has no closing quote on its line")),
+            }
+            end += 1;
+        }
+    }
+
+    fn stray(&self, offset: usize, character: char) -> Error {
+        let hint = match character {
+            '-' => ": negate with `!`, and put a name with a hyphen in double quotes",
+            '=' | ':' => ": a definition has `:=`, and an equivalence `<->`",
+            _ => ": a name that has it needs plain double quotes",
+        };
+        let hint = if self.dialect == Dialect::Formula { hint } else { "" };
+        self.error_at(offset, format_args!("unexpected `{}`{hint}", character.escape_debug()))
+    }
+
+    pub fn arithmetic(&self) -> Error {
+        self.error("arithmetic is not supported, only UVL's Boolean level; a name with such a sign needs double quotes")
+    }
+
+    pub fn expected(&self, what: &str) -> Error {
+        match &self.token {
+            Token::Word(name) | Token::Quoted(name) => {
+                self.error(format_args!("expected {what}, found {}", shown(name)))
+            }
+            Token::Symbol(symbol) => self.error(format_args!("expected {what}, found `{symbol}`")),
+            Token::Newline => self.error(format_args!("expected {what}, but the line ended")),
+            Token::End => self.error(format_args!("expected {what}, but the text ended")),
+        }
+    }
+
+    pub fn error(&self, cause: impl Display) -> Error {
+        self.error_at(self.start, cause)
+    }
+
+    #[cold]
+    pub fn error_at(&self, offset: usize, cause: impl Display) -> Error {
+        Error::new(ErrorKind::Parse, self.message_at(offset, cause))
+    }
+
+    /// "file:line:column: cause", at the cost of a pass over the text.
+    pub fn message_at(&self, offset: usize, cause: impl Display) -> String {
+        let column = 1 + decoded(&self.text[self.start_of_line(offset)..offset]).chars().count();
+        format!("{}:{}:{column}: {cause}", self.file, self.line_of(offset))
+    }
+
+    pub fn line_of(&self, offset: usize) -> usize {
+        crate::formats::text::line_of(self.text, offset)
+    }
+
+    pub fn start_of_line(&self, offset: usize) -> usize {
+        self.text[..offset].iter().rposition(|&byte| is_line_end(byte)).map_or(0, |end| end + 1)
+    }
+}
+
+fn decoded(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes).map_or_else(|_| utf8_or_latin1(bytes).into(), Cow::Borrowed)
+}
+
+/// A short form of a name for messages, without control characters.
+pub(super) fn shown(name: &str) -> impl Display {
+    fmt::from_fn(move |f| {
+        let start: String =
+            name.chars().take(SHOWN).map(|own| if own.is_control() { '\u{fffd}' } else { own }).collect();
+        write!(f, "`{start}{}`", if name.chars().nth(SHOWN).is_some() { "..." } else { "" })
+    })
+}

@@ -1,0 +1,14 @@
+//! The formats that give variables by name: formula text, and UVL feature models.
+
+// Each depends only on those above it.
+mod lexer;
+
+mod syntax;
+
+mod expression;
+
+mod formula_text;
+mod uvl;
+
+pub(super) use formula_text::read_formula_text;
+pub(super) use uvl::{is_uvl, read_uvl};

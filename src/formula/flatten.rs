@@ -1,0 +1,149 @@
+//! Constraints as clauses, where that takes few and no new variable. Most rules that people write are of this kind, and
+//! every plan can reason with them.
+
+use super::gates::gate_of;
+use super::simplify::{TRUE, simplified};
+use super::{Formula, Gate};
+use crate::error::Result;
+use crate::limits::Meter;
+
+/// Distributing may make up to so many clauses, or as many as one of the operands has already.
+const MOST_CLAUSES: usize = 64;
+/// Up to so many literals, "at most one" excludes each pair.
+const LONGEST_PAIRWISE: usize = 400;
+const DEEPEST: usize = 6;
+/// A gate that has several uses is copied only if it has at most so many inputs, all of them literals.
+const LARGEST_COPIED: usize = 4;
+/// Copying what the clauses of a disjunction have in common may take so many literals for each of those.
+const LONGEST_COMMON: usize = 64;
+
+type Clauses = Vec<Vec<i32>>;
+
+impl Formula {
+    /// Adds the constraints on the gates of another formula to this CNF, which has no gates, or else their negations.
+    pub(crate) fn add_flattened(&mut self, other: &Formula, is_negated: bool, meter: &Meter) -> Result<()> {
+        let (mut gates, mut pending) = simplified(other, meter)?;
+        pending.iter_mut().for_each(|root| *root *= if is_negated { -1 } else { 1 });
+        gates.roots = pending.iter().copied().filter(|root| root.abs() != TRUE && gate_of(*root).is_some()).collect();
+        let flattening = Flattening { uses: gates.gate_uses(), gates: &gates, meter };
+        let (mut is_done, mut roots) = (vec![[false; 2]; gates.gate_count()], Vec::new());
+        pending.reverse();
+        while let Some(root) = pending.pop() {
+            meter.check_memory(self.bytes() + gates.bytes())?;
+            let Some(gate) = gate_of(root).filter(|_| root.abs() != TRUE) else {
+                match root {
+                    TRUE => {}
+                    _ if root == -TRUE => self.add_clause(&[])?,
+                    _ => self.add_clause(&[root])?,
+                }
+                continue;
+            };
+            match gates.gate(gate) {
+                _ if std::mem::replace(&mut is_done[gate][usize::from(root < 0)], true) => {}
+                (Gate::And, inputs) if root > 0 => pending.extend(inputs.iter().rev()),
+                (Gate::Xor, inputs) if inputs.len() > LARGEST_COPIED && are_literals(inputs) => {
+                    self.add_parity(&[&[inputs[0] * root.signum()], &inputs[1..]].concat())?
+                }
+                _ => match flattening.clauses(root, 0)? {
+                    Some(clauses) => clauses.iter().try_for_each(|clause| self.add_clause(clause))?,
+                    None => roots.push(root),
+                },
+            }
+        }
+        gates.roots = roots;
+        // Simplifying again drops the gates that have become clauses.
+        let (gates, roots) = simplified(&gates, meter)?;
+        self.take_gates(gates);
+        for root in roots.into_iter().filter(|&root| root != TRUE) {
+            if root == -TRUE { self.add_clause(&[])? } else { self.add_constraint(super::Subformula(root))? }
+        }
+        Ok(())
+    }
+}
+
+fn are_literals(inputs: &[i32]) -> bool {
+    inputs.iter().all(|&input| gate_of(input).is_none())
+}
+
+struct Flattening<'a> {
+    gates: &'a Formula,
+    uses: Vec<u32>,
+    meter: &'a Meter,
+}
+
+impl Flattening<'_> {
+    /// `None` if they would be too many.
+    fn clauses(&self, input: i32, depth: usize) -> Result<Option<Clauses>> {
+        let Some(index) = gate_of(input) else { return Ok(Some(vec![vec![input]])) };
+        let (gate, inputs) = self.gates.gate(index);
+        let is_small = inputs.len() <= LARGEST_COPIED;
+        if depth > DEEPEST || depth > 0 && self.uses[index] > 1 && !(is_small && are_literals(inputs)) {
+            return Ok(None);
+        }
+        self.meter.charge(inputs.len())?;
+        let any = |inputs: &mut dyn Iterator<Item = i32>| self.any(inputs, depth + 1);
+        let mut all = Vec::new();
+        let mut add = |clauses: Option<Clauses>| clauses.map(|clauses| all.extend(clauses)).is_some();
+        let fits = match gate {
+            Gate::And if input < 0 => add(any(&mut inputs.iter().map(|input| -input))?),
+            Gate::And => try_all(inputs, |&input| Ok(add(self.clauses(input, depth + 1)?)))?,
+            Gate::Xor if is_small => {
+                let excluded = (0u32..1 << inputs.len()).filter(|bits| (bits.count_ones() % 2 == 1) == (input < 0));
+                let signed =
+                    |bits: u32| (0..).zip(inputs).map(move |(at, &own)| if bits >> at & 1 == 1 { -own } else { own });
+                try_all(excluded, |bits| Ok(add(any(&mut signed(bits))?)))?
+            }
+            Gate::Between(low, high) if are_literals(inputs) => {
+                let (low, high, count) = (low as usize, high as usize, inputs.len());
+                let negations: Vec<i32> = inputs.iter().map(|input| -input).collect();
+                match input > 0 {
+                    true => add(at_least(low, inputs)) && add(at_least(count - high, &negations)),
+                    false if low == 0 => add(at_least(high + 1, inputs)),
+                    false => high == count && add(at_least(count + 1 - low, &negations)),
+                }
+            }
+            _ => false,
+        };
+        Ok(fits.then_some(all))
+    }
+
+    /// The clauses of a disjunction.
+    fn any(&self, inputs: &mut dyn Iterator<Item = i32>, depth: usize) -> Result<Option<Clauses>> {
+        let (mut common, mut product) = (Vec::new(), vec![Vec::new()]);
+        for input in inputs {
+            let Some(own) = self.clauses(input, depth)? else { return Ok(None) };
+            if let [only] = &own[..] {
+                common.extend(only);
+            } else if product.len() * own.len() <= MOST_CLAUSES.max(own.len()) {
+                self.meter.charge(product.len() * own.len())?;
+                product = product.iter().flat_map(|a| own.iter().map(move |b| [&a[..], b].concat())).collect();
+            } else {
+                return Ok(None);
+            }
+        }
+        let fits = product.len() <= LARGEST_COPIED || common.len() <= LONGEST_COMMON;
+        Ok(fits.then(|| product.into_iter().map(|own| [&common[..], &own].concat()).collect()))
+    }
+}
+
+fn try_all<T>(items: impl IntoIterator<Item = T>, mut holds: impl FnMut(T) -> Result<bool>) -> Result<bool> {
+    items.into_iter().try_fold(true, |all, item| Ok(all && holds(item)?))
+}
+
+/// So many literals are true if one is among any that leave out fewer than that.
+fn at_least(least: usize, literals: &[i32]) -> Option<Clauses> {
+    let (count, mut clauses) = (literals.len(), Vec::new());
+    if least == 0 {
+        return Some(clauses);
+    }
+    let length = count + 1 - least;
+    let most = if length == 2 && count <= LONGEST_PAIRWISE { usize::MAX } else { MOST_CLAUSES };
+    let mut chosen = Vec::from_iter(0..length);
+    while clauses.len() < most && (least == 1 || count <= LONGEST_PAIRWISE) {
+        clauses.push(chosen.iter().map(|&at| literals[at]).collect());
+        let Some(moved) = (0..length).rfind(|&at| chosen[at] < count - length + at) else { return Some(clauses) };
+        let first = chosen[moved] + 1;
+        chosen[moved..].iter_mut().zip(first..).for_each(|(own, next)| *own = next);
+    }
+    None
+}

@@ -1,0 +1,153 @@
+//! Subformulas: gates over literals and over other gates.
+
+use std::ops::Not;
+
+use super::{Formula, check_variable};
+use crate::error::{Error, Result};
+use crate::vtree::MAX_VARIABLES;
+
+/// Among a gate's inputs, the numbers from here on stand for gates, and those below for variables.
+const FIRST_GATE: u32 = MAX_VARIABLES + 1;
+
+/// What a gate says of its inputs. Without inputs, `And` is true and `Or` is false.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Gate {
+    /// All are true.
+    And,
+    /// At least one is true.
+    Or,
+    /// An odd number is true.
+    Xor,
+    /// The number of true ones is at least the first bound and at most the second.
+    Between(u32, u32),
+}
+
+/// A literal, or a gate of one [`Formula`]. `!` negates it.
+///
+/// ```
+/// use vssdd::{Compiler, Formula, Gate, Subformula};
+///
+/// let (mut formula, [a, b, c]) = (Formula::default(), [1, 2, 3].map(Subformula::literal));
+/// let (a, b, c) = (a?, b?, c?);
+/// let most = formula.add_gate(Gate::Between(2, 3), &[a, b, c])?;
+/// let rule = formula.add_gate(Gate::Or, &[!a, most])?;
+/// formula.add_constraint(rule)?;
+/// assert_eq!(Compiler::new().compile(&formula)?.model_count()?, 7u8.into());
+/// # Ok::<(), vssdd::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Subformula(pub(crate) i32);
+
+impl Subformula {
+    /// Variable v for `v`, and its negation for `-v`.
+    pub fn literal(literal: i32) -> Result<Subformula> {
+        if literal == 0 {
+            return Err(Error::invalid("0 is not a literal"));
+        }
+        check_variable(literal.unsigned_abs()).map(|()| Subformula(literal))
+    }
+}
+
+impl Not for Subformula {
+    type Output = Subformula;
+
+    fn not(self) -> Subformula {
+        Subformula(-self.0)
+    }
+}
+
+/// The index of the gate that an input stands for, of either sign; `None` for a literal.
+#[inline]
+pub(crate) fn gate_of(input: i32) -> Option<usize> {
+    input.unsigned_abs().checked_sub(FIRST_GATE).map(|index| index as usize)
+}
+
+impl Formula {
+    /// A subformula, which adds no variable and binds nothing until it is part of a
+    /// [constraint](Self::add_constraint). A variable above the present count raises the count.
+    pub fn add_gate(&mut self, gate: Gate, inputs: &[Subformula]) -> Result<Subformula> {
+        inputs.iter().try_for_each(|input| self.admit(input.0))?;
+        self.push_gate(gate, inputs.iter().map(|input| input.0)).map(Subformula)
+    }
+
+    /// Appends a subformula that a CNF needs to hold. For a DNF it is one more way to be true.
+    pub fn add_constraint(&mut self, subformula: Subformula) -> Result<()> {
+        if gate_of(subformula.0).is_none() {
+            return self.add_clause(&[subformula.0]);
+        }
+        self.admit(subformula.0)?;
+        self.roots.try_reserve(1)?;
+        self.roots.push(subformula.0);
+        Ok(())
+    }
+
+    /// The number of gates. If there are any, the clauses and parities are not the whole formula.
+    pub fn gate_count(&self) -> usize {
+        self.kinds.len()
+    }
+
+    fn admit(&mut self, input: i32) -> Result<()> {
+        match gate_of(input) {
+            None => self.declare(input.unsigned_abs()),
+            Some(gate) if gate < self.gate_count() => Ok(()),
+            Some(_) => Err(Error::invalid("the subformula belongs to another formula")),
+        }
+    }
+
+    pub(crate) fn push_gate(&mut self, gate: Gate, inputs: impl ExactSizeIterator<Item = i32>) -> Result<i32> {
+        let output = i32::try_from(FIRST_GATE as usize + self.gate_count()).map_err(|_| Error::allocation_failed())?;
+        self.kinds.try_reserve(1)?;
+        self.gates.append(inputs)?;
+        self.kinds.push(gate);
+        Ok(output)
+    }
+
+    /// A gate and its inputs, which are literals and earlier gates.
+    #[inline]
+    pub(crate) fn gate(&self, index: usize) -> (Gate, &[i32]) {
+        (self.kinds[index], self.gates.get(index))
+    }
+
+    /// The constraints that are gates or their negations.
+    pub(crate) fn roots(&self) -> &[i32] {
+        &self.roots
+    }
+
+    /// The inputs of all gates together.
+    pub(crate) fn gate_input_count(&self) -> usize {
+        self.gates.literals.len()
+    }
+
+    /// By gate, how often the constraints and the gates below them use it.
+    pub(crate) fn gate_uses(&self) -> Vec<u32> {
+        let mut uses = vec![0u32; self.gate_count()];
+        self.roots.iter().filter_map(|&root| gate_of(root)).for_each(|gate| uses[gate] += 1);
+        for gate in (0..self.gate_count()).rev() {
+            let inputs = if uses[gate] > 0 { self.gates.get(gate) } else { &[] };
+            inputs.iter().filter_map(|&input| gate_of(input)).for_each(|below| uses[below] += 1);
+        }
+        uses
+    }
+
+    /// Takes the gates of another formula and the constraints on them, in place of its own.
+    pub(crate) fn take_gates(&mut self, other: Formula) {
+        (self.gates, self.kinds, self.roots) = (other.gates, other.kinds, other.roots);
+    }
+
+    /// The same formula without its clauses and parities.
+    pub(crate) fn only_gates(&self) -> Formula {
+        let (gates, kinds, roots) = (self.gates.clone(), self.kinds.clone(), self.roots.clone());
+        Formula { normal_form: self.normal_form, gates, kinds, roots, ..self.without_constraints() }
+    }
+
+    /// The same formula over so many variables, with each of its own replaced by its image.
+    pub(crate) fn renamed(&self, variables: u32, image: impl Fn(u32) -> u32) -> Formula {
+        let mut other = Formula { variables, ..self.clone() };
+        let all = [&mut other.clauses, &mut other.parities, &mut other.gates].map(|rows| &mut rows.literals);
+        for literal in all.into_iter().flatten().filter(|input| gate_of(**input).is_none()) {
+            *literal = image(literal.unsigned_abs()) as i32 * literal.signum();
+        }
+        other
+    }
+}
