@@ -115,7 +115,36 @@ static void saved_annotations(void) {
   vssdd_manager_free(m);
 }
 
+static void by_name(void) {
+  VssddFormula* formula = vssdd_parse("wet <-> rain | hose\nexactly(2, wet, rain ^ sun, hose & sun)\nweight rain 0.25");
+  CHECK(vssdd_formula_var_count(formula) == 4 && vssdd_formula_gate_count(formula) > 0);
+  CHECK_STRING(vssdd_formula_var_name(4, formula), "sun");
+  CHECK_CLOSE(vssdd_formula_weight(-2, formula), 0.75);
+  VssddManager* m = NULL;
+  VssddNode* node = vssdd_compile(formula, NULL, &m);
+  CHECK_EQUAL(vssdd_global_model_count(node, m), 3);
+
+  VssddCircuit* circuit = vssdd_circuit_new(node, m);
+  double weights[] = {1, 1, 1, 2, 1, 3, 1, 1, /* the second sample */ 1, 1, 1, 2, 5, 3, 1, 1}, best[2];
+  unsigned char models[8];
+  CHECK(vssdd_circuit_most_probable(2, weights, best, models, 0, 1, circuit));
+  CHECK(best[0] == 6 && best[1] == 10 && !memcmp(models + 4, "\1\1\0\0", 4));
+  CHECK_FAILS(vssdd_circuit_most_probable(2, weights, best, NULL, 0, 1, circuit), NULL, "NULL");
+  vssdd_circuit_free(circuit);
+  vssdd_manager_free(m);
+  vssdd_formula_free(formula);
+  CHECK_FAILS(vssdd_parse("a &"), PARSE, "1:4: expected a name");
+
+  const char* path = write_file("model", "features\n root\n  or\n   a\n   b\n");
+  CHECK_EQUAL(vssdd_file_kind(path), VSSDD_FILE_UVL);
+  node = vssdd_compile_file(path, &m);
+  CHECK_EQUAL(vssdd_global_model_count(node, m), 3);
+  vssdd_manager_free(m);
+  CHECK_FAILS(vssdd_formula_read(path, VSSDD_FORMULA_ONLY), PARSE, "");
+}
+
 int main(void) {
+  by_name();
   parities_and_multipliers();
   saved_annotations();
   annotations();

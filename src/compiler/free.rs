@@ -30,9 +30,11 @@ impl<'a> Free<'a> {
     pub fn compile(clean: &Formula, hidden: &'a [bool], settings: &Settings, meter: &Meter) -> Result<Self> {
         let (plan, explanation, before) = (settings.plan.as_deref(), settings.explanation.clone(), meter.work());
         let (routes, by_gates) = (vec![compiling_route(plan)], gate_route(plan));
-        let portfolio = Portfolio { routes, by_gates, threads: settings.threads, compares: true, explanation };
         let hidden = &hidden[..=clean.variable_count() as usize];
-        let (best, tasks) = match portfolio.solve(&Source::new(clean, hidden, None), meter)? {
+        let source = Source::new(clean, hidden, None);
+        let portfolio =
+            Portfolio { routes, by_gates, threads: settings.threads, compares: !source.is_of_gates(), explanation };
+        let (best, tasks) = match portfolio.solve(&source, meter)? {
             Some(Finish { tasks, results }) => (
                 explained(settings.explanation.as_ref(), "assemble", meter, || {
                     assemble(&tasks, results, hidden, meter)
@@ -56,7 +58,8 @@ impl<'a> Free<'a> {
         if POLISH_PER_PLACE * self.best.store.vtree.place_count() as u64 > (self.work / 2).max(*POLISH.end()) {
             return Ok(());
         }
-        let affordable = (self.work / 2).clamp(*POLISH.start(), *POLISH.end());
+        let least = if self.portfolio.compares { *POLISH.start() } else { LEAST_GATE_POLISH };
+        let affordable = (self.work / 2).clamp(least, *POLISH.end());
         let work = affordable.min(POLISH_PER_ELEMENT * self.best.size() as u64);
         explained(explanation, "polish", meter, || self.best.polish(work, meter))
     }

@@ -7,6 +7,8 @@
 
 use std::ops::RangeInclusive;
 
+use super::decompose::Weighing;
+
 // Shares
 
 /// The share of a plan that gets the whole of a round's budget.
@@ -42,7 +44,14 @@ pub const LAGGING_PARTS: u64 = 8;
 /// the leader's route gets so many times the other's work, a guess.
 pub const FAIR_WORK: u64 = 20_000_000;
 pub const LEADING_ROUTE_FACTOR: u64 = 4;
-/// The plans that follow gates have a route of their own if the gates hold one part in so many of the formula. A guess.
+/// The plans that follow gates, with their shares. On eleven of the harder fault trees, the first alone takes a quarter of
+/// the time of the last, and was the best of twelve weighings. The second wins on a third of them.
+pub const GATE_PLANS: [(&str, Option<Weighing>, u64); 3] = [
+    ("gates", Some(Weighing { urgency: 6.0, is_generous: true }), 16),
+    ("urgent-gates", Some(Weighing { urgency: 21.0, is_generous: false }), 4),
+    ("gate-walk", None, 2),
+];
+/// They have a route of their own if the gates hold one part in so many of the formula. A guess.
 pub const GATE_PARTS: usize = 4;
 
 // Rounds
@@ -174,6 +183,8 @@ pub const POLISH_PER_ELEMENT: u64 = 30;
 pub const LONG_POLISH_PER_ELEMENT: u64 = 4 * POLISH_PER_ELEMENT;
 /// The polish gets half of what compiling took, within these bounds: about 0.03 to 0.2 seconds.
 pub const POLISH: RangeInclusive<u64> = 150_000..=600_000;
+/// The lower bound for a formula of gates. Those compile so quickly that the usual one would double their time.
+pub const LEAST_GATE_POLISH: u64 = 10_000;
 /// What copying a vtree node there and back costs: 2.5 s for a million variables.
 pub const POLISH_PER_PLACE: u64 = 9;
 /// Search can close a gap of about this factor between two diagrams.

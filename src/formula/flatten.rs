@@ -22,6 +22,11 @@ type Clauses = Vec<Vec<i32>>;
 impl Formula {
     /// Adds the constraints on the gates of another formula to this CNF, which has no gates, or else their negations.
     pub(crate) fn add_flattened(&mut self, other: &Formula, is_negated: bool, meter: &Meter) -> Result<()> {
+        if other.is_flat && !is_negated {
+            meter.check_memory(2 * other.bytes())?;
+            self.take_gates(other.only_gates());
+            return Ok(());
+        }
         let (mut gates, mut pending) = simplified(other, meter)?;
         pending.iter_mut().for_each(|root| *root *= if is_negated { -1 } else { 1 });
         gates.roots = pending.iter().copied().filter(|root| root.abs() != TRUE && gate_of(*root).is_some()).collect();
@@ -57,6 +62,7 @@ impl Formula {
         for root in roots.into_iter().filter(|&root| root != TRUE) {
             if root == -TRUE { self.add_clause(&[])? } else { self.add_constraint(super::Subformula(root))? }
         }
+        self.is_flat = true;
         Ok(())
     }
 }

@@ -79,6 +79,7 @@ impl Formula {
         self.admit(subformula.0)?;
         self.roots.try_reserve(1)?;
         self.roots.push(subformula.0);
+        self.is_flat = false;
         Ok(())
     }
 
@@ -100,6 +101,7 @@ impl Formula {
         self.kinds.try_reserve(1)?;
         self.gates.append(inputs)?;
         self.kinds.push(gate);
+        self.is_flat = false;
         Ok(output)
     }
 
@@ -132,13 +134,20 @@ impl Formula {
 
     /// Takes the gates of another formula and the constraints on them, in place of its own.
     pub(crate) fn take_gates(&mut self, other: Formula) {
-        (self.gates, self.kinds, self.roots) = (other.gates, other.kinds, other.roots);
+        (self.gates, self.kinds, self.roots, self.is_flat) = (other.gates, other.kinds, other.roots, other.is_flat);
     }
 
     /// The same formula without its clauses and parities.
     pub(crate) fn only_gates(&self) -> Formula {
         let (gates, kinds, roots) = (self.gates.clone(), self.kinds.clone(), self.roots.clone());
-        Formula { normal_form: self.normal_form, gates, kinds, roots, ..self.without_constraints() }
+        Formula {
+            normal_form: self.normal_form,
+            gates,
+            kinds,
+            roots,
+            is_flat: self.is_flat,
+            ..self.without_constraints()
+        }
     }
 
     /// The same formula over so many variables, with each of its own replaced by its image.

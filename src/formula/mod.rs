@@ -40,6 +40,8 @@ pub struct Formula {
     gates: Rows,
     kinds: Vec<Gate>,
     roots: Vec<i32>,
+    /// Whether nothing has been added to the gates since they were flattened.
+    is_flat: bool,
 }
 
 /// Lists of literals, end to end.

@@ -3,14 +3,13 @@
 //! Only `And`, `Xor` and `Between` are left, each with two inputs or more and no constant among them. Equal gates are one,
 //! and a conjunction takes in those below it that nothing else uses.
 
-use std::hash::BuildHasher;
-
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::{HashSet, HashTable};
 
 use super::gates::gate_of;
 use super::lists::claim;
 use super::{Formula, Gate};
 use crate::error::Result;
+use crate::hash::mix;
 use crate::limits::Meter;
 
 /// An input that always holds. Its negation never does.
@@ -19,8 +18,10 @@ const BYTES_PER_GATE: usize = 48;
 
 struct Simplifying {
     made: Formula,
-    known: HashTable<i32>,
-    hasher: DefaultHashBuilder,
+    /// Each gate with its hash.
+    known: HashTable<(u64, i32)>,
+    /// The inputs at hand, by their variables and gates. A gate keeps them in its author's order.
+    sorted: Vec<i32>,
 }
 
 /// The gates below a formula's constraints in normal form, and what has become of each constraint.
@@ -39,8 +40,8 @@ pub(super) fn simplified(formula: &Formula, meter: &Meter) -> Result<(Formula, V
             is_absorbed[below] = uses[below] == 1 && sign_of(gate) * input.signum() * sign_of(below) == 1;
         }
     }
-    let (known, hasher) = Default::default();
-    let mut simplifying = Simplifying { made: formula.without_constraints(), known, hasher };
+    let (known, sorted) = (HashTable::with_capacity(uses.len()), Vec::new());
+    let mut simplifying = Simplifying { made: formula.without_constraints(), known, sorted };
     let (mut images, mut inputs, mut pending) = (vec![0; uses.len()], Vec::new(), Vec::new());
     let image = |images: &[i32], input: i32| gate_of(input).map_or(input, |gate| images[gate] * input.signum());
     let factors = |gate: usize| formula.gate(gate).1.iter().rev().map(move |input| input * (sign_of(gate) | 1));
@@ -63,30 +64,24 @@ pub(super) fn simplified(formula: &Formula, meter: &Meter) -> Result<(Formula, V
     Ok((simplifying.made, formula.roots().iter().map(|&root| image(&images, root)).collect()))
 }
 
-/// The inputs of a gate mean the same in any order, but the compiler follows that of their author.
-fn sorted(inputs: &[i32]) -> Vec<i32> {
-    let mut sorted = inputs.to_vec();
-    sorted.sort_unstable_by_key(|&input| (input.abs(), input));
-    sorted
-}
-
-/// Keeps the first of equal inputs if `keeps` accepts their number.
-fn retain_by_number(inputs: &mut Vec<i32>, keeps: impl Fn(usize) -> bool) {
-    let all = sorted(inputs);
-    if !all.is_sorted_by(|a, b| a != b) {
-        let mut kept: hashbrown::HashSet<i32> =
-            all.chunk_by(i32::eq).filter(|same| keeps(same.len())).map(|same| same[0]).collect();
-        inputs.retain(|input| kept.remove(input));
-    }
-}
-
 impl Simplifying {
+    /// Keeps the first of equal inputs if `keeps` accepts their number.
+    fn retain_by_number(&mut self, inputs: &mut Vec<i32>, keeps: impl Fn(usize) -> bool) {
+        self.sorted.clone_from(inputs);
+        self.sorted.sort_unstable_by_key(|&input| (input.abs(), input));
+        if self.sorted.windows(2).any(|pair| pair[0] == pair[1]) {
+            let kept = self.sorted.chunk_by(i32::eq).filter(|same| keeps(same.len()));
+            let mut kept: HashSet<i32> = kept.map(|same| same[0]).collect();
+            inputs.retain(|input| kept.remove(input));
+        }
+    }
+
     fn and(&mut self, inputs: &mut Vec<i32>) -> Result<i32> {
-        if inputs.contains(&-TRUE) || sorted(inputs).windows(2).any(|pair| pair[0] == -pair[1]) {
+        inputs.retain(|&input| input != TRUE);
+        self.retain_by_number(inputs, |_| true);
+        if inputs.contains(&-TRUE) || self.sorted.windows(2).any(|pair| pair[0] == -pair[1]) {
             return Ok(-TRUE);
         }
-        inputs.retain(|&input| input != TRUE);
-        retain_by_number(inputs, |_| true);
         if inputs.is_empty() { Ok(TRUE) } else { self.intern(Gate::And, inputs) }
     }
 
@@ -96,7 +91,7 @@ impl Simplifying {
             *input = input.abs();
             *input != TRUE
         });
-        retain_by_number(inputs, |number| number % 2 == 1);
+        self.retain_by_number(inputs, |number| number % 2 == 1);
         Ok(sign * if inputs.is_empty() { -TRUE } else { self.intern(Gate::Xor, inputs)? })
     }
 
@@ -125,17 +120,22 @@ impl Simplifying {
         if let [only] = *inputs {
             return Ok(only);
         }
-        let Simplifying { made, known, hasher } = self;
-        let key = |made: &Formula, output: i32| {
-            let (gate, inputs) = made.gate(gate_of(output).expect("only gates are known"));
-            (gate, sorted(inputs))
+        let sorted = |inputs: &[i32]| {
+            let mut sorted = inputs.to_vec();
+            sorted.sort_unstable();
+            sorted
         };
-        let own = (gate, sorted(inputs));
-        if let Some(&output) = known.find(hasher.hash_one(&own), |&other| key(made, other) == own) {
+        let bounds = if let Gate::Between(low, high) = gate { mix(low.into(), high.into()) } else { 0 };
+        let hash = inputs.iter().fold(bounds, |sum, &input| sum.wrapping_add(mix(input as u64, 0)));
+        let is_same = |&(other, output): &(u64, i32)| {
+            let known = gate_of(output).filter(|_| other == hash).map(|index| self.made.gate(index));
+            known.is_some_and(|known| known.0 == gate && sorted(known.1) == sorted(inputs))
+        };
+        if let Some(&(_, output)) = self.known.find(hash, is_same) {
             return Ok(output);
         }
-        let output = made.push_gate(gate, inputs.iter().copied())?;
-        known.insert_unique(hasher.hash_one(&own), output, |&other| hasher.hash_one(key(made, other)));
+        let output = self.made.push_gate(gate, inputs.iter().copied())?;
+        self.known.insert_unique(hash, (hash, output), |own| own.0);
         Ok(output)
     }
 }

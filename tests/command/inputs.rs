@@ -177,3 +177,31 @@ fn mc_prints_the_competitions_lines_and_comments() {
         }
     }
 }
+
+#[test]
+fn formula_text_and_feature_models_are_asked_by_name() {
+    let folder = Folder::new();
+    folder.write("lawn.txt", include_str!("../../samples/lawn.txt"));
+    folder.write("model", include_str!("../../samples/camera.uvl"));
+    for route in ["", "-t right", "-r 0", "-r 1", "--form normalized", "--save saved"] {
+        let run = folder.run(&format!("--formula lawn.txt --assume wet --marginals --quiet {route}"));
+        assert_eq!(run.after("marginal: rain "), ["0.2"], "{route}");
+    }
+    assert_eq!(folder.run("saved --assume rain --backbone").after("backbone: "), ["wet rain -hose"]);
+    assert_eq!(folder.json("model --count")["models"], "46");
+    let forced = r#"Phone Screen -Basic -Colour "High resolution" camera"#;
+    assert_eq!(folder.run("model --assume camera --backbone").after("backbone: "), [forced]);
+    folder.run("lawn.txt").assert_fails(1, "give it with --formula");
+    folder.run("--formula model").assert_fails(1, "model:1:1: unexpected `/`");
+    folder.run("-d model").assert_fails(1, "only a DIMACS file can be read as a DNF");
+}
+
+#[test]
+fn a_name_stays_text_in_every_output() {
+    let folder = Folder::new();
+    folder.write("odd.txt", r#"2 & !"-1" & "<b>\"x\"""#);
+    assert_eq!(folder.run("--formula odd.txt --backbone --picture p").after("backbone: "), [r#""2" -"-1" "<b>\"x\"""#]);
+    assert!(!folder.read("p").contains("\"x\""));
+    let names = serde_json::json!({"1": "2", "2": "-1", "3": "<b>\"x\""});
+    assert_eq!(folder.json("--formula odd.txt --backbone")["names"], names);
+}

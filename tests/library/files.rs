@@ -218,6 +218,8 @@ fn randomly_damaged_files_are_refused_or_sound() {
             b"019 -\nc%",
             readers::dimacs,
         );
+        damage(include_bytes!("../../samples/lawn.txt").into(), b"(),!&\"\n 1\xff", readers::formula_text);
+        damage(include_bytes!("../../samples/camera.uvl").into(), b"{}[],'\"\n\t/", readers::uvl);
     });
 }
 

@@ -1,6 +1,8 @@
 //! What each reader must do with any bytes at all: refuse them with a cause, or give something sound.
 
-use vssdd::{ErrorKind, Limits, Manager, Names, Node, Problem, ReadOptions, Result, Source, Vtree, VtreeKind};
+use vssdd::{
+    CompileOptions, ErrorKind, Limits, Manager, Names, Node, Problem, ReadOptions, Result, Source, Vtree, VtreeKind,
+};
 
 use super::{FORMS, Table};
 
@@ -27,6 +29,31 @@ pub fn dimacs(bytes: &[u8]) {
         let (manager, mut saved) = (Manager::balanced(SAVED_VARIABLES).unwrap(), Vec::new());
         manager.write_annotated(&[], &problem, &mut saved).unwrap();
         assert_same_annotations(&load(&saved, "saved").unwrap().2, &problem);
+    }
+}
+
+pub fn formula_text(bytes: &[u8]) {
+    let mut options = ReadOptions::default();
+    options.formula_text = true;
+    named(Problem::parse(bytes, "input", options));
+}
+
+/// The first line is given, so that the content is taken for a feature model.
+pub fn uvl(bytes: &[u8]) {
+    named(Problem::parse(&[b"namespace fuzzed\n", bytes].concat(), "input", ReadOptions::default()));
+}
+
+/// Following the gates must count as their encoding in clauses does.
+fn named(result: Result<Problem>) {
+    let Some(problem) = accepted(result) else { return };
+    assert_sound(&problem);
+    let variables = problem.formula.variable_count();
+    assert_eq!(problem.names.len(), variables as usize);
+    if (1..=TABULATED_VARIABLES).contains(&variables) {
+        let (mut manager, mut encoded) = (Manager::balanced(variables).unwrap(), CompileOptions::default());
+        let node = manager.compile_here(&problem.formula).unwrap();
+        encoded.only_plan("search");
+        assert_eq!(manager.model_count(node).unwrap(), problem.formula.count(None, encoded).unwrap().models);
     }
 }
 

@@ -11,11 +11,13 @@ mod min_fill;
 mod modules;
 mod shape;
 mod treewidth;
+mod weighing;
 
 pub(super) use annealing::Top;
 pub(super) use graph::Graph;
 pub(super) use layout::{Layout, Piece, elimination_tree};
 pub(super) use min_fill::{Ties, min_fill};
-pub(super) use modules::{Visit, gate_vtree};
+pub(super) use modules::gate_vtree;
 pub(super) use shape::Shape;
 pub(super) use treewidth::{Decomposition, DecompositionSearch, Recipe, Start};
+pub(super) use weighing::Weighing;

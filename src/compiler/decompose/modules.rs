@@ -2,26 +2,17 @@
 //!
 //! A *module* is a gate whose variables occur nowhere but below it; one depth-first walk finds them all (Dutuit and Rauzy,
 //! 1996). Each gets a subtree, and is then like one variable to the gates above. Within a module, the variables and the
-//! inner modules are decided in the order in which the walk meets them. *Twins*, which the same gates use in the same
-//! way, go together.
+//! inner modules are decided one after another, but *twins*, which the same gates use in the same way, go together.
 
 use hashbrown::HashMap;
 
+use super::weighing::{Weighing, by_weight};
 use crate::error::Result;
 use crate::formula::lists::{Lists, claim};
 use crate::formula::{Formula, gate_of};
 use crate::hash::mix;
 use crate::limits::Meter;
 use crate::vtree::{Builder, Part, Vtree, VtreeKind};
-
-/// The order in which the walk takes a gate's inputs. Their weight is the number of paths from them to a variable.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Visit {
-    AsWritten,
-    LightFirst,
-    HeavyFirst,
-    SharedFirst,
-}
 
 /// The variables, the gates, the clauses and parities, and last the whole formula, each with its inputs.
 struct Circuit {
@@ -38,16 +29,17 @@ struct Dates {
     last: usize,
 }
 
-pub(crate) fn gate_vtree(formula: &Formula, visit: Visit, meter: &Meter) -> Result<Vtree> {
+/// Without a weighing, a module's members go in the order of the walk.
+pub(crate) fn gate_vtree(formula: &Formula, weighing: Option<Weighing>, meter: &Meter) -> Result<Vtree> {
     let bound = formula.variable_count() as usize + 1;
     claim(128 * (bound + formula.gate_count() + formula.constraint_count()) + 2 * formula.bytes(), meter)?;
     meter.charge(bound + formula.literal_count() / 2)?;
-    let Circuit { inputs, uses } = Circuit::new(formula, visit)?;
+    let Circuit { inputs, uses } = Circuit::new(formula)?;
     let (dates, postorder) = walk(&inputs, uses.len());
     // By node, the earliest and the latest date of anything below it.
     let mut spans = vec![(usize::MAX, 0); uses.len()];
-    // The variables and the modules that are not yet in a larger module, by their first dates.
-    let (mut builder, mut open) = (Builder::default(), Vec::<(u32, Part)>::new());
+    // The variables and the modules that are not yet in a larger module, and the same for the other gates.
+    let (mut builder, mut open, mut gates) = (Builder::default(), Vec::<(u32, Part)>::new(), Vec::new());
     for node in postorder {
         let own = dates[node as usize];
         let below = inputs.of(node).iter().map(|&input| (spans[input as usize], dates[input as usize]));
@@ -55,12 +47,23 @@ pub(crate) fn gate_vtree(formula: &Formula, visit: Visit, meter: &Meter) -> Resu
             (all.0.min(span.0).min(input.first), all.1.max(span.1).max(input.last))
         });
         spans[node as usize] = span;
-        let inner = open.partition_point(|(other, _)| dates[*other as usize].first < own.first);
         if (node as usize) < bound {
             open.push((node, builder.leaf(node)));
-        } else if own.first < span.0 && span.1 < own.finished && inner < open.len() {
-            let subtree = module(open.drain(inner..).map(|(own, part)| (uses[own as usize], part)), &mut builder);
-            open.push((node, subtree));
+            continue;
+        }
+        gates.push(node);
+        let is_earlier = |other: u32| dates[other as usize].first < own.first;
+        let members = open.partition_point(|&(other, _)| is_earlier(other))..;
+        if own.first < span.0 && span.1 < own.finished && members.start < open.len() {
+            let inner = gates.split_off(gates.iter().rposition(|&other| is_earlier(other)).map_or(0, |at| at + 1));
+            let mut groups = twins(open.drain(members), &uses, &mut builder);
+            if let Some(weighing) = weighing.filter(|_| groups.len() > 2) {
+                let leaders: Vec<u32> = groups.iter().map(|own| own.0).collect();
+                groups =
+                    by_weight(&leaders, &inner, &inputs, weighing, meter)?.into_iter().map(|at| groups[at]).collect();
+            }
+            let parts: Vec<Part> = groups.into_iter().map(|own| own.1).collect();
+            open.push((node, builder.combine(&parts, VtreeKind::Right)));
         }
     }
     let unused = builder.leaves((1..bound as u32).filter(|&own| dates[own as usize].first == 0), VtreeKind::Blocks);
@@ -70,16 +73,15 @@ pub(crate) fn gate_vtree(formula: &Formula, visit: Visit, meter: &Meter) -> Resu
     Ok(builder.finish(top))
 }
 
-/// Each member comes with the hash of its uses.
-fn module(members: impl Iterator<Item = (u64, Part)>, builder: &mut Builder) -> Part {
-    let (mut groups, mut known) = (Vec::<Vec<Part>>::new(), HashMap::new());
-    for (uses, part) in members {
-        let group = *known.entry(uses).or_insert(groups.len());
-        groups.resize_with(groups.len().max(group + 1), Vec::new);
-        groups[group].push(part);
+/// For each group of twins, its first node and its subtree.
+fn twins(members: impl Iterator<Item = (u32, Part)>, uses: &[u64], builder: &mut Builder) -> Vec<(u32, Part)> {
+    let (mut groups, mut known) = (Vec::<(u32, Vec<Part>)>::new(), HashMap::new());
+    for (node, part) in members {
+        let group = *known.entry(uses[node as usize]).or_insert(groups.len());
+        groups.resize_with(groups.len().max(group + 1), || (node, Vec::new()));
+        groups[group].1.push(part);
     }
-    let groups: Vec<Part> = groups.iter().map(|twins| builder.combine(twins, VtreeKind::Blocks)).collect();
-    builder.combine(&groups, VtreeKind::Right)
+    groups.into_iter().map(|(first, parts)| (first, builder.combine(&parts, VtreeKind::Blocks))).collect()
 }
 
 /// From the last node, and without recursion, since gates may be a million deep.
@@ -103,12 +105,12 @@ fn walk(inputs: &Lists, nodes: usize) -> (Vec<Dates>, Vec<u32>) {
 }
 
 impl Circuit {
-    fn new(formula: &Formula, visit: Visit) -> Result<Circuit> {
+    /// A gate's inputs are sorted for the walk: gates before variables, and the most used first.
+    fn new(formula: &Formula) -> Result<Circuit> {
         let bound = formula.variable_count() as usize + 1;
         let constraints = bound + formula.gate_count()..bound + formula.gate_count() + formula.constraint_count();
         let node_of = |input: i32| gate_of(input).map_or(input.unsigned_abs(), |gate| (bound + gate) as u32);
-        let (mut inputs, mut uses, mut weights) =
-            (Lists::default(), vec![0u64; constraints.end + 1], vec![1.0f64; bound]);
+        let (mut inputs, mut uses) = (Lists::default(), vec![0u64; constraints.end + 1]);
         (0..bound).try_for_each(|_| inputs.push(&[]))?;
         let gates = (0..formula.gate_count()).map(|gate| formula.gate(gate).1);
         let mut fanout = vec![0u32; uses.len()];
@@ -122,16 +124,7 @@ impl Circuit {
             if node == constraints.end {
                 own.extend(constraints.clone().map(|node| node as u32));
             }
-            let by_weight = |a: &u32, b: &u32| weights[*a as usize].total_cmp(&weights[*b as usize]);
-            match visit {
-                Visit::AsWritten => {}
-                Visit::LightFirst => own.sort_by(by_weight),
-                Visit::HeavyFirst => own.sort_by(|a, b| by_weight(b, a)),
-                Visit::SharedFirst => {
-                    own.sort_by_key(|&a| ((a as usize) < bound, std::cmp::Reverse(fanout[a as usize])))
-                }
-            }
-            weights.push(own.iter().map(|&input| weights[input as usize]).sum());
+            own.sort_by_key(|&input| ((input as usize) < bound, std::cmp::Reverse(fanout[input as usize])));
             inputs.push(&own)?;
         }
         Ok(Circuit { inputs, uses })

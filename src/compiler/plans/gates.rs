@@ -1,18 +1,11 @@
 //! From the bottom, gate by gate and without any new variable, on a vtree that follows the gates.
 
 use super::{Diagram, Instance, Plan, Running};
-use crate::compiler::decompose::{Visit, gate_vtree};
+use crate::compiler::decompose::{Weighing, gate_vtree};
 use crate::error::Result;
 use crate::limits::Meter;
 
-pub(super) struct Gates(&'static str, Visit);
-
-pub(super) const PLANS: [Gates; 4] = [
-    Gates("gates", Visit::AsWritten),
-    Gates("light-gates", Visit::LightFirst),
-    Gates("heavy-gates", Visit::HeavyFirst),
-    Gates("shared-gates", Visit::SharedFirst),
-];
+pub(super) struct Gates(pub &'static str, pub Option<Weighing>);
 
 impl Plan for Gates {
     fn name(&self) -> &'static str {

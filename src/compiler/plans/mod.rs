@@ -25,7 +25,7 @@ use super::engines::bottom_up::Conjoining;
 use super::engines::top_down::TopDown;
 use super::engines::weighted_count::{Weight, WeightedCount};
 use super::schedule::{Entry, Instance, Plan, Route};
-use super::tuning::{FULL_SHARE, SHARES};
+use super::tuning::{FULL_SHARE, GATE_PLANS, SHARES};
 use crate::error::Result;
 use crate::formula::lists::claim;
 use crate::limits::Meter;
@@ -74,7 +74,10 @@ pub(super) fn counting_routes<W: Weight>(choice: Option<&str>) -> Vec<Route<Weig
 }
 
 pub(super) fn gate_route(choice: Option<&str>) -> Route<Diagram> {
-    chosen(gates::PLANS.into_iter().map(|plan| (Arc::new(plan) as _, FULL_SHARE)), choice)
+    chosen(
+        GATE_PLANS.into_iter().map(|(name, weighing, share)| (Arc::new(gates::Gates(name, weighing)) as _, share)),
+        choice,
+    )
 }
 
 pub(super) fn counting_gate_route<W: Weight>(choice: Option<&str>) -> Route<WeightedCount<W>> {

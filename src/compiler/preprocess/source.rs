@@ -54,9 +54,14 @@ impl<'a> Source<'a> {
         Source { formula: clean, hidden, is_projected: hidden.contains(&true), weights }
     }
 
-    /// The formula with its gates, if those are a fair part of it.
+    /// Whether gates are a fair part of the formula.
+    pub fn is_of_gates(&self) -> bool {
+        GATE_PARTS * self.formula.gate_input_count() > self.formula.literal_count()
+    }
+
+    /// The formula with its gates, if so.
     pub fn with_gates(&self, meter: &Meter) -> Result<Option<Task>> {
-        if GATE_PARTS * self.formula.gate_input_count() <= self.formula.literal_count() {
+        if !self.is_of_gates() {
             return Ok(None);
         }
         claim(2 * self.formula.bytes() + 32 * self.hidden.len(), meter)?;

@@ -139,7 +139,7 @@ fn stages(
     meter: &Meter,
 ) -> Result<Vec<Option<Task>>> {
     let clean = clean(formula, meter)?;
-    let source = Source::new(&clean, hidden, weights, meter)?;
+    let source = Source::new(&clean, hidden, weights);
     let mut preprocessor = Preprocessor { effort: effort.max(1), ..Preprocessor::new(&source) };
     let mut tasks = vec![preprocessor.advance(meter)?];
     while tasks[tasks.len() - 1].is_some() && preprocessor.next_effort().is_some() {
@@ -253,7 +253,7 @@ fn the_solver_answers_questions_that_take_restarts_and_forgetting() {
 fn effort_and_limits_end_a_hopeless_search() {
     let (formula, meter) = (pigeons(16, 15), Meter::default());
     let simplify = |effort: u64, meter: &Meter| {
-        let source = Source::new(&formula, &[false; 241], None, meter)?;
+        let source = Source::new(&formula, &[false; 241], None);
         Preprocessor { effort, ..Preprocessor::new(&source) }.advance(meter)
     };
     assert!(simplify(50_000, &meter).unwrap().is_some());

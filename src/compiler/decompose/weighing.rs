@@ -1,0 +1,60 @@
+//! An order of a module's members by dynamic weight assignment (Minato, Ishiura and Yajima, 1990).
+//!
+//! Weight flows from the top gate down to the members that are still undecided, and the heaviest is decided next. A gate
+//! of which some input has been decided is a bit that the diagram must remember, so it passes on more, to be done sooner.
+
+use hashbrown::HashMap;
+
+use crate::error::Result;
+use crate::formula::lists::Lists;
+use crate::limits::Meter;
+
+/// The members times the inputs. A larger module keeps its order.
+const MOST_STEPS: usize = 1 << 26;
+const STEPS_PER_UNIT: usize = 24;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Weighing {
+    /// The factor of a gate that has been begun.
+    pub urgency: f64,
+    /// Whether a gate's weight is divided by the square root of its open inputs, and not by their number.
+    pub is_generous: bool,
+}
+
+/// The indices of `members` in their new order. `gates` come after their inputs, and the last is the module's own. Any
+/// other input is a twin of a member.
+pub(super) fn by_weight(
+    members: &[u32],
+    gates: &[u32],
+    inputs: &Lists,
+    weighing: Weighing,
+    meter: &Meter,
+) -> Result<Vec<usize>> {
+    let indices: HashMap<u32, usize> = members.iter().chain(gates).copied().zip(0..).collect();
+    let own = |&gate: &u32| inputs.of(gate).iter().filter_map(|input| indices.get(input).copied()).collect();
+    let inputs: Vec<Vec<usize>> = gates.iter().map(own).collect();
+    let (count, steps) = (members.len(), inputs.iter().map(Vec::len).sum::<usize>());
+    if count.saturating_mul(steps) > MOST_STEPS {
+        return Ok(Vec::from_iter(0..count));
+    }
+    // By member and gate: the inputs that are open, or 1 for a member that is.
+    let (mut open, mut weights, mut order) = (vec![1; indices.len()], vec![0.0f64; indices.len()], Vec::new());
+    while order.len() < count {
+        meter.charge(1 + steps / STEPS_PER_UNIT)?;
+        for (gate, inputs) in (count..).zip(&inputs) {
+            open[gate] = inputs.iter().filter(|&&input| open[input] > 0).count();
+        }
+        weights.fill(0.0);
+        weights[indices.len() - 1] = 1.0;
+        for (inputs, gate) in inputs.iter().zip(count..indices.len()).rev().filter(|own| open[own.1] > 0) {
+            let (urgency, left) = (if open[gate] < inputs.len() { weighing.urgency } else { 1.0 }, open[gate] as f64);
+            let share = weights[gate] * urgency / if weighing.is_generous { left.sqrt() } else { left };
+            inputs.iter().for_each(|&input| weights[input] += share);
+        }
+        let undecided = (0..count).rev().filter(|&member| open[member] > 0);
+        let heaviest = undecided.max_by(|&a, &b| weights[a].total_cmp(&weights[b])).expect("one is left");
+        open[heaviest] = 0;
+        order.push(heaviest);
+    }
+    Ok(order)
+}

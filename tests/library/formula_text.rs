@@ -1,0 +1,188 @@
+//! Formula text and gates against truth tables, and what the reader says about faults.
+
+use vssdd::{
+    CompileOptions, Compiler, ErrorKind, Formula, Gate, Manager, NormalForm, Problem, ReadOptions, Subformula,
+};
+
+use crate::model::{Choices, Table};
+use crate::{for_seeds, seeded};
+
+const NAMES: [&str; 8] = ["a", "weight", "\"two words\"", "1", "x.y_2", "\"true\"", "é", "atleast"];
+/// From the loosest, each with its other spelling.
+const OPERATORS: [[&str; 2]; 5] = [["<->", "<=>"], ["->", "=>"], ["|", "|"], ["^", "^"], ["&", "&"]];
+
+/// Its text, how tightly that binds, and its function of `NAMES`.
+#[derive(Clone)]
+struct Expression(String, usize, Table);
+
+fn expression(choices: &mut Choices, depth: usize, defined: &[Expression]) -> Expression {
+    let tightest = OPERATORS.len();
+    let operands = |choices: &mut Choices, least: usize| -> Vec<Expression> {
+        (0..least + choices.below(6).pow(2) / 6).map(|_| expression(choices, depth - 1, defined)).collect()
+    };
+    let bracketed =
+        |own: &Expression, level: usize| if own.1 > level { own.0.clone() } else { format!("(\n{})", own.0) };
+    match if depth == 0 { 0 } else { choices.below(10) } {
+        0 | 1 => match choices.below(40) {
+            0 => Expression("true".into(), tightest, Table::new(8, |_| true)),
+            1 => Expression("false".into(), tightest, Table::new(8, |_| false)),
+            2..10 if !defined.is_empty() => defined[choices.below(defined.len())].clone(),
+            own => Expression(NAMES[own % 8].into(), tightest, Table::term(8, &[own as i32 % 8 + 1])),
+        },
+        2 => {
+            let own = expression(choices, depth - 1, defined);
+            Expression(
+                format!("{}{}", choices.pick(&["!", "~"]), bracketed(&own, tightest - 1)),
+                tightest,
+                own.2.negated(),
+            )
+        }
+        3 | 4 => {
+            let (all, kind) = (operands(choices, 3), choices.below(3));
+            let number = choices.below(all.len() + 2);
+            let holds = |count: usize| [count >= number, count <= number, count == number][kind];
+            let list: String = all.iter().map(|own| format!(", {}", own.0)).collect();
+            let table = Table::new(8, |row| holds(all.iter().filter(|own| own.2.0[row]).count()));
+            Expression(format!("{}({number}{list})", ["atleast", "atmost", "exactly"][kind]), tightest, table)
+        }
+        own => {
+            let (level, all) = (own - 5, operands(choices, 2));
+            let combine = |b: bool, a: bool| [a == b, !a | b, a | b, a ^ b, a & b][level];
+            let table = Table::new(8, |row| all.iter().rev().map(|own| own.2.0[row]).reduce(combine).unwrap());
+            let texts: Vec<String> = all.iter().map(|own| bracketed(own, level)).collect();
+            Expression(texts.join(&format!(" {} ", choices.pick(&OPERATORS[level]))), level, table)
+        }
+    }
+}
+
+/// Definitions come after their uses, and an unused one numbers the variables.
+fn random_problem(choices: &mut Choices) -> (Problem, Table) {
+    let (mut defined, mut lines) = (Vec::new(), Vec::new());
+    for index in 0..choices.below(5) {
+        let Expression(text, _, table) = expression(choices, 2, &defined);
+        lines.push(format!("g{index} := {text} # a comment"));
+        defined.push(Expression(format!("g{index}"), OPERATORS.len(), table));
+    }
+    let constraints: Vec<Expression> = (0..1 + choices.below(2)).map(|_| expression(choices, 3, &defined)).collect();
+    lines.extend(constraints.iter().map(|own| own.0.clone()).chain([format!("all := {}", NAMES.join(" & "))]));
+    lines.reverse();
+    let table = Table::new(8, |row| constraints.iter().all(|own| own.2.0[row]));
+    (lines.join(choices.pick(&["\n", "\r\n", "\r", "\n\n\t"])).parse().unwrap(), table)
+}
+
+#[test]
+fn random_formulas_agree_with_their_truth_tables_by_every_route() {
+    let with_gates = std::cell::Cell::new(0);
+    for_seeds(500, |seed| {
+        let mut choices = seeded(seed, 3000);
+        let (Problem { formula, .. }, table) = random_problem(&mut choices);
+        with_gates.set(with_gates.get() + usize::from(formula.gate_count() > 0));
+        let hidden = if choices.flip() { 0 } else { choices.below(256) };
+        let (expected, shown) =
+            (table.exists(hidden), Vec::from_iter((1..=8).filter(|own| hidden >> (own - 1) & 1 == 0)));
+        let weights: Vec<(f64, f64)> = (0..8).map(|_| (choices.below(4) as f64 / 2.0, 0.75)).collect();
+        let weight = |row: usize| -> f64 {
+            let of = |own: usize| if row >> own & 1 == 1 { weights[own].0 } else { weights[own].1 };
+            shown.iter().map(|&own| of(own as usize - 1)).product()
+        };
+        let rows = || expected.models().filter(|row| row & hidden == 0);
+        for plan in [None, Some("gates"), Some("gate-walk"), Some("flow"), Some("tree-up")] {
+            let options = || {
+                let mut options = CompileOptions::default();
+                options.projection = Some(shown.clone());
+                plan.into_iter().for_each(|plan| options.only_plan(plan));
+                options
+            };
+            match Manager::compile(&formula, options()) {
+                Err(error) if plan.is_some() && error.kind() == ErrorKind::Unsupported => continue,
+                outcome => assert_eq!(outcome.map(|(manager, node)| Table::of_node(&manager, node)).unwrap(), expected),
+            }
+            let count = formula.count(Some(&weights), options()).unwrap();
+            assert_eq!(count.models, rows().count().into(), "{plan:?}");
+            assert!((count.weighted.unwrap().to_f64() - rows().map(weight).sum::<f64>()).abs() < 1e-9, "{plan:?}");
+        }
+        let mut manager = Manager::new(&choices.vtree(8)).unwrap();
+        let node = manager.compile_here(&formula).unwrap();
+        assert_eq!(Table::of_node(&manager, node), table);
+        assert_eq!(manager.compile_clause_by_clause(&formula, None).unwrap(), node);
+    });
+    assert!(with_gates.get() > 150, "{}", with_gates.get());
+}
+
+#[test]
+fn in_a_dnf_a_constraint_is_one_more_way_to_be_true() {
+    let mut formula = Formula::new(NormalForm::Dnf, 0).unwrap();
+    let literals = [1, 2, 3, 4, 5, 6].map(|variable| Subformula::literal(variable).unwrap());
+    let half = formula.add_gate(Gate::Between(3, 3), &literals).unwrap();
+    formula.add_constraint(half).and_then(|()| formula.add_clause(&[1, 2, 3, 4, 5])).unwrap();
+    assert_eq!(Compiler::new().compile(&formula).unwrap().model_count().unwrap(), 22u8.into());
+    assert_eq!(formula.count(None, CompileOptions::default()).unwrap().models, 22u8.into());
+    assert!(Formula::default().add_constraint(half).is_err());
+}
+
+#[test]
+fn variables_are_numbered_as_they_occur_and_keep_their_exact_weights() {
+    let text = "weight hose 1/3\nwet <-> cause\ncause := rain | hose\nweight rain 2 -0.5 # both\nweight typo 0";
+    let problem: Problem = text.parse().unwrap();
+    assert_eq!(Vec::from_iter(problem.names.values()), ["hose", "wet", "rain", "typo"]);
+    assert_eq!(problem.weights.as_ref().unwrap()[1..], [(1.0, 1.0), (2.0, -0.5), (0.0, 1.0)]);
+    assert_eq!(problem.exact_weight(-1).unwrap().to_string(), "2/3");
+    assert_eq!(problem.warnings, ["the formula:5:8: `typo` has a weight, but is in no formula"]);
+    assert!("top := a | b".parse::<Problem>().unwrap().warnings[0].contains("no constraint"));
+}
+
+#[test]
+fn a_text_reads_alike_however_it_was_saved() {
+    let (text, mut options) = ("# für\r\nnaß <-> \"é \\\"x\\\"\"\t|\u{a0}b", ReadOptions::default());
+    options.formula_text = true;
+    let utf16: Vec<u8> = "\u{feff}".encode_utf16().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect();
+    let latin1: Vec<u8> = text.replace('\u{a0}', " ").chars().map(|own| own as u8).collect();
+    for bytes in [format!("\u{feff}{text}\r\n\x1a").into_bytes(), utf16, latin1] {
+        let problem = Problem::parse(&bytes, "f", options).unwrap();
+        assert_eq!(Vec::from_iter(problem.names.values()), ["naß", "é \"x\"", "b"]);
+    }
+}
+
+#[test]
+fn an_error_names_the_line_the_column_and_the_cause() {
+    for (text, message) in [
+        ("a &", "1:4: expected a name, `!` or `(`, but the text ended"),
+        ("a\r\né b", "2:3: expected an operator, found `b`"),
+        ("a &\nb", "1:4: expected a name, `!` or `(`, but the line ended"),
+        ("x\n(a | b", "2:1: this bracket is never closed"),
+        ("(a | b\nc", "2:1: expected an operator, or `)` for the bracket of line 1, found `c`"),
+        ("a)", "1:2: expected an operator, found `)`"),
+        ("a∧b", "1:2: unexpected `∧`"),
+        ("pump-1", "1:5: unexpected `-`: negate with `!`"),
+        ("g = a", "1:3: unexpected `=`: a definition has `:=`"),
+        ("\"open", "1:1: this name has no closing quote"),
+        ("atleast(a, b)", "1:9: expected a whole number, found `a`"),
+        ("most(1, a)", "1:1: only atleast, atmost and exactly take arguments"),
+        ("g := a\n g := b", "2:2: `g` was already introduced on line 1"),
+        ("a\ng := h & a\nh := !g", "2:1: the definition of `g` is circular, through `h`"),
+        ("true := a", "1:1: `true` is a constant"),
+        ("g := a\nweight g 0.5", "2:8: `g` names a subformula"),
+        ("weight a 2", "1:10: a weight that is not from 0 to 1 needs a second number"),
+        ("weight a 0,5", "1:10: the weight `0,5`"),
+        ("weight a", "1:9: expected a weight"),
+        ("weight a 1 2 3", "1:14: expected the end of the line"),
+        ("weight a 0.5\nweight a 0.4", "2:8: `a` has other weights on line 1"),
+    ] {
+        let error = text.parse::<Problem>().unwrap_err();
+        assert!(
+            error.kind() == ErrorKind::Parse && error.to_string().starts_with(&format!("the formula:{message}")),
+            "{error}"
+        );
+    }
+}
+
+#[test]
+fn brackets_have_a_limit_and_definitions_none() {
+    let nested = |depth: usize| format!("{}a{}", "(!".repeat(depth), ")".repeat(depth)).parse::<Problem>();
+    assert_eq!(Vec::from_iter(nested(10_000).unwrap().formula.clauses()), [[1]]);
+    assert!(nested(10_001).unwrap_err().to_string().contains("1:20001: brackets are nested deeper than the limit"));
+    let chain: String = (0..60_000).map(|at| format!("g{at} := x{at} {} g{}\n", ["|", "&"][at % 2], at + 1)).collect();
+    let problem: Problem = format!("g0\n{chain}").parse().unwrap();
+    let count = Compiler::new().compile(&problem.formula).unwrap().model_count().unwrap();
+    assert_eq!(count, (vssdd::BigUint::from(1u8) << 60_002u32) / 3u8);
+}
