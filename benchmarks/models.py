@@ -43,7 +43,8 @@ def timed(command: list[str], cap: int) -> tuple[float, str | None]:
 
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     run = subprocess.run(command, capture_output=True, text=True, preexec_fn=limit, check=False)
-    return (cap, None) if run.returncode else (sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, run.stdout)
+    seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    return (cap, None) if run.returncode else (seconds, run.stdout)
 
 
 def fault_trees(paths: list[Path], vssdd: Path, cap: int) -> bool:
@@ -64,7 +65,7 @@ def fault_trees(paths: list[Path], vssdd: Path, cap: int) -> bool:
     print(table(["Fault tree", "vssdd (s)", "vssdd --count (s)", "SCRAM (s)", "Probability"], rows))
     if ratios:
         compiling, counting = map(geometric_mean, zip(*ratios, strict=True))
-        print(f"\nOn the {len(ratios)} that SCRAM finishes, vssdd is {compiling:.2f} times as fast, and {counting:.2f} counting.\n")
+        print(f"\nSpeed-up on the {len(ratios)} that SCRAM finishes: {compiling:.2f}, and counting {counting:.2f}\n")
     return agree
 
 
@@ -112,7 +113,8 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         for path in arguments.folder.rglob(arguments.only):
             if (name := path.name.removesuffix(".gz")).endswith((".xml", ".bif")):
-                Path(scratch, name).write_bytes(path.read_bytes() if name == path.name else gzip.decompress(path.read_bytes()))
+                content = path.read_bytes()
+                Path(scratch, name).write_bytes(content if name == path.name else gzip.decompress(content))
         if trees := sorted(Path(scratch).glob("*.xml")):
             agree = fault_trees(trees, (arguments.vssdd or build_vssdd()).resolve(), arguments.cap)
         if results := [network_row(path, arguments.cases) for path in sorted(Path(scratch).glob("*.bif"))]:

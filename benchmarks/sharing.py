@@ -13,10 +13,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from report import save_figure
-from runs import ROOT
 
 import vssdd
+from report import save_figure
+from runs import ROOT
 
 STEP = [[1, 2, -4], [-1, -5], [3, 5, 6], [-2, -3], [-3, 4, -6]]
 WEIGHTS = {1: 0.3, -1: 0.7, 2: 0.6, -2: 0.4, 3: 0.2, -3: 0.8}
@@ -49,7 +49,7 @@ def unrolled_count(states: int) -> float:
 
 
 def marginals(states: int) -> float:
-    return sum(vssdd.unroll(STEP, WIDTH, states, WEIGHTS).marginals(EVIDENCE).values())
+    return len(vssdd.unroll(STEP, WIDTH, states, WEIGHTS).marginals(EVIDENCE) or {})
 
 
 def ten_of(variables: int) -> float:

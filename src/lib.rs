@@ -115,3 +115,8 @@ pub use rational::Rational;
 pub use search::SearchSettings;
 pub use store::{Form, Size};
 pub use vtree::{MAX_VARIABLES, Side, Vtree, VtreeId, VtreeKind};
+
+/// The manual's Rust runs with the doctests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct Manual;

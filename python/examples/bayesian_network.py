@@ -42,7 +42,9 @@ class Network:
         self.clauses += [literals, *([-a, -b] for a, b in itertools.combinations(literals, 2))]
         return literals
 
-    def add_row(self, unless: list[int], states: list[int], row: list[float], coins: dict[tuple[int, float], int]) -> None:
+    def add_row(
+        self, unless: list[int], states: list[int], row: list[float], coins: dict[tuple[int, float], int]
+    ) -> None:
         """The first coin that shows heads picks the state. Only one row applies at a time, so rows can share coins."""
         *earlier, last = (index for index, probability in enumerate(row) if probability > 0)
         for turn, index in enumerate(earlier):
@@ -54,7 +56,7 @@ class Network:
         self.clauses.append([*unless, states[last]])
 
     def marginals(self, cases: Sequence[Mapping[str, int]]) -> dict[str, NDArray[np.float64]]:
-        """For each node, a row of probabilities for each case. A case gives the states of some nodes by their indices."""
+        """For each node, a row of probabilities for each case. A case gives some nodes' states by index."""
         weights = np.tile(self.weights, (len(cases), 1, 1))
         for sample, case in zip(weights, cases, strict=True):
             for literal in (self.states[name][state] for name, state in case.items()):

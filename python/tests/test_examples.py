@@ -20,7 +20,7 @@ def test_the_fault_tree_example(python, project):
     chances = [0.02, 0.01, 0.03, 0.005, 0.005, 0.1, 0.05]
 
     def fails(one, two, three, valve_a, valve_b, grid, diesel):
-        return (one or grid and diesel) + (two or grid and diesel) + (three or diesel) >= 2 or valve_a and valve_b
+        return (one or (grid and diesel)) + (two or (grid and diesel)) + (three or diesel) >= 2 or (valve_a and valve_b)
 
     failures = (row for row in itertools.product([False, True], repeat=7) if fails(*row))
     expected = sum(math.prod(p if bit else 1 - p for p, bit in zip(chances, row, strict=True)) for row in failures)

@@ -54,7 +54,12 @@ def test_answers_read_by_name_and_are_what_they_were():
     assert backbone == [-1, -2, -3] and json.dumps(backbone) == repr(backbone) == "[-1, -2, -3]"
     assert "-rain" in backbone and "rain" not in backbone and backbone["rain"] is False and backbone[0] == -1
     assert pickle.loads(pickle.dumps((marginals, backbone))) == (marginals, backbone)
-    models = [lawn.most_probable_model("wet")[0], next(lawn.models("wet")), *lawn.samples(1, "wet"), *lawn.cover(1, "wet")]
+    models = [
+        lawn.most_probable_model("wet")[0],
+        next(lawn.models("wet")),
+        *lawn.samples(1, "wet"),
+        *lawn.cover(1, "wet"),
+    ]
     assert all(model["wet"] for model in models)
     for answer, key in [(marginals, "snow"), (marginals, 4), (lawn.backbone(), "rain")]:
         with pytest.raises(KeyError):
@@ -80,3 +85,22 @@ def test_most_probable_agrees_with_brute_force(scale):
             assert diagram.circuit().most_probable(np.log(weights), log=True)[0] == pytest.approx(np.log(best))
     nothing, model = (diagram & ~diagram).circuit().most_probable(weights[0, 0])
     assert nothing == 0 and not model.any()
+
+
+def test_names_alone_do_not_displace_weights():
+    manager = vssdd.Manager({"a": 0, "b": 0}.keys())
+    a, weighted = manager.literal("a"), manager.compile(vssdd.parse("a | b\nweight a 0.2\nweight b 0.5"))
+    for result in [a & weighted, weighted & a, a.if_then_else(weighted, manager.constant(False))]:
+        assert result.weighted_count() == pytest.approx(0.2)
+    with pytest.warns(UserWarning, match="the other's for a is lost"):
+        weighted & manager.compile(vssdd.parse("a\nweight a 0.3"))
+
+
+def test_near_misses_are_no_names(project):
+    assert vssdd.count([["~a"], ["!b"], ["a", "b"]]).models == 0
+    assert vssdd.compile(vssdd.parse(LAWN)).model_count("!rain ~hose") == 1
+    assert "High" not in vssdd.compile(project / "samples/camera.uvl").marginals()
+    with pytest.raises(ValueError, match="no variable is named `pump`"):
+        vssdd.Manager(["pump A"]).compile([["pump"]])
+    with pytest.raises(ValueError, match="vssdd.parse"):
+        vssdd.compile(project / "samples/lawn.txt")

@@ -10,9 +10,35 @@
 
 from vssdd._answers import Literals, Marginals
 from vssdd._native import (
-    Circuit, Count, Diagram, Formula, Manager, Progress, Vtree, __version__, compile, count, load, parse, unroll,
+    Circuit,
+    Count,
+    Diagram,
+    Formula,
+    Manager,
+    Progress,
+    Vtree,
+    __version__,
+    compile,
+    count,
+    load,
+    parse,
+    unroll,
 )
 
 __all__ = [
-    "Circuit", "Count", "Diagram", "Formula", "Literals", "Manager", "Marginals", "Progress", "Vtree", "__version__", "compile", "count", "load", "parse", "unroll",
+    "Circuit",
+    "Count",
+    "Diagram",
+    "Formula",
+    "Literals",
+    "Manager",
+    "Marginals",
+    "Progress",
+    "Vtree",
+    "__version__",
+    "compile",
+    "count",
+    "load",
+    "parse",
+    "unroll",
 ]

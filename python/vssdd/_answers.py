@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
 if TYPE_CHECKING:
@@ -21,15 +22,25 @@ class Literals(list[int]):
         return {self._names.name(abs(literal)) or abs(literal): literal > 0 for literal in self}
 
     def __contains__(self, literal: object) -> bool:
-        return super().__contains__(self._names.literal(literal) if isinstance(literal, str) else literal)
+        if not isinstance(literal, str):
+            return super().__contains__(literal)
+        number = self._names.literal(literal)
+        return number is not None and self._signed(abs(number)) == number
+
+    def _signed(self, variable: int) -> int | None:
+        # The list is in the order of the variables, unless its owner has changed it.
+        index = bisect_left(self, variable, key=abs)
+        if index < len(self) and abs(found := super().__getitem__(index)) == variable:
+            return found
+        return next((literal for literal in self if abs(literal) == variable), None)
 
     def __getitem__(self, key: SupportsIndex | slice | str) -> Any:
         if not isinstance(key, str):
             return super().__getitem__(key)
         literal = self._names.literal(key)
-        if literal is None or (literal not in self and -literal not in self):
+        if literal is None or (found := self._signed(abs(literal))) is None:
             raise KeyError(key)
-        return literal in self
+        return found == literal
 
     def __reduce__(self) -> tuple[Any, ...]:
         return list, (list(self),)

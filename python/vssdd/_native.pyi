@@ -1,5 +1,5 @@
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import IO, Any, Literal, NoReturn, SupportsIndex, TypeAlias, final, type_check_only
@@ -137,7 +137,7 @@ class Manager:
     memory_limit: int | None
     def __new__(
         cls,
-        vtree: int | list[str] | tuple[str, ...] | Vtree | _File,
+        vtree: int | Collection[str] | Vtree | _File,
         *,
         form: _Form = "trimmed",
         search: bool = False,
@@ -229,7 +229,7 @@ class Diagram:
     def samples(
         self, count: int, assume: _Literals | None = None, *, seed: int | None = None
     ) -> Iterator[Literals]: ...
-    def cover(self, strength: int, assume: _Literals | None = None, *, seed: int = 0) -> list[list[int]]: ...
+    def cover(self, strength: int, assume: _Literals | None = None, *, seed: int = 0) -> list[Literals]: ...
     def circuit(self) -> Circuit: ...
     def save(self, path: _Path) -> None: ...
     def save_sdd(self, path: _Path) -> None: ...

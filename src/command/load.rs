@@ -9,7 +9,7 @@ use super::failure::{Failure, Outcome};
 use super::numbers::seconds;
 use super::session::Session;
 use super::subject::Subject;
-use crate::{ErrorKind, FileKind, Form, Manager, Node, NormalForm, Problem, ReadOptions, Source, Vtree};
+use crate::{FileKind, Form, Manager, Node, NormalForm, Problem, Source, Vtree};
 
 pub enum Input {
     /// With the vtree of `-v`.
@@ -61,19 +61,8 @@ pub fn input(session: &mut Session) -> Outcome<Input> {
 
 fn formula(source: Source, session: &mut Session) -> Outcome<Input> {
     let options = session.arguments.read_options();
-    let is_formula_text =
-        || source.problem(ReadOptions { formula_text: true, ..options }).is_ok_and(|own| own.warnings.is_empty());
-    let mut problem = match source.problem(options) {
-        Err(error)
-            if error.kind() == ErrorKind::Parse
-                && source.kind() == FileKind::Dimacs
-                && !options.formula_text
-                && is_formula_text() =>
-        {
-            return Err(Failure::Error(format!("{error}; if it is formula text, give it with --formula")));
-        }
-        problem => problem?,
-    };
+    let advice = "if it is formula text, give it with --formula";
+    let mut problem = source.problem(options).map_err(|error| source.advising(error, options, advice))?;
     drop(source);
     let formula = &problem.formula;
     let (variables, clauses) = (formula.variable_count(), formula.constraint_count() + formula.roots().len());

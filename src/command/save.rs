@@ -40,9 +40,13 @@ pub fn requested_files(diagram: &Diagram, session: &mut Session) -> Outcome {
     diagram.with_manager(|manager, node| {
         let root = manager.vtree().root();
         save(&arguments.save_sdd, "compiled sdd ", session, |out| manager.write_sdd(node, out))?;
-        save(&arguments.save_sdd_dot, "compiled sdd (dot)", session, |out| manager.write_sdd_dot(&[node], out))?;
+        save(&arguments.save_sdd_dot, "compiled sdd (dot)", session, |out| {
+            manager.write_named_sdd_dot(&[node], &problem.all_names(), out)
+        })?;
         save(&arguments.save_vtree, "vtree", session, |out| manager.vtree().write(root, out))?;
-        save(&arguments.save_vtree_dot, "vtree (dot)", session, |out| manager.vtree().write_dot(root, out))?;
+        save(&arguments.save_vtree_dot, "vtree (dot)", session, |out| {
+            manager.vtree().write_named_dot(root, &problem.all_names(), out)
+        })?;
         save(&arguments.save, "vs-sdd", session, |out| manager.write_annotated(&[node], problem, out))?;
         save(&arguments.nnf, "d-dnnf", session, |out| manager.write_nnf(node, out))?;
         save(&arguments.picture, "vs-sdd (dot)", session, |out| manager.write_picture(node, &problem.all_names(), out))

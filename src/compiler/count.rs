@@ -44,6 +44,7 @@ fn count_with(
     options: &CompileOptions,
     meter: &Meter,
 ) -> Result<Count> {
+    claim(crate::Vtree::bytes_for(formula.variable_count()), meter)?;
     let hidden = options.hidden(formula.variable_count(), meter)?;
     let Some(weights) = weights else {
         let models = weighted_count::<()>(formula, &hidden, &[], options, meter)?.models;

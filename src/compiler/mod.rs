@@ -32,6 +32,7 @@ use crate::formula::{Formula, NormalForm, lists};
 use crate::limits::Meter;
 use crate::progress::Phase;
 use crate::store::{Builder, Edge, Store};
+use crate::vtree::Vtree;
 use diagram::Diagram;
 use free::Free;
 
@@ -40,6 +41,9 @@ pub(crate) type Product = (Store, Edge, Option<Error>);
 
 pub(crate) fn compile(formula: &Formula, options: CompileOptions) -> Result<Product> {
     let (store, root, stopped) = produce(options, |options, meter| {
+        if options.vtree.is_none() {
+            lists::claim(Vtree::bytes_for(formula.variable_count()), meter)?;
+        }
         let hidden = options.hidden(formula.variable_count(), meter)?;
         let (clean, hidden) = cleaned(formula, &hidden, meter)?;
         meter.reserving(clean.bytes(), || compile_clean(&clean, &hidden, options, meter))
@@ -51,7 +55,9 @@ pub(crate) fn compile(formula: &Formula, options: CompileOptions) -> Result<Prod
 pub(crate) fn unroll(step: &Formula, width: u32, steps: u32, options: CompileOptions) -> Result<Product> {
     let variables = step.check_step(width, steps)?;
     produce(options, |options, meter| {
-        let mut diagram = unroll::Unrolling { step, width, steps, settings: options.settings(), meter }.diagram()?;
+        let mut diagram =
+            unroll::Unrolling { step, width, steps, settings: options.settings(), search: options.search, meter }
+                .diagram()?;
         if let Some(vtree) = &options.vtree {
             diagram = diagram.moved_to(vtree, meter)?;
         }

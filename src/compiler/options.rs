@@ -71,7 +71,7 @@ impl CompileOptions {
     /// By variable, whether the projection hides it. It has an entry for each variable of the formula and the vtree.
     pub(super) fn hidden(&self, variables: u32, meter: &Meter) -> Result<Vec<bool>> {
         let highest = self.vtree.as_ref().map_or(variables, Vtree::variable_count);
-        claim(Vtree::bytes_for(highest), meter)?;
+        claim(highest as usize, meter)?;
         let mut hidden = vec![self.projection.is_some(); highest as usize + 1];
         hidden[0] = false;
         for &variable in self.projection.iter().flatten() {

@@ -53,6 +53,8 @@ pub const GATE_PLANS: [(&str, Option<Weighing>, u64); 3] = [
 ];
 /// They have a route of their own if the gates hold one part in so many of the formula. A guess.
 pub const GATE_PARTS: usize = 4;
+/// Encoding a gate in clauses and loading those takes about this much for each input, which the gate plans get first.
+pub const ENCODING_WORK: u64 = 20;
 
 // Rounds
 
@@ -201,6 +203,8 @@ pub const GIVEN_BUDGET_GROWTH: u64 = 3;
 /// Equal components are solved apart if together they have so many literals, and one part in so many of all. Guesses.
 pub const COPIED_LITERALS: usize = 64;
 pub const COPIED_PARTS: usize = 16;
+/// Once a piece has taken this work, the later ones are preprocessed, in case one has no model. A guess.
+pub const QUICK_PIECE: u64 = 1_000_000;
 /// A regular vtree gets this much work, and one part in so many of the race's. The paper's problems need up to two thirds
 /// of that.
 pub const REGULAR_BUDGET: u64 = 200_000;

@@ -15,6 +15,7 @@ use super::options::Settings;
 use super::tuning::*;
 use super::{given, preprocess};
 use crate::error::{Result, unless_out_of_memory, unless_spent};
+use crate::formula::lists::claim;
 use crate::formula::{Formula, NormalForm};
 use crate::limits::Meter;
 use crate::ops::import_renamed;
@@ -26,6 +27,7 @@ pub(super) struct Unrolling<'a> {
     pub width: u32,
     pub steps: u32,
     pub settings: Settings,
+    pub search: bool,
     pub meter: &'a Meter,
 }
 
@@ -124,6 +126,9 @@ impl Unrolling<'_> {
     }
 
     fn on(&self, relation: &Relation, top: VtreeKind, build: fn(Link, &mut Store) -> Result<Edge>) -> Result<Diagram> {
+        if top == VtreeKind::Right {
+            claim(2 * Vtree::bytes_for(self.width * self.steps), self.meter)?;
+        }
         let vtree = relation.state.repeat(self.steps, self.width, top)?;
         let mut store = Store::new(&vtree, Form::Trimmed, self.meter.clone())?;
         drop(vtree);
@@ -141,7 +146,10 @@ impl Unrolling<'_> {
         let hidden = vec![false; whole.variable_count() as usize + 1];
         let mut free =
             self.meter.reserving(whole.bytes(), || Free::compile(&whole, &hidden, &self.settings, self.meter))?;
-        self.meter.without_allowance(|| free.polish(&whole, self.meter)).map(|()| free.best)
+        if self.search {
+            self.meter.without_allowance(|| free.polish(&whole, self.meter))?;
+        }
+        Ok(free.best)
     }
 }
 
@@ -172,7 +180,7 @@ impl Link {
         builder.trim(place, base)
     }
 
-    /// The steps between all states below a vtree node. `known` has those of the homes so far.
+    /// The steps between all states below a vtree node. `known` caches them for each shape of subtree, by its home.
     fn below(&self, place: Place, known: &mut HashMap<Place, Edge>, builder: &mut Builder) -> Result<Edge> {
         let (home, shift) = (builder.vtree[place].home, builder.vtree.shift(place));
         if builder.vtree[place].leaves() == self.width {

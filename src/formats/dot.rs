@@ -1,5 +1,6 @@
 //! Vtrees and plain SDDs for Graphviz, as the SDD package draws them.
 
+use std::collections::BTreeMap;
 use std::io::Write;
 
 use crate::error::Result;
@@ -13,6 +14,21 @@ pub(super) const POINTER_STYLE: &str = "arrowsize=.5,tailclip=false,arrowtail=do
 /// Variables 1 to 26 show as letters.
 pub(super) fn variable_label(variable: u32) -> String {
     if variable <= 26 { char::from(b'A' + variable as u8 - 1).to_string() } else { variable.to_string() }
+}
+
+/// Makes a name safe inside an HTML-like label, where a backslash still starts an escape of Graphviz.
+pub(super) fn escaped(name: &str) -> String {
+    let escape = |c: char| match c {
+        '\\' => "\\\\".into(),
+        _ if c.is_alphanumeric() || "_-.:/".contains(c) => c.to_string(),
+        _ if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') => " ".into(),
+        _ => format!("&#{};", u32::from(c)),
+    };
+    name.chars().map(escape).collect()
+}
+
+fn named_label(variable: u32, names: &BTreeMap<u32, String>) -> String {
+    names.get(&variable).filter(|name| !name.is_empty()).map_or_else(|| variable_label(variable), |name| escaped(name))
 }
 
 /// The text for a constant or a literal; nothing for a decision.
@@ -31,9 +47,10 @@ pub(crate) fn write_sdd_dot(
     roots: &[Edge],
     decisions: &[Edge],
     id: impl Fn(Edge) -> u64,
+    names: &BTreeMap<u32, String>,
     out: &mut dyn Write,
 ) -> Result<()> {
-    let text = |edge| terminal_label(edge, || variable_label(store.literal_of(edge).unsigned_abs()));
+    let text = |edge| terminal_label(edge, || named_label(store.literal_of(edge).unsigned_abs(), names));
     writeln!(out, "digraph sdd {{\noverlap=false")?;
     for &root in roots.iter().filter(|root| !root.is_decision()) {
         writeln!(out, "n{} [label=\"{}\",shape=box];", id(root), text(root))?;
@@ -58,12 +75,21 @@ impl Vtree {
     /// Draws a subtree for Graphviz. Inner nodes show their position; leaves their variable, with the position on
     /// the edge.
     pub fn write_dot(&self, top: VtreeId, out: &mut dyn Write) -> Result<()> {
+        self.write_named_dot(top, &BTreeMap::new(), out)
+    }
+
+    pub(crate) fn write_named_dot(
+        &self,
+        top: VtreeId,
+        names: &BTreeMap<u32, String>,
+        out: &mut dyn Write,
+    ) -> Result<()> {
         let top = self.place_of(top)?;
         writeln!(out, "digraph vtree {{\nordering=out")?;
         for place in self.preorder(top) {
             let (slot, own) = (&self[place], self.position_at(place));
             let (label, font, on_edge) = if slot.is_leaf() {
-                (variable_label(slot.variable), "Times-Italic", own.to_string())
+                (named_label(slot.variable, names), "Times-Italic", own.to_string())
             } else {
                 (own.to_string(), "Times", String::new())
             };

@@ -28,6 +28,8 @@ pub struct Names {
     first_words: Index,
     /// For an unrolled problem, the width of the first state, which is all that is indexed.
     period: Option<u32>,
+    /// Whether its owner never saw the numbers of the variables.
+    is_by_name: bool,
 }
 
 /// For each name its first variable, and a second if there is one.
@@ -38,13 +40,20 @@ impl Names {
     pub fn new(problem: &Problem) -> Names {
         let variables = problem.formula.variable_count();
         let (labels, whole, first_words) = Default::default();
-        let mut names = Names { variables, labels, whole, first_words, period: problem.name_period };
+        let mut names = Names {
+            variables,
+            labels,
+            whole,
+            first_words,
+            period: problem.name_period,
+            is_by_name: problem.is_by_name,
+        };
         for (&variable, name) in &problem.names {
             let note = |index: &mut Index, key: &str| {
                 index.entry_ref(key).and_modify(|entry| entry.1 = Some(variable)).or_insert((variable, None));
             };
             note(&mut names.whole, name);
-            if let Some((first, _)) = name.split_once(char::is_whitespace) {
+            if let Some((first, _)) = name.split_once(char::is_whitespace).filter(|_| !problem.is_by_name) {
                 note(&mut names.first_words, first);
             }
             names.labels.insert(variable, name.clone());
@@ -62,12 +71,20 @@ impl Names {
         name_in(variable, self.period, |variable| self.labels.get(&variable))
     }
 
-    /// A name, or a minus sign and a name, as a literal.
+    /// A name as a literal, after `-`, `!` or `~` for its negation.
     pub fn literal(&self, name: &str) -> Result<i32> {
-        match (self.variable(name), name.strip_prefix('-')) {
-            (Err(_), Some(negated)) => self.variable(negated).map(|variable| -(variable as i32)),
-            (found, _) => found.map(|variable| variable as i32),
-        }
+        signed(name, |name| self.variable(name))
+    }
+
+    /// The same, where the first word of a name does not do.
+    pub fn exact_literal(&self, name: &str) -> Result<i32> {
+        signed(name, |name| self.exact_variable(name))
+    }
+
+    pub(crate) fn exact_variable(&self, name: &str) -> Result<u32> {
+        let variable = self.variable(name)?;
+        let is_whole = self.name(variable).as_deref() == Some(name);
+        if is_whole { Ok(variable) } else { Err(Error::invalid(format!("no variable is named `{name}`"))) }
     }
 
     /// The variable with this name, or else the only one whose name starts with this word.
@@ -104,7 +121,7 @@ impl Names {
         let is_separator = |c: char| c.is_whitespace() || c == ',';
         let (mut rest, mut literals) = (text.trim(), Vec::new());
         while !rest.is_empty() && rest != "0" {
-            let (sign, unsigned) =
+            let (mut sign, unsigned) =
                 rest.strip_prefix('-').map_or((1, rest.strip_prefix('+').unwrap_or(rest)), |r| (-1, r));
             let end = |stop: fn(char) -> bool| unsigned.find(stop).unwrap_or(unsigned.len());
             let (variable, length) = if unsigned.starts_with('"') {
@@ -118,7 +135,9 @@ impl Names {
                     word if self.whole.contains_key(&unsigned[..word]) => word,
                     _ => end(is_separator),
                 };
-                (self.variable(&unsigned[..length])?, length)
+                let literal = self.literal(&unsigned[..length])?;
+                sign *= literal.signum();
+                (literal.unsigned_abs(), length)
             };
             literals.push(sign * variable as i32);
             rest = unsigned[length..].trim_start_matches(is_separator);
@@ -133,6 +152,12 @@ impl Names {
 
     fn numbered(&self, word: &str) -> Result<u32> {
         let literal: i64 = word.parse().map_err(|_| Error::invalid(format!("`{word}` is not a literal")))?;
+        let digits = word.trim_start_matches(['-', '+']);
+        if self.is_by_name && self.whole.get(digits).is_some_and(|own| u64::from(own.0) != literal.unsigned_abs()) {
+            return Err(Error::invalid(format!(
+                "`{digits}` is both a number and a name: write the name as \"{digits}\""
+            )));
+        }
         let variable = u32::try_from(literal.unsigned_abs()).ok().filter(|v| (1..=self.variables).contains(v));
         variable.ok_or_else(|| Error::literal_out_of_range(literal, self.variables))
     }
@@ -142,6 +167,13 @@ impl Problem {
     /// [`Names::parse`] with this problem's names. For many lists, keep a [`Names`].
     pub fn literals(&self, text: &str) -> Result<Vec<i32>> {
         Names::new(self).parse(text)
+    }
+}
+
+fn signed(name: &str, variable: impl Fn(&str) -> Result<u32>) -> Result<i32> {
+    match (variable(name), name.strip_prefix(['-', '!', '~'])) {
+        (Err(_), Some(negated)) => variable(negated).map(|variable| -(variable as i32)),
+        (found, _) => found.map(|variable| variable as i32),
     }
 }
 

@@ -10,7 +10,7 @@ use std::io::Write;
 
 use hashbrown::HashMap;
 
-use super::dot::{POINTER_STYLE, terminal_label, variable_label};
+use super::dot::{POINTER_STYLE, escaped, terminal_label, variable_label};
 use crate::error::Result;
 use crate::store::{Edge, Reader, extract};
 use crate::vtree::{Grouping, Place};
@@ -138,15 +138,4 @@ impl Picture<'_> {
 fn listed(places: &[Place], text: impl Fn(Place) -> String) -> String {
     let items: Vec<String> = places.iter().take(LISTED).map(|&place| text(place)).collect();
     items.join(", ") + if places.len() > LISTED { ", &#8230;" } else { "" }
-}
-
-/// Makes a name safe inside an HTML-like label, where a backslash still starts an escape of Graphviz.
-fn escaped(name: &str) -> String {
-    let escape = |c: char| match c {
-        '\\' => "\\\\".into(),
-        _ if c.is_alphanumeric() || "_-.:/".contains(c) => c.to_string(),
-        _ if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') => " ".into(),
-        _ => format!("&#{};", u32::from(c)),
-    };
-    name.chars().map(escape).collect()
 }

@@ -114,6 +114,20 @@ impl<'a> Source<'a> {
         read(text, &self.name, budget)
     }
 
+    /// The error from reading it with these options, with some advice added if it would read as formula text.
+    pub fn advising(&self, error: Error, options: ReadOptions, advice: &str) -> Error {
+        let as_text = || self.problem(ReadOptions { formula_text: true, ..options });
+        if error.kind() != ErrorKind::Parse {
+            error
+        } else if options.formula_text && self.kind() == FileKind::Uvl {
+            Error::new(ErrorKind::Parse, format!("{error}; it looks like a UVL feature model, not formula text"))
+        } else if !options.formula_text && as_text().is_ok_and(|problem| problem.warnings.is_empty()) {
+            Error::new(ErrorKind::Parse, format!("{error}; {advice}"))
+        } else {
+            error
+        }
+    }
+
     /// Reads it as a `.vtree` file.
     pub fn vtree(&self) -> Result<Vtree> {
         read_vtree(self.text()?, &self.name, &self.budget())

@@ -9,8 +9,9 @@ use crate::limits::Meter;
 
 /// Distributing may make up to so many clauses, or as many as one of the operands has already.
 const MOST_CLAUSES: usize = 64;
-/// Up to so many literals, "at most one" excludes each pair.
-const LONGEST_PAIRWISE: usize = 400;
+/// Up to so many literals, "at most one" excludes each pair. Longer ones do if together they have at most so many pairs.
+const SHORT_PAIRWISE: usize = 32;
+const MOST_PAIRS: usize = 50_000;
 const DEEPEST: usize = 6;
 /// A gate that has several uses is copied only if it has at most so many inputs, all of them literals.
 const LARGEST_COPIED: usize = 4;
@@ -30,7 +31,15 @@ impl Formula {
         let (mut gates, mut pending) = simplified(other, meter)?;
         pending.iter_mut().for_each(|root| *root *= if is_negated { -1 } else { 1 });
         gates.roots = pending.iter().copied().filter(|root| root.abs() != TRUE && gate_of(*root).is_some()).collect();
-        let flattening = Flattening { uses: gates.gate_uses(), gates: &gates, meter };
+        let counting =
+            (0..gates.gate_count()).map(|index| gates.gate(index)).filter(|own| matches!(own.0, Gate::Between(..)));
+        let pairs: usize = counting
+            .map(|own| own.1.len())
+            .filter(|&length| length > SHORT_PAIRWISE)
+            .map(|length| length * length / 2)
+            .sum();
+        let longest_pairwise = if pairs <= MOST_PAIRS { MOST_PAIRS } else { SHORT_PAIRWISE };
+        let flattening = Flattening { uses: gates.gate_uses(), gates: &gates, longest_pairwise, meter };
         let (mut is_done, mut roots) = (vec![[false; 2]; gates.gate_count()], Vec::new());
         pending.reverse();
         while let Some(root) = pending.pop() {
@@ -74,6 +83,7 @@ fn are_literals(inputs: &[i32]) -> bool {
 struct Flattening<'a> {
     gates: &'a Formula,
     uses: Vec<u32>,
+    longest_pairwise: usize,
     meter: &'a Meter,
 }
 
@@ -102,6 +112,7 @@ impl Flattening<'_> {
             Gate::Between(low, high) if are_literals(inputs) => {
                 let (low, high, count) = (low as usize, high as usize, inputs.len());
                 let negations: Vec<i32> = inputs.iter().map(|input| -input).collect();
+                let at_least = |least, literals| at_least(least, literals, self.longest_pairwise);
                 match input > 0 {
                     true => add(at_least(low, inputs)) && add(at_least(count - high, &negations)),
                     false if low == 0 => add(at_least(high + 1, inputs)),
@@ -110,7 +121,7 @@ impl Flattening<'_> {
             }
             _ => false,
         };
-        Ok(fits.then_some(all))
+        self.meter.charge(all.len()).map(|()| fits.then_some(all))
     }
 
     /// The clauses of a disjunction.
@@ -136,16 +147,16 @@ fn try_all<T>(items: impl IntoIterator<Item = T>, mut holds: impl FnMut(T) -> Re
     items.into_iter().try_fold(true, |all, item| Ok(all && holds(item)?))
 }
 
-/// So many literals are true if one is among any that leave out fewer than that.
-fn at_least(least: usize, literals: &[i32]) -> Option<Clauses> {
+/// At least k of n literals: a clause for each subset of n − k + 1. `None` if those are too many.
+fn at_least(least: usize, literals: &[i32], longest: usize) -> Option<Clauses> {
     let (count, mut clauses) = (literals.len(), Vec::new());
     if least == 0 {
         return Some(clauses);
     }
     let length = count + 1 - least;
-    let most = if length == 2 && count <= LONGEST_PAIRWISE { usize::MAX } else { MOST_CLAUSES };
+    let most = if length == 2 && count <= longest { usize::MAX } else { MOST_CLAUSES };
     let mut chosen = Vec::from_iter(0..length);
-    while clauses.len() < most && (least == 1 || count <= LONGEST_PAIRWISE) {
+    while clauses.len() < most && (least == 1 || count <= longest) {
         clauses.push(chosen.iter().map(|&at| literals[at]).collect());
         let Some(moved) = (0..length).rfind(|&at| chosen[at] < count - length + at) else { return Some(clauses) };
         let first = chosen[moved] + 1;

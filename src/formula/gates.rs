@@ -23,6 +23,17 @@ pub enum Gate {
     Between(u32, u32),
 }
 
+impl Gate {
+    /// Up to which number its true inputs must be counted: the last bound that matters.
+    pub(crate) fn reach(self, inputs: usize) -> usize {
+        match self {
+            Gate::Between(_, high) if (high as usize) < inputs => high as usize + 1,
+            Gate::Between(low, _) => low as usize,
+            _ => 1,
+        }
+    }
+}
+
 /// A literal, or a gate of one [`Formula`]. `!` negates it.
 ///
 /// ```
@@ -116,9 +127,12 @@ impl Formula {
         &self.roots
     }
 
-    /// The inputs of all gates together.
-    pub(crate) fn gate_input_count(&self) -> usize {
-        self.gates.literals.len()
+    /// The inputs of all gates together. That of a cardinality counts once for each number that it is counted up to.
+    pub(crate) fn gate_weight(&self) -> usize {
+        (0..self.gate_count())
+            .map(|index| self.gate(index))
+            .map(|(gate, inputs)| inputs.len() * gate.reach(inputs.len()))
+            .sum()
     }
 
     /// By gate, how often the constraints and the gates below them use it.

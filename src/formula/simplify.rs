@@ -103,8 +103,8 @@ impl Simplifying {
         if low > high || (low, high) == (0, all) {
             return Ok(if low > high { -TRUE } else { TRUE });
         }
-        // Counting goes up to the last bound that matters, which may be nearer for the false inputs.
-        let reach = |low: i64, high: i64| if high == all { low } else { high + 1 };
+        // The false inputs may be quicker to count.
+        let reach = |low: i64, high: i64| Gate::Between(low as u32, high as u32).reach(all as usize);
         if reach(all - high, all - low) < reach(low, high) {
             (low, high) = (all - high, all - low);
             inputs.iter_mut().for_each(|input| *input = -*input);

@@ -79,7 +79,7 @@ impl Encoding<'_> {
     /// A sequential counter (Sinz, 2005), with both directions of each definition.
     fn between(&mut self, low: usize, high: usize, inputs: &[i32]) -> Result<i32> {
         // By number: whether at least so many of the inputs so far are true.
-        let mut reached = vec![-TRUE; 1 + if high < inputs.len() { high + 1 } else { low }];
+        let mut reached = vec![-TRUE; 1 + Gate::Between(low as u32, high as u32).reach(inputs.len())];
         reached[0] = TRUE;
         for (seen, &input) in (1..).zip(inputs) {
             for number in (1..reached.len().min(seen + 1)).rev() {

@@ -145,6 +145,15 @@ impl Manager {
 
     /// Draws these functions for Graphviz as plain SDDs.
     pub fn write_sdd_dot(&mut self, nodes: &[Node], out: &mut dyn Write) -> Result<()> {
+        self.write_named_sdd_dot(nodes, &BTreeMap::new(), out)
+    }
+
+    pub(crate) fn write_named_sdd_dot(
+        &mut self,
+        nodes: &[Node],
+        names: &BTreeMap<u32, String>,
+        out: &mut dyn Write,
+    ) -> Result<()> {
         let (roots, mut decisions) = (self.edges(nodes)?, Vec::new());
         self.begin().walk(&roots, std::convert::identity, |edge| {
             decisions.extend(Some(edge).filter(|edge| edge.is_decision()));
@@ -153,7 +162,7 @@ impl Manager {
         // Each gets a handle.
         self.store.reader().check_room(BYTES_PER_HANDLE * decisions.len())?;
         decisions.iter().try_for_each(|&edge| self.store.hand_out_children(edge))?;
-        write_sdd_dot(self.store.reader(), &roots, &decisions, |edge| self.known(edge).id, out)
+        write_sdd_dot(self.store.reader(), &roots, &decisions, |edge| self.known(edge).id, names, out)
     }
 
     /// The decisions at the vtree's root, dead or live, that the caller has been given.

@@ -2,7 +2,8 @@
 //!
 //! Every function on the way says that the sum of a part lies in some set, which is given by its *cuts*: the function
 //! is false below the first, and changes its value at each. The sums of the left side that leave the same demand on
-//! the right form one prime. They are found a run at a time, so the work follows the diagram, not the coefficients.
+//! the right form one prime. They are found a run at a time, so for a bound the work follows the diagram and not the
+//! coefficients. An equality is a subset-sum problem, and may take long even if its diagram is small.
 
 use std::collections::BTreeMap;
 
@@ -22,8 +23,8 @@ const BYTES_PER_ANSWER: usize = 96;
 struct Sums {
     least: i128,
     greatest: i128,
-    /// Whether it has all between those.
-    is_dense: bool,
+    /// The distance between its sums, if that is always the same.
+    stride: Option<i128>,
     /// For some of its sums, the next lower one.
     lower: BTreeMap<i128, i128>,
 }
@@ -66,14 +67,18 @@ impl Building {
     fn new(parts: Vec<Part>) -> Building {
         let mut sums: Vec<Sums> = Vec::with_capacity(parts.len());
         for part in &parts {
-            let (least, greatest, is_dense) = match *part {
-                Part::Term(coefficient) => (coefficient.min(0), coefficient.max(0), coefficient.abs() == 1),
+            let (least, greatest, stride) = match *part {
+                Part::Term(coefficient) => (coefficient.min(0), coefficient.max(0), Some(coefficient.abs())),
                 Part::Split { sides, .. } => {
                     let [left, right] = sides.map(|side| &sums[side.part]);
-                    (left.least + right.least, left.greatest + right.greatest, left.is_dense && right.is_dense)
+                    (
+                        left.least + right.least,
+                        left.greatest + right.greatest,
+                        left.stride.filter(|_| left.stride == right.stride),
+                    )
                 }
             };
-            sums.push(Sums { least, greatest, is_dense, lower: BTreeMap::new() });
+            sums.push(Sums { least, greatest, stride, lower: BTreeMap::new() });
         }
         Building { bytes: size_of_val(&parts[..]) + size_of_val(&sums[..]), parts, sums, functions: HashMap::new() }
     }
@@ -85,12 +90,15 @@ impl Building {
 
     /// A part's greatest sum below a bound, and its least one that is not below it.
     fn around(&mut self, part: usize, bound: i128, builder: &Builder) -> Result<[i128; 2]> {
-        let Sums { least, greatest, is_dense, ref lower } = self.sums[part];
+        let Sums { least, greatest, stride, ref lower } = self.sums[part];
         let [left, right] = match self.parts[part] {
             _ if bound <= least => return Ok([-INFINITY, least]),
             _ if bound > greatest => return Ok([greatest, INFINITY]),
-            _ if is_dense => return Ok([bound - 1, bound]),
             Part::Term(_) => return Ok([least, greatest]),
+            _ if let Some(stride) = stride => {
+                let below = bound - 1 - if stride == 1 { 0 } else { (bound - 1 - least) % stride };
+                return Ok([below, below + stride]);
+            }
             Part::Split { sides, .. } => sides.map(|side| side.part),
         };
         if let Some((&above, &below)) = lower.range(bound..).next().filter(|own| *own.1 < bound) {
@@ -109,7 +117,7 @@ impl Building {
 
     /// At the part's home. The cuts are in ascending order, and are for its sum plus the offset.
     fn function(&mut self, part: usize, given: &[i128], offset: i128, builder: &mut Builder) -> Result<Edge> {
-        // With each cut moved up to a sum, and those dropped that part no sums, equal functions have equal cuts.
+        // Each cut is rounded up to a sum, and dropped if it separates none, so that equal functions have equal cuts.
         let (mut cuts, mut starts_true) = (Vec::new(), false);
         for cut in given {
             match self.around(part, cut - offset, builder)? {

@@ -149,12 +149,38 @@ impl Compiled {
         Ok(result)
     }
 
-    /// Any binary operator. The result has the annotations of the first operand that has any.
+    /// Any binary operator. The result has the annotations of the first operand that has any, and names alone yield to
+    /// weights, a projection or a multiplier. There is a warning if other weights are lost.
     pub fn apply(&self, other: &Compiled, operator: Operator) -> Result<Compiled> {
-        let heir = if self.problem().has_annotations() { self } else { other };
-        let result = heir.with_diagram(self.diagram.apply(&other.diagram, operator)?);
-        let is_same = Arc::ptr_eq(&self.annotations, &other.annotations);
-        result.warning(if is_same { None } else { self.clash_of_names(other.problem()) })
+        self.heir(other, self.diagram.apply(&other.diagram, operator)?)
+    }
+
+    /// `then` where this function holds, and `otherwise` elsewhere, with annotations as in [`apply`](Self::apply).
+    pub fn if_then_else(&self, then: &Compiled, otherwise: &Compiled) -> Result<Compiled> {
+        let first = self.heir(then, self.diagram.if_then_else(&then.diagram, &otherwise.diagram)?)?;
+        first.heir(otherwise, first.diagram.clone())?.warning(first.take_warnings())
+    }
+
+    fn heir(&self, other: &Compiled, diagram: Diagram) -> Result<Compiled> {
+        let (ours, theirs) = (self.problem(), other.problem());
+        if Arc::ptr_eq(&self.annotations, &other.annotations) {
+            return Ok(self.with_diagram(diagram));
+        }
+        let is_counted = |own: &Problem| own.weights.is_some() || own.projection.is_some() || own.has_multiplier();
+        let mut result = if is_counted(ours) || !is_counted(theirs) && !ours.names.is_empty() { self } else { other }
+            .with_diagram(diagram);
+        if result.problem().names.is_empty() && !ours.names.is_empty() {
+            result = result.with_names(ours.all_names().into_owned())?;
+        }
+        let weighted = if theirs.weights.is_some() { theirs.formula.variable_count() as i32 } else { 0 };
+        let is_lost = |&literal: &i32| ![1.0, result.problem().weight(literal)].contains(&theirs.weight(literal));
+        let lost = (1..=weighted).flat_map(|variable| [variable, -variable]).find(is_lost).map(|literal| {
+            format!(
+                "the result has the weights of its first operand, so the other's for {} is lost",
+                theirs.label(literal)
+            )
+        });
+        result.warning(self.clash_of_names(theirs).into_iter().chain(lost))
     }
 
     /// Asks anything of the function's [`Inference`], which is kept from one question to the next.

@@ -51,10 +51,7 @@ impl Compiled {
 
     /// Our variable for each of theirs that has one. The needed ones and the weighted ones must.
     fn images_of(&self, theirs: &Problem, needed: Vec<u32>) -> Result<HashMap<u32, u32>> {
-        let exactly = |name: &str| {
-            self.names().variable(name).ok().filter(|&own| self.names().name(own).as_deref() == Some(name))
-        };
-        let image = |(&variable, name): (&u32, &String)| Some((variable, exactly(name)?));
+        let image = |(&variable, name): (&u32, &String)| Some((variable, self.names().exact_variable(name).ok()?));
         let images: HashMap<u32, u32> = theirs.all_names().iter().filter_map(image).collect();
         let is_weighted = |&variable: &u32| [1, -1].iter().any(|sign| theirs.weight(sign * variable as i32) != 1.0);
         let weighted = (1..=theirs.formula.variable_count()).filter(is_weighted);

@@ -202,6 +202,9 @@ fn a_name_stays_text_in_every_output() {
     folder.write("odd.txt", r#"2 & !"-1" & "<b>\"x\"""#);
     assert_eq!(folder.run("--formula odd.txt --backbone --picture p").after("backbone: "), [r#""2" -"-1" "<b>\"x\"""#]);
     assert!(!folder.read("p").contains("\"x\""));
+    folder.run("--formula odd.txt --assume 2").assert_fails(1, "both a number and a name");
+    folder.run("--formula odd.txt -S s -V v").text();
+    assert!(["s", "v"].iter().all(|file| folder.read(file).contains("&#60;b&#62;")));
     let names = serde_json::json!({"1": "2", "2": "-1", "3": "<b>\"x\""});
     assert_eq!(folder.json("--formula odd.txt --backbone")["names"], names);
 }

@@ -28,7 +28,14 @@ impl Model {
         let own = self.features;
         self.features += 1;
         let name = if choices.flip() { format!("f{own}") } else { format!("\"f{own}\"") };
-        let rest = choices.pick(&["", " {abstract}", " // or", " {a '}', b [1, {c 2}],\n d \"//\"} /* x */", "\n"]);
+        let rest = choices.pick(&[
+            "",
+            " {abstract}",
+            " // or",
+            r#" {size "5\" disk", path "C:\"}"#,
+            " {a '}', b [1, {c 2}],\n d \"//\"} /* x */",
+            "\n",
+        ]);
         self.line(depth, &format!("{}{name}{rest}", choices.pick(&["", "", "Boolean "])));
         while self.features < FEATURES && (own == 0 || choices.below(3) == 0) {
             let (low, high) = (choices.below(3), 2 + choices.below(3));
@@ -57,8 +64,10 @@ impl Model {
 fn random_models_have_the_products_that_their_groups_allow() {
     for_seeds(200, |seed| {
         let mut choices = seeded(seed, 500);
-        let text =
-            choices.pick(&["", "/* a\nmodel */ namespace my-model\ninclude\n Boolean.*\n"]).to_owned() + "features\n";
+        let text = choices
+            .pick(&["", "/* a\n model */ ", "/* a\nmodel */ namespace my-model\ninclude\n Boolean.*\n"])
+            .to_owned()
+            + "features\n";
         let mut model =
             Model { text, indentation: choices.pick(&["\t", " ", "    "]), features: 0, groups: Vec::new() };
         model.feature(1, &mut choices);
@@ -107,6 +116,8 @@ fn what_is_not_boolean_is_refused_by_name_and_line() {
         ("features\n\tr\n    or", "3:5: tabs and spaces are mixed"),
         ("features\n big screen", "2:6: a name of several words needs double quotes"),
         ("features\n r {open", "2:4: these attributes are never closed"),
+        ("features\n r {by 'Bob's'}\n  or\n   a {by 'Al's'}", "2:14: this string is not closed on its line"),
+        ("features\n r\n  optional\n   a\n   or", "5:4: a feature belongs at this depth"),
         ("namespace empty", "1:16: the model has no features"),
     ] {
         let error = read(text).unwrap_err();

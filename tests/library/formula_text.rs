@@ -129,6 +129,7 @@ fn variables_are_numbered_as_they_occur_and_keep_their_exact_weights() {
     assert_eq!(problem.exact_weight(-1).unwrap().to_string(), "2/3");
     assert_eq!(problem.warnings, ["the formula:5:8: `typo` has a weight, but is in no formula"]);
     assert!("top := a | b".parse::<Problem>().unwrap().warnings[0].contains("no constraint"));
+    assert!("नमस्ते | True".parse::<Problem>().unwrap().warnings[0].contains("`True` is taken as a variable"));
 }
 
 #[test]
@@ -185,4 +186,18 @@ fn brackets_have_a_limit_and_definitions_none() {
     let problem: Problem = format!("g0\n{chain}").parse().unwrap();
     let count = Compiler::new().compile(&problem.formula).unwrap().model_count().unwrap();
     assert_eq!(count, (vssdd::BigUint::from(1u8) << 60_002u32) / 3u8);
+}
+
+#[test]
+fn cardinalities_are_built_and_not_encoded() {
+    let list = |name: &str, count: usize| Vec::from_iter((0..count).map(|at| format!("{name}_{at}"))).join(", ");
+    let beside: String = (0..1600).map(|at| format!("a{at} -> b{at}\n")).collect();
+    let many: String = (0..30).map(|at| format!("exactly(1, {})\n", list(&format!("x{at}"), 400))).collect();
+    for text in [format!("{beside}atmost(40, {})", list("x", 1000)), format!("exactly(100, {})", list("x", 3000)), many]
+    {
+        let (mut options, explanation) = (CompileOptions::default(), vssdd::Explanation::default());
+        options.explain(&explanation);
+        Manager::compile(&text.parse::<Problem>().unwrap().formula, options).unwrap();
+        assert!(explanation.steps().iter().all(|step| step.name != "preprocess"), "{explanation}");
+    }
 }

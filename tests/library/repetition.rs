@@ -105,3 +105,15 @@ fn one_hot_domains_get_like_subtrees() {
     assert!(applied && manager.vs_size(&[node]).unwrap().elements < 1_000);
     assert_eq!(manager.model_count(node).unwrap(), 92u8.into());
 }
+
+#[test]
+fn hard_copies_do_not_hide_a_plain_contradiction() {
+    let hard = Vec::from_iter(random_3sat(300, 900).clauses().map(<[i32]>::to_vec));
+    let mut formula = repeated(&hard, 300, 2);
+    (601..3000).for_each(|variable| formula.add_clause(&[-variable, variable + 1]).unwrap());
+    [601, -3000].into_iter().for_each(|unit| formula.add_clause(&[unit]).unwrap());
+    assert_eq!(
+        with_stage("copies", None, |options| formula.count(None, options).map(|own| own.models)),
+        (0u8.into(), true)
+    );
+}

@@ -16,7 +16,7 @@ pub(super) struct Names(Arc<vssdd::Names>);
 #[pymethods]
 impl Names {
     fn literal(&self, name: &str) -> Option<i32> {
-        self.0.literal(name).ok()
+        self.0.exact_literal(name).ok()
     }
 
     fn name(&self, variable: u32) -> Option<Cow<'_, str>> {

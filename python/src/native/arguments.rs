@@ -163,7 +163,7 @@ fn set_weight(weights: &mut Weights, literal: i32, weight: &Any<'_>) -> PyResult
 }
 
 /// A tensor's numbers as an array, and any other value as it is.
-fn untorched<'py>(value: &Any<'py>) -> PyResult<Any<'py>> {
+pub(super) fn untorched<'py>(value: &Any<'py>) -> PyResult<Any<'py>> {
     if !value.hasattr("detach")? {
         return Ok(value.clone());
     }

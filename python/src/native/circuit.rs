@@ -110,7 +110,8 @@ impl Circuit {
         timeout: Option<f64>,
         memory_limit: Option<usize>,
     ) -> PyResult<(Bound<'py, PyAny>, Bound<'py, PyArrayDyn<bool>>)> {
-        let (options, (weights, best)) = (options(log, threads, timeout, memory_limit)?, self.prepare(weights)?);
+        let (options, (weights, best)) =
+            (options(log, threads, timeout, memory_limit)?, self.prepare(&super::arguments::untorched(weights)?)?);
         let (py, shape) = (weights.py(), &weights.shape()[..weights.ndim() - 1]);
         let models: Bound<PyArrayDyn<bool>> =
             py.import("numpy")?.call_method1("zeros", (shape, "bool"))?.cast_into()?;

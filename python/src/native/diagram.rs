@@ -24,7 +24,7 @@ type Assume<'a, 'py> = Option<&'a Any<'py>>;
 /// Where several are wanted, one string will do, as in "2 -rain", or a mapping, as in {2: True, "rain": False}.
 ///
 /// A diagram carries annotations: weights, a projection, names and a multiplier. A result has those of its first
-/// operand that has any. The queries that take `assume` cover the models that have those literals, without building a
+/// operand that has more than names. The queries that take `assume` cover the models that have those literals, without building a
 /// diagram. All but `model_count` range over the projection, if there is one. With names, their lists and dictionaries
 /// can be read by name too, as in `marginals()["rain"]`, and have a method `named`.
 #[pyclass(frozen, module = "vssdd")]
@@ -181,7 +181,8 @@ impl Diagram {
 
     /// `then` where this function holds, and `otherwise` elsewhere.
     fn if_then_else(&self, py: Python<'_>, then: &Diagram, otherwise: &Diagram) -> PyResult<Diagram> {
-        self.derive(py, |this| this.if_then_else(then.inner(), otherwise.inner()))
+        let result = detached(py, || self.compiled.if_then_else(&then.compiled, &otherwise.compiled))?;
+        Diagram::new(result, self.manager.bind(py))
     }
 
     /// The function with these literals set true. Their variables no longer occur in it.
@@ -350,9 +351,15 @@ impl Diagram {
 
     /// A small list of models in which every feasible combination of `strength` literals occurs.
     #[pyo3(signature = (strength, assume=None, *, seed=0))]
-    fn cover<'py>(&self, py: Python<'py>, strength: u32, assume: Assume, seed: u64) -> PyResult<Vec<Any<'py>>> {
+    fn cover<'py>(
+        &self,
+        py: Python<'py>,
+        strength: arguments::Integer<u32>,
+        assume: Assume,
+        seed: u64,
+    ) -> PyResult<Vec<Any<'py>>> {
         let (models, naming) =
-            (self.ask(py, assume, |inference| inference.cover(strength as _, seed))?, self.naming(py)?);
+            (self.ask(py, assume, |inference| inference.cover(strength.0 as _, seed))?, self.naming(py)?);
         models.into_iter().map(|model| naming.of(py, model)).collect()
     }
 

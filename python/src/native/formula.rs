@@ -24,6 +24,9 @@ pub(super) struct Formula {
 #[pyfunction]
 pub(super) fn parse(text: &Any<'_>) -> PyResult<Formula> {
     let (py, limits) = (text.py(), signals::limits());
+    if text.extract::<&str>().is_ok_and(|text| std::path::Path::new(text).is_file()) {
+        warn(py, &[format!("{text} is taken as a formula: to read that file, give a pathlib.Path")])?;
+    }
     let encoded = text.is_instance_of::<PyString>().then(|| text.call_method1("encode", ("utf-8", "surrogateescape")));
     let text = encoded.transpose()?.unwrap_or(text.clone());
     let file = match text.cast::<PyBytes>().map(|bytes| bytes.as_bytes()) {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyList, PyTuple, PyType};
+use pyo3::types::{PyBytes, PyType};
 use vssdd::{Compiled, Context, Matching, Node, Problem, Source, Upkeep, VtreeKind, write_file};
 
 use super::arguments::{self, Any, Integer};
@@ -30,6 +30,13 @@ pub(super) struct Manager {
 /// As `Compiled::load_all`, from a pickle.
 fn read(py: Python<'_>, data: &[u8]) -> PyResult<(Compiled, Vec<Compiled>)> {
     detached(py, || Compiled::load_all(&Source::from_bytes(data, "the pickle", signals::limits())?))
+}
+
+/// Whether it is a collection, and neither a path nor a file.
+fn lists_names(argument: &Any<'_>) -> PyResult<bool> {
+    Ok(argument.len().is_ok()
+        && arguments::check_is_collection(argument, "names").is_ok()
+        && !argument.hasattr("read")?)
 }
 
 fn between(low: Option<Integer<i64>>, high: Option<Integer<i64>>) -> std::ops::RangeInclusive<i64> {
@@ -86,8 +93,8 @@ impl Manager {
     ) -> PyResult<Manager> {
         let (py, upkeep) = (vtree.py(), if search { Upkeep::CollectAndSearch } else { Upkeep::Collect });
         let mut problem = Problem::default();
-        let vtree = if vtree.is_instance_of::<PyList>() || vtree.is_instance_of::<PyTuple>() {
-            let names: Vec<String> = vtree.extract()?;
+        let vtree = if lists_names(vtree)? {
+            let names = vtree.try_iter()?.map(|name| name?.extract()).collect::<PyResult<Vec<String>>>()?;
             let mut seen = HashSet::new();
             if let Some(twice) = names.iter().find(|&name| !seen.insert(name)) {
                 return Err(invalid(format!("two variables are named `{twice}`")));

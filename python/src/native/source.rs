@@ -70,7 +70,10 @@ impl Input {
             if matches!(file.kind(), FileKind::Saved | FileKind::Sdd) {
                 return Ok(Input::Diagram(file));
             }
-            detached(source.py(), || file.problem(reading))?
+            detached(source.py(), || {
+                let advice = "if it is formula text, read it with vssdd.parse(pathlib.Path(...))";
+                file.problem(reading).map_err(|error| file.advising(error, reading, advice))
+            })?
         } else {
             clauses(source, known, if reading.dnf { NormalForm::Dnf } else { NormalForm::Cnf })?
         };
@@ -89,11 +92,11 @@ fn clauses(source: &Any<'_>, known: Option<&Names>, form: NormalForm) -> PyResul
     let mut lookup = |text: &str| {
         let Some(known) = known else {
             let ((sign, name), next) =
-                (text.strip_prefix('-').map_or((1, text), |name| (-1, name)), numbers.len() as i32 + 1);
+                (text.strip_prefix(['-', '!', '~']).map_or((1, text), |name| (-1, name)), numbers.len() as i32 + 1);
             named += 1;
             return Ok(sign * *numbers.entry(name.into()).or_insert(next));
         };
-        known.literal(text)
+        known.exact_literal(text)
     };
     for clause in source.try_iter()? {
         formula.add_clause(&literals_by(&clause?, &mut lookup)?).or_raise()?;

@@ -29,7 +29,7 @@ pub(super) fn scopes_of_roots(formula: &Formula, vtree: &Vtree) -> Vec<[i32; 2]>
     formula.roots().iter().map(|&root| scope(&scopes, root)).collect()
 }
 
-/// The literals below a gate, but for those of the gates that are marked, as these are then.
+/// The literals below `root`. It skips the marked gates, and marks those that it visits.
 pub(super) fn literals_below(root: i32, formula: &Formula, is_marked: &mut [bool]) -> Vec<i32> {
     let (mut pending, mut literals) = (vec![root], Vec::new());
     while let Some(input) = pending.pop() {
@@ -113,7 +113,7 @@ impl GateValues {
 
 fn between(low: usize, high: usize, operands: &[Edge], builder: &mut Builder) -> Result<Edge> {
     // By number: whether at least so many of the operands so far are true.
-    let mut reached = vec![Edge::FALSE; 1 + if high < operands.len() { high + 1 } else { low }];
+    let mut reached = vec![Edge::FALSE; 1 + Gate::Between(low as u32, high as u32).reach(operands.len())];
     reached[0] = Edge::TRUE;
     for &operand in operands {
         builder.charge(reached.len())?;

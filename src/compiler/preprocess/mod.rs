@@ -63,7 +63,7 @@ impl<'s> Preprocessor<'s> {
 
     /// The effort of its next stage, if it has one.
     pub fn next_effort(&self) -> Option<u64> {
-        (self.effort > 0).then_some(self.effort)
+        (self.effort > 0).then(|| self.effort + if self.stages == 0 { self.source.encoding_work() } else { 0 })
     }
 
     /// Whether its last stage made the formula smaller, or hard SAT calls are open that would settle much of it.

@@ -2,7 +2,7 @@
 
 use super::residue::{Residue, Role, rewritten};
 use super::task::{Settled, Task};
-use crate::compiler::tuning::GATE_PARTS;
+use crate::compiler::tuning::{ENCODING_WORK, GATE_PARTS};
 use crate::error::Result;
 use crate::formula::lists::claim;
 use crate::formula::parity::Parity;
@@ -56,7 +56,7 @@ impl<'a> Source<'a> {
 
     /// Whether gates are a fair part of the formula.
     pub fn is_of_gates(&self) -> bool {
-        GATE_PARTS * self.formula.gate_input_count() > self.formula.literal_count()
+        GATE_PARTS * self.formula.gate_weight() > self.formula.literal_count()
     }
 
     /// The formula with its gates, if so.
@@ -66,6 +66,11 @@ impl<'a> Source<'a> {
         }
         claim(2 * self.formula.bytes() + 32 * self.hidden.len(), meter)?;
         Ok(Some(Task::as_given(self.formula.clone(), self.hidden.to_vec(), self.weights.unwrap_or(&[]).to_vec())))
+    }
+
+    /// About what it takes to turn the gates into clauses.
+    pub(super) fn encoding_work(&self) -> u64 {
+        ENCODING_WORK * self.formula.gate_weight() as u64
     }
 
     pub fn literal_count(&self) -> usize {

@@ -5,9 +5,9 @@ use hashbrown::HashMap;
 use super::colours::{classes, refine};
 use crate::compiler::diagram::{Diagram, Footprint};
 use crate::compiler::engines::weighted_count::{Weight, WeightedCount};
-use crate::compiler::preprocess::UnionFind;
-use crate::compiler::tuning::{COPIED_LITERALS, COPIED_PARTS};
-use crate::error::Result;
+use crate::compiler::preprocess::{Preprocessor, Source, UnionFind};
+use crate::compiler::tuning::{COPIED_LITERALS, COPIED_PARTS, QUICK_PIECE};
+use crate::error::{Result, unless_out_of_memory, unless_spent};
 use crate::formula::Formula;
 use crate::formula::lists::{Lists, claim};
 use crate::hash::mix;
@@ -105,33 +105,58 @@ impl Copies {
         self.0.iter().map(|own| own.piece.formula.bytes() + 32 * own.piece.hidden.len() + 4 * own.variables.len()).sum()
     }
 
+    /// The result for each family, or `None` if one has no model, which `solve` says in the same way.
+    fn solved<T: Footprint>(
+        &self,
+        solve: impl Fn(&Piece) -> Result<Option<T>>,
+        meter: &Meter,
+    ) -> Result<Option<Vec<T>>> {
+        let (mut results, mut is_screened) = (Vec::<T>::new(), false);
+        while let Some(family) = self.0.get(results.len()) {
+            let held = self.bytes() + results.iter().map(T::bytes).sum::<usize>();
+            let (solve, later) = (|| meter.reserving(held, || solve(&family.piece)), &self.0[results.len() + 1..]);
+            let is_hurried = !is_screened && !later.is_empty();
+            match if is_hurried { unless_spent(meter.within(meter.allow(QUICK_PIECE), solve))? } else { Some(solve()?) }
+            {
+                Some(Some(result)) => results.push(result),
+                Some(None) => return Ok(None),
+                None => {
+                    for Family { piece, .. } in later {
+                        let source = Source::new(&piece.formula, &piece.hidden, None);
+                        if let Some(None) = unless_out_of_memory(Preprocessor::new(&source).advance(meter))? {
+                            return Ok(None);
+                        }
+                    }
+                    is_screened = true;
+                }
+            }
+        }
+        Ok(Some(results))
+    }
+
     /// The count of the whole, from a way to count a piece.
     pub fn count<W: Weight>(
         &self,
         count: impl Fn(&Piece) -> Result<WeightedCount<W>>,
         meter: &Meter,
     ) -> Result<WeightedCount<W>> {
+        let Some(counts) = self.solved(|piece| Ok(Some(count(piece)?).filter(|own| !own.is_zero())), meter)? else {
+            return Ok(WeightedCount::ZERO);
+        };
         let mut total = WeightedCount::one();
-        for family in &self.0 {
-            if !total.is_zero() {
-                let own = meter.reserving(self.bytes(), || count(&family.piece))?;
-                total.multiply(&own.power(family.copies().len() as u32));
-            }
-        }
+        self.0.iter().zip(counts).for_each(|(family, own)| total.multiply(&own.power(family.copies().len() as u32)));
         Ok(total)
     }
 
     /// The diagram of the whole, from a way to compile a piece.
     pub fn compile(&self, compile: impl Fn(&Piece) -> Result<Diagram>, meter: &Meter) -> Result<Diagram> {
-        let (mut parts, mut held) = (Vec::new(), self.bytes());
-        for family in &self.0 {
-            let diagram = meter.reserving(held, || compile(&family.piece))?;
-            if diagram.root() == Edge::FALSE {
-                return Diagram::unsatisfiable(self.0.iter().map(|own| own.variables.len() as u32).sum(), meter);
-            }
-            held += diagram.bytes();
-            parts.push((family, diagram));
-        }
+        let Some(diagrams) =
+            self.solved(|piece| Ok(Some(compile(piece)?).filter(|own| own.root() != Edge::FALSE)), meter)?
+        else {
+            return Diagram::unsatisfiable(self.0.iter().map(|own| own.variables.len() as u32).sum(), meter);
+        };
+        let held = self.bytes() + diagrams.iter().map(Diagram::bytes).sum::<usize>();
+        let mut parts: Vec<_> = self.0.iter().zip(diagrams).collect();
         // What is on the left is also needed negated, so the larger ones go to the right.
         parts.sort_by_key(|(_, diagram)| diagram.size());
         meter.reserving(held, || replicated(&parts, meter))

@@ -113,8 +113,8 @@ impl<T: Footprint + 'static> Race<'_, T> {
         unless_out_of_memory(outcome)
     }
 
-    /// Starts a route's plans afresh if a task is much smaller than theirs, and those that waited for a model if it has
-    /// one or is the last. Returns its parts if it has done either.
+    /// Restarts a route if `task` is much smaller than its present one. The plans that need a model start once one is
+    /// known, or preprocessing has ended. Returns the task's parts if it did either.
     fn offer(&mut self, route: usize, task: Task, is_last: bool, meter: &Meter) -> Result<Option<Vec<Arc<Task>>>> {
         let (size, has_model) =
             ([task.core_variables().count(), task.core.literal_count()], is_last || task.model.is_some());

@@ -4,12 +4,15 @@ use std::collections::BTreeMap;
 
 use super::expression::Parser;
 use super::lexer::{Dialect, Lexer, Token, shown};
-use super::syntax::Syntax;
+use super::syntax::{Name, Syntax};
 use crate::error::Result;
 use crate::formats::budget::Budget;
 use crate::formats::numbers::Weight;
 use crate::formats::problem::{BYTES_PER_ENTRY, Problem};
 use crate::formats::text::quoted;
+
+/// What programs print for a truth value.
+const NEAR_CONSTANTS: [&str; 6] = ["True", "False", "TRUE", "FALSE", "0", "1"];
 
 /// A line of weights.
 struct Weighing {
@@ -33,6 +36,11 @@ pub(crate) fn read_formula_text(text: &[u8], file: &str, budget: &Budget) -> Res
         let cause =
             format_args!("{} names a subformula, and only variables have weights", shown(&syntax.names[name].text));
         return Err(lexer.error_at(own.offset, cause));
+    }
+    let is_bare = |name: &&Name| name.definition.is_none() && lexer.text[name.offset] != b'"';
+    if let Some(name) = syntax.names.iter().filter(is_bare).find(|name| NEAR_CONSTANTS.contains(&&*name.text)) {
+        let cause = format_args!("{} is taken as a variable: the constants are `true` and `false`", shown(&name.text));
+        warnings.push(lexer.message_at(name.offset, cause));
     }
     let is_used = syntax.uses_of_names();
     if let Some((&name, own)) = weighings.iter().find(|(name, _)| !is_used[**name]) {

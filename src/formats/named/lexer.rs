@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt::{self, Display};
+use std::ops::RangeInclusive;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::text::{is_line_end, is_space, trimmed, utf8_or_latin1};
@@ -29,6 +30,8 @@ const SYMBOLS: [&str; 17] =
     ["<->", "<=>", "->", "=>", ":=", "!", "~", "&", "^", "|", "(", ")", ",", "{", "}", "[", "]"];
 /// What UVL allows in a name beside letters, digits, `_` and `.`.
 const IN_UVL_NAMES: &str = "#§%?\\';";
+/// The combining accents, and the scripts from Devanagari to Lao, whose marks do not all count as letters.
+const MARKS: [RangeInclusive<char>; 2] = ['\u{300}'..='\u{36f}', '\u{900}'..='\u{eff}'];
 /// A message shows so many characters of a name.
 const SHOWN: usize = 60;
 
@@ -40,6 +43,8 @@ pub(super) struct Lexer<'a> {
     /// Where the token starts, and the first byte after it.
     pub start: usize,
     pub next: usize,
+    /// Where the line begins on which the statement starts, or a comment before it.
+    pub statement: usize,
     /// The brackets that are open.
     pub depth: usize,
 }
@@ -47,7 +52,7 @@ pub(super) struct Lexer<'a> {
 impl<'a> Lexer<'a> {
     /// Stands before the first line.
     pub fn new(text: &'a [u8], file: &'a str, dialect: Dialect) -> Self {
-        Lexer { text: trimmed(text), file, dialect, token: Token::Newline, start: 0, next: 0, depth: 0 }
+        Lexer { text: trimmed(text), file, dialect, token: Token::Newline, start: 0, next: 0, statement: 0, depth: 0 }
     }
 
     /// Moves on, and returns the token that it leaves.
@@ -69,6 +74,7 @@ impl<'a> Lexer<'a> {
     /// Moves to the first token of the next statement. False if there is none.
     pub fn next_statement(&mut self) -> Result<bool> {
         while self.token == Token::Newline {
+            self.statement = self.next;
             self.advance()?;
         }
         Ok(self.token != Token::End)
@@ -134,8 +140,8 @@ impl<'a> Lexer<'a> {
         let others = if self.dialect == Dialect::Uvl { IN_UVL_NAMES } else { "" };
         let is_part = |own: char| own.is_alphanumeric() || "_.".contains(own) || others.contains(own);
         let length = rest.iter().position(|&byte| byte.is_ascii() && !is_part(byte.into())).unwrap_or(rest.len());
-        let (word, accents) = (decoded(&rest[..length]), '\u{300}'..='\u{36f}');
-        match word.char_indices().find(|&(_, own)| !is_part(own) && !accents.contains(&own)) {
+        let (word, is_mark) = (decoded(&rest[..length]), |own: char| MARKS.iter().any(|marks| marks.contains(&own)));
+        match word.char_indices().find(|&(_, own)| !is_part(own) && !is_mark(own)) {
             Some((at, own)) if matches!(word, Cow::Borrowed(_)) => Err(self.stray(self.start + at, own)),
             Some((at, own)) => Err(self.stray(self.start + word[..at].chars().count(), own)),
             None => Ok((Token::Word(word), length)),
@@ -163,7 +169,7 @@ impl<'a> Lexer<'a> {
         let hint = match character {
             '-' => ": negate with `!`, and put a name with a hyphen in double quotes",
             '=' | ':' => ": a definition has `:=`, and an equivalence `<->`",
-            _ => ": a name that has it needs plain double quotes",
+            _ => ": the operators are ! & ^ | -> <->, and other signs in a name need plain double quotes",
         };
         let hint = if self.dialect == Dialect::Formula { hint } else { "" };
         self.error_at(offset, format_args!("unexpected `{}`{hint}", character.escape_debug()))
@@ -203,7 +209,7 @@ impl<'a> Lexer<'a> {
         crate::formats::text::line_of(self.text, offset)
     }
 
-    pub fn start_of_line(&self, offset: usize) -> usize {
+    fn start_of_line(&self, offset: usize) -> usize {
         self.text[..offset].iter().rposition(|&byte| is_line_end(byte)).map_or(0, |end| end + 1)
     }
 }

@@ -6,9 +6,16 @@ use super::syntax::{Reference, Syntax};
 use crate::error::Result;
 use crate::formats::budget::Budget;
 use crate::formats::problem::Problem;
+use crate::formats::text::is_line_end;
 use crate::formula::Gate;
 
 const SECTIONS: [&str; 5] = ["namespace", "include", "imports", "features", "constraints"];
+const GROUPS: [(&str, Group); 4] = [
+    ("mandatory", Group::Mandatory),
+    ("optional", Group::Optional),
+    ("or", Group::Between(1, u32::MAX)),
+    ("alternative", Group::Between(1, 1)),
+];
 const TAB_STOP: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -72,7 +79,7 @@ impl Reader<'_> {
     /// Closes the lines that the present one is not below, and returns its indentation.
     fn unindent(&mut self) -> Result<Indentation> {
         let lexer = &self.parser.lexer;
-        let blanks = lexer.text[lexer.start_of_line(lexer.start)..].iter().take_while(|byte| b" \t".contains(byte));
+        let blanks = lexer.text[lexer.statement..].iter().take_while(|byte| b" \t".contains(byte));
         let advance =
             |column: usize, byte: u8| if byte == b' ' { column + 1 } else { (column / TAB_STOP + 1) * TAB_STOP };
         let own = blanks.fold([0; 2], |[characters, column], &byte| [characters + 1, advance(column, byte)]);
@@ -156,13 +163,10 @@ impl Reader<'_> {
     fn group(&mut self, parent: Reference) -> Result<Open> {
         let lexer = &mut self.parser.lexer;
         let offset = lexer.start;
-        let kind = match &lexer.token {
-            Token::Word(word) if word == "mandatory" => Group::Mandatory,
-            Token::Word(word) if word == "optional" => Group::Optional,
-            Token::Word(word) if word == "or" => Group::Between(1, u32::MAX),
-            Token::Word(word) if word == "alternative" => Group::Between(1, 1),
-            Token::Symbol("[") => cardinality(lexer)?,
-            _ => return Err(lexer.expected("a group: mandatory, optional, or, alternative or [n..m]")),
+        let kind = match GROUPS.into_iter().find(|own| lexer.is_word(own.0)) {
+            Some((_, kind)) => kind,
+            None if lexer.token == Token::Symbol("[") => cardinality(lexer)?,
+            None => return Err(lexer.expected("a group: mandatory, optional, or, alternative or [n..m]")),
         };
         lexer.advance().map(|_| Open::Group { kind, parent, members: Vec::new(), offset })
     }
@@ -170,6 +174,9 @@ impl Reader<'_> {
     fn feature(&mut self) -> Result<Open> {
         let Parser { lexer, syntax } = &mut self.parser;
         let is_name = |token: &Token| matches!(token, Token::Word(_) | Token::Quoted(_));
+        if SECTIONS[3..].iter().chain(&GROUPS.map(|own| own.0)).any(|keyword| lexer.is_word(keyword)) {
+            return Err(lexer.error("a feature belongs at this depth, and a keyword is one only in double quotes"));
+        }
         let mut words = Vec::new();
         while is_name(&lexer.token) && words.len() < 2 && (words.is_empty() || !lexer.is_word("cardinality")) {
             words.push((lexer.start, lexer.advance()?));
@@ -257,17 +264,26 @@ fn skip_value(lexer: &mut Lexer, offset: usize) -> Result<()> {
     let mut depth = 0usize;
     loop {
         let rest = lexer.skip_blanks()?;
-        let unclosed = || lexer.error_at(offset, "these attributes are never closed");
         lexer.next += match *rest {
             [b',' | b'}', ..] if depth == 0 => return lexer.advance().map(drop),
             [quote @ (b'"' | b'\''), ref inner @ ..] => {
-                2 + inner.iter().position(|&own| own == quote).ok_or_else(unclosed)?
+                2 + string_length(inner, quote)
+                    .ok_or_else(|| lexer.error_at(lexer.next, "this string is not closed on its line"))?
             }
             [byte, ..] => {
                 depth = (depth + usize::from(b"{[".contains(&byte))).saturating_sub(usize::from(b"}]".contains(&byte)));
                 1
             }
-            [] => return Err(unclosed()),
+            [] => return Err(lexer.error_at(offset, "these attributes are never closed")),
         };
     }
+}
+
+/// Up to the closing quote. A stray one must not swallow the lines after it. UVL has no escapes, but some tools write them.
+fn string_length(inner: &[u8], quote: u8) -> Option<usize> {
+    let line = inner.iter().enumerate().take_while(|own| !is_line_end(*own.1));
+    let mut quotes = line.filter(|own| *own.1 == quote).map(|own| own.0);
+    let ends_value =
+        |at: usize| inner[at + 1..].iter().find(|byte| **byte != b' ').is_none_or(|byte| b",}]\r\n".contains(byte));
+    quotes.find(|&at| !inner[..at].ends_with(b"\\") || ends_value(at))
 }
