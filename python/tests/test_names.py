@@ -102,5 +102,5 @@ def test_near_misses_are_no_names(project):
     assert "High" not in vssdd.compile(project / "samples/camera.uvl").marginals()
     with pytest.raises(ValueError, match="no variable is named `pump`"):
         vssdd.Manager(["pump A"]).compile([["pump"]])
-    with pytest.raises(ValueError, match="vssdd.parse"):
+    with pytest.raises(ValueError, match=r"vssdd\.parse"):
         vssdd.compile(project / "samples/lawn.txt")
