@@ -140,7 +140,7 @@ static void by_name(void) {
   node = vssdd_compile_file(path, &m);
   CHECK_EQUAL(vssdd_global_model_count(node, m), 3);
   vssdd_manager_free(m);
-  CHECK_FAILS(vssdd_formula_read(path, VSSDD_FORMULA_ONLY), PARSE, "");
+  CHECK_FAILS(vssdd_formula_read(path, VSSDD_FORMULA_DNF), PARSE, "DNF");
 }
 
 int main(void) {

@@ -6,6 +6,7 @@
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
+use pyo3::ffi;
 use pyo3::prelude::*;
 use vssdd::{Interrupt, Limits};
 
@@ -50,6 +51,22 @@ pub fn take_raised() -> Option<PyErr> {
     RAISED.take()
 }
 
+/// Calls a function from within a call that has released the interpreter's lock.
+///
+/// The function may switch to another greenlet, which makes calls of its own. PyO3 counts a thread's attachments as if
+/// they nested, so it must see none while the function runs.
+pub fn call_back(function: &Py<PyAny>, argument: &Py<PyAny>) -> PyResult<()> {
+    // SAFETY: the interpreter's lock is held between the first call and the last, and both objects outlive them.
+    let has_raised = unsafe {
+        let (state, end) = (ffi::PyGILState_Ensure(), std::ptr::null_mut::<ffi::PyObject>());
+        let result = ffi::PyObject_CallFunctionObjArgs(function.as_ptr(), argument.as_ptr(), end);
+        ffi::Py_DecRef(result);
+        ffi::PyGILState_Release(state);
+        result.is_null()
+    };
+    if has_raised { Err(Python::attach(PyErr::fetch)) } else { Ok(()) }
+}
+
 pub fn has_handler_raised() -> bool {
     match WATCH.get() {
         Watch::Begun => WATCH.set(Watch::Working),
@@ -63,7 +80,7 @@ pub fn has_handler_raised() -> bool {
 #[cold]
 fn run_handlers() -> bool {
     // SAFETY: it reads a thread-local value, and may be called without the interpreter's lock.
-    let is_python_thread = !unsafe { pyo3::ffi::PyGILState_GetThisThreadState() }.is_null();
+    let is_python_thread = !unsafe { ffi::PyGILState_GetThisThreadState() }.is_null();
     WATCH.set(Watch::Handling);
     let raised = is_python_thread.then(|| Python::try_attach(|py| py.check_signals().err())).flatten().flatten();
     WATCH.set(Watch::Working);

@@ -200,6 +200,11 @@ def test_a_child_forked_during_a_call_gets_an_error():
 
 def test_a_callback_may_switch_greenlets():
     gevent = pytest.importorskip("gevent")
-    clauses, vtree = [range(1, 200_001), range(-200_000, 0)], vssdd.Vtree(200_000, "left")
-    tasks = [gevent.spawn(vssdd.compile, clauses, vtree, progress=lambda _: gevent.sleep(0.01)) for _ in range(2)]
-    assert [(~task.get()).model_count() for task in tasks] == [2, 2]
+
+    def task(variables):
+        clauses, vtree = [range(1, variables + 1), range(-variables, 0)], vssdd.Vtree(variables, "left")
+        return (~vssdd.compile(clauses, vtree, progress=lambda _: gevent.sleep(0.01))).model_count()
+
+    # The first ends while the others wait in their callbacks.
+    tasks = [gevent.spawn(task, variables) for variables in [150_000, 400_000, 400_000]]
+    assert [own.get() for own in tasks] == [2, 2, 2]

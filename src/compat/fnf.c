@@ -43,12 +43,13 @@ static Fnf* read_as(const char* call, const char* filename, int flags) {
     return NULL;
   }
   print_warnings(call);
-  int has_parities = vssdd_formula_parity_count(formula) > 0;
-  Fnf* fnf = has_parities ? NULL : convert(formula, vssdd_formula_is_dnf(formula) ? DISJOIN : CONJOIN);
+  int has_parities = vssdd_formula_parity_count(formula) > 0, has_gates = vssdd_formula_gate_count(formula) > 0;
+  Fnf* fnf = has_parities || has_gates ? NULL : convert(formula, vssdd_formula_is_dnf(formula) ? DISJOIN : CONJOIN);
   vssdd_formula_free(formula);
-  if (has_parities) {
+  if (has_parities || has_gates) {
     char cause[1024];
-    snprintf(cause, sizeof cause, "%s has parity (XOR) lines, which an Fnf cannot hold", filename);
+    snprintf(cause, sizeof cause, "%s has %s, which an Fnf cannot hold", filename,
+             has_parities ? "parity (XOR) lines" : "constraints that are no clauses");
     libsdd_report(call, VSSDD_ERROR_UNSUPPORTED, cause);
   } else if (!fnf) {
     libsdd_report(call, VSSDD_ERROR_MEMORY_LIMIT, "out of memory");

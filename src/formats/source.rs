@@ -99,10 +99,9 @@ impl<'a> Source<'a> {
     /// [`Parse`](crate::ErrorKind::Parse), with the line and the cause, if it is malformed.
     pub fn problem(&self, options: ReadOptions) -> Result<Problem> {
         let (text, budget) = (self.text()?, &self.budget());
-        // A caller that takes only the formula expects clauses, and has no place for gates.
         let read = match options {
             ReadOptions { formula_text: true, .. } => read_formula_text,
-            ReadOptions { formula_only: false, .. } if is_uvl(text) => read_uvl,
+            _ if is_uvl(text) => read_uvl,
             _ => return read_dimacs(text, &self.name, options, budget),
         };
         if options.dnf {

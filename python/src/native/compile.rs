@@ -76,7 +76,8 @@ fn options(limits: Limits, threads: usize, progress: Option<Py<PyAny>>) -> Compi
             let vssdd::Progress { work, size, memory, .. } = *state;
             let state =
                 Progress { phase: state.phase.to_string(), work, size, memory, elapsed: state.elapsed.as_secs_f64() };
-            let raised = progress.as_ref().and_then(|progress| Python::attach(|py| progress.call1(py, (state,)).err()));
+            let tell = |progress| signals::call_back(progress, Python::attach(|py| Py::new(py, state))?.as_any());
+            let raised = progress.as_ref().map(tell).and_then(Result::err);
             let stops = raised.map(signals::keep_raised).is_some() || signals::has_handler_raised();
             if stops { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
