@@ -209,15 +209,19 @@ pub const QUICK_PIECE: u64 = 1_000_000;
 /// of that.
 pub const REGULAR_BUDGET: u64 = 200_000;
 pub const REGULAR_PARTS: u64 = 4;
-/// A chain gets as much again while it keeps its pace, up to so many times. It must have so many steps. Guesses.
+/// A chain gets as much again while it keeps its pace, up to so many times. A guess.
 pub const CHAIN_TURNS: usize = 12;
+/// It must be so many times as long as it is wide. Counting only its steps lets in square grids and constraint problems,
+/// which then take up to 2.4 times as long.
 pub const LONG_CHAIN: usize = 32;
 /// A vtree with so many variables for each shape of subtree is regular already. Folding alone gives at most 16.
 pub const VARIABLES_PER_SHAPE: u32 = 24;
 /// No regular vtree is sought for a smaller diagram. A guess.
 pub const WORTH_REGULARIZING: usize = 100;
-/// Moving a diagram to another vtree takes at least this much work for each element.
-pub const MOVING_PER_ELEMENT: u64 = 4;
+/// Moving a diagram to another vtree takes at least the first work for each element, and is given up after the second,
+/// or after about half a second. No move that pays on the corpus takes over half of either.
+pub const MOVING_PER_ELEMENT: [u64; 2] = [4, 40];
+pub const MOST_MOVING: u64 = 2_000_000;
 
 // Unrolling
 

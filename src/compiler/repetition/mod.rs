@@ -49,7 +49,8 @@ pub(super) fn regularized(
         {
             return Ok(Some(other));
         }
-        if MOVING_PER_ELEMENT * best.size() as u64 > budget {
+        let budget = budget.min(MOST_MOVING).min(REGULAR_BUDGET + MOVING_PER_ELEMENT[1] * best.size() as u64);
+        if MOVING_PER_ELEMENT[0] * best.size() as u64 > budget {
             return Ok(None);
         }
         let vtree = objects::symmetric_vtree(&task, &graph, meter)?.or_else(|| domains::one_hot_vtree(&task));

@@ -21,8 +21,8 @@ const NARROW: usize = 2;
 /// Rounds in which variables at one distance are told apart by their neighbours.
 const COLOURING_ROUNDS: usize = 4;
 
-/// A vtree of identical steps, if the formula has such a period, and at least so many of them.
-pub(crate) fn periodic_vtree(task: &Task, graph: &Graph, fewest_steps: usize, meter: &Meter) -> Result<Option<Vtree>> {
+/// A vtree of identical steps, if the formula has such a period, and is at least `length` times as long as it is wide.
+pub(crate) fn periodic_vtree(task: &Task, graph: &Graph, length: usize, meter: &Meter) -> Result<Option<Vtree>> {
     claim(64 * task.bound(), meter)?;
     let numbers: Vec<i64> = (0..graph.bound as i64).collect();
     let candidate = |line: &[u32], levels: &[i64]| -> Result<Option<(usize, Vec<Track>)>> {
@@ -35,7 +35,8 @@ pub(crate) fn periodic_vtree(task: &Task, graph: &Graph, fewest_steps: usize, me
         // A numbering by kinds of variable, or of a grid by its rows, has a period too, but a useless one.
         found = found.into_iter().chain(candidate(&line, &distances)?).min_by_key(|&(width, _)| width);
     }
-    Ok(found.filter(|(_, tracks)| tracks[0].variables.len() >= fewest_steps).map(|(_, mut tracks)| {
+    let is_long = |(width, tracks): &(usize, Vec<Track>)| tracks[0].variables.len() >= length * (width / tracks.len());
+    Ok(found.filter(is_long).map(|(_, mut tracks)| {
         align(&mut tracks, graph);
         lay_out(&tracks, task, graph)
     }))
