@@ -152,6 +152,9 @@ pub const WORTH_REDECOMPOSING: [f64; 2] = [0.6, 1.5];
 
 /// The SAT solver may spend one part in so many of what a search has wasted. All of it makes queens 1.7 times as slow.
 pub const ORACLE_WASTE_PARTS: u64 = 4;
+/// A search in a fixed order seldom uses a learned clause again, so it forgets sooner than the solver's 500 conflicts.
+/// That saves nothing on the tuning files, and a quarter on the long runs of `mc/099` and `mc/107`.
+pub const TOP_DOWN_REDUCTION_INTERVAL: u64 = 100;
 /// The work of a pilot: a few hundredths of a second, and enough to pass each step many times.
 pub const PILOT_WORK: u64 = 150_000;
 pub const PILOT_WORK_PER_STEP: u64 = 40;

@@ -20,7 +20,7 @@ use super::oracle::Oracle;
 use crate::compiler::diagram::Diagram;
 use crate::compiler::fold::{Folds, Pilot};
 use crate::compiler::preprocess::Task;
-use crate::compiler::tuning::{PILOT_WORK, PILOT_WORK_PER_STEP};
+use crate::compiler::tuning::{PILOT_WORK, PILOT_WORK_PER_STEP, TOP_DOWN_REDUCTION_INTERVAL};
 use crate::error::{Result, unless_out_of_memory, unless_spent};
 use crate::limits::Meter;
 use crate::store::{Builder, Edge, Element, Form, Store};
@@ -51,10 +51,11 @@ impl TopDown {
     pub fn new(task: &Arc<Task>, vtree: &Vtree, meter: &Meter) -> Result<Self> {
         let mut store = Store::new(vtree, Form::Trimmed, meter.clone())?;
         let steps = meter.reserving(store.bytes(), || Steps::new(task, &store.vtree, meter))?;
-        let solver = meter.reserving(store.bytes() + steps.bytes, || Oracle::new(task, meter))?;
+        let (oracle, solver) = meter.reserving(store.bytes() + steps.bytes, || Oracle::new(task, meter))?;
         let classes = store.on_behalf_of(meter, |store| classes(task, &steps, &mut store.builder()))?;
         let pilot = Some(PILOT_WORK + PILOT_WORK_PER_STEP * steps.steps.len() as u64);
-        let search = Search::new(solver, task.model.is_some(), steps, classes);
+        let solver = solver.reducing_every(TOP_DOWN_REDUCTION_INTERVAL);
+        let search = Search::new((oracle, solver), task.model.is_some(), steps, classes);
         Ok(TopDown { task: task.clone(), forecaster: Forecaster::default(), store, search, pilot, root: Edge::TRUE })
     }
 
