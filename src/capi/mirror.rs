@@ -238,7 +238,9 @@ impl Mirror {
             Reshaping::Added(sibling) => {
                 let path = std::iter::successors(Some(sibling), |&id| tree.parent(id));
                 self.relink(engine, path.clone());
-                path.for_each(|id| self.renumber_below(tree, id));
+                // Nothing slides if the new leaf is the last, so only it and its sibling need a look.
+                let is_last = tree[tree.leaf(tree.variable_count())].end == tree[tree.top].end;
+                path.take(if is_last { 2 } else { usize::MAX }).for_each(|id| self.renumber_below(tree, id));
             }
             Reshaping::Edited(nodes) => {
                 self.relink(engine, nodes.into_iter().flat_map(|id| [Some(id), tree.parent(id)]).flatten());

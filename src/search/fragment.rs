@@ -97,13 +97,6 @@ pub(crate) struct Reach {
 }
 
 impl Reach {
-    pub const WIDEST: Reach = Reach {
-        within_edit_percent: 800,
-        to_pass_percent: 400,
-        least_elements: 128,
-        work_per_element: 40,
-        least_work: 500,
-    };
     /// Finds the better optimum.
     pub const WIDE: Reach = Reach {
         within_edit_percent: 400,
@@ -112,6 +105,8 @@ impl Reach {
         work_per_element: 20,
         least_work: 500,
     };
+    /// As wide, but gives up a costly edit sooner, which pays for the edits that noise adds.
+    pub const IMPATIENT: Reach = Reach { work_per_element: 6, least_work: 60, ..Reach::WIDE };
     /// Gains more for the same work.
     pub const NARROW: Reach =
         Reach { within_edit_percent: 50, to_pass_percent: 20, least_elements: 8, work_per_element: 3, least_work: 100 };

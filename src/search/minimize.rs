@@ -47,7 +47,7 @@ impl WarmUp {
     /// For diagrams that are still being built. Where the vtree has no nodes yet, everything ties, and drifting
     /// would only scramble an order that the coming clauses may suit.
     pub const NONE: WarmUp = WarmUp { passes: 0, heat: 0.0, seed: 0, may_grow: false };
-    const MILD: WarmUp = WarmUp { passes: 6, heat: 0.03, seed: 1, may_grow: false };
+    const MILD: WarmUp = WarmUp { passes: 3, heat: 0.03, seed: 1, may_grow: false };
 }
 
 impl<'a> Search<'a> {
@@ -55,10 +55,10 @@ impl<'a> Search<'a> {
         Search { objective, settings, work: None, warm_up, reach: Reach::WIDE }
     }
 
-    /// For the SDD size, when the caller asks for a search. Over several seeds it ends 6% lower than one that only
-    /// draws among ties.
+    /// For the SDD size, when the caller asks for a search. Over several seeds it ends 4% lower than one that only
+    /// draws among ties, in the same time.
     pub fn thorough(settings: &'a SearchSettings) -> Self {
-        Search { reach: Reach::WIDEST, ..Search::new(Objective::SddSize, settings, WarmUp::MILD) }
+        Search { reach: Reach::IMPATIENT, ..Search::new(Objective::SddSize, settings, WarmUp::MILD) }
     }
 }
 

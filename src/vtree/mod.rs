@@ -167,6 +167,7 @@ impl Vtree {
     }
 
     /// The left and right child of an inner node.
+    #[inline]
     pub fn children(&self, node: VtreeId) -> Option<(VtreeId, VtreeId)> {
         let slot = self.slot(node);
         (!slot.is_leaf()).then(|| (self[slot.left].id, self[slot.right].id))
