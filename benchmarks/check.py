@@ -74,7 +74,7 @@ def main() -> None:
     if not (arguments.folder / "reference.json").is_file():
         parser.error(f"{arguments.folder} has no reference.json")
     reference = json.loads((arguments.folder / "reference.json").read_text())
-    arguments.vssdd = arguments.vssdd or build_vssdd()
+    arguments.vssdd = (arguments.vssdd or build_vssdd()).resolve()
 
     passed = []
     with tempfile.TemporaryDirectory() as scratch:

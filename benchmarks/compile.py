@@ -51,7 +51,7 @@ def parse_arguments() -> argparse.Namespace:
 
 def choose_tools(arguments: argparse.Namespace) -> list[Tool]:
     def ours() -> Tool:
-        command = [str(arguments.vssdd or build_vssdd()), *shlex.split(arguments.vssdd_flags)]
+        command = [str((arguments.vssdd or build_vssdd()).resolve()), *shlex.split(arguments.vssdd_flags)]
         return Tool(f"vssdd {arguments.vssdd_flags}".strip(), command)
 
     return [ours() if name == "vssdd" else Tool(name) for name in arguments.tools]

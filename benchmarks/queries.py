@@ -109,7 +109,7 @@ def main() -> None:
             parser.error(str(error))
     else:
         models = {f"features-{size}": feature_model(size, random.Random(size)) for size in GENERATED_SIZES}
-    vssdd = str(options.vssdd or build_vssdd())
+    vssdd = str((options.vssdd or build_vssdd()).resolve())
 
     print(f"CPU seconds for {options.queries} counts, each under 1 to {MOST_LITERALS} literals of a random model.")
     print(f"The runs are scaled up from the first {options.runs}, whose counts are compared. {describe_machine()}.\n")
