@@ -152,8 +152,8 @@ pub const WORTH_REDECOMPOSING: [f64; 2] = [0.6, 1.5];
 
 /// The SAT solver may spend one part in so many of what a search has wasted. All of it makes queens 1.7 times as slow.
 pub const ORACLE_WASTE_PARTS: u64 = 4;
-/// A search in a fixed order seldom uses a learned clause again, so it forgets sooner than the solver's 500 conflicts.
-/// That saves nothing on the tuning files, and a quarter on the long runs of `mc/099` and `mc/107`.
+/// The search from the top reduces its learned clauses after so many conflicts, which keeps propagation cheap.
+/// That saves nothing on the tuning files, and a quarter on the work of the held-out `mc/099` and `mc/107`.
 pub const TOP_DOWN_REDUCTION_INTERVAL: u64 = 100;
 /// The work of a pilot: a few hundredths of a second, and enough to pass each step many times.
 pub const PILOT_WORK: u64 = 150_000;
@@ -222,7 +222,7 @@ pub const VARIABLES_PER_SHAPE: u32 = 24;
 /// No regular vtree is sought for a smaller diagram. A guess.
 pub const WORTH_REGULARIZING: usize = 100;
 /// Moving a diagram to another vtree takes at least the first work for each element, and is given up after the second,
-/// or after about half a second. No move that pays on the corpus takes over half of either.
+/// or after about half a second. The corpus keeps its sizes under both.
 pub const MOVING_PER_ELEMENT: [u64; 2] = [4, 40];
 pub const MOST_MOVING: u64 = 2_000_000;
 
