@@ -16,7 +16,7 @@ from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
-from runs import build_vssdd
+from runs import vssdd_command
 
 SIZES = ["sdd_size", "sdd_nodes", "vs_size", "vs_nodes"]
 # In a process of its own, since the package ends its process on a bad file.
@@ -74,7 +74,7 @@ def main() -> None:
     if not (arguments.folder / "reference.json").is_file():
         parser.error(f"{arguments.folder} has no reference.json")
     reference = json.loads((arguments.folder / "reference.json").read_text())
-    arguments.vssdd = (arguments.vssdd or build_vssdd()).resolve()
+    arguments.vssdd = vssdd_command(arguments.vssdd)
 
     passed = []
     with tempfile.TemporaryDirectory() as scratch:

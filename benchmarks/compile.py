@@ -20,7 +20,7 @@ import dimacs
 import report
 from generate import positive, write_standard_set
 from results import Entry, Results
-from runs import ROOT, Tool, build_vssdd, describe_machine
+from runs import ROOT, Tool, describe_machine, vssdd_command
 
 PEERS = ["pysdd", "tididi-cnf"]
 TOOLS = ["vssdd", *PEERS]
@@ -51,7 +51,7 @@ def parse_arguments() -> argparse.Namespace:
 
 def choose_tools(arguments: argparse.Namespace) -> list[Tool]:
     def ours() -> Tool:
-        command = [str((arguments.vssdd or build_vssdd()).resolve()), *shlex.split(arguments.vssdd_flags)]
+        command = [str(vssdd_command(arguments.vssdd)), *shlex.split(arguments.vssdd_flags)]
         return Tool(f"vssdd {arguments.vssdd_flags}".strip(), command)
 
     return [ours() if name == "vssdd" else Tool(name) for name in arguments.tools]

@@ -23,7 +23,7 @@ from statistics import geometric_mean
 import numpy as np
 
 from report import table
-from runs import ROOT, build_vssdd
+from runs import ROOT, vssdd_command
 
 EXAMPLES = ROOT / "python/examples"
 FLOOR_SECONDS = 0.05
@@ -116,7 +116,7 @@ def main() -> int:
                 content = path.read_bytes()
                 Path(scratch, name).write_bytes(content if name == path.name else gzip.decompress(content))
         if trees := sorted(Path(scratch).glob("*.xml")):
-            agree = fault_trees(trees, (arguments.vssdd or build_vssdd()).resolve(), arguments.cap)
+            agree = fault_trees(trees, vssdd_command(arguments.vssdd), arguments.cap)
         if results := [network_row(path, arguments.cases) for path in sorted(Path(scratch).glob("*.bif"))]:
             header = ["Network", "vssdd (s)", "Of that, compiling", "pyAgrum (s)", "Speed-up", "Largest difference"]
             print(table(header, [row for row, _ in results]))

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import dimacs
 from dimacs import Cnf
-from runs import MissError, build_vssdd, describe_machine, execute
+from runs import MissError, describe_machine, execute, vssdd_command
 
 GENERATED_SIZES = (100, 400, 1600)
 # A user of a configurator has made up to so many choices.
@@ -109,7 +109,7 @@ def main() -> None:
             parser.error(str(error))
     else:
         models = {f"features-{size}": feature_model(size, random.Random(size)) for size in GENERATED_SIZES}
-    vssdd = str((options.vssdd or build_vssdd()).resolve())
+    vssdd = str(vssdd_command(options.vssdd))
 
     print(f"CPU seconds for {options.queries} counts, each under 1 to {MOST_LITERALS} literals of a random model.")
     print(f"The runs are scaled up from the first {options.runs}, whose counts are compared. {describe_machine()}.\n")

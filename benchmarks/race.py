@@ -23,7 +23,7 @@ import standings
 from generate import positive, write_standard_set
 from report import seconds_text
 from results import Entry, Results
-from runs import ROOT, Tool, build_vssdd, describe_machine
+from runs import ROOT, Tool, describe_machine, vssdd_command
 from standings import BASELINE, COMPILE, COUNT, COUNTERS, PROJECT, SOLVE, THREADS
 
 MODES = ["compile", "count", "project", "solve", "threads"]
@@ -118,7 +118,7 @@ def race(arguments: argparse.Namespace) -> Results:
         if results.cap != arguments.cap:
             raise ValueError(f"{stored} was measured with --cap {results.cap:g}")
         if "vssdd" in arguments.tools:
-            arguments.vssdd = arguments.vssdd or build_vssdd()
+            arguments.vssdd = vssdd_command(arguments.vssdd)
         arguments.output.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory() as scratch:
             run_folder(arguments, results, Path(scratch))

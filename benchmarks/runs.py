@@ -43,8 +43,10 @@ class MissError(Exception):
     """The process gave no result."""
 
 
-def build_vssdd() -> Path:
-    """The release build of this checkout's command."""
+def vssdd_command(given: Path | None) -> Path:
+    """The given command by its full path, which is not sought in PATH, or else this checkout's release build."""
+    if given:
+        return given.resolve()
     command = ["cargo", "build", "--release", "--bin", "vssdd", "--message-format", "json-render-diagnostics"]
     messages = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
     return Path(next(filter(None, (json.loads(line).get("executable") for line in messages.splitlines()))))
