@@ -105,12 +105,11 @@ fn by_racing<W: Weight>(
         routes,
         by_gates: counting_gate_route(options.plan.as_deref()),
         threads: options.threads,
-        compares: false,
         explanation,
     };
     let Some(Finish { tasks, results }) = portfolio.solve(source, meter)? else { return Ok(WeightedCount::ZERO) };
     let settled = tasks[0].settled;
     let mut total = WeightedCount { models: BigUint::from(1u8) << settled.free, weight: W::from_sums(settled.sums) };
-    results.iter().for_each(|own| total.multiply(&own[0]));
+    results.iter().for_each(|own| total.multiply(own));
     Ok(total)
 }

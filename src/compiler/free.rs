@@ -10,9 +10,9 @@ use super::options::Settings;
 use super::plans::{compiling_route, gate_route};
 use super::preprocess::{Source, Task};
 use super::repetition::regularized;
-use super::schedule::{Finish, Portfolio};
+use super::schedule::{Entry, Finish, Portfolio, race};
 use super::tuning::*;
-use crate::error::{Result, unless_out_of_memory, unless_spent};
+use crate::error::{ErrorKind, Result, unless_out_of_memory, unless_spent};
 use crate::formula::Formula;
 use crate::limits::{Allowance, Meter};
 
@@ -22,6 +22,7 @@ pub(super) struct Free<'a> {
     hidden: &'a [bool],
     tasks: Vec<Arc<Task>>,
     portfolio: Portfolio<Diagram>,
+    least_polish: u64,
     /// The work of compiling.
     work: u64,
 }
@@ -32,8 +33,7 @@ impl<'a> Free<'a> {
         let (routes, by_gates) = (vec![compiling_route(plan)], gate_route(plan));
         let hidden = &hidden[..=clean.variable_count() as usize];
         let source = Source::new(clean, hidden, None);
-        let portfolio =
-            Portfolio { routes, by_gates, threads: settings.threads, compares: !source.is_of_gates(), explanation };
+        let portfolio = Portfolio { routes, by_gates, threads: settings.threads, explanation };
         let (best, tasks) = match portfolio.solve(&source, meter)? {
             Some(Finish { tasks, results }) => (
                 explained(settings.explanation.as_ref(), "assemble", meter, || {
@@ -43,7 +43,8 @@ impl<'a> Free<'a> {
             ),
             None => (Diagram::unsatisfiable(clean.variable_count(), meter)?, Vec::new()),
         };
-        Ok(Free { best, hidden, tasks, portfolio, work: meter.work() - before })
+        let least_polish = if source.is_of_gates() { LEAST_GATE_POLISH } else { *POLISH.start() };
+        Ok(Free { best, hidden, tasks, portfolio, least_polish, work: meter.work() - before })
     }
 
     /// The short search. Like the longer one, it leaves the best diagram so far if it fails.
@@ -58,23 +59,28 @@ impl<'a> Free<'a> {
         if POLISH_PER_PLACE * self.best.store.vtree.place_count() as u64 > (self.work / 2).max(*POLISH.end()) {
             return Ok(());
         }
-        let least = if self.portfolio.compares { *POLISH.start() } else { LEAST_GATE_POLISH };
-        let affordable = (self.work / 2).clamp(least, *POLISH.end());
+        let affordable = (self.work / 2).clamp(self.least_polish, *POLISH.end());
         let work = affordable.min(POLISH_PER_ELEMENT * self.best.size() as u64);
         explained(explanation, "polish", meter, || self.best.polish(work, meter))
     }
 
-    /// Races again with other seeds for so long, and polishes each promising result.
+    /// For so long, gives one plan after another a new seed, and polishes each promising result.
     pub fn look_further(&mut self, time: Duration, meter: &Meter) -> Result<()> {
         if self.tasks.iter().all(|task| task.core.clause_count() == 0 || task.core.gate_count() > 0) {
             return Ok(());
         }
-        let race = |seed: u64| {
+        let (route, patience) = (&self.portfolio.routes[0], RIVAL_WORK + RIVAL_FACTOR * self.work);
+        let rivals = route.iter().filter(|entry| entry.0.varies() || route.len() == 1);
+        let try_rival = |(seed, rival): (u64, &Entry<Diagram>)| {
             if seed == 1 {
                 fold(&mut self.best, true, meter)?;
             }
+            let compile = || race(vec![rival.clone()], &self.tasks, seed, meter);
+            let results = meter.reserving(self.best.bytes(), || meter.within(meter.allow(patience), compile));
+            let is_inapplicable = results.as_ref().is_err_and(|error| error.kind() == ErrorKind::Unsupported);
+            let results = if is_inapplicable { None } else { unless_out_of_memory(unless_spent(results))?.flatten() };
+            let Some(results) = results else { return meter.check() };
             let mut other = meter.reserving(self.best.bytes(), || {
-                let results = self.portfolio.race(&self.tasks, seed, meter)?;
                 let mut other = assemble(&self.tasks, results, self.hidden, meter)?;
                 fold(&mut other, true, meter).map(|()| other)
             })?;
@@ -88,15 +94,14 @@ impl<'a> Free<'a> {
             }
             Ok(())
         };
-        let outcome = meter.within(Allowance::lasting(Some(time)), || (1..).try_for_each(race));
+        let outcome =
+            meter.within(Allowance::lasting(Some(time)), || (1..).zip(rivals.cycle()).try_for_each(try_rival));
         unless_out_of_memory(unless_spent(outcome)).map(drop)
     }
 }
 
-/// The conjunction of each part's smallest diagram, with the hidden variables set aside and the links of parities gone.
-fn assemble(tasks: &[Arc<Task>], results: Vec<Vec<Diagram>>, hidden: &[bool], meter: &Meter) -> Result<Diagram> {
-    let mut parts: Vec<Diagram> =
-        results.into_iter().filter_map(|own| own.into_iter().min_by_key(Diagram::size)).collect();
+/// The conjunction of the parts' diagrams, with the hidden variables set aside and the links of parities gone.
+fn assemble(tasks: &[Arc<Task>], mut parts: Vec<Diagram>, hidden: &[bool], meter: &Meter) -> Result<Diagram> {
     if parts.len() == 1 && tasks[0].bound() == hidden.len() && !hidden.contains(&true) {
         return Ok(parts.remove(0));
     }

@@ -37,6 +37,9 @@ pub const ROUTE_SHARES: u64 = 64;
 pub const LEADER_PERCENT: u64 = 150;
 /// There is a leader only if it expects to end within so many doublings of the work. 4 gives 2.1, and 14 no gain.
 pub const LEADER_DOUBLINGS: f32 = 10.0;
+/// Plans within so many doublings of the leader share its bonus, since forecasts are no more exact than that. Over 43 long
+/// compilations, 1 and 2 take about 2% less work than 0 and finish one more, and 3 takes 5% more.
+pub const LEVEL_DOUBLINGS: f32 = 2.0;
 /// A plan that is so many doublings behind the leader gets one part in so many of its share. 1 part gives 2.0.
 pub const LAGGING_DOUBLINGS: f32 = 10.0;
 pub const LAGGING_PARTS: u64 = 8;
@@ -63,20 +66,14 @@ pub const FIRST_BUDGET: u64 = 10_000;
 pub const FIRST_BUDGET_PER_VARIABLE: u64 = 24;
 /// Budgets grow by half up to this, and then by a quarter, which bounds what the last round wastes. A guess.
 pub const EARLY_BUDGET: u64 = 600_000;
-/// In compiling, all plans get the same up to this budget, so that several finish an easy formula and the smallest
-/// diagram wins. That costs replays an eighth, so a count does without.
-pub const EVEN_BUDGET: u64 = 150_000;
-/// Below these, the others get one more round after a finish. On a larger formula they would take long just to start.
-pub const COMPARING_BUDGET: u64 = 700_000;
-pub const COMPARING_FIRST_BUDGET: u64 = 100_000;
 /// The work before the second route of a count starts, in which most reduced formulas are finished. A guess.
 pub const HEAD_START: u64 = 100_000;
 /// Choosing a vtree cannot be paused, so it may take this many times the credit. A guess.
 pub const STARTING_FACTOR: u64 = 2;
 /// An attempt that needs all the memory starts afresh with so many times the work, so it wastes at most half.
 pub const SOLO_GROWTH: u64 = 3;
-/// An engine makes no forecast before this work. A guess.
-pub const LEAST_FORECAST_WORK: u64 = 30_000;
+/// An engine makes no forecast before this work. 30,000 costs short compilations a tenth, and 3,000 gains nothing.
+pub const LEAST_FORECAST_WORK: u64 = 10_000;
 /// The logarithm of the least work from the bottom is the first number and the second times the width. Without this
 /// floor `tree-up` often leads wrongly, and long compilations give 2.15 in replays.
 pub const BOTTOM_UP_WORK: [f32; 2] = [6.0, 0.7];
@@ -101,10 +98,12 @@ pub const SAT_BOUND_EFFORT_GROWTH: u64 = 2;
 pub const SPARE_EFFORT: u64 = 3;
 /// A stage is promising if the last one removed one in so many literals. A guess.
 pub const PRODUCTIVE_PARTS: usize = 40;
-/// The plans' work before a stage, as a percentage of its effort: if it is promising, if it is but the leader's end is
-/// within `CLOSE_DOUBLINGS`, and otherwise. Guesses.
-pub const WAIT_PERCENT: [u64; 3] = [33, 100, 200];
-/// A leader that expects to end within so many doublings also outlives a restart. A guess.
+/// The plans' work before a stage, as a percentage of its effort: if it is promising, if it is but the leader's end is in
+/// sight, and otherwise. 100 for the first costs formulas of few models a third, and 100 for the second costs all 3%.
+pub const WAIT_PERCENT: [u64; 3] = [33, 300, 200];
+/// That end is in sight within so many doublings of the work. 3 costs random and constraint problems up to a half.
+pub const SIGHT_DOUBLINGS: f32 = 5.0;
+/// A leader that expects to end within so many doublings outlives a restart. A guess.
 pub const CLOSE_DOUBLINGS: f32 = 3.0;
 /// A core that has shrunk to this share of its variables or literals is worth starting again for. A guess.
 pub const WORTH_A_RESTART: f64 = 0.9;
@@ -129,13 +128,15 @@ pub const SHARING_PLANS: u64 = 4;
 pub const INCIDENCE_PERCENT: usize = 70;
 /// No decomposition is sought if the width is above both this and half the vertices, as Ganak's authors advise.
 pub const DENSE_WIDTH: usize = 100;
-/// The effort for the first decomposition, up to so many literals. Finding an order may take some times as much.
-pub const FIRST_DECOMPOSING: u64 = 5_000;
-pub const FIRST_DECOMPOSING_PER_LITERAL: u64 = 3;
+/// The effort for the first decomposition, up to so many literals. Finding an order may take some times as much. Twice
+/// the effort costs short compilations 4%.
+pub const FIRST_DECOMPOSING: u64 = 2_000;
+pub const FIRST_DECOMPOSING_PER_LITERAL: u64 = 2;
 pub const DECOMPOSING_LITERALS: usize = 100_000;
 pub const ORDERING_FACTOR: u64 = 3;
 /// The engine's work before the second look, in first efforts or for each literal, and how it grows from look to look.
-pub const FIRST_STRETCH: u64 = 2;
+/// 2 first efforts cost short compilations 8%.
+pub const FIRST_STRETCH: u64 = 12;
 pub const STRETCH_PER_LITERAL: u64 = 6;
 pub const STRETCH_GROWTH: u64 = 4;
 /// Annealing gains little past this effort, so from there on it gets one part in so many of the work.
@@ -196,6 +197,9 @@ pub const POLISH_PER_PLACE: u64 = 9;
 pub const WORTH_POLISHING: usize = 3;
 /// The share of the time for shrinking that goes into looking for a better vtree to start from. A guess.
 pub const RACING_SHARE: f64 = 0.3;
+/// There, a plan is given up after this work and so many times that of the first race. Guesses.
+pub const RIVAL_WORK: u64 = 1_000_000;
+pub const RIVAL_FACTOR: u64 = 2;
 /// On a given vtree. Moving a diagram there starts afresh in each round, so the rounds grow quickly. Guesses.
 pub const GIVEN_FIRST_BUDGET: u64 = 1 << 21;
 pub const GIVEN_FIRST_BUDGET_PER_CLAUSE: u64 = 64;

@@ -226,15 +226,25 @@ impl Propagator {
         None
     }
 
+    /// Whether a blocker is true is hard to predict, so the blockers of up to 64 watches are read without a branch. The
+    /// list is visited from its end, which fills the place of a watch that leaves.
     #[inline(always)]
     fn visit(&mut self, list: &mut Vec<Watch>, falsified: Literal) -> Option<Conflict> {
         let (level, Clauses { arena, watches, first_added, .. }) = (self.level(), &mut self.clauses);
         let (values, arena, own) = (&mut self.values[..], &mut arena[..], &mut list[..]);
-        let (mut next, mut kept, mut steps, mut conflict) = (0, 0, 1 + own.len() / 2, None);
-        while let Some(&Watch { clause, blocker }) = own.get(next) {
-            own[kept] = Watch { clause, blocker };
-            (next, kept) = (next + 1, kept + 1);
-            if values[blocker as usize] > 0 {
+        let (mut length, mut steps, mut conflict) = (own.len(), 1 + own.len() / 2, None);
+        let (mut batch, mut unblocked) = (length..length, 0u64);
+        while unblocked != 0 || batch.start > 0 {
+            if unblocked == 0 {
+                batch = batch.start.saturating_sub(64)..batch.start;
+                let is_unblocked = |watch: &Watch| u64::from(values[watch.blocker as usize] <= 0);
+                unblocked = own[batch.clone()].iter().fold(0, |bits, watch| bits << 1 | is_unblocked(watch));
+                continue;
+            }
+            let index = batch.end - 1 - unblocked.trailing_zeros() as usize;
+            unblocked &= unblocked - 1;
+            let Watch { clause, blocker } = own[index];
+            if clause == BINARY && values[blocker as usize] > 0 {
                 continue;
             }
             let (mut other, mut reason) = (blocker, BINARY | falsified);
@@ -244,7 +254,7 @@ impl Propagator {
                 let literals = &mut rest[..header[LENGTH] as usize];
                 (other, reason) = (literals[0] ^ literals[1] ^ falsified, clause);
                 if values[other as usize] > 0 {
-                    own[kept - 1].blocker = other;
+                    own[index].blocker = other;
                     continue;
                 }
                 let (position, is_open) =
@@ -254,9 +264,10 @@ impl Propagator {
                     let open = literals[at];
                     header[POSITION] = at as u32;
                     if values[open as usize] > 0 {
-                        own[kept - 1].blocker = open;
+                        own[index].blocker = open;
                     } else {
-                        (literals[0], literals[1], literals[at], kept) = (other, open, falsified, kept - 1);
+                        (literals[0], literals[1], literals[at], length) = (other, open, falsified, length - 1);
+                        own[index] = own[length];
                         watches[open as usize].push(Watch { clause, blocker: other });
                         steps += 1;
                     }
@@ -273,9 +284,7 @@ impl Propagator {
             self.origins[variable(other)] = Origin { level, reason };
             self.trail.push(other);
         }
-        if kept < next {
-            list.drain(kept..next);
-        }
+        list.truncate(length);
         self.steps += steps as u64;
         conflict
     }

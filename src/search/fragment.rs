@@ -94,6 +94,9 @@ pub(crate) struct Reach {
     least_elements: u64,
     work_per_element: u64,
     least_work: u64,
+    /// The steps that it takes, and the most in a row.
+    steps: &'static [Step],
+    depth: usize,
 }
 
 impl Reach {
@@ -104,12 +107,24 @@ impl Reach {
         least_elements: 64,
         work_per_element: 20,
         least_work: 500,
+        steps: &[Step::Rotate, Step::SwapLower, Step::SwapUpper],
+        depth: usize::MAX,
     };
     /// As wide, but gives up a costly edit sooner, which pays for the edits that noise adds.
     pub const IMPATIENT: Reach = Reach { work_per_element: 6, least_work: 60, ..Reach::WIDE };
     /// Gains more for the same work.
-    pub const NARROW: Reach =
-        Reach { within_edit_percent: 50, to_pass_percent: 20, least_elements: 8, work_per_element: 3, least_work: 100 };
+    pub const NARROW: Reach = Reach {
+        within_edit_percent: 50,
+        to_pass_percent: 20,
+        least_elements: 8,
+        work_per_element: 3,
+        least_work: 100,
+        ..Reach::WIDE
+    };
+    /// For a search that is short of work. Swaps of the upper node took a quarter of a narrow search for an eighth of
+    /// its gain, and paths past four steps a seventh for a twentieth.
+    pub const SHALLOW: Reach =
+        Reach { within_edit_percent: 25, steps: &[Step::Rotate, Step::SwapLower], depth: 4, ..Reach::NARROW };
 
     /// Never more than `allowed`, unless that is below the least.
     pub(super) fn slack(self, rewiring: &Rewiring, fragment: Fragment, allowed: u64) -> Slack {
@@ -198,7 +213,7 @@ impl<'a> Explorer<'a> {
     }
 
     fn explore(&mut self, rewiring: &mut Rewiring, from: Fragment, slack: Slack) -> Result<()> {
-        for step in [Step::Rotate, Step::SwapLower, Step::SwapUpper] {
+        for &step in self.reach.steps {
             let to = from.after(step);
             if self.seen & to.bit() != 0 || from.allowed(rewiring, step).is_none() {
                 continue;
@@ -220,7 +235,8 @@ impl<'a> Explorer<'a> {
                 self.best_path.clone_from(&self.path);
             }
             let is_promising = rewiring.cost() <= self.lowest_cost.saturating_add(slack.to_pass);
-            let outcome = if is_promising { self.explore(rewiring, to, slack) } else { Ok(()) };
+            let goes_on = is_promising && self.path.len() < self.reach.depth;
+            let outcome = if goes_on { self.explore(rewiring, to, slack) } else { Ok(()) };
             self.path.pop();
             self.take_back(rewiring, from, edit);
             outcome?;

@@ -38,7 +38,7 @@ pub(crate) fn polish(store: &mut Store, work: u64) -> Result<()> {
         let is_much_shared = sdd_size(store.reader(), &store.handles().roots(), cap)?.elements > cap;
         let settings = SearchSettings::default().untimed();
         let search = Search::new(Objective::VsSize, &settings, WarmUp::NONE);
-        let search = Search { work: Some(work), reach: Reach::NARROW, ..search };
+        let search = Search { work: Some(work), reach: Reach::SHALLOW, ..search };
         trial(store, if is_much_shared { SHARED_FROM } else { Grouping::FINEST.shared_from }, search)?;
     }
     Ok(())

@@ -25,13 +25,13 @@ fn figures(formula: &Formula) -> [u64; 3] {
 #[test]
 fn work_and_sizes_keep_to_their_records() {
     let records = [
-        ("queens", queens(9), [868, 129, 2885]),
-        ("grid", independent_sets(10, 10), [737, 434, 6992]),
-        ("strip", independent_sets(4, 500), [995, 242, 4715]),
-        ("tree", tree_matching(9).0, [264, 153, 173]),
-        ("circuit", circuit(60, 300, 14), [410, 17, 3376]),
-        ("sparse 3-SAT", random_3sat(45, 90), [3218, 409, 37663]),
-        ("hard 3-SAT", random_3sat(150, 630), [3317, 247, 45496]),
+        ("queens", queens(9), [408, 129, 2885]),
+        ("grid", independent_sets(10, 10), [425, 456, 8694]),
+        ("strip", independent_sets(4, 500), [184, 233, 4715]),
+        ("tree", tree_matching(9).0, [52, 149, 158]),
+        ("circuit", circuit(60, 300, 14), [289, 17, 3711]),
+        ("sparse 3-SAT", random_3sat(45, 90), [1472, 620, 36751]),
+        ("hard 3-SAT", random_3sat(150, 630), [1899, 643, 43094]),
         ("constraints", constraint_problem(20, 10, 4300), [651, 221, 952]),
     ];
     let is_near = |(&found, record): (&u64, u64)| found.max(record) as f64 <= MARGIN * found.min(record) as f64;
@@ -69,6 +69,18 @@ fn an_explanation_names_the_winner_and_is_the_same_on_any_threads() {
     let plans: Vec<&str> = CompileOptions::plans().chain(CompileOptions::counting_plans()).collect();
     assert_eq!(steps.iter().filter(|step| plans.contains(&step.name) && step.outcome == Outcome::Finished).count(), 1);
     assert!((one.work() * 9 / 10..=one.work()).contains(&steps.iter().map(|step| step.work).sum()));
+}
+
+#[test]
+fn preprocessing_beside_the_rounds_changes_neither_work_nor_size() {
+    // Its first model takes a second stage, which another thread runs ahead.
+    let formula = random_3sat(200, 865);
+    let [one, two] = [1, 2].map(|threads| {
+        let ((manager, node), explanation) = explained(threads, |options| Manager::compile(&formula, options));
+        let stages = explanation.steps().iter().filter(|step| step.name == "preprocess").count();
+        (stages, explanation.work(), manager.vs_size(&[node]).unwrap().elements)
+    });
+    assert!(one.0 > 1 && one.2 > 0 && one == two, "{one:?} and {two:?}");
 }
 
 #[test]

@@ -13,7 +13,7 @@ use super::{Diagram, Running, Weight, WeightedCount};
 use super::{Instance, Plan};
 use crate::compiler::engines::{Engine, log2};
 use crate::compiler::preprocess::{Task, UnionFind};
-use crate::compiler::schedule::{Portfolio, Route};
+use crate::compiler::schedule::{Route, race};
 use crate::error::{Result, unless_spent};
 use crate::formula::lists::claim;
 use crate::limits::Meter;
@@ -61,17 +61,10 @@ impl<W: Weight> Plan<WeightedCount<W>> for Cutset {
         pieces.sort_unstable();
         let pieces = pieces.chunk_by(|a, b| a.0 == b.0).map(|alike| (alike[0].1.clone(), alike.len())).collect();
         let (task, weights, patience) = (task.clone(), W::of_literals(task), *PIECE_WORK.start());
-        let portfolio = Portfolio {
-            by_gates: Vec::new(),
-            routes: vec![(self.route)()],
-            threads: 1,
-            compares: false,
-            explanation: None,
-        };
         Ok(Some(Box::new(Tabulating {
             task,
             weights,
-            portfolio,
+            route: (self.route)(),
             pace: None,
             cutset: busiest,
             pieces,
@@ -127,7 +120,7 @@ struct Tabulating<W> {
     task: Arc<Task>,
     /// By literal.
     weights: Vec<W>,
-    portfolio: Portfolio<Diagram>,
+    route: Route<Diagram>,
     /// The work that the last piece took.
     pace: Option<u64>,
     cutset: Vec<u32>,
@@ -143,7 +136,7 @@ impl<W: Weight> Tabulating<W> {
     /// Changes nothing if the allowance ends it.
     fn multiply(&mut self, clauses: &[usize], copies: usize, meter: &Meter) -> Result<()> {
         let task = [Arc::new(self.task.restricted(clauses.iter().map(|&index| self.task.core.clause(index)))?)];
-        let diagram = self.portfolio.race(&task, 0, meter)?.swap_remove(0).swap_remove(0);
+        let diagram = race(self.route.clone(), &task, 0, meter)?.swap_remove(0);
         let store = diagram.store.reader();
         let mut bits = vec![0; store.vtree.place_count()];
         for (&variable, bit) in self.cutset.iter().zip(0..) {

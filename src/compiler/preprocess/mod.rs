@@ -6,6 +6,7 @@
 mod database;
 mod eliminate;
 mod gates;
+mod lucky;
 mod probe;
 mod residue;
 mod source;
@@ -79,6 +80,14 @@ impl<'s> Preprocessor<'s> {
             Some(residue) => residue,
             None => first_passes(self.source.residue(meter)?, self.source, self.source.eliminates(), meter)?,
         };
+        if self.stages == 2 && residue.model.is_none() {
+            // It takes the formula as given, since eliminations break the order in which variables follow from others.
+            let lucky = || lucky::lucky_model(&self.source.residue(meter)?, meter);
+            residue.model = meter.reserving(residue.bytes() + self.sweep.bytes(), lucky)?;
+            if residue.model.is_some() {
+                self.sweep = Sweep::default();
+            }
+        }
         let (before, literals) = (meter.work(), residue.clauses.literal_count());
         stage(&mut residue, &mut self.sweep, self.source.eliminates(), Effort::new(effort, meter))?;
         let could_do_more = !self.sweep.is_done() || meter.work() - before > effort / SPARE_EFFORT;

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::eliminate::{Growth, eliminate};
 use super::residue::{Residue, Role};
-use super::{Preprocessor, STRICT, Source, Sweep, Task, clean, database, probe, support, tighten, vivify};
+use super::{Preprocessor, STRICT, Source, Sweep, Task, clean, database, lucky, probe, support, tighten, vivify};
 use crate::error::{ErrorKind, Result};
 use crate::formula::{Formula, NormalForm};
 use crate::limits::{Limits, Meter};
@@ -226,6 +226,25 @@ fn gates_whose_outputs_are_free_vanish_without_effort() {
     }
     let task = stages(&formula, &[false; 401], Some(&[]), 0, &meter).unwrap().swap_remove(0).unwrap();
     assert_eq!((task.core.clause_count(), task.settled.free), (0, 100));
+}
+
+#[test]
+fn a_lucky_model_is_a_model_and_a_circuit_in_order_has_one() {
+    let lucky_row = |formula: &Formula| {
+        let meter = Meter::default();
+        let residue = Residue::new(formula, |_| Role::Frozen, Effort::new(0, &meter)).unwrap();
+        lucky::lucky_model(&residue, &meter).unwrap().map(|model| mask(model.iter().map(|literal| literal % 2 == 0)))
+    };
+    for seed in 0..500 {
+        let (mut random, mut gates) = (Rng::with_seed(seed), Formula::default());
+        let formula = circuit(random.u32(1..=10), &mut random);
+        assert!(lucky_row(&formula).is_none_or(|row| models(&formula).contains(&row)), "seed {seed}");
+        for x in 3..=10 {
+            let [a, b] = [(); 2].map(|()| literal(x as u32 - 1, &mut random));
+            [&[-x, a][..], &[-x, b], &[x, -a, -b]].iter().for_each(|clause| gates.add_clause(clause).unwrap());
+        }
+        assert!(lucky_row(&gates).is_some_and(|row| models(&gates).contains(&row)), "seed {seed}");
+    }
 }
 
 /// Each of so many pigeons sits in one of the holes, and no two share one.

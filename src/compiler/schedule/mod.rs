@@ -15,5 +15,5 @@ mod workers;
 
 pub(super) use attempt::Attempt;
 pub(super) use plan::{Entry, Instance, Plan, Route};
-pub(super) use race::{Finish, Portfolio};
+pub(super) use race::{Finish, Portfolio, race};
 pub(super) use round::round;

@@ -20,15 +20,31 @@ pub(crate) struct Portfolio<T> {
     /// The plans for the formula as it is, if it has gates. Their route comes after the others.
     pub by_gates: Route<T>,
     pub threads: usize,
-    /// Whether the others get a little longer after a quick finish, since they may do better.
-    pub compares: bool,
     pub explanation: Option<Explanation>,
 }
 
-/// Independent parts, and for each the results of the plans that finished.
+/// A race on tasks as they are, on one thread.
+pub(crate) fn race<T: Footprint + 'static>(
+    route: Route<T>,
+    tasks: &[Arc<Task>],
+    seed: u64,
+    meter: &Meter,
+) -> Result<Vec<T>> {
+    let portfolio = Portfolio { routes: vec![route], by_gates: Vec::new(), threads: 1, explanation: None };
+    let mut race = Race::new(&portfolio, seed);
+    race.add_variant(0, tasks.to_vec(), |_| true);
+    loop {
+        if let Some(finish) = race.round(meter)? {
+            return Ok(finish.results);
+        }
+        race.check_hope()?;
+    }
+}
+
+/// Independent parts, and the result for each.
 pub(crate) struct Finish<T> {
     pub tasks: Vec<Arc<Task>>,
-    pub results: Vec<Vec<T>>,
+    pub results: Vec<T>,
 }
 
 /// What a route's plans were last given.
@@ -51,6 +67,10 @@ pub(super) struct Race<'p, T> {
     pub budget: u64,
     /// That of all plans so far.
     pub work: u64,
+    /// The work at the preprocessor's last stage.
+    pub last_stage: u64,
+    /// Those that a round may use.
+    pub threads: usize,
     pub out_of_memory: Option<Error>,
 }
 
@@ -63,18 +83,6 @@ impl<T: Footprint + 'static> Portfolio<T> {
         finish
     }
 
-    /// A race on tasks as they are. With a seed other than 0, it is among the plans that a seed varies.
-    pub fn race(&self, tasks: &[Arc<Task>], seed: u64, meter: &Meter) -> Result<Vec<Vec<T>>> {
-        let mut race = Race::new(self, seed);
-        race.add_variant(0, tasks.to_vec(), |plan| seed == 0 || plan.varies() || self.routes[0].len() == 1);
-        loop {
-            if let Some(finish) = race.round(meter)? {
-                return Ok(finish.results);
-            }
-            race.check_hope()?;
-        }
-    }
-
     fn explain(&self, variant: &Variant<T>) {
         let records = variant.attempts().map(|attempt| attempt.record.clone());
         self.explanation.iter().zip([records]).for_each(|(explanation, records)| explanation.extend(records));
@@ -83,9 +91,19 @@ impl<T: Footprint + 'static> Portfolio<T> {
 
 impl<'p, T: Footprint + 'static> Race<'p, T> {
     fn new(portfolio: &'p Portfolio<T>, seed: u64) -> Self {
-        let (published, (variants, first_budget, budget, work, out_of_memory)) =
-            (vec![None; portfolio.routes.len()], Default::default());
-        Race { portfolio, published, variants, part_numbers: 0.., seed, first_budget, budget, work, out_of_memory }
+        Race {
+            portfolio,
+            published: vec![None; portfolio.routes.len()],
+            variants: Vec::new(),
+            part_numbers: 0..,
+            seed,
+            first_budget: 0,
+            budget: 0,
+            work: 0,
+            last_stage: 0,
+            threads: portfolio.threads,
+            out_of_memory: None,
+        }
     }
 
     pub fn drop_hopeless(&mut self) {
@@ -120,29 +138,22 @@ impl<'p, T: Footprint + 'static> Race<'p, T> {
         self.variants.iter().map(Variant::held).sum()
     }
 
-    /// One round, and after a quick finish another in which the others may do better.
     pub fn round(&mut self, meter: &Meter) -> Result<Option<Finish<T>>> {
         self.take_turns(meter)?;
         self.drop_hopeless();
         let Some(solved) = self.variants.iter().position(Variant::is_solved) else { return Ok(None) };
-        if self.compares() {
-            self.take_turns(meter)?;
-        }
         let variant = self.variants.swap_remove(solved);
         self.portfolio.explain(&variant);
-        let (tasks, results) = variant.parts.into_iter().map(|part| (part.instance.task, part.results)).unzip();
+        let (tasks, results) =
+            variant.parts.into_iter().filter_map(|part| Some((part.instance.task, part.result?))).unzip();
         Ok(Some(Finish { tasks, results }))
-    }
-
-    fn compares(&self) -> bool {
-        self.portfolio.compares && self.budget < COMPARING_BUDGET && self.first_budget < COMPARING_FIRST_BUDGET
     }
 
     fn take_turns(&mut self, meter: &Meter) -> Result<()> {
         meter.check()?;
         meter.enter(Phase::Compiling);
         self.grant();
-        let (held, before, compares) = (self.held(), meter.work(), self.compares());
+        let (held, before) = (self.held(), meter.work());
         let last = self.variants.iter().filter(|variant| variant.open_parts().count() == 1);
         let last: Vec<usize> = last
             .flat_map(|own| own.open_parts())
@@ -152,16 +163,11 @@ impl<'p, T: Footprint + 'static> Race<'p, T> {
         let mut parts: Vec<_> = self.variants.iter_mut().flat_map(|variant| &mut variant.parts).collect();
         let owners: Vec<usize> =
             parts.iter().enumerate().flat_map(|(at, part)| part.attempts.iter().map(move |_| at)).collect();
-        let was_solved: Vec<bool> = parts.iter().map(|part| !part.results.is_empty()).collect();
         let mut attempts: Vec<_> = parts.iter_mut().flat_map(|part| &mut part.attempts).map(|own| &mut own.0).collect();
-        let last = (!compares).then_some(&last[..]);
-        for (index, result) in meter.reserving(held, || round(&mut attempts, last, self.portfolio.threads, meter))? {
-            parts[owners[index]].results.push(result);
-        }
-        for (part, was_solved) in parts.into_iter().zip(was_solved) {
-            if was_solved || !compares && !part.results.is_empty() {
-                part.attempts.iter_mut().for_each(|(attempt, _)| attempt.give_up());
-            }
+        for (index, result) in meter.reserving(held, || round(&mut attempts, &last, self.threads, meter))? {
+            let part = &mut parts[owners[index]];
+            part.result = Some(result);
+            part.attempts.iter_mut().for_each(|(attempt, _)| attempt.give_up());
         }
         self.work += meter.work() - before;
         Ok(())

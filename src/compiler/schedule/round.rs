@@ -15,20 +15,13 @@ struct Turn<'t, 'a, T> {
     attempt: &'t mut Attempt<'a, T>,
     /// The bytes of the memory limit that are not for this attempt.
     withheld: usize,
-    reach: Reach,
-}
-
-/// Which later turns of the round a result makes needless.
-#[derive(Clone, Copy)]
-enum Reach {
-    Nothing,
-    OwnPart,
-    All,
+    /// Whether its result would end the race, and not only its own part.
+    is_decisive: bool,
 }
 
 impl<T: Send> Job for Turn<'_, '_, T> {
     type Output = T;
-    type Label = (usize, Reach);
+    type Label = (usize, bool);
 
     fn run(&mut self, meter: &Meter) -> Result<Option<T>> {
         let is_alone = self.withheld == 0 || meter.limits.memory.is_none();
@@ -36,19 +29,19 @@ impl<T: Send> Job for Turn<'_, '_, T> {
     }
 
     fn label(&self) -> Self::Label {
-        (self.attempt.part, self.reach)
+        (self.attempt.part, self.is_decisive)
     }
 
-    fn settles((own, reach): Self::Label, (other, _): Self::Label) -> bool {
-        matches!(reach, Reach::All) || matches!(reach, Reach::OwnPart) && own == other
+    fn settles((own, is_decisive): Self::Label, (other, _): Self::Label) -> bool {
+        is_decisive || own == other
     }
 }
 
 /// Gives each attempt its turn, and returns the results with their attempts' indices. `last_parts` are those whose
-/// result would end the race; with `None`, no result cuts the round short.
+/// result would end the race.
 pub(crate) fn round<T: Footprint>(
     attempts: &mut [&mut Attempt<T>],
-    last_parts: Option<&[usize]>,
+    last_parts: &[usize],
     threads: usize,
     meter: &Meter,
 ) -> Result<Vec<(usize, T)>> {
@@ -58,12 +51,7 @@ pub(crate) fn round<T: Footprint>(
     let is_shared = |attempt: &Attempt<T>| attempt.turn().is_some() && !(attempt.is_solo && is_crowded);
     let mut turns: Vec<Turn<T>> = Vec::new();
     for (index, attempt) in attempts.iter_mut().enumerate().filter(|(_, attempt)| is_shared(attempt)) {
-        let reach = match last_parts {
-            None => Reach::Nothing,
-            Some(parts) if parts.contains(&attempt.part) => Reach::All,
-            Some(_) => Reach::OwnPart,
-        };
-        turns.push(Turn { index, attempt, withheld: 0, reach });
+        turns.push(Turn { index, is_decisive: last_parts.contains(&attempt.part), attempt, withheld: 0 });
     }
     // Those that hold the most are likely to grow the most.
     let even = 1 + held / (4 * turns.len().max(1));

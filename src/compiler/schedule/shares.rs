@@ -1,5 +1,5 @@
-//! Dividing a round's work. Each plan has its share, and once the engines can forecast their ends, the *leader* gets
-//! more than all others together, and those far behind it less.
+//! Dividing a round's work. Each plan has its share, and once the engines can forecast their ends, the *leader* and
+//! those level with it get more than all others together, and those far behind it less.
 
 use super::Attempt;
 use super::race::Race;
@@ -29,7 +29,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
     pub fn grant(&mut self) {
         let more = if self.budget == 0 { self.first_budget } else { self.budget / if self.is_early() { 2 } else { 4 } };
         self.budget = self.budget.saturating_add(more);
-        let is_even = self.budget <= self.first_budget.max(if self.portfolio.compares { EVEN_BUDGET } else { 0 });
+        let is_even = self.budget <= self.first_budget;
         let leading = self.leader().filter(|_| self.work > FAIR_WORK).map(|(index, _)| self.variants[index].route);
         for route in 0..=self.published.len() {
             let factor = if leading.is_none_or(|leading| leading == route) { 1 } else { LEADING_ROUTE_FACTOR };
@@ -51,11 +51,13 @@ impl<T: Footprint + 'static> Race<'_, T> {
         let (mut weights, mut leaders) = (Vec::new(), Vec::new());
         for (index, variant) in self.variants.iter_mut().enumerate().filter(|(_, own)| own.route == route) {
             for part in &mut variant.parts {
-                let own_leader = part.leader().filter(|_| leader.is_some_and(|leader| leader.0 == index));
+                let best = part.leader().filter(|_| leader.is_some_and(|leader| leader.0 == index));
+                let is_level = |own: &(usize, f32)| best.is_some_and(|best| own.1 <= best.1 + LEVEL_DOUBLINGS);
+                let own_leaders: Vec<usize> = part.forecasts().filter(is_level).map(|own| own.0).collect();
                 for (at, (attempt, share)) in part.attempts.iter_mut().enumerate().filter(|own| !own.1.0.is_over()) {
                     let lags =
                         attempt.forecast().zip(leader).is_some_and(|(own, best)| own > best.1 + LAGGING_DOUBLINGS);
-                    leaders.extend(own_leader.is_some_and(|own| own.0 == at).then_some(weights.len()));
+                    leaders.extend(own_leaders.contains(&at).then_some(weights.len()));
                     let weight = if is_even { FULL_SHARE } else { *share } * if lags { 1 } else { LAGGING_PARTS };
                     weights.push((attempt, weight));
                 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::race::{Finish, Published, Race};
 use super::variant::Variant;
+use super::workers::{Alternative, side_by_side};
 use super::{Attempt, Plan};
 use crate::compiler::diagram::Footprint;
 use crate::compiler::engines::log2;
@@ -14,19 +15,23 @@ use crate::compiler::tuning::*;
 use crate::error::{Result, unless_out_of_memory};
 use crate::limits::Meter;
 
+/// A stage's task, or `None` if there is no model, and the stage's record.
+type Staged = (Result<Option<Task>>, Step);
+
 impl<T: Footprint + 'static> Race<'_, T> {
     /// `None` if preprocessing shows that there is no model.
     pub fn solve(&mut self, source: &Source, meter: &Meter) -> Result<Option<Finish<T>>> {
-        let (mut preprocessor, mut last_stage) = (Preprocessor::new(source), 0);
+        let (mut preprocessor, mut ahead) = (Preprocessor::new(source), None);
         // The second route waits a little each time that the first has a new task, which may finish at once.
         let mut second_due: Option<(u64, Vec<Arc<Task>>)> = None;
         if let Some(task) = self.unless_out_of_memory(source.with_gates(meter))?.flatten() {
             self.add_variant(self.published.len(), vec![Arc::new(task)], |_| true);
         }
         loop {
-            if self.is_stage_due(&preprocessor, self.work - last_stage) {
-                last_stage = self.work;
-                let Some(task) = self.preprocess(meter, || preprocessor.advance(meter))? else { continue };
+            if ahead.is_some() || self.is_stage_due(preprocessor.next_effort(), preprocessor.is_promising()) {
+                self.last_stage = self.work;
+                let staged = ahead.take().unwrap_or_else(|| self.preprocess(meter, || preprocessor.advance(meter)));
+                let Some(task) = self.take_in(staged)? else { continue };
                 let Some(task) = task else { return Ok(None) };
                 let is_last = preprocessor.next_effort().is_none();
                 if let Some(tasks) = meter.reserving(preprocessor.bytes(), || self.offer(0, task, is_last, meter))? {
@@ -44,13 +49,43 @@ impl<T: Footprint + 'static> Race<'_, T> {
                 let is_short = self.variants.iter().flat_map(Variant::attempts).any(|attempt| attempt.is_solo);
                 preprocessor.shrink_to(meter.share_of_memory(PREPROCESSOR_MEMORY_PARTS[usize::from(is_short)]));
             }
-            if let Some(finish) = meter.reserving(preprocessor.bytes(), || self.round(meter))? {
-                return Ok(Some(finish));
+            // Under a memory limit, a stage depends on what the attempts hold when it is due.
+            let may_overlap = self.threads > 1 && meter.limits.memory.is_none() && second_due.is_none();
+            let finish = match preprocessor.next_effort().filter(|_| may_overlap && preprocessor.is_promising()) {
+                Some(effort) => self.rounds_beside_stage(&mut preprocessor, effort, &mut ahead, meter)?,
+                None => meter.reserving(preprocessor.bytes(), || self.round(meter))?,
+            };
+            if finish.is_some() {
+                return Ok(finish);
             }
-            if has_all_plans || second_due.is_none() && preprocessor.next_effort().is_none() {
+            if has_all_plans || second_due.is_none() && ahead.is_none() && preprocessor.next_effort().is_none() {
                 self.check_hope()?;
             }
         }
+    }
+
+    /// The rounds until a promising stage is due, while one thread already runs that stage.
+    fn rounds_beside_stage(
+        &mut self,
+        preprocessor: &mut Preprocessor,
+        effort: u64,
+        ahead: &mut Option<Staged>,
+        meter: &Meter,
+    ) -> Result<Option<Finish<T>>> {
+        self.threads -= 1;
+        let mut rounds = |meter: &Meter| loop {
+            let finish = self.round(meter)?;
+            if finish.is_some() || self.is_stage_due(Some(effort), true) {
+                return Ok(finish);
+            }
+        };
+        let mut stage = |meter: &Meter| {
+            *ahead = Some(measured(meter, || preprocessor.advance(meter)));
+            meter.check().map(|()| None)
+        };
+        let outputs = side_by_side(&mut [&mut rounds as Alternative<_>, &mut stage], 2, meter);
+        self.threads += 1;
+        Ok(outputs?.swap_remove(0))
     }
 
     fn has_model(&self) -> bool {
@@ -72,35 +107,34 @@ impl<T: Footprint + 'static> Race<'_, T> {
             self.add_variant(1, tasks, |plan| is_new(plan) && (has_model || !plan.needs_model()));
         } else if percent > *ELIMINATED_PERCENT.end() && !self.variants.is_empty() {
             self.retire(1);
-        } else if let Some(task) = self.preprocess(meter, || preprocessor.uneliminated(meter))? {
+        } else if let Some(task) = self.take_in(self.preprocess(meter, || preprocessor.uneliminated(meter)))? {
             let Some(task) = task else { return Ok(false) };
             meter.reserving(preprocessor.bytes(), || self.offer(1, task, false, meter))?;
         }
         Ok(true)
     }
 
-    /// Whether the plans have done enough work since the preprocessor's last stage.
-    fn is_stage_due(&self, preprocessor: &Preprocessor, waited: u64) -> bool {
+    /// Whether the plans have done enough work since the preprocessor's last stage, for one of this effort.
+    fn is_stage_due(&self, effort: Option<u64>, is_promising: bool) -> bool {
         let forecast = self.leader().map(|(_, forecast)| forecast - log2(self.work));
         let percent = match forecast {
             _ if self.variants.is_empty() => 0,
             Some(doublings) if doublings < -1.0 => return false,
-            Some(doublings) if doublings < CLOSE_DOUBLINGS && preprocessor.is_promising() => WAIT_PERCENT[1],
-            _ if preprocessor.is_promising() => WAIT_PERCENT[0],
+            Some(doublings) if doublings < SIGHT_DOUBLINGS && is_promising => WAIT_PERCENT[1],
+            _ if is_promising => WAIT_PERCENT[0],
             _ => WAIT_PERCENT[2],
         };
-        preprocessor.next_effort().is_some_and(|effort| waited >= effort / 100 * percent)
+        effort.is_some_and(|effort| self.work - self.last_stage >= effort / 100 * percent)
     }
 
-    /// Runs a stage beside all that the race holds. `None` if there is no memory for it.
-    fn preprocess(
-        &mut self,
-        meter: &Meter,
-        stage: impl FnOnce() -> Result<Option<Task>>,
-    ) -> Result<Option<Option<Task>>> {
+    /// Runs a stage beside all that the race holds.
+    fn preprocess(&self, meter: &Meter, stage: impl FnOnce() -> Result<Option<Task>>) -> Staged {
         let held = self.held() + self.variants.iter().flat_map(Variant::attempts).map(Attempt::bytes).sum::<usize>();
-        let mut step = Step::new("preprocess");
-        let outcome = step.measure(meter, || meter.reserving(held, || meter.without_allowance(stage)));
+        meter.reserving(held, || measured(meter, stage))
+    }
+
+    /// Records a stage. `None` if there was no memory for it.
+    fn take_in(&mut self, (outcome, mut step): Staged) -> Result<Option<Option<Task>>> {
         if let Some(explanation) = &self.portfolio.explanation {
             step.core = outcome.as_ref().ok().and_then(|task| Step::on(step.name, task.as_ref()?).core);
             explanation.extend([if outcome.is_ok() { step.finished() } else { step }]);
@@ -148,4 +182,9 @@ impl<T: Footprint + 'static> Race<'_, T> {
         }
         self.drop_hopeless();
     }
+}
+
+fn measured(meter: &Meter, stage: impl FnOnce() -> Result<Option<Task>>) -> Staged {
+    let mut step = Step::new("preprocess");
+    (step.measure(meter, || meter.without_allowance(stage)), step)
 }

@@ -14,7 +14,7 @@ pub(super) struct Part<T> {
     pub instance: Instance,
     /// Each with its plan's share.
     pub attempts: Vec<(Attempt<'static, T>, u64)>,
-    pub results: Vec<T>,
+    pub result: Option<T>,
 }
 
 pub(super) struct Variant<T> {
@@ -39,13 +39,13 @@ impl<T: Footprint + 'static> Variant<T> {
                 let (record, plan, instance) = (Step::on(plan.name(), &instance.task), plan.clone(), instance.clone());
                 (Attempt::new(record, number, move |meter| plan.start(&instance, meter)), *share)
             };
-            parts.push(Part { attempts: entries.iter().map(attempt).collect(), instance, results: Vec::new() });
+            parts.push(Part { attempts: entries.iter().map(attempt).collect(), instance, result: None });
         }
         Variant { route, parts }
     }
 
     pub fn open_parts(&self) -> impl Iterator<Item = &Part<T>> {
-        self.parts.iter().filter(|part| part.results.is_empty())
+        self.parts.iter().filter(|part| part.result.is_none())
     }
 
     pub fn is_solved(&self) -> bool {
@@ -68,21 +68,21 @@ impl<T: Footprint + 'static> Variant<T> {
     /// The bytes beside its attempts.
     pub fn held(&self) -> usize {
         let own = |part: &Part<T>| {
-            part.instance.task.bytes() + part.instance.shape.bytes() + part.results.iter().map(T::bytes).sum::<usize>()
+            part.instance.task.bytes() + part.instance.shape.bytes() + part.result.as_ref().map_or(0, T::bytes)
         };
         self.parts.iter().map(own).sum()
     }
 }
 
 impl<T> Part<T> {
-    /// The index and the forecast of the attempt that expects to finish first. One with half the share must
-    /// promise half the work.
+    /// The attempts' indices and forecasts. One with half the share must promise half the work.
+    pub fn forecasts(&self) -> impl Iterator<Item = (usize, f32)> {
+        let attempts = self.attempts.iter().enumerate();
+        attempts.filter_map(|(index, own)| Some((index, own.0.forecast()? + log2(FULL_SHARE) - log2(own.1))))
+    }
+
+    /// The one of those that expects to finish first.
     pub fn leader(&self) -> Option<(usize, f32)> {
-        let forecasts = self
-            .attempts
-            .iter()
-            .enumerate()
-            .filter_map(|(index, own)| Some((index, own.0.forecast()? + log2(FULL_SHARE) - log2(own.1))));
-        forecasts.min_by(|a, b| a.1.total_cmp(&b.1))
+        self.forecasts().min_by(|a, b| a.1.total_cmp(&b.1))
     }
 }
