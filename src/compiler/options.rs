@@ -142,7 +142,12 @@ impl CompileOptions {
     /// Runs one plan alone, or with `no-` before its name all but that one, for tests and benchmarks. The call fails with
     /// [`Unsupported`](crate::ErrorKind::Unsupported) if there is no such plan, or it does not apply to the formula.
     pub fn only_plan(&mut self, name: &str) {
-        self.plan = Some(name.into());
+        // The names of plans that a release had still work. One has a successor, and the other leaves the race as it is.
+        self.plan = match name {
+            "guided-search" => Some("search".into()),
+            "sweep" => None,
+            _ => Some(name.into()),
+        };
     }
 
     /// Has the call add to `explanation` which plans and stages ran, and what each cost.

@@ -21,13 +21,12 @@ pub const SHARES: &[(&str, [u64; 3])] = &[
     ("chain", [2, 1, 2]),
     ("min-fill", [2, 2, 2]),
     ("tree-up", [6, 2, 6]),
-    ("look-ahead", [4, 8, 1]),
-    ("search", [0, 4, 4]),
+    ("look-ahead", [4, 4, 1]),
     ("numbering", [1, 0, 1]),
     ("shown-first", [16, 16, 8]),
     ("flow", [16, 8, 16]),
     ("bisection", [16, 0, 16]),
-    ("guided-search", [0, 8, 0]),
+    ("search", [0, 8, 0]),
     ("cutset", [0, 8, 8]),
 ];
 /// What all plans of a route get together in a round, so that routes are even. About the sum of the shares that apply.
@@ -43,9 +42,7 @@ pub const LEVEL_DOUBLINGS: f32 = 2.0;
 /// A plan that is so many doublings behind the leader gets one part in so many of its share. 1 part gives 2.0.
 pub const LAGGING_DOUBLINGS: f32 = 10.0;
 pub const LAGGING_PARTS: u64 = 8;
-/// Up to this work the two routes of a count are even, which keeps it within twice the time of compiling. After that
-/// the leader's route gets so many times the other's work, a guess.
-pub const FAIR_WORK: u64 = 20_000_000;
+/// In a count, the leader's route gets so many times the other's work. Over 66 counts, 1 takes 7% more, and 8 the same.
 pub const LEADING_ROUTE_FACTOR: u64 = 4;
 /// The plans that follow gates, with their shares. On eleven of the harder fault trees, the first alone takes a quarter of
 /// the time of the last, and was the best of twelve weighings. The second wins on a third of them.
@@ -66,14 +63,15 @@ pub const FIRST_BUDGET: u64 = 10_000;
 pub const FIRST_BUDGET_PER_VARIABLE: u64 = 24;
 /// Budgets grow by half up to this, and then by a quarter, which bounds what the last round wastes. A guess.
 pub const EARLY_BUDGET: u64 = 600_000;
-/// The work before the second route of a count starts, in which most reduced formulas are finished. A guess.
-pub const HEAD_START: u64 = 100_000;
 /// Choosing a vtree cannot be paused, so it may take this many times the credit. A guess.
 pub const STARTING_FACTOR: u64 = 2;
 /// An attempt that needs all the memory starts afresh with so many times the work, so it wastes at most half.
 pub const SOLO_GROWTH: u64 = 3;
 /// An engine makes no forecast before this work. 30,000 costs short compilations a tenth, and 3,000 gains nothing.
 pub const LEAST_FORECAST_WORK: u64 = 10_000;
+/// A forecast that has risen counts that rise twice, up to so many doublings. With 0, the worst count of a fault tree
+/// takes 2.4 times the work of compiling it, and with 4 it takes 1.7 times.
+pub const MOST_POSTPONEMENT: f32 = 4.0;
 /// The logarithm of the least work from the bottom is the first number and the second times the width. Without this
 /// floor `tree-up` often leads wrongly, and long compilations give 2.15 in replays.
 pub const BOTTOM_UP_WORK: [f32; 2] = [6.0, 0.7];
@@ -102,7 +100,7 @@ pub const PRODUCTIVE_PARTS: usize = 40;
 /// sight, and otherwise. 100 for the first costs formulas of few models a third, and 100 for the second costs all 3%.
 pub const WAIT_PERCENT: [u64; 3] = [33, 300, 200];
 /// That end is in sight within so many doublings of the work. 3 costs random and constraint problems up to a half.
-pub const SIGHT_DOUBLINGS: f32 = 5.0;
+pub const SIGHT_DOUBLINGS: f32 = 7.0;
 /// A leader that expects to end within so many doublings outlives a restart. A guess.
 pub const CLOSE_DOUBLINGS: f32 = 3.0;
 /// A core that has shrunk to this share of its variables or literals is worth starting again for. A guess.
@@ -114,8 +112,9 @@ pub const LONGEST_RESOLVENT: usize = 12;
 /// problems turn into long ones: 2,400 in `mc/097`, which has 40.
 pub const RESOLVENT_LITERAL_FACTOR: usize = 2;
 /// The formula without eliminations is raced too if so many percent as many variables went as are left. Below that it
-/// is the same formula, and above it the plans take as long to start on it as to finish the other.
-pub const ELIMINATED_PERCENT: RangeInclusive<usize> = 3..=300;
+/// is much the same formula, and 3 costs the hard counts a tenth. Above it the plans take as long to start on it as to
+/// finish the other.
+pub const ELIMINATED_PERCENT: RangeInclusive<usize> = 15..=300;
 
 // Decomposing
 

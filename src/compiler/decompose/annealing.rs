@@ -89,13 +89,6 @@ fn log_cost(a: u32, b: u32) -> f32 {
     a.max(b) as f32 / f32::from(FULL_WEIGHT) + 1.43 * (nearness * nearness) * (nearness * nearness)
 }
 
-/// The node of the tree that an order starts from.
-#[derive(Clone, Copy)]
-pub(crate) enum Top {
-    Root,
-    Centre,
-}
-
 impl ClauseTree {
     /// The tree in which eliminating `order` backwards joins the clauses.
     pub fn new(formula: &Formula, order: &[u32], weights: &[u8], seed: u64, meter: &Meter) -> Result<ClauseTree> {
@@ -220,35 +213,21 @@ impl ClauseTree {
 
     /// Each variable at the node where it stops being open, from the top down. Variables that stop at one node, and
     /// those of a single clause, keep the order they have in `previous`.
-    pub fn order(&self, previous: &[u32], bound: usize, top: Top) -> Result<Vec<u32>> {
-        let (mut parents, mut sizes) = (vec![None; self.nodes.len()], vec![0; self.nodes.len()]);
-        for (index, node) in self.nodes.iter().enumerate() {
-            node.children.iter().flatten().for_each(|&child| parents[child as usize] = Some(index));
-        }
-        let Some(root) = self.nodes.len().checked_sub(1) else { return Ok(Vec::new()) };
-        let half = self.measure(root, &mut sizes)? / 2;
-        let first = match top {
-            Top::Root => Some(root),
-            Top::Centre => (0..=root).filter(|&node| sizes[node] > half).min_by_key(|&node| sizes[node]),
-        };
-        let (mut stage, mut pending, mut visited) = (vec![u32::MAX; bound], Vec::from_iter(first.zip(first)), 0);
-        while let Some((node, from)) = pending.pop() {
+    pub fn order(&self, previous: &[u32], bound: usize) -> Vec<u32> {
+        let (mut stage, mut pending, mut visited) =
+            (vec![u32::MAX; bound], Vec::from_iter(self.nodes.len().checked_sub(1)), 0);
+        while let Some(node) = pending.pop() {
             visited += 1;
-            let below = self.nodes[node].children.into_iter().flatten().map(|child| (child as usize, child as usize));
-            // The variables that cross an edge are those open in its lower end.
-            for (next, lower) in
-                below.chain(parents[node].map(|parent| (parent, node))).filter(|&(next, _)| next != from)
-            {
-                self.nodes[lower]
-                    .open
-                    .iter()
-                    .for_each(|&item| stage[variable(item)] = stage[variable(item)].min(visited));
-                pending.push((next, node));
+            for child in self.nodes[node].children.into_iter().flatten().map(|child| child as usize) {
+                for &item in &self.nodes[child].open {
+                    stage[variable(item)] = stage[variable(item)].min(visited);
+                }
+                pending.push(child);
             }
         }
         let mut order = previous.to_vec();
         order.sort_by_key(|&variable| stage[variable as usize]);
-        Ok(order)
+        order
     }
 
     /// The vtree of this tree's shape, in which each variable sits at its leftmost clause. It suits compiling from

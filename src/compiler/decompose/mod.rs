@@ -13,7 +13,6 @@ mod shape;
 mod treewidth;
 mod weighing;
 
-pub(super) use annealing::Top;
 pub(super) use graph::Graph;
 pub(super) use layout::{Layout, Piece, elimination_tree};
 pub(super) use min_fill::{Ties, min_fill};

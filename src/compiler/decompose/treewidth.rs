@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::annealing::{ClauseTree, Top};
+use super::annealing::ClauseTree;
 use super::dissection::dissect;
 use super::entropy::{self, FULL_WEIGHT};
 use super::flow::dissect_by_flows;
@@ -41,10 +41,10 @@ pub(crate) struct Decomposition {
 
 impl Decomposition {
     /// The task's variables from the top down.
-    pub fn order(&self, task: &Task, top: Top) -> Result<Vec<u32>> {
-        let mut order = self.tree.order(&self.ties, self.bound, top)?;
+    pub fn order(&self, task: &Task) -> Vec<u32> {
+        let mut order = self.tree.order(&self.ties, self.bound);
         order.retain(|&variable| (variable as usize) < task.bound());
-        Ok(order)
+        order
     }
 
     pub fn vtree(&self, task: &Task) -> Result<Vtree> {

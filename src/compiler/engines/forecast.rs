@@ -3,7 +3,7 @@
 //! If every open decision's second branch costs as much as its first, the work has to double once for each. A cache
 //! makes that too gloomy at first, but alike for all searches, and it comes true towards the end.
 
-use crate::compiler::tuning::LEAST_FORECAST_WORK;
+use crate::compiler::tuning::{LEAST_FORECAST_WORK, MOST_POSTPONEMENT};
 
 /// The base-2 logarithm, within 0.09. That of the standard library differs between platforms.
 pub(crate) fn log2(value: u64) -> f32 {
@@ -48,9 +48,9 @@ impl Forecaster {
         let left = (doublings + log2(innermost) - now).max(0.0);
         let total = now + left;
         let promised = *self.promised.insert(self.promised.map_or(total, |promised| promised.min(total)));
-        // A search that has outlived its forecast is believed less.
-        let overdue = (now - promised).max(0.0);
-        self.forecast = Some(total + overdue - log2(per_unit as u64));
+        // A search is believed less if it has outlived its forecast, or has put it off.
+        let (overdue, postponed) = ((now - promised).max(0.0), (total - promised).min(MOST_POSTPONEMENT));
+        self.forecast = Some(total + overdue + postponed - log2(per_unit as u64));
     }
 }
 

@@ -28,7 +28,7 @@ const FEWEST_PIECES: usize = 3;
 /// Further pieces are compiled together with others.
 const MOST_PIECES: usize = 48;
 /// The work for a piece's first try. Each failure doubles it, and past the end of the range that is a bad sign.
-const PIECE_WORK: std::ops::RangeInclusive<u64> = 500_000..=4_000_000;
+const PIECE_WORK: std::ops::RangeInclusive<u64> = 60_000..=4_000_000;
 
 pub(super) struct Cutset {
     /// The plans for a piece.

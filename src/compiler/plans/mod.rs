@@ -52,11 +52,10 @@ pub(super) fn compiling_plans() -> Vec<Arc<dyn Plan>> {
 
 /// The plans that count, by a diagram where they have no other way.
 pub(super) fn counting_plans<W: Weight>() -> Vec<Arc<dyn Plan<WeightedCount<W>>>> {
-    let direct: [Arc<dyn Plan<_>>; 5] = [
+    let direct: [Arc<dyn Plan<_>>; 4] = [
         Arc::new(Bitset(Rule::Domains)),
         Arc::new(Bitset(Rule::LookAhead)),
-        Arc::new(search::LOOSE),
-        Arc::new(search::GUIDED),
+        Arc::new(search::Search),
         Arc::new(cutset::Cutset { route: || compiling_route(None) }),
     ];
     let others = compiling_plans().into_iter().filter(|plan| direct.iter().all(|own| own.name() != plan.name()));

@@ -4,7 +4,7 @@
 use super::redecomposing::redecomposing;
 use super::{Diagram, Running};
 use super::{Instance, Plan};
-use crate::compiler::decompose::{Recipe, Start, Top};
+use crate::compiler::decompose::{Recipe, Start};
 use crate::error::Result;
 use crate::limits::Meter;
 
@@ -26,7 +26,7 @@ impl Plan for ShownFirst {
             return Ok(None);
         }
         redecomposing(instance, RECIPE, meter, |instance, tree, meter| {
-            let mut order = tree.order(&instance.task, Top::Root)?;
+            let mut order = tree.order(&instance.task);
             order.sort_by_key(|&variable| instance.task.hidden[variable as usize]);
             instance.deciding(&order, meter)
         })

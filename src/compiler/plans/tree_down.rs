@@ -3,7 +3,7 @@
 use super::redecomposing::redecomposing;
 use super::{Diagram, Running};
 use super::{Instance, Plan};
-use crate::compiler::decompose::{Recipe, Start, Top};
+use crate::compiler::decompose::{Recipe, Start};
 use crate::error::Result;
 use crate::limits::Meter;
 
@@ -30,7 +30,7 @@ impl Plan for TreeDown {
 
     fn start(&self, instance: &Instance, meter: &Meter) -> Result<Option<Running<Diagram>>> {
         redecomposing(instance, self.recipe, meter, |instance, tree, meter| {
-            instance.deciding(&tree.order(&instance.task, Top::Root)?, meter)
+            instance.deciding(&tree.order(&instance.task), meter)
         })
     }
 }

@@ -30,7 +30,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
         let more = if self.budget == 0 { self.first_budget } else { self.budget / if self.is_early() { 2 } else { 4 } };
         self.budget = self.budget.saturating_add(more);
         let is_even = self.budget <= self.first_budget;
-        let leading = self.leader().filter(|_| self.work > FAIR_WORK).map(|(index, _)| self.variants[index].route);
+        let leading = self.leader().map(|(index, _)| self.variants[index].route);
         for route in 0..=self.published.len() {
             let factor = if leading.is_none_or(|leading| leading == route) { 1 } else { LEADING_ROUTE_FACTOR };
             let mut weights = self.weights(route, is_even);

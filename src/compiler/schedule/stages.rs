@@ -22,7 +22,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
     /// `None` if preprocessing shows that there is no model.
     pub fn solve(&mut self, source: &Source, meter: &Meter) -> Result<Option<Finish<T>>> {
         let (mut preprocessor, mut ahead) = (Preprocessor::new(source), None);
-        // The second route waits a little each time that the first has a new task, which may finish at once.
+        // The second route waits for a round each time that the first has a new task, which may finish at once.
         let mut second_due: Option<(u64, Vec<Arc<Task>>)> = None;
         if let Some(task) = self.unless_out_of_memory(source.with_gates(meter))?.flatten() {
             self.add_variant(self.published.len(), vec![Arc::new(task)], |_| true);
@@ -35,8 +35,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
                 let Some(task) = task else { return Ok(None) };
                 let is_last = preprocessor.next_effort().is_none();
                 if let Some(tasks) = meter.reserving(preprocessor.bytes(), || self.offer(0, task, is_last, meter))? {
-                    second_due =
-                        (self.published.len() > 1).then_some((self.work + self.first_budget + HEAD_START, tasks));
+                    second_due = (self.published.len() > 1).then_some((self.work + self.first_budget, tasks));
                 }
             }
             if let Some((_, tasks)) = second_due.take_if(|(due, _)| self.work >= *due || self.variants.is_empty())
