@@ -69,6 +69,8 @@ impl<'a> Transplant<'a> {
         })
     }
 
+    /// Most edges are constants, literals or copied already, and those take no call.
+    #[inline(always)]
     pub fn copy(&mut self, edge: Edge, target: &mut Builder) -> Result<Edge> {
         if edge.is_constant() {
             return Ok(edge);
@@ -77,25 +79,37 @@ impl<'a> Transplant<'a> {
         if edge.is_literal() {
             return Ok(Edge::literal(place, !edge.is_negated()));
         }
-        let key = Edge::to(edge.node()).shifted(target.vtree[place].home);
-        let shift = target.vtree.shift(place);
-        let cell = self.grid.as_mut().map(|grid| *grid.cell(&self.source, edge));
-        if let Some(copy) = cell.map_or_else(|| self.copies.get(key), |copy| copy.is_decision().then_some(copy)) {
-            return Ok(copy.shifted(shift).negated_if(edge.is_negated()));
-        }
+        let known = match &mut self.grid {
+            Some(grid) => Some(*grid.cell(&self.source, edge)).filter(|copy| copy.is_decision()),
+            None => self.copies.get(key(edge, place, target)).map(|copy| copy.shifted(target.vtree.shift(place))),
+        };
+        let copy = known.map_or_else(|| deeper(|| self.copy_decision(edge.regular(), place, target)), Ok)?;
+        Ok(copy.negated_if(edge.is_negated()))
+    }
+
+    #[inline(never)]
+    fn copy_decision(&mut self, edge: Edge, place: Place, target: &mut Builder) -> Result<Edge> {
         target.charge(self.source.stored(edge).len())?;
         let base = target.scratch.len();
-        for element in self.source.nodes().elements_of(edge.regular()) {
-            let element = deeper(|| Ok((self.copy(element.prime, target)?, self.copy(element.sub, target)?)))?;
-            target.scratch.push(Element::new(element.0, element.1));
+        for Element { prime, sub } in self.source.nodes().elements_of(edge) {
+            let element = Element::new(self.copy(prime, target)?, self.copy(sub, target)?);
+            target.scratch.push(element);
         }
         let copy = (self.make)(target, place, base)?;
         match &mut self.grid {
             Some(grid) => *grid.cell(&self.source, edge) = copy,
-            None => drop(self.copies.insert(self.source, key, copy.unshifted(shift))?),
+            None => {
+                self.copies.insert(self.source, key(edge, place, target), copy.unshifted(target.vtree.shift(place)))?;
+            }
         }
-        Ok(copy.negated_if(edge.is_negated()))
+        Ok(copy)
     }
+}
+
+/// By this, the copy of a decision at a place of the target is known.
+#[inline(always)]
+fn key(edge: Edge, place: Place, target: &Nodes) -> Edge {
+    Edge::to(edge.node()).shifted(target.vtree[place].home)
 }
 
 /// A fresh store with other classes and copies of these functions, and nothing else.
