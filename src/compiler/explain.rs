@@ -86,6 +86,7 @@ impl Explanation {
     }
 
     /// Records work that was done outside the compiler.
+    #[cfg(feature = "cli")]
     pub(crate) fn add_stage(&self, name: &'static str, work: u64, time: Duration) {
         self.extend([Step { work, time, ..Step::new(name).finished() }]);
         self.add_to_total(work);

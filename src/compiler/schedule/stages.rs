@@ -14,6 +14,7 @@ use crate::compiler::preprocess::{Preprocessor, Source, Task};
 use crate::compiler::tuning::*;
 use crate::error::{Result, unless_out_of_memory};
 use crate::limits::Meter;
+use crate::progress::Phase;
 
 /// A stage's task, or `None` if there is no model, and the stage's record.
 type Staged = (Result<Option<Task>>, Step);
@@ -71,6 +72,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
         ahead: &mut Option<Staged>,
         meter: &Meter,
     ) -> Result<Option<Finish<T>>> {
+        meter.enter(Phase::Compiling);
         self.threads -= 1;
         let mut rounds = |meter: &Meter| loop {
             let finish = self.round(meter)?;
