@@ -37,7 +37,7 @@ pub const LEADER_PERCENT: u64 = 150;
 /// There is a leader only if it expects to end within so many doublings of the work. 4 gives 2.1, and 14 no gain.
 pub const LEADER_DOUBLINGS: f32 = 10.0;
 /// Plans within so many doublings of the leader share its bonus, since forecasts are no more exact than that. Over 43 long
-/// compilations, 1 and 2 take about 2% less work than 0 and finish one more, and 3 takes 5% more.
+/// compilations, 0 to 2 are within 4% of each other in work, and 3 takes 8% more than 2. `mc/075` needs 2.
 pub const LEVEL_DOUBLINGS: f32 = 2.0;
 /// A plan that is so many doublings behind the leader gets one part in so many of its share. 1 part gives 2.0.
 pub const LAGGING_DOUBLINGS: f32 = 10.0;
@@ -97,7 +97,8 @@ pub const SPARE_EFFORT: u64 = 3;
 /// A stage is promising if the last one removed one in so many literals. A guess.
 pub const PRODUCTIVE_PARTS: usize = 40;
 /// The plans' work before a stage, as a percentage of its effort: if it is promising, if it is but the leader's end is in
-/// sight, and otherwise. 100 for the first costs formulas of few models a third, and 100 for the second costs all 3%.
+/// sight, and otherwise. With 100, 200 and 400, three formulas that preprocessing decides take a quarter to a half more
+/// work. The second was raised from 100 together with the next constant, which saved long compilations 3%.
 pub const WAIT_PERCENT: [u64; 3] = [33, 300, 200];
 /// That end is in sight within so many doublings of the work. 3 costs random and constraint problems up to a half.
 pub const SIGHT_DOUBLINGS: f32 = 7.0;
