@@ -15,9 +15,11 @@ use super::decompose::Weighing;
 pub const FULL_SHARE: u64 = 16;
 /// By plan, its share in compiling, in counting after eliminations, and in counting without them. The first round goes in
 /// this order, so plans that are cheap to start come first. Replays chose the shares, but none was lowered to 0 where a
-/// file needs the plan. `min-fill` finishes as often as `flow`, but with diagrams up to six times as large.
+/// file needs the plan. That of `listing` is a guess; without a projection it wins nothing, and would cost counts 5%.
+/// `min-fill` finishes as often as `flow`, but with diagrams up to six times as large.
 pub const SHARES: &[(&str, [u64; 3])] = &[
     ("domains", [8, 8, 1]),
+    ("listing", [0, 8, 0]),
     ("chain", [2, 1, 2]),
     ("min-fill", [2, 2, 2]),
     ("tree-up", [6, 2, 6]),
@@ -65,6 +67,11 @@ pub const FIRST_BUDGET_PER_VARIABLE: u64 = 24;
 pub const EARLY_BUDGET: u64 = 600_000;
 /// Choosing a vtree cannot be paused, so it may take this many times the credit. A guess.
 pub const STARTING_FACTOR: u64 = 2;
+/// An attempt may go on past its turn if it expects to end within so many times the round's later turns. Over 168 counts
+/// that saves a tenth of the work, and over 116 compilations 2%. With 1, half of the gain in counting is lost.
+pub const OVERTIME_FACTOR: u64 = 2;
+/// Its forecast is checked so many times on the way. With one check, false forecasts cost a count up to three times the work.
+pub const OVERTIME_PORTIONS: u64 = 16;
 /// An attempt that needs all the memory starts afresh with so many times the work, so it wastes at most half.
 pub const SOLO_GROWTH: u64 = 3;
 /// An engine makes no forecast before this work. 30,000 costs short compilations a tenth, and 3,000 gains nothing.
@@ -107,7 +114,11 @@ pub const CLOSE_DOUBLINGS: f32 = 3.0;
 /// A core that has shrunk to this share of its variables or literals is worth starting again for. A guess.
 pub const WORTH_A_RESTART: f64 = 0.9;
 /// By round, the clauses that an elimination may add. The first alone leaves up to a third more variables.
-pub const ELIMINATION_GROWTH: [usize; 3] = [0, 4, 8];
+pub const ELIMINATION_GROWTHS: &[usize] = &[0, 4, 8];
+/// The same under a projection, from this stage on. That takes `pmc/001` a fifth of the work. From the first stage on it
+/// costs weighted projections a sixth, and without a projection it gains nothing.
+pub const LATE_GROWTHS: &[usize] = &[0, 4, 8, 32];
+pub const LATE_STAGE: u32 = 3;
 pub const LONGEST_RESOLVENT: usize = 12;
 /// Resolvents may have so many times the literals of their parents. Without a bound, the binary clauses of constraint
 /// problems turn into long ones: 2,400 in `mc/097`, which has 40.
@@ -159,6 +170,14 @@ pub const TOP_DOWN_REDUCTION_INTERVAL: u64 = 100;
 /// The work of a pilot: a few hundredths of a second, and enough to pass each step many times.
 pub const PILOT_WORK: u64 = 150_000;
 pub const PILOT_WORK_PER_STEP: u64 = 40;
+/// The work for the first try on a piece of a cutset. Each failure doubles it, and past the end of the range that is a bad
+/// sign. Guesses.
+pub const PIECE_WORK: RangeInclusive<u64> = 60_000..=4_000_000;
+/// In `search`, what a variable at the top of the decomposition has over one at the bottom, in unsatisfied clauses. A guess.
+pub const DECOMPOSITION_PULL: f32 = 200.0;
+/// In `listing`, what each of a variable's clauses adds to its VSIDS score. From 0.003 to 0.1 the work is within 7%, and 1
+/// costs up to a third more.
+pub const LISTING_CLAUSE_SCORE: f32 = 0.02;
 /// A store is collected, which also empties its cache, at so many elements plus a multiple of the last survivors. Guesses.
 pub const TOLERATED_GARBAGE: usize = 1 << 20;
 pub const GARBAGE_FACTOR: usize = 4;

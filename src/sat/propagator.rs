@@ -1,7 +1,7 @@
 //! Unit propagation on two watched literals, with a trail of decision levels.
 
 use super::clauses::{BINARY, Clauses, HEADER, LENGTH, NO_REASON, POSITION, Quality, Reason, Watch};
-use super::{Literal, STEPS_PER_UNIT, TRUE, encode, variable};
+use super::{Literal, STEPS_PER_UNIT, TRUE, encode, positive, variable};
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::formula::lists::claim;
@@ -104,6 +104,12 @@ impl Propagator {
     #[inline]
     pub fn is_true(&self, literal: Literal) -> bool {
         self.values[literal as usize] > 0
+    }
+
+    /// A variable's literal in the assignment; the negative one if it has no value.
+    #[inline]
+    pub fn true_literal(&self, variable: usize) -> Literal {
+        positive(variable) ^ Literal::from(!self.is_true(positive(variable)))
     }
 
     /// Whether the formula's binary clauses that this literal would shorten are all satisfied.

@@ -70,9 +70,7 @@ impl Solver {
             Question { floor: base + 1, component, untried: Some(component.iter()), last_conflict: u64::MAX };
         let answer = self.search(&mut question, Effort::new(u64::MAX, meter));
         if let Ok(Answer::Satisfiable) = answer {
-            for own in component.iter().map(|&variable| positive(variable as usize)) {
-                self.prefer(own ^ Literal::from(!self.is_true(own)));
-            }
+            component.iter().for_each(|&variable| self.prefer(self.true_literal(variable as usize)));
             self.propagator.steps += component.len() as u64;
         }
         self.backtrack(base);

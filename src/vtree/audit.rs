@@ -29,7 +29,7 @@ impl Vtree {
         let inner: Vec<Place> = order.into_iter().filter(|&place| !self[place].is_leaf()).collect();
         self.check_classes(&inner)?;
         if is_fully_shared {
-            let (shapes, mut classes) = (self.shapes(), HashMap::new());
+            let (shapes, mut classes) = (self.shapes(self.postorder(self.top)), HashMap::new());
             for place in inner {
                 let class = *classes.entry(shapes[place as usize]).or_insert(self[place].class);
                 ensure(class == self[place].class, "equal shapes share a class", place)?;

@@ -52,11 +52,11 @@ impl Vtree {
         tree
     }
 
-    /// A number for each place, equal where the subtrees have the same shape.
-    pub(super) fn shapes(&self) -> Vec<u32> {
+    /// A number for each place, equal where the subtrees have the same shape. `places` has children before parents.
+    pub(super) fn shapes(&self, places: impl IntoIterator<Item = Place>) -> Vec<u32> {
         let mut shapes = vec![0; self.place_count()];
         let mut known: HashMap<(u32, u32), u32> = HashMap::new();
-        for place in self.postorder(self.top) {
+        for place in places {
             let slot = &self[place];
             shapes[place as usize] = if slot.is_leaf() {
                 0
@@ -70,7 +70,8 @@ impl Vtree {
 
     /// Class 0 is that of the leaves. Their home is place 0, so a literal's shift is its leaf's place.
     fn assign_classes(&mut self, shared_from: u32, isolated: &[Place]) {
-        let shapes = if self.variable_count() >= shared_from { self.shapes() } else { Vec::new() };
+        let upwards = (0..self.slots.len() as Place).rev();
+        let shapes = if self.variable_count() >= shared_from { self.shapes(upwards) } else { Vec::new() };
         let mut by_shape = vec![vec![NO_CLASS; shapes.len()]; isolated.len() + 1];
         let mut by_parent = vec![[NO_CLASS; 2]];
         let mut ends = vec![(0, 0)];

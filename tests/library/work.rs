@@ -72,8 +72,8 @@ fn an_explanation_names_the_winner_and_is_the_same_on_any_threads() {
 }
 
 #[test]
-fn preprocessing_beside_the_rounds_changes_neither_work_nor_size() {
-    // Its first model takes a second stage, which another thread runs ahead.
+fn threads_change_neither_work_nor_size_across_stages() {
+    // Its first model takes a second stage of preprocessing.
     let formula = random_3sat(200, 865);
     let [one, two] = [1, 2].map(|threads| {
         let ((manager, node), explanation) = explained(threads, |options| Manager::compile(&formula, options));
@@ -81,6 +81,22 @@ fn preprocessing_beside_the_rounds_changes_neither_work_nor_size() {
         (stages, explanation.work(), manager.vs_size(&[node]).unwrap().elements)
     });
     assert!(one.0 > 1 && one.2 > 0 && one == two, "{one:?} and {two:?}");
+}
+
+#[test]
+fn few_models_of_a_large_projection_are_listed_before_other_plans_start() {
+    let count = |plan: Option<&str>| {
+        explained(1, |mut options| {
+            options.projection = Some((1..=9).collect());
+            plan.into_iter().for_each(|plan| options.only_plan(plan));
+            random_3sat(3000, 9000).count(None, options)
+        })
+    };
+    let ((listed, explanation), (searched, _)) = (count(None), count(Some("search")));
+    assert_eq!(listed.models, searched.models);
+    let steps = explanation.steps();
+    let mut workers = steps.iter().filter(|step| step.work > 0 && step.outcome != Outcome::NotApplicable);
+    assert!(workers.all(|step| ["preprocess", "listing"].contains(&step.name)), "{steps:?}");
 }
 
 #[test]

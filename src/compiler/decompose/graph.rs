@@ -23,7 +23,7 @@ impl Graph {
     pub fn new(formula: &Formula, meter: &Meter) -> Result<Graph> {
         let bound = formula.variable_count() as usize + 1;
         let longest = longest_clique(formula);
-        let bytes = 16 * bound + 8 * formula.literal_count();
+        let bytes = 16 * bound + 8 * formula.literal_count() + 4 * formula.constraint_count();
         claim(bytes, meter)?;
         let pairs = formula
             .constraints()
@@ -31,12 +31,15 @@ impl Graph {
             .flat_map(|(clause, index)| clause.iter().map(move |l| (l.unsigned_abs(), index)));
         let occurrences = Lists::new(bound, pairs);
         let (mut neighbours, mut seen) = (Lists::default(), vec![0; bound]);
-        let mut own = Vec::new();
+        // Clauses are sorted, so a variable's place in one is the number of its variables that have been met.
+        let (mut own, mut met) = (Vec::new(), vec![0u32; formula.constraint_count()]);
         for variable in 0..bound as u32 {
             seen[variable as usize] = variable;
-            for mut clause in occurrences.of(variable).iter().map(|&index| formula.constraint(index as usize)) {
+            for index in occurrences.of(variable).iter().map(|&index| index as usize) {
+                let mut clause = formula.constraint(index);
                 if clause.len() > longest {
-                    let at = clause.partition_point(|literal| literal.unsigned_abs() < variable);
+                    let at = met[index] as usize;
+                    met[index] += 1;
                     clause = &clause[at.saturating_sub(1)..clause.len().min(at + 2)];
                 }
                 meter.charge(1 + clause.len() / 16)?;

@@ -7,6 +7,7 @@ pub(super) mod collector;
 pub(super) mod counter;
 mod forecast;
 mod gate_values;
+pub(super) mod listing;
 mod oracle;
 #[cfg(test)]
 mod tests;

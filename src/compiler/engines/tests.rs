@@ -7,6 +7,7 @@ use super::bitset::{BitsetSearch, Counting, Rule, Tracing};
 use super::bottom_up::Conjoining;
 use super::cache::{ComponentCache, random_keys};
 use super::counter::Counter;
+use super::listing::Listing;
 use super::top_down::TopDown;
 use super::weighted_count::WeightedCount;
 use crate::compiler::decompose::{Graph, Layout, Ties, min_fill};
@@ -62,7 +63,7 @@ fn assert_equal(expected: &mut Diagram, found: &Diagram, seed: u64) {
 
 #[test]
 fn the_searches_agree_with_apply() {
-    let (meter, mut folded, mut satisfiable) = (Meter::default(), 0, 0);
+    let (meter, mut folded, mut satisfiable, mut listed) = (Meter::default(), 0, 0, 0);
     for seed in 0..600 {
         let mut random = fastrand::Rng::with_seed(seed);
         let task = task(&mut random, seed % 3 == 0);
@@ -82,6 +83,11 @@ fn the_searches_agree_with_apply() {
             let search = BitsetSearch::<Counting<()>>::counting(&task, rule, &meter).unwrap();
             assert_eq!(finished(search, &meter).models, count.models, "with seed {seed}");
         }
+        if count.models < 3000u32.into() {
+            let list: WeightedCount<()> = finished(Listing::new(&task, &meter).unwrap(), &meter);
+            assert_eq!(list.models, count.models, "with seed {seed}");
+            listed += usize::from(!list.is_zero());
+        }
         let shown = task.core_variables().count() - task.hidden_variables().count();
         assert_eq!(
             count.models,
@@ -90,6 +96,7 @@ fn the_searches_agree_with_apply() {
         );
     }
     assert!(folded > 20 && (200..600).contains(&satisfiable), "{folded} folded, {satisfiable} satisfiable");
+    assert!(listed > 100, "{listed} listed");
 }
 
 #[test]

@@ -14,6 +14,7 @@ use super::{Instance, Plan};
 use crate::compiler::engines::{Engine, log2};
 use crate::compiler::preprocess::{Task, UnionFind};
 use crate::compiler::schedule::{Route, race};
+use crate::compiler::tuning::PIECE_WORK;
 use crate::error::{Result, unless_spent};
 use crate::formula::lists::claim;
 use crate::limits::Meter;
@@ -27,8 +28,6 @@ const CUTSET: std::ops::RangeInclusive<usize> = 6..=20;
 const FEWEST_PIECES: usize = 3;
 /// Further pieces are compiled together with others.
 const MOST_PIECES: usize = 48;
-/// The work for a piece's first try. Each failure doubles it, and past the end of the range that is a bad sign.
-const PIECE_WORK: std::ops::RangeInclusive<u64> = 60_000..=4_000_000;
 
 pub(super) struct Cutset {
     /// The plans for a piece.

@@ -8,6 +8,7 @@ mod by_diagram;
 mod chain;
 mod cutset;
 mod gates;
+mod listing;
 mod min_fill;
 mod numbering;
 mod redecomposing;
@@ -52,9 +53,10 @@ pub(super) fn compiling_plans() -> Vec<Arc<dyn Plan>> {
 
 /// The plans that count, by a diagram where they have no other way.
 pub(super) fn counting_plans<W: Weight>() -> Vec<Arc<dyn Plan<WeightedCount<W>>>> {
-    let direct: [Arc<dyn Plan<_>>; 4] = [
+    let direct: [Arc<dyn Plan<_>>; 5] = [
         Arc::new(Bitset(Rule::Domains)),
         Arc::new(Bitset(Rule::LookAhead)),
+        Arc::new(listing::ListModels),
         Arc::new(search::Search),
         Arc::new(cutset::Cutset { route: || compiling_route(None) }),
     ];

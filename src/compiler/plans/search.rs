@@ -4,12 +4,11 @@ use super::redecomposing::redecomposing;
 use super::{Instance, Plan, Running, Weight, WeightedCount};
 use crate::compiler::decompose::{Recipe, Start, elimination_tree};
 use crate::compiler::engines::counter::Counter;
+use crate::compiler::tuning::DECOMPOSITION_PULL;
 use crate::error::Result;
 use crate::limits::Meter;
 
 const RECIPE: Recipe = Recipe { first: Start::MinFill, later: Start::Bisection, weighs: true };
-/// What a variable at the top of the decomposition has over one at the bottom, in unsatisfied clauses.
-const PULL: f32 = 200.0;
 
 pub(super) struct Search;
 
@@ -25,7 +24,7 @@ impl<W: Weight> Plan<WeightedCount<W>> for Search {
             let mut depths = vec![0f32; parents.len()];
             order.iter().for_each(|&v| depths[v as usize] = depths[parents[v as usize] as usize] + 1.0);
             let deepest = depths.iter().copied().fold(1.0, f32::max);
-            let priorities = depths.iter().map(|depth| PULL * (1.0 - depth / deepest)).collect();
+            let priorities = depths.iter().map(|depth| DECOMPOSITION_PULL * (1.0 - depth / deepest)).collect();
             Ok(Box::new(Counter::new(&instance.task, priorities, meter)?))
         })?;
         if guided.is_some() {

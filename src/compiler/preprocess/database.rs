@@ -40,6 +40,12 @@ pub(super) struct Database {
 
 /// Drops the clauses that contain another.
 pub(super) fn drop_subsumed(residue: &mut Residue, effort: Effort) -> Result<()> {
+    // Only a clause whose literals all occur elsewhere can be part of another. Chains and trees have none.
+    let occurrences = residue.occurrences();
+    let may_subsume = |clause: &[i32]| clause.iter().all(|&literal| occurrences[encode(literal) as usize] > 1);
+    if !residue.clauses.clauses().any(may_subsume) {
+        return effort.charge(residue.clauses.literal_count());
+    }
     let mut database = Database::new(&residue.clauses, effort)?;
     database.subsume(false, effort)?;
     database.store(residue)

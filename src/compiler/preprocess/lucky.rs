@@ -15,9 +15,7 @@ pub(super) fn lucky_model(residue: &Residue, meter: &Meter) -> Result<Option<Vec
             && literals.all(|literal| propagator.value(literal).is_some() || propagator.decide(literal));
         propagator.charge(meter)?;
         if is_model {
-            return Ok(Some(
-                (0..bound).map(positive).map(|own| own ^ Literal::from(!propagator.is_true(own))).collect(),
-            ));
+            return Ok(Some((0..bound).map(|variable| propagator.true_literal(variable)).collect()));
         }
         propagator.backtrack(0);
     }

@@ -89,7 +89,9 @@ impl<'s> Preprocessor<'s> {
             }
         }
         let (before, literals) = (meter.work(), residue.clauses.literal_count());
-        stage(&mut residue, &mut self.sweep, self.source.eliminates(), Effort::new(effort, meter))?;
+        let is_late = self.stages >= LATE_STAGE && self.source.is_projected;
+        let growths = self.source.eliminates().then_some(if is_late { LATE_GROWTHS } else { ELIMINATION_GROWTHS });
+        stage(&mut residue, &mut self.sweep, growths, Effort::new(effort, meter))?;
         let could_do_more = !self.sweep.is_done() || meter.work() - before > effort / SPARE_EFFORT;
         self.is_productive = (literals - literals.min(residue.clauses.literal_count())) * PRODUCTIVE_PARTS > literals;
         let task = meter.reserving(self.sweep.bytes(), || self.source.task(&mut residue, meter))?;
@@ -116,7 +118,7 @@ impl<'s> Preprocessor<'s> {
             residue.model.clone_from(&full.model);
         }
         let mut residue = first_passes(residue, self.source, false, meter)?;
-        stage(&mut residue, &mut Sweep::default(), false, Effort::new(first_effort(self.source), meter))?;
+        stage(&mut residue, &mut Sweep::default(), None, Effort::new(first_effort(self.source), meter))?;
         self.source.task(&mut residue, meter)
     }
 }
@@ -138,11 +140,12 @@ fn first_passes(mut residue: Residue, source: &Source, eliminates: bool, meter: 
     Ok(residue)
 }
 
-fn stage(residue: &mut Residue, sweep: &mut Sweep, eliminates: bool, effort: Effort) -> Result<()> {
+/// `growths` are those of the rounds of elimination, if variables may be eliminated.
+fn stage(residue: &mut Residue, sweep: &mut Sweep, growths: Option<&[usize]>, effort: Effort) -> Result<()> {
     tighten(residue, |residue, effort| sweep.run(residue, effort), effort)?;
-    effort.holding(sweep.bytes(), || match eliminates {
-        true => reduce(residue, effort),
-        false => shorten(residue, effort),
+    effort.holding(sweep.bytes(), || match growths {
+        Some(growths) => reduce(residue, growths, effort),
+        None => shorten(residue, effort),
     })
 }
 
@@ -153,8 +156,9 @@ fn cheap<'a>(residue: &Residue, effort: Effort<'a>) -> Effort<'a> {
 
 /// Takes a step if there is effort for it, and then takes the variables that it settled out of the clauses.
 fn tighten(residue: &mut Residue, step: impl FnOnce(&mut Residue, Effort) -> Result<()>, effort: Effort) -> Result<()> {
-    // A step must at least load the formula.
-    let is_affordable = effort.left() > residue.clauses.literal_count() as u64 / 4;
+    // A step must at least load the formula, and visit its variables.
+    let literals = residue.clauses.literal_count();
+    let is_affordable = effort.left() > (literals / 4 + residue.bound().min(literals)) as u64;
     if is_affordable && !residue.is_unsatisfiable() && residue.clauses.clause_count() > 0 {
         residue.apply(step, effort)?;
         residue.apply(probe::settle, effort.spent())?;
@@ -170,7 +174,7 @@ fn shorten(residue: &mut Residue, effort: Effort) -> Result<()> {
 }
 
 /// A smaller formula with the same count for each assignment to the frozen variables.
-fn reduce(residue: &mut Residue, effort: Effort) -> Result<()> {
+fn reduce(residue: &mut Residue, growths: &[usize], effort: Effort) -> Result<()> {
     tighten(residue, vivify::vivify, effort.share(4))?;
     if !effort.is_spent() {
         eliminate_cheaply(residue, effort.share(8))?;
@@ -178,8 +182,7 @@ fn reduce(residue: &mut Residue, effort: Effort) -> Result<()> {
     tighten(residue, support::define_by_search, effort.share(3))?;
     tighten(residue, vivify::strengthen, effort.share(4))?;
     // Letting the formula grow pays only once the free eliminations are done.
-    let rounds = ELIMINATION_GROWTH;
-    for (&clauses, rounds_left) in rounds.iter().zip((1..=rounds.len() as u64).rev()) {
+    for (&clauses, rounds_left) in growths.iter().zip((1..=growths.len() as u64).rev()) {
         let (effort, growth) = (effort.share(rounds_left), Growth { clauses, ..STRICT });
         tighten(residue, vivify::vivify, effort.share(3))?;
         tighten(residue, |residue, effort| eliminate_defined(residue, growth, effort), effort)?;

@@ -43,7 +43,7 @@ pub(crate) struct Source<'a> {
     formula: &'a Formula,
     /// By variable. The links of parities and gates come after these.
     hidden: &'a [bool],
-    is_projected: bool,
+    pub(super) is_projected: bool,
     /// For a count: the weights by literal. Those past its end are 1.
     weights: Option<&'a [f64]>,
 }

@@ -114,9 +114,8 @@ impl Classes {
                 Answer::Satisfiable => self.models = 1,
                 answer => return Ok(answer == Answer::Unsatisfiable),
             }
-            let in_model = |literal: Literal| literal ^ Literal::from(!self.solver.is_true(literal));
-            residue.model = Some((0..residue.bound()).map(|own| in_model(positive(own))).collect());
-            self.candidates.iter_mut().for_each(|literal| *literal = in_model(*literal));
+            residue.model = Some((0..residue.bound()).map(|own| self.solver.true_literal(own)).collect());
+            self.candidates.iter_mut().for_each(|literal| *literal = self.solver.true_literal(variable(*literal)));
         }
         while !effort.is_spent() && self.solver.is_consistent {
             if self.failures >= PATIENCE && self.backbone().next().is_some() {

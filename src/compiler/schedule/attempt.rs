@@ -1,8 +1,8 @@
 //! One plan on one part of a formula, with its account of work.
 
-use crate::compiler::engines::Running;
+use crate::compiler::engines::{Running, log2};
 use crate::compiler::explain::{Outcome, Step};
-use crate::compiler::tuning::{SOLO_GROWTH, STARTING_FACTOR};
+use crate::compiler::tuning::{OVERTIME_PORTIONS, SOLO_GROWTH, STARTING_FACTOR};
 use crate::error::{Error, ErrorKind, Result, unless_spent};
 use crate::limits::Meter;
 
@@ -79,10 +79,11 @@ impl<'a, T> Attempt<'a, T> {
         u64::try_from(self.credit).ok().filter(|&credit| credit >= least)
     }
 
-    /// Works off its credit. Running out of memory ends only this attempt, and for good only if it was `alone`.
-    pub(super) fn take_turn(&mut self, is_alone: bool, meter: &Meter) -> Result<Option<T>> {
+    /// Works off its credit, and borrows up to `overtime` if it then expects to end within that. Running out of memory
+    /// ends only this attempt, and for good only if it was `alone`.
+    pub(super) fn take_turn(&mut self, overtime: u64, is_alone: bool, meter: &Meter) -> Result<Option<T>> {
         let mut record = self.record.clone();
-        let outcome = record.measure(meter, || self.advance(meter));
+        let outcome = record.measure(meter, || self.advance(overtime, meter));
         let work = record.work - self.record.work;
         (self.credit, self.invested) = (self.credit.saturating_sub_unsigned(work), self.invested + work);
         self.record = Step { outcome: self.record.outcome, ..record };
@@ -105,7 +106,7 @@ impl<'a, T> Attempt<'a, T> {
         }
     }
 
-    fn advance(&mut self, meter: &Meter) -> Result<Option<T>> {
+    fn advance(&mut self, mut overtime: u64, meter: &Meter) -> Result<Option<T>> {
         let credit = self.turn().unwrap_or(0);
         let mut engine = match std::mem::replace(&mut self.state, State::Over) {
             State::Running(engine) => engine,
@@ -125,12 +126,17 @@ impl<'a, T> Attempt<'a, T> {
                 }
             }
         };
-        if unless_spent(meter.within(meter.allow(credit), || engine.run(meter)))?.is_some() {
-            let result = engine.finish(meter)?;
-            self.record.outcome = Outcome::Finished;
-            return Ok(Some(result));
+        let (mut work, portion) = (credit, overtime.div_ceil(OVERTIME_PORTIONS));
+        while unless_spent(meter.within(meter.allow(work), || engine.run(meter)))?.is_none() {
+            if overtime == 0 || engine.forecast().is_none_or(|forecast| forecast > log2(overtime)) {
+                self.state = State::Running(engine);
+                return Ok(None);
+            }
+            work = overtime.min(portion);
+            overtime -= work;
         }
-        self.state = State::Running(engine);
-        Ok(None)
+        let result = engine.finish(meter)?;
+        self.record.outcome = Outcome::Finished;
+        Ok(Some(result))
     }
 }

@@ -69,8 +69,6 @@ pub(super) struct Race<'p, T> {
     pub work: u64,
     /// The work at the preprocessor's last stage.
     pub last_stage: u64,
-    /// Those that a round may use.
-    pub threads: usize,
     pub out_of_memory: Option<Error>,
 }
 
@@ -101,7 +99,6 @@ impl<'p, T: Footprint + 'static> Race<'p, T> {
             budget: 0,
             work: 0,
             last_stage: 0,
-            threads: portfolio.threads,
             out_of_memory: None,
         }
     }
@@ -164,7 +161,7 @@ impl<'p, T: Footprint + 'static> Race<'p, T> {
         let owners: Vec<usize> =
             parts.iter().enumerate().flat_map(|(at, part)| part.attempts.iter().map(move |_| at)).collect();
         let mut attempts: Vec<_> = parts.iter_mut().flat_map(|part| &mut part.attempts).map(|own| &mut own.0).collect();
-        for (index, result) in meter.reserving(held, || round(&mut attempts, &last, self.threads, meter))? {
+        for (index, result) in meter.reserving(held, || round(&mut attempts, &last, self.portfolio.threads, meter))? {
             let part = &mut parts[owners[index]];
             part.result = Some(result);
             part.attempts.iter_mut().for_each(|(attempt, _)| attempt.give_up());

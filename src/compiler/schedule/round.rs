@@ -7,6 +7,7 @@
 use super::Attempt;
 use super::workers::{Job, side_by_side};
 use crate::compiler::diagram::Footprint;
+use crate::compiler::tuning::OVERTIME_FACTOR;
 use crate::error::Result;
 use crate::limits::Meter;
 
@@ -15,6 +16,8 @@ struct Turn<'t, 'a, T> {
     attempt: &'t mut Attempt<'a, T>,
     /// The bytes of the memory limit that are not for this attempt.
     withheld: usize,
+    /// The work that it may borrow to finish before the later turns.
+    overtime: u64,
     /// Whether its result would end the race, and not only its own part.
     is_decisive: bool,
 }
@@ -25,7 +28,7 @@ impl<T: Send> Job for Turn<'_, '_, T> {
 
     fn run(&mut self, meter: &Meter) -> Result<Option<T>> {
         let is_alone = self.withheld == 0 || meter.limits.memory.is_none();
-        meter.reserving(self.withheld, || self.attempt.take_turn(is_alone, meter))
+        meter.reserving(self.withheld, || self.attempt.take_turn(self.overtime, is_alone, meter))
     }
 
     fn label(&self) -> Self::Label {
@@ -51,7 +54,7 @@ pub(crate) fn round<T: Footprint>(
     let is_shared = |attempt: &Attempt<T>| attempt.turn().is_some() && !(attempt.is_solo && is_crowded);
     let mut turns: Vec<Turn<T>> = Vec::new();
     for (index, attempt) in attempts.iter_mut().enumerate().filter(|(_, attempt)| is_shared(attempt)) {
-        turns.push(Turn { index, is_decisive: last_parts.contains(&attempt.part), attempt, withheld: 0 });
+        turns.push(Turn { index, is_decisive: last_parts.contains(&attempt.part), attempt, withheld: 0, overtime: 0 });
     }
     // Those that hold the most are likely to grow the most.
     let even = 1 + held / (4 * turns.len().max(1));
@@ -62,6 +65,12 @@ pub(crate) fn round<T: Footprint>(
     }
     // The long turns come first, so that the threads end together.
     turns.sort_by_key(|turn| std::cmp::Reverse(turn.attempt.turn()));
+    // A turn that is about to end the race spares the later ones.
+    let mut later = 0u64;
+    for turn in turns.iter_mut().rev() {
+        turn.overtime = later.saturating_mul(OVERTIME_FACTOR);
+        later = later.saturating_add(turn.attempt.turn().unwrap_or(0));
+    }
     let outputs = side_by_side(&mut turns, threads, meter)?;
     let mut results =
         Vec::from_iter(turns.iter().zip(outputs).filter_map(|(turn, output)| Some((turn.index, output?))));
@@ -69,7 +78,7 @@ pub(crate) fn round<T: Footprint>(
     for index in 0..attempts.len() {
         if results.is_empty() && is_crowded && attempts[index].is_solo && attempts[index].turn().is_some() {
             attempts.iter_mut().for_each(|attempt| attempt.evict());
-            results.extend(attempts[index].take_turn(true, meter)?.map(|result| (index, result)));
+            results.extend(attempts[index].take_turn(0, true, meter)?.map(|result| (index, result)));
             attempts[index].evict();
         }
     }

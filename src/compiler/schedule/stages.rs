@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use super::race::{Finish, Published, Race};
 use super::variant::Variant;
-use super::workers::{Alternative, side_by_side};
 use super::{Attempt, Plan};
 use crate::compiler::diagram::Footprint;
 use crate::compiler::engines::log2;
@@ -14,25 +13,20 @@ use crate::compiler::preprocess::{Preprocessor, Source, Task};
 use crate::compiler::tuning::*;
 use crate::error::{Result, unless_out_of_memory};
 use crate::limits::Meter;
-use crate::progress::Phase;
-
-/// A stage's task, or `None` if there is no model, and the stage's record.
-type Staged = (Result<Option<Task>>, Step);
 
 impl<T: Footprint + 'static> Race<'_, T> {
     /// `None` if preprocessing shows that there is no model.
     pub fn solve(&mut self, source: &Source, meter: &Meter) -> Result<Option<Finish<T>>> {
-        let (mut preprocessor, mut ahead) = (Preprocessor::new(source), None);
+        let mut preprocessor = Preprocessor::new(source);
         // The second route waits for a round each time that the first has a new task, which may finish at once.
         let mut second_due: Option<(u64, Vec<Arc<Task>>)> = None;
         if let Some(task) = self.unless_out_of_memory(source.with_gates(meter))?.flatten() {
             self.add_variant(self.published.len(), vec![Arc::new(task)], |_| true);
         }
         loop {
-            if ahead.is_some() || self.is_stage_due(preprocessor.next_effort(), preprocessor.is_promising()) {
+            if self.is_stage_due(preprocessor.next_effort(), preprocessor.is_promising()) {
                 self.last_stage = self.work;
-                let staged = ahead.take().unwrap_or_else(|| self.preprocess(meter, || preprocessor.advance(meter)));
-                let Some(task) = self.take_in(staged)? else { continue };
+                let Some(task) = self.preprocess(meter, || preprocessor.advance(meter))? else { continue };
                 let Some(task) = task else { return Ok(None) };
                 let is_last = preprocessor.next_effort().is_none();
                 if let Some(tasks) = meter.reserving(preprocessor.bytes(), || self.offer(0, task, is_last, meter))? {
@@ -49,44 +43,14 @@ impl<T: Footprint + 'static> Race<'_, T> {
                 let is_short = self.variants.iter().flat_map(Variant::attempts).any(|attempt| attempt.is_solo);
                 preprocessor.shrink_to(meter.share_of_memory(PREPROCESSOR_MEMORY_PARTS[usize::from(is_short)]));
             }
-            // Under a memory limit, a stage depends on what the attempts hold when it is due.
-            let may_overlap = self.threads > 1 && meter.limits.memory.is_none() && second_due.is_none();
-            let finish = match preprocessor.next_effort().filter(|_| may_overlap && preprocessor.is_promising()) {
-                Some(effort) => self.rounds_beside_stage(&mut preprocessor, effort, &mut ahead, meter)?,
-                None => meter.reserving(preprocessor.bytes(), || self.round(meter))?,
-            };
+            let finish = meter.reserving(preprocessor.bytes(), || self.round(meter))?;
             if finish.is_some() {
                 return Ok(finish);
             }
-            if has_all_plans || second_due.is_none() && ahead.is_none() && preprocessor.next_effort().is_none() {
+            if has_all_plans || second_due.is_none() && preprocessor.next_effort().is_none() {
                 self.check_hope()?;
             }
         }
-    }
-
-    /// The rounds until a promising stage is due, while one thread already runs that stage.
-    fn rounds_beside_stage(
-        &mut self,
-        preprocessor: &mut Preprocessor,
-        effort: u64,
-        ahead: &mut Option<Staged>,
-        meter: &Meter,
-    ) -> Result<Option<Finish<T>>> {
-        meter.enter(Phase::Compiling);
-        self.threads -= 1;
-        let mut rounds = |meter: &Meter| loop {
-            let finish = self.round(meter)?;
-            if finish.is_some() || self.is_stage_due(Some(effort), true) {
-                return Ok(finish);
-            }
-        };
-        let mut stage = |meter: &Meter| {
-            *ahead = Some(measured(meter, || preprocessor.advance(meter)));
-            meter.check().map(|()| None)
-        };
-        let outputs = side_by_side(&mut [&mut rounds as Alternative<_>, &mut stage], 2, meter);
-        self.threads += 1;
-        Ok(outputs?.swap_remove(0))
     }
 
     fn has_model(&self) -> bool {
@@ -108,7 +72,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
             self.add_variant(1, tasks, |plan| is_new(plan) && (has_model || !plan.needs_model()));
         } else if percent > *ELIMINATED_PERCENT.end() && !self.variants.is_empty() {
             self.retire(1);
-        } else if let Some(task) = self.take_in(self.preprocess(meter, || preprocessor.uneliminated(meter)))? {
+        } else if let Some(task) = self.preprocess(meter, || preprocessor.uneliminated(meter))? {
             let Some(task) = task else { return Ok(false) };
             meter.reserving(preprocessor.bytes(), || self.offer(1, task, false, meter))?;
         }
@@ -128,14 +92,14 @@ impl<T: Footprint + 'static> Race<'_, T> {
         effort.is_some_and(|effort| self.work - self.last_stage >= effort / 100 * percent)
     }
 
-    /// Runs a stage beside all that the race holds.
-    fn preprocess(&self, meter: &Meter, stage: impl FnOnce() -> Result<Option<Task>>) -> Staged {
+    /// Runs a stage beside all that the race holds, and records it. `None` if there was no memory for it.
+    fn preprocess<S>(&mut self, meter: &Meter, stage: S) -> Result<Option<Option<Task>>>
+    where
+        S: FnOnce() -> Result<Option<Task>>,
+    {
         let held = self.held() + self.variants.iter().flat_map(Variant::attempts).map(Attempt::bytes).sum::<usize>();
-        meter.reserving(held, || measured(meter, stage))
-    }
-
-    /// Records a stage. `None` if there was no memory for it.
-    fn take_in(&mut self, (outcome, mut step): Staged) -> Result<Option<Option<Task>>> {
+        let mut step = Step::new("preprocess");
+        let outcome = meter.reserving(held, || step.measure(meter, || meter.without_allowance(stage)));
         if let Some(explanation) = &self.portfolio.explanation {
             step.core = outcome.as_ref().ok().and_then(|task| Step::on(step.name, task.as_ref()?).core);
             explanation.extend([if outcome.is_ok() { step.finished() } else { step }]);
@@ -183,9 +147,4 @@ impl<T: Footprint + 'static> Race<'_, T> {
         }
         self.drop_hopeless();
     }
-}
-
-fn measured(meter: &Meter, stage: impl FnOnce() -> Result<Option<Task>>) -> Staged {
-    let mut step = Step::new("preprocess");
-    (step.measure(meter, || meter.without_allowance(stage)), step)
 }

@@ -28,24 +28,6 @@ pub(super) trait Job: Send {
     fn settles(own: Self::Label, later: Self::Label) -> bool;
 }
 
-/// A job whose output makes all later ones needless.
-pub(super) type Alternative<'a, O> = &'a mut (dyn FnMut(&Meter) -> Result<Option<O>> + Send);
-
-impl<O: Send> Job for Alternative<'_, O> {
-    type Output = O;
-    type Label = ();
-
-    fn run(&mut self, meter: &Meter) -> Result<Option<O>> {
-        self(meter)
-    }
-
-    fn label(&self) {}
-
-    fn settles((): (), (): ()) -> bool {
-        true
-    }
-}
-
 /// A job's output and its work.
 type Done<J> = Result<(Option<<J as Job>::Output>, u64)>;
 

@@ -1,0 +1,169 @@
+//! Counting models by listing them, for a formula that has few over its counted variables.
+//!
+//! It is the counting search without components and without a cache, so a decision costs little more than its
+//! propagation, however many clauses there are.
+
+use super::Engine;
+use super::forecast::{Branching, Forecaster};
+use super::oracle::{Began, Oracle};
+use super::weighted_count::{Weight, WeightedCount};
+use crate::compiler::preprocess::Task;
+use crate::compiler::tuning::LISTING_CLAUSE_SCORE;
+use crate::error::Result;
+use crate::formula::lists::claim;
+use crate::limits::Meter;
+use crate::sat::{Literal, STEPS_PER_UNIT, Solver, positive};
+
+/// In the solver's steps: the frame of a decision.
+const FRAME_STEPS: u64 = 12;
+
+/// What holds before a decision.
+#[derive(Clone, Copy)]
+struct Prefix<W> {
+    /// The variables without a value are so many at the front of `Listing::variables`.
+    open: usize,
+    /// That of the counted literals so far.
+    weight: W,
+}
+
+struct Decision<W> {
+    prefix: Prefix<W>,
+    /// The present branch's literal.
+    literal: Literal,
+    /// The solver's steps when the second branch began.
+    second: Option<u64>,
+    models_before: u64,
+    began: Began,
+}
+
+pub(crate) struct Listing<W> {
+    solver: Solver,
+    oracle: Oracle,
+    forecaster: Forecaster,
+    variables: Vec<u32>,
+    /// By variable, what its score starts from; `None` unless it is counted.
+    priorities: Vec<Option<f32>>,
+    /// By literal.
+    weights: Vec<W>,
+    decisions: Vec<Decision<W>>,
+    /// Whether the present branch is still to be searched, and whether the solver's witness is a model of it.
+    is_pending: bool,
+    is_witnessed: bool,
+    models: u64,
+    weight: W,
+}
+
+impl<W: Weight> Listing<W> {
+    const BYTES_PER_VARIABLE: usize = 12 + 2 * size_of::<W>();
+
+    /// Counts over the variables of the task's core.
+    pub fn new(task: &Task, meter: &Meter) -> Result<Self> {
+        let bytes = Self::BYTES_PER_VARIABLE * task.bound();
+        claim(bytes, meter)?;
+        let (oracle, solver) = meter.reserving(bytes, || Oracle::new(task, meter))?;
+        let mut priorities: Vec<_> = task.counted.iter().map(|&is_counted| is_counted.then_some(0.0)).collect();
+        for literal in task.core.clauses().flatten() {
+            priorities[literal.unsigned_abs() as usize]
+                .iter_mut()
+                .for_each(|priority| *priority += LISTING_CLAUSE_SCORE);
+        }
+        Ok(Listing {
+            is_pending: solver.is_consistent,
+            is_witnessed: task.model.is_some(),
+            solver,
+            oracle,
+            forecaster: Forecaster::default(),
+            variables: task.core_variables().collect(),
+            priorities,
+            weights: W::of_literals(task),
+            decisions: Vec::new(),
+            models: 0,
+            weight: W::ZERO,
+        })
+    }
+
+    /// The present branch, and the counted variable to decide in it, if one is open.
+    fn survey(&mut self) -> (Prefix<W>, Option<u32>) {
+        let whole = Prefix { open: self.variables.len(), weight: W::ONE };
+        let before = self.decisions.last().map_or(whole, |decision| decision.prefix);
+        let (mut own, mut best) = (Prefix { open: 0, ..before }, (f32::NEG_INFINITY, None));
+        for at in 0..before.open {
+            let variable = self.variables[at];
+            let (literal, priority) = (positive(variable as usize), self.priorities[variable as usize]);
+            if self.solver.value(literal).is_none() {
+                self.variables.swap(own.open, at);
+                own.open += 1;
+                let score = priority.map_or(f32::NEG_INFINITY, |priority| priority + self.solver.activity(variable));
+                best = if score > best.0 { (score, Some(variable)) } else { best };
+            } else if priority.is_some() {
+                own.weight = own.weight.times(self.weights[self.solver.true_literal(variable as usize) as usize]);
+            }
+        }
+        self.solver.add_steps(FRAME_STEPS + before.open as u64 / 2);
+        (own, best.1)
+    }
+
+    /// It changes nothing but the order of the variables before the oracle, which the allowance can end.
+    fn descend(&mut self, meter: &Meter) -> Result<()> {
+        let ((prefix, pivot), began) = (self.survey(), self.oracle.begin(&self.solver));
+        if !self.is_witnessed && (pivot.is_none() || self.oracle.is_worth_asking()) {
+            self.is_witnessed = self.oracle.ask(&mut self.solver, &self.variables[..prefix.open], meter)?;
+            if !self.is_witnessed {
+                self.oracle.note_refutation(began, &self.solver);
+                self.is_pending = false;
+                return Ok(());
+            }
+        }
+        let Some(pivot) = pivot else {
+            (self.models, self.weight, self.is_pending) = (self.models + 1, self.weight.plus(prefix.weight), false);
+            return Ok(());
+        };
+        let literal = self.solver.phase(pivot);
+        self.decisions.try_reserve(1)?;
+        self.decisions.push(Decision { prefix, literal, second: None, models_before: self.models, began });
+        self.is_pending = self.solver.assume(literal)?;
+        Ok(())
+    }
+
+    fn search(&mut self, meter: &Meter) -> Result<()> {
+        loop {
+            meter.charge_with(self.solver.take_work(), || Some((0, self.bytes())))?;
+            if self.is_pending {
+                self.descend(meter)?;
+                continue;
+            }
+            let Some(decision) = self.decisions.last_mut() else { return Ok(()) };
+            self.solver.retract();
+            if decision.second.is_none() {
+                (decision.literal, decision.second) = (decision.literal ^ 1, Some(self.solver.steps));
+                (self.is_pending, self.is_witnessed) = (self.solver.assume(decision.literal)?, false);
+            } else {
+                if decision.models_before == self.models {
+                    self.oracle.note_refutation(decision.began, &self.solver);
+                }
+                self.decisions.pop();
+            }
+        }
+    }
+}
+
+impl<W: Weight> Engine<WeightedCount<W>> for Listing<W> {
+    fn run(&mut self, meter: &Meter) -> Result<()> {
+        let outcome = self.search(meter);
+        let branching = |own: &Decision<W>| Branching { first: own.began.steps, second: own.second, doublings: 1.0 };
+        self.forecaster.observe(self.solver.steps, STEPS_PER_UNIT, self.decisions.iter().map(branching));
+        outcome
+    }
+
+    fn finish(self: Box<Self>, _: &Meter) -> Result<WeightedCount<W>> {
+        Ok(WeightedCount { models: self.models.into(), weight: self.weight })
+    }
+
+    fn forecast(&self) -> Option<f32> {
+        self.forecaster.forecast
+    }
+
+    fn bytes(&self) -> usize {
+        self.solver.bytes() + Self::BYTES_PER_VARIABLE * self.priorities.len() + size_of_val(&self.decisions[..])
+    }
+}
