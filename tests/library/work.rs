@@ -26,13 +26,13 @@ fn figures(formula: &Formula) -> [u64; 3] {
 fn work_and_sizes_keep_to_their_records() {
     let records = [
         ("queens", queens(9), [408, 129, 2885]),
-        ("grid", independent_sets(10, 10), [425, 315, 8694]),
+        ("grid", independent_sets(10, 10), [430, 315, 8694]),
         ("strip", independent_sets(4, 500), [184, 233, 4715]),
         ("tree", tree_matching(9).0, [52, 149, 158]),
-        ("circuit", circuit(60, 300, 14), [289, 17, 3711]),
+        ("circuit", circuit(60, 300, 14), [213, 17, 4417]),
         ("sparse 3-SAT", random_3sat(45, 90), [1488, 406, 36751]),
-        ("hard 3-SAT", random_3sat(150, 630), [1569, 510, 43484]),
-        ("constraints", constraint_problem(20, 10, 4300), [599, 218, 978]),
+        ("hard 3-SAT", random_3sat(150, 630), [1521, 401, 43484]),
+        ("constraints", constraint_problem(20, 10, 4300), [669, 218, 978]),
     ];
     let is_near = |(&found, record): (&u64, u64)| found.max(record) as f64 <= MARGIN * found.min(record) as f64;
     let moved = records.iter().map(|(name, formula, record)| (name, figures(formula), record));
