@@ -148,6 +148,11 @@ impl Mirror {
         handles.get(node.index()).copied().filter(|handle| !handle.is_null())
     }
 
+    #[inline(always)]
+    pub fn known_terminal(&self, index: usize) -> Option<*mut VssddNode> {
+        self.terminals.get(index).copied().filter(|handle| !handle.is_null())
+    }
+
     #[inline(never)]
     fn add(&mut self, engine: &Manager, node: Node) -> Result<*mut VssddNode> {
         let is_decision = node.kind() == NodeKind::Decision;

@@ -34,7 +34,7 @@ pub unsafe extern "C" fn vssdd_manager_false(manager: *const VssddManager) -> *m
 /// Variable v for `v`, and its negation for `-v`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_literal(literal: VssddLiteral, manager: *const VssddManager) -> *mut VssddNode {
-    let look_up = |state: &State| state.mirror.known_handle(state.engine.known_literal(literal.try_into().ok()?)?);
+    let look_up = |state: &State| state.mirror.known_terminal(state.engine.terminal_index(literal.try_into().ok()?)?);
     at_hand_or((literal, (), manager), look_up, |literal, (), manager| {
         on_manager("vssdd_manager_literal", manager, |state| {
             let node = state.engine.literal(arguments::literal(literal)?)?;

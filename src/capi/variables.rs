@@ -39,7 +39,7 @@ pub unsafe extern "C" fn vssdd_manager_vtree_of_var(
     manager: *const VssddManager,
 ) -> *mut VssddVtree {
     let look_up = |state: &State| {
-        let literal = state.mirror.known_handle(state.engine.known_literal(var.try_into().ok()?)?)?;
+        let literal = state.mirror.known_terminal(state.engine.terminal_index(var.try_into().ok()?)?)?;
         Some((*literal).vtree.get()).filter(|leaf| !leaf.is_null())
     };
     reading("vssdd_manager_vtree_of_var", manager, look_up, move |state| state.vtree_handle(leaf(state, var)?))

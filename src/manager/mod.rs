@@ -29,7 +29,7 @@ use crate::vtree::{MAX_VARIABLES, Vtree, VtreeId, VtreeKind};
 use changes::Changes;
 use projection::Forgetting;
 use recent::Recent;
-use terminals::TerminalIds;
+use terminals::{TerminalIds, literal_code};
 use upkeep::Upkeep;
 
 /// A Boolean function in a [`Manager`]. In the canonical forms, equal functions are equal nodes,
@@ -203,14 +203,14 @@ impl Manager {
     /// Variable v as `v`, and its negation as `-v`.
     #[inline(always)]
     pub fn literal(&mut self, literal: i32) -> Result<Node> {
-        self.known_literal(literal).map_or_else(|| self.built_literal(literal), Ok)
+        if self.terminal_index(literal).is_some() { Ok(self.terminal(literal)) } else { self.built_literal(literal) }
     }
 
-    /// A literal, if it is in range and needs no node.
+    /// The [`Node::index`] of a literal, if it is in range and needs no node. It is cheaper than the literal's id.
     #[inline(always)]
-    pub(crate) fn known_literal(&self, literal: i32) -> Option<Node> {
+    pub(crate) fn terminal_index(&self, literal: i32) -> Option<usize> {
         let is_known = literal != 0 && literal.unsigned_abs() <= self.terminal_ids.variables();
-        (is_known && self.form() != Form::Normalized).then(|| self.terminal(literal))
+        (is_known && self.form() != Form::Normalized).then(|| literal_code(literal) as usize)
     }
 
     #[inline(never)]
@@ -222,7 +222,7 @@ impl Manager {
     /// The literal itself, whatever the form.
     #[inline(always)]
     pub(crate) fn terminal(&self, literal: i32) -> Node {
-        let code = 2 * literal.unsigned_abs() + u32::from(literal < 0);
+        let code = literal_code(literal);
         self.node_from(self.terminal_ids.of(code), code)
     }
 
@@ -278,7 +278,7 @@ impl Manager {
     }
 
     /// Whether a node belongs to this manager and has not been collected.
-    #[inline]
+    #[inline(always)]
     pub fn contains(&self, node: Node) -> bool {
         let id = match node.handle() {
             Some(handle) => self.store.handles().get(handle).map(|record| record.id),

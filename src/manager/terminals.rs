@@ -3,6 +3,11 @@
 
 use crate::vtree::Vtree;
 
+#[inline(always)]
+pub(super) fn literal_code(literal: i32) -> u32 {
+    2 * literal.unsigned_abs() + u32::from(literal < 0)
+}
+
 pub(super) struct TerminalIds {
     /// The id of the leftmost literal.
     first: u64,
@@ -25,8 +30,8 @@ impl TerminalIds {
         self.numbered_at_first + self.added.len() as u32
     }
 
-    /// By a terminal's code.
-    #[inline(always)]
+    /// By a terminal's code. It stays out of line, so that the check of a decision is short enough to be inlined.
+    #[inline(never)]
     pub fn get(&self, code: u32) -> Option<u64> {
         (code / 2 <= self.variables()).then(|| self.of(code))
     }
