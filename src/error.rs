@@ -20,7 +20,7 @@ pub enum ErrorKind {
     Io,
     /// A file's content is malformed.
     Parse,
-    /// A count or a sum does not fit the type asked for.
+    /// A count, a sum or a weight does not fit the type asked for.
     Overflow,
     /// The manager's form does not offer the call.
     Unsupported,
@@ -121,6 +121,18 @@ fn unless<T>(kind: ErrorKind, result: Result<T>) -> Result<Option<T>> {
         Err(error) if error.kind() == kind => Ok(None),
         result => result.map(Some),
     }
+}
+
+/// Fails unless all these literals are of the variables from 1 to `count`.
+pub(crate) fn check_literals(literals: impl IntoIterator<Item = i32>, count: u32) -> Result<()> {
+    let stray = literals.into_iter().find(|literal| !(1..=count).contains(&literal.unsigned_abs()));
+    stray.map_or(Ok(()), |literal| Err(Error::literal_out_of_range(literal.into(), count)))
+}
+
+/// The same for variables.
+pub(crate) fn check_variables(variables: impl IntoIterator<Item = u32>, count: u32) -> Result<()> {
+    let Some(stray) = variables.into_iter().find(|variable| !(1..=count).contains(variable)) else { return Ok(()) };
+    Err(Error::invalid(format!("variable {stray} is out of range: the variables are 1..{count}")))
 }
 
 /// An internal error, which names the invariant and shows the evidence, unless it holds.

@@ -13,29 +13,23 @@
 //!
 //! // Equal functions are equal diagrams.
 //! assert_eq!(lawn.condition(&[3, -1])?, sprinkler);
-//! assert_eq!(lawn.forget(&[2])?, !rain | wet);
-//! assert!(lawn.models()?.all(|model| model[2] == (model[0] || model[1])));
+//! assert_eq!(lawn.exists(&[2])?, !rain | wet);
 //! # Ok::<(), vssdd::Error>(())
 //! ```
 //!
-//! A [`Problem`] is a [`Formula`] with its [`Weights`], projection and names, and a [`Compiler`] chooses a vtree for it.
+//! A [`Problem`] is a [`Formula`] with its [`Annotations`], such as weights and names, and a [`Compiler`] chooses a vtree for it.
 //! Compile once, and then ask the [`Compiled`] value under changing evidence, or its [`Circuit`] under whole batches of
 //! weights.
 //!
 //! ```
-//! use vssdd::{BatchOptions, Compiler, Formula, Problem, Weights};
+//! use vssdd::{BatchOptions, Compiler, Problem};
 //!
-//! let mut weights = Weights::new();
-//! weights.set_probability(1, 0.25)?;
-//! weights.set_probability(2, 0.5)?;
-//! let mut problem = Problem::from(Formula::cnf(3, [vec![-1, 3], vec![-2, 3], vec![1, 2, -3]])?);
-//! problem.set_weights(weights.clone())?;
-//!
+//! let problem: Problem = "wet <-> rain | hose \n weight rain 0.25 \n weight hose 0.5".parse()?;
 //! let lawn = Compiler::new().compile_problem(&problem)?;
-//! assert_eq!(lawn.weighted_count(&[3])?.to_f64(), 0.625);
+//! assert_eq!(lawn.weighted_count(&lawn.names().parse("wet")?)?.to_f64(), 0.625);
 //!
-//! let batch = [weights.sample(3)?, Weights::new().sample(3)?].concat();
-//! assert_eq!(lawn.circuit()?.evaluate(&batch, &BatchOptions::new())?, [1.0, 4.0]);
+//! let batch = [[0.5; 6], [1.0; 6]].concat();
+//! assert_eq!(lawn.circuit()?.evaluate(&batch, &BatchOptions::new())?, [0.5, 4.0]);
 //! # Ok::<(), vssdd::Error>(())
 //! ```
 //!
@@ -73,6 +67,8 @@ mod vtree;
 
 mod formula;
 
+mod problem;
+
 mod sat;
 
 mod store;
@@ -89,7 +85,9 @@ mod formats;
 
 mod manager;
 
-mod owned;
+mod query;
+
+mod api;
 
 #[cfg(any(feature = "c-api", not(feature = "rust-only")))]
 mod capi;
@@ -97,20 +95,19 @@ mod capi;
 #[cfg(feature = "cli")]
 pub mod command;
 
-pub use circuit::{BatchOptions, Circuit, Gradient, Models, MostProbable, Sampler, Semiring, WeightedCounter};
-pub use compiler::{CompileOptions, Count, Explanation, Outcome, Step};
+pub use api::{Compiled, Compiler, Context, Count, Diagram, Input};
+pub use circuit::{BatchOptions, Circuit, Gradient, MostProbable, Semiring, WeightedCounter};
+pub use compiler::{CompileOptions, Explanation, Outcome, Step};
 pub use error::{Error, ErrorKind, Result};
-pub use formats::{
-    FileKind, MAX_FILE_BYTES, Names, Problem, ReadOptions, Source, Weights, check_writable, same_file, write_file,
-    write_file_in_place,
-};
+pub use formats::{FileKind, ReadOptions, Source, same_file, write_file, write_file_in_place};
 pub use formula::{Formula, Gate, NormalForm, Subformula};
 pub use limits::{Interrupt, Limits};
-pub use manager::{Carrier, Inference, InferenceOptions, Manager, Node, NodeKind, Scope, Usage};
-pub use num_bigint::{BigInt, BigUint};
+pub use manager::{Manager, Node, NodeKind, Scope, Usage};
+pub use num_bigint::BigUint;
 pub use ops::{Operator, WideFloat};
-pub use owned::{Compiled, Compiler, Context, ContextBuilder, Diagram, Matching, Upkeep, VtreeSearch};
+pub use problem::{Annotations, Changes, Names, Problem, Warning, WarningKind, Weight, Weights};
 pub use progress::{Phase, Progress};
+pub use query::Inference;
 pub use rational::Rational;
 pub use search::SearchSettings;
 pub use store::{Form, Size};

@@ -75,6 +75,23 @@ pub struct Limits {
     pub interrupt: Interrupt,
 }
 
+impl Limits {
+    /// Fails unless the memory limit and the system both leave room for a table of so many bytes.
+    pub(crate) fn claim(&self, bytes: usize) -> Result<()> {
+        if self.memory.is_some_and(|limit| bytes > limit) { Err(out_of_memory()) } else { check_available(bytes) }
+    }
+
+    /// The limits for the rest of a call that has taken so long.
+    pub(crate) fn after(&self, spent: Duration) -> Limits {
+        Limits { time: self.time.map(|time| time.saturating_sub(spent)), ..self.clone() }
+    }
+}
+
+#[cold]
+fn out_of_memory() -> Error {
+    Error::new(ErrorKind::MemoryLimit, "the memory limit was reached")
+}
+
 /// Units of work between looks at the clock: well under a millisecond.
 const POLL_INTERVAL: u64 = 2048;
 
@@ -244,11 +261,7 @@ impl Meter {
     pub fn check_memory(&self, bytes: usize) -> Result<()> {
         #[cfg(test)]
         fuse::burn(ErrorKind::MemoryLimit)?;
-        if self.has_room(bytes) {
-            Ok(())
-        } else {
-            Err(Error::new(ErrorKind::MemoryLimit, "the memory limit was reached"))
-        }
+        if self.has_room(bytes) { Ok(()) } else { Err(out_of_memory()) }
     }
 
     #[inline]

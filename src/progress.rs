@@ -45,7 +45,7 @@ impl fmt::Display for Phase {
     }
 }
 
-pub(crate) type Callback = Box<dyn FnMut(&Progress) -> ControlFlow<()> + Send>;
+pub(crate) type Callback = Arc<Mutex<dyn FnMut(&Progress) -> ControlFlow<()> + Send>>;
 
 /// The documentation promises about twenty reports a second.
 const REPORT_INTERVAL: Duration = Duration::from_millis(50);
@@ -85,6 +85,6 @@ impl Reporter {
         state.due = latest.elapsed + REPORT_INTERVAL;
         latest.work = latest.work.max(work);
         (latest.size, latest.memory) = usage.unwrap_or((latest.size, latest.memory));
-        crate::stack::on_host_stack(|| (state.callback)(latest))
+        crate::stack::on_host_stack(|| state.callback.lock()(latest))
     }
 }

@@ -9,7 +9,7 @@ use pyo3::exceptions::{PyOSError, PyUserWarning};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyInt, PyList, PyMemoryView, PyTuple};
-use vssdd::{BigUint, Rational, WideFloat};
+use vssdd::{BigUint, Rational, Warning, WideFloat};
 
 use crate::errors::{OrRaise, invalid};
 
@@ -90,10 +90,9 @@ pub fn fraction<'py>(py: Python<'py>, value: &Rational) -> PyResult<Bound<'py, P
 
 /// A `float`, or a `Decimal` where that would lose the exponent or digits.
 pub fn real(py: Python<'_>, value: WideFloat) -> PyResult<Bound<'_, PyAny>> {
-    if value.to_f64().is_normal() || value == WideFloat::ZERO {
-        Ok(value.to_f64().into_pyobject(py)?.into_any())
-    } else {
-        py.import("decimal")?.call_method1("Decimal", (value.to_string(),))
+    match value.to_normal_f64() {
+        Some(double) => Ok(double.into_pyobject(py)?.into_any()),
+        None => py.import("decimal")?.call_method1("Decimal", (value.to_string(),)),
     }
 }
 
@@ -120,9 +119,9 @@ pub fn vtree_kind(name: &str) -> PyResult<vssdd::VtreeKind> {
 }
 
 /// Passes a reader's warnings on to the `warnings` module.
-pub fn warn(py: Python<'_>, warnings: &[String]) -> PyResult<()> {
+pub fn warn(py: Python<'_>, warnings: &[Warning]) -> PyResult<()> {
     let category = py.get_type::<PyUserWarning>();
-    warnings.iter().try_for_each(|text| PyErr::warn(py, &category, &CString::new(text.replace('\0', " "))?, 1))
+    warnings.iter().try_for_each(|it| PyErr::warn(py, &category, &CString::new(it.to_string().replace('\0', " "))?, 1))
 }
 
 /// A number that an array may hold as it is.

@@ -18,7 +18,7 @@ class Literals(list[int]):
     _names: _Names
 
     def named(self) -> dict[str | int, bool]:
-        """Each variable's value, by its name, or by its number if it has none."""
+        """Each variable's value, by its name, or by its number if it has no name of its own."""
         return {self._names.name(abs(literal)) or abs(literal): literal > 0 for literal in self}
 
     def __contains__(self, literal: object) -> bool:
@@ -43,7 +43,7 @@ class Literals(list[int]):
         return found == literal
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return list, (list(self),)
+        return Literals, (list(self),), (None, {"_names": self._names})
 
 
 class Marginals(dict[int, "float | Decimal"]):
@@ -53,7 +53,7 @@ class Marginals(dict[int, "float | Decimal"]):
     _names: _Names
 
     def named(self) -> dict[str | int, float | Decimal]:
-        """The same by name, or by number for a variable that has none."""
+        """The same by name, or by number for a variable that has no name of its own."""
         return {self._names.name(variable) or variable: share for variable, share in self.items()}
 
     def get(self, key: int | str, default: Any = None) -> Any:
@@ -71,4 +71,4 @@ class Marginals(dict[int, "float | Decimal"]):
         return super().__getitem__(self._variable(key))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (dict(self),)
+        return Marginals, (dict(self),), (None, {"_names": self._names})

@@ -2,7 +2,7 @@ import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import IO, Any, Literal, NoReturn, SupportsIndex, TypeAlias, final, type_check_only
+from typing import IO, Any, Literal, NoReturn, SupportsIndex, TypeAlias, final
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,7 +17,8 @@ _Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 _File: TypeAlias = _Path | IO[str] | IO[bytes]
 _Source: TypeAlias = Formula | _File | Iterable[Iterable[SupportsIndex | str]]
 _Literals: TypeAlias = str | Iterable[SupportsIndex | str]
-_Weights: TypeAlias = Mapping[Any, float | Fraction | Decimal | str] | ArrayLike
+_Probabilities: TypeAlias = Mapping[Any, float | Fraction | Decimal | str]
+_Weights: TypeAlias = _Probabilities | ArrayLike
 _Real: TypeAlias = float | Decimal
 _Form: TypeAlias = Literal["trimmed", "normalized", "uncompressed"]
 _Kind: TypeAlias = Literal["balanced", "right", "left", "vertical", "blocks", "random"]
@@ -29,9 +30,12 @@ def compile(
     variables: int = 0,
     dnf: bool = False,
     weights: _Weights | None = None,
+    probabilities: _Probabilities | None = None,
     names: dict[int, str] | None = None,
     project: _Literals | None = None,
     project_ind: bool = False,
+    ignore_ind: bool = False,
+    ignore_header: bool = False,
     form: _Form = "trimmed",
     search: bool = True,
     shrink: float = 0.0,
@@ -42,15 +46,18 @@ def compile(
 ) -> Diagram: ...
 def unroll(
     step: _Source,
-    width: int,
-    steps: int,
+    width: int | None = None,
+    steps: int | None = None,
     weights: _Weights | None = None,
     *,
+    probabilities: _Probabilities | None = None,
     vtree: Vtree | _File | None = None,
     dnf: bool = False,
     names: dict[int, str] | None = None,
     project: _Literals | None = None,
     project_ind: bool = False,
+    ignore_ind: bool = False,
+    ignore_header: bool = False,
     form: _Form = "trimmed",
     search: bool = True,
     shrink: float = 0.0,
@@ -65,8 +72,11 @@ def count(
     variables: int = 0,
     dnf: bool = False,
     weights: _Weights | None = None,
+    probabilities: _Probabilities | None = None,
     project: _Literals | None = None,
     project_ind: bool = False,
+    ignore_ind: bool = False,
+    ignore_header: bool = False,
     assume: _Literals | None = None,
     threads: int = 1,
     timeout: float | None = None,
@@ -82,7 +92,7 @@ class Formula:
     @property
     def names(self) -> list[str]: ...
 
-@type_check_only
+@final
 class _Names:
     def literal(self, name: str) -> int | None: ...
     def name(self, variable: int) -> str | None: ...
@@ -166,8 +176,8 @@ class Manager:
         high: int | None = None,
     ) -> Diagram: ...
     def parity(self, literals: _Literals) -> Diagram: ...
-    def compile(self, source: _Source, *, dnf: bool = False) -> Diagram: ...
-    def adopt(self, diagram: Diagram, *, by_name: bool = False) -> Diagram: ...
+    def compile(self, source: _Source, *, dnf: bool = False, project_ind: bool = False, ignore_ind: bool = False, ignore_header: bool = False) -> Diagram: ...
+    def adopt(self, diagram: Diagram, *, by_name: bool | None = None) -> Diagram: ...
     def read_sdd(self, path: _File) -> Diagram: ...
     def save(self, path: _Path, diagrams: Sequence[Diagram]) -> None: ...
     def add_variable(self) -> int: ...
@@ -194,7 +204,7 @@ class Diagram:
     @property
     def weights(self) -> list[tuple[float, float]] | None: ...
     def annotate(
-        self, *, weights: _Weights | None = None, project: _Literals | None = None, names: dict[int, str] | None = None
+        self, *, weights: _Weights | None = None, probabilities: _Probabilities | None = None, project: _Literals | None = None, names: dict[int, str] | None = None
     ) -> Diagram: ...
     def elements(self) -> list[tuple[Diagram, Diagram]]: ...
     def implies(self, other: Diagram) -> Diagram: ...
@@ -247,6 +257,8 @@ class Diagram:
 class Circuit:
     @property
     def variable_count(self) -> int: ...
+    @property
+    def names(self) -> dict[int, str]: ...
     @property
     def size(self) -> int: ...
     def evaluate(

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
+import numpy as np
 import torch
 
 from vssdd import Circuit
@@ -19,15 +20,24 @@ class _Call:
     threads: int
 
     def evaluate(self, weights: torch.Tensor) -> torch.Tensor:
-        return _like(weights, self.circuit.evaluate(_doubles(weights), self.log, threads=self.threads))
+        return self.narrowed(weights, self.circuit.evaluate(_doubles(weights), self.log, threads=self.threads))
 
     def gradient(self, weights: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
         counts, derivatives = self.circuit.gradient(_doubles(weights), self.log, threads=self.threads)
-        return _like(weights, counts), _like(weights, derivatives)
+        return self.narrowed(weights, counts), _like(weights, derivatives)
+
+    def narrowed(self, weights: torch.Tensor, counts: Any) -> torch.Tensor:
+        result = _like(weights, counts)
+        kind, sizes = torch.finfo(result.dtype), np.abs(counts)
+        if not self.log and np.any((sizes > kind.max) | ((sizes < kind.tiny) & (sizes > 0))):
+            raise OverflowError(f"a count is beyond the range of {result.dtype}: use the log mode, log=True")
+        return result
 
 
 def _doubles(weights: torch.Tensor) -> Any:
-    return weights.detach().cpu().double().numpy()
+    tensor = weights.detach().cpu()
+    # NumPy lacks some of the shortest floats. The circuit checks that other types lose nothing.
+    return (tensor.double() if tensor.is_floating_point() else tensor).numpy()
 
 
 def _like(weights: torch.Tensor, array: Any) -> torch.Tensor:

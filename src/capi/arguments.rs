@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::VssddLiteral;
 use super::errors::{Fault, Outcome, invalid};
-use crate::{Error, Form, VtreeKind};
+use crate::{Error, ErrorKind, Form, VtreeKind, WideFloat};
 
 /// Compressed and trimmed diagrams: the default, and the only form with vtree edits and search.
 pub const VSSDD_FORM_TRIMMED: c_int = 0;
@@ -104,6 +104,13 @@ pub(super) fn variable(value: VssddLiteral) -> Outcome<u32> {
 
 pub(super) unsafe fn variables(items: *const VssddLiteral, count: usize) -> Outcome<Vec<u32>> {
     array(items, count)?.iter().map(|&value| variable(value)).collect()
+}
+
+/// A weight as a double, which must be able to hold it.
+pub(super) fn double(value: WideFloat) -> Outcome<f64> {
+    let beyond =
+        || Error::new(ErrorKind::Overflow, format!("{value} is beyond the range of a double: ask for its logarithm"));
+    Ok(value.to_normal_f64().ok_or_else(beyond)?)
 }
 
 /// 0 stands for no limit.

@@ -2,16 +2,17 @@
 
 use std::ffi::{c_char, c_int, c_void};
 use std::ops::ControlFlow;
-use std::time::Duration;
 
 use super::arguments::{self, Output};
 use super::entry::{VssddManager, making};
 use super::errors::{Fault, Outcome, guard, invalid, report};
-use super::formulas::{VSSDD_FORMULA_ONLY, VssddFormula, problem, read, wrap};
+use super::formulas::{VssddFormula, keep_warnings, problem, read_options, wrap};
 use super::handles::{VssddNode, VssddVtree, free};
+use super::remembered::Remembered;
 use super::vtrees::tree_below;
 use super::{VssddLiteral, VssddSize, VssddWmc};
-use crate::{CompileOptions, Error, Form, Formula, Limits, Manager, Node, Phase, Problem, Progress, Vtree};
+use crate::api::{Product, compile_into};
+use crate::{CompileOptions, Formula, Input, Limits, Phase, Progress, Source};
 
 /// The state of a compilation. Later releases may add fields at the end.
 #[repr(C)]
@@ -34,37 +35,27 @@ pub type VssddProgressFunc = Option<unsafe extern "C" fn(progress: *const VssddP
 /// Options for `vssdd_compile`.
 #[derive(Default)]
 pub struct VssddOptions {
-    vtree: Option<Vtree>,
-    form: Form,
-    skips_search: bool,
-    shrink: Option<Duration>,
-    time: Option<Duration>,
-    memory: Option<usize>,
-    threads: usize,
-    projection: Option<Vec<u32>>,
+    engine: CompileOptions,
     keeps_best: bool,
     progress: VssddProgressFunc,
     /// The address of the caller's data, which only the callback looks at.
     data: usize,
 }
 
-impl VssddOptions {
-    pub(super) unsafe fn for_engine(&self) -> CompileOptions {
-        let mut options = CompileOptions::default();
-        (options.vtree, options.form, options.search) = (self.vtree.clone(), self.form, !self.skips_search);
-        options.shrink = self.shrink.unwrap_or_default();
-        (options.threads, options.projection) = (self.threads, self.projection.clone());
-        options.limits = Limits { time: self.time, memory: self.memory, ..Limits::default() };
-        if let (Some(callback), data) = (self.progress, self.data) {
-            options.on_progress(move |progress| {
-                match callback(&describe(progress), std::ptr::with_exposed_provenance_mut(data)) {
-                    0 => ControlFlow::Continue(()),
-                    _ => ControlFlow::Break(()),
-                }
-            });
-        }
-        options
+/// The engine's options; the defaults for NULL. Each call gets a callback of its own, so that calls may overlap.
+pub(super) unsafe fn for_engine(options: *const VssddOptions) -> CompileOptions {
+    let Some(options) = options.as_ref() else { return CompileOptions::default() };
+    let mut engine = options.engine.clone();
+    engine.limits.interrupt = Default::default();
+    if let (Some(callback), data) = (options.progress, options.data) {
+        engine.on_progress(move |progress| {
+            match callback(&describe(progress), std::ptr::with_exposed_provenance_mut(data)) {
+                0 => ControlFlow::Continue(()),
+                _ => ControlFlow::Break(()),
+            }
+        });
     }
+    engine
 }
 
 fn describe(progress: &Progress) -> VssddProgress {
@@ -94,11 +85,11 @@ pub unsafe extern "C" fn vssdd_options_free(options: *mut VssddOptions) {
     free(options);
 }
 
-/// Compiles on exactly this vtree, which is copied. NULL lets the compiler choose.
+/// Compiles on exactly this vtree, which is copied. An inference does not count its further variables. NULL lets the compiler choose.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_options_set_vtree(vtree: *const VssddVtree, options: *mut VssddOptions) {
     set("vssdd_options_set_vtree", options, |options| {
-        options.vtree =
+        options.engine.vtree =
             vtree.as_ref().map(|top| super::entry::locked(top.manager.cast(), || Ok(tree_below(top)))).transpose()?;
         Ok(())
     });
@@ -107,14 +98,14 @@ pub unsafe extern "C" fn vssdd_options_set_vtree(vtree: *const VssddVtree, optio
 /// The form of the result, as a `VSSDD_FORM_` constant.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_options_set_form(form: c_int, options: *mut VssddOptions) {
-    set("vssdd_options_set_form", options, |options| arguments::form(form).map(|form| options.form = form));
+    set("vssdd_options_set_form", options, |options| arguments::form(form).map(|form| options.engine.form = form));
 }
 
 /// Whether a vtree of the compiler's choice is improved by a short search. It is by default.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_options_set_search(search: c_int, options: *mut VssddOptions) {
     set("vssdd_options_set_search", options, |options| {
-        options.skips_search = search == 0;
+        options.engine.search = search != 0;
         Ok(())
     });
 }
@@ -122,20 +113,24 @@ pub unsafe extern "C" fn vssdd_options_set_search(search: c_int, options: *mut V
 /// Further time to spend on a smaller VS size.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_options_set_shrink(seconds: f64, options: *mut VssddOptions) {
-    set("vssdd_options_set_shrink", options, |options| arguments::seconds(seconds).map(|time| options.shrink = time));
+    set("vssdd_options_set_shrink", options, |options| {
+        arguments::seconds(seconds).map(|time| options.engine.shrink = time.unwrap_or_default())
+    });
 }
 
 /// Limits the wall-clock time of the compilation, and of each later call on its manager; 0 means no limit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_options_set_time_limit(seconds: f64, options: *mut VssddOptions) {
-    set("vssdd_options_set_time_limit", options, |options| arguments::seconds(seconds).map(|time| options.time = time));
+    set("vssdd_options_set_time_limit", options, |options| {
+        arguments::seconds(seconds).map(|time| options.engine.limits.time = time)
+    });
 }
 
 /// Limits the memory of the compilation, and of its manager; 0 means no limit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_options_set_memory_limit(bytes: usize, options: *mut VssddOptions) {
     set("vssdd_options_set_memory_limit", options, |options| {
-        options.memory = arguments::memory_limit(bytes);
+        options.engine.limits.memory = arguments::memory_limit(bytes);
         Ok(())
     });
 }
@@ -145,12 +140,13 @@ pub unsafe extern "C" fn vssdd_options_set_memory_limit(bytes: usize, options: *
 pub unsafe extern "C" fn vssdd_options_set_threads(threads: c_int, options: *mut VssddOptions) {
     set("vssdd_options_set_threads", options, |options| {
         let count = usize::try_from(threads).ok().filter(|&count| count > 0);
-        options.threads = count.ok_or_else(|| invalid(format!("{threads} is not a number of threads")))?;
+        options.engine.threads = count.ok_or_else(|| invalid(format!("{threads} is not a number of threads")))?;
         Ok(())
     });
 }
 
 /// Projects on `vars[0..count)`, which are copied: the other variables are forgotten. NULL removes the projection.
+/// Compiling fails if it hides a weight.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_options_set_projection(
     count: VssddSize,
@@ -158,7 +154,7 @@ pub unsafe extern "C" fn vssdd_options_set_projection(
     options: *mut VssddOptions,
 ) {
     set("vssdd_options_set_projection", options, |options| {
-        options.projection = (!vars.is_null()).then(|| arguments::variables(vars, count)).transpose()?;
+        options.engine.projection = (!vars.is_null()).then(|| arguments::variables(vars, count)).transpose()?;
         Ok(())
     });
 }
@@ -187,58 +183,86 @@ pub unsafe extern "C" fn vssdd_options_set_progress(
     });
 }
 
-unsafe fn for_engine(options: Option<&VssddOptions>) -> CompileOptions {
-    options.map_or_else(CompileOptions::default, |options| options.for_engine())
-}
-
-unsafe fn compile(
-    formula: &Formula,
-    options: Option<&VssddOptions>,
-    manager: Output<*mut VssddManager>,
-) -> Outcome<*mut VssddNode> {
-    hand_over("vssdd_compile", Manager::compile_keeping_best(formula, for_engine(options))?, options, manager)
-}
-
-unsafe fn hand_over(
+/// Takes the route to its end, and hands the result over. Unless `formula` is NULL, it gets the result's annotations.
+/// `is_held` tells whether the caller has the input's as a formula already.
+pub(super) unsafe fn finish(
     call: &str,
-    (engine, node, stopped): (Manager, Node, Option<Error>),
-    options: Option<&VssddOptions>,
+    input: Input,
+    options: *const VssddOptions,
+    is_held: bool,
+    formula: *mut *mut VssddFormula,
     manager: Output<*mut VssddManager>,
 ) -> Outcome<*mut VssddNode> {
+    let (mut problem, is_formula) = (input.problem.clone(), input.is_formula());
+    let Product { manager: engine, node, annotations, stopped, .. } = input.compile(for_engine(options))?;
     match stopped {
-        Some(error) if options.is_some_and(|options| options.keeps_best) => report(call, error.into()),
+        Some(error) if options.as_ref().is_some_and(|options| options.keeps_best) => report(call, error.into()),
         Some(error) => return Err(error.into()),
         None => {}
     }
-    let (wrapped, handles) = VssddManager::wrap_with(engine, &[node])?;
+    if !formula.is_null() {
+        if !is_formula {
+            problem.formula = Formula::default().into();
+        }
+        problem.formula_mut().declare(engine.variable_count())?;
+        problem.annotations = (*annotations.for_another_function()).clone();
+    }
+    let held = (is_held || !formula.is_null()).then(|| problem.annotations.shown.clone());
+    let (wrapped, handles) =
+        VssddManager::wrap_with(engine, &[node], Remembered { annotations, first: Some(node), held })?;
+    Output::new(formula).into_iter().zip([problem]).for_each(|(output, problem)| output.fill([wrap(problem)]));
     manager.fill([wrapped]);
     Ok(handles[0])
 }
 
-/// Reads a DIMACS file, chooses a vtree and compiles. `*manager` becomes a new manager, which the caller frees; the
-/// node in it has no reference. A multiplier gives a warning: `vssdd_open` passes annotations on.
+/// Reads a file of any kind under the options' limits.
+pub(super) unsafe fn read<'a>(
+    source: impl FnOnce(Limits) -> Outcome<Source<'a>>,
+    flags: c_int,
+    options: *const VssddOptions,
+) -> Outcome<Input> {
+    keep_warnings(&[]);
+    let options = for_engine(options);
+    let input = Input::read(&source(options.limits.clone())?, read_options(flags)?, &options)?;
+    keep_warnings(&input.problem.warnings);
+    Ok(input)
+}
+
+/// Reads a DIMACS file, chooses a vtree and compiles. `*manager` becomes a new manager, which the caller frees, and which
+/// remembers the file's annotations. The node in it has no reference. A file with a multiplier is refused, since a node's
+/// count would lack it: see `vssdd_open`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_compile_file(path: *const c_char, manager: *mut *mut VssddManager) -> *mut VssddNode {
     guard("vssdd_compile_file", || {
-        let manager = Output::new(manager)?;
-        let problem = read(VSSDD_FORMULA_ONLY, |options| Ok(Problem::read(arguments::path(path)?, options)?))?;
-        compile(&problem.formula, None, manager)
+        let (manager, options) = (Output::new(manager)?, std::ptr::null());
+        let input = read(|limits| Ok(Source::open(arguments::path(path)?, limits)?), 0, options)?;
+        input.annotations().refuse_multiplier("only vssdd_open passes on")?;
+        finish("vssdd_compile_file", input, options, false, std::ptr::null_mut(), manager)
     })
 }
 
-/// As `vssdd_compile_file`, for a formula in memory. `options` may be NULL.
+/// The same for a formula in memory, whose multiplier an inference applies. `options` may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_compile(
     formula: *const VssddFormula,
     options: *const VssddOptions,
     manager: *mut *mut VssddManager,
 ) -> *mut VssddNode {
-    guard("vssdd_compile", || compile(&problem(formula)?.formula, options.as_ref(), Output::new(manager)?))
+    guard("vssdd_compile", || {
+        finish(
+            "vssdd_compile",
+            problem(formula)?.clone().into(),
+            options,
+            true,
+            std::ptr::null_mut(),
+            Output::new(manager)?,
+        )
+    })
 }
 
 /// As `vssdd_compile`, for the function that says that `step` holds between each of `steps` states and the next. The step
 /// is over two states of `width` variables each, and state t of the result, from 0, has the variables from t * `width` +
-/// 1 on. Unless `annotations` is NULL, `*annotations` becomes a new formula in which the weights, the projection and the
+/// 1 on. For text with primes, `width` is 0. Unless `annotations` is NULL, `*annotations` becomes a new formula in which the weights, the projection and the
 /// names of the step's first state repeat.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_unroll(
@@ -250,27 +274,18 @@ pub unsafe extern "C" fn vssdd_unroll(
     manager: *mut *mut VssddManager,
 ) -> *mut VssddNode {
     guard("vssdd_unroll", || {
-        let (step, manager, options) = (problem(step)?, Output::new(manager)?, options.as_ref());
-        let (width, steps) = (arguments::variable(width)?, arguments::variable(steps)?);
-        let mut whole = step.unrolled(width, steps)?;
-        options.and_then(|own| own.projection.clone()).map_or(Ok(()), |shown| whole.set_projection(shown))?;
-        let node = hand_over(
-            "vssdd_unroll",
-            Manager::unroll(&step.formula, width, steps, for_engine(options))?,
-            options,
-            manager,
-        )?;
-        if let Ok(annotations) = Output::new(annotations) {
-            annotations.fill([wrap(whole)]);
-        }
-        Ok(node)
+        let (step, manager) = (Input::from(problem(step)?.clone()), Output::new(manager)?);
+        let (width, steps) =
+            (Some(arguments::variable(width)?).filter(|&width| width > 0), arguments::variable(steps)?);
+        let input = step.unrolled(width, steps, &for_engine(options).limits)?;
+        finish("vssdd_unroll", input, options, false, annotations, manager)
     })
 }
 
 /// The exact number of models in decimal, found without keeping a diagram. Release it with `vssdd_string_free`. It is
 /// over the options' projection, or else the formula's own. `*weighted` becomes the weighted count and `*log_weighted`
 /// the natural logarithm of its magnitude, which has a wider range; without weights, every literal weighs 1.
-/// `options` and both outputs may be NULL.
+/// `options` and both outputs may be NULL. Without the logarithm, a count beyond the range of a double is an error.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_count_formula(
     formula: *const VssddFormula,
@@ -279,9 +294,12 @@ pub unsafe extern "C" fn vssdd_count_formula(
     log_weighted: *mut VssddWmc,
 ) -> *mut c_char {
     guard("vssdd_count_formula", || {
-        let count = problem(formula)?.count(for_engine(options.as_ref()))?;
-        let decimal = arguments::new_string(&count.models)?;
+        let count = problem(formula)?.count(for_engine(options))?;
         let weight = count.weighted.unwrap_or_else(|| (&count.models).into());
+        if log_weighted.is_null() && !weighted.is_null() {
+            arguments::double(weight)?;
+        }
+        let decimal = arguments::new_string(&count.models)?;
         for (target, value) in [(weighted, weight.to_f64()), (log_weighted, weight.abs().ln())] {
             Output::new(target).iter().for_each(|output| output.fill([value]));
         }
@@ -289,11 +307,14 @@ pub unsafe extern "C" fn vssdd_count_formula(
     })
 }
 
-/// Compiles on the vtree of an existing manager, under its limits. It never collects or searches there.
+/// Compiles on the vtree of an existing manager, under its limits. It never collects or searches there. If the manager
+/// remembers names, those of the formula are matched with them. A forgotten variable is an error.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_compile(
     formula: *const VssddFormula,
     manager: *mut VssddManager,
 ) -> *mut VssddNode {
-    making("vssdd_manager_compile", manager, |state| Ok(state.engine.compile_here(&problem(formula)?.formula)?))
+    making("vssdd_manager_compile", manager, |state| {
+        Ok(compile_into(&mut state.engine, &state.remembered.annotations, problem(formula)?)?.0)
+    })
 }

@@ -10,6 +10,8 @@ use super::errors::{Failure, Fault, Outcome, guard, invalid};
 use super::handles::{VssddNode, VssddVtree, free};
 use super::lock::{BiasedLock, Guard};
 use super::mirror::Mirror;
+use super::remembered::Remembered;
+use crate::query::Annotated;
 use crate::{Error, ErrorKind, Interrupt, Manager, Node, VtreeId};
 
 /// A search for automatic mode. It is given a subtree's root and returns that subtree's new root.
@@ -26,6 +28,7 @@ pub struct VssddManager {
 pub(super) struct State {
     pub engine: Manager,
     pub mirror: Mirror,
+    pub remembered: Remembered,
     pub options: *mut c_void,
     pub search: VssddVtreeSearchFunc,
     pub is_in_callback: bool,
@@ -48,7 +51,9 @@ impl VssddManager {
         let manager = Box::into_raw(place).cast::<VssddManager>();
         let (interrupt, mirror) = (engine.limits_mut().interrupt.clone(), Mirror::new(manager.cast(), &mut engine));
         let edits = Arc::new(AtomicU64::new(engine.edit_count()));
-        let state = State { engine, mirror, options: null_mut(), search: None, is_in_callback: false, edits };
+        let remembered = Remembered::default();
+        let state =
+            State { engine, mirror, remembered, options: null_mut(), search: None, is_in_callback: false, edits };
         manager.write(VssddManager { state: BiasedLock::new(RefCell::new(state)), interrupt });
         Ok(manager)
     }
@@ -57,9 +62,13 @@ impl VssddManager {
     pub(super) unsafe fn wrap_with(
         engine: Manager,
         nodes: &[Node],
+        remembered: Remembered,
     ) -> Outcome<(*mut VssddManager, Vec<*mut VssddNode>)> {
         let manager = VssddManager::wrap(engine)?;
-        let handles = enter(manager, |state| state.handles(nodes.iter().copied()));
+        let handles = enter(manager, |state| {
+            state.remembered = remembered;
+            state.handles(nodes.iter().copied())
+        });
         Ok((manager, handles.inspect_err(|_| free(manager))?))
     }
 }
@@ -88,6 +97,22 @@ impl State {
             handles.push(self.handle(node)?);
         }
         Ok(handles)
+    }
+
+    /// Lends a node with the annotations that the handle remembers.
+    pub unsafe fn annotated<T>(
+        &mut self,
+        handle: *const VssddNode,
+        call: impl FnOnce(&mut Annotated) -> crate::Result<T>,
+    ) -> Outcome<T> {
+        let node = self.node(handle)?;
+        Ok(self.remembered.lend(&mut self.engine, node, call)?)
+    }
+
+    /// These literals, unless one is of a forgotten variable.
+    pub fn kept<L: AsRef<[i32]>>(&self, literals: L) -> Outcome<L> {
+        self.remembered.annotations.check_kept(literals.as_ref().iter().map(|literal| literal.unsigned_abs()))?;
+        Ok(literals)
     }
 
     pub fn vtree_handle(&mut self, node: VtreeId) -> Outcome<*mut VssddVtree> {

@@ -23,7 +23,7 @@ pub const VSSDD_ERROR_WRONG_MANAGER: c_int = 4;
 pub const VSSDD_ERROR_IO: c_int = 5;
 /// A file's content is malformed.
 pub const VSSDD_ERROR_PARSE: c_int = 6;
-/// A count or a sum does not fit 64 bits.
+/// A count or a sum does not fit 64 bits, or a weighted count is beyond the range of a double.
 pub const VSSDD_ERROR_OVERFLOW: c_int = 7;
 /// The manager's form does not offer the call.
 pub const VSSDD_ERROR_UNSUPPORTED: c_int = 8;
@@ -198,7 +198,7 @@ pub extern "C" fn vssdd_clear_error() {
     CODE.set(VSSDD_OK);
 }
 
-/// The library's version, such as "0.1.0". The string is static.
+/// The library's version, such as "0.3.0". The string is static.
 #[unsafe(no_mangle)]
 pub extern "C" fn vssdd_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()

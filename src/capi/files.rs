@@ -5,12 +5,12 @@ use std::ffi::{CStr, c_char, c_int, c_void};
 use std::io::Write;
 
 use super::arguments::{self, Output, allocated, by_variable, bytes};
-use super::entry::{VssddManager, enter, making, on_manager, on_node, on_vtree};
+use super::entry::{State, VssddManager, enter, making, on_manager, on_node, on_vtree};
 use super::errors::{Outcome, guard};
 use super::handles::{VssddNode, VssddVtree};
 use super::mirror::owned;
 use super::vtrees::tree_below;
-use crate::{Result, Vtree, VtreeId, write_file, write_file_in_place};
+use crate::{Names, Node, Result, Source, Vtree, VtreeId, write_file, write_file_in_place};
 
 /// Stands for a buffer in error messages.
 pub(super) const BUFFER: &str = "buffer";
@@ -35,6 +35,10 @@ pub(super) unsafe fn buffer(
     Ok(copy.cast())
 }
 
+fn write_sdd(state: &mut State, node: Node, out: &mut dyn Write) -> Result<()> {
+    state.remembered.lend(&mut state.engine, node, |it| it.write_sdd(out))
+}
+
 /// Gives `body` the whole tree that a node is in, since a subtree is written with its positions there.
 unsafe fn in_tree<T>(node: &VssddVtree, body: impl FnOnce(&Vtree, VtreeId) -> Outcome<T>) -> Outcome<T> {
     if !node.manager.is_null() {
@@ -51,14 +55,14 @@ unsafe fn in_tree<T>(node: &VssddVtree, body: impl FnOnce(&Vtree, VtreeId) -> Ou
     body(&tree, tree[place].id)
 }
 
-/// Saves a `.vtree` file. Every save returns 1 or 0, and unless it is in place, a failure leaves any old file whole.
+/// Saves a `.vtree` file. Every save returns 1 or 0, and a failure leaves any old file whole.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_save(path: *const c_char, vtree: *const VssddVtree) -> c_int {
     on_vtree("vssdd_vtree_save", vtree, |node| in_tree(node, |tree, top| save(path, |out| tree.write(top, out))))
 }
 
 /// As `vssdd_vtree_save`, but writes the named file itself, as `fopen` would, and does not wait for the disk. Whoever
-/// holds the file open sees the content, and its folder need not be writable. A failure leaves it cut short.
+/// holds the file open sees the content, and its folder need not be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_vtree_save_in_place(path: *const c_char, vtree: *const VssddVtree) -> c_int {
     on_vtree("vssdd_vtree_save_in_place", vtree, |node| {
@@ -102,30 +106,32 @@ pub unsafe extern "C" fn vssdd_vtree_read_buffer(data: *const c_void, size: usiz
     guard("vssdd_vtree_read_buffer", || Ok(owned(&Vtree::parse(bytes(data, size)?, BUFFER)?)))
 }
 
-/// Saves a `.sdd` file for the present vtree.
+/// Saves a `.sdd` file for the present vtree. Its comments have the weights and the projection that the manager remembers,
+/// and the hidden variables are false in it. A multiplier is an error.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_save(path: *const c_char, node: *mut VssddNode) -> c_int {
-    on_node("vssdd_save", node, |state, node| save(path, |out| state.engine.write_sdd(node, out)))
+    on_node("vssdd_save", node, |state, node| save(path, |out| write_sdd(state, node, out)))
 }
 
 /// As `vssdd_save`, in place: see `vssdd_vtree_save_in_place`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_save_in_place(path: *const c_char, node: *mut VssddNode) -> c_int {
-    on_node("vssdd_save_in_place", node, |state, node| save_in_place(path, |out| state.engine.write_sdd(node, out)))
+    on_node("vssdd_save_in_place", node, |state, node| save_in_place(path, |out| write_sdd(state, node, out)))
 }
 
 /// The text of a `.sdd` file for the present vtree. Release it with `vssdd_string_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_to_string(node: *mut VssddNode) -> *mut c_char {
-    on_node("vssdd_to_string", node, |state, node| {
-        buffer(std::ptr::null_mut(), |out| state.engine.write_sdd(node, out))
-    })
+    on_node("vssdd_to_string", node, |state, node| buffer(std::ptr::null_mut(), |out| write_sdd(state, node, out)))
 }
 
-/// Reads a `.sdd` file, which may have been saved under another vtree.
+/// Reads the bare function of a `.sdd` file, which may have been saved under another vtree. `vssdd_open` reads its
+/// weights too.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_read(path: *const c_char, manager: *mut VssddManager) -> *mut VssddNode {
-    making("vssdd_read", manager, |state| Ok(state.engine.read_sdd(arguments::path(path)?)?))
+    making("vssdd_read", manager, |state| {
+        Ok(state.engine.read_sdd(&Source::open(arguments::path(path)?, state.engine.limits().clone())?)?)
+    })
 }
 
 /// Reads the content of a `.sdd` file from memory.
@@ -135,7 +141,9 @@ pub unsafe extern "C" fn vssdd_read_buffer(
     size: usize,
     manager: *mut VssddManager,
 ) -> *mut VssddNode {
-    making("vssdd_read_buffer", manager, |state| Ok(state.engine.parse_sdd(bytes(data, size)?, BUFFER)?))
+    making("vssdd_read_buffer", manager, |state| {
+        Ok(state.engine.read_sdd(&Source::from_bytes(bytes(data, size)?, BUFFER, state.engine.limits().clone())?)?)
+    })
 }
 
 /// Draws a function for Graphviz as a plain SDD.
@@ -181,6 +189,6 @@ pub unsafe extern "C" fn vssdd_save_picture(
         let named = (1..).zip(names).filter(|(_, name)| !name.is_null());
         let names: BTreeMap<u32, String> =
             named.map(|(variable, &name)| (variable, CStr::from_ptr(name).to_string_lossy().into())).collect();
-        save(path, |out| state.engine.write_picture(node, &names, out))
+        save(path, |out| state.engine.write_picture(node, &Names::from(names), out))
     })
 }

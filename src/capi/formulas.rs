@@ -7,45 +7,60 @@ use super::arguments::{self, Output, allocated};
 use super::errors::{Failure, Fault, Outcome, c_text, guard, invalid};
 use super::handles::free;
 use super::{VssddLiteral, VssddSize};
-use crate::{Formula, NormalForm, Problem, ReadOptions};
+use crate::{Annotations, Formula, Limits, NormalForm, Problem, ReadOptions, Source, Warning};
 
 /// A CNF or a DNF, with any weights, projection, multipliers and names that its file gave.
 pub struct VssddFormula(pub(super) Problem);
 
 /// Reads `p cnf` as a DNF, or makes a new formula one.
 pub const VSSDD_FORMULA_DNF: c_int = 1;
-/// Reads `c ind` lines as a projection.
+/// Projects on the `c ind` lines even if that hides a weight.
 pub const VSSDD_FORMULA_PROJECT_IND: c_int = 2;
-/// Reads the formula alone, for a caller that has no place for annotations. No fault in them is then an error, and a
-/// multiplier gives a warning.
+/// Reads the clauses alone, as the SDD package does. No fault in the annotations is then an error.
 pub const VSSDD_FORMULA_ONLY: c_int = 8;
 /// Reads formula text, such as `wet <-> rain | hose`.
 pub const VSSDD_FORMULA_TEXT: c_int = 16;
+/// Counts over all variables in spite of `c ind` lines.
+pub const VSSDD_FORMULA_IGNORE_IND: c_int = 32;
+/// Reads a file that has fewer clauses or higher variables than its header says.
+pub const VSSDD_FORMULA_IGNORE_HEADER: c_int = 64;
 
 thread_local! {
     static WARNINGS: RefCell<CString> = RefCell::default();
 }
 
-fn read_options(flags: c_int) -> Outcome<ReadOptions> {
-    let known = [VSSDD_FORMULA_DNF, VSSDD_FORMULA_PROJECT_IND, VSSDD_FORMULA_ONLY, VSSDD_FORMULA_TEXT];
+pub(super) fn read_options(flags: c_int) -> Outcome<ReadOptions> {
+    let known = [
+        VSSDD_FORMULA_DNF,
+        VSSDD_FORMULA_PROJECT_IND,
+        VSSDD_FORMULA_ONLY,
+        VSSDD_FORMULA_TEXT,
+        VSSDD_FORMULA_IGNORE_IND,
+        VSSDD_FORMULA_IGNORE_HEADER,
+    ];
     if flags & !known.iter().sum::<c_int>() != 0 {
         return Err(invalid(format!("{flags} is not a valid combination of flags")));
     }
-    let [dnf, project_on_ind, formula_only, formula_text] = known.map(|flag| flags & flag != 0);
-    Ok(ReadOptions { dnf, project_on_ind, formula_only, formula_text, log_weights: false })
+    let [dnf, project_on_ind, formula_only, formula_text, ignore_ind, ignore_header] =
+        known.map(|flag| flags & flag != 0);
+    Ok(ReadOptions { dnf, project_on_ind, formula_only, formula_text, ignore_ind, ignore_header, log_weights: false })
 }
 
-/// Runs a reader, and keeps its warnings for `vssdd_last_warnings`.
-pub(super) fn read(flags: c_int, reader: impl FnOnce(ReadOptions) -> Outcome<Problem>) -> Outcome<Problem> {
-    let problem = reader(read_options(flags)?);
-    let text = c_text(&lines(problem.as_ref().map_or(&[], |problem| &problem.warnings)));
+/// Keeps a reader's warnings for `vssdd_last_warnings`.
+pub(super) fn keep_warnings(warnings: &[Warning]) {
     // Fails only while the thread is being torn down, as in an `atexit` handler.
-    let _ = WARNINGS.try_with(|kept| kept.replace(text));
-    problem
+    let _ = WARNINGS.try_with(|kept| kept.replace(c_text(&lines(warnings))));
 }
 
-pub(super) fn lines(warnings: &[String]) -> String {
-    warnings.iter().flat_map(|warning| [warning, "\n"]).collect::<String>().replace('\0', " ")
+fn read(source: crate::Result<Source>, flags: c_int) -> Outcome<*mut VssddFormula> {
+    keep_warnings(&[]);
+    let problem = source?.problem(read_options(flags)?)?;
+    keep_warnings(&problem.warnings);
+    Ok(wrap(problem))
+}
+
+pub(super) fn lines(items: &[impl ToString]) -> String {
+    items.iter().map(|item| item.to_string() + "\n").collect::<String>().replace('\0', " ")
 }
 
 pub(super) fn wrap(problem: Problem) -> *mut VssddFormula {
@@ -54,6 +69,10 @@ pub(super) fn wrap(problem: Problem) -> *mut VssddFormula {
 
 pub(super) unsafe fn problem<'a>(formula: *const VssddFormula) -> Outcome<&'a Problem> {
     Ok(&formula.as_ref().ok_or(Fault::NullHandle("the formula"))?.0)
+}
+
+pub(super) unsafe fn annotations_of<'a>(formula: *const VssddFormula) -> Option<&'a Annotations> {
+    formula.as_ref().map(|formula| &formula.0.annotations)
 }
 
 pub(super) unsafe fn problem_mut<'a>(formula: *mut VssddFormula) -> Outcome<&'a mut Problem> {
@@ -96,7 +115,7 @@ pub unsafe extern "C" fn vssdd_formula_new(var_count: VssddLiteral, flags: c_int
 /// with `vssdd_formula_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_formula_read(path: *const c_char, flags: c_int) -> *mut VssddFormula {
-    guard("vssdd_formula_read", || read(flags, |options| Ok(Problem::read(arguments::path(path)?, options)?)).map(wrap))
+    guard("vssdd_formula_read", || read(Source::open(arguments::path(path)?, Limits::default()), flags))
 }
 
 /// As `vssdd_formula_read`, from memory.
@@ -107,8 +126,7 @@ pub unsafe extern "C" fn vssdd_formula_read_buffer(
     flags: c_int,
 ) -> *mut VssddFormula {
     guard("vssdd_formula_read_buffer", || {
-        read(flags, |options| Ok(Problem::parse(arguments::bytes(data, size)?, super::files::BUFFER, options)?))
-            .map(wrap)
+        read(Source::from_bytes(arguments::bytes(data, size)?, super::files::BUFFER, Limits::default()), flags)
     })
 }
 
@@ -117,7 +135,7 @@ pub unsafe extern "C" fn vssdd_formula_read_buffer(
 pub unsafe extern "C" fn vssdd_parse(text: *const c_char) -> *mut VssddFormula {
     guard("vssdd_parse", || {
         let text = arguments::string(text, "the text")?.to_bytes();
-        read(VSSDD_FORMULA_TEXT, |options| Ok(Problem::parse(text, "the formula", options)?)).map(wrap)
+        read(Source::from_bytes(text, "the formula", Limits::default()), VSSDD_FORMULA_TEXT)
     })
 }
 
@@ -141,7 +159,7 @@ pub unsafe extern "C" fn vssdd_formula_add_clause(
     formula: *mut VssddFormula,
 ) -> c_int {
     guard("vssdd_formula_add_clause", || {
-        Ok(problem_mut(formula)?.formula.add_clause(&arguments::literals(literals, count)?).map(|()| 1)?)
+        Ok(problem_mut(formula)?.formula_mut().add_clause(&arguments::literals(literals, count)?).map(|()| 1)?)
     })
 }
 
@@ -153,7 +171,7 @@ pub unsafe extern "C" fn vssdd_formula_add_parity(
     formula: *mut VssddFormula,
 ) -> c_int {
     guard("vssdd_formula_add_parity", || {
-        Ok(problem_mut(formula)?.formula.add_parity(&arguments::literals(literals, count)?).map(|()| 1)?)
+        Ok(problem_mut(formula)?.formula_mut().add_parity(&arguments::literals(literals, count)?).map(|()| 1)?)
     })
 }
 

@@ -2,21 +2,26 @@
 
 use std::ffi::{c_char, c_int};
 
+use parking_lot::Mutex;
+
 use super::arguments::{self, Output, new_string};
 use super::entry::{VssddManager, on_manager};
 use super::errors::{Failure, Fault, Outcome, guard, invalid};
-use super::formulas::{VssddFormula, list, problem};
+use super::formulas::{VssddFormula, annotations_of, list};
 use super::handles::{VssddNode, free};
 use super::queries::VssddModels;
 use super::{VssddLiteral, VssddSize, VssddWmc};
 use crate::lock::Lock;
-use crate::{Inference, InferenceOptions, Interrupt, WideFloat};
+use crate::query::Annotated;
+use crate::{Inference, Interrupt};
 
 /// Queries about one function, with its weights, projection and multipliers, under assumptions that change.
 pub struct VssddInference {
     inference: Lock<Inference>,
     /// That of its limits, within reach during a query.
     interrupt: Interrupt,
+    /// Until it is taken.
+    warning: Mutex<Option<String>>,
 }
 
 unsafe fn on_inference<T: Failure>(
@@ -41,9 +46,10 @@ fn as_values(inference: &Inference) -> impl Fn(Vec<i32>) -> Vec<bool> + Send + u
     }
 }
 
-/// An object for many queries about a function, with the weights, projection and multipliers of `annotations`, which
-/// may be NULL and whose clauses play no part. It copies all it needs, and the manager's present time and memory
-/// limits. Release it with `vssdd_inference_free`.
+/// An object for many queries about a function, with the weights, projection and multipliers of `annotations`, whose
+/// clauses play no part. They are matched with the names that the manager remembers, and the variables that it has
+/// forgotten stay hidden. NULL stands for none, or for the manager's if it came from a call that gave no formula. It
+/// copies all it needs, and the manager's present time and memory limits. Release it with `vssdd_inference_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_inference_new(
     annotations: *const VssddFormula,
@@ -51,11 +57,12 @@ pub unsafe extern "C" fn vssdd_inference_new(
     manager: *mut VssddManager,
 ) -> *mut VssddInference {
     on_manager("vssdd_inference_new", manager, |state| {
-        let options =
-            if annotations.is_null() { InferenceOptions::new() } else { problem(annotations)?.inference_options()? };
-        let (mut inference, interrupt) = (state.engine.inference(state.node(node)?, options)?, Interrupt::default());
-        inference.limits_mut().interrupt = interrupt.clone();
-        Ok(Box::into_raw(Box::new(VssddInference { inference: Lock::new(inference), interrupt })))
+        let (node, manager, remembered) = (state.node(node)?, &mut state.engine, &state.remembered);
+        let annotations = &remembered.of(manager, node, &remembered.beside(manager, annotations_of(annotations))?)?;
+        let (mut inference, interrupt) = (Annotated { manager, node, annotations }.inference()?, Interrupt::default());
+        inference.limits.interrupt = interrupt.clone();
+        let warning = annotations.hidden_weight_warning().into();
+        Ok(Box::into_raw(Box::new(VssddInference { inference: Lock::new(inference), interrupt, warning })))
     })
 }
 
@@ -69,7 +76,7 @@ pub unsafe extern "C" fn vssdd_inference_free(inference: *mut VssddInference) {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_inference_set_limits(seconds: f64, bytes: usize, inference: *mut VssddInference) {
     on_inference("vssdd_inference_set_limits", inference, |inference| {
-        let limits = inference.limits_mut();
+        let limits = &mut inference.limits;
         (limits.time, limits.memory) = (arguments::seconds(seconds)?, arguments::memory_limit(bytes));
         Ok(())
     })
@@ -85,8 +92,8 @@ pub unsafe extern "C" fn vssdd_inference_interrupt(inference: *mut VssddInferenc
 }
 
 /// Makes later queries cover only the models that have `literals[0..count)`, in place of the former assumptions, and
-/// returns 1. If the literals contradict each other, there is no model. It is an error to assume a hidden variable that
-/// the options' projection has forgotten.
+/// returns 1. If the literals contradict each other, there is no model. It is an error to assume a variable that a
+/// projection has forgotten.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_inference_assume(
     count: VssddSize,
@@ -99,12 +106,12 @@ pub unsafe extern "C" fn vssdd_inference_assume(
     })
 }
 
-/// The warning, given once, that an assumption is about a variable which a projection seems to have forgotten. Release
-/// it with `vssdd_string_free`. NULL, and no error, if there is none.
+/// The warning, given once, that the file of its annotations hides a variable which has a weight. Release it with
+/// `vssdd_string_free`. NULL, and no error, if there is none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_inference_take_warning(inference: *mut VssddInference) -> *mut c_char {
-    on_inference("vssdd_inference_take_warning", inference, |inference| {
-        inference.take_warning().map_or(Ok(std::ptr::null_mut()), |warning| new_string(warning))
+    on_inference("vssdd_inference_take_warning", inference, |_| {
+        (*inference).warning.lock().take().map_or(Ok(std::ptr::null_mut()), |warning| new_string(warning))
     })
 }
 
@@ -116,7 +123,7 @@ pub unsafe extern "C" fn vssdd_inference_variables(
     inference: *mut VssddInference,
 ) -> *mut VssddLiteral {
     on_inference("vssdd_inference_variables", inference, |inference| {
-        list(inference.variables().iter().map(|&variable| variable as VssddLiteral), count)
+        list(inference.variables().map(|variable| variable as VssddLiteral), count)
     })
 }
 
@@ -134,10 +141,12 @@ pub unsafe extern "C" fn vssdd_inference_model_count_str(inference: *mut VssddIn
 }
 
 /// The weighted count, times the multipliers. If digits cancel between positive and negative weights, it is the exact
-/// count, rounded.
+/// count, rounded. One beyond the range of a double is an error.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_inference_weighted_count(inference: *mut VssddInference) -> VssddWmc {
-    on_inference("vssdd_inference_weighted_count", inference, |inference| Ok(inference.weighted_count()?.to_f64()))
+    on_inference("vssdd_inference_weighted_count", inference, |inference| {
+        arguments::double(inference.weighted_count()?)
+    })
 }
 
 /// For weighted counts outside the range of a double: returns the natural logarithm of the count's magnitude, and
@@ -174,12 +183,9 @@ pub unsafe extern "C" fn vssdd_inference_marginals(
     on_inference("vssdd_inference_marginals", inference, |inference| {
         let (output, mut all) = (Output::new(marginals)?, vec![f64::NAN; inference.variable_count() as usize]);
         let shown = inference.marginals()?.ok_or_else(|| invalid("the weighted count is zero"))?;
-        let narrowed = if log_mode == 0 { WideFloat::to_f64 } else { WideFloat::ln };
-        inference
-            .variables()
-            .iter()
-            .zip(shown)
-            .for_each(|(&variable, marginal)| all[variable as usize - 1] = narrowed(marginal));
+        for (variable, marginal) in shown {
+            all[variable as usize - 1] = if log_mode == 0 { marginal.to_f64() } else { marginal.ln() };
+        }
         output.fill_by_variable(0.0, all);
         Ok(1)
     })
@@ -199,7 +205,7 @@ pub unsafe extern "C" fn vssdd_inference_backbone(
 
 /// Writes a model of the greatest weight into `model[1..n]` as 0 or 1, with 0 for the hidden variables, and returns
 /// that weight, or its natural logarithm if `log_mode` is not 0. The array has n + 1 entries. It is an error if there
-/// is no model.
+/// is no model, or if a double cannot hold the weight.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_inference_mpe(
     model: *mut c_int,
@@ -209,8 +215,9 @@ pub unsafe extern "C" fn vssdd_inference_mpe(
     on_inference("vssdd_inference_mpe", inference, |inference| {
         let model = Output::new(model)?;
         let (literals, weight) = inference.most_probable_model()?.ok_or_else(no_model)?;
+        let weight = if log_mode == 0 { arguments::double(weight)? } else { weight.ln() };
         model.fill_by_variable(0, as_values(inference)(literals).into_iter().map(c_int::from));
-        Ok(if log_mode == 0 { weight.to_f64() } else { weight.ln() })
+        Ok(weight)
     })
 }
 

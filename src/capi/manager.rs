@@ -37,7 +37,7 @@ pub unsafe extern "C" fn vssdd_manager_create(var_count: VssddLiteral, automatic
     })
 }
 
-/// A new manager with the same vtree and default settings. `nodes[0..count)` are overwritten with their copies in
+/// A new manager with the same vtree and annotations, and default settings. `nodes[0..count)` are overwritten with their copies in
 /// it, which have no references.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_copy(
@@ -47,7 +47,7 @@ pub unsafe extern "C" fn vssdd_manager_copy(
 ) -> *mut VssddManager {
     on_manager("vssdd_manager_copy", manager, |state| {
         let (engine, copies) = state.engine.duplicate(&state.nodes(nodes, count)?)?;
-        let (copy, handles) = VssddManager::wrap_with(engine, &copies)?;
+        let (copy, handles) = VssddManager::wrap_with(engine, &copies, state.remembered.clone())?;
         if count > 0 {
             Output::new(nodes)?.fill(handles);
         }

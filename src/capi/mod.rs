@@ -24,6 +24,7 @@ mod mirror;
 mod nodes;
 mod operations;
 mod queries;
+mod remembered;
 mod saved;
 mod search;
 mod statistics;

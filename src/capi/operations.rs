@@ -7,7 +7,8 @@ use super::entry::{State, VssddManager, at_hand_or, enter, locked, making, manag
 use super::errors::{Outcome, guard, invalid};
 use super::handles::{VssddNode, VssddVtree};
 use super::{VssddBoolOp, VssddLiteral, VssddSize};
-use crate::{Form, Node, Operator};
+use crate::api::adopt;
+use crate::{Annotations, Form, Node, Operator};
 
 /// The operator AND.
 pub const VSSDD_CONJOIN: VssddBoolOp = 0;
@@ -24,8 +25,8 @@ unsafe fn apply(state: &mut State, a: *const VssddNode, b: *const VssddNode, ope
 /// The result of a call that was made a short while ago, unless a search of the caller's may be due.
 #[inline(always)]
 unsafe fn recalled(state: &State, a: *const VssddNode, b: *const VssddNode, op: Operator) -> Option<*mut VssddNode> {
-    let own = |node: *const VssddNode| node.as_ref().filter(|node| node.manager == state.mirror.owner);
-    let (a, b) = (own(a)?.node_in(&state.engine), own(b)?.node_in(&state.engine));
+    let ours = |node: *const VssddNode| node.as_ref().filter(|node| node.manager == state.mirror.owner);
+    let (a, b) = (ours(a)?.node_in(&state.engine), ours(b)?.node_in(&state.engine));
     state.mirror.known_handle(state.engine.recent_result(a, b, op).filter(|_| state.search.is_none())?)
 }
 
@@ -194,7 +195,8 @@ pub unsafe extern "C" fn vssdd_condition(
     manager: *mut VssddManager,
 ) -> *mut VssddNode {
     making("vssdd_condition", manager, |state| {
-        Ok(state.engine.condition(state.node(node)?, &[arguments::literal(literal)?])?)
+        let term = state.kept([arguments::literal(literal)?])?;
+        Ok(state.engine.condition(state.node(node)?, &term)?)
     })
 }
 
@@ -207,7 +209,8 @@ pub unsafe extern "C" fn vssdd_condition_term(
     manager: *mut VssddManager,
 ) -> *mut VssddNode {
     making("vssdd_condition_term", manager, |state| {
-        Ok(state.engine.condition(state.node(node)?, &arguments::literals(literals, count)?)?)
+        let term = state.kept(arguments::literals(literals, count)?)?;
+        Ok(state.engine.condition(state.node(node)?, &term)?)
     })
 }
 
@@ -228,7 +231,10 @@ pub unsafe extern "C" fn vssdd_forall(
     node: *mut VssddNode,
     manager: *mut VssddManager,
 ) -> *mut VssddNode {
-    making("vssdd_forall", manager, |state| Ok(state.engine.forall(state.node(node)?, &[arguments::literal(var)?])?))
+    making("vssdd_forall", manager, |state| {
+        let variables = state.kept([arguments::literal(var)?])?;
+        Ok(state.engine.forall(state.node(node)?, &variables)?)
+    })
 }
 
 /// Quantifies existentially each variable v for which `map[v]` is not 0. The map has n + 1 entries.
@@ -307,7 +313,8 @@ pub unsafe extern "C" fn vssdd_rename_variables(
     })
 }
 
-/// The same function in another manager. It takes linear time if the vtrees are equal, and Apply otherwise.
+/// The same function in another manager. If both remember names, variables are matched by those. It takes linear time if
+/// the vtrees and the numbers are equal, and Apply otherwise.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_copy(node: *mut VssddNode, target: *mut VssddManager) -> *mut VssddNode {
     guard("vssdd_copy", || {
@@ -319,7 +326,10 @@ pub unsafe extern "C" fn vssdd_copy(node: *mut VssddNode, target: *mut VssddMana
         locked(source.min(target), || {
             enter(source, |source| {
                 enter(target, |target| {
-                    let copy = target.engine.import(&source.engine, source.node(node)?)?;
+                    let names =
+                        Annotations { names: source.remembered.annotations.names.clone(), ..Default::default() };
+                    let (ours, node) = (&target.remembered.annotations, source.node(node)?);
+                    let copy = adopt(&mut target.engine, ours, Some(&source.engine), node, &names)?.0;
                     target.handle(copy)
                 })
             })

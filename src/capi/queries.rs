@@ -61,7 +61,8 @@ pub unsafe extern "C" fn vssdd_projected_model_count_str(
     manager: *mut VssddManager,
 ) -> *mut c_char {
     on_manager("vssdd_projected_model_count_str", manager, |state| {
-        new_string(state.engine.projected_model_count(state.node(node)?, &arguments::literals(vars, count)?)?)
+        let variables = state.kept(arguments::literals(vars, count)?)?;
+        new_string(state.engine.projected_model_count(state.node(node)?, &variables)?)
     })
 }
 
@@ -106,7 +107,7 @@ pub unsafe extern "C" fn vssdd_entails_clause(
     manager: *mut VssddManager,
 ) -> c_int {
     on_manager("vssdd_entails_clause", manager, |state| {
-        Ok(state.engine.entails_clause(state.node(node)?, &arguments::literals(literals, count)?)?.into())
+        Ok(state.engine.entails_clause(state.node(node)?, &state.kept(arguments::literals(literals, count)?)?)?.into())
     })
 }
 
@@ -119,7 +120,7 @@ pub unsafe extern "C" fn vssdd_is_implicant(
     manager: *mut VssddManager,
 ) -> c_int {
     on_manager("vssdd_is_implicant", manager, |state| {
-        Ok(state.engine.has_implicant(state.node(node)?, &arguments::literals(literals, count)?)?.into())
+        Ok(state.engine.has_implicant(state.node(node)?, &state.kept(arguments::literals(literals, count)?)?)?.into())
     })
 }
 

@@ -1,16 +1,19 @@
 //! This library's own format, and opening a file of any kind.
 
 use std::ffi::{c_char, c_int, c_void};
+use std::io::Write;
 
 use super::VssddSize;
 use super::arguments::{self, Output, allocated, bytes};
-use super::compile::VssddOptions;
-use super::entry::{VssddManager, on_manager};
-use super::errors::{Outcome, guard};
+use super::compile::{VssddOptions, finish, read};
+use super::entry::{State, VssddManager, on_manager};
+use super::errors::{Outcome, guard, invalid};
 use super::files::{BUFFER, buffer, save};
-use super::formulas::{VssddFormula, problem, read, wrap};
-use super::handles::VssddNode;
-use crate::{CompileOptions, FileKind, Limits, Manager, Node, Problem, Source, same_file};
+use super::formulas::{VssddFormula, problem, wrap};
+use super::handles::{VssddNode, free};
+use super::remembered::Remembered;
+use crate::api::{self, Loaded};
+use crate::{Annotations, FileKind, Formula, Limits, Problem, Source, same_file};
 
 /// A formula. Any text that is of no other kind is taken for one.
 pub const VSSDD_FILE_DIMACS: c_int = 1;
@@ -56,7 +59,9 @@ pub unsafe extern "C" fn vssdd_open(
     manager: *mut *mut VssddManager,
 ) -> *mut VssddNode {
     guard("vssdd_open", || {
-        open(|limits| Ok(Source::open(arguments::path(path)?, limits)?), flags, options, formula, manager)
+        let manager = Output::new(formula).and(Output::new(manager))?;
+        let input = read(|limits| Ok(Source::open(arguments::path(path)?, limits)?), flags, options)?;
+        finish("vssdd_open", input, options, false, formula, manager)
     })
 }
 
@@ -71,28 +76,27 @@ pub unsafe extern "C" fn vssdd_open_buffer(
     manager: *mut *mut VssddManager,
 ) -> *mut VssddNode {
     guard("vssdd_open_buffer", || {
-        open(|limits| Ok(Source::from_bytes(bytes(data, size)?, BUFFER, limits)?), flags, options, formula, manager)
+        let manager = Output::new(formula).and(Output::new(manager))?;
+        let input = read(|limits| Ok(Source::from_bytes(bytes(data, size)?, BUFFER, limits)?), flags, options)?;
+        finish("vssdd_open_buffer", input, options, false, formula, manager)
     })
 }
 
-unsafe fn open<'a>(
-    source: impl FnOnce(Limits) -> Outcome<Source<'a>>,
-    flags: c_int,
-    options: *const VssddOptions,
-    formula: *mut *mut VssddFormula,
-    manager: *mut *mut VssddManager,
-) -> Outcome<*mut VssddNode> {
-    let (formula, manager, mut opened) = (Output::new(formula)?, Output::new(manager)?, None);
-    let options = options.as_ref().map_or_else(CompileOptions::default, |options| options.for_engine());
-    let problem = read(flags, |reading| {
-        let (engine, node, problem) = Manager::open(&source(options.limits.clone())?, reading, options)?;
-        opened = Some(VssddManager::wrap_with(engine, &[node])?);
-        Ok(problem)
-    })?;
-    let (wrapped, handles) = opened.expect("the reader has succeeded");
-    formula.fill([wrap(problem)]);
-    manager.fill([wrapped]);
-    Ok(handles[0])
+/// What writes some roots with a formula's annotations, or else with the remembered ones.
+unsafe fn content<'a>(
+    state: &'a State,
+    roots: *const *mut VssddNode,
+    count: VssddSize,
+    formula: Option<&Problem>,
+) -> Outcome<impl FnOnce(&mut dyn Write) -> crate::Result<()> + use<'a>> {
+    let State { engine, remembered, .. } = state;
+    let given = formula.map(|formula| remembered.beside(engine, Some(&formula.annotations))).transpose()?;
+    let (annotations, roots) = (given.unwrap_or(remembered.annotations.clone()), state.nodes(roots, count)?);
+    let each =
+        roots.iter().map(|&root| remembered.of(engine, root, &annotations)).collect::<crate::Result<Vec<_>>>()?;
+    Ok(move |out: &mut dyn Write| {
+        api::write(engine, &annotations, roots.into_iter().zip(each.iter().map(|it| &**it)), out)
+    })
 }
 
 /// As `vssdd_manager_save`, with a formula's weights, projection, multipliers and names. Its clauses are not kept.
@@ -105,8 +109,7 @@ pub unsafe extern "C" fn vssdd_manager_save_annotated(
     manager: *mut VssddManager,
 ) -> c_int {
     on_manager("vssdd_manager_save_annotated", manager, |state| {
-        let (roots, annotations) = (state.nodes(roots, count)?, problem(formula)?);
-        save(path, |out| state.engine.write_annotated(&roots, annotations, out))
+        save(path, content(state, roots, count, Some(problem(formula)?))?)
     })
 }
 
@@ -121,8 +124,7 @@ pub unsafe extern "C" fn vssdd_manager_save_annotated_buffer(
 ) -> *mut c_char {
     on_manager("vssdd_manager_save_annotated_buffer", manager, |state| {
         Output::new(size)?;
-        let (roots, annotations) = (state.nodes(roots, count)?, problem(formula)?);
-        buffer(size, |out| state.engine.write_annotated(&roots, annotations, out))
+        buffer(size, content(state, roots, count, Some(problem(formula)?))?)
     })
 }
 
@@ -135,19 +137,32 @@ pub unsafe extern "C" fn vssdd_manager_load_annotated(
     formula: *mut *mut VssddFormula,
 ) -> *mut VssddManager {
     guard("vssdd_manager_load_annotated", || {
-        let (formula, mut annotations) = (Output::new(formula)?, Problem::default());
-        let manager = load(count, roots, || {
-            let (engine, nodes);
-            (engine, nodes, annotations) =
-                Manager::load_annotated(&Source::open(arguments::path(path)?, Limits::default())?)?;
-            Ok((engine, nodes))
-        })?;
-        formula.fill([wrap(annotations)]);
+        let (formula, source) = (Output::new(formula)?, Source::open(arguments::path(path)?, Limits::default())?);
+        let (manager, mut formulas) = load(&source, count, roots, Wanted::OneFormula)?;
+        formula.fill(formulas.pop().map(wrap));
         Ok(manager)
     })
 }
 
-/// Saves the vtree and `roots[0..count)` in this library's own format, which keeps the sharing.
+/// The same for a file whose diagrams differ in their annotations. `*formulas` becomes a new array with a new formula for
+/// each root; release it with `free`, and each of them with `vssdd_formula_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_manager_load_each(
+    path: *const c_char,
+    count: *mut VssddSize,
+    roots: *mut *mut *mut VssddNode,
+    formulas: *mut *mut *mut VssddFormula,
+) -> *mut VssddManager {
+    guard("vssdd_manager_load_each", || {
+        let (formulas, source) = (Output::new(formulas)?, Source::open(arguments::path(path)?, Limits::default())?);
+        let (manager, each) = load(&source, count, roots, Wanted::FormulaForEach)?;
+        formulas.fill([allocated(&Vec::from_iter(each.into_iter().map(wrap)))?]);
+        Ok(manager)
+    })
+}
+
+/// Saves the vtree and `roots[0..count)` in this library's own format, which keeps the sharing, with the annotations
+/// that the manager remembers.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_save(
     path: *const c_char,
@@ -155,10 +170,7 @@ pub unsafe extern "C" fn vssdd_manager_save(
     roots: *const *mut VssddNode,
     manager: *mut VssddManager,
 ) -> c_int {
-    on_manager("vssdd_manager_save", manager, |state| {
-        let roots = state.nodes(roots, count)?;
-        save(path, |out| state.engine.write(&roots, out))
-    })
+    on_manager("vssdd_manager_save", manager, |state| save(path, content(state, roots, count, None)?))
 }
 
 /// What `vssdd_manager_save` saves, in memory, with its length in `*size`. Release it with `vssdd_string_free`.
@@ -171,20 +183,22 @@ pub unsafe extern "C" fn vssdd_manager_save_buffer(
 ) -> *mut c_char {
     on_manager("vssdd_manager_save_buffer", manager, |state| {
         Output::new(size)?;
-        let roots = state.nodes(roots, count)?;
-        buffer(size, |out| state.engine.write(&roots, out))
+        buffer(size, content(state, roots, count, None)?)
     })
 }
 
-/// A new manager from a file in this library's own format. `*roots` becomes a new array of `*count` unreferenced
-/// nodes; release it with `free`. A file with a multiplier is refused: see `vssdd_manager_load_annotated`.
+/// A new manager from a file in this library's own format. It remembers the file's annotations. `*roots` becomes a new
+/// array of `*count` unreferenced nodes; release it with `free`. A file with a multiplier is refused, and so is one whose
+/// diagrams differ in their annotations: see `vssdd_manager_load_annotated` and `vssdd_manager_load_each`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_load(
     path: *const c_char,
     count: *mut VssddSize,
     roots: *mut *mut *mut VssddNode,
 ) -> *mut VssddManager {
-    guard("vssdd_manager_load", || load(count, roots, || Ok(Manager::load(arguments::path(path)?, Limits::default())?)))
+    guard("vssdd_manager_load", || {
+        Ok(load(&Source::open(arguments::path(path)?, Limits::default())?, count, roots, Wanted::NoFormula)?.0)
+    })
 }
 
 /// As `vssdd_manager_load`, from memory.
@@ -196,19 +210,45 @@ pub unsafe extern "C" fn vssdd_manager_load_buffer(
     roots: *mut *mut *mut VssddNode,
 ) -> *mut VssddManager {
     guard("vssdd_manager_load_buffer", || {
-        load(count, roots, || Ok(Manager::from_bytes(bytes(data, size)?, BUFFER, Limits::default())?))
+        Ok(load(&Source::from_bytes(bytes(data, size)?, BUFFER, Limits::default())?, count, roots, Wanted::NoFormula)?
+            .0)
     })
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Wanted {
+    NoFormula,
+    OneFormula,
+    FormulaForEach,
+}
+
 unsafe fn load(
+    source: &Source,
     count: *mut usize,
     roots: *mut *mut *mut VssddNode,
-    read: impl FnOnce() -> Outcome<(Manager, Vec<Node>)>,
-) -> Outcome<*mut VssddManager> {
+    wanted: Wanted,
+) -> Outcome<(*mut VssddManager, Vec<Problem>)> {
     let (count, roots) = (Output::new(count)?, Output::new(roots)?);
-    let (engine, nodes) = read()?;
-    let (manager, handles) = VssddManager::wrap_with(engine, &nodes)?;
-    roots.fill([allocated(&handles).inspect_err(|_| super::handles::free(manager))?]);
+    let Loaded { manager: engine, annotations, diagrams } = api::load(source)?;
+    let (nodes, mut each): (Vec<_>, Vec<_>) = diagrams.into_iter().unzip();
+    let mut remembered = Remembered {
+        annotations: each.first().cloned().unwrap_or(annotations),
+        first: nodes.first().copied(),
+        held: None,
+    };
+    if wanted == Wanted::FormulaForEach {
+        remembered = Remembered::default();
+    } else if each.iter().any(|other| other.for_another_function() != remembered.annotations.for_another_function()) {
+        return Err(invalid("the diagrams differ in their annotations, which only vssdd_manager_load_each passes on"));
+    } else if wanted == Wanted::NoFormula {
+        remembered.annotations.refuse_multiplier("only vssdd_manager_load_annotated passes on")?;
+    } else {
+        (each, remembered.held) = (vec![remembered.annotations.clone()], Some(remembered.annotations.shown.clone()));
+    }
+    let blank = Problem::from(Formula::new(Default::default(), engine.variable_count())?);
+    let formulas = each.iter().map(|it| Problem { annotations: Annotations::clone(it), ..blank.clone() }).collect();
+    let (manager, handles) = VssddManager::wrap_with(engine, &nodes, remembered)?;
+    roots.fill([allocated(&handles).inspect_err(|_| free(manager))?]);
     count.fill([handles.len()]);
-    Ok(manager)
+    Ok((manager, formulas))
 }

@@ -11,6 +11,8 @@ use super::network::Network;
 use crate::error::{Error, Result};
 use crate::limits::{Limits, Meter, filled};
 use crate::lock::Lock;
+use crate::ops::WideFloat;
+use crate::problem::{Annotations, Names};
 
 /// Blocks are made narrower rather than let one thread's numbers take more bytes than this.
 const LARGEST_BUFFER: usize = 1 << 30;
@@ -66,7 +68,7 @@ pub struct Gradient {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct MostProbable {
-    /// The greatest weight of a model, for each sample.
+    /// The greatest weight of a model, for each sample. No multiplier applies to it.
     pub weights: Vec<f64>,
     /// Such a model for each sample, one after another, as the values of the variables from 1 up.
     pub models: Vec<bool>,
@@ -76,7 +78,7 @@ pub struct MostProbable {
 /// threads may use it at once.
 ///
 /// A *sample* gives a weight to each literal, in the order ¬1, 1, ¬2, 2 and so on, and a batch is one sample after
-/// another. Weights must be finite, but for −∞ as a logarithm.
+/// another. Weights must be finite, but for −∞ as a logarithm. Those of hidden variables play no part.
 ///
 /// ```
 /// use vssdd::{BatchOptions, Context};
@@ -93,12 +95,28 @@ pub struct Circuit(Arc<Shared>);
 
 struct Shared {
     network: Network,
+    /// Only the multipliers and the names.
+    annotations: Annotations,
+    factor: WideFloat,
     spare_buffers: Lock<Vec<Vec<f64>>>,
 }
 
 impl Circuit {
-    pub(crate) fn new(network: Network) -> Circuit {
-        Circuit(Arc::new(Shared { network, spare_buffers: Lock::default() }))
+    /// The network must already follow the projection.
+    pub(crate) fn new(network: Network, annotations: &Annotations) -> Circuit {
+        let Annotations { multiplier, weight_multiplier, names, .. } = annotations.clone();
+        let annotations = Annotations { multiplier, weight_multiplier, names, ..Annotations::default() };
+        let factor = WideFloat::from(&annotations.weighted_factor());
+        Circuit(Arc::new(Shared { network, annotations, factor, spare_buffers: Lock::default() }))
+    }
+
+    pub(crate) fn annotations(&self) -> &Annotations {
+        &self.0.annotations
+    }
+
+    /// The names of the variables.
+    pub fn names(&self) -> &Names {
+        self.annotations().names()
     }
 
     pub(crate) fn network(&self) -> &Network {
@@ -193,6 +211,9 @@ impl Circuit {
         if let Some(length) = batch.derivatives.as_ref().map(|array| array.len()).filter(|&length| length != found) {
             return Err(Error::invalid(format!("there are {found} weights, but room for {length} derivatives")));
         }
+        if semiring == Semiring::Log && self.0.factor < WideFloat::ZERO && batch.models.is_none() {
+            return Err(Error::invalid("the multiplier is negative, so the counts have no logarithm"));
+        }
         let allowed = if semiring == Semiring::Log { f64::NEG_INFINITY } else { 0.0 };
         let is_valid = |weight: f64| weight.is_finite() || weight == allowed;
         // Only a weight that is not finite is worth a closer look, and the search for one runs in vector registers.
@@ -241,7 +262,8 @@ impl Circuit {
     /// Takes blocks from the rest of the batch, until it is empty or some thread has put an error in its place.
     fn work(&self, queue: &Mutex<Result<Block>>, width: usize, semiring: Semiring, meter: Meter) {
         let buffer = self.0.spare_buffers.lock().ok().and_then(|mut spare| spare.pop()).unwrap_or_default();
-        let mut worker = Worker { network: self.network(), semiring, meter, buffer, needs_scaling: false };
+        let (factor, needs_scaling) = (self.0.factor.parts(), self.0.factor != WideFloat::ONE);
+        let mut worker = Worker { network: self.network(), factor, semiring, meter, buffer, needs_scaling };
         let next = || queue.lock().as_mut().ok()?.split_off(width, self.row_length());
         if let Err(error) = std::iter::from_fn(next).try_for_each(|block| worker.run(block)) {
             *queue.lock() = Err(error);

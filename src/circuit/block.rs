@@ -1,11 +1,11 @@
 //! One block of samples through a network: in plain doubles where they are enough, and scaled ones otherwise.
 
 use super::convert::Lanes;
-use super::lanes::{Plain, Scaled, join, ln};
+use super::lanes::{Plain, Scaled, ln};
 use super::network::{Network, ONE, ZERO};
 use super::pass::{Number, charge};
 use super::strides::Direction;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Meter, resize};
 
 /// The widths that a block can have. The first is two cache lines, or four AVX2 registers; 8 is no faster.
@@ -18,7 +18,7 @@ const TILE: usize = 64;
 /// How weights, counts and derivatives are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Semiring {
-    /// As they are. A result beyond the range of a double is 0 or infinite.
+    /// As they are. A result beyond the range of a double is an error.
     #[default]
     Real,
     /// As natural logarithms, with −∞ for zero. Derivatives are those of the log count by the log weights, which are
@@ -38,6 +38,8 @@ pub(super) struct Block<'a> {
 /// What one thread works with.
 pub(super) struct Worker<'a> {
     pub network: &'a Network,
+    /// The multiplier of the counts, as a mantissa and an exponent. Any but 1 needs scaling.
+    pub factor: [f64; 2],
     pub semiring: Semiring,
     pub meter: Meter,
     pub buffer: Vec<f64>,
@@ -95,7 +97,7 @@ impl Worker<'_> {
     #[inline(always)]
     fn run_in<T: Lanes<N>, const N: usize>(&mut self, block: &mut Block) -> Result<bool> {
         let (network, semiring) = (self.network, self.semiring);
-        let (gates, inputs) = (network.gate_count(), network.inputs as usize);
+        let (gates, inputs, mut is_in_range) = (network.gate_count(), network.inputs as usize, true);
         let size = gates * size_of::<T>() / size_of::<f64>();
         let size_below = match (&block.derivatives, semiring) {
             (None, _) => 0,
@@ -120,24 +122,36 @@ impl Worker<'_> {
                     &derivatives[2..inputs],
                     rows,
                     #[inline(always)]
-                    |&[yes, no]| [yes.reals(), no.reals()],
+                    |&[yes, no]| [yes.reals(self.factor, &mut is_in_range), no.reals(self.factor, &mut is_in_range)],
                 );
             }
             (Some(rows), Semiring::Log) => {
                 let flows = Plain::<N>::within(below);
                 spread_flows(network, values, flows, &self.meter)?;
-                unload(&flows[2..inputs], rows, shares);
+                let root = flows[network.root as usize];
+                unload(
+                    &flows[2..inputs],
+                    rows,
+                    #[inline(always)]
+                    |pair| shares(pair, root),
+                );
             }
         }
-        let [mantissas, exponents] = values[network.root as usize].scaled();
-        for (lane, count) in block.counts.iter_mut().enumerate() {
-            *count = match semiring {
-                Semiring::Real => join(mantissas[lane], exponents[lane]),
-                Semiring::Log => ln(mantissas[lane], exponents[lane]),
-            };
-        }
-        Ok(true)
+        let root = values[network.root as usize];
+        let counts = if semiring == Semiring::Real {
+            root.reals(self.factor, &mut is_in_range)
+        } else {
+            let [mantissas, exponents] = root.scaled().times(self.factor.map(|part| [part; N])).settled();
+            std::array::from_fn(|lane| ln(mantissas[lane], exponents[lane]))
+        };
+        block.counts.copy_from_slice(&counts[..block.counts.len()]);
+        if is_in_range { Ok(true) } else { Err(beyond_range()) }
     }
+}
+
+#[cold]
+pub(super) fn beyond_range() -> Error {
+    Error::new(ErrorKind::Overflow, "a result is beyond the range of a double: use the log mode, such as log=True")
 }
 
 /// So many doubles of the buffer, from the start of a cache line.
@@ -212,11 +226,11 @@ fn spread_flows<T: Lanes<N>, const N: usize>(
 }
 
 /// The flows of a variable's literals add up to 1 but for rounding. Dividing by their sum keeps them within [0, 1], and
-/// makes those of a forced variable exact.
+/// makes those of a forced variable exact. A hidden variable has no flow, and the root has none if the count is zero.
 #[inline(always)]
-fn shares<const N: usize>(&[mut yes, mut no]: &[Plain<N>; 2]) -> [[f64; N]; 2] {
+fn shares<const N: usize>(&[mut yes, mut no]: &[Plain<N>; 2], root: Plain<N>) -> [[f64; N]; 2] {
     for lane in 0..N {
-        let sum = yes[lane] + no[lane];
+        let sum = if yes[lane] + no[lane] > 0.0 { yes[lane] + no[lane] } else { root[lane] };
         (yes[lane], no[lane]) = (yes[lane] / sum, no[lane] / sum);
     }
     [yes, no]
@@ -224,7 +238,7 @@ fn shares<const N: usize>(&[mut yes, mut no]: &[Plain<N>; 2]) -> [[f64; N]; 2] {
 
 /// Writes a row for each sample, from the numbers of each variable's two input gates.
 #[inline(always)]
-fn unload<T, const N: usize>(inputs: &[T], rows: &mut [f64], results: impl Fn(&[T; 2]) -> [[f64; N]; 2]) {
+fn unload<T, const N: usize>(inputs: &[T], rows: &mut [f64], mut results: impl FnMut(&[T; 2]) -> [[f64; N]; 2]) {
     let mut tile = [[[0.0; N]; 2]; TILE / 2];
     for first in (0..inputs.len()).step_by(TILE) {
         let span = first..inputs.len().min(first + TILE);
@@ -261,7 +275,8 @@ mod tests {
                         models: None,
                     };
                     let (network, meter) = (circuit.network(), Meter::default());
-                    let mut worker = Worker { network, semiring, meter, buffer: Vec::new(), needs_scaling };
+                    let mut worker =
+                        Worker { network, factor: [1.0, 0.0], semiring, meter, buffer: Vec::new(), needs_scaling };
                     if is_portable { worker.run_portably(block) } else { worker.run(block) }.unwrap();
                     assert_eq!(worker.needs_scaling, needs_scaling);
                     (counts, derivatives)

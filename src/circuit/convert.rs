@@ -14,7 +14,8 @@ pub(super) trait Lanes<const N: usize>: Number {
 
     fn of_logarithms(weights: [f64; N]) -> Self;
 
-    fn reals(self) -> [f64; N];
+    /// The numbers times a factor, which for plain ones is 1. One that a double cannot hold clears the flag.
+    fn reals(self, factor: [f64; 2], is_in_range: &mut bool) -> [f64; N];
 
     fn scaled(self) -> Scaled<N>;
 
@@ -47,7 +48,7 @@ impl<const N: usize> Lanes<N> for Plain<N> {
     }
 
     #[inline(always)]
-    fn reals(self) -> [f64; N] {
+    fn reals(self, _: [f64; 2], _: &mut bool) -> [f64; N] {
         self
     }
 
@@ -96,10 +97,11 @@ impl<const N: usize> Lanes<N> for Scaled<N> {
     }
 
     #[inline(always)]
-    fn reals(self) -> [f64; N] {
-        let [mut mantissas, exponents] = self.settled();
+    fn reals(self, factor: [f64; 2], is_in_range: &mut bool) -> [f64; N] {
+        let [mut mantissas, exponents] = self.settled().times(factor.map(|part| [part; N])).settled();
         for lane in 0..N {
             mantissas[lane] = join(mantissas[lane], exponents[lane]);
+            *is_in_range &= mantissas[lane].is_normal() | (exponents[lane] == f64::NEG_INFINITY);
         }
         mantissas
     }

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use super::network::{Gate, Network, ONE, Term, ZERO, input};
 use super::schedule::Draft;
 use crate::error::Result;
-use crate::limits::check_available;
+use crate::problem::Variables;
 use crate::stack::deeper;
 use crate::store::{Edge, EdgeMap, Reader};
 use crate::vtree::Place;
@@ -16,11 +16,24 @@ use crate::vtree::Place;
 /// A generous bound on the tables by leaf and by input gate, which are made where a failure cannot be reported.
 const BYTES_PER_VARIABLE: usize = 64;
 
+/// What a network has in place of a hidden variable, which the function must not depend on.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Hidden {
+    Absent,
+    False,
+}
+
 pub(crate) fn flatten(store: Reader, root: Edge) -> Result<Network> {
-    check_available(BYTES_PER_VARIABLE * store.vtree.variable_count() as usize)?;
+    flatten_without(store, root, &Variables::default(), Hidden::Absent)
+}
+
+pub(crate) fn flatten_without(store: Reader, root: Edge, hidden: &Variables, treatment: Hidden) -> Result<Network> {
+    store.check_room(BYTES_PER_VARIABLE * store.vtree.variable_count() as usize)?;
     let order = store.vtree.variable_order();
     let mut flattening = Flattening {
         store,
+        hidden,
+        treatment,
         draft: Draft::new(order.len() as u32),
         spans: vec![ZERO; 2 * order.len()],
         order,
@@ -36,6 +49,8 @@ pub(crate) fn flatten(store: Reader, root: Edge) -> Result<Network> {
 
 struct Flattening<'a> {
     store: Reader<'a>,
+    hidden: &'a Variables,
+    treatment: Hidden,
     draft: Draft,
     order: Vec<u32>,
     /// A segment tree over the leaves, filled on demand: the gates that sum over all assignments to a span.
@@ -54,13 +69,13 @@ impl Flattening<'_> {
         if edge == Edge::FALSE {
             return Ok(ZERO);
         }
-        let (place, own) = match edge {
+        let (place, gate) = match edge {
             Edge::TRUE => (crate::vtree::NOWHERE, ONE),
             _ if edge.is_literal() => (edge.shift(), input(self.store.literal_of(edge))),
             _ => (self.store.place(edge), self.decision(edge)?),
         };
         if place == top {
-            return Ok(own);
+            return Ok(gate);
         }
         let gap = match self.gaps.get(&(place, top)) {
             Some(&gap) => gap,
@@ -73,7 +88,7 @@ impl Flattening<'_> {
                 gap
             }
         };
-        self.product([own, gap])
+        self.product([gate, gap])
     }
 
     fn decision(&mut self, edge: Edge) -> Result<Gate> {
@@ -114,15 +129,18 @@ impl Flattening<'_> {
     fn span(&mut self, span: usize) -> Result<Gate> {
         if self.spans[span] == ZERO {
             self.store.charge(1)?;
-            let base = self.pending.len();
-            match span.checked_sub(self.order.len()).map(|leaf| self.order[leaf] as i32) {
-                Some(variable) => self.pending.extend([[input(variable), ONE], [input(-variable), ONE]]),
+            self.spans[span] = match span.checked_sub(self.order.len()).map(|leaf| self.order[leaf] as i32) {
+                Some(variable) if !self.hidden.contains(variable as u32) => {
+                    self.pending.extend([[input(variable), ONE], [input(-variable), ONE]]);
+                    self.sum(self.pending.len() - 2)?
+                }
+                Some(variable) if self.treatment == Hidden::False => input(-variable),
+                Some(_) => ONE,
                 None => {
                     let halves = [self.span(2 * span)?, self.span(2 * span + 1)?];
-                    self.pending.push(halves);
+                    self.product(halves)?
                 }
-            }
-            self.spans[span] = self.sum(base)?;
+            };
         }
         Ok(self.spans[span])
     }

@@ -2,15 +2,15 @@
 //! model, sampling, enumeration and every query under assumptions.
 
 mod batch;
-mod best;
 mod block;
+mod block_maxima;
 mod convert;
 mod cover;
 mod exact;
 mod flatten;
 mod incremental;
-mod kinds;
 mod lanes;
+mod layer_values;
 mod layers;
 mod models;
 mod most_probable;
@@ -28,9 +28,9 @@ pub use batch::{BatchOptions, Circuit, Gradient, MostProbable};
 pub use block::Semiring;
 pub(crate) use cover::cover;
 pub(crate) use exact::ExactWeights;
-pub(crate) use flatten::flatten;
+pub(crate) use flatten::{Hidden, flatten, flatten_without};
 pub(crate) use incremental::IncrementalCount;
-pub(crate) use kinds::Kinds;
+pub(crate) use layer_values::LayerValues;
 pub(crate) use layers::Layers;
 pub use models::{Models, Sampler};
 pub(crate) use network::{Gate, Network, ONE, Term, ZERO, input};

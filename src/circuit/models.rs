@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Kinds, Network, Pass, Source, Term};
+use super::{LayerValues, Network, Pass, Source, Term};
 use crate::error::{Error, Result};
 use crate::limits::Meter;
 use crate::ops::WideFloat;
@@ -71,7 +71,7 @@ pub struct Sampler {
 
 enum Values {
     ByGate(Arc<Network>, Vec<WideFloat>),
-    ByKind(Kinds<WideFloat>),
+    ByKind(LayerValues<WideFloat>),
 }
 
 impl Sampler {
@@ -84,7 +84,7 @@ impl Sampler {
         meter: &Meter,
     ) -> Result<Sampler> {
         let (count, values) = if let Some(layers) = source.layers_for_a_pass() {
-            let kinds = Kinds::new(layers, None, |own| weights.as_chunks().0[own as usize], widened, meter)?;
+            let kinds = LayerValues::new(layers, None, |own| weights.as_chunks().0[own as usize], widened, meter)?;
             (Some(kinds.value()), Values::ByKind(kinds))
         } else {
             let (network, mut pass) = (source.unfolded()?.clone(), Pass::default());

@@ -1,7 +1,7 @@
 //! A model of the greatest weight.
 
-use super::kinds::Choice;
-use super::{Gate, Kinds, Network, Number, Pass, Source, Term};
+use super::layer_values::Choice;
+use super::{Gate, LayerValues, Network, Number, Pass, Source, Term};
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::ops::WideFloat;
@@ -59,7 +59,7 @@ pub(super) fn most_probable_model(
         let weight = |gate: usize| if allowed(gate) { weights[gate] } else { EXCLUDED };
         let number = |weight: f64| Extremes::of((weight.to_bits() != EXCLUDED.to_bits()).then(|| widened(weight)));
         let mut kinds =
-            Kinds::new(layers, None, |own| [0, 1].map(|sign| weight(2 * own as usize + sign)), number, meter)?;
+            LayerValues::new(layers, None, |own| [0, 1].map(|sign| weight(2 * own as usize + sign)), number, meter)?;
         let Some(best) = kinds.value().0 else { return Ok(None) };
         return Ok(Some((kinds.trace(GREATEST, pick, meter)?, best[GREATEST])));
     }

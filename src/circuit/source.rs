@@ -36,12 +36,13 @@ pub(crate) fn costly_unfolded_size(store: Reader, root: Edge) -> Result<Option<u
 }
 
 /// Where the circuits of one function come from.
-pub(crate) enum Source {
-    Unfolded(Arc<Network>),
-    Shared(Box<Shared>),
+pub(crate) struct Source {
+    network: Option<Arc<Network>>,
+    /// Unless the network was made at once.
+    shared: Option<Box<Shared>>,
 }
 
-pub(crate) struct Shared {
+struct Shared {
     /// A private copy of the diagram.
     store: Mutex<Store>,
     root: Edge,
@@ -56,36 +57,37 @@ impl Source {
         {
             let (copy, roots) = extract(store, &[root], Grouping::COARSEST)?;
             let (store, is_huge) = (Mutex::new(copy), size > LARGEST_NETWORK);
-            return Ok(Source::Shared(Shared { store, root: roots[0], layers: layers.into(), is_huge }.into()));
+            let shared = Shared { store, root: roots[0], layers: layers.into(), is_huge };
+            return Ok(Source { network: None, shared: Some(shared.into()) });
         }
-        Ok(Source::Unfolded(Arc::new(flatten(store, root)?)))
+        Ok(Source { network: Some(flatten(store, root)?.into()), shared: None })
     }
 
     /// Sets the limits on making a network, which are at first those of the diagram's manager.
     pub fn set_limits(&mut self, limits: impl FnOnce() -> Limits) {
-        if let Source::Shared(shared) = self {
+        if let (None, Some(shared)) = (&self.network, &mut self.shared) {
             shared.store.get_mut().meter.limits = limits();
         }
     }
 
     #[inline]
     pub fn unfolded(&mut self) -> Result<&Arc<Network>> {
-        if let Source::Shared(shared) = self {
+        if let (None, Some(shared)) = (&self.network, &mut self.shared) {
             let store = shared.store.get_mut();
             store.meter.start_call();
-            *self = Source::Unfolded(Arc::new(flatten(store.reader(), shared.root)?));
+            self.network = Some(flatten(store.reader(), shared.root)?.into());
         }
-        let Source::Unfolded(network) = self else { unreachable!("just unfolded") };
-        Ok(network)
+        Ok(self.network.as_ref().expect("a source has a network or a diagram"))
     }
 
     /// The circuit that keeps the sharing, until the diagram has been unfolded.
     pub fn layers(&self) -> Option<Arc<Layers>> {
-        if let Source::Shared(shared) = self { Some(shared.layers.clone()) } else { None }
+        self.shared.as_ref().filter(|_| self.network.is_none()).map(|shared| shared.layers.clone())
     }
 
-    /// The same, if it is the better one even for work that visits every vtree node.
+    /// The same, if it is the better one even for work that visits every vtree node. That does not depend on what was
+    /// asked before, so neither do samples.
     pub fn layers_for_a_pass(&self) -> Option<Arc<Layers>> {
-        self.layers().filter(|_| matches!(self, Source::Shared(shared) if shared.is_huge))
+        self.shared.as_ref().filter(|shared| shared.is_huge).map(|shared| shared.layers.clone())
     }
 }

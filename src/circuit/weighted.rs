@@ -2,7 +2,7 @@
 
 use super::models::Sampler;
 use super::most_probable::most_probable_model;
-use super::{Gate, Kinds, ONE, Pass, Source, ZERO, input};
+use super::{Gate, LayerValues, ONE, Pass, Source, ZERO, input};
 use crate::error::{Error, Result};
 use crate::limits::{Meter, resize};
 use crate::ops::WideFloat;
@@ -52,7 +52,7 @@ pub struct WeightedCounter {
     plain: Pass<f64>,
     wide: Pass<WideFloat>,
     /// If the last propagation kept the sharing. `wide` then has only the numbers of the input gates.
-    kinds: Option<Kinds<WideFloat>>,
+    kinds: Option<LayerValues<WideFloat>>,
     /// Which of the two holds the last propagation.
     numbers: Numbers,
     /// Many callers want only the count, so derivatives wait until they are asked for.
@@ -62,8 +62,8 @@ pub struct WeightedCounter {
 
 impl WeightedCounter {
     pub(crate) fn new(store: Reader, root: Edge, log_mode: bool) -> Result<Self> {
+        store.check_room(4 * size_of::<WideFloat>() * store.vtree.variable_count() as usize)?;
         let source = Source::new(store, root)?;
-        crate::limits::check_available(4 * size_of::<WideFloat>() * store.vtree.variable_count() as usize)?;
         let mut weights = vec![if log_mode { 0.0 } else { 1.0 }; 2 * store.vtree.variable_count() as usize + 2];
         weights[ZERO as usize] = if log_mode { f64::NEG_INFINITY } else { 0.0 };
         let (plain, wide, count) = (Pass::default(), Pass::default(), WideFloat::ZERO);
@@ -136,7 +136,7 @@ impl WeightedCounter {
         if let Some(layers) = self.source.layers() {
             (self.numbers, self.has_derivatives) = (Numbers::Unused, false);
             let (pairs, widen) = (self.weights.as_chunks().0, |weight| widened(weight, self.log_mode));
-            let kinds = Kinds::new(layers, None, |variable| pairs[variable as usize], widen, meter)?;
+            let kinds = LayerValues::new(layers, None, |variable| pairs[variable as usize], widen, meter)?;
             if VARIABLES_PER_KIND * kinds.kind_count() <= pairs.len() || self.source.layers_for_a_pass().is_some() {
                 resize(&mut self.wide.values, self.weights.len(), WideFloat::ZERO)?;
                 self.wide.values.iter_mut().zip(&self.weights).for_each(|(value, &weight)| *value = widen(weight));

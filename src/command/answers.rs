@@ -11,7 +11,6 @@ pub type Model = Vec<i32>;
 /// The counts over the shown variables.
 #[derive(Clone)]
 pub struct Counts {
-    pub is_satisfiable: bool,
     pub models: BigUint,
     /// If there are weights.
     pub weighted: Option<WideFloat>,
@@ -27,7 +26,7 @@ impl Counts {
         let (weighted, weighted_time) =
             timed(|| inference.is_weighted().then(|| inference.weighted_count()).transpose())?;
         let exact = arguments.exact.then(|| inference.exact_weighted_count()).transpose()?;
-        Ok(Counts { is_satisfiable: models != BigUint::ZERO, models, weighted, exact, times: [time, weighted_time] })
+        Ok(Counts { models, weighted, exact, times: [time, weighted_time] })
     }
 }
 

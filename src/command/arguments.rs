@@ -67,17 +67,23 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["cnf", "dnf"], help_heading = INPUT)]
     pub weights: Option<PathBuf>,
     /// The input is one step, from a state to the next; compile so many states
-    #[arg(long, value_name = "STEPS", requires = "width", conflicts_with_all = ["sdd", "load"], help_heading = INPUT)]
+    #[arg(long, value_name = "STEPS", conflicts_with_all = ["sdd", "load"], help_heading = INPUT)]
     pub unroll: Option<NonZeroU32>,
-    /// The number of variables in a state of --unroll
+    /// The number of variables in a state of --unroll, unless the step has primes
     #[arg(long, value_name = "W", requires = "unroll", help_heading = INPUT)]
     pub width: Option<NonZeroU32>,
     /// Keep these variables and forget the others, as in "1 2 3"; names work too
     #[arg(long, value_name = "VARIABLES", allow_hyphen_values = true, help_heading = INPUT)]
     pub project: Vec<String>,
-    /// Project on the variables of the `c ind` lines
+    /// Project on the `c ind` lines even if that hides a weight
     #[arg(long, help_heading = INPUT)]
     pub project_ind: bool,
+    /// Count over all variables in spite of `c ind` lines
+    #[arg(long, conflicts_with = "project_ind", help_heading = INPUT)]
+    pub ignore_ind: bool,
+    /// Read a file that has fewer clauses or higher variables than its header says
+    #[arg(long, help_heading = INPUT)]
+    pub ignore_header: bool,
     /// The `c weights` line and the printed weighted count are natural logarithms
     #[arg(long = "log_mode", alias = "log-mode", help_heading = INPUT)]
     pub log_mode: bool,
@@ -210,6 +216,9 @@ impl Arguments {
         if arguments.unroll.is_some() && arguments.search_mode > 0 {
             return conflict("--unroll conjoins no clauses one by one, so it takes no -r above 0");
         }
+        if arguments.unroll.is_some() && arguments.width.is_none() && arguments.formula.is_none() {
+            return conflict("--unroll needs --width, unless it is given formula text with primes");
+        }
         if arguments.inputs().filter(|&path| path == "-").count() > 1 {
             return conflict("only one file can be standard input");
         }
@@ -252,13 +261,14 @@ impl Arguments {
     }
 
     pub fn read_options(&self) -> ReadOptions {
-        let (dnf, project_on_ind, log_weights) = (self.dnf.is_some(), self.project_ind, self.log_mode);
-        ReadOptions { dnf, project_on_ind, log_weights, formula_only: false, formula_text: self.formula.is_some() }
+        let (dnf, formula_text, log_weights) = (self.dnf.is_some(), self.formula.is_some(), self.log_mode);
+        let Arguments { project_ind: project_on_ind, ignore_ind, ignore_header, .. } = *self;
+        ReadOptions { dnf, project_on_ind, ignore_ind, ignore_header, log_weights, formula_only: false, formula_text }
     }
 
-    /// The width of a state, and the number of them.
-    pub fn unrolling(&self) -> Option<(u32, u32)> {
-        self.width.zip(self.unroll).map(|(width, steps)| (width.get(), steps.get()))
+    /// Whether the input is given as to the `sdd` command, whose `-m` and `-R` know no projection and no multiplier.
+    pub fn is_as_in_sdd(&self) -> bool {
+        (self.cnf.is_some() || self.dnf.is_some() || self.sdd.is_some()) && self.project.is_empty()
     }
 
     /// The K of `-r K`, if it is positive.

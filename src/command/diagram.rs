@@ -4,12 +4,15 @@ use std::time::Instant;
 
 use super::answers::{Counts, timed};
 use super::arguments::Arguments;
-use super::session::Session;
 use super::subject::Subject;
-use crate::{BigUint, Compiled, Context, Manager, Node, Problem, Result, Size};
+use crate::api::Product;
+use crate::{Compiled, Context, Result, Size};
 
 pub struct Diagram {
+    /// What is measured and written.
     pub compiled: Compiled,
+    /// What is asked, if that differs: under `--project` it still has the hidden variables of `--assume`.
+    evident: Option<Compiled>,
     pub subject: Subject,
     sizes: Option<Sizes>,
     /// These depend on the function alone, and so outlast a change of the vtree.
@@ -31,37 +34,41 @@ pub struct Figures {
 }
 
 impl Diagram {
-    /// `saved` has the annotations that the diagram was saved with, if it was.
-    pub fn new(mut manager: Manager, node: Node, saved: Option<&Problem>, subject: Subject) -> Result<Diagram> {
-        manager.set_automatic(false);
-        let root = Context::from_manager(manager, &[node])?.1.remove(0);
-        let mut compiled = match saved {
-            Some(saved) => Compiled::new(root, saved)?.with_annotations(&subject.problem)?,
-            None => Compiled::new(root, &subject.problem)?,
-        };
-        if subject.forgets {
-            compiled = compiled.forget_hidden(&subject.assumed_variables())?;
+    pub fn new(product: Product, subject: Subject) -> Result<Diagram> {
+        let (mut compiled, mut evident) = (Compiled::of(product)?, None);
+        if subject.projection.is_some() && !compiled.annotations().kept_hidden(subject.variables).is_empty() {
+            let projection = compiled.forget_hidden()?;
+            evident = Some(std::mem::replace(&mut compiled, projection));
         }
-        Ok(Diagram { compiled, subject, sizes: None, counts: None })
+        Ok(Diagram { compiled, evident, subject, sizes: None, counts: None })
     }
 
     pub fn root(&self) -> &crate::Diagram {
         self.compiled.diagram()
     }
 
-    pub fn with_manager<T>(&self, call: impl FnOnce(&mut Manager, Node) -> T) -> T {
-        self.root().context().with_manager(|manager| call(manager, self.root().node()))
+    pub fn asked(&self) -> &Compiled {
+        self.evident.as_ref().unwrap_or(&self.compiled)
     }
 
-    pub fn pass_warnings_on(&self, session: &Session) {
-        self.compiled.take_warnings().iter().for_each(|warning| session.warn(warning));
-    }
-
-    /// Replaces the function.
-    pub fn transform(&mut self, change: impl FnOnce(&crate::Diagram) -> Result<crate::Diagram>) -> Result<()> {
-        self.compiled = self.compiled.with_diagram(change(self.root())?);
+    /// The step of `-m`. Under the `sdd` command's flags it is about all variables.
+    pub fn minimize_cardinality(&mut self, arguments: &Arguments) -> Result<()> {
+        self.compiled = match arguments.is_as_in_sdd() {
+            true => self
+                .compiled
+                .narrowed([], |_| Ok(self.compiled.unprojected().minimize_cardinality()?.diagram().clone())),
+            false => self.compiled.minimize_cardinality(),
+        }?;
         (self.sizes, self.counts) = (None, None);
         Ok(())
+    }
+
+    pub fn minimum_cardinality(&self, arguments: &Arguments) -> Result<Option<u32>> {
+        if arguments.is_as_in_sdd() {
+            self.root().minimum_cardinality()
+        } else {
+            self.compiled.projection()?.minimum_cardinality()
+        }
     }
 
     /// Changes the vtree.
@@ -77,24 +84,23 @@ impl Diagram {
 
     pub fn figures(&mut self, arguments: &Arguments) -> Result<Figures> {
         Ok(Figures {
-            min_cardinality: arguments.minimize_cardinality.then(|| self.root().minimum_cardinality()).transpose()?,
+            min_cardinality: arguments.minimize_cardinality.then(|| self.minimum_cardinality(arguments)).transpose()?,
             sizes: (!arguments.count).then(|| self.sizes()).transpose()?,
         })
     }
 
     /// The counts over the shown variables, under the subject's assumptions.
-    pub fn counts(&mut self, session: &Session) -> Result<Counts> {
+    pub fn counts(&mut self, arguments: &Arguments) -> Result<Counts> {
         if let Some(counts) = &self.counts {
             return Ok(counts.clone());
         }
-        let (Subject { problem, assumptions, .. }, began) = (&self.subject, Instant::now());
-        let counts = if problem.weights.is_some() || problem.weight_multiplier.is_some() || session.arguments.exact {
-            self.compiled.ask(assumptions, |inference| Counts::of(inference, &session.arguments, began))?
+        let (compiled, assumptions, began) = (self.asked(), &self.subject.assumptions, Instant::now());
+        let counts = if compiled.annotations().is_weighted() || arguments.exact {
+            compiled.ask(assumptions, |inference| Counts::of(inference, arguments, began))?
         } else {
-            let (models, time) = timed(|| self.compiled.projected_count(assumptions))?;
-            Counts { is_satisfiable: models != BigUint::ZERO, models, weighted: None, exact: None, times: [time; 2] }
+            let (models, time) = timed(|| compiled.model_count(assumptions))?;
+            Counts { models, weighted: None, exact: None, times: [time; 2] }
         };
-        self.pass_warnings_on(session);
         Ok(self.counts.insert(counts).clone())
     }
 }

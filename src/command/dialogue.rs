@@ -10,7 +10,7 @@ use super::diagram::Diagram;
 use super::failure::{Failure, Outcome};
 use super::session::Session;
 use super::{json, load, queries, text};
-use crate::formats::utf8_or_latin1;
+use crate::formats::decoded;
 
 /// Room for a literal of each variable of the largest formula. It keeps a stream without line ends from filling memory.
 const MAX_LINE_BYTES: usize = 1 << 29;
@@ -37,8 +37,7 @@ impl Dialogue {
     pub fn hold(self, diagram: &Diagram, session: &mut Session) -> Outcome {
         let name = if self.path == *"-" { "standard input".into() } else { self.path.display().to_string() };
         let unreadable = |cause| Failure::Error(format!("cannot read {name}: {cause}"));
-        diagram.compiled.ask(&diagram.subject.assumptions, |_| Ok(()))?;
-        diagram.pass_warnings_on(session);
+        diagram.asked().ask(&diagram.subject.assumptions, |_| Ok(()))?;
         session.output.flush()?;
         session.status.set_step(None);
         let (mut lines, mut failures) = (Lines { input: self.open().map_err(unreadable)?, is_after_cr: false }, 0);
@@ -93,24 +92,20 @@ impl Lines {
             let byte = byte?;
             match (byte, std::mem::replace(&mut self.is_after_cr, byte == b'\r')) {
                 (b'\n', true) => {}
-                (b'\n' | b'\r', _) => return Ok(Some(decoded(&line))),
+                (b'\n' | b'\r', _) => return Ok(Some(decoded(&line).into())),
                 _ if line.len() == MAX_LINE_BYTES => return Err(io::Error::other("a line is too long")),
                 _ => line.push(byte),
             }
         }
-        Ok((!line.is_empty()).then(|| decoded(&line)))
+        Ok((!line.is_empty()).then(|| decoded(&line).into()))
     }
-}
-
-fn decoded(line: &[u8]) -> String {
-    utf8_or_latin1(line).trim_start_matches('\u{feff}').into()
 }
 
 fn answer(line: &str, diagram: &Diagram, session: &Session) -> Outcome<Answers> {
     let subject = &diagram.subject;
     let mut literals = subject.names.parse(line)?;
     literals.extend(&subject.assumptions);
-    let counts = diagram.compiled.ask(&literals, |own| Counts::of(own, &session.arguments, Instant::now()))?;
-    diagram.pass_warnings_on(session);
+    let counts =
+        diagram.asked().ask(&literals, |inference| Counts::of(inference, &session.arguments, Instant::now()))?;
     queries::answer(diagram, &literals, counts, session)
 }

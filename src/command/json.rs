@@ -1,161 +1,136 @@
-//! The objects of `--json`.
-//!
-//! They are written by hand: lists go out as they are found, numbers exceed doubles, and `serde_json` in the library
-//! would add comparisons to the integer types that upset type inference in the crates that depend on it.
+//! The objects of `--json`. Their lists of models go out as they are found.
 
-use std::fmt::{self, Display, Write};
+use std::cell::Cell;
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use serde::ser::{Serialize, SerializeMap, Serializer};
+use serde_json::json;
+use serde_json::value::{RawValue, to_raw_value};
 
 use super::answers::{Answers, Listing};
 use super::diagram::Figures;
-use super::failure::Outcome;
+use super::failure::{Failure, Outcome};
 use super::numbers::{decimal, fraction};
 use super::session::Session;
 use super::subject::Subject;
-use crate::formats::json_string;
 use crate::{Step, WideFloat};
 
 /// The one object of a run.
 pub fn print_run(subject: &Subject, figures: Figures, answers: Answers, session: &mut Session) -> Outcome {
-    let (mut object, problem, sizes) = (Object::default(), &subject.problem, figures.sizes);
-    object.add("variables", problem.formula.variable_count());
-    object.add("clauses", nullable(subject.clauses));
-    object.add("sdd_size", nullable(sizes.map(|sizes| sizes.sdd.elements)));
-    object.add("sdd_nodes", nullable(sizes.map(|sizes| sizes.sdd.nodes)));
-    object.add("vs_size", nullable(sizes.map(|sizes| sizes.vs.elements)));
-    object.add("vs_nodes", nullable(sizes.map(|sizes| sizes.vs.nodes)));
-    let listings = add_answers(&mut object, answers);
-    if let Some(least) = figures.min_cardinality {
-        object.add("min_cardinality", nullable(least));
-    }
-    if !problem.names.is_empty() && session.arguments.asks_about_variables() {
-        object
-            .add("names", Object::of(problem.all_names().iter().map(|(variable, name)| (variable, json_string(name)))));
-    }
-    if let Some(explanation) = session.explanation.take() {
-        let steps: Vec<String> = explanation.steps().iter().map(|own| step(own).to_string()).collect();
-        object.add("work", explanation.work());
-        object.add("steps", format_args!("[{}]", steps.join(",")));
-    }
-    object.add("seconds", float(session.watchdog.elapsed().as_micros() as f64 / 1e6));
-    print(object, listings, session)
+    let (sizes, explanation, elapsed) = (figures.sizes, session.explanation.take(), session.watchdog.elapsed());
+    let has_names = !subject.names.is_empty() && session.arguments.asks_about_variables();
+    let names = has_names.then(|| subject.names.all(&session.watchdog.limits())).transpose()?;
+    let mut members = vec![
+        ("variables", json!(subject.variables)),
+        ("clauses", json!(subject.clauses)),
+        ("sdd_size", json!(sizes.map(|sizes| sizes.sdd.elements))),
+        ("sdd_nodes", json!(sizes.map(|sizes| sizes.sdd.nodes))),
+        ("vs_size", json!(sizes.map(|sizes| sizes.vs.elements))),
+        ("vs_nodes", json!(sizes.map(|sizes| sizes.vs.nodes))),
+        ("seconds", json!(elapsed.as_micros() as f64 / 1e6)),
+    ];
+    members.extend(figures.min_cardinality.map(|least| ("min_cardinality", json!(least))));
+    members.extend(
+        explanation
+            .iter()
+            .flat_map(|table| [("work", json!(table.work())), ("steps", table.steps().iter().map(step).collect())]),
+    );
+    print(session, |serializer| {
+        let mut object = serializer.serialize_map(None)?;
+        members.iter().try_for_each(|(key, value)| object.serialize_entry(key, value))?;
+        names.iter().try_for_each(|names| object.serialize_entry("names", names))?;
+        finish_with(answers, object)
+    })
 }
 
-fn step(step: &Step) -> Object {
-    let mut object =
-        Object::of([("name", json_string(step.name)), ("outcome", json_string(&step.outcome.to_string()))]);
-    object.add("variables", nullable(step.core.map(|core| core.0)));
-    object.add("clauses", nullable(step.core.map(|core| core.1)));
-    object.add("work", step.work);
-    object.add("seconds", float(step.time.as_micros() as f64 / 1e6));
-    object
+fn step(step: &Step) -> serde_json::Value {
+    let (variables, clauses, seconds) =
+        (step.core.map(|core| core.0), step.core.map(|core| core.1), step.time.as_micros() as f64 / 1e6);
+    let (name, outcome, work) = (step.name, step.outcome.to_string(), step.work);
+    json!({"name": name, "outcome": outcome, "variables": variables, "clauses": clauses, "work": work, "seconds": seconds})
 }
 
 /// The object for one line of `--queries`.
 pub fn print_reply(answers: Answers, session: &mut Session) -> Outcome {
-    let mut object = Object::default();
-    let listings = add_answers(&mut object, answers);
-    print(object, listings, session)
+    print(session, |serializer| finish_with(answers, serializer.serialize_map(None)?))
 }
 
 pub fn print_error(cause: &str, session: &mut Session) {
-    session.output.answer(Object::of([("error", json_string(cause))]));
+    session.output.answer(json!({ "error": cause }));
 }
 
-/// Returns the answers that are still to be found.
-fn add_answers(object: &mut Object, answers: Answers) -> Vec<Listing> {
-    object.add("models", format_args!("\"{}\"", answers.counts.models));
-    if let Some(count) = answers.counts.weighted {
-        object.add("weighted_count", decimal(count));
+fn finish_with<M: SerializeMap<Ok = ()>>(answers: Answers, mut object: M) -> Result<(), M::Error> {
+    let Answers { counts, backbone, marginals, most_probable, listings } = answers;
+    object.serialize_entry("models", &counts.models.to_string())?;
+    if let Some(count) = counts.weighted {
+        object.serialize_entry("weighted_count", &number(count))?;
         // Most readers of JSON turn a number beyond the range of doubles into 0 or infinity.
-        object.add("weighted_count_log10", float(count.log10()));
+        object.serialize_entry("weighted_count_log10", &count.log10())?;
     }
-    if let Some(exact) = &answers.counts.exact {
-        object.add("weighted_count_exact", json_string(&fraction(exact)));
+    counts.exact.iter().try_for_each(|exact| object.serialize_entry("weighted_count_exact", &fraction(exact)))?;
+    backbone.iter().try_for_each(|literals| object.serialize_entry("backbone", literals))?;
+    if let Some(marginals) = marginals {
+        let shares = marginals.into_iter().map(|(variable, share)| (variable, share.map(probability)));
+        object.serialize_entry("marginals", &BTreeMap::from_iter(shares))?;
     }
-    if let Some(literals) = &answers.backbone {
-        object.add("backbone", nullable(literals.as_deref().map(array)));
+    if let Some(best) = most_probable {
+        let raw = |model| to_raw_value(&model).ok();
+        let parts = best.map(|(model, weight)| [("model", raw(model)), ("weight", number(weight))]);
+        object.serialize_entry("mpe", &parts.map(BTreeMap::from))?;
     }
-    if let Some(marginals) = answers.marginals {
-        let members = marginals.into_iter().map(|(variable, share)| (variable, nullable(share.map(wide_float))));
-        object.add("marginals", Object::of(members));
+    for Listing { json_key, models, .. } in listings {
+        object.serialize_entry(json_key, &Streamed(Cell::new(Some(models))))?;
     }
-    if let Some(best) = answers.most_probable {
-        let pair = |(model, weight): (Vec<i32>, _)| {
-            Object::of([("model", array(&model).to_string()), ("weight", decimal(weight))])
-        };
-        object.add("mpe", nullable(best.map(pair)));
-    }
-    answers.listings
+    object.end()
 }
 
-/// The lists go out as they are found, after the other members.
-fn print(object: Object, listings: Vec<Listing>, session: &mut Session) -> Outcome {
-    session.watchdog.check()?;
-    session.output.raw(format_args!("{{{}", object.members));
-    for listing in listings {
-        session.output.raw(format_args!(",\"{}\":[", listing.json_key));
-        for (index, model) in listing.models.enumerate() {
-            session.output.raw(if index == 0 { "" } else { "," });
-            session.output.raw(array(&model));
-            session.output.flush_if_full()?;
-            session.watchdog.check()?;
-        }
-        session.output.raw("]");
+/// A number of any exponent.
+fn number(value: WideFloat) -> Option<Box<RawValue>> {
+    RawValue::from_string(decimal(value)).ok()
+}
+
+/// The same, with a point even if it is whole.
+fn probability(value: WideFloat) -> Option<Box<RawValue>> {
+    value.to_normal_f64().map_or_else(|| number(value), |double| to_raw_value(&double).ok())
+}
+
+struct Streamed<I>(Cell<Option<I>>);
+
+impl<I: Iterator<Item: Serialize>> Serialize for Streamed<I> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.take().into_iter().flatten())
     }
-    session.output.raw("}\n");
+}
+
+fn print(
+    session: &mut Session,
+    object: impl FnOnce(&mut serde_json::Serializer<&mut Sink>) -> serde_json::Result<()>,
+) -> Outcome {
+    session.watchdog.check()?;
+    let mut sink = Sink { session, failure: None };
+    let written = object(&mut serde_json::Serializer::new(&mut sink));
+    written.map_err(|cause| sink.failure.unwrap_or_else(|| Failure::Error(cause.to_string())))?;
+    session.output.raw("\n");
     Ok(())
 }
 
-/// An object whose keys need no escapes.
-#[derive(Default)]
-struct Object {
-    members: String,
+/// Standard output, until the run has to stop.
+struct Sink<'a> {
+    session: &'a mut Session,
+    failure: Option<Failure>,
 }
 
-impl Object {
-    fn of(members: impl IntoIterator<Item = (impl Display, impl Display)>) -> Object {
-        let mut object = Object::default();
-        members.into_iter().for_each(|(key, value)| object.add(key, value));
-        object
-    }
-
-    fn add(&mut self, key: impl Display, value: impl Display) {
-        let comma = if self.members.is_empty() { "" } else { "," };
-        write!(self.members, "{comma}\"{key}\":{value}").expect("a string takes any text");
-    }
-}
-
-impl Display for Object {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{{{}}}", self.members)
-    }
-}
-
-fn nullable(value: Option<impl Display>) -> impl Display {
-    fmt::from_fn(move |f| match &value {
-        Some(value) => value.fmt(f),
-        None => f.write_str("null"),
-    })
-}
-
-fn float(value: f64) -> impl Display {
-    nullable(value.is_finite().then(|| format!("{value:?}")))
-}
-
-fn wide_float(value: WideFloat) -> String {
-    if value == WideFloat::ZERO || value.to_f64().is_normal() {
-        float(value.to_f64()).to_string()
-    } else {
-        value.to_string()
-    }
-}
-
-fn array(literals: &[i32]) -> impl Display {
-    fmt::from_fn(move |f| {
-        f.write_char('[')?;
-        for (index, literal) in literals.iter().enumerate() {
-            write!(f, "{}{literal}", if index == 0 { "" } else { "," })?;
+impl Write for Sink<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.session.output.buffer.extend_from_slice(bytes);
+        if self.session.output.is_full() {
+            self.failure = self.session.output.flush().and_then(|()| self.session.watchdog.check()).err();
         }
-        f.write_char(']')
-    })
+        if self.failure.is_none() { Ok(bytes.len()) } else { Err(io::ErrorKind::Other.into()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }

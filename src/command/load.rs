@@ -1,23 +1,18 @@
 //! The files that a run reads, and which flags go with each kind.
 
 use std::io;
+use std::num::NonZeroU32;
 use std::path::Path;
 use std::time::Instant;
 
-use super::diagram::Diagram;
 use super::failure::{Failure, Outcome};
 use super::numbers::seconds;
 use super::session::Session;
 use super::subject::Subject;
-use crate::{FileKind, Form, Manager, Node, NormalForm, Problem, Source, Vtree};
+use crate::{FileKind, Form, Input, NormalForm, Source, Vtree};
 
-pub enum Input {
-    /// With the vtree of `-v`.
-    Formula(Box<Subject>, Option<Vtree>),
-    Diagram(Box<Diagram>),
-}
-
-pub fn input(session: &mut Session) -> Outcome<Input> {
+/// The input, what the run asks of it, and for a formula the vtree of `-v`.
+pub fn input(session: &mut Session) -> Outcome<(Input, Subject, Option<Vtree>)> {
     let (arguments, began) = (session.arguments.clone(), Instant::now());
     let (path, expected) = arguments.input();
     // Whether `--weights` fits shows only in the content, and bad usage prints nothing here.
@@ -49,59 +44,41 @@ pub fn input(session: &mut Session) -> Outcome<Input> {
     options.vtree = vtree(session)?;
     let steps = if kind == FileKind::Sdd { "creating manager...\nreading sdd" } else { "reading vs-sdd" };
     session.output.say(format_args!("{steps} from file..."));
-    let (mut manager, node, mut problem) = Manager::open(&source, arguments.read_options(), options)?;
+    let mut input = Input::read(&source, arguments.read_options(), &options)?;
     session.output.say("");
     session.output.figure("read time", seconds(began.elapsed()));
-    if let Some(path) = &arguments.weights {
-        problem.adopt_annotations(annotations(path, &mut manager, node, session)?);
-    }
-    let saved = problem.annotations();
-    Ok(Input::Diagram(Diagram::new(manager, node, Some(&saved), Subject::new(problem, None, session)?)?.into()))
+    arguments.weights.iter().try_for_each(|path| annotate(&mut input, path, session))?;
+    Subject::new(&mut input, None, session).map(|subject| (input, subject, None))
 }
 
-fn formula(source: Source, session: &mut Session) -> Outcome<Input> {
-    let options = session.arguments.read_options();
-    let advice = "if it is formula text, give it with --formula";
-    let mut problem = source.problem(options).map_err(|error| source.advising(error, options, advice))?;
+fn formula(source: Source, session: &mut Session) -> Outcome<(Input, Subject, Option<Vtree>)> {
+    let (arguments, advice) = (session.arguments.clone(), "if it is formula text, give it with --formula");
+    let reading = arguments.read_options();
+    let mut input = Input::from(source.problem(reading).map_err(|error| source.advising(error, reading, advice))?);
     drop(source);
-    let formula = &problem.formula;
+    let formula = input.problem.formula();
     let (variables, clauses) = (formula.variable_count(), formula.constraint_count() + formula.roots().len());
     let (form, parts) = if formula.normal_form == NormalForm::Cnf { ("cnf", "clauses") } else { ("dnf", "terms") };
     session.output.say(format_args!("reading {form}...vars={variables} {parts}={clauses}"));
-    let mut step = None;
-    if let Some((width, steps)) = session.arguments.unrolling() {
-        let whole = problem.unrolled(width, steps)?;
-        step = Some(std::mem::replace(&mut problem, whole).formula);
+    if let Some(steps) = arguments.unroll {
+        input = input.unrolled(arguments.width.map(NonZeroU32::get), steps.get(), &session.watchdog.limits())?;
     }
-    let (variables, vtree) = (problem.formula.variable_count(), vtree(session)?);
-    if let (Some(vtree), Some(path)) = (&vtree, &session.arguments.vtree) {
-        let present = vtree.variable_count();
-        let mismatch = format!("{} has {present} variables, but the formula has {variables}", path.display());
-        if present < variables {
-            return Err(Failure::Error(mismatch));
-        } else if present > variables {
-            session.warn(&format!("{mismatch}; counts are over all {present}"));
-            problem.formula.declare(present)?;
-        }
+    let (variables, vtree) = (input.variable_count(), vtree(session)?);
+    if let Some((present, path)) = vtree.as_ref().map(Vtree::variable_count).zip(arguments.vtree.as_ref())
+        && present < variables
+    {
+        return Err(Failure::Error(format!(
+            "{} has {present} variables, but the formula has {variables}",
+            path.display()
+        )));
     }
-    Ok(Input::Formula(Subject { step, ..Subject::new(problem, Some(clauses), session)? }.into(), vtree))
+    Subject::new(&mut input, Some(clauses), session).map(|subject| (input, subject, vtree))
 }
 
-/// The file of `--weights`.
-fn annotations(path: &Path, manager: &mut Manager, node: Node, session: &mut Session) -> Outcome<Problem> {
-    let (problem, name) = (open(path, session)?.problem(session.arguments.read_options())?, path.display());
-    let (formula, present) = (&problem.formula, manager.variable_count());
-    if formula.variable_count() > present {
-        let declared = formula.variable_count();
-        return Err(Failure::Error(format!("{name} has {declared} variables, but the diagram has {present}")));
-    }
-    // Those of the formula that the diagram was made from are no evidence that gets lost.
-    let units: Vec<i32> = formula.clauses().filter(|clause| clause.len() == 1).map(|clause| clause[0]).collect();
-    let evidence = manager.term(if formula.normal_form == NormalForm::Cnf { &units } else { &[] })?;
-    if !manager.entails(node, evidence)? {
-        session.warn(&format!("the unit clauses of {name} are ignored; give evidence with --assume"));
-    }
-    Ok(problem)
+/// Takes the annotations of the file of `--weights`.
+fn annotate(input: &mut Input, path: &Path, session: &mut Session) -> Outcome {
+    let problem = open(path, session)?.problem(session.arguments.read_options())?;
+    input.annotate_from(problem).map_err(|cause| Failure::Error(format!("{}: {cause}", path.display())))
 }
 
 fn vtree(session: &mut Session) -> Outcome<Option<Vtree>> {

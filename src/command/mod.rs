@@ -30,7 +30,6 @@ use arguments::Arguments;
 use diagram::{Diagram, Figures};
 use dialogue::Dialogue;
 use failure::{BAD_USAGE_STATUS, Outcome};
-use load::Input;
 use session::Session;
 use subject::Subject;
 
@@ -56,14 +55,13 @@ pub fn run(command_line: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
 fn take_steps(session: &mut Session) -> Outcome {
     save::check_paths(&session.arguments)?;
     let dialogue = Dialogue::prepare(session)?;
-    let mut diagram = match load::input(session)? {
-        Input::Diagram(diagram) => *diagram,
-        Input::Formula(subject, vtree) => match count::without_diagram(&subject, session)? {
-            Some(counts) => return print(&subject, Figures::default(), counts.into(), session),
-            None => compile::formula(*subject, vtree, session)?,
-        },
-    };
-    diagram.pass_warnings_on(session);
+    let (input, subject, vtree) = load::input(session)?;
+    save::check_formats(input.annotations(), &session.arguments)?;
+    if subject.clauses.is_some() && session.arguments.wants_only_counts() {
+        let counts = count::without_diagram(input, &subject, session)?;
+        return print(&subject, Figures::default(), counts.into(), session);
+    }
+    let mut diagram = compile::diagram(input, subject, vtree, session)?;
     report::print_figures(&mut diagram, session)?;
     report::print_statistics(&diagram, session)?;
     refine::requested_steps(&mut diagram, session)?;
@@ -82,7 +80,7 @@ fn answer(diagram: &mut Diagram, dialogue: Option<Dialogue>, session: &mut Sessi
         return dialogue.hold(diagram, session);
     }
     let figures = if session.arguments.json { diagram.figures(&session.arguments)? } else { Figures::default() };
-    let counts = diagram.counts(session)?;
+    let counts = diagram.counts(&session.arguments)?;
     // Queries can go on for ever, so a run that was told to stop reports only its diagram.
     let is_whole = session.watchdog.stop_guarding().is_ok();
     let assumed = &diagram.subject.assumptions;

@@ -27,6 +27,11 @@ pub fn decimal(number: impl Into<WideFloat>) -> String {
     }
 }
 
+/// The decimal digits of a weighted count that survive a few roundings for each of so many variables.
+pub fn trusted_digits(variables: u32) -> usize {
+    -(8.0 * f64::EPSILON * f64::from(variables.max(1))).log10() as usize
+}
+
 /// A weighted count, or its natural logarithm.
 pub fn weight(count: WideFloat, as_logarithm: bool) -> String {
     if as_logarithm { count.ln().to_string() } else { decimal(count) }

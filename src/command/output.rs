@@ -1,6 +1,6 @@
 //! Standard output, buffered, in the style that the flags ask for.
 
-use std::fmt::{Display, Write as _};
+use std::fmt::Display;
 use std::io::{self, Write};
 
 use super::arguments::Arguments;
@@ -13,7 +13,7 @@ pub struct Output {
     /// What starts a line of text.
     prefix: &'static str,
     has_report: bool,
-    buffer: String,
+    pub buffer: Vec<u8>,
     /// While files are still to be written, a closed pipe does not end the run.
     pub outlives_reader: bool,
     status: StatusLine,
@@ -22,13 +22,7 @@ pub struct Output {
 impl Output {
     pub fn new(arguments: &Arguments, status: StatusLine) -> Output {
         let (prefix, has_report) = (if arguments.mc { "c o " } else { "" }, !arguments.json && !arguments.quiet);
-        Output {
-            prefix,
-            has_report,
-            buffer: String::new(),
-            outlives_reader: arguments.outputs().next().is_some(),
-            status,
-        }
+        Output { prefix, has_report, buffer: Vec::new(), outlives_reader: arguments.outputs().next().is_some(), status }
     }
 
     /// Whether lines of the report are printed, so that their figures are worth computing.
@@ -56,11 +50,11 @@ impl Output {
 
     /// Adds text as it is, in any style.
     pub fn raw(&mut self, text: impl Display) {
-        write!(self.buffer, "{text}").expect("a string takes any text");
+        write!(self.buffer, "{text}").expect("a vector takes any text");
     }
 
-    pub fn flush_if_full(&mut self) -> Outcome {
-        if self.buffer.len() < BUFFER_BYTES { Ok(()) } else { self.flush() }
+    pub fn is_full(&self) -> bool {
+        self.buffer.len() >= BUFFER_BYTES
     }
 
     pub fn flush(&mut self) -> Outcome {
@@ -69,7 +63,7 @@ impl Output {
         }
         let written = self.status.hidden(|| {
             let mut stdout = io::stdout().lock();
-            stdout.write_all(self.buffer.as_bytes()).and_then(|()| stdout.flush())
+            stdout.write_all(&self.buffer).and_then(|()| stdout.flush())
         });
         self.buffer.clear();
         match written {

@@ -1,13 +1,14 @@
 //! Standard error: messages, and on a terminal a line that shows what a long run is doing.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::Progress;
+use indicatif::{ProgressBar, ProgressState, ProgressStyle};
 use parking_lot::Mutex;
 
 use super::numbers::grouped;
+use crate::Progress;
 
 /// A run that ends sooner shows nothing.
 const QUIET_START: Duration = Duration::from_millis(500);
@@ -15,36 +16,37 @@ const REDRAW_INTERVAL: Duration = Duration::from_millis(100);
 
 /// Clones share one line.
 #[derive(Clone)]
-pub struct StatusLine(Option<Arc<Mutex<State>>>);
-
-#[derive(Default)]
-struct State {
-    step: Option<&'static str>,
-    /// Shown in place of the step, where more is known.
-    detail: Option<String>,
-    drawn_at: Duration,
-    /// The length of what is on the screen.
-    width: usize,
+pub struct StatusLine {
+    bar: ProgressBar,
+    text: Arc<Mutex<Option<String>>>,
 }
 
 impl StatusLine {
     pub fn new(is_quiet: bool) -> StatusLine {
-        StatusLine((!is_quiet && io::stderr().is_terminal()).then(Arc::default))
+        let (bar, text) =
+            (if is_quiet { ProgressBar::hidden() } else { ProgressBar::no_length() }, Arc::<Mutex<_>>::default());
+        let shown = Arc::clone(&text);
+        let draw = move |state: &ProgressState, line: &mut dyn std::fmt::Write| {
+            if let Some(text) = Option::as_ref(&shown.lock()).filter(|_| state.elapsed() >= QUIET_START) {
+                let _ = write!(line, "[{:.1} s] {text}", state.elapsed().as_secs_f64());
+            }
+        };
+        if !bar.is_hidden() {
+            bar.set_style(ProgressStyle::with_template("{line}").expect("it is a template").with_key("line", draw));
+            bar.enable_steady_tick(REDRAW_INTERVAL);
+        }
+        StatusLine { bar, text }
     }
 
     /// Names what the run is busy with. `None` hides the line.
-    pub fn set_step(&self, step: Option<&'static str>) {
-        if let Some(state) = &self.0 {
-            let mut state = state.lock();
-            state.erase();
-            (state.step, state.detail) = (step, None);
-        }
+    pub fn set_step(&self, step: Option<&str>) {
+        self.hidden(|| *self.text.lock() = step.map(String::from));
     }
 
     /// Says more about the present step. Off a terminal the text is never made.
     pub fn set_detail(&self, detail: impl FnOnce() -> String) {
-        if let Some(state) = &self.0 {
-            state.lock().detail = Some(detail());
+        if !self.bar.is_hidden() {
+            *self.text.lock() = Some(detail());
         }
     }
 
@@ -52,40 +54,13 @@ impl StatusLine {
         self.set_detail(|| format!("{phase}: {} steps, size {}, {} MiB", grouped(work), grouped(size), memory >> 20));
     }
 
-    /// Keeps the line off the screen while `write` runs.
+    /// Keeps the line off the screen while `write` runs. Off a terminal it takes no lock, since a write can block.
     pub fn hidden<T>(&self, write: impl FnOnce() -> T) -> T {
-        let mut state = self.0.as_ref().map(|state| state.lock());
-        if let Some(state) = &mut state {
-            state.erase();
-        }
-        write()
+        if self.bar.is_hidden() { write() } else { self.bar.suspend(write) }
     }
 
     pub fn complain(&self, message: &str) {
-        self.hidden(|| to_stderr(&format!("vssdd: {message}\n")));
+        // A failure here has nowhere to be reported.
+        let _ = self.hidden(|| io::stderr().write_all(format!("vssdd: {message}\n").as_bytes()));
     }
-
-    pub fn draw(&self, elapsed: Duration) {
-        // The lock is held during writes to standard output, which can block.
-        let Some(mut state) = self.0.as_ref().and_then(|state| state.try_lock()) else { return };
-        let is_due = elapsed >= QUIET_START.max(state.drawn_at + REDRAW_INTERVAL);
-        let Some(step) = state.step.filter(|_| is_due) else { return };
-        let line = format!("[{:.1} s] {}", elapsed.as_secs_f64(), state.detail.as_deref().unwrap_or(step));
-        to_stderr(&format!("\r{line:0$}", state.width));
-        (state.drawn_at, state.width) = (elapsed, state.width.max(line.len()));
-    }
-}
-
-impl State {
-    /// Spaces, unlike escape codes, work on every terminal.
-    fn erase(&mut self) {
-        if self.width > 0 {
-            to_stderr(&format!("\r{}\r", " ".repeat(std::mem::take(&mut self.width))));
-        }
-    }
-}
-
-/// A failure here has nowhere to be reported.
-fn to_stderr(text: &str) {
-    let _ = io::stderr().write_all(text.as_bytes());
 }

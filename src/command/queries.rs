@@ -10,7 +10,7 @@ use crate::{Inference, Result};
 pub fn answer(diagram: &Diagram, assumed: &[i32], counts: Counts, session: &Session) -> Outcome<Answers> {
     let mut answers = Answers::from(counts);
     if session.arguments.asks_about_variables() {
-        diagram.compiled.ask(assumed, |inference| fill_in(&mut answers, inference, session))?;
+        diagram.asked().ask(assumed, |inference| fill_in(&mut answers, inference, session))?;
     }
     Ok(answers)
 }
@@ -19,15 +19,15 @@ fn fill_in(answers: &mut Answers, inference: &mut Inference, session: &Session) 
     let arguments = &session.arguments;
     answers.backbone = arguments.backbone.then(|| inference.backbone()).transpose()?;
     if arguments.marginals {
-        let mut shares = inference.marginals()?.into_iter().flatten();
-        answers.marginals = Some(inference.variables().iter().map(|&variable| (variable, shares.next())).collect());
+        let mut shares = inference.marginals()?.into_iter().flatten().map(|(_, share)| share);
+        answers.marginals = Some(inference.variables().map(|variable| (variable, shares.next())).collect());
     }
     answers.most_probable = arguments.mpe.then(|| inference.most_probable_model()).transpose()?;
     let mut list = |label, json_key, models| answers.listings.push(Listing { label, json_key, models });
     if let Some(count) = arguments.sample {
         let samples = inference.is_satisfiable()?.then(|| inference.samples(arguments.seed)).transpose()?;
         if samples.is_none() {
-            session.warn("there is no model to sample");
+            session.warn(&"there is no model to sample");
         }
         list("sample", "samples", Box::new(samples.into_iter().flatten().take(count)));
     }

@@ -29,10 +29,10 @@ pub fn requested_steps(diagram: &mut Diagram, session: &mut Session) -> Outcome 
 fn minimize_cardinality(diagram: &mut Diagram, session: &mut Session) -> Outcome {
     session.output.say("\nminimizing cardinality...");
     session.enter("minimizing cardinality")?;
-    let ((), time) = timed(|| diagram.transform(crate::Diagram::minimize_cardinality))?;
+    let ((), time) = timed(|| diagram.minimize_cardinality(&session.arguments))?;
     print_figures(diagram, session)?;
     if session.output.has_report() {
-        let cardinality = diagram.root().minimum_cardinality()?.map_or(-1, i64::from);
+        let cardinality = diagram.minimum_cardinality(&session.arguments)?.map_or(-1, i64::from);
         session.output.figure(" min cardinality", format_args!("{cardinality}   {}", seconds(time)));
     }
     Ok(())

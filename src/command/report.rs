@@ -17,12 +17,14 @@ pub fn print_figures(diagram: &mut Diagram, session: &mut Session) -> Outcome {
     if let Some(sizes) = sizes {
         session.output.figure(" sdd size", grouped(sizes.sdd.elements) + " ");
         session.output.figure(" sdd node count", grouped(sizes.sdd.nodes) + " ");
-        if diagram.subject.problem.projection.is_some() {
-            let (count, time) = timed(|| diagram.compiled.model_count(&diagram.subject.assumptions))?;
+        if diagram.subject.is_projected {
+            let whole =
+                if diagram.subject.projection.is_some() { diagram.asked() } else { &diagram.compiled.unprojected() };
+            let (count, time) = timed(|| whole.model_count(&diagram.subject.assumptions))?;
             session.output.figure(" sdd model count", format_args!("{}    {}", grouped(count), seconds(time)));
         }
     }
-    let counts = diagram.counts(session)?;
+    let counts = diagram.counts(&session.arguments)?;
     print_counts(&diagram.subject, &counts, session);
     if let Some(sizes) = sizes {
         session.output.figure(" vs size", grouped(sizes.vs.elements) + " ");
@@ -36,7 +38,7 @@ pub fn print_counts(subject: &Subject, counts: &Counts, session: &mut Session) {
     if !output.has_report() {
         return;
     }
-    let label = if subject.problem.projection.is_some() { " projected model count" } else { " sdd model count" };
+    let label = if subject.is_projected { " projected model count" } else { " sdd model count" };
     output.figure(label, format_args!("{}    {time}", grouped(&counts.models)));
     if let Some(count) = counts.weighted {
         let value = weight(count, session.arguments.log_mode);
@@ -50,7 +52,7 @@ pub fn print_counts(subject: &Subject, counts: &Counts, session: &mut Session) {
 /// What `-p` adds after compiling and after a search.
 pub fn print_statistics(diagram: &Diagram, session: &mut Session) -> Outcome {
     if session.arguments.verbose && session.output.has_report() {
-        session.output.say(diagram.with_manager(|manager, _| manager.report())?.trim_end());
+        session.output.say(diagram.root().context().try_with_manager(crate::Manager::report)?.trim_end());
     }
     Ok(())
 }

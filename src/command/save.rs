@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::formats::is_descriptor;
-use crate::{Carrier, Result, check_writable, same_file, write_file};
+use crate::formats::{check_writable, is_descriptor};
+use crate::{Annotations, Compiled, Result, same_file, write_file};
 
 use super::arguments::Arguments;
 use super::diagram::Diagram;
@@ -31,26 +31,32 @@ pub fn check_paths(arguments: &Arguments) -> Outcome {
     Ok(())
 }
 
+/// Refuses, before any work, an export that could not hold the input's multiplier.
+pub fn check_formats(annotations: &Annotations, arguments: &Arguments) -> Result<()> {
+    let exports =
+        [(arguments.nnf.is_some(), "--nnf"), (arguments.save_sdd.is_some() && !arguments.is_as_in_sdd(), "-R")];
+    let refuse = |(_, flag)| annotations.refuse_multiplier(&format!("the file of {flag} cannot hold"));
+    exports.into_iter().filter(|export| export.0).try_for_each(refuse)
+}
+
 pub fn requested_files(diagram: &Diagram, session: &mut Session) -> Outcome {
-    let (arguments, problem) = (session.arguments.clone(), diagram.compiled.problem());
-    for (path, carrier) in [(&arguments.save_sdd, Carrier::Sdd), (&arguments.nnf, Carrier::Nnf)] {
-        path.iter().try_for_each(|_| diagram.compiled.warn_of_losses(carrier))?;
-    }
-    diagram.pass_warnings_on(session);
-    diagram.with_manager(|manager, node| {
+    let (arguments, compiled, node) = (session.arguments.clone(), &diagram.compiled, diagram.root().node());
+    let (context, names) = (diagram.root().context(), compiled.names());
+    let weights = Annotations { weights: compiled.annotations().weights.clone(), ..Annotations::default() };
+    let for_sdd =
+        if arguments.is_as_in_sdd() { &Compiled::new(diagram.root().clone(), weights.into()) } else { compiled };
+    save(&arguments.save_sdd, "compiled sdd ", session, |out| for_sdd.write_sdd(out))?;
+    context.with_manager(|manager| {
         let root = manager.vtree().root();
-        save(&arguments.save_sdd, "compiled sdd ", session, |out| manager.write_sdd(node, out))?;
         save(&arguments.save_sdd_dot, "compiled sdd (dot)", session, |out| {
-            manager.write_named_sdd_dot(&[node], &problem.all_names(), out)
+            manager.write_named_sdd_dot(&[node], names, out)
         })?;
         save(&arguments.save_vtree, "vtree", session, |out| manager.vtree().write(root, out))?;
-        save(&arguments.save_vtree_dot, "vtree (dot)", session, |out| {
-            manager.vtree().write_named_dot(root, &problem.all_names(), out)
-        })?;
-        save(&arguments.save, "vs-sdd", session, |out| manager.write_annotated(&[node], problem, out))?;
-        save(&arguments.nnf, "d-dnnf", session, |out| manager.write_nnf(node, out))?;
-        save(&arguments.picture, "vs-sdd (dot)", session, |out| manager.write_picture(node, &problem.all_names(), out))
+        save(&arguments.save_vtree_dot, "vtree (dot)", session, |out| manager.vtree().write_named_dot(root, names, out))
     })?;
+    save(&arguments.save, "vs-sdd", session, |out| compiled.write_all(&[compiled], out))?;
+    save(&arguments.nnf, "d-dnnf", session, |out| compiled.write_nnf(out))?;
+    save(&arguments.picture, "vs-sdd (dot)", session, |out| compiled.write_picture(out))?;
     session.output.outlives_reader = false;
     Ok(())
 }

@@ -71,7 +71,7 @@ impl Session {
         });
     }
 
-    pub fn warn(&self, cause: &str) {
+    pub fn warn(&self, cause: &impl std::fmt::Display) {
         self.status.complain(&format!("warning: {cause}"));
     }
 

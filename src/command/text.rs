@@ -4,10 +4,10 @@ use std::fmt::{self, Display};
 
 use super::answers::{Answers, Counts};
 use super::failure::Outcome;
-use super::numbers::{decimal, fraction, weight};
+use super::numbers::{decimal, fraction, trusted_digits, weight};
 use super::session::Session;
 use super::subject::Subject;
-use crate::{Names, WideFloat};
+use crate::{BigUint, Names, WideFloat};
 
 /// Ends a run. Its counts are in the report, if there is one.
 pub fn print_run(subject: &Subject, answers: Answers, session: &mut Session) -> Outcome {
@@ -66,7 +66,7 @@ fn print_queries(names: &Names, answers: Answers, session: &mut Session) -> Outc
     for listing in answers.listings {
         for model in listing.models {
             output.answer(format_args!("{}:{}", listing.label, listed(names, &model)));
-            output.flush_if_full()?;
+            output.is_full().then(|| output.flush()).transpose()?;
             session.watchdog.check()?;
         }
     }
@@ -79,20 +79,22 @@ fn listed(names: &Names, literals: &[i32]) -> impl Display {
 }
 
 fn print_verdict(subject: &Subject, counts: &Counts, session: &mut Session) -> Outcome {
-    let projected = if subject.problem.projection.is_some() { "p" } else { "" };
-    let (task, count, exact) = match (counts.weighted, &counts.exact) {
-        (Some(count), Some(exact)) => ("wmc", count, format!("arb frac {}", fraction(exact))),
-        (Some(count), None) => ("wmc", count, format!("double prec-sci {count}")),
-        (None, _) => ("mc", (&counts.models).into(), format!("arb int {}", counts.models)),
+    let (projected, trusted) = (if subject.is_projected { "p" } else { "" }, trusted_digits(subject.variables));
+    let (task, count, exact, digits) = match (counts.weighted, &counts.exact) {
+        (Some(_), Some(exact)) => ("wmc", exact.into(), format!("arb frac {}", fraction(exact)), f64::DIGITS as usize),
+        (Some(count), None) => ("wmc", count, format!("double prec-sci {count:.0$}", trusted - 1), trusted),
+        (None, _) => ("mc", (&counts.models).into(), format!("arb int {}", counts.models), f64::DIGITS as usize),
     };
-    let verdict = if counts.is_satisfiable { "SATISFIABLE" } else { "UNSATISFIABLE" };
-    let sign = if count < WideFloat::ZERO { "neg" } else { "" };
-    let estimate = count.abs().log10();
+    let verdict = if counts.models == BigUint::ZERO { "UNSATISFIABLE" } else { "SATISFIABLE" };
+    let (sign, estimate) = (if count < WideFloat::ZERO { "neg" } else { "" }, count.abs().log10());
+    // The logarithm is a double too, so each digit before its point leaves one fewer after it.
+    let whole_digits = if estimate.abs() < 10.0 { 0 } else { (estimate.abs() as u64).ilog10() as usize + 1 };
+    let decimals = digits.min((f64::DIGITS as usize).saturating_sub(whole_digits));
     if !session.watchdog.claim_verdict() {
         return session.watchdog.check();
     }
     session.output.raw(format_args!(
-        "s {verdict}\nc s type {projected}{task}\nc s {sign}log10-estimate {estimate:.15}\nc s exact {exact}\n"
+        "s {verdict}\nc s type {projected}{task}\nc s {sign}log10-estimate {estimate:.decimals$}\nc s exact {exact}\n"
     ));
     Ok(())
 }

@@ -180,7 +180,6 @@ impl Watchdog {
             if let Err(Failure::Limit(cause)) = self.check() {
                 break cause;
             }
-            self.status.draw(self.elapsed());
         };
         thread::sleep(GRACE);
         if self.state.lock().is_dismissed {

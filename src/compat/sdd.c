@@ -3,6 +3,7 @@
  * Programs make millions of tiny calls, so most compile to one jump and check nothing. The library has an engine of
  * its own, which tells on_error of each failure. */
 
+#include <errno.h>
 #include <stdatomic.h>
 #include <string.h>
 
@@ -27,6 +28,7 @@ void libsdd_report(const char* call, int code, const char* cause) {
   vssdd_clear_error();
   if (code == VSSDD_ERROR_OVERFLOW) {
     if (!atomic_flag_test_and_set(&has_warned)) fprintf(stderr, "warning in %s: %s\n", call, cause);
+    errno = ERANGE;
   } else if (handler) {
     handler(code, call, cause);
   } else {

@@ -11,57 +11,42 @@ use super::free::Free;
 use super::plans::{count_diagram, counting_gate_route, counting_routes};
 use super::preprocess::Source;
 use super::schedule::{Finish, Portfolio};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formula::lists::claim;
 use crate::formula::{Formula, NormalForm};
 use crate::limits::Meter;
 use crate::ops::WideFloat;
 
-/// What [`Formula::count`] finds, over the shown variables.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Count {
-    /// The exact number of models.
-    pub models: BigUint,
-    /// The sum of the models' weights, if there are weights.
-    pub weighted: Option<WideFloat>,
-    /// The same sum with each weight's magnitude. Where it is far above that of `weighted`, digits have cancelled.
-    pub weighted_magnitude: Option<WideFloat>,
-}
+/// The number of models over the shown variables. With weights, also their sum and that of their magnitudes, which is
+/// far larger where digits have cancelled.
+type Counts = (BigUint, Option<[WideFloat; 2]>);
 
-pub(crate) fn count(formula: &Formula, weights: Option<&[(f64, f64)]>, mut options: CompileOptions) -> Result<Count> {
-    // A vtree's further variables would be counted, and it is of no use without a diagram.
-    options.vtree = None;
-    let meter = options.meter();
-    let count = count_with(formula, weights, &options, &meter);
+/// `weights` has those of v and of ¬v at index v − 1, and the variables past its end weigh 1.
+pub(crate) fn count(formula: &Formula, weights: Option<&[[f64; 2]]>, options: &CompileOptions) -> Result<Counts> {
+    let meter = options.meter()?;
+    let count = count_with(formula, weights, options, &meter);
     options.explanation.iter().for_each(|explanation| explanation.add_to_total(meter.work()));
     count
 }
 
 fn count_with(
     formula: &Formula,
-    weights: Option<&[(f64, f64)]>,
+    weights: Option<&[[f64; 2]]>,
     options: &CompileOptions,
     meter: &Meter,
-) -> Result<Count> {
+) -> Result<Counts> {
     claim(crate::Vtree::bytes_for(formula.variable_count()), meter)?;
     let hidden = options.hidden(formula.variable_count(), meter)?;
     let Some(weights) = weights else {
-        let models = weighted_count::<()>(formula, &hidden, &[], options, meter)?.models;
-        return Ok(Count { models, weighted: None, weighted_magnitude: None });
+        return Ok((weighted_count::<()>(formula, &hidden, &[], options, meter)?.models, None));
     };
-    if !weights.iter().all(|(positive, negative)| positive.is_finite() && negative.is_finite()) {
-        return Err(Error::invalid("weights must be finite"));
-    }
-    let WeightedCount { models, weight: [weighted, magnitude] } =
-        weighted_count(formula, &hidden, weights, options, meter)?;
-    Ok(Count { models, weighted: Some(weighted), weighted_magnitude: Some(magnitude) })
+    weighted_count(formula, &hidden, weights, options, meter).map(|count| (count.models, Some(count.weight)))
 }
 
 fn weighted_count<W: Weight>(
     formula: &Formula,
     hidden: &[bool],
-    given: &[(f64, f64)],
+    given: &[[f64; 2]],
     options: &CompileOptions,
     meter: &Meter,
 ) -> Result<WeightedCount<W>> {
@@ -70,7 +55,7 @@ fn weighted_count<W: Weight>(
     claim(2 * bound * size_of::<f64>(), meter)?;
     let (mut weights, mut total) = (vec![1.0; 2 * bound], WeightedCount::<W>::one());
     // A variable whose literals weigh the same is only a factor, and may then be eliminated.
-    for (variable, &(positive, negative)) in (1..bound).zip(given).filter(|&(variable, _)| !hidden[variable]) {
+    for (variable, &[positive, negative]) in (1..bound).zip(given).filter(|&(variable, _)| !hidden[variable]) {
         if positive == negative {
             total.weight = total.weight.times(W::from_sums([positive.into(), positive.abs().into()]));
         } else {
@@ -110,6 +95,6 @@ fn by_racing<W: Weight>(
     let Some(Finish { tasks, results }) = portfolio.solve(source, meter)? else { return Ok(WeightedCount::ZERO) };
     let settled = tasks[0].settled;
     let mut total = WeightedCount { models: BigUint::from(1u8) << settled.free, weight: W::from_sums(settled.sums) };
-    results.iter().for_each(|own| total.multiply(own));
+    results.iter().for_each(|result| total.multiply(result));
     Ok(total)
 }

@@ -108,7 +108,7 @@ pub(super) fn explained<T, E>(
     meter: &Meter,
     stage: impl FnOnce() -> Result<T, E>,
 ) -> Result<T, E> {
-    explained_if_found(explanation, name, meter, || stage().map(Some)).map(|own| own.expect("it gave a value"))
+    explained_if_found(explanation, name, meter, || stage().map(Some)).map(|found| found.expect("it gave a value"))
 }
 
 /// The same for a stage that gives `None` if it does not apply.

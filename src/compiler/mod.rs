@@ -21,14 +21,13 @@ mod unroll;
 use std::borrow::Cow;
 use std::time::Instant;
 
-pub use count::Count;
 pub(crate) use count::count;
 pub(crate) use engines::bottom_up::sort_bottom_up;
 pub use explain::{Explanation, Outcome, Step};
 pub use options::CompileOptions;
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::formula::{Formula, NormalForm, lists};
+use crate::error::{Error, ErrorKind, Result, unless_out_of_memory};
+use crate::formula::{Formula, Horizon, NormalForm, lists};
 use crate::limits::Meter;
 use crate::progress::Phase;
 use crate::store::{Builder, Edge, Store};
@@ -52,27 +51,26 @@ pub(crate) fn compile(formula: &Formula, options: CompileOptions) -> Result<Prod
 }
 
 /// The function that says that `step` holds between each of so many states and the next.
-pub(crate) fn unroll(step: &Formula, width: u32, steps: u32, options: CompileOptions) -> Result<Product> {
-    let variables = step.check_step(width, steps)?;
+pub(crate) fn unroll(step: &Formula, horizon: Horizon, options: CompileOptions) -> Result<Product> {
     produce(options, |options, meter| {
         let mut diagram =
-            unroll::Unrolling { step, width, steps, settings: options.settings(), search: options.search, meter }
+            unroll::Unrolling { step, horizon, settings: options.settings(), search: options.search, meter }
                 .diagram()?;
         if let Some(vtree) = &options.vtree {
             diagram = diagram.moved_to(vtree, meter)?;
         }
         if options.projection.is_some() {
-            diagram = diagram.projected(&options.hidden(variables, meter)?, meter)?;
+            diagram = diagram.projected(&options.hidden(horizon.variables(), meter)?, meter)?;
         }
         shrink(diagram, Instant::now() + options.shrinking_time(), options, meter)
     })
 }
 
 fn produce(
-    mut options: CompileOptions,
+    options: CompileOptions,
     make: impl FnOnce(&CompileOptions, &Meter) -> Result<(Diagram, Result<()>)>,
 ) -> Result<Product> {
-    let meter = options.meter();
+    let meter = options.meter()?;
     let outcome = make(&options, &meter);
     options.explanation.iter().for_each(|explanation| explanation.add_to_total(meter.work()));
     let (diagram, shrunk) = outcome?;
@@ -146,6 +144,17 @@ pub(crate) fn compile_into(formula: &Formula, store: &mut Builder) -> Result<Edg
         .and_then(|clean| given::compile(&clean, &hidden, &store.vtree, &Default::default(), &meter));
     store.meter.catch_up(&meter);
     Ok(diagram?.copy_into(store)?.negated_if(formula.normal_form == NormalForm::Dnf))
+}
+
+/// Whether some effort shows that no two models of a CNF differ only in hidden variables. `is_hidden` goes by variable.
+pub(crate) fn is_independent_support(
+    formula: &Formula,
+    is_hidden: impl Fn(u32) -> bool,
+    meter: &Meter,
+) -> Result<bool> {
+    let hidden = Vec::from_iter((0..=formula.variable_count()).map(|variable| variable > 0 && is_hidden(variable)));
+    let check = || preprocess::defines_hidden(&preprocess::clean(formula, meter)?, &hidden, meter);
+    Ok(formula.normal_form == NormalForm::Cnf && unless_out_of_memory(check())?.unwrap_or(false))
 }
 
 /// A clean CNF, and the variables to forget in it, that give the projected formula or, for a DNF, its negation.

@@ -7,9 +7,9 @@ use std::time::Duration;
 use parking_lot::Mutex;
 
 use super::explain::{Explanation, explained_if_found};
-use super::plans::{compiling_plans, counting_plans};
+use super::plans::{counting_plans, gate_route};
 use super::repetition::Copies;
-use crate::error::{Error, Result, unless_out_of_memory};
+use crate::error::{Error, Result, check_variables, unless_out_of_memory};
 use crate::formula::Formula;
 use crate::formula::lists::claim;
 use crate::limits::{Limits, Meter};
@@ -17,11 +17,12 @@ use crate::progress::{Callback, Progress, Reporter};
 use crate::store::Form;
 use crate::vtree::Vtree;
 
-/// Options for [`Manager::compile`](crate::Manager::compile). Without `shrink` or a time limit, the same formula
-/// always gives the same result.
+/// The options of a compilation or a count, in every interface. Without `shrink`
+/// or a time limit, the same formula always gives the same result.
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct CompileOptions {
-    /// Compile on exactly this vtree. It may have more variables than the formula.
+    /// Compile on exactly this vtree. Any variables that it has beyond the formula's are not counted.
     pub vtree: Option<Vtree>,
     /// The form of the result.
     pub form: Form,
@@ -36,7 +37,10 @@ pub struct CompileOptions {
     pub threads: usize,
     /// The variables to project on. The others are forgotten: they stay in the vtree, but not in the function.
     pub projection: Option<Vec<u32>>,
-    pub(super) plan: Option<String>,
+    /// Variables that the projection hides but does not forget, so that they can be assumed.
+    pub(crate) assumable: Vec<u32>,
+    /// The one plan to run, or after `no-` one to leave out.
+    pub(crate) plan: Option<String>,
     pub(super) progress: Option<Callback>,
     pub(super) explanation: Option<Explanation>,
 }
@@ -60,6 +64,7 @@ impl Default for CompileOptions {
             limits,
             threads: 1,
             projection: None,
+            assumable: Vec::new(),
             plan: None,
             progress: None,
             explanation: None,
@@ -74,26 +79,10 @@ impl CompileOptions {
         claim(highest as usize, meter)?;
         let mut hidden = vec![self.projection.is_some(); highest as usize + 1];
         hidden[0] = false;
-        for &variable in self.projection.iter().flatten() {
-            if !(1..=highest).contains(&variable) {
-                return Err(Error::invalid(format!("cannot project on {variable}: the variables are 1..{highest}")));
-            }
-            hidden[variable as usize] = false;
-        }
+        let kept = self.projection.iter().flatten().chain(&self.assumable).copied();
+        check_variables(kept.clone(), highest)?;
+        kept.for_each(|variable| hidden[variable as usize] = false);
         Ok(hidden)
-    }
-
-    /// Options with the same limits, threads and projection, which report to the same callback.
-    pub(crate) fn for_second_call(&mut self) -> CompileOptions {
-        let (limits, threads, projection) = (self.limits.clone(), self.threads, self.projection.clone());
-        let mut second = CompileOptions { limits, threads, projection, search: false, ..CompileOptions::default() };
-        second.explanation = self.explanation.clone();
-        if let Some(callback) = self.progress.take().map(|callback| Arc::new(Mutex::new(callback))) {
-            for (options, callback) in [(self, callback.clone()), (&mut second, callback)] {
-                options.on_progress(move |progress| callback.lock()(progress));
-            }
-        }
-        second
     }
 
     /// The equal components of a clean formula. A plan that is asked for gets the whole.
@@ -120,34 +109,30 @@ impl CompileOptions {
         Settings { plan: self.plan.clone(), threads: self.threads, explanation: self.explanation.clone() }
     }
 
-    /// Starts the clock, and hands the progress callback over.
-    pub(super) fn meter(&mut self) -> Meter {
+    /// Starts the clock of a call, if the options are valid.
+    pub(super) fn meter(&self) -> Result<Meter> {
+        let plan = self.plan.as_ref().map(|plan| plan.strip_prefix("no-").unwrap_or(plan));
+        if let Some(name) = plan.filter(|&name| CompileOptions::plans().all(|known| known != name)) {
+            let known = Vec::from_iter(CompileOptions::plans()).join(", ");
+            return Err(Error::invalid(format!("no plan is named `{name}`: the plans are {known}")));
+        }
         let mut meter = Meter::started(self.limits.clone());
-        meter.reporter = self.progress.take().map(Reporter::new);
-        meter
+        meter.reporter = self.progress.clone().map(Reporter::new);
+        Ok(meter)
     }
 
-    /// The names of the plans that the compiler races against each other, for [`only_plan`](Self::only_plan).
-    /// Counting has the plans of [`counting_plans`](Self::counting_plans) too. Both lists may change in any release.
+    /// The names of the plans that the compiler races against each other. They may change in any release.
+    #[doc(hidden)]
     pub fn plans() -> impl Iterator<Item = &'static str> {
-        compiling_plans().into_iter().map(|plan| plan.name())
-    }
-
-    /// The names of the plans that only count.
-    pub fn counting_plans() -> impl Iterator<Item = &'static str> {
-        let names = counting_plans::<()>().into_iter().map(|plan| plan.name());
-        names.filter(|&name| CompileOptions::plans().all(|other| other != name))
+        let gate_plans = gate_route(None).into_iter().map(|(plan, _)| plan.name());
+        counting_plans::<()>().into_iter().map(|plan| plan.name()).chain(gate_plans)
     }
 
     /// Runs one plan alone, or with `no-` before its name all but that one, for tests and benchmarks. The call fails with
-    /// [`Unsupported`](crate::ErrorKind::Unsupported) if there is no such plan, or it does not apply to the formula.
+    /// [`Unsupported`](crate::ErrorKind::Unsupported) if the plan does not apply to the formula.
+    #[doc(hidden)]
     pub fn only_plan(&mut self, name: &str) {
-        // The names of plans that a release had still work. One has a successor, and the other leaves the race as it is.
-        self.plan = match name {
-            "guided-search" => Some("search".into()),
-            "sweep" => None,
-            _ => Some(name.into()),
-        };
+        self.plan = Some(name.into());
     }
 
     /// Has the call add to `explanation` which plans and stages ran, and what each cost.
@@ -157,6 +142,6 @@ impl CompileOptions {
 
     /// Has `callback` told of the progress about twenty times a second. `Break` interrupts the compilation.
     pub fn on_progress(&mut self, callback: impl FnMut(&Progress) -> ControlFlow<()> + Send + 'static) {
-        self.progress = Some(Box::new(callback));
+        self.progress = Some(Arc::new(Mutex::new(callback)));
     }
 }

@@ -16,16 +16,15 @@ use super::tuning::*;
 use super::{given, preprocess};
 use crate::error::{Result, unless_out_of_memory, unless_spent};
 use crate::formula::lists::claim;
-use crate::formula::{Formula, NormalForm};
+use crate::formula::{Formula, Horizon, NormalForm};
 use crate::limits::Meter;
 use crate::ops::import_renamed;
 use crate::store::{Builder, Edge, Element, Form, Store};
-use crate::vtree::{Place, Vtree, VtreeKind};
+use crate::vtree::{self, Place, Vtree, VtreeKind};
 
 pub(super) struct Unrolling<'a> {
     pub step: &'a Formula,
-    pub width: u32,
-    pub steps: u32,
+    pub horizon: Horizon,
     pub settings: Settings,
     pub search: bool,
     pub meter: &'a Meter,
@@ -33,7 +32,8 @@ pub(super) struct Unrolling<'a> {
 
 /// The step over two states.
 struct Relation {
-    state: Vtree,
+    /// The subtree of a state, with any variables of the step on its right.
+    unit: Vtree,
     diagram: Diagram,
     root: Edge,
 }
@@ -56,19 +56,20 @@ struct Link {
     elements: Vec<Element>,
     /// The places of those states.
     states: [Place; 2],
-    width: u32,
+    horizon: Horizon,
 }
 
 impl Unrolling<'_> {
     pub fn diagram(&self) -> Result<Diagram> {
         let (meter, explanation) = (self.meter, self.settings.explanation.as_ref());
         let mut clean = preprocess::clean(self.step, meter)?;
-        clean.declare(2 * self.width)?;
-        if self.steps == 1 {
-            let store = Store::new(&Vtree::new(self.width, VtreeKind::Blocks)?, Form::Trimmed, meter.clone())?;
+        let Horizon { state, width, steps } = self.horizon;
+        clean.declare(width + state)?;
+        if steps == 1 {
+            let store = Store::new(&Vtree::new(state, VtreeKind::Blocks)?, Form::Trimmed, meter.clone())?;
             return Ok(Diagram::new(store, Edge::TRUE));
         }
-        let whole_size = clean.literal_count() as u64 * u64::from(self.steps);
+        let whole_size = clean.literal_count() as u64 * u64::from(steps);
         let mut budget = GIVEN_FIRST_BUDGET;
         loop {
             let relation = || explained(explanation, "step", meter, || self.relation(&clean));
@@ -88,30 +89,28 @@ impl Unrolling<'_> {
 
     /// On the better of two subtrees for a state: the plain one, and the one that the compiler gives the first state.
     fn relation(&self, clean: &Formula) -> Result<Relation> {
-        let (hidden, settings) = (
-            vec![false; 2 * self.width as usize + 1],
-            Settings { threads: self.settings.threads, ..Settings::default() },
-        );
-        let on = |state: Vtree| {
-            let diagram = given::compile(
-                clean,
-                &hidden,
-                &state.repeat(2, self.width, VtreeKind::Blocks)?,
-                &settings,
-                self.meter,
-            )?;
-            Ok(Relation { state, root: diagram.root().negated_if(self.step.normal_form == NormalForm::Dnf), diagram })
+        let (Horizon { state, width, .. }, variables) = (self.horizon, clean.variable_count());
+        let hidden = vec![false; variables as usize + 1];
+        let settings = Settings { threads: self.settings.threads, ..Settings::default() };
+        let on = |tree: &Vtree| {
+            let mut builder = vtree::Builder::default();
+            let parts = [1..=state, state + 1..=width]
+                .map(|part| builder.graft_kept(tree, |variable| part.contains(&variable).then_some(variable)));
+            let root = builder.combine(&Vec::from_iter(parts.into_iter().flatten()), VtreeKind::Right);
+            let unit = builder.finish(root);
+            let both = unit.repeat_up_to(variables, VtreeKind::Blocks)?;
+            let diagram = given::compile(clean, &hidden, &both, &settings, self.meter)?;
+            Ok(Relation { unit, root: diagram.root().negated_if(self.step.normal_form == NormalForm::Dnf), diagram })
         };
-        let own = Free::compile(clean, &hidden, &settings, self.meter)?.best;
-        let chosen: Result<Relation> = on(own.store.vtree.up_to(self.width));
+        let chosen: Result<Relation> = on(&Free::compile(clean, &hidden, &settings, self.meter)?.best.store.vtree);
         let (chosen, allowance) = (chosen?, self.meter.allow(*POLISH.start()));
-        let plain = unless_spent(self.meter.within(allowance, || on(Vtree::new(self.width, VtreeKind::Blocks)?)))?;
+        let plain = unless_spent(self.meter.within(allowance, || on(&Vtree::new(width, VtreeKind::Blocks)?)))?;
         Ok(plain.filter(|plain| plain.diagram.size() <= chosen.diagram.size()).unwrap_or(chosen))
     }
 
     fn repeat(&self, relation: &Relation) -> Result<Diagram> {
         let (meter, explanation) = (self.meter, self.settings.explanation.as_ref());
-        let (pairs, steps) = (relation.width().pow(2), u64::from(self.steps));
+        let (pairs, steps) = (relation.width().pow(2), u64::from(self.horizon.steps));
         meter.reserving(relation.diagram.store.bytes(), || {
             if pairs <= steps.max(NARROW_STEP.pow(2)) {
                 let allowance = meter.allow(GIVEN_FIRST_BUDGET + DOUBLING_PATIENCE * pairs * steps);
@@ -127,21 +126,23 @@ impl Unrolling<'_> {
 
     fn on(&self, relation: &Relation, top: VtreeKind, build: fn(Link, &mut Store) -> Result<Edge>) -> Result<Diagram> {
         if top == VtreeKind::Right {
-            claim(2 * Vtree::bytes_for(self.width * self.steps), self.meter)?;
+            claim(2 * Vtree::bytes_for(self.horizon.variables()), self.meter)?;
         }
-        let vtree = relation.state.repeat(self.steps, self.width, top)?;
+        let vtree = relation.unit.repeat_up_to(self.horizon.variables(), top)?;
         let mut store = Store::new(&vtree, Form::Trimmed, self.meter.clone())?;
         drop(vtree);
-        let root = store.on_behalf_of(self.meter, |store| build(Link::new(relation, &mut store.builder())?, store))?;
+        let root = store
+            .on_behalf_of(self.meter, |store| build(Link::new(relation, self.horizon, &mut store.builder())?, store))?;
         Ok(Diagram::new(store, root))
     }
 
     fn as_a_whole(&self, clean: &Formula) -> Result<Diagram> {
-        let mut whole = Formula::new(NormalForm::Cnf, self.width * self.steps)?;
-        for state in 0..self.steps - 1 {
+        let mut whole = Formula::new(NormalForm::Cnf, self.horizon.variables())?;
+        for state in 0..self.horizon.steps - 1 {
             self.meter.charge(clean.constraint_count())?;
             self.meter.check_memory(whole.bytes())?;
-            whole.append_renamed(clean, 0..clean.constraint_count(), |variable| variable + state * self.width)?;
+            whole
+                .append_renamed(clean, 0..clean.constraint_count(), |variable| variable + state * self.horizon.width)?;
         }
         let hidden = vec![false; whole.variable_count() as usize + 1];
         let mut free =
@@ -154,10 +155,9 @@ impl Unrolling<'_> {
 }
 
 impl Link {
-    fn new(relation: &Relation, builder: &mut Builder) -> Result<Link> {
-        let width = relation.state.variable_count();
+    fn new(relation: &Relation, horizon: Horizon, builder: &mut Builder) -> Result<Link> {
         let edge = import_renamed(builder, relation.diagram.store.reader(), relation.root, |variable| variable as i32)?;
-        let states = [1, width + 1].map(|variable| builder.vtree.around(variable, width));
+        let states = states_beside(horizon.width, horizon, &builder.vtree);
         let top = builder.vtree.lca(states[0], states[1]);
         let elements = match (!edge.is_constant()).then(|| builder.place(edge)) {
             Some(place) if place == top => builder.elements_of(edge).collect(),
@@ -166,16 +166,16 @@ impl Link {
             }
             _ => vec![Element::new(Edge::TRUE, edge)],
         };
-        Ok(Link { elements, states, width })
+        Ok(Link { elements, states, horizon })
     }
 
     /// The step from the last state on the left of a vtree node to the first on its right.
     fn across(&self, place: Place, builder: &mut Builder) -> Result<Edge> {
         let middle = builder.vtree[builder.vtree[place].right].first;
-        let [before, after] =
-            [0, 1].map(|side| builder.vtree.around(middle + side, self.width).wrapping_sub(self.states[side as usize]));
+        let states = states_beside(middle, self.horizon, &builder.vtree);
+        let [before, after] = [0, 1].map(|side| states[side].wrapping_sub(self.states[side]));
         let base = builder.scratch.len();
-        let moved = |own: &Element| Element::new(own.prime.shifted(before), own.sub.shifted(after));
+        let moved = |element: &Element| Element::new(element.prime.shifted(before), element.sub.shifted(after));
         builder.scratch.extend(self.elements.iter().map(moved));
         builder.trim(place, base)
     }
@@ -183,7 +183,7 @@ impl Link {
     /// The steps between all states below a vtree node. `known` caches them for each shape of subtree, by its home.
     fn below(&self, place: Place, known: &mut HashMap<Place, Edge>, builder: &mut Builder) -> Result<Edge> {
         let (home, shift) = (builder.vtree[place].home, builder.vtree.shift(place));
-        if builder.vtree[place].leaves() == self.width {
+        if builder.vtree[place].leaves() <= self.horizon.width {
             return Ok(Edge::TRUE);
         } else if !known.contains_key(&home) {
             let early = self.below(builder.vtree[home].left, known, builder)?;
@@ -195,18 +195,23 @@ impl Link {
     }
 }
 
+/// The places of the unit that ends with this variable, and of the state after it.
+fn states_beside(last: u32, horizon: Horizon, vtree: &Vtree) -> [Place; 2] {
+    [vtree.around(last, horizon.width), vtree.around(last + 1, horizon.state)]
+}
+
 fn doubled(link: Link, store: &mut Store) -> Result<Edge> {
     link.below(store.vtree.top, &mut HashMap::new(), &mut store.builder())
 }
 
 /// From the last state back, so that each step changes only the top of the diagram.
 fn chained(mut link: Link, store: &mut Store) -> Result<Edge> {
-    let last = store.vtree.around(store.vtree.variable_count(), link.width);
+    let last = store.vtree.around(store.vtree.variable_count(), link.horizon.width);
     let (mut later, mut collector) = (Edge::TRUE, Collector::default());
     for place in store.vtree.ancestors(last).collect::<Vec<_>>() {
         let step = link.across(place, &mut store.builder())?;
         later = store.builder().and(later, step)?;
-        let parts = link.elements.iter_mut().flat_map(|own| [&mut own.prime, &mut own.sub]);
+        let parts = link.elements.iter_mut().flat_map(|element| [&mut element.prime, &mut element.sub]);
         collector.tend(store, parts.chain([&mut later]));
     }
     Ok(later)

@@ -48,6 +48,10 @@ impl<'a> Decoder<'a> {
         self.take(what, usize::try_from(length).unwrap_or(usize::MAX))
     }
 
+    pub fn finish(&self) -> Result<()> {
+        if self.rest.is_empty() { Ok(()) } else { Err(self.error("there is data after the end")) }
+    }
+
     pub fn take(&mut self, what: &str, length: usize) -> Result<&'a [u8]> {
         self.rest.split_off(..length).ok_or_else(|| self.error(&format!("{what} is cut short")))
     }

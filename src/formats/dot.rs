@@ -1,9 +1,9 @@
 //! Vtrees and plain SDDs for Graphviz, as the SDD package draws them.
 
-use std::collections::BTreeMap;
 use std::io::Write;
 
 use crate::error::Result;
+use crate::problem::Names;
 use crate::store::{Edge, Reader};
 use crate::vtree::{Vtree, VtreeId};
 
@@ -27,8 +27,8 @@ pub(super) fn escaped(name: &str) -> String {
     name.chars().map(escape).collect()
 }
 
-fn named_label(variable: u32, names: &BTreeMap<u32, String>) -> String {
-    names.get(&variable).filter(|name| !name.is_empty()).map_or_else(|| variable_label(variable), |name| escaped(name))
+fn named_label(variable: u32, names: &Names) -> String {
+    names.name(variable).filter(|name| !name.is_empty()).map_or_else(|| variable_label(variable), |name| escaped(&name))
 }
 
 /// The text for a constant or a literal; nothing for a decision.
@@ -47,7 +47,7 @@ pub(crate) fn write_sdd_dot(
     roots: &[Edge],
     decisions: &[Edge],
     id: impl Fn(Edge) -> u64,
-    names: &BTreeMap<u32, String>,
+    names: &Names,
     out: &mut dyn Write,
 ) -> Result<()> {
     let text = |edge| terminal_label(edge, || named_label(store.literal_of(edge).unsigned_abs(), names));
@@ -75,28 +75,23 @@ impl Vtree {
     /// Draws a subtree for Graphviz. Inner nodes show their position; leaves their variable, with the position on
     /// the edge.
     pub fn write_dot(&self, top: VtreeId, out: &mut dyn Write) -> Result<()> {
-        self.write_named_dot(top, &BTreeMap::new(), out)
+        self.write_named_dot(top, &Names::default(), out)
     }
 
-    pub(crate) fn write_named_dot(
-        &self,
-        top: VtreeId,
-        names: &BTreeMap<u32, String>,
-        out: &mut dyn Write,
-    ) -> Result<()> {
+    pub(crate) fn write_named_dot(&self, top: VtreeId, names: &Names, out: &mut dyn Write) -> Result<()> {
         let top = self.place_of(top)?;
         writeln!(out, "digraph vtree {{\nordering=out")?;
         for place in self.preorder(top) {
-            let (slot, own) = (&self[place], self.position_at(place));
+            let (slot, position) = (&self[place], self.position_at(place));
             let (label, font, on_edge) = if slot.is_leaf() {
-                (named_label(slot.variable, names), "Times-Italic", own.to_string())
+                (named_label(slot.variable, names), "Times-Italic", position.to_string())
             } else {
-                (own.to_string(), "Times", String::new())
+                (position.to_string(), "Times", String::new())
             };
-            writeln!(out, "n{own} [label=\"{label}\",fontname=\"{font}\",shape=plaintext,height=.25,width=.25];")?;
+            writeln!(out, "n{position} [label=\"{label}\",fontname=\"{font}\",shape=plaintext,height=.25,width=.25];")?;
             if place != top {
                 let parent = self.position_at(slot.parent);
-                writeln!(out, "n{parent}->n{own} [headlabel=\"{on_edge}\",labelfontsize=10,arrowhead=none];")?;
+                writeln!(out, "n{parent}->n{position} [headlabel=\"{on_edge}\",labelfontsize=10,arrowhead=none];")?;
             }
         }
         Ok(writeln!(out, "}}")?)

@@ -8,7 +8,7 @@ use super::budget::Budget;
 use crate::error::{Error, ErrorKind, Result};
 
 /// The size of the largest file that is read, after decompression: 4 GiB.
-pub const MAX_FILE_BYTES: u64 = 4 << 30;
+pub(super) const MAX_FILE_BYTES: u64 = 4 << 30;
 
 const CHUNK_BYTES: usize = 64 << 10;
 

@@ -1,39 +1,57 @@
 //! Our own format: a vtree and any number of roots, with the sharing kept. `docs/formats.md` has the layout.
 
 use std::io::Write;
+use std::sync::Arc;
 
 use super::binary::{Decoder, MAGIC, put};
 use super::budget::Budget;
-use super::native_annotations::{read_annotations, write_annotations};
-use super::problem::Problem;
+use super::native_annotations::{AnnotationReader, write_annotations};
 use super::sdd::gather;
 use crate::error::Result;
 use crate::limits::{Limits, Meter};
 use crate::ops::{Fingerprints, is_partition};
+use crate::problem::Annotations;
 use crate::stack::deeper;
 use crate::store::{self, Edge, Element, Form, Reader, Store, extract};
-use crate::vtree::{Builder, Grouping, MAX_VARIABLES, Part, Place, Vtree};
+use crate::vtree::{Builder, Grouping, LARGEST_UNIT, MAX_VARIABLES, Part, Place, Vtree, VtreeKind};
 
-/// A file without annotations is written in the first version, which every release reads.
-const PLAIN_VERSION: u64 = 1;
-const ANNOTATED_VERSION: u64 = 2;
+const VERSION: u64 = 3;
+/// The tops of a vtree that is written as copies of one unit, from 1 on.
+const TOPS: [VtreeKind; 2] = [VtreeKind::Balanced, VtreeKind::Blocks];
 const FORMS: [Form; 3] = [Form::Trimmed, Form::Normalized, Form::Uncompressed];
 /// An edge's target is the constant, the literal, or a structure from this number on.
 const FIRST_STRUCTURE: u64 = 2;
 /// The most that a place, a count or a target takes.
 const NUMBER_BYTES: usize = 5;
 
-pub(crate) fn write_native(store: Reader, roots: &[Edge], annotations: &Problem, out: &mut dyn Write) -> Result<()> {
+/// What a file holds.
+pub(crate) struct Saved {
+    pub store: Store,
+    /// Those that new diagrams of the manager start with.
+    pub annotations: Arc<Annotations>,
+    pub roots: Vec<(Edge, Arc<Annotations>)>,
+    /// Earlier versions do not.
+    pub records_forgetting: bool,
+}
+
+pub(crate) fn write_native(
+    store: Reader,
+    first: &Annotations,
+    annotated: &[(Edge, &Annotations)],
+    out: &mut dyn Write,
+) -> Result<()> {
     // A fresh copy is fully shared, has its places in preorder, and numbers children before parents.
-    let (store, roots) = extract(store, roots, Grouping::COARSEST)?;
-    let mut bytes = MAGIC.to_vec();
+    let (store, roots) = extract(store, &Vec::from_iter(annotated.iter().map(|root| root.0)), Grouping::COARSEST)?;
+    let (mut bytes, repetition) = (MAGIC.to_vec(), store.vtree.repetition());
     let form = FORMS.iter().position(|&form| form == store.form).expect("every form is listed");
-    let version = if annotations.has_annotations() { ANNOTATED_VERSION } else { PLAIN_VERSION };
-    for number in [version, form as u64, store.vtree.variable_count().into(), store.vtree.constrained.into()] {
+    for number in [VERSION, form as u64, store.vtree.variable_count().into(), store.vtree.constrained.into()] {
         put(&mut bytes, number);
     }
-    bytes.try_reserve(NUMBER_BYTES * (1 + store.vtree.place_count()))?;
-    store.vtree.preorder(store.vtree.top).for_each(|place| put(&mut bytes, store.vtree[place].variable.into()));
+    let (unit, top) = repetition.as_ref().map_or((&store.vtree, None), |(unit, top)| (unit, Some(top)));
+    put(&mut bytes, TOPS.iter().position(|kind| Some(kind) == top).map_or(0, |index| index as u64 + 1));
+    top.iter().for_each(|_| put(&mut bytes, unit.variable_count().into()));
+    bytes.try_reserve(NUMBER_BYTES * (1 + unit.place_count()))?;
+    unit.preorder(unit.top).for_each(|place| put(&mut bytes, unit[place].variable.into()));
     let put_edge = |bytes: &mut Vec<u8>, edge: Edge, from: Place| {
         put(bytes, edge.signed_node().into());
         if !edge.is_constant() {
@@ -54,34 +72,40 @@ pub(crate) fn write_native(store: Reader, roots: &[Edge], annotations: &Problem,
     bytes.try_reserve(NUMBER_BYTES * (2 + 2 * roots.len()))?;
     put(&mut bytes, roots.len() as u64);
     roots.iter().for_each(|&root| put_edge(&mut bytes, root, 0));
-    if version == ANNOTATED_VERSION {
-        write_annotations(&*annotations.spelled_out()?, store.vtree.variable_count(), &mut bytes)?;
-    }
+    write_annotations(first, &Default::default(), &mut bytes)?;
+    annotated.iter().try_fold(first, |earlier, &(_, annotations)| {
+        store.reader().check_room(bytes.len())?;
+        put(&mut bytes, (annotations != earlier).into());
+        (annotations != earlier).then(|| write_annotations(annotations, &earlier.names, &mut bytes)).transpose()?;
+        Result::Ok(annotations)
+    })?;
     out.write_all(&bytes)?;
     Ok(out.write_all(&crc32fast::hash(&bytes).to_le_bytes())?)
 }
 
 /// The checksum catches accidents. Everything is checked all the same, so that no file can break an invariant.
-pub(crate) fn read_native(bytes: &[u8], name: &str, limits: &Limits) -> Result<(Store, Vec<Edge>, Problem)> {
+pub(crate) fn read_native(bytes: &[u8], name: &str, limits: &Limits) -> Result<Saved> {
     let (meter, budget) = (Meter::started(limits.clone()), Budget::new(limits, bytes.len()));
     let (mut decoder, version) = Decoder::open(bytes, name)?;
     let form = FORMS[decoder.number("the form", FORMS.len() as u64)? as usize];
-    let mut store = Store::new(&decoder.vtree(&budget)?, form, meter)?;
+    let mut store = Store::new(&decoder.vtree(version, &budget)?, form, meter)?;
     let nodes = decoder.nodes(&mut store.builder())?;
     let mut roots = Vec::new();
     for _ in 0..decoder.number("the number of roots", decoder.rest.len() as u64 + 1)? {
         budget.push(&mut roots, decoder.edge(store.reader(), &nodes, 0, store.vtree.top)?)?;
     }
-    let mut annotations = Problem::default();
-    annotations.formula.declare(store.vtree.variable_count())?;
-    if version == ANNOTATED_VERSION {
-        read_annotations(&mut decoder, &mut annotations, &budget)?;
+    let mut reader =
+        AnnotationReader { decoder: &mut decoder, budget: &budget, variables: store.vtree.variable_count() };
+    let annotations = Arc::new(if version > 1 { reader.read(&Arc::default())? } else { Annotations::default() });
+    let (mut annotated, mut latest) = (Vec::new(), annotations.clone());
+    for root in roots {
+        if version > 2 && reader.decoder.number("the mark of new annotations", 2)? == 1 {
+            budget.claim(size_of::<Annotations>())?;
+            latest = reader.read(&latest.names)?.into();
+        }
+        budget.push(&mut annotated, (root, latest.clone()))?;
     }
-    if !decoder.rest.is_empty() {
-        let last = if version == PLAIN_VERSION { "last root" } else { "names" };
-        return Err(decoder.error(&format!("there is data after the {last}")));
-    }
-    Ok((store, roots, annotations))
+    decoder.finish().map(|()| Saved { store, annotations, roots: annotated, records_forgetting: version > 2 })
 }
 
 impl<'a> Decoder<'a> {
@@ -90,8 +114,8 @@ impl<'a> Decoder<'a> {
         let mut decoder = Decoder { rest: bytes, name };
         decoder.rest = bytes.strip_prefix(MAGIC).ok_or_else(|| decoder.error("not a vssdd file"))?;
         let version = decoder.number("the version", u64::MAX)?;
-        if !(PLAIN_VERSION..=ANNOTATED_VERSION).contains(&version) {
-            let known = format!("which reads {PLAIN_VERSION} to {ANNOTATED_VERSION}");
+        if !(1..=VERSION).contains(&version) {
+            let known = format!("which reads 1 to {VERSION}");
             return Err(decoder.error(&format!("format version {version} is not known to this release, {known}")));
         }
         let (rest, checksum) = decoder.rest.split_last_chunk().ok_or_else(|| decoder.error("the file is cut short"))?;
@@ -101,12 +125,24 @@ impl<'a> Decoder<'a> {
         Ok((Decoder { rest, name }, version))
     }
 
-    fn vtree(&mut self, budget: &Budget) -> Result<Vtree> {
+    fn vtree(&mut self, version: u64, budget: &Budget) -> Result<Vtree> {
         let variables = self.number("the number of variables", u64::from(MAX_VARIABLES) + 1)?;
         let constrained = self.number("the number of X variables", variables.max(1))? as u32;
-        if variables == 0 {
-            return self.number("the placeholder leaf", 2).map(|_| Vtree::empty());
-        }
+        let top = if version > 2 { self.number("the vtree's top", TOPS.len() as u64 + 1)? as usize } else { 0 };
+        let mut vtree = match top.checked_sub(1) {
+            None if variables == 0 => return self.number("the placeholder leaf", 2).map(|_| Vtree::empty()),
+            None => self.tree(variables, budget)?,
+            Some(top) => {
+                let width = self.number("the width of the vtree's unit", u64::from(LARGEST_UNIT) + 1)?;
+                let whole = self.tree(width.max(1), budget)?.repeat_up_to(variables as u32, TOPS[top]);
+                whole.map_err(|error| if error.is_limit() { error } else { self.error(&error.to_string()) })?
+            }
+        };
+        vtree.constrained = constrained;
+        if vtree.meets_constraint() { Ok(vtree) } else { Err(self.error("the vtree breaks its X-constraint")) }
+    }
+
+    fn tree(&mut self, variables: u64, budget: &Budget) -> Result<Vtree> {
         let leaves = variables.min(self.rest.len() as u64);
         budget.claim(Vtree::bytes_for(leaves as u32))?;
         Vtree::check_room(leaves)?;
@@ -117,8 +153,7 @@ impl<'a> Decoder<'a> {
         if u64::from(vtree.variable_count()) != variables {
             return Err(self.error("the vtree has fewer leaves than there are variables"));
         }
-        vtree.constrained = constrained;
-        if vtree.meets_constraint() { Ok(vtree) } else { Err(self.error("the vtree breaks its X-constraint")) }
+        Ok(vtree)
     }
 
     fn subtree(&mut self, builder: &mut Builder, variables: u64, inner_left: &mut u64) -> Result<Part> {

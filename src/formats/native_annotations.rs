@@ -1,141 +1,208 @@
-//! The part of a saved file that holds weights, a projection, multipliers and names.
+//! Annotations in our binary formats. `docs/formats.md` has the layout.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use num_bigint::{BigInt, BigUint};
 
 use super::binary::{Decoder, put, put_string};
 use super::budget::Budget;
 use super::numbers::{MAX_FRACTION_BITS, MAX_MULTIPLIER_BITS};
-use super::problem::{BYTES_PER_ENTRY, Problem};
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::limits::Limits;
+use crate::problem::{Annotations, BYTES_PER_ENTRY, Names, Variables, Weights};
 use crate::rational::{Rational, nearest_double};
+use crate::vtree::MAX_VARIABLES;
 
-/// The bits that say which parts are there.
+/// The bits that say which parts are there. Version 2 has only the first four.
 const WEIGHTS: u64 = 1;
-const PROJECTION: u64 = 2;
+const LISTED_PROJECTION: u64 = 2;
 const MULTIPLIER: u64 = 4;
 const WEIGHT_MULTIPLIER: u64 = 8;
+const PROJECTION: u64 = 16;
+const FORGOTTEN: u64 = 32;
+const SPARE: u64 = 64;
+const REPEATED_WEIGHTS: u64 = 128;
+const REPEATED_NAMES: u64 = 256;
+const EARLIER_NAMES: u64 = 512;
+const ONLY_NAMES: u64 = 1024;
+const INDEPENDENT_SUPPORT: u64 = 2048;
 
-/// The fields of a problem are open, so this checks all that the reader will.
-pub(super) fn write_annotations(problem: &Problem, variables: u32, bytes: &mut Vec<u8>) -> Result<()> {
-    let checked = |variable: u32| match (1..=variables).contains(&variable) {
-        true => Ok(u64::from(variable)),
-        false => Err(Error::literal_out_of_range(variable.into(), variables)),
-    };
+/// `earlier` has the names that were written last, which need not be written again.
+pub(super) fn write_annotations(annotations: &Annotations, earlier: &Names, bytes: &mut Vec<u8>) -> Result<()> {
+    let Annotations { weights, shown, forgotten, spare, multiplier, weight_multiplier, names, .. } = annotations;
+    let (end, are_names_new) = (weights.as_ref().and_then(|weights| weights.end), **names != *earlier);
     let parts = [
-        (WEIGHTS, problem.weights.is_some()),
-        (PROJECTION, problem.projection.is_some()),
-        (MULTIPLIER, problem.multiplier.is_some()),
-        (WEIGHT_MULTIPLIER, problem.weight_multiplier.is_some()),
+        (WEIGHTS, weights.is_some()),
+        (MULTIPLIER, multiplier.is_some()),
+        (WEIGHT_MULTIPLIER, weight_multiplier.is_some()),
+        (PROJECTION, shown.is_some()),
+        (FORGOTTEN, !forgotten.is_empty()),
+        (SPARE, !spare.is_empty()),
+        (REPEATED_WEIGHTS, end.is_some()),
+        (REPEATED_NAMES, are_names_new && names.states.is_some()),
+        (EARLIER_NAMES, !are_names_new),
+        (ONLY_NAMES, names.is_by_name),
+        (INDEPENDENT_SUPPORT, annotations.defined.is_some()),
     ];
     put(bytes, parts.iter().filter(|part| part.1).map(|part| part.0).sum());
-    if let Some(weights) = &problem.weights {
-        let values = weights.iter().flat_map(|&(positive, negative)| [positive, negative]);
-        if weights.len() > variables as usize || !values.clone().all(f64::is_finite) {
-            return Err(Error::invalid(format!("weights must be finite, and for at most {variables} variables")));
-        }
-        bytes.try_reserve(size_of_val(&weights[..]) + 64)?;
-        put(bytes, weights.len() as u64);
-        bytes.extend(values.flat_map(f64::to_le_bytes));
-        put(bytes, problem.fractions().count() as u64);
-        for (literal, fraction) in problem.fractions() {
+    if let Some(Weights { pairs, fractions, .. }) = weights.as_deref() {
+        bytes.try_reserve(size_of_val(&pairs[..]) + 64)?;
+        put(bytes, pairs.len() as u64);
+        bytes.extend(pairs.as_flattened().iter().flat_map(|weight| weight.to_le_bytes()));
+        put(bytes, fractions.len() as u64);
+        for (&literal, fraction) in fractions {
             put(bytes, 2 * u64::from(literal.unsigned_abs()) + u64::from(literal < 0));
             put_fraction(bytes, fraction)?;
         }
+        end.into_iter().for_each(|end| put(bytes, end.into()));
     }
-    if let Some(projection) = &problem.projection {
-        bytes.try_reserve(size_of_val(&projection[..]) + 64)?;
-        put(bytes, projection.len() as u64);
-        projection.iter().try_for_each(|&variable| checked(variable).map(|variable| put(bytes, variable)))?;
+    multiplier.iter().try_for_each(|multiplier| put_string(bytes, &multiplier.to_bytes_le()))?;
+    weight_multiplier.iter().try_for_each(|fraction| put_fraction(bytes, fraction))?;
+    for set in shown.iter().chain([forgotten, spare].into_iter().filter(|set| !set.is_empty())) {
+        bytes.try_reserve(size_of_val(set.runs()) + 64)?;
+        put(bytes, set.runs().len() as u64);
+        set.runs().iter().flat_map(|run| [run.start, run.end - 1]).for_each(|variable| put(bytes, variable.into()));
     }
-    if let Some(multiplier) = &problem.multiplier {
-        check_bits(multiplier.bits(), MAX_MULTIPLIER_BITS)?;
-        put_string(bytes, &multiplier.to_bytes_le())?;
+    if are_names_new {
+        put(bytes, names.stored.len() as u64);
+        for (&variable, name) in &names.stored {
+            put(bytes, variable.into());
+            put_string(bytes, name.as_bytes())?;
+        }
+        names.states.into_iter().flatten().for_each(|variables| put(bytes, variables.into()));
     }
-    problem.weight_multiplier.iter().try_for_each(|fraction| put_fraction(bytes, fraction))?;
-    put(bytes, problem.names.len() as u64);
-    for (&variable, name) in &problem.names {
-        put(bytes, checked(variable)?);
-        put_string(bytes, name.as_bytes())?;
-    }
+    annotations.defined.into_iter().for_each(|variables| put(bytes, variables.into()));
     Ok(())
 }
 
 fn put_fraction(bytes: &mut Vec<u8>, fraction: &Rational) -> Result<()> {
-    for part in [fraction.numer(), fraction.denom()] {
-        check_bits(part.bits(), MAX_FRACTION_BITS)?;
-        put_string(bytes, &part.to_signed_bytes_le())?;
-    }
-    Ok(())
+    [fraction.numer(), fraction.denom()].into_iter().try_for_each(|part| put_string(bytes, &part.to_signed_bytes_le()))
 }
 
-fn check_bits(bits: u64, most: u64) -> Result<()> {
-    if bits <= most { Ok(()) } else { Err(Error::invalid(format!("a number of {bits} bits is too long to save"))) }
+/// Reads the annotations of so many variables.
+pub(super) struct AnnotationReader<'r, 'a> {
+    pub decoder: &'r mut Decoder<'a>,
+    pub budget: &'r Budget,
+    pub variables: u32,
 }
 
-/// Fills in a problem that has its number of variables.
-pub(super) fn read_annotations(decoder: &mut Decoder, problem: &mut Problem, budget: &Budget) -> Result<()> {
-    let variables = u64::from(problem.formula.variable_count());
-    let variable = |decoder: &mut Decoder| match decoder.number("a variable", variables + 1)? {
-        0 => Err(decoder.error("0 is not a variable")),
-        variable => budget.charge(1).map(|()| variable as u32),
-    };
-    let parts = decoder.number("the set of annotations", 2 * WEIGHT_MULTIPLIER)?;
-    if parts & WEIGHTS != 0 {
-        read_weights(decoder, problem, budget)?;
+impl AnnotationReader<'_, '_> {
+    pub fn read(&mut self, earlier: &Arc<Names>) -> Result<Annotations> {
+        let parts = self.decoder.number("the set of annotations", 2 * INDEPENDENT_SUPPORT)?;
+        let has = |part: u64| parts & part != 0;
+        let weights = has(WEIGHTS).then(|| self.weights(has(REPEATED_WEIGHTS))).transpose()?.map(Arc::new);
+        let listed = has(LISTED_PROJECTION).then(|| self.set(false)).transpose()?;
+        let digits = has(MULTIPLIER).then(|| self.decoder.string("the multiplier", MAX_MULTIPLIER_BITS / 8 + 1));
+        let annotations = Annotations {
+            weights,
+            multiplier: digits.transpose()?.map(BigUint::from_bytes_le),
+            weight_multiplier: has(WEIGHT_MULTIPLIER).then(|| self.fraction()).transpose()?,
+            shown: has(PROJECTION).then(|| self.set(true)).transpose()?.or(listed),
+            forgotten: has(FORGOTTEN).then(|| self.set(true)).transpose()?.unwrap_or_default(),
+            spare: has(SPARE).then(|| self.set(true)).transpose()?.unwrap_or_default(),
+            names: if has(EARLIER_NAMES) {
+                earlier.clone()
+            } else {
+                self.names(has(REPEATED_NAMES), has(ONLY_NAMES))?.into()
+            },
+            defined: has(INDEPENDENT_SUPPORT)
+                .then(|| self.count("the defined variables"))
+                .transpose()?
+                .map(|it| it as u32),
+        };
+        let is_sound =
+            annotations.forgotten.union(&annotations.spare).without(&annotations.hidden(self.variables)).is_empty();
+        if is_sound { Ok(annotations) } else { Err(self.decoder.error("a variable is both shown and absent")) }
     }
-    if parts & PROJECTION != 0 {
-        let shown = problem.projection.insert(Vec::new());
-        for _ in 0..decoder.number("the size of the projection", u64::MAX)? {
-            budget.push(shown, variable(decoder)?)?;
+
+    fn count(&mut self, what: &str) -> Result<u64> {
+        self.decoder.number(what, 2 * u64::from(self.variables) + 1)
+    }
+
+    fn variable(&mut self) -> Result<u32> {
+        match self.decoder.number("a variable", u64::from(self.variables) + 1)? {
+            0 => Err(self.decoder.error("0 is not a variable")),
+            variable => self.budget.charge(1).map(|()| variable as u32),
         }
-        shown.sort_unstable();
-        shown.dedup();
     }
-    if parts & MULTIPLIER != 0 {
-        let digits = decoder.string("the multiplier", MAX_MULTIPLIER_BITS / 8 + 1)?;
-        problem.multiplier = Some(BigUint::from_bytes_le(digits));
-    }
-    if parts & WEIGHT_MULTIPLIER != 0 {
-        problem.weight_multiplier = Some(read_fraction(decoder, budget)?);
-    }
-    for _ in 0..decoder.number("the number of names", variables + 1)? {
-        let (variable, name) = (variable(decoder)?, decoder.string("a name", u64::MAX)?);
-        budget.claim(BYTES_PER_ENTRY + name.len())?;
-        problem.names.insert(variable, str::from_utf8(name).map_err(|_| decoder.error("a name is not UTF-8"))?.into());
-    }
-    Ok(())
-}
 
-fn read_weights(decoder: &mut Decoder, problem: &mut Problem, budget: &Budget) -> Result<()> {
-    let count = decoder.number("the number of weights", u64::from(problem.formula.variable_count()) + 1)?;
-    let values = decoder.take("the list of weights", 16 * count as usize)?.as_chunks().0;
-    let weights = problem.weights.insert(Vec::new());
-    budget.reserve(weights, count as usize)?;
-    weights.extend(values.chunks(2).map(|pair| (f64::from_le_bytes(pair[0]), f64::from_le_bytes(pair[1]))));
-    if !weights.iter().all(|(positive, negative)| positive.is_finite() && negative.is_finite()) {
-        return Err(decoder.error("a weight is not finite"));
-    }
-    for _ in 0..decoder.number("the number of fractions", 2 * count + 1)? {
-        let code = decoder.number("a fraction's literal", 2 * count + 2)? as i32;
-        let (literal, fraction) = (if code % 2 == 0 { code / 2 } else { -code / 2 }, read_fraction(decoder, budget)?);
-        if literal == 0 || nearest_double(&fraction) != Some(problem.weight(literal)) {
-            return Err(decoder.error("a fraction differs from its weight"));
+    fn set(&mut self, is_in_runs: bool) -> Result<Variables> {
+        let mut runs = Vec::new();
+        for _ in 0..self.decoder.number("the size of a set of variables", u64::MAX)? {
+            let first = self.variable()?;
+            let last = if is_in_runs { self.variable()? } else { first };
+            self.budget.push(&mut runs, first..last + 1)?;
         }
-        problem.fractions.insert(literal, fraction);
+        runs.sort_by_key(|run| run.start);
+        Ok(Variables::from_runs(runs.into_iter()))
     }
-    Ok(())
+
+    fn names(&mut self, is_repeated: bool, is_by_name: bool) -> Result<Names> {
+        let mut names = BTreeMap::new();
+        for _ in 0..self.count("the number of names")? {
+            let (variable, name) = (self.variable()?, self.decoder.string("a name", u64::MAX)?);
+            self.budget.claim(BYTES_PER_ENTRY + name.len())?;
+            names.insert(variable, str::from_utf8(name).map_err(|_| self.decoder.error("a name is not UTF-8"))?.into());
+        }
+        // A single state may be narrower than a step.
+        let width = is_repeated.then(|| self.decoder.number("the width", u64::from(MAX_VARIABLES) + 1)).transpose()?;
+        let states = width.map(|width| self.variable().map(|end| [width.max(1) as u32, end])).transpose()?;
+        Ok(Names::new(names, states, is_by_name))
+    }
+
+    fn weights(&mut self, is_repeated: bool) -> Result<Weights> {
+        let (mut weights, count) =
+            (Weights::new(), self.decoder.number("the number of weights", u64::from(self.variables) + 1)?);
+        let values = self.decoder.take("the list of weights", 16 * count as usize)?.as_chunks().0;
+        self.budget.reserve(&mut weights.pairs, count as usize)?;
+        weights.pairs.extend(values.as_chunks().0.iter().map(|pair: &[_; 2]| pair.map(f64::from_le_bytes)));
+        if !weights.pairs.as_flattened().iter().all(|weight| weight.is_finite()) {
+            return Err(self.decoder.error("a weight is not finite"));
+        }
+        for _ in 0..self.count("the number of fractions")? {
+            let code = self.decoder.number("a fraction's literal", 2 * count + 2)? as i32;
+            let (literal, fraction) = (if code % 2 == 0 { code / 2 } else { -code / 2 }, self.fraction()?);
+            if literal == 0 || nearest_double(&fraction) != Some(weights.value(literal)) {
+                return Err(self.decoder.error("a fraction differs from its weight"));
+            }
+            weights.fractions.insert(literal, fraction);
+        }
+        let end = is_repeated.then(|| self.variable()).transpose()?;
+        Ok(Weights { end: end.filter(|&end| count > 0 && u64::from(end) >= count), ..weights })
+    }
+
+    fn fraction(&mut self) -> Result<Rational> {
+        let mut part = || self.decoder.string("a fraction", MAX_FRACTION_BITS / 8 + 2);
+        let (above, below) = (part()?, part()?);
+        let length = above.len() + below.len();
+        self.budget.claim(BYTES_PER_ENTRY + length)?;
+        // Reducing it takes quadratic time.
+        self.budget.charge(length * length)?;
+        let [above, below] = [above, below].map(BigInt::from_signed_bytes_le);
+        if below <= BigInt::ZERO || above.bits().max(below.bits()) > MAX_FRACTION_BITS {
+            return Err(self.decoder.error("a fraction is out of range"));
+        }
+        Ok(Rational::new(above, below))
+    }
 }
 
-fn read_fraction(decoder: &mut Decoder, budget: &Budget) -> Result<Rational> {
-    let mut part = || decoder.string("a fraction", MAX_FRACTION_BITS / 8 + 2);
-    let (above, below) = (part()?, part()?);
-    let length = above.len() + below.len();
-    budget.claim(BYTES_PER_ENTRY + length)?;
-    // Reducing it takes quadratic time.
-    budget.charge(length * length)?;
-    let [above, below] = [above, below].map(BigInt::from_signed_bytes_le);
-    if below <= BigInt::ZERO || above.bits().max(below.bits()) > MAX_FRACTION_BITS {
-        return Err(decoder.error("a fraction is out of range"));
+/// Annotations that are all of these bytes, which messages call `name`.
+pub(super) fn annotations_from(bytes: &[u8], name: &str, variables: u32) -> Result<Annotations> {
+    let (decoder, budget) = (&mut Decoder { rest: bytes, name }, &Budget::new(&Limits::default(), 0));
+    let annotations = AnnotationReader { decoder, budget, variables }.read(&Arc::default())?;
+    decoder.finish().map(|()| annotations)
+}
+
+impl Names {
+    /// The names in a form that any later release reads.
+    pub fn to_bytes(self: &Arc<Names>) -> Result<Vec<u8>> {
+        let (annotations, mut bytes) = (Annotations { names: self.clone(), ..Annotations::default() }, Vec::new());
+        write_annotations(&annotations, &Names::default(), &mut bytes).map(|()| bytes)
     }
-    Ok(Rational::new(above, below))
+
+    /// Reads what [`to_bytes`](Self::to_bytes) gave.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Arc<Names>> {
+        annotations_from(bytes, "the stored names", MAX_VARIABLES).map(|annotations| annotations.names)
+    }
 }

@@ -2,20 +2,12 @@
 
 use std::io::{BufWriter, Write};
 
-use crate::circuit::Circuit;
 use crate::circuit::{Gate, Network, ONE, Term, ZERO};
 use crate::error::Result;
 use crate::limits::{Meter, filled};
 
 /// Marks a gate that the root does not reach.
 const UNUSED: u64 = u64::MAX;
-
-impl Circuit {
-    /// Writes the function as a smooth d-DNNF in c2d's format. Unless it is false, every variable occurs.
-    pub fn write_nnf(&self, out: &mut dyn Write) -> Result<()> {
-        write_nnf(self.network(), &Meter::default(), out)
-    }
-}
 
 pub(crate) fn write_nnf(network: &Network, meter: &Meter, out: &mut dyn Write) -> Result<()> {
     // By gate, the line of its node.

@@ -3,7 +3,9 @@
 use num_bigint::{BigInt, BigUint};
 
 use super::text::parse_integer;
-use crate::rational::{Rational, from_digits, from_shortest_decimal, nearest_double, shortest_digits};
+use crate::error::Error;
+use crate::problem::Weight;
+use crate::rational::{Rational, from_digits, shortest_digits};
 use crate::vtree::MAX_VARIABLES;
 
 /// Reducing a fraction takes quadratic time, which at this length is some tens of milliseconds.
@@ -18,61 +20,32 @@ const MAX_COMPUTED_BITS: u64 = 1 << 20;
 /// A decimal of up to so many digits is the shortest one of its double, which spares most weights any exact arithmetic.
 const SAFE_DIGITS: usize = f64::DIGITS as usize;
 
-const OUT_OF_RANGE: &str = "is beyond the range of a double";
+pub(super) const OUT_OF_RANGE: &str = "is beyond the range of a double";
 const TOO_LONG: &str = "has too many digits";
 
 /// A value, or the end of a sentence such as "the weight W ...".
 pub(super) type Parsed<T> = Result<T, &'static str>;
 
-/// A number in the normal range of a double, or 0.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct Weight {
-    /// The nearest double.
-    pub value: f64,
-    /// The number itself, unless it is the double's shortest decimal, as nearly all are.
-    pub fraction: Option<Box<Rational>>,
-}
+/// Reads `0.3`, `3e-1` or `3/10`.
+impl std::str::FromStr for Weight {
+    type Err = Error;
 
-impl From<f64> for Weight {
-    fn from(value: f64) -> Weight {
-        Weight { value, fraction: None }
+    fn from_str(text: &str) -> Result<Weight, Error> {
+        parse_weight(text.as_bytes()).map_err(|cause| Error::invalid(format!("the weight `{text}` {cause}")))
     }
 }
 
-impl Weight {
-    /// Reads `0.3`, `3e-1` or `3/10`.
-    pub fn parse(word: &[u8]) -> Parsed<Weight> {
-        let Some((above, below)) = split_at(word, b"/") else { return parse_decimal(word) };
-        match (parse_decimal(above)?, parse_decimal(below)?) {
-            (_, Weight { value: 0.0, .. }) => Err("has the denominator 0"),
-            (above, below) => Weight::from_fraction(above.exact() / below.exact()),
-        }
+pub(super) fn parse_weight(word: &[u8]) -> Parsed<Weight> {
+    let Some((above, below)) = split_at(word, b"/") else { return parse_decimal(word) };
+    match (parse_decimal(above)?, parse_decimal(below)?) {
+        (_, Weight { value: 0.0, .. }) => Err("has the denominator 0"),
+        (above, below) => Weight::from_fraction(above.exact() / below.exact()).ok_or(OUT_OF_RANGE),
     }
+}
 
-    /// Reads a natural logarithm; `-inf` stands for 0.
-    pub fn parse_logarithm(word: &[u8]) -> Parsed<Weight> {
-        if word.eq_ignore_ascii_case(b"-inf") { Ok(0.0.into()) } else { normal(Weight::parse(word)?.value.exp()) }
-    }
-
-    pub fn from_fraction(fraction: Rational) -> Parsed<Weight> {
-        let value = nearest_double(&fraction).ok_or(OUT_OF_RANGE)?;
-        Ok(Weight { value, fraction: (fraction != from_shortest_decimal(value)).then(|| fraction.into()) })
-    }
-
-    pub fn exact(&self) -> Rational {
-        self.fraction.as_deref().cloned().unwrap_or_else(|| from_shortest_decimal(self.value))
-    }
-
-    /// 1 − W, from the digits: after rounding, 1 − 0.999999999999 has only four of them right.
-    pub fn complement(&self) -> Parsed<Weight> {
-        let scale = 10u64.pow(SAFE_DIGITS as u32) as f64;
-        let scaled = (self.value * scale).round();
-        if self.fraction.is_none() && (0.0..=scale).contains(&scaled) && scaled / scale == self.value {
-            return Ok(((scale - scaled) / scale).into());
-        }
-        let (above, below) = self.exact().into_raw();
-        Weight::from_fraction(Rational::new_raw(&below - above, below))
-    }
+/// Reads a weight's natural logarithm; `-inf` stands for 0.
+pub(super) fn parse_logarithm(word: &[u8]) -> Parsed<Weight> {
+    if word.eq_ignore_ascii_case(b"-inf") { Ok(0.0.into()) } else { normal(parse_weight(word)?.value.exp()) }
 }
 
 fn parse_decimal(word: &[u8]) -> Parsed<Weight> {
@@ -120,7 +93,7 @@ impl Multiplier {
     pub fn parse(word: &[u8]) -> Parsed<Multiplier> {
         let (base, exponent) = split_at(word, b"**").or_else(|| split_at(word, b"^")).unwrap_or((word, b"1"));
         if ![base, exponent].iter().all(|digits| !digits.is_empty() && digits.iter().all(u8::is_ascii_digit)) {
-            let fraction = Weight::parse(word).map_err(|_| "is not a number such as 8, 2**3 or 0.25")?.exact();
+            let fraction = parse_weight(word).map_err(|_| "is not a number such as 8, 2**3 or 0.25")?.exact();
             let whole = fraction.numer().to_biguint().filter(|_| *fraction.denom() == BigInt::from(1));
             return Ok(whole.map_or(Multiplier::Fraction(fraction), Multiplier::Whole));
         }
@@ -154,6 +127,7 @@ fn split_at<'a>(word: &'a [u8], mark: &[u8]) -> Option<(&'a [u8], &'a [u8])> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::rational::nearest_double;
 
     #[test]
     fn weights_keep_every_digit() {
@@ -167,11 +141,11 @@ mod tests {
             ("0.1000000000000000000001", "1000000000000000000001/10000000000000000000000"),
             ("-900719925474099300e-2", "-9007199254740993"),
         ] {
-            assert_eq!(Weight::parse(word.as_bytes()).unwrap().exact().to_string(), exact);
+            assert_eq!(parse_weight(word.as_bytes()).unwrap().exact().to_string(), exact);
         }
-        assert_eq!(Weight::parse(b"3/10"), Ok(0.3.into()));
-        assert_eq!(Weight::parse(b"1/3").unwrap().complement(), Weight::parse(b"2/3"));
-        assert_eq!(Weight::from(1.0).complement(), Ok(0.0.into()));
+        assert_eq!(parse_weight(b"3/10"), Ok(0.3.into()));
+        assert_eq!(parse_weight(b"1/3").unwrap().complement(), parse_weight(b"2/3").ok());
+        assert_eq!(Weight::from(1.0).complement(), Some(0.0.into()));
     }
 
     #[test]
@@ -179,7 +153,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(2);
         for length in (1..20).cycle().take(2000) {
             let digits: String = (0..length).map(|_| random.digit(10)).collect();
-            let weight = Weight::parse(format!("0.{digits}").as_bytes()).unwrap();
+            let weight = parse_weight(format!("0.{digits}").as_bytes()).unwrap();
             assert_eq!(weight.exact(), from_digits(digits.as_bytes(), -length, false));
             assert_eq!((weight.exact() + weight.complement().unwrap().exact()).to_string(), "1");
         }
@@ -191,7 +165,7 @@ mod tests {
         for _ in 0..2000 {
             let word = format!("{}e{}", random.i128(..) >> random.u32(..120), random.i32(-345..310));
             let expected = word.parse::<f64>().ok().filter(|value| value.is_normal());
-            if let Ok(weight) = Weight::parse(word.as_bytes()) {
+            if let Ok(weight) = parse_weight(word.as_bytes()) {
                 assert_eq!(nearest_double(&weight.exact()), expected.or(Some(0.0)), "{word}");
             } else {
                 assert_eq!(expected, None, "{word}");

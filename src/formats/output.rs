@@ -1,7 +1,7 @@
-//! Saving to a path: in one step, so that a failure leaves the old file whole, or in place.
+//! Saving to a path, so that a failure leaves the old file whole: by replacing it in one step, or in place.
 
-use std::fs::{self, File, Metadata, OpenOptions};
-use std::io::{self, BufWriter, Write};
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use tempfile::{NamedTempFile, TempPath};
@@ -9,6 +9,7 @@ use tempfile::{NamedTempFile, TempPath};
 use super::paths::{Target, folder_of, follow_links};
 use crate::entropy::fresh_seed;
 use crate::error::{Error, ErrorKind, Result};
+use crate::limits::written;
 
 impl From<io::Error> for Error {
     fn from(cause: io::Error) -> Self {
@@ -16,17 +17,36 @@ impl From<io::Error> for Error {
     }
 }
 
-/// Saves what `content` writes. A regular file is replaced in one step once all is written; devices, pipes and open
-/// descriptors are written to directly. I/O errors gain the path, and other errors of `content` pass unchanged.
+/// Saves what `content` writes. A regular file is replaced in one step once all is written, and keeps its owner, access
+/// list and attributes. Where a new file cannot have those, or the old one has several names, it is written in place.
+/// Devices, pipes and open descriptors are written to directly. I/O errors gain the path.
 pub fn write_file(path: &Path, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     save(path, content).map_err(|error| naming(path, error))
 }
 
-/// As [`write_file`], but empties and writes the named file itself, as C's `fopen` does, and does not wait for the
-/// disk. Whoever holds the file open sees the content, and its folder need not be writable. A failure leaves it cut
-/// short.
+/// As [`write_file`], but writes into the named file itself, as C's `fopen` does, and does not wait for the disk.
+/// Whoever holds the file open sees the content, and its folder need not be writable.
 pub fn write_file_in_place(path: &Path, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    File::create(path).map_err(Error::from).and_then(|file| stream(file, content)).map_err(|error| naming(path, error))
+    let write = |bytes: Vec<u8>| {
+        let file = OpenOptions::new().write(true).create(true).truncate(false).open(path)?;
+        if file.metadata().is_ok_and(|about| about.is_file()) {
+            overwrite(&file, &bytes)
+        } else {
+            (&file).write_all(&bytes)
+        }
+    };
+    written(content).and_then(|bytes| Ok(write(bytes)?)).map_err(|error| naming(path, error))
+}
+
+/// The end goes first. That is the part which takes new space, and so can fail, and it leaves the old content alone.
+fn overwrite(mut file: &File, bytes: &[u8]) -> io::Result<()> {
+    let old_length = file.metadata()?.len();
+    let (start, end) = bytes.split_at(old_length.min(bytes.len().saturating_sub(1) as u64) as usize);
+    file.seek(SeekFrom::Start(start.len() as u64))?;
+    file.write_all(end).inspect_err(|_| drop(file.set_len(old_length)))?;
+    file.rewind()?;
+    file.write_all(start)?;
+    file.set_len(bytes.len() as u64)
 }
 
 fn naming(path: &Path, error: Error) -> Error {
@@ -37,7 +57,8 @@ fn naming(path: &Path, error: Error) -> Error {
 }
 
 /// Fails as [`write_file`] would at its start, and changes nothing. Call it before long work that ends in a save.
-pub fn check_writable(path: &Path) -> Result<()> {
+#[cfg(any(feature = "cli", test))]
+pub(crate) fn check_writable(path: &Path) -> Result<()> {
     let check = || match follow_links(path) {
         // Opening a named pipe would wait for its reader, and closing it would end that reader's input.
         Target::Path(_) if fs::metadata(path).is_ok_and(|about| !about.is_file() && !about.is_dir()) => Ok(()),
@@ -67,7 +88,7 @@ fn save(path: &Path, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Resu
 /// What is at a path that is about to be written.
 enum Existing {
     Nothing,
-    File(Metadata),
+    File(File),
     Stream(File),
 }
 
@@ -79,9 +100,9 @@ fn examine(path: &Path) -> Result<Existing> {
         file => file?,
     };
     // Devices on Windows have no metadata.
-    match file.metadata().ok().filter(Metadata::is_file) {
+    match file.metadata().ok().filter(fs::Metadata::is_file) {
         Some(old) if old.permissions().readonly() => Err(Error::new(ErrorKind::Io, "the file is read-only")),
-        Some(old) => Ok(Existing::File(old)),
+        Some(_) => Ok(Existing::File(file)),
         None => Ok(Existing::Stream(file)),
     }
 }
@@ -99,19 +120,13 @@ fn temporary_beside(target: &Path, is_private: bool) -> Result<NamedTempFile> {
     Ok(NamedTempFile::from_parts(options.open(&path)?, TempPath::try_from_path(path)?))
 }
 
-fn replace(target: &Path, old: Option<Metadata>, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+fn replace(target: &Path, old: Option<File>, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     let temporary = temporary_beside(target, old.is_some())?;
     let file = temporary.as_file();
-    stream(file, content)?;
-    if let Some(old) = old {
-        // Not every user may give a file away, and not every file system has modes. Neither is worth the save.
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::{MetadataExt, fchown};
-            let _ = fchown(file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(file, None, Some(old.gid())));
-        }
-        let _ = file.set_permissions(old.permissions());
+    if let Some(old) = old.filter(|old| !make_alike(file, old).unwrap_or(false)) {
+        return Ok(overwrite(&old, &written(content)?)?);
     }
+    stream(file, content)?;
     // A full disk may show only now. File systems that cannot sync are no reason to fail.
     if let Err(cause) = file.sync_data()
         && !matches!(cause.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
@@ -120,6 +135,29 @@ fn replace(target: &Path, old: Option<Metadata>, content: impl FnOnce(&mut dyn W
     }
     temporary.persist(target).map_err(|failure| failure.error)?;
     Ok(())
+}
+
+/// Gives a new file all that the old one has beside its content. False if that is more than a new one can have.
+fn make_alike(new: &File, old: &File) -> io::Result<bool> {
+    let about = old.metadata()?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        use xattr::FileExt;
+        if about.nlink() > 1 {
+            return Ok(false);
+        }
+        fchown(new, Some(about.uid()), Some(about.gid()))?;
+        // The access list is one of these attributes, and the new file may have inherited its folder's.
+        for name in old.list_xattr().into_iter().chain(new.list_xattr()).flatten() {
+            match old.get_xattr(&name)? {
+                value if value == new.get_xattr(&name)? => {}
+                Some(value) => new.set_xattr(&name, &value)?,
+                None => new.remove_xattr(&name)?,
+            }
+        }
+    }
+    new.set_permissions(about.permissions()).map(|()| true)
 }
 
 fn stream(sink: impl Write, content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {

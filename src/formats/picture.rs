@@ -5,13 +5,13 @@
 //! a literal the variables that it stands for there.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
 use std::io::Write;
 
 use hashbrown::HashMap;
 
 use super::dot::{POINTER_STYLE, escaped, terminal_label, variable_label};
 use crate::error::Result;
+use crate::problem::Names;
 use crate::store::{Edge, Reader, extract};
 use crate::vtree::{Grouping, Place};
 
@@ -22,12 +22,7 @@ const BYTES_PER_STRUCTURE: usize = 96;
 const SHIFT_COLOUR: &str = "#b03000";
 const SHARED_COLOUR: &str = "#ffe2a8";
 
-pub(crate) fn write_shared_dot(
-    store: Reader,
-    root: Edge,
-    names: &BTreeMap<u32, String>,
-    out: &mut dyn Write,
-) -> Result<()> {
+pub(crate) fn write_shared_dot(store: Reader, root: Edge, names: &Names, out: &mut dyn Write) -> Result<()> {
     // In a fresh copy, places are preorder numbers.
     let (store, roots) = extract(store, &[root], Grouping::COARSEST)?;
     let picture = Picture { store: store.reader(), names };
@@ -40,7 +35,7 @@ pub(crate) fn write_shared_dot(
 
 struct Picture<'a> {
     store: Reader<'a>,
-    names: &'a BTreeMap<u32, String>,
+    names: &'a Names,
 }
 
 impl Picture<'_> {
@@ -128,8 +123,8 @@ impl Picture<'_> {
 
     fn name_at(&self, leaf: Place) -> String {
         let variable = self.store.vtree[leaf].variable;
-        match self.names.get(&variable).filter(|name| !name.is_empty()) {
-            Some(name) => format!("<i>{}</i>", escaped(name)),
+        match self.names.name(variable).filter(|name| !name.is_empty()) {
+            Some(name) => format!("<i>{}</i>", escaped(&name)),
             None => format!("<i>{}</i>", variable_label(variable)),
         }
     }

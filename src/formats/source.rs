@@ -6,15 +6,15 @@ use std::path::Path;
 
 use super::binary::MAGIC;
 use super::budget::Budget;
-use super::dimacs::{read_comments, read_dimacs};
+use super::dimacs::{ReadOptions, read_comments, read_dimacs};
 use super::input::{read_file, read_stream};
 use super::named::{is_uvl, read_formula_text, read_uvl};
-use super::problem::{Problem, ReadOptions};
 use super::text::Scanner;
 use super::unpack::{refuse_binary, unpack};
 use super::vtree::read_vtree;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
+use crate::problem::Problem;
 use crate::vtree::Vtree;
 
 /// The kinds of file that are read.
@@ -33,9 +33,9 @@ pub enum FileKind {
     Uvl,
 }
 
-/// The content of a file of any kind, unpacked from gzip or xz and, if it is text, transcoded from UTF-16.
+/// The content of a file of any kind, unpacked from gzip or xz and, if it is text, in UTF-8.
 ///
-/// Its limits hold for making it, and for each call that reads it. [`Manager::open`](crate::Manager::open) turns a
+/// Its limits hold for making it, and for each call that reads it. [`Compiler::load`](crate::Compiler::load) turns a
 /// source into a diagram.
 #[derive(Clone, Debug)]
 pub struct Source<'a> {
@@ -70,8 +70,7 @@ impl<'a> Source<'a> {
         Ok(Source { content: unpack(bytes.into(), name, &Budget::new(&limits, 0))?, name: name.into(), limits })
     }
 
-    /// What messages call it.
-    pub fn name(&self) -> &str {
+    pub(crate) fn name(&self) -> &str {
         &self.name
     }
 
@@ -100,8 +99,8 @@ impl<'a> Source<'a> {
     pub fn problem(&self, options: ReadOptions) -> Result<Problem> {
         let (text, budget) = (self.text()?, &self.budget());
         let read = match options {
-            ReadOptions { formula_text: true, .. } => read_formula_text,
             _ if is_uvl(text) => read_uvl,
+            ReadOptions { formula_text: true, .. } => read_formula_text,
             _ => return read_dimacs(text, &self.name, options, budget),
         };
         if options.dnf {
@@ -116,15 +115,11 @@ impl<'a> Source<'a> {
     /// The error from reading it with these options, with some advice added if it would read as formula text.
     pub fn advising(&self, error: Error, options: ReadOptions, advice: &str) -> Error {
         let as_text = || self.problem(ReadOptions { formula_text: true, ..options });
-        if error.kind() != ErrorKind::Parse {
-            error
-        } else if options.formula_text && self.kind() == FileKind::Uvl {
-            Error::new(ErrorKind::Parse, format!("{error}; it looks like a UVL feature model, not formula text"))
-        } else if !options.formula_text && as_text().is_ok_and(|problem| problem.warnings.is_empty()) {
-            Error::new(ErrorKind::Parse, format!("{error}; {advice}"))
-        } else {
-            error
+        if error.kind() == ErrorKind::Parse && !options.formula_text && as_text().is_ok_and(|it| it.warnings.is_empty())
+        {
+            return Error::new(ErrorKind::Parse, format!("{error}; {advice}"));
         }
+        error
     }
 
     /// Reads it as a `.vtree` file.
@@ -132,8 +127,8 @@ impl<'a> Source<'a> {
         read_vtree(self.text()?, &self.name, &self.budget())
     }
 
-    /// The weights that PySDD takes from the comments of a `.sdd` file.
-    pub(crate) fn weights_in_comments(&self, variables: u32, options: ReadOptions) -> Result<Problem> {
+    /// The annotations in the comments of a `.sdd` file.
+    pub(crate) fn comments(&self, variables: u32, options: ReadOptions) -> Result<Problem> {
         read_comments(self.text()?, &self.name, variables, options, &self.budget())
     }
 
@@ -152,29 +147,9 @@ impl<'a> Source<'a> {
 }
 
 impl Problem {
-    /// Reads a DIMACS file, a UVL feature model or formula text. A [`Source`] does so under limits.
-    ///
-    /// # Errors
-    /// [`Io`](crate::ErrorKind::Io) if it cannot be read or holds more than 4 GiB; otherwise as [`Problem::parse`].
+    /// Reads a DIMACS file, a UVL feature model or formula text. A [`Source`] does so from memory, and under limits.
     pub fn read(path: impl AsRef<Path>, options: ReadOptions) -> Result<Problem> {
         Source::open(path, Limits::default())?.problem(options)
-    }
-
-    /// Reads a stream to its end. Messages call it `name`.
-    ///
-    /// # Errors
-    /// As [`Problem::read`].
-    pub fn from_reader(reader: impl Read, name: &str, options: ReadOptions) -> Result<Problem> {
-        Source::from_reader(reader, name, Limits::default())?.problem(options)
-    }
-
-    /// Reads a file's content from memory. Messages call it `name`.
-    ///
-    /// # Errors
-    /// [`Parse`](crate::ErrorKind::Parse), with the line and the cause, if the content is malformed;
-    /// [`MemoryLimit`](crate::ErrorKind::MemoryLimit) if it does not fit in memory.
-    pub fn parse(bytes: &[u8], name: &str, options: ReadOptions) -> Result<Problem> {
-        Source::from_bytes(bytes, name, Limits::default())?.problem(options)
     }
 }
 
@@ -182,14 +157,15 @@ impl Problem {
 ///
 /// ```
 /// let problem: vssdd::Problem = "wet <-> rain | hose".parse()?;
-/// assert_eq!(problem.literals("rain -wet")?, [2, -1]);
+/// assert_eq!(problem.annotations().names().parse("rain -wet")?, [2, -1]);
 /// # Ok::<(), vssdd::Error>(())
 /// ```
 impl std::str::FromStr for Problem {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Problem> {
-        Problem::parse(text.as_bytes(), "the formula", ReadOptions { formula_text: true, ..ReadOptions::default() })
+        let options = ReadOptions { formula_text: true, ..ReadOptions::default() };
+        Source::from_bytes(text.as_bytes(), "the formula", Limits::default())?.problem(options)
     }
 }
 

@@ -1,6 +1,6 @@
 //! The tokenizer of all text formats.
 //!
-//! It works on bytes, so that comments may be in any encoding. Lines are counted only when a message needs one.
+//! It works on the bytes of UTF-8, for speed. Lines are counted only when a message needs one.
 
 use std::fmt::Display;
 
@@ -15,12 +15,15 @@ pub(crate) struct Scanner<'a> {
     next: usize,
     /// Where the last token began.
     start: usize,
+    /// Whether the last line has its end.
+    is_ended: bool,
 }
 
 impl<'a> Scanner<'a> {
     /// Starts at the top of `text`, which messages call `name`.
     pub(crate) fn new(text: &'a [u8], name: &'a str) -> Self {
-        Scanner { text: trimmed(text), name, next: 0, start: 0 }
+        let is_ended = text[trimmed(text).len()..].iter().copied().any(is_line_end);
+        Scanner { text: trimmed(text), name, next: 0, start: 0, is_ended }
     }
 
     /// The next token, skipping lines whose first non-blank character is `c`.
@@ -93,6 +96,11 @@ impl<'a> Scanner<'a> {
         let length = rest.iter().position(|&byte| stop(byte)).unwrap_or(rest.len());
         self.next += length;
         &rest[..length]
+    }
+
+    /// Whether all has been read, and the last line lacks its end.
+    pub(super) fn has_stopped_short(&self) -> bool {
+        self.next == self.text.len() && !self.is_ended
     }
 
     /// The place of the last token, for a message that comes later.
@@ -182,9 +190,9 @@ pub(super) fn parse_integer(token: &[u8]) -> Option<i64> {
     (!digits.is_empty()).then_some(sign * value)
 }
 
-/// Names come in every code page, and Latin-1 at least tells all bytes apart.
-pub(crate) fn utf8_or_latin1(bytes: &[u8]) -> String {
-    str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), String::from)
+/// Whether a word is one slip of the fingers away from another.
+pub(super) fn is_slip_of(word: &str, meant: &str) -> bool {
+    word.len().abs_diff(meant.len()) <= size_of::<char>() && strsim::osa_distance(word, meant) == 1
 }
 
 /// A short, printable form of a token for messages.

@@ -8,19 +8,16 @@ use flate2::bufread::GzDecoder;
 use super::binary::MAGIC;
 use super::budget::Budget;
 use super::input::{MAX_FILE_BYTES, append, kind_of};
-use super::text::{Scanner, is_space};
+use super::text::Scanner;
 use crate::error::{Error, ErrorKind, Result};
 
 /// An xz file chooses its decoder's memory. `xz -9` asks for 65 MiB.
 const XZ_MEMORY_KIB: u32 = 512 << 10;
 
-/// How much of a file decides its encoding, and whether it is text at all.
+/// How much of a file decides whether it is text at all.
 const HEAD_BYTES: usize = 4096;
 
-const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
-
-/// A saved diagram or a text, without compression or byte-order mark, with UTF-16 turned into UTF-8, and no-break
-/// spaces into plain ones. Other bytes are kept, since comments come in every code page.
+/// A saved diagram, or a text in UTF-8 with U+FFFD for the bytes that are none.
 pub(super) fn unpack<'a>(bytes: Cow<'a, [u8]>, name: &str, budget: &Budget) -> Result<Cow<'a, [u8]>> {
     let plain = match *bytes {
         [0x1f, 0x8b, ..] => decompress(GzipMembers(Some(GzDecoder::new(&bytes))), "gzip", name, budget)?.into(),
@@ -32,28 +29,24 @@ pub(super) fn unpack<'a>(bytes: Cow<'a, [u8]>, name: &str, budget: &Budget) -> R
         }
         _ => bytes,
     };
-    with_plain_spaces(transcode(plain, budget)?, budget)
+    if plain.starts_with(MAGIC) {
+        return Ok(plain);
+    }
+    budget.charge(plain.len())?;
+    // Any other text may be copied, and grow threefold.
+    if !plain.is_ascii() {
+        budget.claim(3 * plain.len())?;
+    }
+    match decoded(&plain) {
+        Cow::Borrowed(text) if text.len() == plain.len() => Ok(plain),
+        text => Ok(text.into_owned().into_bytes().into()),
+    }
 }
 
 /// Text that was pasted from a web page has no-break spaces, which would turn a line of weights into a mere comment.
-fn with_plain_spaces<'a>(content: Cow<'a, [u8]>, budget: &Budget) -> Result<Cow<'a, [u8]>> {
-    const NO_BREAK_SPACE: [u8; 2] = [0xc2, 0xa0];
-    if content.starts_with(MAGIC) || !content.contains(&NO_BREAK_SPACE[0]) {
-        return Ok(content);
-    }
-    budget.charge(content.len())?;
-    if let Cow::Borrowed(text) = content {
-        budget.claim(text.len())?;
-    }
-    let mut text = content.into_owned();
-    text.dedup_by(|second, first| {
-        let is_space = [*first, *second] == NO_BREAK_SPACE;
-        if is_space {
-            *first = b' ';
-        }
-        is_space
-    });
-    Ok(text.into())
+pub(crate) fn decoded(bytes: &[u8]) -> Cow<'_, str> {
+    let text = encoding_rs::UTF_8.decode(bytes).0;
+    if text.contains('\u{a0}') { text.replace('\u{a0}', " ").into() } else { text }
 }
 
 /// Reads one member of a gzip file after another, past the zeros that tar and tape tools pad them with.
@@ -81,7 +74,7 @@ fn decompress(mut decoder: impl Read, format: &str, name: &str, budget: &Budget)
     append(&mut bytes, decoder.by_ref().take(HEAD_BYTES as u64), MAX_FILE_BYTES, budget, explain)?;
     // Gigabytes of zeros pack into little, so judge the head before the rest is unpacked.
     if !bytes.starts_with(MAGIC) {
-        refuse_binary(&transcode(bytes[..].into(), budget)?, name)?;
+        refuse_binary(decoded(&bytes).as_bytes(), name)?;
     }
     append(&mut bytes, decoder, MAX_FILE_BYTES, budget, explain)?;
     Ok(bytes)
@@ -107,53 +100,12 @@ pub(super) fn refuse_binary(bytes: &[u8], name: &str) -> Result<()> {
             b"%" => break,
             b"c" => drop(scanner.rest_of_line()),
             _ if token.iter().any(|&byte| byte.is_ascii_control() && byte != 0x1b) => {
-                return Err(scanner.error("this is binary data, not text"));
+                return Err(scanner.error("this is binary data, or UTF-16 without its byte-order mark"));
             }
             _ => {}
         }
     }
     Ok(())
-}
-
-fn transcode<'a>(bytes: Cow<'a, [u8]>, budget: &Budget) -> Result<Cow<'a, [u8]>> {
-    let (little, big) = (u16::from_le_bytes, u16::from_be_bytes);
-    match &*bytes {
-        [0xff, 0xfe, rest @ ..] => from_utf16(rest, little, budget),
-        [0xfe, 0xff, rest @ ..] => from_utf16(rest, big, budget),
-        [_, 0, ..] if is_utf16(&bytes, little) => from_utf16(&bytes, little, budget),
-        [0, _, ..] if is_utf16(&bytes, big) => from_utf16(&bytes, big, budget),
-        _ if !bytes.starts_with(UTF8_MARK) => Ok(bytes),
-        _ => Ok(match bytes {
-            Cow::Borrowed(text) => text[UTF8_MARK.len()..].into(),
-            Cow::Owned(mut text) => {
-                text.drain(..UTF8_MARK.len());
-                text.into()
-            }
-        }),
-    }
-}
-
-/// Without a mark, UTF-16 shows in its many ASCII units. One is not enough: it may be a NUL in a comment.
-fn is_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> bool {
-    let pairs = bytes[..bytes.len().min(HEAD_BYTES)].as_chunks().0;
-    let is_ascii = |pair| u8::try_from(unit(pair)).is_ok_and(|byte| byte.is_ascii_graphic() || is_space(byte));
-    pairs.iter().filter(|&&pair| is_ascii(pair)).count() * 4 > pairs.len()
-}
-
-fn from_utf16(bytes: &[u8], unit: impl Fn([u8; 2]) -> u16, budget: &Budget) -> Result<Cow<'static, [u8]>> {
-    let (pairs, odd) = bytes.as_chunks();
-    // Half a unit means that the file was cut, which the reader must get to see. Unix tools append a bare newline.
-    let cut = odd.iter().filter(|&&byte| !is_space(byte) && byte != 0x1a).map(|_| char::REPLACEMENT_CHARACTER);
-    let characters = char::decode_utf16(pairs.iter().map(|&pair| unit(pair)));
-    let mut text = String::new();
-    budget.claim(pairs.len())?;
-    text.try_reserve(pairs.len() + 4)?;
-    for character in characters.map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER)).chain(cut) {
-        budget.charge(2)?;
-        text.try_reserve(4)?;
-        text.push(character);
-    }
-    Ok(Cow::Owned(text.into_bytes()))
 }
 
 #[cfg(test)]
@@ -192,14 +144,14 @@ mod tests {
 
     #[test]
     fn every_encoding_gives_the_same_text_packed_or_not() {
-        for text in [TEXT.to_owned(), format!("\u{feff}{TEXT}")] {
-            let little = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
-            let big = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
-            for bytes in [little, big, text.into_bytes()] {
-                assert_eq!(decoded(&bytes), TEXT);
-                assert_eq!(decoded(&gzip(&bytes)), TEXT);
-            }
+        let marked = format!("\u{feff}{TEXT}");
+        let little = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big = marked.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        for bytes in [little, big, marked.into_bytes(), TEXT.into()] {
+            assert_eq!(decoded(&bytes), TEXT);
+            assert_eq!(decoded(&gzip(&bytes)), TEXT);
         }
+        assert!(refusal(b"p\0 \0c\0n\0f\0").contains("UTF-16 without its byte-order mark"));
     }
 
     #[test]
@@ -246,7 +198,7 @@ mod tests {
     #[test]
     fn binary_content_is_refused_from_its_head() {
         let zeros = gzip(&vec![0; 1 << 20]);
-        assert_eq!(refusal(&zeros[..zeros.len() / 2]), "f:1: this is binary data, not text");
+        assert!(refusal(&zeros[..zeros.len() / 2]).starts_with("f:1: this is binary data"));
         assert!(refusal(b"\x7fELF\x02\x01").contains("binary"));
         assert!(refusal(b"BZh91AY&SY").contains("bzip2"));
         assert_eq!(decoded(b"c\0\x01\np cnf 0 0 c \0"), "c\0\x01\np cnf 0 0 c \0");

@@ -1,10 +1,8 @@
 //! The SDD package's `.vtree` files.
 
 use std::io::Write;
-use std::path::Path;
 
 use super::budget::Budget;
-use super::output::write_file;
 use super::records::Records;
 use super::text::Scanner;
 use crate::error::Result;
@@ -48,11 +46,6 @@ pub(super) fn read_vtree(text: &[u8], name: &str, budget: &Budget) -> Result<Vtr
 }
 
 impl Vtree {
-    /// Writes a `.vtree` file. A failure leaves an existing file as it was.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_file(path.as_ref(), |out| self.write(self.root(), out))
-    }
-
     /// Writes a subtree in the `.vtree` format, with its positions in the whole tree as ids.
     pub fn write(&self, top: VtreeId, out: &mut dyn Write) -> Result<()> {
         let order = self.postorder(self.place_of(top)?);

@@ -2,6 +2,7 @@
 
 mod flatten;
 mod gates;
+mod horizon;
 pub(crate) mod lists;
 pub(crate) mod literal;
 pub(crate) mod parity;
@@ -10,6 +11,7 @@ mod tseitin;
 
 pub(crate) use gates::gate_of;
 pub use gates::{Gate, Subformula};
+pub(crate) use horizon::Horizon;
 pub(crate) use tseitin::as_clauses;
 
 use crate::error::{Error, Result};
@@ -155,20 +157,6 @@ impl Formula {
         self.parities.iter()
     }
 
-    /// The number of variables of so many states, if this can be the step from each to the next.
-    pub(crate) fn check_step(&self, width: u32, steps: u32) -> Result<u32> {
-        if width == 0 || steps == 0 {
-            return Err(Error::invalid("unrolling needs at least one state, of at least one variable"));
-        } else if u64::from(self.variables) > 2 * u64::from(width) {
-            return Err(Error::invalid(format!(
-                "the step has {} variables, more than two states of {width}",
-                self.variables
-            )));
-        }
-        let variables = width.saturating_mul(steps);
-        check_variable(variables.max(width.saturating_mul(2))).map(|()| variables)
-    }
-
     /// Adds some constraints of another formula of the same normal form, with each variable replaced by its image.
     pub(crate) fn append_renamed(
         &mut self,
@@ -179,7 +167,7 @@ impl Formula {
         let mut literals = Vec::new();
         for index in constraints {
             literals.clear();
-            literals.extend(other.constraint(index).iter().map(|own| image(own.unsigned_abs()) as i32 * own.signum()));
+            literals.extend(other.constraint(index).iter().map(|it| image(it.unsigned_abs()) as i32 * it.signum()));
             if index < other.clause_count() { self.add_clause(&literals)? } else { self.add_parity(&literals)? }
         }
         Ok(())

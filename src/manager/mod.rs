@@ -1,11 +1,9 @@
-//! The safe API: a manager, and the checked handles it gives out in place of edges.
+//! A manager of bare diagrams, and the checked handles it gives out in place of edges.
 
 mod changes;
 mod compile;
 mod files;
-mod inference;
 mod operations;
-mod projection;
 mod queries;
 mod recent;
 mod statistics;
@@ -16,8 +14,6 @@ mod upkeep;
 mod vtree_edits;
 
 pub(crate) use changes::Reshaping;
-pub use inference::{Inference, InferenceOptions};
-pub use projection::Carrier;
 pub use statistics::{Scope, Usage};
 
 use crate::entropy::fresh_seed;
@@ -27,7 +23,6 @@ use crate::search::SearchSettings;
 use crate::store::{Builder, Edge, Form, Handle, Reader, Store, extract};
 use crate::vtree::{MAX_VARIABLES, Vtree, VtreeId, VtreeKind};
 use changes::Changes;
-use projection::Forgetting;
 use recent::Recent;
 use terminals::{TerminalIds, literal_code};
 use upkeep::Upkeep;
@@ -123,7 +118,6 @@ pub struct Manager {
     upkeep: Upkeep,
     changes: Changes,
     recent: Recent,
-    forgetting: Forgetting,
 }
 
 impl Manager {
@@ -155,7 +149,6 @@ impl Manager {
             upkeep: Upkeep::default(),
             changes: Changes::default(),
             recent: Recent::default(),
-            forgetting: Forgetting::Nothing,
         }
     }
 
@@ -164,11 +157,10 @@ impl Manager {
         let edges = self.edges(nodes)?;
         let (mut store, edges) = extract(self.begin(), &edges, crate::vtree::Grouping::COARSEST)?;
         store.meter = Meter::default();
-        let (manager, nodes) = Manager::with_roots(store, &edges)?;
-        Ok((Manager { forgetting: self.forgetting.clone(), ..manager }, nodes))
+        Manager::with_roots(store, &edges)
     }
 
-    fn with_roots(store: Store, roots: &[Edge]) -> Result<(Manager, Vec<Node>)> {
+    pub(crate) fn with_roots(store: Store, roots: &[Edge]) -> Result<(Manager, Vec<Node>)> {
         let mut manager = Manager::around(store);
         let nodes = roots.iter().map(|&root| manager.export(root)).collect::<Result<_>>()?;
         Ok((manager, nodes))
@@ -187,6 +179,10 @@ impl Manager {
     /// The variables are 1 up to this number.
     pub fn variable_count(&self) -> u32 {
         self.store.vtree.variable_count()
+    }
+
+    pub(crate) fn limits(&self) -> &Limits {
+        &self.store.meter.limits
     }
 
     /// The limits on each later call. Clone their `interrupt` to stop a call from another thread.
@@ -309,7 +305,7 @@ impl Manager {
     }
 
     #[inline]
-    fn edge(&self, node: Node) -> Result<Edge> {
+    pub(crate) fn edge(&self, node: Node) -> Result<Edge> {
         self.check(node)?;
         Ok(match node.kind() {
             NodeKind::Constant(value) => Edge::constant(value),
@@ -323,7 +319,14 @@ impl Manager {
     }
 
     fn literal_edges(&self, literals: &[i32]) -> Result<Vec<Edge>> {
+        self.check_room_for_leaves(literals.len())?;
         literals.iter().map(|&literal| self.store.checked_literal(literal.into())).collect()
+    }
+
+    /// Each leaf that a call names takes some entries in its tables, and in an implicit vtree the nodes around it.
+    fn check_room_for_leaves(&self, count: usize) -> Result<()> {
+        let each = if self.vtree().is_implicit() { Vtree::bytes_for(1) } else { 4 * size_of::<Edge>() };
+        self.store.reader().check_room(count * each)
     }
 
     /// The node for a result.
@@ -360,7 +363,7 @@ impl Manager {
     }
 
     /// Starts a call that only reads.
-    fn begin(&self) -> Reader<'_> {
+    pub(crate) fn begin(&self) -> Reader<'_> {
         self.store.meter.start_call();
         self.store.reader()
     }

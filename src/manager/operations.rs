@@ -4,8 +4,9 @@ use std::ops::{Bound, RangeBounds};
 
 use super::recent::Call;
 use super::{DECISION, Manager, Node};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, check_literals};
 use crate::ops::{self, Operator};
+use crate::problem::Variables;
 use crate::store::{Edge, Form};
 use crate::vtree::VtreeId;
 
@@ -96,7 +97,7 @@ impl Manager {
     ///
     /// This and the next two build each part once for all subtrees of one shape, and call no Apply.
     pub fn cardinality(&mut self, literals: &[i32], range: impl RangeBounds<i64>) -> Result<Node> {
-        self.check_literals(literals)?;
+        check_literals(literals.iter().copied(), self.variable_count())?;
         self.build(|builder| builder.linear(literals, |_| 1, half_open(range)))
     }
 
@@ -106,20 +107,14 @@ impl Manager {
     /// [`Overflow`](crate::ErrorKind::Overflow) if some assignment's sum does not fit 64 bits.
     pub fn linear(&mut self, terms: &[(i32, i64)], range: impl RangeBounds<i64>) -> Result<Node> {
         let literals: Vec<i32> = terms.iter().map(|term| term.0).collect();
-        self.check_literals(&literals)?;
+        check_literals(literals.iter().copied(), self.variable_count())?;
         self.build(|builder| builder.linear(&literals, |index| terms[index].1, half_open(range)))
     }
 
     /// An odd number of the literals is true.
     pub fn parity(&mut self, literals: &[i32]) -> Result<Node> {
-        self.check_literals(literals)?;
+        check_literals(literals.iter().copied(), self.variable_count())?;
         self.build(|builder| builder.parity(literals))
-    }
-
-    fn check_literals(&self, literals: &[i32]) -> Result<()> {
-        let count = self.variable_count();
-        let stray = literals.iter().find(|literal| !(1..=count).contains(&literal.unsigned_abs()));
-        stray.map_or(Ok(()), |&literal| Err(Error::literal_out_of_range(literal.into(), count)))
     }
 
     /// The function with all these literals set true, in one pass. They must not contradict each other.
@@ -151,18 +146,32 @@ impl Manager {
 
     /// Quantifies existentially every variable but these. It never collects or searches.
     pub fn project(&mut self, node: Node, kept: &[i32]) -> Result<Node> {
-        let mut is_kept = vec![false; self.variable_count() as usize + 1];
-        for literal in self.literal_edges(kept)? {
-            is_kept[self.store.literal_of(literal.regular()) as usize] = true;
+        check_literals(kept.iter().copied(), self.variable_count())?;
+        let kept = kept.iter().map(|literal| literal.unsigned_abs()).collect();
+        self.forget(node, &Variables::up_to(self.variable_count()).without(&kept))
+    }
+
+    /// Quantifies a set of variables existentially. It never collects or searches.
+    pub(crate) fn forget(&mut self, node: Node, variables: &Variables) -> Result<Node> {
+        if variables.is_empty() {
+            return self.check(node).map(|()| node);
         }
-        let others: Vec<i32> = (1..is_kept.len() as i32).filter(|&variable| !is_kept[variable as usize]).collect();
-        self.exists_static(node, &others)
+        self.check_room_for_leaves(variables.len())?;
+        self.exists_static(node, &Vec::from_iter(variables.iter().map(|variable| variable as i32)))
+    }
+
+    /// The models in which all these variables are false. It never collects or searches.
+    pub(crate) fn with_all_false(&mut self, node: Node, variables: &Variables) -> Result<Node> {
+        let edge = self.check_room_for_leaves(variables.len()).and_then(|()| self.edge(node))?;
+        let literals = Vec::from_iter(variables.iter().map(|variable| self.store.literal(-(variable as i32))));
+        self.build(|builder| builder.term(literals).and_then(|term| builder.and(edge, term)))
     }
 
     /// Replaces each variable v that occurs in the diagram by the literal `image(v)`, all at once.
     pub fn rename(&mut self, node: Node, image: impl Fn(u32) -> i32) -> Result<Node> {
         let edge = self.edge(node)?;
         self.build(|builder| {
+            builder.reader().check_room(builder.vtree.variable_count() as usize * size_of::<Edge>())?;
             let mut images = vec![Edge::FALSE; builder.vtree.variable_count() as usize + 1];
             for variable in ops::variables(builder.reader(), edge)? {
                 images[variable as usize] = builder.checked_literal(image(variable).into())?;
@@ -174,13 +183,11 @@ impl Manager {
     /// A function of another manager. It takes linear time if the vtrees and forms are equal, and Apply otherwise.
     pub fn import(&mut self, source: &Manager, node: Node) -> Result<Node> {
         let edge = source.edge(node)?;
-        self.forgetting.inherit(&source.forgetting);
         self.build(|builder| ops::import(builder, source.store.reader(), edge))
     }
 
     pub(crate) fn import_renamed(&mut self, source: &Manager, node: Node, image: impl Fn(u32) -> i32) -> Result<Node> {
         let edge = source.edge(node)?;
-        self.forgetting.inherit(&source.forgetting);
         self.build(|builder| ops::import_renamed(builder, source.store.reader(), edge, image))
     }
 

@@ -1,16 +1,13 @@
 //! Questions about functions. All take polynomial time, but for the projected count.
 
-use std::io::Write;
 use std::sync::Arc;
 
 use num_bigint::BigUint;
 
 use super::{Manager, Node};
-use crate::circuit::{Circuit, Models, Sampler, WeightedCounter};
-use crate::circuit::{ZERO, flatten, regroup};
+use crate::circuit::{Models, Sampler, WeightedCounter, ZERO, flatten};
 use crate::error::Result;
-use crate::formats::write_nnf;
-use crate::ops::{self};
+use crate::ops;
 use crate::store::{Edge, Form, Size};
 
 impl Manager {
@@ -96,16 +93,6 @@ impl Manager {
     pub fn models(&self, node: Node) -> Result<Models> {
         let network = Arc::new(flatten(self.begin(), self.edge(node)?)?);
         Models::new(network.clone(), (0..network.inputs).map(|gate| gate != ZERO), &self.store.meter)
-    }
-
-    /// An immutable circuit, for weighted counts and gradients in batches. Its size is about that of the plain SDD.
-    pub fn circuit(&self, node: Node) -> Result<Circuit> {
-        Ok(Circuit::new(regroup(&flatten(self.begin(), self.edge(node)?)?, &self.store.meter)?))
-    }
-
-    /// Writes the function as a smooth d-DNNF in c2d's format. Unless it is false, every variable occurs.
-    pub fn write_nnf(&self, node: Node, out: &mut dyn Write) -> Result<()> {
-        write_nnf(&flatten(self.begin(), self.edge(node)?)?, &self.store.meter, out)
     }
 
     /// An endless stream of uniformly drawn models.

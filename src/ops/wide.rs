@@ -102,6 +102,16 @@ impl WideFloat {
         WideFloat { mantissa: self.mantissa.abs(), ..self }
     }
 
+    /// The mantissa, and the exponent of two.
+    pub(crate) fn parts(self) -> [f64; 2] {
+        [self.mantissa, if self.mantissa == 0.0 { f64::NEG_INFINITY } else { self.exponent as f64 }]
+    }
+
+    /// The nearest `f64`, if that has all the digits.
+    pub fn to_normal_f64(self) -> Option<f64> {
+        Some(self.to_f64()).filter(|value| value.is_normal() || self == WideFloat::ZERO)
+    }
+
     /// The nearest `f64`, which is 0 or infinite outside its range.
     pub fn to_f64(self) -> f64 {
         let exponent = self.exponent.clamp(-2000, 2000);
@@ -171,14 +181,15 @@ impl PartialOrd for WideFloat {
     }
 }
 
-/// Scientific notation, such as `1.5e-4000`.
+/// Scientific notation, such as `1.5e-4000`. A precision is the most digits after the point.
 impl fmt::Display for WideFloat {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.exponent.abs() < BIAS || self.mantissa == 0.0 {
+        let is_double = self.exponent.abs() < BIAS || self.mantissa == 0.0;
+        if is_double && f.precision().is_none() {
             return write!(f, "{:e}", self.to_f64());
         }
         // Dividing by a power of ten keeps more digits than going through the logarithm would.
-        let tens = self.abs().log10().floor() as i64;
+        let tens = if is_double { 0 } else { self.abs().log10().floor() as i64 };
         let (mut scale, mut square) = (WideFloat::ONE, WideFloat::from(10.0));
         for bit in 0..=tens.unsigned_abs().max(1).ilog2() {
             if tens.unsigned_abs() >> bit & 1 == 1 {
@@ -186,7 +197,8 @@ impl fmt::Display for WideFloat {
             }
             square = square * square;
         }
-        let near_one = format!("{:.12e}", if tens < 0 { *self * scale } else { *self / scale }.to_f64());
+        let decimals = f.precision().unwrap_or(usize::MAX).min(if is_double { 16 } else { 12 }).max(1);
+        let near_one = format!("{:.decimals$e}", if tens < 0 { *self * scale } else { *self / scale }.to_f64());
         let (digits, extra) = near_one.split_once('e').unwrap_or((&near_one, "0"));
         write!(f, "{}e{}", digits.trim_end_matches('0').trim_end_matches('.'), tens + extra.parse().unwrap_or(0))
     }

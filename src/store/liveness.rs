@@ -252,7 +252,7 @@ impl Liveness {
             ensure(class.size == size, "a class's size sums its live nodes", (class.size, size))?;
         }
         ensure(self.total == total, "the live total sums the classes", (self.total, total))?;
-        let cost = self.classes.iter().map(|class| class.weight * class.size.signed.elements as u64).sum();
+        let cost: u64 = self.classes.iter().map(|class| class.weight * class.size.signed.elements as u64).sum();
         ensure(self.cost == cost, "the cost is the weighted live size", (self.cost, cost))
     }
 

@@ -259,7 +259,9 @@ impl Vtree {
     pub fn repeat(&self, times: u32, stride: u32, top: VtreeKind) -> Result<Vtree> {
         let leaves = u64::from(times) * u64::from(self.variable_count());
         check_count(leaves)?;
-        if let Some(implicit) = (stride == self.variable_count()).then(|| Vtree::implicit(self, times, top)).flatten() {
+        if let Some(implicit) =
+            (stride == self.variable_count()).then(|| Vtree::implicit(self, leaves as u32, top)).flatten()
+        {
             return Ok(implicit);
         }
         check_size(leaves)?;
@@ -267,6 +269,24 @@ impl Vtree {
         check_count(u64::from(highest) + u64::from(times - 1) * u64::from(stride))?;
         let mut builder = Builder::default();
         let copies: Vec<Part> = (0..times).map(|t| builder.graft(self, self.top, |v| v + t * stride)).collect();
+        let root = builder.combine(&copies, top);
+        Ok(builder.finish(root))
+    }
+
+    /// Copies of this tree over 1..=w, each on the next w variables, up to so many. If that leaves the last copy short,
+    /// it keeps its leftmost leaves, which must have the lowest variables.
+    pub(crate) fn repeat_up_to(&self, variables: u32, top: VtreeKind) -> Result<Vtree> {
+        check_count(variables.into())?;
+        let (width, rest) = (self.variable_count(), variables % self.variable_count());
+        if self.variables_below(self.top).take(rest as usize).any(|variable| variable > rest) {
+            return Err(Error::invalid("the last copy of the vtree's unit is no part of it"));
+        } else if let Some(implicit) = Vtree::implicit(self, variables, top) {
+            return Ok(implicit);
+        }
+        check_size(variables.into())?;
+        let mut builder = Builder::default();
+        let copy = |before| builder.graft_kept(self, |variable| Some(before + variable).filter(|&it| it <= variables));
+        let copies: Vec<Part> = (0..variables).step_by(width as usize).filter_map(copy).collect();
         let root = builder.combine(&copies, top);
         Ok(builder.finish(root))
     }

@@ -16,6 +16,7 @@ pub use build::VtreeKind;
 pub(crate) use build::{Builder, Part};
 pub(crate) use classes::Grouping;
 pub use edit::Side;
+pub(crate) use pattern::LARGEST_UNIT;
 use pattern::Pattern;
 
 use crate::error::{Error, Result};

@@ -16,7 +16,7 @@ use super::{NOWHERE, Place, Slot, Vtree, VtreeId, VtreeKind};
 /// A smaller tree takes some milliseconds to lay out, and is then quicker to read.
 pub(super) const FEWEST_IMPLICIT_LEAVES: u32 = if cfg!(test) { 6 } else { 1 << 16 };
 /// Finding a node walks down from the root, so the repeated unit must not be deep.
-const LARGEST_UNIT: u32 = 1024;
+pub(crate) const LARGEST_UNIT: u32 = 1024;
 const PAGE: usize = if cfg!(test) { 4 } else { 128 };
 /// A tree is worth laying out once one in so many pages has been read.
 const READ_PARTS: usize = 8;
@@ -34,6 +34,7 @@ struct Shape {
 pub(super) struct Pattern {
     /// By class, in the order of their homes. The root's is 1.
     shapes: Vec<Shape>,
+    top: VtreeKind,
     /// The variables of the first unit from the left, and by variable less 1 the rank among those.
     order: Vec<u32>,
     ranks: Vec<u32>,
@@ -46,7 +47,8 @@ pub(super) struct Pattern {
 struct Shapes {
     all: Vec<(u32, [u32; 2])>,
     known: HashMap<[u32; 2], u32>,
-    by_copies: HashMap<u32, u32>,
+    /// By the number of units, and whether the last is among them.
+    by_copies: HashMap<(u32, bool), u32>,
 }
 
 impl Shapes {
@@ -57,14 +59,23 @@ impl Shapes {
         })
     }
 
-    fn repeated(&mut self, copies: u32, top: VtreeKind) -> u32 {
-        if let Some(&shape) = self.by_copies.get(&copies) {
+    fn of(&mut self, tree: &Vtree) -> u32 {
+        let mut done = Vec::new();
+        for place in tree.postorder(tree.top) {
+            let children = (!tree[place].is_leaf()).then(|| done.split_off(done.len() - 2));
+            done.push(children.map_or(0, |children: Vec<u32>| self.join([children[0], children[1]])));
+        }
+        done[0]
+    }
+
+    fn repeated(&mut self, copies: u32, has_last: bool, top: VtreeKind) -> u32 {
+        if let Some(&shape) = self.by_copies.get(&(copies, has_last)) {
             return shape;
         }
         let left = if top == VtreeKind::Balanced { copies / 2 } else { copies.next_power_of_two() / 2 };
-        let children = [left, copies - left].map(|half| self.repeated(half, top));
+        let children = [self.repeated(left, false, top), self.repeated(copies - left, has_last, top)];
         let shape = self.join(children);
-        self.by_copies.insert(copies, shape);
+        self.by_copies.insert((copies, has_last), shape);
         shape
     }
 
@@ -171,29 +182,32 @@ impl PartialEq for Pattern {
 }
 
 impl Vtree {
-    /// So many copies of a tree over 1..=w, each on the next w variables. `None` unless that is large and regular.
-    pub(super) fn implicit(unit: &Vtree, copies: u32, top: VtreeKind) -> Option<Vtree> {
+    /// What [`repeat_up_to`](Vtree::repeat_up_to) gives, if that is large and regular.
+    pub(super) fn implicit(unit: &Vtree, variables: u32, top: VtreeKind) -> Option<Vtree> {
         let width = unit.variable_count();
         let is_regular = matches!(top, VtreeKind::Balanced | VtreeKind::Blocks) && width <= LARGEST_UNIT;
-        if !is_regular || width * copies < FEWEST_IMPLICIT_LEAVES {
+        if !is_regular || variables < FEWEST_IMPLICIT_LEAVES.max(width) {
             return None;
         }
         let (order, mut ranks) = (unit.variable_order(), vec![NOWHERE; width as usize]);
         for (&variable, rank) in order.iter().zip(0..) {
             *ranks.get_mut(variable as usize - 1).filter(|own| **own == NOWHERE)? = rank;
         }
-        let (mut shapes, mut done) = (Shapes { all: vec![(1, [0; 2])], ..Shapes::default() }, Vec::new());
-        for place in unit.postorder(unit.top) {
-            let children = (!unit[place].is_leaf()).then(|| done.split_off(done.len() - 2));
-            done.push(children.map_or(0, |children: Vec<u32>| shapes.join([children[0], children[1]])));
-        }
-        shapes.by_copies.insert(1, done[0]);
-        let root = shapes.repeated(copies, top);
-        let (shapes, pages) = (shapes.classes(root), (2 * (width * copies) as usize).div_ceil(PAGE));
+        let mut shapes = Shapes { all: vec![(1, [0; 2])], ..Shapes::default() };
+        let units = [(false, shapes.of(unit)), (true, shapes.of(&unit.up_to((variables - 1) % width + 1)))];
+        shapes.by_copies.extend(units.map(|(is_last, shape)| ((1, is_last), shape)));
+        let root = shapes.repeated(variables.div_ceil(width), true, top);
+        let (shapes, pages) = (shapes.classes(root), (2 * variables as usize).div_ceil(PAGE));
         let class_count = shapes.len() as u32;
-        let pattern = Pattern { shapes, order, ranks, pages: vec![OnceLock::new(); pages], pages_read: 0.into() };
-        let is_shared = class_count < width * copies;
+        let pattern = Pattern { shapes, top, order, ranks, pages: vec![OnceLock::new(); pages], pages_read: 0.into() };
+        let is_shared = class_count < variables;
         Some(Vtree { pattern: Some(Arc::new(pattern)), class_count, is_shared, ..Vtree::of(Vec::new(), Vec::new()) })
+    }
+
+    /// The unit and the top of an implicit tree.
+    pub(crate) fn repetition(&self) -> Option<(Vtree, VtreeKind)> {
+        let pattern = self.pattern.as_ref()?;
+        Some((self.subtree(self[self.around(1, pattern.order.len() as u32)].id).ok()?, pattern.top))
     }
 
     pub(crate) fn is_implicit(&self) -> bool {

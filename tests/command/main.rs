@@ -8,6 +8,5 @@ mod harness;
 mod inputs;
 mod limits;
 mod queries;
-mod released;
 mod routes;
 mod sdd_flags;

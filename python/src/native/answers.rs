@@ -4,13 +4,16 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyType};
 use pyo3::{IntoPyObjectExt, intern};
 use vssdd::Compiled;
 
 use super::arguments::Any;
+use crate::convert::Reduction;
+use crate::errors::OrRaise;
 
 /// The names that the classes of `vssdd._answers` look up.
-#[pyclass(frozen, module = "vssdd._native")]
+#[pyclass(frozen, name = "_Names", module = "vssdd._native")]
 pub(super) struct Names(Arc<vssdd::Names>);
 
 #[pymethods]
@@ -20,7 +23,16 @@ impl Names {
     }
 
     fn name(&self, variable: u32) -> Option<Cow<'_, str>> {
-        self.0.name(variable)
+        self.0.unique_name(variable)
+    }
+
+    #[classmethod]
+    fn _restore(_class: &Bound<'_, PyType>, data: &[u8]) -> PyResult<Names> {
+        vssdd::Names::from_bytes(data).map(Names).or_raise()
+    }
+
+    fn __reduce__<'py>(slf: &Bound<'py, Self>) -> Reduction<'py, (Bound<'py, PyBytes>,)> {
+        Ok((slf.getattr("_restore")?, (PyBytes::new(slf.py(), &slf.get().0.to_bytes().or_raise()?),)))
     }
 }
 
@@ -29,7 +41,7 @@ pub(super) struct Naming(Option<(Py<PyAny>, Py<Names>)>);
 
 impl Naming {
     pub fn new(py: Python<'_>, compiled: &Compiled, class: &str) -> PyResult<Naming> {
-        if compiled.problem().names.is_empty() {
+        if compiled.names().is_empty() {
             return Ok(Naming(None));
         }
         let class = py.import(intern!(py, "vssdd._answers"))?.getattr(class)?.unbind();

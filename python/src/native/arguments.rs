@@ -2,12 +2,13 @@
 //!
 //! A value that is an integer or an iterable only by accident, such as `True` or `bytes`, is a `TypeError`.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyByteArray, PyBytes, PyFloat, PyInt, PyList, PyMapping, PyMemoryView, PyString, PyTuple};
-use vssdd::{Names, Problem, Weights};
+use vssdd::{Changes, Form, Limits, Names, Weight, Weights};
 
 use crate::convert::unpacked;
 use crate::errors::{OrRaise, invalid};
@@ -53,9 +54,9 @@ pub(super) type Lookup<'a> = &'a mut dyn FnMut(&str) -> vssdd::Result<i32>;
 fn literal_by(item: &Any<'_>, lookup: Lookup) -> PyResult<i32> {
     match item.cast::<PyString>() {
         Ok(name) => lookup(name.to_str()?).or_raise(),
-        Err(_) => {
-            Some(item.extract::<Integer<i32>>()?.0).filter(|&own| own != 0).ok_or_else(|| invalid("0 is not a literal"))
-        }
+        Err(_) => Some(item.extract::<Integer<i32>>()?.0)
+            .filter(|&number| number != 0)
+            .ok_or_else(|| invalid("0 is not a literal")),
     }
 }
 
@@ -91,8 +92,8 @@ pub(super) fn terms(given: &Any<'_>, names: &Names) -> PyResult<Vec<(i32, i64)>>
     let pairs = given.cast::<PyMapping>().map_or(Ok(given.clone()), |mapping| mapping.items().map(Bound::into_any))?;
     let term = |pair: Any| {
         check_is_collection(&pair, "a literal and its coefficient")?;
-        let [own, coefficient] = pair.extract::<[Any; 2]>()?;
-        Ok((literal(&own, names)?, coefficient.extract::<Integer<i64>>()?.0))
+        let [item, coefficient] = pair.extract::<[Any; 2]>()?;
+        Ok((literal(&item, names)?, coefficient.extract::<Integer<i64>>()?.0))
     };
     pairs.try_iter()?.map(|pair| term(pair?)).collect()
 }
@@ -121,19 +122,14 @@ pub(super) fn variables(items: &Any<'_>, names: &Names) -> PyResult<Vec<u32>> {
     Ok(variables)
 }
 
-/// A mapping from literals to numbers, or the rows (weight of ¬v, weight of v) that a circuit takes.
-pub(super) fn weights(given: &Any<'_>, names: &Names, count: u32) -> PyResult<Weights> {
-    let mut weights = Weights::new();
-    if let Ok(mapping) = given.cast::<PyMapping>() {
-        for (key, weight) in entries(mapping)? {
-            let literal = literal(&key, names)?;
-            if literal.unsigned_abs() > count {
-                return Err(invalid(format!("literal {literal} is out of range: the variables are 1..{count}")));
-            }
-            set_weight(&mut weights, literal, &weight)?;
-        }
-        return Ok(weights);
-    }
+/// A mapping from literals to numbers.
+fn weighted(mapping: &Bound<'_, PyMapping>, names: &Names) -> PyResult<Vec<(i32, Weight)>> {
+    entries(mapping)?.iter().map(|(key, value)| Ok((literal(key, names)?, weight(value)?))).collect()
+}
+
+/// The rows (weight of ¬v, weight of v) that a circuit takes.
+fn rows(given: &Any<'_>, count: u32) -> PyResult<Weights> {
+    let (given, mut weights) = (if given.hasattr("mask")? { &doubles(given)? } else { given }, Weights::new());
     let (rows, misshapen) = (untorched(given)?, || {
         invalid(format!("weights must map literals to numbers, or have the shape ({count}, 2)"))
     });
@@ -145,21 +141,22 @@ pub(super) fn weights(given: &Any<'_>, names: &Names, count: u32) -> PyResult<We
     for (variable, row) in (1..).zip(rows) {
         check_is_collection(&row, "a pair of weights")?;
         let [negative, positive] = untorched(&row)?.extract::<[Any; 2]>().map_err(|_| misshapen())?;
-        set_weight(&mut weights, -variable, &negative).and_then(|()| set_weight(&mut weights, variable, &positive))?;
+        weights.set(-variable, weight(&negative)?).and(weights.set(variable, weight(&positive)?)).or_raise()?;
     }
     Ok(weights)
 }
 
-fn set_weight(weights: &mut Weights, literal: i32, weight: &Any<'_>) -> PyResult<()> {
-    match weight.cast::<PyFloat>() {
-        Ok(float) => weights.set(literal, float.value()),
+fn weight(value: &Any<'_>) -> PyResult<Weight> {
+    match value.cast::<PyFloat>() {
+        Ok(float) => Ok(float.value().into()),
         // As text, a short float is its shortest decimal, and a `Fraction` or a `Decimal` loses nothing.
-        Err(_) => {
-            let text = untorched(weight)?.str()?;
-            Problem::parse_weight(text.to_str()?).and_then(|exact| weights.set_exact(literal, exact))
-        }
+        Err(_) => untorched(value)?.str()?.to_str()?.parse().or_raise(),
     }
-    .or_raise()
+}
+
+/// An array of doubles with exactly these numbers.
+pub(super) fn doubles<'py>(values: &Any<'py>) -> PyResult<Any<'py>> {
+    values.py().import("vssdd._arrays")?.call_method1("doubles", (values,))
 }
 
 /// A tensor's numbers as an array, and any other value as it is.
@@ -172,21 +169,38 @@ pub(super) fn untorched<'py>(value: &Any<'py>) -> PyResult<Any<'py>> {
     tensor.call_method0("numpy").or_else(|_| tensor.call_method0("double")?.call_method0("numpy"))
 }
 
-/// What a caller gives in place of a problem's own annotations.
+/// The keywords that change annotations.
 #[derive(Default)]
-pub(super) struct Overrides<'py> {
+pub(super) struct Annotating<'py> {
     pub weights: Option<Any<'py>>,
+    pub probabilities: Option<Bound<'py, PyMapping>>,
     pub project: Option<Any<'py>>,
     pub names: Option<BTreeMap<u32, String>>,
 }
 
-impl Overrides<'_> {
-    pub fn apply(self, problem: &mut Problem) -> PyResult<()> {
-        self.names.map_or(Ok(()), |names| problem.set_names(names)).or_raise()?;
-        let (names, count) = (Names::new(problem), problem.formula.variable_count());
-        if let Some(shown) = self.project {
-            problem.set_projection(variables(&shown, &names)?).or_raise()?;
+impl Annotating<'_> {
+    /// The changes to so many variables that have these names at present.
+    pub fn changes(self, present: &Names, count: u32, limits: &Limits) -> PyResult<Changes> {
+        let (mut changes, mut names) = (Changes::default(), Cow::Borrowed(present));
+        if let Some(given) = self.names {
+            names.to_mut().insert(given.clone(), limits).or_raise()?;
+            changes.names = given;
         }
-        self.weights.map_or(Ok(()), |given| problem.set_weights(weights(&given, &names, count)?).or_raise())
+        match self.weights.as_ref().map(|given| given.cast::<PyMapping>().map_err(|_| given)) {
+            Some(Ok(mapping)) => changes.weights = Some(weighted(mapping, &names)?),
+            Some(Err(given)) => changes.all_weights = Some(rows(given, count)?),
+            None => {}
+        }
+        changes.probabilities = self.probabilities.map(|mapping| weighted(&mapping, &names)).transpose()?;
+        changes.projection = self.project.map(|shown| variables(&shown, &names)).transpose()?;
+        Ok(changes)
     }
+}
+
+pub(super) const FORMS: [(&str, Form); 3] =
+    [("trimmed", Form::Trimmed), ("normalized", Form::Normalized), ("uncompressed", Form::Uncompressed)];
+
+pub(super) fn form_named(name: &str) -> PyResult<Form> {
+    let found = FORMS.iter().find(|form| form.0 == name).map(|form| form.1);
+    found.ok_or_else(|| invalid(format!("unknown form \"{name}\": use trimmed, normalized or uncompressed")))
 }

@@ -1,13 +1,16 @@
 //! `vssdd.Circuit`.
 
+use std::collections::BTreeMap;
+
 use numpy::{PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyTuple, PyType};
 use vssdd::{BatchOptions, Semiring};
 
-use super::{detached, limits};
+use super::arguments::{doubles, untorched};
+use super::calls::{detached, limits};
 use crate::convert::Reduction;
-use crate::errors::invalid;
+use crate::errors::{OrRaise, invalid};
 
 type Array<'py> = Bound<'py, PyArrayDyn<f64>>;
 
@@ -15,7 +18,8 @@ type Array<'py> = Bound<'py, PyArrayDyn<f64>>;
 /// may be used by several threads at a time.
 ///
 /// `weights[..., v - 1, 0]` is the weight of not v, and `weights[..., v - 1, 1]` that of v. The leading axes are the
-/// batch. With `log`, weights and counts are natural logarithms.
+/// batch. The rows of hidden variables play no part. With `log`, weights and counts are natural logarithms; without it, a
+/// result beyond the range of a `float` is an `OverflowError`.
 #[pyclass(frozen, module = "vssdd")]
 pub(super) struct Circuit(pub vssdd::Circuit);
 
@@ -23,6 +27,7 @@ impl Circuit {
     /// The weights as aligned doubles in row order, and an array for their counts.
     fn prepare<'py>(&self, weights: &Bound<'py, PyAny>) -> PyResult<(Array<'py>, Array<'py>)> {
         let (py, variables) = (weights.py(), self.0.variable_count() as usize);
+        let weights = if weights.is_exact_instance_of::<PyArrayDyn<f64>>() { weights } else { &doubles(weights)? };
         let weights: Array = py.import("numpy")?.call_method1("require", (weights, "float64", "CAE"))?.cast_into()?;
         let Some(batch) = weights.shape().strip_suffix(&[variables, 2]) else {
             let shape = PyTuple::new(py, weights.shape())?;
@@ -54,6 +59,12 @@ impl Circuit {
     #[getter]
     fn variable_count(&self) -> u32 {
         self.0.variable_count()
+    }
+
+    /// The names of those variables that have one.
+    #[getter]
+    fn names(&self) -> PyResult<BTreeMap<u32, String>> {
+        Ok(self.0.names().all(&Default::default()).or_raise()?.into_owned())
     }
 
     /// The number of multiplications in one evaluation.
@@ -111,7 +122,7 @@ impl Circuit {
         memory_limit: Option<usize>,
     ) -> PyResult<(Bound<'py, PyAny>, Bound<'py, PyArrayDyn<bool>>)> {
         let (options, (weights, best)) =
-            (options(log, threads, timeout, memory_limit)?, self.prepare(&super::arguments::untorched(weights)?)?);
+            (options(log, threads, timeout, memory_limit)?, self.prepare(&untorched(weights)?)?);
         let (py, shape) = (weights.py(), &weights.shape()[..weights.ndim() - 1]);
         let models: Bound<PyArrayDyn<bool>> =
             py.import("numpy")?.call_method1("zeros", (shape, "bool"))?.cast_into()?;

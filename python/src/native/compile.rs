@@ -4,15 +4,14 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
 use pyo3::prelude::*;
-use vssdd::{CompileOptions, Compiled, Compiler, FileKind, Form, Limits, Names};
+use pyo3::types::PyMapping;
+use vssdd::{CompileOptions, Compiled, Compiler, Input, Limits, Names};
 
-use super::arguments::{self, Integer, Overrides};
-use super::diagram::Diagram;
-use super::manager::Manager;
-use super::source::{self, Input, reading};
-use super::vtree::Vtree;
-use super::{detached, form_named, limits};
-use crate::convert::{duration, integer, real, warn};
+use super::arguments::{self, Annotating, Any, Integer, form_named};
+use super::calls::{detached, limits};
+use super::classes::{Diagram, Manager, Vtree};
+use super::source::{self, reading};
+use crate::convert::{duration, integer, real};
 use crate::errors::{OrRaise, invalid};
 use crate::signals;
 
@@ -85,17 +84,24 @@ fn options(limits: Limits, threads: usize, progress: Option<Py<PyAny>>) -> Compi
     options
 }
 
+/// Applies the keywords to an input, whose weights are for so many variables. A projection goes to the options too.
+fn annotate(input: &mut Input, keywords: Annotating, variables: u32, options: &mut CompileOptions) -> PyResult<()> {
+    let changes = keywords.changes(input.annotations().names(), variables, &options.limits)?;
+    options.projection.clone_from(&changes.projection);
+    input.annotate(changes, &options.limits).or_raise()
+}
+
 /// The diagram of a formula, in a manager of its own.
 ///
 /// `source` is what `parse` gives, an iterable of clauses with numbers or with names, or a path or an open file: DIMACS,
 /// UVL, a saved diagram or, beside `vtree`, a `.sdd` file. The diagram keeps the file's weights, projection, multiplier and names.
 ///
-/// - `vtree`: a `Vtree` or the path of one, which is kept exactly. By default one is chosen. A saved diagram
-///   has its own vtree and form.
+/// - `vtree`: a `Vtree` or the path of one, which is kept exactly. Its variables beyond the formula's are not counted.
+///   By default one is chosen. A saved diagram has its own vtree and form.
 /// - `variables`: the least number of variables. `dnf`: the clauses are the terms of a DNF.
-/// - `weights`, `names`: in place of the file's; see `Diagram.annotate`.
-/// - `project`: the variables to keep. The others are forgotten while compiling, so assuming one is an error.
-/// - `project_ind`: the file's `c ind` lines are its projection, as with the command's `--project-ind`.
+/// - `weights`, `probabilities`, `names`: changes to the file's; see `Diagram.annotate`.
+/// - `project`: the variables to keep. The others are forgotten while compiling, so any use of one is an error.
+/// - `project_ind`, `ignore_ind`, `ignore_header`: as the command's flags of those names.
 /// - `form`: "trimmed", "normalized" or "uncompressed".
 /// - `search`: whether a chosen vtree is improved by a short search. `shrink`: further seconds for a smaller size.
 /// - `threads`: the result does not depend on it.
@@ -103,19 +109,23 @@ fn options(limits: Limits, threads: usize, progress: Option<Py<PyAny>>) -> Compi
 /// - `progress`: called with a `Progress` about twenty times a second. If it raises, so does this call.
 #[pyfunction]
 #[pyo3(signature = (
-    source, vtree=None, *, variables=Integer(0), dnf=false, weights=None, names=None, project=None, project_ind=false,
-    form="trimmed", search=true, shrink=0.0, threads=1, timeout=None, memory_limit=None, progress=None
+    source, vtree=None, *, variables=Integer(0), dnf=false, weights=None, probabilities=None, names=None, project=None,
+    project_ind=false, ignore_ind=false, ignore_header=false, form="trimmed", search=true, shrink=0.0, threads=1,
+    timeout=None, memory_limit=None, progress=None
 ))]
 #[allow(clippy::too_many_arguments, reason = "they are keywords")]
 pub(super) fn compile<'py>(
-    source: &Bound<'py, PyAny>,
-    vtree: Option<&Bound<'py, PyAny>>,
+    source: &Any<'py>,
+    vtree: Option<&Any<'py>>,
     variables: Integer<u32>,
     dnf: bool,
-    weights: Option<Bound<'py, PyAny>>,
+    weights: Option<Any<'py>>,
+    probabilities: Option<Bound<'py, PyMapping>>,
     names: Option<BTreeMap<u32, String>>,
-    project: Option<Bound<'py, PyAny>>,
+    project: Option<Any<'py>>,
     project_ind: bool,
+    ignore_ind: bool,
+    ignore_header: bool,
     form: &str,
     search: bool,
     shrink: f64,
@@ -124,63 +134,42 @@ pub(super) fn compile<'py>(
     memory_limit: Option<usize>,
     progress: Option<Py<PyAny>>,
 ) -> PyResult<Diagram> {
-    let (py, is_projected, reading) = (source.py(), project.is_some(), reading(dnf, project_ind));
+    let (py, reading) = (source.py(), reading(dnf, project_ind, ignore_ind, ignore_header));
     let mut options = options(limits(timeout, memory_limit)?, threads, progress);
     (options.form, options.search, options.shrink) = (form_named(form)?, search, duration(shrink)?);
     options.vtree = vtree.map(Vtree::given).transpose()?;
-    let (known, overrides) = (source::known(names.as_ref())?, Overrides { weights, project, names });
-    match Input::new(source, variables.0, known.as_ref(), reading, &options.limits)? {
-        Input::Formula(mut problem) => {
-            problem.formula.declare(options.vtree.as_ref().map_or(0, vssdd::Vtree::variable_count)).or_raise()?;
-            overrides.apply(&mut problem)?;
-            options.projection = problem.projection.clone().filter(|_| is_projected);
-            warn(py, &std::mem::take(&mut problem.warnings))?;
-            Manager::around(py, detached(py, || Compiler::from(options).compile_problem(&problem))?)
-        }
-        Input::Diagram(file) => {
-            if file.kind() == FileKind::Saved && (options.vtree.is_some() || options.form != Form::Trimmed) {
-                return Err(invalid("a saved diagram has its own vtree and form: Manager.adopt moves it to others"));
-            }
-            let time = options.shrink;
-            let loaded = detached(py, || Compiler::from(options).load(&file, reading))?;
-            let mut problem = loaded.problem().clone();
-            problem.warnings = loaded.take_warnings();
-            overrides.apply(&mut problem)?;
-            let compiled = detached(py, move || {
-                let annotated = loaded.with_annotations(&problem)?;
-                drop(loaded);
-                let compiled = if is_projected { annotated.forget_hidden(&[])? } else { annotated };
-                if !time.is_zero() {
-                    compiled.diagram().context().shrink(time)?;
-                }
-                Ok(compiled)
-            });
-            Manager::around(py, compiled?)
-        }
-    }
+    let mut input = source::input(source, variables.0, &names.clone().unwrap_or_default().into(), reading, &options)?;
+    let variables = input.variable_count();
+    annotate(&mut input, Annotating { weights, probabilities, project, names }, variables, &mut options)?;
+    Manager::around(py, detached(py, || Compiler::from(options).finish(input))?)
 }
 
 /// The diagram which says that `step` holds between each of `steps` states and the next.
 ///
-/// `step` is a source over two states of `width` variables each. State t of the result, from 0, has the variables from
-/// `t * width + 1` on. `weights` and `names` are those of the first state, and repeat: "rain" becomes "rain.0", "rain.1"
-/// and so on. The other keywords are those of `compile`, and `vtree` and `project` are about the result's variables.
+/// In formula text, `a'` is `a` in the next state, and no `width` is needed. Any other `step` is a source over two states
+/// of `width` variables each, and state t of the result, from 0, has the variables from `t * width + 1` on. `weights`,
+/// `probabilities` and `names` are those of the first state and step, and repeat: "rain" becomes "rain.0", "rain.1" and
+/// so on. The other keywords are those of `compile`, and `vtree` and `project` are about the result's variables.
 #[pyfunction]
 #[pyo3(signature = (
-    step, width, steps, weights=None, *, vtree=None, dnf=false, names=None, project=None, project_ind=false,
-    form="trimmed", search=true, shrink=0.0, threads=1, timeout=None, memory_limit=None, progress=None
+    step, width=None, steps=None, weights=None, *, probabilities=None, vtree=None, dnf=false, names=None, project=None,
+    project_ind=false, ignore_ind=false, ignore_header=false, form="trimmed", search=true, shrink=0.0, threads=1,
+    timeout=None, memory_limit=None, progress=None
 ))]
 #[allow(clippy::too_many_arguments, reason = "they are keywords")]
 pub(super) fn unroll<'py>(
-    step: &Bound<'py, PyAny>,
-    width: Integer<u32>,
-    steps: Integer<u32>,
-    weights: Option<Bound<'py, PyAny>>,
-    vtree: Option<&Bound<'py, PyAny>>,
+    step: &Any<'py>,
+    width: Option<Integer<u32>>,
+    steps: Option<Integer<u32>>,
+    weights: Option<Any<'py>>,
+    probabilities: Option<Bound<'py, PyMapping>>,
+    vtree: Option<&Any<'py>>,
     dnf: bool,
     names: Option<BTreeMap<u32, String>>,
-    project: Option<Bound<'py, PyAny>>,
+    project: Option<Any<'py>>,
     project_ind: bool,
+    ignore_ind: bool,
+    ignore_header: bool,
     form: &str,
     search: bool,
     shrink: f64,
@@ -189,28 +178,18 @@ pub(super) fn unroll<'py>(
     memory_limit: Option<usize>,
     progress: Option<Py<PyAny>>,
 ) -> PyResult<Diagram> {
-    let (py, Integer(width), Integer(steps)) = (step.py(), width, steps);
+    let (py, width, reading) = (step.py(), width.map(|it| it.0), reading(dnf, project_ind, ignore_ind, ignore_header));
+    let Integer(steps) = steps.ok_or_else(|| invalid("unroll needs the number of states, as steps=..."))?;
     let mut options = options(limits(timeout, memory_limit)?, threads, progress);
     (options.form, options.search, options.shrink) = (form_named(form)?, search, duration(shrink)?);
     options.vtree = vtree.map(Vtree::given).transpose()?;
-    let Input::Formula(mut step) = Input::new(
-        step,
-        width.saturating_mul(2),
-        source::known(names.as_ref())?.as_ref(),
-        reading(dnf, project_ind),
-        &options.limits,
-    )?
-    else {
-        return Err(invalid("the step must be a formula, not a saved diagram"));
-    };
-    Overrides { names, ..Overrides::default() }.apply(&mut step)?;
-    if let Some(weights) = weights {
-        step.set_weights(arguments::weights(&weights, &Names::new(&step), width)?).or_raise()?;
-    }
-    if let Some(shown) = project {
-        options.projection = Some(arguments::variables(&shown, &Names::new(&step.unrolled(width, steps).or_raise()?))?);
-    }
-    Manager::around(py, detached(py, || Compiler::from(options).unroll(&step, width, steps))?)
+    let known = Names::from(names.clone().unwrap_or_default());
+    let mut step = source::input(step, 0, &known, reading, &options)?;
+    let first = step.declare_states(width).or_raise()?;
+    annotate(&mut step, Annotating { weights, probabilities, project: None, names }, first, &mut options)?;
+    let input = step.unrolled(width, steps, &options.limits).or_raise()?;
+    options.projection = project.map(|shown| arguments::variables(&shown, input.annotations().names())).transpose()?;
+    Manager::around(py, detached(py, || Compiler::from(options).finish(input))?)
 }
 
 /// The counts of a formula, without its diagram, which is often far less work.
@@ -219,39 +198,38 @@ pub(super) fn unroll<'py>(
 /// gives one, and cover the models that have the literals of `assume`.
 #[pyfunction]
 #[pyo3(signature = (
-    source, *, variables=Integer(0), dnf=false, weights=None, project=None, project_ind=false, assume=None, threads=1,
-    timeout=None, memory_limit=None, progress=None
+    source, *, variables=Integer(0), dnf=false, weights=None, probabilities=None, project=None, project_ind=false,
+    ignore_ind=false, ignore_header=false, assume=None, threads=1, timeout=None, memory_limit=None, progress=None
 ))]
 #[allow(clippy::too_many_arguments, reason = "they are keywords")]
 pub(super) fn count<'py>(
-    source: &Bound<'py, PyAny>,
+    source: &Any<'py>,
     variables: Integer<u32>,
     dnf: bool,
-    weights: Option<Bound<'py, PyAny>>,
-    project: Option<Bound<'py, PyAny>>,
+    weights: Option<Any<'py>>,
+    probabilities: Option<Bound<'py, PyMapping>>,
+    project: Option<Any<'py>>,
     project_ind: bool,
-    assume: Option<&Bound<'py, PyAny>>,
+    ignore_ind: bool,
+    ignore_header: bool,
+    assume: Option<&Any<'py>>,
     threads: usize,
     timeout: Option<f64>,
     memory_limit: Option<usize>,
     progress: Option<Py<PyAny>>,
 ) -> PyResult<Count> {
-    let py = source.py();
-    let options = options(limits(timeout, memory_limit)?, threads, progress);
-    let Input::Formula(mut problem) =
-        Input::new(source, variables.0, None, reading(dnf, project_ind), &options.limits)?
-    else {
-        return Err(invalid("the file holds a diagram: open it with compile, and ask that"));
-    };
-    Overrides { weights, project, names: None }.apply(&mut problem)?;
-    warn(py, &problem.warnings)?;
-    let assumed = assume.map_or(Ok(Vec::new()), |assume| arguments::literals(assume, &Names::new(&problem)))?;
-    let count = detached(py, || problem.count_assuming(&assumed, options))?;
+    let (py, reading) = (source.py(), reading(dnf, project_ind, ignore_ind, ignore_header));
+    let mut options = options(limits(timeout, memory_limit)?, threads, progress);
+    let mut input = source::input(source, variables.0, &Names::default(), reading, &options)?;
+    let variables = input.variable_count();
+    annotate(&mut input, Annotating { weights, probabilities, project, names: None }, variables, &mut options)?;
+    let assumed = assume.map_or(Ok(Vec::new()), |assume| arguments::literals(assume, input.annotations().names()))?;
+    let count = detached(py, || input.count(&assumed, options))?;
     let weighted = count.weighted.map(|weighted| real(py, weighted)).transpose()?;
     Ok(Count { models: integer(py, &count.models)?.unbind(), weighted: weighted.map(Bound::unbind) })
 }
 
-/// All diagrams of a saved file, in one manager that keeps the limits.
+/// All diagrams of a saved file, each with its annotations, in one manager that keeps the limits.
 #[pyfunction]
 #[pyo3(signature = (path, *, timeout=None, memory_limit=None))]
 pub(super) fn load(
@@ -263,5 +241,5 @@ pub(super) fn load(
     let file = source::file(path, &limits(timeout, memory_limit)?)?;
     let (model, diagrams) = detached(py, || Compiled::load_all(&file))?;
     let manager = Bound::new(py, Manager { model })?;
-    diagrams.into_iter().map(|compiled| Diagram::new(compiled, &manager)).collect()
+    Ok(diagrams.into_iter().map(|compiled| Diagram { compiled, manager: manager.clone().unbind() }).collect())
 }

@@ -1,65 +1,42 @@
 //! `vssdd.Diagram`.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyBytes, PyMapping};
-use vssdd::{Carrier, Compiled, Inference, NodeKind, Operator, write_file};
+use vssdd::{Compiled, Inference, NodeKind, Operator, write_file};
 
 use super::answers::Naming;
-use super::arguments::{self, Any, Overrides};
+use super::arguments::{self, Annotating, Any};
+use super::calls::detached;
 use super::circuit::Circuit;
-use super::detached;
-use super::manager::Manager;
+use super::classes::{Diagram, Manager, Vtree};
 use super::models::Models;
-use super::vtree::Vtree;
-use crate::convert::{FileName, Reduction, fraction, integer, real, text, warn, written};
+use crate::convert::{FileName, Reduction, fraction, integer, real, text, written};
+use crate::errors::OrRaise;
 
 type Assume<'a, 'py> = Option<&'a Any<'py>>;
 
-/// A Boolean function. It never changes, and equal functions of one manager are equal diagrams.
-///
-/// Combine diagrams with `&`, `|`, `^` and `~`. A literal is a signed variable, or a name such as "rain" or "-rain".
-/// Where several are wanted, one string will do, as in "2 -rain", or a mapping, as in {2: True, "rain": False}.
-///
-/// A diagram carries annotations: weights, a projection, names and a multiplier. A result has those of its first
-/// operand that has more than names. The queries that take `assume` cover the models that have those literals, without building a
-/// diagram. All but `model_count` range over the projection, if there is one. With names, their lists and dictionaries
-/// can be read by name too, as in `marginals()["rain"]`, and have a method `named`.
-#[pyclass(frozen, module = "vssdd")]
-pub(super) struct Diagram {
-    pub compiled: Compiled,
-    /// The manager that it belongs to.
-    #[pyo3(get)]
-    manager: Py<Manager>,
-}
-
 impl Diagram {
-    /// Passes on the warnings from making the value.
-    pub fn new(compiled: Compiled, manager: &Bound<'_, Manager>) -> PyResult<Diagram> {
-        warn(manager.py(), &compiled.take_warnings())?;
-        Ok(Diagram { compiled, manager: manager.clone().unbind() })
-    }
-
-    pub fn inner(&self) -> &vssdd::Diagram {
+    fn inner(&self) -> &vssdd::Diagram {
         self.compiled.diagram()
     }
 
-    fn sibling(&self, py: Python<'_>, inner: vssdd::Diagram) -> Diagram {
-        Diagram { compiled: self.compiled.with_diagram(inner), manager: self.manager.clone_ref(py) }
+    fn sibling(&self, py: Python<'_>, compiled: Compiled) -> Diagram {
+        Diagram { compiled, manager: self.manager.clone_ref(py) }
     }
 
     fn derive(
         &self,
         py: Python<'_>,
-        make: impl FnOnce(&vssdd::Diagram) -> vssdd::Result<vssdd::Diagram> + Send,
+        make: impl FnOnce(&Compiled) -> vssdd::Result<Compiled> + Send,
     ) -> PyResult<Diagram> {
-        Ok(self.sibling(py, detached(py, || make(self.inner()))?))
+        Ok(self.sibling(py, detached(py, || make(&self.compiled))?))
     }
 
     fn apply(&self, py: Python<'_>, other: &Diagram, operator: Operator) -> PyResult<Diagram> {
-        Diagram::new(detached(py, || self.compiled.apply(&other.compiled, operator))?, self.manager.bind(py))
+        self.derive(py, |this| this.apply(&other.compiled, operator))
     }
 
     fn literals(&self, items: &Any<'_>) -> PyResult<Vec<i32>> {
@@ -70,7 +47,6 @@ impl Diagram {
         arguments::variables(items, self.compiled.names())
     }
 
-    /// Runs a query under some assumptions, and passes its warnings on.
     fn query<T: Send>(
         &self,
         py: Python<'_>,
@@ -78,8 +54,7 @@ impl Diagram {
         query: impl FnOnce(&Compiled, &[i32]) -> vssdd::Result<T> + Send,
     ) -> PyResult<T> {
         let assumed = assume.map_or(Ok(Vec::new()), |items| self.literals(items))?;
-        let answer = detached(py, || query(&self.compiled, &assumed));
-        warn(py, &self.compiled.take_warnings()).and(answer)
+        detached(py, || query(&self.compiled, &assumed))
     }
 
     fn ask<T: Send>(
@@ -94,18 +69,14 @@ impl Diagram {
     fn naming(&self, py: Python<'_>) -> PyResult<Naming> {
         Naming::new(py, &self.compiled, "Literals")
     }
-
-    fn warn_of_losses(&self, py: Python<'_>, carrier: Carrier) -> PyResult<()> {
-        self.query(py, None, |compiled, _| compiled.warn_of_losses(carrier))
-    }
 }
 
 #[pymethods]
 impl Diagram {
     /// Whether every assignment is a model.
     #[getter]
-    fn is_true(&self) -> bool {
-        self.inner().is_true()
+    fn is_true(&self, py: Python<'_>) -> PyResult<bool> {
+        detached(py, || Ok(self.compiled.projection()?.is_true()))
     }
 
     /// Whether there is no model.
@@ -129,44 +100,49 @@ impl Diagram {
 
     /// The names of those variables that have one.
     #[getter]
-    fn names(&self) -> BTreeMap<u32, String> {
-        self.compiled.problem().all_names().into_owned()
+    fn names(&self, py: Python<'_>) -> PyResult<BTreeMap<u32, String>> {
+        Ok(self.compiled.names().all(&self.manager.get().limits(py)?).or_raise()?.into_owned())
     }
 
     /// The variables that queries range over; `None` for all.
     #[getter]
-    fn projection(&self) -> Option<&Vec<u32>> {
-        self.compiled.problem().projection.as_ref()
+    fn projection(&self) -> Option<Vec<u32>> {
+        self.compiled.annotations().projection()
     }
 
     /// The pairs (weight of not v, weight of v) from variable 1 up, as a circuit takes them; `None` without weights.
     #[getter]
     fn weights(&self, py: Python<'_>) -> PyResult<Option<Vec<(f64, f64)>>> {
-        let (problem, count) = (self.compiled.problem(), self.manager.get().variable_count(py)? as i32);
-        Ok(problem.weights.as_ref().map(|_| (1..=count).map(|v| (problem.weight(-v), problem.weight(v))).collect()))
+        let manager = self.manager.get();
+        let sample =
+            self.compiled.annotations().weights(manager.variable_count(py)?, &manager.limits(py)?).or_raise()?;
+        Ok(sample.map(|sample| sample.as_chunks().0.iter().map(|&row: &[f64; 2]| row.into()).collect()))
     }
 
-    /// The same function with these annotations in place of its own.
+    /// The same function with some changes to its annotations. A mapping changes only what is in it.
     ///
-    /// `weights` maps literals to numbers, `Fraction`s too, and a missing literal weighs 1; or it has a row for each
-    /// variable, as for a circuit, in a list, an array or a tensor. `project` lists variables, and `names` maps variables to names.
-    #[pyo3(signature = (*, weights=None, project=None, names=None))]
+    /// `probabilities` maps literals to numbers from 0 to 1, and their negations weigh what is left of 1. `weights` maps
+    /// literals to any numbers, `Fraction`s too; one in (0, 1] needs its negation's beside it. Or it has a row for each
+    /// variable, as for a circuit, in a list, an array or a tensor. `project` lists the variables to show, and must not
+    /// hide one that has a weight. `names` maps variables to names.
+    #[pyo3(signature = (*, weights=None, probabilities=None, project=None, names=None))]
     fn annotate<'py>(
         &self,
         py: Python<'py>,
         weights: Option<Any<'py>>,
+        probabilities: Option<Bound<'py, PyMapping>>,
         project: Option<Any<'py>>,
         names: Option<BTreeMap<u32, String>>,
     ) -> PyResult<Diagram> {
-        let mut problem = detached(py, || self.compiled.annotations())?;
-        Overrides { weights, project, names }.apply(&mut problem)?;
-        Diagram::new(detached(py, || self.compiled.with_annotations(&problem))?, self.manager.bind(py))
+        let (keywords, manager) = (Annotating { weights, probabilities, project, names }, self.manager.get());
+        let changes = keywords.changes(self.compiled.names(), manager.variable_count(py)?, &manager.limits(py)?)?;
+        self.derive(py, |this| this.annotate(changes))
     }
 
     /// A decision's (prime, sub) pairs. A constant or a literal has none.
     fn elements(&self, py: Python<'_>) -> PyResult<Vec<(Diagram, Diagram)>> {
-        let elements = detached(py, || self.inner().elements())?;
-        Ok(elements.map(|(prime, sub)| (self.sibling(py, prime), self.sibling(py, sub))).collect())
+        let elements = detached(py, || self.compiled.elements())?;
+        Ok(elements.into_iter().map(|(prime, sub)| (self.sibling(py, prime), self.sibling(py, sub))).collect())
     }
 
     /// `~self | other`. The test is `entails`.
@@ -181,8 +157,7 @@ impl Diagram {
 
     /// `then` where this function holds, and `otherwise` elsewhere.
     fn if_then_else(&self, py: Python<'_>, then: &Diagram, otherwise: &Diagram) -> PyResult<Diagram> {
-        let result = detached(py, || self.compiled.if_then_else(&then.compiled, &otherwise.compiled))?;
-        Diagram::new(result, self.manager.bind(py))
+        self.derive(py, |this| this.if_then_else(&then.compiled, &otherwise.compiled))
     }
 
     /// The function with these literals set true. Their variables no longer occur in it.
@@ -194,7 +169,7 @@ impl Diagram {
     /// Quantifies these variables existentially.
     fn forget(&self, variables: &Any<'_>) -> PyResult<Diagram> {
         let chosen = self.unsigned(variables)?;
-        self.derive(variables.py(), |this| this.forget(&chosen))
+        self.derive(variables.py(), |this| this.exists(&chosen))
     }
 
     /// The same as `forget`.
@@ -208,7 +183,7 @@ impl Diagram {
         self.derive(variables.py(), |this| this.forall(&chosen))
     }
 
-    /// Forgets every variable but these.
+    /// Quantifies existentially every variable but these, which leaves the others free. `annotate` sets a projection.
     fn project(&self, variables: &Any<'_>) -> PyResult<Diagram> {
         let chosen = self.unsigned(variables)?;
         self.derive(variables.py(), |this| this.project(&chosen))
@@ -217,11 +192,7 @@ impl Diagram {
     /// Replaces variables by literals, all at once. Those that are not keys stay.
     fn rename(&self, images: &Bound<'_, PyMapping>) -> PyResult<Diagram> {
         let pairs = self.literals(images.keys()?.as_any())?.into_iter().zip(self.literals(images.values()?.as_any())?);
-        let known: HashMap<u32, i32> =
-            pairs.map(|(key, image)| (key.unsigned_abs(), image.saturating_mul(key.signum()))).collect();
-        self.derive(images.py(), |this| {
-            this.rename(|variable| known.get(&variable).copied().unwrap_or(variable as i32))
-        })
+        self.derive(images.py(), |this| this.rename(&Vec::from_iter(pairs)))
     }
 
     /// A function of the variables below one node of `manager.vtree`, moved to another of the same shape, in constant
@@ -233,29 +204,29 @@ impl Diagram {
 
     /// Keeps the models with the fewest true variables.
     fn minimize_cardinality(&self, py: Python<'_>) -> PyResult<Diagram> {
-        self.derive(py, vssdd::Diagram::minimize_cardinality)
+        self.derive(py, Compiled::minimize_cardinality)
     }
 
     /// Whether every model of this function is one of the other.
     fn entails(&self, py: Python<'_>, other: &Diagram) -> PyResult<bool> {
-        detached(py, || self.inner().entails(other.inner()))
+        detached(py, || self.compiled.entails(&other.compiled))
     }
 
     /// Whether the two have the same models, in any form.
     fn is_equivalent(&self, py: Python<'_>, other: &Diagram) -> PyResult<bool> {
-        detached(py, || self.inner().is_equivalent(other.inner()))
+        Ok(self.entails(py, other)? && other.entails(py, self)?)
     }
 
     /// Whether every model satisfies the clause.
     fn entails_clause(&self, literals: &Any<'_>) -> PyResult<bool> {
         let clause = self.literals(literals)?;
-        detached(literals.py(), || self.inner().entails_clause(&clause))
+        detached(literals.py(), || self.compiled.entails_clause(&clause))
     }
 
     /// Whether every assignment that has these literals is a model.
     fn has_implicant(&self, literals: &Any<'_>) -> PyResult<bool> {
         let term = self.literals(literals)?;
-        detached(literals.py(), || self.inner().has_implicant(&term))
+        detached(literals.py(), || self.compiled.has_implicant(&term))
     }
 
     /// The variables that occur in the diagram, in ascending order.
@@ -265,7 +236,7 @@ impl Diagram {
 
     /// The fewest true variables in a model; `None` if there is none.
     fn minimum_cardinality(&self, py: Python<'_>) -> PyResult<Option<u32>> {
-        detached(py, || self.inner().minimum_cardinality())
+        detached(py, || self.compiled.projection()?.minimum_cardinality())
     }
 
     /// The number of elements, where a structure counts once wherever it is placed.
@@ -278,16 +249,16 @@ impl Diagram {
         detached(py, || Ok(self.inner().sdd_size()?.elements))
     }
 
-    /// The exact number of models over all of the manager's variables, times any multiplier.
+    /// The exact number of models, over the projection if there is one, times any multiplier.
     #[pyo3(signature = (assume=None))]
     fn model_count<'py>(&self, py: Python<'py>, assume: Assume) -> PyResult<Any<'py>> {
         integer(py, &self.query(py, assume, Compiled::model_count)?)
     }
 
-    /// The exact number of assignments to the projection that extend to a model, times any multiplier.
+    /// The same as `model_count`.
     #[pyo3(signature = (assume=None))]
     fn projected_count<'py>(&self, py: Python<'py>, assume: Assume) -> PyResult<Any<'py>> {
-        integer(py, &self.query(py, assume, Compiled::projected_count)?)
+        self.model_count(py, assume)
     }
 
     /// The sum of the models' weights: a `float`, or a `Decimal` beyond the range of one.
@@ -363,10 +334,9 @@ impl Diagram {
         models.into_iter().map(|model| naming.of(py, model)).collect()
     }
 
-    /// The function over all variables, laid out for batches of weights. It outlives the diagram.
+    /// The function laid out for batches of weights, with its projection, multiplier and names. It outlives the diagram.
     fn circuit(&self, py: Python<'_>) -> PyResult<Circuit> {
-        self.warn_of_losses(py, Carrier::Circuit)?;
-        detached(py, || self.inner().circuit()).map(Circuit)
+        detached(py, || self.compiled.circuit()).map(Circuit)
     }
 
     /// Saves the diagram, its vtree and its annotations, for `compile`, `load` and the command.
@@ -374,21 +344,21 @@ impl Diagram {
         detached(py, || self.compiled.save(&path.0))
     }
 
-    /// Writes a `.sdd` file, which goes with the one of `manager.vtree.save`.
+    /// Writes a `.sdd` file, which goes with the one of `manager.vtree.save`. Its comments have the weights. Hidden
+    /// variables are false in it, and a multiplier is an error.
     fn save_sdd(&self, py: Python<'_>, path: FileName) -> PyResult<()> {
-        self.warn_of_losses(py, Carrier::Sdd)?;
-        detached(py, || self.inner().save_sdd(&path.0))
+        detached(py, || write_file(&path.0, |out| self.compiled.write_sdd(out)))
     }
 
-    /// Writes the function as a smooth d-DNNF in c2d's format.
+    /// Writes the function as a smooth d-DNNF in c2d's format. Hidden variables are false in it, and a multiplier is an
+    /// error.
     fn save_nnf(&self, py: Python<'_>, path: FileName) -> PyResult<()> {
-        self.warn_of_losses(py, Carrier::Nnf)?;
-        detached(py, || write_file(&path.0, |out| self.inner().write_nnf(out)))
+        detached(py, || write_file(&path.0, |out| self.compiled.write_nnf(out)))
     }
 
     /// A drawing for Graphviz of the shared diagram beside its vtree.
     fn dot(&self, py: Python<'_>) -> PyResult<String> {
-        detached(py, || text(|out| self.inner().write_picture(&self.names(), out)))
+        detached(py, || text(|out| self.compiled.write_picture(out)))
     }
 
     fn __and__(&self, py: Python<'_>, other: &Diagram) -> PyResult<Diagram> {
@@ -404,7 +374,7 @@ impl Diagram {
     }
 
     fn __invert__(&self, py: Python<'_>) -> PyResult<Diagram> {
-        self.derive(py, vssdd::Diagram::negate)
+        self.derive(py, Compiled::negate)
     }
 
     fn __bool__(&self) -> PyResult<bool> {
@@ -433,7 +403,7 @@ impl Diagram {
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> Reduction<'py, (Bound<'py, PyBytes>,)> {
-        let data = detached(py, || written(|out| self.compiled.write(out)))?;
+        let data = detached(py, || written(|out| self.compiled.write_all(&[&self.compiled], out)))?;
         Ok((self.manager.bind(py).getattr("_restore_diagram")?, (PyBytes::new(py, &data),)))
     }
 

@@ -1,22 +1,16 @@
 //! `vssdd.parse` and its result.
 
-use std::sync::Arc;
-
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyString};
-use vssdd::{Problem, ReadOptions, Source};
+use vssdd::{ReadOptions, Source};
 
 use super::arguments::Any;
-use super::{detached, source};
+use super::calls::detached;
+use super::classes::Formula;
+use super::source;
 use crate::convert::{Reduction, warn};
+use crate::errors::invalid;
 use crate::signals;
-
-/// Formula text that has been read: a source for `compile`, `count`, `unroll` and `Manager.compile`.
-#[pyclass(frozen, module = "vssdd")]
-pub(super) struct Formula {
-    pub problem: Arc<Problem>,
-    text: Py<PyBytes>,
-}
 
 /// Reads formula text, such as "wet <-> rain | hose", from a `str` or `bytes`, a `pathlib.Path` or an open file.
 ///
@@ -24,8 +18,8 @@ pub(super) struct Formula {
 #[pyfunction]
 pub(super) fn parse(text: &Any<'_>) -> PyResult<Formula> {
     let (py, limits) = (text.py(), signals::limits());
-    if text.extract::<&str>().is_ok_and(|text| std::path::Path::new(text).is_file()) {
-        warn(py, &[format!("{text} is taken as a formula: to read that file, give a pathlib.Path")])?;
+    if text.extract::<&str>().is_ok_and(|text| text.contains(['.', '/']) && std::path::Path::new(text).is_file()) {
+        return Err(invalid(format!("{text} is the name of a file: to read that, give a pathlib.Path")));
     }
     let encoded = text.is_instance_of::<PyString>().then(|| text.call_method1("encode", ("utf-8", "surrogateescape")));
     let text = encoded.transpose()?.unwrap_or(text.clone());
@@ -35,17 +29,17 @@ pub(super) fn parse(text: &Any<'_>) -> PyResult<Formula> {
     };
     let mut options = ReadOptions::default();
     options.formula_text = true;
-    let mut problem = detached(py, || file.problem(options))?;
-    warn(py, &std::mem::take(&mut problem.warnings))?;
-    Ok(Formula { problem: problem.into(), text: PyBytes::new(py, file.content()).unbind() })
+    let problem = detached(py, || file.problem(options))?;
+    warn(py, problem.warnings())?;
+    Ok(Formula { problem, text: PyBytes::new(py, file.content()).unbind() })
 }
 
 #[pymethods]
 impl Formula {
     /// The names of the variables, from variable 1 up.
     #[getter]
-    fn names(&self) -> Vec<&String> {
-        self.problem.names.values().collect()
+    fn names(&self) -> Vec<std::borrow::Cow<'_, str>> {
+        (1..).map_while(|variable| self.problem.annotations().names().name(variable)).collect()
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> Reduction<'py, (Py<PyBytes>,)> {
@@ -53,6 +47,6 @@ impl Formula {
     }
 
     fn __repr__(&self) -> String {
-        format!("<Formula over {} variables>", self.problem.names.len())
+        format!("<Formula over {} variables>", self.problem.formula().variable_count())
     }
 }

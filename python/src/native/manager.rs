@@ -4,28 +4,17 @@ use std::collections::HashSet;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyType};
-use vssdd::{Compiled, Context, Matching, Node, Problem, Source, Upkeep, VtreeKind, write_file};
+use vssdd::{Changes, CompileOptions, Compiled, Context, Limits, Source, VtreeKind, write_file};
 
-use super::arguments::{self, Any, Integer};
-use super::diagram::Diagram;
-use super::source::{self, Input, reading};
-use super::vtree::Vtree;
-use super::{FORMS, detached, form_named, limits};
+use super::arguments::{self, Any, FORMS, Integer, form_named};
+use super::calls::{detached, limits};
+use super::classes::{Diagram, Manager, Vtree};
+use super::source::{self, reading};
 use crate::convert::{FileName, Reduction, duration, written};
 use crate::errors::{OrRaise, invalid};
 use crate::signals;
 
 type This<'py> = Bound<'py, Manager>;
-
-/// A vtree, and the store of the diagrams over it. It frees what no diagram needs.
-///
-/// `vtree` is a `Vtree`, the path of one, or for a balanced one a number of variables or a list of their names. With `search` the manager
-/// looks for a better vtree whenever its diagrams have doubled in size. Calls from several threads take turns.
-#[pyclass(frozen, weakref, module = "vssdd")]
-pub(super) struct Manager {
-    /// The constant true, with the annotations that the manager's diagrams start with.
-    pub model: Compiled,
-}
 
 /// As `Compiled::load_all`, from a pickle.
 fn read(py: Python<'_>, data: &[u8]) -> PyResult<(Compiled, Vec<Compiled>)> {
@@ -40,23 +29,31 @@ fn lists_names(argument: &Any<'_>) -> PyResult<bool> {
 }
 
 fn between(low: Option<Integer<i64>>, high: Option<Integer<i64>>) -> std::ops::RangeInclusive<i64> {
-    low.map_or(i64::MIN, |own| own.0)..=high.map_or(i64::MAX, |own| own.0)
+    low.map_or(i64::MIN, |low| low.0)..=high.map_or(i64::MAX, |high| high.0)
 }
 
 impl Manager {
     /// A diagram in a new manager, which takes its annotations.
     pub fn around(py: Python<'_>, compiled: Compiled) -> PyResult<Diagram> {
-        let model = compiled.with_diagram(compiled.diagram().context().constant(true));
-        Diagram::new(compiled, &Bound::new(py, Manager { model })?)
+        let model = compiled.constant(true);
+        Ok(Diagram { compiled, manager: Py::new(py, Manager { model })? })
     }
 
     pub fn context(&self) -> &Context {
         self.model.diagram().context()
     }
 
+    fn holding(slf: &This<'_>, call: impl FnOnce(&Compiled) -> vssdd::Result<Compiled> + Send) -> PyResult<Diagram> {
+        let model = &slf.get().model;
+        Ok(Diagram { compiled: detached(slf.py(), || call(model))?, manager: slf.clone().unbind() })
+    }
+
     fn make(slf: &This<'_>, call: impl FnOnce(&Context) -> vssdd::Result<vssdd::Diagram> + Send) -> PyResult<Diagram> {
-        let this = slf.get();
-        Diagram::new(this.model.with_diagram(detached(slf.py(), || call(this.context()))?), slf)
+        Manager::holding(slf, |model| model.sibling(call(model.diagram().context())?))
+    }
+
+    pub fn limits(&self, py: Python<'_>) -> PyResult<Limits> {
+        self.ask(py, |manager| manager.limits_mut().clone())
     }
 
     pub fn ask<T: Send>(&self, py: Python<'_>, question: impl FnOnce(&mut vssdd::Manager) -> T + Send) -> PyResult<T> {
@@ -65,8 +62,7 @@ impl Manager {
 
     /// A value as it is, in this manager.
     pub fn copy_of(slf: &This<'_>, compiled: &Compiled) -> PyResult<Diagram> {
-        let context = slf.get().context();
-        Diagram::new(compiled.with_diagram(detached(slf.py(), || context.import(compiled.diagram()))?), slf)
+        Manager::holding(slf, |model| compiled.copy_in(model.diagram().context()))
     }
 
     /// The manager that a deep copy's diagrams and vtrees belong to: its copy of this one, if it has made one so far.
@@ -91,25 +87,28 @@ impl Manager {
         timeout: Option<f64>,
         memory_limit: Option<usize>,
     ) -> PyResult<Manager> {
-        let (py, upkeep) = (vtree.py(), if search { Upkeep::CollectAndSearch } else { Upkeep::Collect });
-        let mut problem = Problem::default();
+        let (py, mut changes) = (vtree.py(), Changes::default());
         let vtree = if lists_names(vtree)? {
             let names = vtree.try_iter()?.map(|name| name?.extract()).collect::<PyResult<Vec<String>>>()?;
             let mut seen = HashSet::new();
             if let Some(twice) = names.iter().find(|&name| !seen.insert(name)) {
                 return Err(invalid(format!("two variables are named `{twice}`")));
             }
-            let vtree = vssdd::Vtree::new(names.len().try_into()?, VtreeKind::Balanced).or_raise()?;
-            problem.formula.declare(vtree.variable_count()).or_raise()?;
-            problem.set_names((1..).zip(names).collect()).or_raise().map(|()| vtree)?
+            changes.names = (1..).zip(names).collect();
+            vssdd::Vtree::new(changes.names.len().try_into()?, VtreeKind::Balanced).or_raise()?
         } else if vtree.hasattr("__index__")? {
             vssdd::Vtree::new(vtree.extract::<Integer<u32>>()?.0, VtreeKind::Balanced).or_raise()?
         } else {
             Vtree::given(vtree)?
         };
-        let builder = Context::builder(&vtree).form(form_named(form)?).upkeep(upkeep);
-        let builder = builder.limits(limits(timeout, memory_limit)?);
-        Ok(Manager { model: detached(py, || Compiled::new(builder.build()?.constant(true), &problem))? })
+        let (form, limits) = (form_named(form)?, limits(timeout, memory_limit)?);
+        let model = detached(py, || {
+            let mut manager = vssdd::Manager::with_form(&vtree, form)?;
+            manager.set_automatic(search);
+            *manager.limits_mut() = limits;
+            Compiled::from(Context::from(manager).constant(true)).annotate(changes)
+        });
+        Ok(Manager { model: model? })
     }
 
     /// The variables are 1 up to this number.
@@ -226,44 +225,50 @@ impl Manager {
         Manager::make(slf, |context| context.parity(&literals))
     }
 
-    /// The diagram of a source, as `vssdd.compile` takes one, on this manager's vtree. It has the source's annotations, if
-    /// any. If the manager has names, those in clauses, formula text and feature models are matched with them.
-    #[pyo3(signature = (source, *, dnf=false))]
-    fn compile(slf: &This<'_>, source: &Bound<'_, PyAny>, dnf: bool) -> PyResult<Diagram> {
-        let (py, this) = (slf.py(), slf.get());
-        let (variables, limits) = this.ask(py, |manager| (manager.variable_count(), manager.limits_mut().clone()))?;
-        // Formula text and feature models bring their own variables, which are then matched by name.
-        let known = Some(&**this.model.names()).filter(|_| !this.model.problem().names.is_empty());
-        let Input::Formula(problem) =
-            Input::new(source, if known.is_some() { 0 } else { variables }, known, reading(dnf, false), &limits)?
-        else {
-            return Err(invalid("the file holds a diagram: use read_sdd, or vssdd.load and adopt"));
-        };
-        Diagram::new(detached(py, || this.model.compile(&problem))?, slf)
+    /// The diagram of a source, as `vssdd.compile` takes one, on this manager's vtree. It has the source's annotations,
+    /// and the manager's where the source has none. If both have names, variables are matched by those.
+    #[pyo3(signature = (source, *, dnf=false, project_ind=false, ignore_ind=false, ignore_header=false))]
+    fn compile(
+        slf: &This<'_>,
+        source: &Any<'_>,
+        dnf: bool,
+        project_ind: bool,
+        ignore_ind: bool,
+        ignore_header: bool,
+    ) -> PyResult<Diagram> {
+        let (mut options, reading) = (CompileOptions::default(), reading(dnf, project_ind, ignore_ind, ignore_header));
+        options.limits = slf.get().limits(slf.py())?;
+        let mut input = source::input(source, 0, slf.get().model.names(), reading, &options)?;
+        let problem =
+            input.problem_mut().ok_or_else(|| invalid("the file holds a diagram: use vssdd.load and adopt"))?;
+        Manager::holding(slf, |model| model.compile(problem))
     }
 
     /// The same function, with its annotations, in this manager. It takes linear time if the vtrees are equal.
     ///
-    /// Variables are matched by number, with a warning if their names disagree, or else `by_name`.
-    #[pyo3(signature = (diagram, *, by_name=false))]
-    pub fn adopt(slf: &This<'_>, diagram: &Diagram, by_name: bool) -> PyResult<Diagram> {
-        let (model, matching) = (&slf.get().model, if by_name { Matching::ByName } else { Matching::ByNumber });
-        Diagram::new(detached(slf.py(), || model.adopt(&diagram.compiled, matching))?, slf)
+    /// Variables are matched by name if both sides have names, and otherwise by number. `by_name` insists on one way.
+    #[pyo3(signature = (diagram, *, by_name=None))]
+    pub fn adopt(slf: &This<'_>, diagram: &Diagram, by_name: Option<bool>) -> PyResult<Diagram> {
+        let theirs = &diagram.compiled;
+        if by_name == Some(true) && (slf.get().model.names().is_empty() || theirs.names().is_empty()) {
+            return Err(invalid("variables cannot be matched by name, since one side has no names"));
+        }
+        Manager::holding(slf, |model| {
+            let is_by_number = by_name == Some(false) && !model.names().is_empty();
+            if is_by_number { model.adopt(&theirs.without_names()) } else { model.adopt(theirs) }
+        })
     }
 
-    /// Reads a `.sdd` file. It may have been saved under another vtree.
+    /// Reads a `.sdd` file, with any weights in its comments. It may have been saved under another vtree.
     fn read_sdd(slf: &This<'_>, path: &Any<'_>) -> PyResult<Diagram> {
-        let file = source::file(path, &slf.get().ask(slf.py(), |manager| manager.limits_mut().clone())?)?;
-        Manager::make(slf, |context| context.parse_sdd(file.content(), file.name()))
+        let file = source::file(path, &slf.get().limits(slf.py())?)?;
+        Manager::holding(slf, |model| model.read_sdd(&file))
     }
 
-    /// Saves the vtree and these diagrams, with the annotations of the first, for `vssdd.load`.
+    /// Saves the vtree and these diagrams, each with its annotations, for `vssdd.load`.
     fn save(&self, py: Python<'_>, path: FileName, diagrams: Vec<Bound<'_, Diagram>>) -> PyResult<()> {
-        let nodes: Vec<Node> = diagrams.iter().map(|diagram| diagram.get().inner().node()).collect();
-        let problem = diagrams.first().map_or(&self.model, |first| &first.get().compiled).problem();
-        let write =
-            |manager: &mut vssdd::Manager| write_file(&path.0, |out| manager.write_annotated(&nodes, problem, out));
-        detached(py, || self.context().try_with_manager(write))
+        let values = Vec::from_iter(diagrams.iter().map(|diagram| &diagram.get().compiled));
+        detached(py, || write_file(&path.0, |out| self.model.write_all(&values, out)))
     }
 
     /// Adds a variable to the right of the vtree's root, and returns its number.
@@ -307,11 +312,9 @@ impl Manager {
     }
 
     fn __reduce__<'py>(slf: &This<'py>) -> Reduction<'py, (Bound<'py, PyBytes>, bool)> {
-        let problem = slf.get().model.problem();
-        let (data, search) = slf.get().ask(slf.py(), |manager| {
-            (written(|out| manager.write_annotated(&[], problem, out)), manager.is_automatic())
-        })?;
-        Ok((slf.getattr("_restore")?, (PyBytes::new(slf.py(), &data.or_raise()?), search)))
+        let (py, this) = (slf.py(), slf.get());
+        let data = detached(py, || written(|out| this.model.write_all(&[], out)))?;
+        Ok((slf.getattr("_restore")?, (PyBytes::new(py, &data), this.ask(py, |manager| manager.is_automatic())?)))
     }
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {

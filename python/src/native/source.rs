@@ -1,14 +1,15 @@
 //! The arguments that stand for a file or a formula.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyMapping, PyString};
-use vssdd::{FileKind, Formula, Limits, Names, NormalForm, Problem, ReadOptions, Source};
+use vssdd::{CompileOptions, Formula, Input, Limits, Names, NormalForm, Problem, ReadOptions, Source};
 
 use super::arguments::{Any, check_is_collection, literals_by, wrong_type};
-use super::detached;
-use crate::convert::FileName;
+use super::calls::detached;
+use super::classes;
+use crate::convert::{FileName, warn};
 use crate::errors::{OrRaise, invalid};
 
 /// The content of a path, or the rest of an open file.
@@ -38,48 +39,44 @@ fn is_path(argument: &Any<'_>) -> PyResult<bool> {
         || argument.hasattr("__fspath__")?)
 }
 
-pub(super) fn reading(dnf: bool, project_ind: bool) -> ReadOptions {
+pub(super) fn reading(dnf: bool, project_ind: bool, ignore_ind: bool, ignore_header: bool) -> ReadOptions {
     let mut options = ReadOptions::default();
     (options.dnf, options.project_on_ind) = (dnf, project_ind);
+    (options.ignore_ind, options.ignore_header) = (ignore_ind, ignore_header);
     options
 }
 
-/// What a `source` argument holds.
-pub(super) enum Input {
-    Formula(Box<Problem>),
-    /// A saved diagram, or a `.sdd` file.
-    Diagram(Source<'static>),
-}
-
-impl Input {
-    /// Clauses may have the `known` names. If there are none, they may bring their own.
-    pub fn new(
-        source: &Any<'_>,
-        variables: u32,
-        known: Option<&Names>,
-        reading: ReadOptions,
-        limits: &Limits,
-    ) -> PyResult<Input> {
-        let mut problem = if let Ok(formula) = source.cast::<super::formula::Formula>() {
-            if reading.dnf {
-                return Err(invalid("formula text cannot be read as a DNF"));
-            }
-            Problem::clone(&formula.get().problem)
-        } else if is_path(source)? || source.hasattr("read")? {
-            let file = file(source, limits)?;
-            if matches!(file.kind(), FileKind::Saved | FileKind::Sdd) {
-                return Ok(Input::Diagram(file));
-            }
-            detached(source.py(), || {
-                let advice = "if it is formula text, read it with vssdd.parse(pathlib.Path(...))";
-                file.problem(reading).map_err(|error| file.advising(error, reading, advice))
-            })?
-        } else {
-            clauses(source, known, if reading.dnf { NormalForm::Dnf } else { NormalForm::Cnf })?
-        };
-        problem.formula.declare(variables).or_raise()?;
-        Ok(Input::Formula(problem.into()))
+/// What a `source` argument holds, over at least so many variables. Clauses may have the `known` names. If there are
+/// none, they may bring their own.
+pub(super) fn input(
+    source: &Any<'_>,
+    variables: u32,
+    known: &Names,
+    reading: ReadOptions,
+    options: &CompileOptions,
+) -> PyResult<Input> {
+    let mut input = if let Ok(formula) = source.cast::<classes::Formula>() {
+        if reading.dnf {
+            return Err(invalid("formula text cannot be read as a DNF"));
+        }
+        // `parse` has passed its warnings on.
+        let mut input = Input::from(formula.get().problem.clone());
+        input.take_warnings();
+        input
+    } else if is_path(source)? || source.hasattr("read")? {
+        let (file, advice) =
+            (file(source, &options.limits)?, "if it is formula text, read it with vssdd.parse(pathlib.Path(...))");
+        detached(source.py(), || {
+            Input::read(&file, reading, options).map_err(|error| file.advising(error, reading, advice))
+        })?
+    } else {
+        let form = if reading.dnf { NormalForm::Dnf } else { NormalForm::Cnf };
+        clauses(source, Some(known).filter(|known| !known.is_empty()), form)?.into()
+    };
+    if let Some(problem) = input.problem_mut().filter(|problem| variables > problem.formula().variable_count()) {
+        problem.formula_mut().declare(variables).or_raise()?;
     }
+    warn(source.py(), &input.take_warnings()).map(|()| input)
 }
 
 fn clauses(source: &Any<'_>, known: Option<&Names>, form: NormalForm) -> PyResult<Problem> {
@@ -109,15 +106,7 @@ fn clauses(source: &Any<'_>, known: Option<&Names>, form: NormalForm) -> PyResul
     if let Some(name) = numbers.keys().find(|name| name.is_empty() || name.parse::<i64>().is_ok()) {
         return Err(invalid(format!("the string {name:?} is no name: give numbers as integers")));
     }
-    let mut problem = Problem::from(formula);
-    problem.set_names(numbers.into_iter().map(|(name, number)| (number as u32, name)).collect()).or_raise()?;
-    Ok(problem)
-}
-
-/// The names of a `names` argument.
-pub(super) fn known(names: Option<&BTreeMap<u32, String>>) -> PyResult<Option<Names>> {
-    let Some(names) = names else { return Ok(None) };
-    let mut problem = Problem::default();
-    problem.formula.declare(names.keys().last().copied().unwrap_or(0)).or_raise()?;
-    problem.set_names(names.clone()).or_raise().map(|()| Some(Names::new(&problem)))
+    let mut names = Vec::from_iter(numbers);
+    names.sort_by_key(|(_, number)| *number);
+    Ok(if named == 0 { formula.into() } else { Problem::by_name(formula, names.into_iter().map(|(name, _)| name)) })
 }

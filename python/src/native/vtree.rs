@@ -7,23 +7,12 @@ use pyo3::types::{PyTuple, PyType};
 use vssdd::{Context, VtreeId, write_file};
 
 use super::arguments::{Any, Integer, check_is_collection};
-use super::manager::Manager;
-use super::{detached, source};
+use super::calls::detached;
+use super::classes::{Manager, Vtree};
+use super::source;
 use crate::convert::{FileName, Reduction, text, vtree_kind};
 use crate::errors::{OrRaise, invalid};
 use crate::signals;
-
-/// A full binary tree with a variable at each leaf, or a node of one. It never changes.
-///
-/// `variables` is their number, or their order from left to right. `kind` is "balanced", "right", "left",
-/// "vertical", "blocks" or "random".
-#[pyclass(frozen, module = "vssdd")]
-pub(super) struct Vtree {
-    tree: Arc<vssdd::Vtree>,
-    id: VtreeId,
-    /// The manager whose vtree this is a copy of, and whose ids it has.
-    origin: Option<Arc<Py<Manager>>>,
-}
 
 impl Vtree {
     pub fn of(tree: vssdd::Vtree, origin: Option<Py<Manager>>) -> Vtree {

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use pyo3::prelude::*;
-use vssdd::{CompileOptions, Formula, Manager, NormalForm, Problem, ReadOptions, VtreeKind};
+use vssdd::{CompileOptions, Formula, Manager, NormalForm, ReadOptions, Source, VtreeKind};
 
 use super::manager::SddManager;
 use super::node::SddNode;
@@ -18,28 +18,23 @@ use crate::signals;
 pub(super) struct Fnf(Formula);
 
 impl Fnf {
-    fn from_reader(
-        py: Python<'_>,
-        form: NormalForm,
-        read: impl FnOnce(ReadOptions) -> vssdd::Result<Problem>,
-    ) -> PyResult<Fnf> {
+    fn from_source(py: Python<'_>, source: vssdd::Result<Source>, form: NormalForm) -> PyResult<Fnf> {
         let mut options = ReadOptions::default();
         options.dnf = form == NormalForm::Dnf;
         options.formula_only = true;
-        let problem = read(options).or_raise()?;
-        warn(py, &problem.warnings)?;
-        let formula = problem.formula;
+        let problem = source.and_then(|source| source.problem(options)).or_raise()?;
+        warn(py, problem.warnings())?;
+        let formula = problem.formula().clone();
         print(&format!("Read CNF: vars={} clauses={}\n", formula.variable_count(), formula.clause_count()));
         Ok(Fnf(formula))
     }
 
     pub fn read(py: Python<'_>, filename: &FileName, form: NormalForm) -> PyResult<Fnf> {
-        let path = filename.existing()?;
-        Fnf::from_reader(py, form, |options| Problem::read(path, options))
+        Fnf::from_source(py, Source::open(filename.existing()?, Default::default()), form)
     }
 
     pub fn parse(py: Python<'_>, text: &str, form: NormalForm) -> PyResult<Fnf> {
-        Fnf::from_reader(py, form, |options| Problem::parse(text.as_bytes(), "<string>", options))
+        Fnf::from_source(py, Source::from_bytes(text.as_bytes(), "<string>", Default::default()), form)
     }
 
     /// Compiles in a manager, with the search that its options ask for.
@@ -49,7 +44,11 @@ impl Fnf {
             engine.set_automatic(mode < 0);
             match mode {
                 0 => engine.compile_here(&self.0),
-                _ => engine.compile_clause_by_clause(&self.0, mode.try_into().ok().and_then(NonZeroUsize::new)),
+                _ => engine.compile_clause_by_clause(
+                    &self.0,
+                    mode.try_into().ok().and_then(NonZeroUsize::new),
+                    |_, _| (),
+                ),
             }
         })
     }

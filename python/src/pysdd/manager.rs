@@ -4,7 +4,7 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBytes, PyDict, PyList, PyType};
 use pyo3::{PyTraverseError, PyVisit};
-use vssdd::{Manager, NormalForm, Operator, Scope, SearchSettings, Side, Usage, write_file_in_place};
+use vssdd::{Manager, NormalForm, Operator, Scope, SearchSettings, Side, Source, Usage, write_file_in_place};
 
 use super::fnf::Fnf;
 use super::node::{Literal, SddNode};
@@ -419,7 +419,9 @@ impl SddManager {
     /// Reads a `.sdd` file, which may have been saved under another vtree.
     fn read_sdd_file(slf: &This<'_>, filename: FileName) -> PyResult<SddNode> {
         let path = filename.existing()?;
-        SddNode::make(slf, |engine| engine.read_sdd(path))
+        SddNode::make(slf, |engine| {
+            Source::open(path, engine.limits_mut().clone()).and_then(|file| engine.read_sdd(&file))
+        })
     }
 
     /// Writes a `.sdd` file.

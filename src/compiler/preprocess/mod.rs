@@ -19,8 +19,9 @@ mod vivify;
 
 use super::tuning::*;
 use crate::error::Result;
+use crate::formula::Formula;
 use crate::limits::Meter;
-use crate::sat::{Effort, positive};
+use crate::sat::{Effort, positive, variable};
 use eliminate::{Eliminator, Growth, eliminate};
 use residue::{Residue, Role};
 pub(super) use source::{Source, clean};
@@ -121,6 +122,19 @@ impl<'s> Preprocessor<'s> {
         stage(&mut residue, &mut Sweep::default(), None, Effort::new(first_effort(self.source), meter))?;
         self.source.task(&mut residue, meter)
     }
+}
+
+/// Whether the shown variables of a clean formula are found to define all the hidden ones.
+pub(super) fn defines_hidden(clean: &Formula, hidden: &[bool], meter: &Meter) -> Result<bool> {
+    let source = &Source::new(clean, hidden, None);
+    let (mut residue, effort) = (source.residue(meter)?, Effort::new(first_effort(source), meter));
+    residue.apply(probe::settle, cheap(&residue, effort.spent()))?;
+    residue.apply(support::define_by_gates, cheap(&residue, effort))?;
+    residue.apply(support::define_by_search, effort)?;
+    Ok((1..hidden.len()).all(|original| {
+        let image = variable(residue.image(positive(original)));
+        residue.roles[image] != Role::Hidden
+    }))
 }
 
 fn first_effort(source: &Source) -> u64 {

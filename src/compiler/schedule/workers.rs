@@ -74,7 +74,7 @@ fn on_workers<J: Job>(
             latest.lock()[index] = Some(*progress);
             ControlFlow::Continue(())
         };
-        own.reporter = meter.reporter.is_some().then(|| Reporter::new(Box::new(note)));
+        own.reporter = meter.reporter.is_some().then(|| Reporter::new(std::sync::Arc::new(Mutex::new(note))));
         own
     };
     let queue: Vec<_> = jobs.iter_mut().enumerate().map(|(index, job)| (index, job, own_meter(index))).collect();

@@ -3,9 +3,10 @@
 use std::ops::ControlFlow;
 
 use super::lines::Lines;
-use super::reader::{Format, Reader, Warning};
+use super::reader::{Format, Reader, beyond_header};
 use crate::error::{Error, Result};
 use crate::formats::text::{is_integer, parse_integer, quoted, words};
+use crate::problem::{Variables, WarningKind};
 use crate::vtree::MAX_VARIABLES;
 
 const HEADER: &str = "the header `p cnf VARIABLES CLAUSES`";
@@ -26,6 +27,10 @@ struct Pass<'r, 'a> {
     open: Vec<i32>,
     is_parity: bool,
     last_offset: usize,
+    /// The highest variable so far, and where the first above the header's count is.
+    highest: u32,
+    first_undeclared: Option<(u32, usize)>,
+    has_end_mark: bool,
 }
 
 /// Fills in the formula, and returns the other lines.
@@ -33,11 +38,12 @@ pub(super) fn read<'a>(reader: &mut Reader<'a>) -> Result<(Format, Lines<'a>)> {
     if reader.scanner.clone().word().is_none() {
         return Err(reader.scanner.error("the file is empty"));
     }
+    let (header, lines, open, is_parity, last_offset, highest, first_undeclared, has_end_mark) = Default::default();
     let mut pass =
-        Pass { reader, header: None, lines: Lines::default(), open: Vec::new(), is_parity: false, last_offset: 0 };
+        Pass { reader, header, lines, open, is_parity, last_offset, highest, first_undeclared, has_end_mark };
     pass.read_to_end()?;
     let header = pass.header.ok_or_else(|| pass.reader.scanner.expected(HEADER, None))?;
-    pass.check_against(header)?;
+    pass.check_clauses(header).and_then(|()| pass.check_variables(header))?;
     Ok((header.format, Lines { header: header.offset, ..pass.lines }))
 }
 
@@ -55,7 +61,7 @@ impl Pass<'_, '_> {
         }
         if !self.is_between_clauses() {
             self.close()?;
-            self.reader.warn(Warning::UnendedClause, self.last_offset, "the last clause does not end in 0");
+            self.reader.warn(WarningKind::MissingZero, self.last_offset, "the last clause does not end in 0");
         }
         Ok(())
     }
@@ -70,12 +76,15 @@ impl Pass<'_, '_> {
             return self.close();
         }
         self.last_offset = self.reader.scanner.offset();
-        self.reader.admit(literal.unsigned_abs(), self.last_offset)?;
+        if literal.unsigned_abs() > self.highest {
+            self.highest = literal.unsigned_abs();
+            self.first_undeclared.get_or_insert((self.highest, self.last_offset));
+        }
         self.reader.budget.push(&mut self.open, literal)
     }
 
     fn close(&mut self) -> Result<()> {
-        let (formula, bytes) = (&mut self.reader.problem.formula, size_of_val(&self.open[..]) + size_of::<usize>());
+        let (formula, bytes) = (&mut self.reader.formula, size_of_val(&self.open[..]) + size_of::<usize>());
         self.reader.budget.charge(bytes)?;
         self.reader.budget.claim(bytes)?;
         if std::mem::take(&mut self.is_parity) {
@@ -95,12 +104,15 @@ impl Pass<'_, '_> {
             return self.take(literal as i32).map(ControlFlow::Continue);
         }
         match (word, self.reader.scanner.starts_line()) {
-            (b"c", first) if first || is_between => self.lines.add_comment(self.reader.line()?, budget)?,
+            (b"c" | b"C", first) if first || is_between => self.lines.add_comment(self.reader.line()?, budget)?,
             ([b'c', ..], true) => self.reader.line().map(drop)?,
             (b"w", true) => budget.push(&mut self.lines.w, self.reader.line()?)?,
             (b"vp", true) => budget.push(&mut self.lines.show, self.reader.line()?)?,
             (b"p", true) => self.read_header()?,
-            (b"%", true) if words(self.reader.line()?.text).next().is_none() => return Ok(ControlFlow::Break(())),
+            (b"%", true) if words(self.reader.line()?.text).next().is_none() => {
+                self.has_end_mark = true;
+                return Ok(ControlFlow::Break(()));
+            }
             ([b'x', first @ ..], _) if has_header && is_between && (first.is_empty() || literal(first).is_some()) => {
                 (self.is_parity, self.last_offset) = (true, self.reader.scanner.offset());
                 literal(first).map_or(Ok(()), |literal| self.take(literal as i32))?;
@@ -153,7 +165,8 @@ impl Pass<'_, '_> {
         if (first.format, first.variables, first.clauses) != (format, header.variables, header.clauses) {
             return Err(self.reader.scanner.error("this header differs from the first one"));
         }
-        self.reader.problem.formula.declare(header.variables)
+        self.highest = self.highest.max(header.variables);
+        self.reader.formula.declare(header.variables)
     }
 
     /// Clauses may follow the header on its line. A lone number is rather a closing 0, a projection's size or MaxSAT's
@@ -170,19 +183,22 @@ impl Pass<'_, '_> {
         match header.format {
             format if format.is_projected() || parse_integer(third) == Some(0) => {}
             Format::Weighted => return Err(self.maxsat(header.offset)),
-            _ => self.reader.warn(Warning::ThirdCount, header.offset, "the header's third number is ignored"),
+            _ => self.reader.warn(WarningKind::Header, header.offset, "the header's third number is ignored"),
         }
         self.reader.scanner = ahead;
         Ok(())
     }
 
     fn count(&mut self, what: &str) -> Result<u64> {
+        if words(self.reader.scanner.clone().rest_of_line()).next().is_none() {
+            return Err(self.reader.scanner.error(format_args!("the header lacks {what}")));
+        }
         let count = self.reader.scanner.integer(what)?;
         u64::try_from(count).map_err(|_| self.reader.scanner.error(format_args!("{what} is negative: {count}")))
     }
 
-    fn check_against(&mut self, header: Header) -> Result<()> {
-        let formula = &self.reader.problem.formula;
+    fn check_clauses(&mut self, header: Header) -> Result<()> {
+        let formula = &self.reader.formula;
         // The older MaxSAT header has no top cost, and so looks like that of a weighted count.
         if header.format == Format::Weighted
             && self.lines.first_weight().is_none()
@@ -193,10 +209,35 @@ impl Pass<'_, '_> {
         }
         // Writers differ on whether the header counts the parities.
         let (declared, found) = (header.clauses, formula.constraint_count() as u64);
-        if declared != found && declared != formula.clause_count() as u64 {
-            let cause = format_args!("the header declares {declared} clauses, but the file has {found}");
-            self.reader.warn(Warning::ClauseCount, header.offset, cause);
+        if declared == found || declared == formula.clause_count() as u64 {
+            return Ok(());
         }
+        let cause = format!("the header declares {declared} clauses, but the file has {found}");
+        let is_cachet = self.lines.has_cachet_weights() && header.format == Format::Cnf;
+        let is_whole = is_cachet || self.has_end_mark || found > 0 && self.lines.begin_after(self.last_offset);
+        let is_last_whole = !self.reader.has_warned(WarningKind::MissingZero);
+        if declared > found && !(is_whole && is_last_whole || self.reader.options.ignore_header) {
+            let advice = "so it may be cut: correct the header, or read the file as it is with --ignore-header";
+            return Err(self.reader.scanner.error_at(header.offset, format_args!("{cause}, {advice}")));
+        }
+        self.reader.warn(WarningKind::Header, header.offset, cause);
+        Ok(())
+    }
+
+    /// A mistyped variable leaves a gap of free ones below it, each of which would double the count.
+    fn check_variables(&mut self, Header { variables: declared, .. }: Header) -> Result<()> {
+        let Some((first, offset)) = self.first_undeclared else { return Ok(()) };
+        self.reader.budget.claim(size_of::<u32>() * self.reader.formula.literal_count())?;
+        let used = self.reader.formula.constraints().flatten().map(|literal| literal.unsigned_abs());
+        let undeclared: Variables = used.filter(|&variable| variable > declared).collect();
+        if let Some(gap) = (declared + 1..self.highest).find(|&variable| !undeclared.contains(variable))
+            && !self.reader.options.ignore_header
+        {
+            let doubt = format!("no clause has variable {gap}");
+            return Err(self.reader.scanner.error_at(offset, beyond_header(first, declared, &doubt)));
+        }
+        let cause = format_args!("variable {first} is above the header's count of {declared}, which grows to fit");
+        self.reader.warn(WarningKind::Header, offset, cause);
         Ok(())
     }
 

@@ -3,13 +3,15 @@
 use crate::error::Result;
 use crate::formats::budget::Budget;
 use crate::formats::numbers::is_numeric;
-use crate::formats::text::{is_space, words};
+use crate::formats::text::{is_slip_of, is_space, words};
 
 /// What is left of a line after its keywords.
 #[derive(Clone, Copy)]
 pub(super) struct Line<'a> {
     pub offset: usize,
     pub text: &'a [u8],
+    /// Whether the file stops in it, without a line end.
+    pub is_unended: bool,
 }
 
 impl<'a> Line<'a> {
@@ -36,10 +38,6 @@ impl<'a> Line<'a> {
     fn starts_with_number(self) -> bool {
         self.fields().next().is_some_and(is_numeric)
     }
-
-    fn has_prose(self) -> bool {
-        self.fields().any(|word| word[0].is_ascii_alphabetic() && !is_numeric(word))
-    }
 }
 
 /// What a `c t` line asks for.
@@ -49,18 +47,9 @@ pub(super) enum Task {
     Complex,
 }
 
-impl Task {
-    fn named(word: &[u8]) -> Option<Task> {
-        let real = |is_weighted, is_projected| Some(Task::Real { is_weighted, is_projected });
-        match word {
-            b"mc" => real(false, false),
-            b"wmc" => real(true, false),
-            b"pmc" => real(false, true),
-            b"pwmc" | b"wpmc" => real(true, true),
-            _ => word.ends_with(b"complex").then_some(Task::Complex),
-        }
-    }
-}
+const TASKS: [(&str, bool, bool); 5] =
+    [("mc", false, false), ("wmc", true, false), ("pmc", false, true), ("pwmc", true, true), ("wpmc", true, true)];
+const DIRECTIVES: [&str; 3] = ["weight", "show", "optshow"];
 
 /// The lines that may say more than the clauses do, by kind.
 #[derive(Default)]
@@ -83,37 +72,57 @@ pub(super) struct Lines<'a> {
     pub multipliers: Vec<Line<'a>>,
     /// Comments that start with a number.
     pub numbered: Vec<Line<'a>>,
-    /// The first line that has words where its keywords call for numbers: prose, or else damage.
-    pub doubtful: Option<usize>,
     /// The first `c p` or `c t` line of a kind that we do not know.
     pub unknown: Option<Line<'a>>,
+    /// The first of those that is a slip away from a known kind, and the word for that.
+    pub misspelt: Option<(Line<'a>, &'static str)>,
 }
 
 impl<'a> Lines<'a> {
     pub fn add_comment(&mut self, line: Line<'a>, budget: &Budget) -> Result<()> {
         let (keyword, rest) = line.split();
+        if matches!(keyword, [b'1'..=b'9', ..]) {
+            return budget.push(&mut self.numbered, line);
+        } else if let Some(factor) = line.after(&[b"must", b"multiply", b"by"]) {
+            return budget.push(&mut self.multipliers, factor);
+        }
         let (second, values) = rest.split();
-        let has_values = || values.starts_with_number() || values.fields().last() == Some(b"0");
-        match (keyword, second) {
-            (b"t", _) if let Some(task) = Task::named(second) => budget.push(&mut self.tasks, (task, line.offset))?,
-            (b"p", b"weight") if has_values() => budget.push(&mut self.weight, values)?,
-            (b"p", b"show") if has_values() => budget.push(&mut self.show, values)?,
-            (b"p", b"optshow") if has_values() => budget.push(&mut self.defined, values)?,
+        let lowered = |word| String::from_utf8_lossy(word).to_ascii_lowercase();
+        let has_values = || values.starts_with_number() || values.fields().last().is_none_or(|last| last == b"0");
+        match (&*lowered(keyword), &*lowered(second)) {
+            ("t", name) if let Some(&(_, is_weighted, is_projected)) = TASKS.iter().find(|task| task.0 == name) => {
+                budget.push(&mut self.tasks, (Task::Real { is_weighted, is_projected }, line.offset))?;
+            }
+            ("t", name) if name.ends_with("complex") => budget.push(&mut self.tasks, (Task::Complex, line.offset))?,
+            ("p", "weight") if has_values() => budget.push(&mut self.weight, values)?,
+            ("p", "show") if has_values() => budget.push(&mut self.show, values)?,
+            ("p", "optshow") if has_values() => budget.push(&mut self.defined, values)?,
             // A preprocessor has commented out the old header.
-            (b"p", b"cnf" | b"dnf") => {}
-            (b"p" | b"t", [_, ..]) => self.unknown = self.unknown.or(Some(line)),
-            (b"weights" | b"ind", _) if !rest.starts_with_number() => {}
-            (b"weights" | b"ind", _) if rest.has_prose() => self.doubtful = self.doubtful.or(Some(line.offset)),
-            (b"weights", _) => budget.push(&mut self.weight_lists, rest)?,
-            (b"ind", _) => budget.push(&mut self.ind, rest)?,
-            ([b'1'..=b'9', ..], _) => budget.push(&mut self.numbered, line)?,
-            _ => match line.after(&[b"must", b"multiply", b"by"]) {
-                Some(factor) if factor.starts_with_number() => budget.push(&mut self.multipliers, factor)?,
-                Some(_) => self.doubtful = self.doubtful.or(Some(line.offset)),
-                None => {}
-            },
+            ("p", "cnf" | "dnf" | "") | ("t", "") => {}
+            (kind @ ("p" | "t"), word) => {
+                let known = if kind == "p" { &DIRECTIVES[..] } else { &TASKS.map(|task| task.0) };
+                // The file may also be cut within the word.
+                let is_meant = |meant: &&str| is_slip_of(word, meant) || line.is_unended && meant.starts_with(word);
+                self.misspelt = self.misspelt.or(known.iter().copied().find(is_meant).map(|meant| (line, meant)));
+                self.unknown = self.unknown.or(Some(line));
+            }
+            ("weights", _) if rest.starts_with_number() => budget.push(&mut self.weight_lists, rest)?,
+            ("ind", _) if rest.starts_with_number() || second.is_empty() => budget.push(&mut self.ind, rest)?,
+            _ => {}
         }
         Ok(())
+    }
+
+    /// Whether the lines of weights, of a projection or of a multiplier begin after this offset. A file that has them
+    /// at its end was not cut among its clauses.
+    pub fn begin_after(&self, offset: usize) -> bool {
+        let kinds = [&self.weight, &self.weight_lists, &self.w, &self.show, &self.ind, &self.multipliers];
+        kinds.iter().any(|lines| lines.first().is_some_and(|line| line.offset > offset))
+    }
+
+    /// Cachet's `w` lines lack the closing 0.
+    pub fn has_cachet_weights(&self) -> bool {
+        self.w.first().is_some_and(|line| line.fields().count() <= 2)
     }
 
     /// The offset of the first line with a weight.

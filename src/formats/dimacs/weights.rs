@@ -1,14 +1,11 @@
 //! Literal weights in their four dialects.
 
-use std::collections::BTreeMap;
-
 use super::lines::{Line, Lines};
-use super::reader::{Format, Reader, Warning};
+use super::reader::{Format, Reader};
 use crate::error::Result;
-use crate::formats::numbers::{Parsed, Weight};
-use crate::formats::problem::BYTES_PER_ENTRY;
+use crate::formats::numbers::{OUT_OF_RANGE, Parsed, parse_logarithm, parse_weight};
 use crate::formats::text::quoted;
-use crate::rational::Rational;
+use crate::problem::{BYTES_PER_ENTRY, WarningKind, Weight, Weights};
 
 /// The relative difference up to which two dialects agree: one of them may have been printed from doubles.
 const AGREEMENT: f64 = 1e-12;
@@ -34,16 +31,9 @@ struct Entry<'a> {
     offset: usize,
 }
 
-/// The weights of all variables, as a problem holds them.
-struct Table {
-    values: Vec<(f64, f64)>,
-    fractions: BTreeMap<i32, Rational>,
-}
-
-/// Fills in the weights. A file written for several counters may use several dialects, if they agree.
-pub(super) fn read(reader: &mut Reader, format: Format, lines: &Lines) -> Result<()> {
-    let w = dialect_of_w(reader, format, &lines.w);
-    // Any line may raise the number of variables, so all are read before a table is made.
+/// A file written for several counters may use several dialects, if they agree.
+pub(super) fn read(reader: &mut Reader, format: Format, lines: &Lines) -> Result<Weights> {
+    let w = dialect_of_w(reader, format, lines);
     let mut given = Vec::new();
     for (dialect, lines) in [(Dialect::Competition, &lines.weight), (w, &lines.w), (Dialect::List, &lines.weight_lists)]
     {
@@ -54,45 +44,40 @@ pub(super) fn read(reader: &mut Reader, format: Format, lines: &Lines) -> Result
                 _ => reader.budget.push(&mut entries, read_entry(reader, dialect, line)?)?,
             }
         }
-        given.extend(entries.last().map(|last| last.offset).map(|offset| (dialect, entries, offset)));
+        given.extend(lines.last().map(|&last| (dialect, entries, last)));
     }
-    let mut first: Option<Table> = None;
-    for (dialect, mut entries, offset) in given {
+    let mut first: Option<Weights> = None;
+    for (dialect, mut entries, last) in given {
         if dialect == Dialect::List {
-            check_list(reader, entries.len(), offset)?;
+            check_list(reader, entries.len(), last)?;
         }
         let table = tabulate(reader, dialect, &mut entries)?;
-        let close = |a: f64, b: f64| (a - b).abs() <= AGREEMENT * a.abs();
-        let differs = |(a, b): (&(f64, f64), &(f64, f64))| !close(a.0, b.0) || !close(a.1, b.1);
-        if let Some(index) = first.iter().flat_map(|first| &first.values).zip(&table.values).position(differs) {
-            let cause = format_args!("two kinds of weight line disagree about variable {}", index + 1);
-            return Err(reader.scanner.error_at(offset, cause));
+        let differs = |(a, b): (&f64, &f64)| (a - b).abs() > AGREEMENT * a.abs();
+        let earlier = first.iter().flat_map(|first| first.pairs.as_flattened());
+        if let Some(index) = earlier.zip(table.pairs.as_flattened()).position(differs) {
+            let cause = format_args!("two kinds of weight line disagree about variable {}", index / 2 + 1);
+            return Err(reader.scanner.error_at(last.offset, cause));
         }
         first.get_or_insert(table);
     }
-    let table = first.map_or_else(|| uniform(reader, 1.0), Ok)?;
-    (reader.problem.weights, reader.problem.fractions) = (Some(table.values), table.fractions);
-    Ok(())
+    Ok(first.unwrap_or_default())
 }
 
 /// The closing 0 tells the two kinds of `w` line apart, except that `p wcnf` has only one kind.
-fn dialect_of_w(reader: &mut Reader, format: Format, lines: &[Line]) -> Dialect {
-    match lines.first().filter(|line| line.fields().count() <= 2) {
-        Some(line) if format == Format::Weighted => {
-            let cause = "this `w` line does not end in 0, but under `p wcnf` a literal without a line still weighs 1";
-            reader.warn(Warning::UnendedWeight, line.offset, cause);
-            Dialect::Competition2020
-        }
-        Some(_) => Dialect::Cachet,
-        None => Dialect::Competition2020,
+fn dialect_of_w(reader: &mut Reader, format: Format, lines: &Lines) -> Dialect {
+    if lines.has_cachet_weights() && format == Format::Weighted {
+        let cause = "this `w` line does not end in 0, but under `p wcnf` a literal without a line still weighs 1";
+        reader.warn(WarningKind::MissingZero, lines.w[0].offset, cause);
     }
+    if lines.has_cachet_weights() && format != Format::Weighted { Dialect::Cachet } else { Dialect::Competition2020 }
 }
 
 fn read_entry<'a>(reader: &mut Reader, dialect: Dialect, line: Line<'a>) -> Result<Entry<'a>> {
     let mut fields = line.fields();
+    reader.check_not_cut(line, dialect == Dialect::Cachet || fields.clone().count() > 2)?;
     let literal = reader.literal(line, fields.next())?;
     let word = fields.next().ok_or_else(|| reader.misplaced(line, "a weight", None))?;
-    let entry = entry(reader, line, literal, word, Weight::parse)?;
+    let entry = entry(reader, line, literal, word, parse_weight)?;
     match (fields.next(), fields.next()) {
         (None, _) => Ok(entry),
         (Some(b"0"), None) if dialect != Dialect::Cachet => Ok(entry),
@@ -101,8 +86,8 @@ fn read_entry<'a>(reader: &mut Reader, dialect: Dialect, line: Line<'a>) -> Resu
 }
 
 fn read_list<'a>(reader: &Reader, line: Line<'a>, entries: &mut Vec<Entry<'a>>) -> Result<()> {
-    let parse = if reader.options.log_weights { Weight::parse_logarithm } else { Weight::parse };
-    let variables = reader.problem.formula.variable_count() as usize;
+    let parse = if reader.options.log_weights { parse_logarithm } else { parse_weight };
+    let variables = reader.formula.variable_count() as usize;
     for word in line.fields() {
         if entries.len() == 2 * variables {
             let cause = format_args!("`c weights` has more than two values for each of {variables} variables");
@@ -115,14 +100,15 @@ fn read_list<'a>(reader: &Reader, line: Line<'a>, entries: &mut Vec<Entry<'a>>) 
     Ok(())
 }
 
-fn check_list(reader: &mut Reader, values: usize, offset: usize) -> Result<()> {
+fn check_list(reader: &mut Reader, values: usize, last: Line) -> Result<()> {
+    let is_complete = values / 2 == reader.formula.variable_count() as usize;
+    reader.check_not_cut(last, is_complete)?;
     if !values.is_multiple_of(2) {
         let cause = format_args!("`c weights` needs two values for each variable, but has {values}");
-        return Err(reader.scanner.error_at(offset, cause));
-    }
-    if values / 2 < reader.problem.formula.variable_count() as usize {
+        return Err(reader.scanner.error_at(last.offset, cause));
+    } else if !is_complete {
         let cause = format_args!("`c weights` stops after variable {}; the other literals weigh 1", values / 2);
-        reader.warn(Warning::WeightsMissing, offset, cause);
+        reader.warn(WarningKind::Implied, last.offset, cause);
     }
     Ok(())
 }
@@ -140,19 +126,17 @@ fn entry<'a>(
     Ok(Entry { literal, weight: parse(word).map_err(fail)?, word, offset: line.offset })
 }
 
-fn tabulate(reader: &mut Reader, dialect: Dialect, entries: &mut [Entry]) -> Result<Table> {
-    let mut table = uniform(reader, if dialect == Dialect::Cachet { 0.5 } else { 1.0 })?;
+fn tabulate(reader: &mut Reader, dialect: Dialect, entries: &mut [Entry]) -> Result<Weights> {
+    let (mut table, variables) = (Weights::new(), reader.formula.variable_count() as usize);
+    reader.budget.reserve(&mut table.pairs, variables)?;
+    table.pairs.resize(variables, [if dialect == Dialect::Cachet { 0.5 } else { 1.0 }; 2]);
     entries.sort_unstable_by_key(|entry| (entry.literal.abs(), entry.offset));
     for group in entries.chunk_by(|a, b| a.literal.abs() == b.literal.abs()) {
         reader.budget.charge(BYTES_PER_ENTRY)?;
-        let (variable, [positive, negative]) = (group[0].literal.abs(), pair(reader, dialect, group)?);
-        table.values[variable as usize - 1] = (positive.value, negative.value);
-        for (literal, weight) in [(variable, positive), (-variable, negative)] {
-            if let Some(fraction) = weight.fraction {
-                reader.budget.claim(BYTES_PER_ENTRY + group[0].word.len())?;
-                table.fractions.insert(literal, *fraction);
-            }
-        }
+        let both = pair(reader, dialect, group)?;
+        let fractions = both.iter().filter(|weight| weight.fraction.is_some()).count();
+        reader.budget.claim(fractions * (BYTES_PER_ENTRY + group[0].word.len()))?;
+        table.set_both(group[0].literal.unsigned_abs(), both)?;
     }
     Ok(table)
 }
@@ -178,25 +162,18 @@ fn pair(reader: &mut Reader, dialect: Dialect, group: &[Entry]) -> Result<[Weigh
 fn complement(reader: &mut Reader, dialect: Dialect, lone: &Entry) -> Result<Weight> {
     let (literal, other, word) = (lone.literal, -lone.literal, || quoted(lone.word));
     let fail = |cause: String| reader.scanner.error_at(lone.offset, cause);
-    let rest = lone.weight.complement().map_err(|cause| fail(format!("1 minus the weight {} {cause}", word())))?;
+    let rest = lone.weight.complement().ok_or_else(|| fail(format!("1 minus the weight {} {OUT_OF_RANGE}", word())))?;
     let least = lone.weight.value.min(rest.value);
     if dialect == Dialect::Competition && least < 0.0 {
         return Err(fail(format!(
             "literal {other} needs a weight too, since that of {literal}, {}, is not from 0 to 1",
             word()
         )));
-    } else if dialect == Dialect::Competition && least == 0.0 {
+    } else if dialect == Dialect::Competition && least == 0.0 && !reader.has_warned(WarningKind::Implied) {
         // Writers also leave out weights that they take to be 1.
         let cause =
             format_args!("literal {literal} weighs {} and {other} has no line, so it weighs {}", word(), rest.value);
-        reader.warn(Warning::CertainLiteral, lone.offset, cause);
+        reader.warn(WarningKind::Implied, lone.offset, cause);
     }
     Ok(rest)
-}
-
-fn uniform(reader: &Reader, weight: f64) -> Result<Table> {
-    let (mut values, variables) = (Vec::new(), reader.problem.formula.variable_count() as usize);
-    reader.budget.reserve(&mut values, variables)?;
-    values.resize(variables, (weight, weight));
-    Ok(Table { values, fractions: BTreeMap::new() })
 }

@@ -18,6 +18,10 @@ enum Operator {
     And,
 }
 
+pub(super) fn constant(word: &str) -> Option<bool> {
+    ["false", "False", "true", "True"].iter().position(|&spelling| spelling == word).map(|index| index >= 2)
+}
+
 pub(super) struct Parser<'a> {
     pub lexer: Lexer<'a>,
     pub syntax: Syntax<'a>,
@@ -35,7 +39,7 @@ impl<'a> Parser<'a> {
 
     /// Takes the operators that bind tighter than `outer`.
     fn expression_from(&mut self, mut left: Reference, outer: Option<Operator>) -> Result<Reference> {
-        while let Some(operator) = self.operator().filter(|&own| Some(own) > outer) {
+        while let Some(operator) = self.operator().filter(|&inner| Some(inner) > outer) {
             let mut operands = vec![left];
             while self.operator() == Some(operator) {
                 self.lexer.advance()?;
@@ -82,7 +86,7 @@ impl<'a> Parser<'a> {
             is_negated = !is_negated;
         }
         let operand = match self.lexer.token {
-            Token::Symbol("(") => self.in_brackets(Parser::expression)?,
+            Token::Symbol("(") => self.in_brackets(Parser::expression).and_then(|inner| self.primed(inner))?,
             Token::Word(_) | Token::Quoted(_) => {
                 let (offset, name) = (self.lexer.start, self.lexer.advance()?);
                 self.named(name, offset)?
@@ -106,13 +110,23 @@ impl<'a> Parser<'a> {
                 };
                 self.in_brackets(|parser| parser.cardinality(gate))
             }
-            Token::Word(word) if !is_uvl && word == "true" => self.syntax.gate(Gate::And, &[]),
-            Token::Word(word) if !is_uvl && word == "false" => self.syntax.gate(Gate::Or, &[]),
+            Token::Word(word) if let Some(value) = constant(&word).filter(|_| !is_uvl) => {
+                self.syntax.gate(if value { Gate::And } else { Gate::Or }, &[])
+            }
             Token::Word(text) | Token::Quoted(text) => {
-                self.syntax.name(text, offset).map(|own| self.syntax.reference(own))
+                self.syntax.name(text, offset).and_then(|name| self.primed(self.syntax.reference(name)))
             }
             _ => unreachable!("it is a name"),
         }
+    }
+
+    /// An operand, or after a prime its value in the next state.
+    fn primed(&mut self, mut operand: Reference) -> Result<Reference> {
+        while self.lexer.token == Token::Symbol("'") {
+            operand = self.syntax.next(operand, self.lexer.start)?;
+            self.lexer.advance()?;
+        }
+        Ok(operand)
     }
 
     fn cardinality(&mut self, gate: fn(u32) -> Gate) -> Result<Reference> {

@@ -2,17 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use super::expression::Parser;
+use super::expression::{Parser, constant};
 use super::lexer::{Dialect, Lexer, Token, shown};
+use super::lowering::lower;
 use super::syntax::{Name, Syntax};
 use crate::error::Result;
 use crate::formats::budget::Budget;
-use crate::formats::numbers::Weight;
-use crate::formats::problem::{BYTES_PER_ENTRY, Problem};
-use crate::formats::text::quoted;
+use crate::formats::numbers::parse_weight;
+use crate::formats::text::{is_slip_of, quoted};
+use crate::problem::{BYTES_PER_ENTRY, Numbering, Problem, Warning, WarningKind, Weight, Weights};
 
-/// What programs print for a truth value.
-const NEAR_CONSTANTS: [&str; 6] = ["True", "False", "TRUE", "FALSE", "0", "1"];
+/// Shorter names, and those that differ in a digit, are often alike on purpose.
+const SHORTEST_MISTYPED_NAME: usize = 4;
 
 /// A line of weights.
 struct Weighing {
@@ -23,46 +24,82 @@ struct Weighing {
 
 pub(crate) fn read_formula_text(text: &[u8], file: &str, budget: &Budget) -> Result<Problem> {
     let mut parser = Parser { lexer: Lexer::new(text, file, Dialect::Formula), syntax: Syntax::new(budget) };
-    let mut weighings = BTreeMap::new();
+    let (mut weighings, mut second_statement) = (BTreeMap::new(), None);
     while parser.lexer.next_statement()? {
         statement(&mut parser, &mut weighings)?;
+        second_statement.get_or_insert(parser.lexer.next);
     }
     let Parser { lexer, syntax } = parser;
-    let mut warnings = Vec::new();
+    let is_used = syntax.uses();
+    check_constants(&syntax, &lexer)?;
+    let mut oddities = Vec::from_iter(check_weighings(&syntax, &weighings, &is_used, &lexer)?);
     if syntax.constraints.is_empty() {
-        warnings.push(lexer.message_at(lexer.start, "there is no constraint, so every assignment is a model"));
+        oddities.push(lexer.message_at(lexer.start, "there is no constraint, so every assignment is a model"));
     }
-    if let Some((&name, own)) = weighings.iter().find(|(name, _)| syntax.names[**name].definition.is_some()) {
-        let cause =
-            format_args!("{} names a subformula, and only variables have weights", shown(&syntax.names[name].text));
-        return Err(lexer.error_at(own.offset, cause));
+    let variables = Vec::from_iter((0..syntax.names.len()).filter(|&name| syntax.names[name].definition.is_none()));
+    // A first line that is defined and never used can only be there to number the variables.
+    let is_ordered = syntax.names.first().is_some_and(|first| first.definition.is_some() && !is_used[first.node])
+        && variables.iter().all(|&name| Some(syntax.names[name].offset) < second_statement);
+    let weighed = Vec::from_iter(weighings.into_iter().map(|(name, line)| (syntax.names[name].text.clone(), line)));
+
+    let mut problem = lower(syntax, &variables, &lexer)?;
+    problem.warnings.extend(oddities.into_iter().map(|message| Warning { kind: WarningKind::Unconstrained, message }));
+    if is_ordered && problem.numbering == Numbering::Accidental {
+        problem.numbering = Numbering::Chosen;
     }
-    let is_bare = |name: &&Name| name.definition.is_none() && lexer.text[name.offset] != b'"';
-    if let Some(name) = syntax.names.iter().filter(is_bare).find(|name| NEAR_CONSTANTS.contains(&&*name.text)) {
-        let cause = format_args!("{} is taken as a variable: the constants are `true` and `false`", shown(&name.text));
-        warnings.push(lexer.message_at(name.offset, cause));
-    }
-    let is_used = syntax.uses_of_names();
-    if let Some((&name, own)) = weighings.iter().find(|(name, _)| !is_used[**name]) {
-        let cause = format_args!("{} has a weight, but is in no formula", shown(&syntax.names[name].text));
-        warnings.push(lexer.message_at(own.offset, cause));
-    }
-    let variables: Vec<usize> =
-        (0..syntax.names.len()).filter(|&name| syntax.names[name].definition.is_none()).collect();
-    let mut problem = Problem { warnings, ..syntax.into_problem(&variables, &lexer)? };
-    if !weighings.is_empty() {
-        let mut pairs = vec![(1.0, 1.0); variables.len()];
-        for (name, Weighing { weights: [positive, negative], .. }) in weighings {
-            let index = variables.partition_point(|&other| other < name);
-            pairs[index] = (positive.value, negative.value);
-            let fractions = [(1, positive.fraction), (-1, negative.fraction)];
-            problem
-                .fractions
-                .extend(fractions.into_iter().filter_map(|(sign, own)| Some((sign * (index as i32 + 1), *own?))));
+    if !weighed.is_empty() {
+        let mut weights = Weights::new();
+        for (name, line) in weighed {
+            weights.set_both(problem.annotations.names.exact_variable(&name)?, line.weights)?;
         }
-        problem.weights = Some(pairs);
+        problem.annotations.weights = Some(weights.into());
     }
     Ok(problem)
+}
+
+/// Refuses a bare name that other programs print for a truth value. Among other numbers, 0 and 1 are plainly names.
+fn check_constants(syntax: &Syntax, lexer: &Lexer) -> Result<()> {
+    let has_numbers = syntax.names.iter().any(|name| name.text.parse::<u64>().is_ok_and(|number| number > 1));
+    let is_doubtful = |name: &&Name| {
+        let spellings = if has_numbers { &["TRUE", "FALSE"][..] } else { &["TRUE", "FALSE", "0", "1"] };
+        name.definition.is_none() && lexer.text[name.offset] != b'"' && spellings.contains(&&*name.text)
+    };
+    let Some(name) = syntax.names.iter().find(is_doubtful) else { return Ok(()) };
+    let advice = "write `true` or `false` for a constant, or put a variable's name in quotes";
+    Err(lexer.error_at(name.offset, format_args!("{} may be a constant or a name: {advice}", shown(&name.text))))
+}
+
+/// Refuses the weight of a subformula or of a mistyped name, and tells of one that is in no formula.
+fn check_weighings(
+    syntax: &Syntax,
+    weighings: &BTreeMap<usize, Weighing>,
+    is_used: &[bool],
+    lexer: &Lexer,
+) -> Result<Option<String>> {
+    let letters = |name: &Name| name.text.replace(|sign: char| sign.is_ascii_digit(), "");
+    let unweighted =
+        (0..).zip(&syntax.names).filter(|(index, name)| !weighings.contains_key(index) && name.definition.is_none());
+    let (unweighted, mut oddity) = (Vec::from_iter(unweighted.map(|(_, name)| name)), None);
+    for (name, offset) in weighings.iter().map(|(&name, line)| (&syntax.names[name], line.offset)) {
+        let text = shown(&name.text);
+        if name.definition.is_some() {
+            return Err(
+                lexer.error_at(offset, format_args!("{text} names a subformula, and only variables have weights"))
+            );
+        } else if is_used[name.node] {
+            continue;
+        }
+        syntax.budget.charge(unweighted.len() * BYTES_PER_ENTRY)?;
+        let is_meant = |other: &&&Name| is_slip_of(&name.text, &other.text) && letters(name) != letters(other);
+        if let Some(meant) = unweighted.iter().find(is_meant).filter(|it| it.text.len() >= SHORTEST_MISTYPED_NAME) {
+            let meant = shown(&meant.text);
+            let cause = format_args!("{text} is in no formula: is {meant} meant? If not, give that a weight too");
+            return Err(lexer.error_at(offset, cause));
+        }
+        oddity
+            .get_or_insert_with(|| lexer.message_at(offset, format_args!("{text} has a weight, but is in no formula")));
+    }
+    Ok(oddity)
 }
 
 fn statement(parser: &mut Parser, weighings: &mut BTreeMap<usize, Weighing>) -> Result<()> {
@@ -91,7 +128,7 @@ fn statement(parser: &mut Parser, weighings: &mut BTreeMap<usize, Weighing>) -> 
 
 fn name_of<'a>(token: Token<'a>, offset: usize, parser: &mut Parser<'a>) -> Result<usize> {
     match token {
-        Token::Word(word) if word == "true" || word == "false" => Err(parser
+        Token::Word(word) if constant(&word).is_some() => Err(parser
             .lexer
             .error_at(offset, format_args!("`{word}` is a constant: put it in quotes to make it a name"))),
         Token::Word(text) | Token::Quoted(text) => parser.syntax.name(text, offset),
@@ -104,10 +141,10 @@ fn weight_line(parser: &mut Parser, weighings: &mut BTreeMap<usize, Weighing>) -
     let offset = parser.lexer.start;
     let (name, lexer) = (name_of(parser.lexer.token.clone(), offset, parser)?, &mut parser.lexer);
     let positive = number(lexer)?.ok_or_else(|| lexer.error("expected a weight, such as 0.2, 2e-1 or 1/5"))?;
-    let (first, is_probability) = (lexer.start, (0.0..=1.0).contains(&positive.value));
-    let complement = || positive.complement().ok().filter(|own| is_probability && own.value >= 0.0);
+    let first = lexer.start;
     let lone = "a weight that is not from 0 to 1 needs a second number, for the negation";
-    let negative = number(lexer)?.or_else(complement).ok_or_else(|| lexer.error_at(first, lone))?;
+    let negative =
+        number(lexer)?.or_else(|| positive.counter_probability()).ok_or_else(|| lexer.error_at(first, lone))?;
     lexer.advance()?;
     lexer.end_statement("the end of the line")?;
     parser.syntax.budget.claim(2 * BYTES_PER_ENTRY)?;
@@ -123,5 +160,5 @@ fn weight_line(parser: &mut Parser, weighings: &mut BTreeMap<usize, Weighing>) -
 fn number(lexer: &mut Lexer) -> Result<Option<Weight>> {
     let word = lexer.raw_word(b"#")?;
     let fault = |cause| lexer.error(format_args!("the weight {} {cause}", quoted(word)));
-    (!word.is_empty()).then(|| Weight::parse(word).map_err(fault)).transpose()
+    (!word.is_empty()).then(|| parse_weight(word).map_err(fault)).transpose()
 }

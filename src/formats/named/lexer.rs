@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use std::ops::RangeInclusive;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::formats::text::{is_line_end, is_space, trimmed, utf8_or_latin1};
+use crate::formats::text::{is_line_end, is_space, trimmed};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Dialect {
@@ -26,8 +26,8 @@ pub(super) enum Token<'a> {
 }
 
 /// The longer ones come first.
-const SYMBOLS: [&str; 17] =
-    ["<->", "<=>", "->", "=>", ":=", "!", "~", "&", "^", "|", "(", ")", ",", "{", "}", "[", "]"];
+const SYMBOLS: [&str; 18] =
+    ["<->", "<=>", "->", "=>", ":=", "!", "~", "&", "^", "|", "(", ")", ",", "{", "}", "[", "]", "'"];
 /// What UVL allows in a name beside letters, digits, `_` and `.`.
 const IN_UVL_NAMES: &str = "#§%?\\';";
 /// The combining accents, and the scripts from Devanagari to Lao, whose marks do not all count as letters.
@@ -63,7 +63,7 @@ impl<'a> Lexer<'a> {
 
     /// Moves on if the token is one of these.
     pub fn accept(&mut self, symbols: &[&str]) -> Result<bool> {
-        let is_there = matches!(self.token, Token::Symbol(own) if symbols.contains(&own));
+        let is_there = matches!(self.token, Token::Symbol(symbol) if symbols.contains(&symbol));
         if is_there { self.advance().map(|_| true) } else { Ok(false) }
     }
 
@@ -122,7 +122,9 @@ impl<'a> Lexer<'a> {
                 self.word(rest)?
             }
             Some(&byte) => match SYMBOLS.into_iter().find(|symbol| rest.starts_with(symbol.as_bytes())) {
-                Some(symbol) if !rest.starts_with(b"!=") => (Token::Symbol(symbol), symbol.len()),
+                Some(symbol) if !(rest.starts_with(b"!=") || is_uvl && byte == b'\'') => {
+                    (Token::Symbol(symbol), symbol.len())
+                }
                 _ if is_uvl && b"!=<>+-*/'".contains(&byte) => return Err(self.arithmetic()),
                 _ => return Err(self.stray(self.start, byte.into())),
             },
@@ -138,12 +140,12 @@ impl<'a> Lexer<'a> {
 
     fn word(&self, rest: &'a [u8]) -> Result<(Token<'a>, usize)> {
         let others = if self.dialect == Dialect::Uvl { IN_UVL_NAMES } else { "" };
-        let is_part = |own: char| own.is_alphanumeric() || "_.".contains(own) || others.contains(own);
+        let is_part = |sign: char| sign.is_alphanumeric() || "_.".contains(sign) || others.contains(sign);
         let length = rest.iter().position(|&byte| byte.is_ascii() && !is_part(byte.into())).unwrap_or(rest.len());
-        let (word, is_mark) = (decoded(&rest[..length]), |own: char| MARKS.iter().any(|marks| marks.contains(&own)));
-        match word.char_indices().find(|&(_, own)| !is_part(own) && !is_mark(own)) {
-            Some((at, own)) if matches!(word, Cow::Borrowed(_)) => Err(self.stray(self.start + at, own)),
-            Some((at, own)) => Err(self.stray(self.start + word[..at].chars().count(), own)),
+        let word = String::from_utf8_lossy(&rest[..length]);
+        match word.char_indices().find(|&(_, sign)| !is_part(sign) && !MARKS.iter().any(|marks| marks.contains(&sign)))
+        {
+            Some((at, sign)) => Err(self.stray(self.start + at, sign)),
             None => Ok((Token::Word(word), length)),
         }
     }
@@ -153,7 +155,9 @@ impl<'a> Lexer<'a> {
         loop {
             match rest[end..] {
                 [b'"', ..] if name.is_empty() => return Err(self.error("a name cannot be empty")),
-                [b'"', ..] => return Ok((Token::Quoted(utf8_or_latin1(&name).into()), end + 1)),
+                [b'"', ..] => return Ok((Token::Quoted(String::from_utf8_lossy(&name).into_owned().into()), end + 1)),
+                // Two names could otherwise become one.
+                [0xef, 0xbf, 0xbd, ..] => return Err(self.stray(self.start + end, char::REPLACEMENT_CHARACTER)),
                 [b'\\', escaped @ (b'"' | b'\\'), ..] if self.dialect == Dialect::Formula => {
                     name.push(escaped);
                     end += 1;
@@ -167,6 +171,7 @@ impl<'a> Lexer<'a> {
 
     fn stray(&self, offset: usize, character: char) -> Error {
         let hint = match character {
+            char::REPLACEMENT_CHARACTER => return self.error_at(offset, "this is not UTF-8: save the file as UTF-8"),
             '-' => ": negate with `!`, and put a name with a hyphen in double quotes",
             '=' | ':' => ": a definition has `:=`, and an equivalence `<->`",
             _ => ": the operators are ! & ^ | -> <->, and other signs in a name need plain double quotes",
@@ -201,7 +206,7 @@ impl<'a> Lexer<'a> {
 
     /// "file:line:column: cause", at the cost of a pass over the text.
     pub fn message_at(&self, offset: usize, cause: impl Display) -> String {
-        let column = 1 + decoded(&self.text[self.start_of_line(offset)..offset]).chars().count();
+        let column = 1 + String::from_utf8_lossy(&self.text[self.start_of_line(offset)..offset]).chars().count();
         format!("{}:{}:{column}: {cause}", self.file, self.line_of(offset))
     }
 
@@ -214,15 +219,11 @@ impl<'a> Lexer<'a> {
     }
 }
 
-fn decoded(bytes: &[u8]) -> Cow<'_, str> {
-    str::from_utf8(bytes).map_or_else(|_| utf8_or_latin1(bytes).into(), Cow::Borrowed)
-}
-
 /// A short form of a name for messages, without control characters.
 pub(super) fn shown(name: &str) -> impl Display {
     fmt::from_fn(move |f| {
         let start: String =
-            name.chars().take(SHOWN).map(|own| if own.is_control() { '\u{fffd}' } else { own }).collect();
+            name.chars().take(SHOWN).map(|sign| if sign.is_control() { '\u{fffd}' } else { sign }).collect();
         write!(f, "`{start}{}`", if name.chars().nth(SHOWN).is_some() { "..." } else { "" })
     })
 }

@@ -6,6 +6,7 @@ mod lexer;
 mod syntax;
 
 mod expression;
+mod lowering;
 
 mod formula_text;
 mod uvl;

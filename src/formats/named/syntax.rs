@@ -8,14 +8,14 @@ use hashbrown::HashMap;
 use super::lexer::{Lexer, shown};
 use crate::error::Result;
 use crate::formats::budget::Budget;
-use crate::formats::problem::{BYTES_PER_ENTRY, Problem};
-use crate::formula::{Formula, Gate, Subformula};
+use crate::formula::Gate;
+use crate::problem::BYTES_PER_ENTRY;
 
 /// A node or its negation.
 #[derive(Clone, Copy)]
 pub(super) struct Reference {
     pub node: usize,
-    is_negated: bool,
+    pub is_negated: bool,
 }
 
 impl Not for Reference {
@@ -35,22 +35,16 @@ pub(super) struct Name<'a> {
     pub definition: Option<Reference>,
 }
 
-enum Node {
+pub(super) enum Node {
     /// By its index.
     Name(usize),
     Gate(Gate, Range<usize>),
-}
-
-#[derive(Clone, Copy)]
-enum Value {
-    Unknown,
-    /// It waits for its inputs.
-    Open,
-    Known(Subformula),
+    /// A subformula in the next state, and the offset of its prime.
+    Next(Reference, usize),
 }
 
 pub(super) struct Syntax<'a> {
-    nodes: Vec<Node>,
+    pub nodes: Vec<Node>,
     inputs: Vec<Reference>,
     /// In the order in which they first occur.
     pub names: Vec<Name<'a>>,
@@ -100,88 +94,36 @@ impl<'a> Syntax<'a> {
         Ok(Reference { node: self.nodes.len() - 1, is_negated: false })
     }
 
+    pub fn next(&mut self, present: Reference, offset: usize) -> Result<Reference> {
+        self.budget.push(&mut self.nodes, Node::Next(present, offset))?;
+        Ok(Reference { node: self.nodes.len() - 1, is_negated: false })
+    }
+
     pub fn require(&mut self, constraint: Reference) -> Result<()> {
         self.budget.push(&mut self.constraints, constraint)
     }
 
-    /// By name, whether any formula has it.
-    pub fn uses_of_names(&self) -> Vec<bool> {
-        let (definitions, mut is_used) =
-            (self.names.iter().flat_map(|name| &name.definition), vec![false; self.names.len()]);
-        for reference in self.inputs.iter().chain(&self.constraints).chain(definitions) {
-            if let Node::Name(name) = self.nodes[reference.node] {
-                is_used[name] = true;
-            }
-        }
-        is_used
-    }
-
-    /// The problem whose variables are these names, in this order. All others must have a definition.
-    pub fn into_problem(self, variables: &[usize], lexer: &Lexer) -> Result<Problem> {
-        self.budget
-            .claim(self.nodes.len() * (size_of::<Value>() + size_of::<Node>()) + size_of_val(&self.inputs[..]))?;
-        let count = u32::try_from(variables.len()).unwrap_or(u32::MAX);
-        let mut gates = Formula::new(Default::default(), count).map_err(|error| lexer.error(error))?;
-        let (mut problem, mut values) = (Problem::from(gates.clone()), vec![Value::Unknown; self.nodes.len()]);
-        for (variable, name) in (1..).zip(variables.iter().map(|&name| &self.names[name])) {
-            values[name.node] = Value::Known(Subformula(variable));
-        }
-        (0..self.nodes.len()).try_for_each(|node| self.resolve(node, &mut values, &mut gates, lexer))?;
-        self.constraints.iter().try_for_each(|&constraint| gates.add_constraint(known(constraint, &values)))?;
-        problem.names = (1..).zip(variables.iter().map(|&name| self.names[name].text.to_string())).collect();
-        let budget = self.budget;
-        drop((self, values));
-        gates.clauses().try_for_each(|unit| problem.formula.add_clause(unit))?;
-        budget.metered(|meter| problem.formula.add_flattened(&gates, false, meter))?;
-        Ok(Problem { is_by_name: true, ..problem })
-    }
-
-    /// Without recursion, since definitions may be a million deep.
-    fn resolve(&self, first: usize, values: &mut [Value], gates: &mut Formula, lexer: &Lexer) -> Result<()> {
-        let (mut path, mut inputs) = (Vec::new(), Vec::new());
-        let mut next = Some(first).filter(|&node| matches!(values[node], Value::Unknown));
-        loop {
-            if let Some(node) = next.take() {
-                values[node] = Value::Open;
-                self.budget.push(&mut path, (node, self.inputs_of(node).iter()))?;
-            }
-            let Some((node, rest)) = path.last_mut() else { return Ok(()) };
-            match rest.next().map(|input| (input.node, values[input.node])) {
-                Some((input, Value::Unknown)) => next = Some(input),
-                Some((input, Value::Open)) => return Err(self.circle(path.iter().map(|own| own.0), input, lexer)),
-                Some(_) => {}
-                None => {
-                    inputs.clear();
-                    inputs.extend(self.inputs_of(*node).iter().map(|&input| known(input, values)));
-                    self.budget.charge(size_of_val(&inputs[..]))?;
-                    values[*node] = Value::Known(match self.nodes[*node] {
-                        Node::Gate(gate, _) => gates.add_gate(gate, &inputs)?,
-                        Node::Name(_) => inputs[0],
-                    });
-                    path.pop();
-                }
-            }
-        }
-    }
-
-    fn inputs_of(&self, node: usize) -> &[Reference] {
+    pub fn inputs_of(&self, node: usize) -> &[Reference] {
         match &self.nodes[node] {
             Node::Name(name) => self.names[*name].definition.as_slice(),
             Node::Gate(_, range) => &self.inputs[range.clone()],
+            Node::Next(present, _) => std::slice::from_ref(present),
         }
     }
 
-    fn circle(&self, path: impl Iterator<Item = usize>, from: usize, lexer: &Lexer) -> crate::Error {
-        let name = |node: usize| if let Node::Name(name) = self.nodes[node] { Some(&self.names[name]) } else { None };
-        let mut names = path.skip_while(|&node| node != from).filter_map(name);
-        let first = names.next().expect("only a name can lead back");
-        let through = names.next().map_or(String::new(), |second| format!(", through {}", shown(&second.text)));
-        let cause = format!("the definition of {} is circular{through}", shown(&first.text));
-        lexer.error_at(first.declared_at.unwrap_or(first.offset), cause)
+    pub fn name_at(&self, node: usize) -> Option<&Name<'a>> {
+        if let Node::Name(name) = self.nodes[node] { Some(&self.names[name]) } else { None }
     }
-}
 
-fn known(reference: Reference, values: &[Value]) -> Subformula {
-    let Value::Known(value) = values[reference.node] else { unreachable!("inputs are resolved first") };
-    if reference.is_negated { !value } else { value }
+    /// By node, whether a constraint or another node has it as an input.
+    pub fn uses(&self) -> Vec<bool> {
+        let mut is_used = vec![false; self.nodes.len()];
+        let inputs = (0..self.nodes.len()).flat_map(|node| self.inputs_of(node));
+        inputs.chain(&self.constraints).for_each(|input| is_used[input.node] = true);
+        is_used
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.nodes[..]) + size_of_val(&self.inputs[..])
+    }
 }

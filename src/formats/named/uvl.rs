@@ -2,12 +2,13 @@
 
 use super::expression::Parser;
 use super::lexer::{Dialect, Lexer, Token, shown};
+use super::lowering::lower;
 use super::syntax::{Reference, Syntax};
 use crate::error::Result;
 use crate::formats::budget::Budget;
-use crate::formats::problem::Problem;
 use crate::formats::text::is_line_end;
 use crate::formula::Gate;
+use crate::problem::Problem;
 
 const SECTIONS: [&str; 5] = ["namespace", "include", "imports", "features", "constraints"];
 const GROUPS: [(&str, Group); 4] = [
@@ -49,10 +50,12 @@ struct Reader<'a> {
     features: Vec<usize>,
 }
 
-/// Whether the text starts as a feature model does.
+/// Whether the text starts as a feature model does, with a keyword that no operator follows.
 pub(crate) fn is_uvl(text: &[u8]) -> bool {
     let mut lexer = Lexer::new(text, "", Dialect::Uvl);
-    lexer.next_statement().is_ok() && SECTIONS[..4].iter().any(|keyword| lexer.is_word(keyword))
+    lexer.next_statement().is_ok()
+        && SECTIONS[..4].iter().any(|keyword| lexer.is_word(keyword))
+        && lexer.skip_blanks().is_ok_and(|rest| rest.first().is_some_and(|next| !b"&|^-<=:'#".contains(next)))
 }
 
 pub(crate) fn read_uvl(text: &[u8], file: &str, budget: &Budget) -> Result<Problem> {
@@ -72,7 +75,7 @@ pub(crate) fn read_uvl(text: &[u8], file: &str, budget: &Budget) -> Result<Probl
     } else if reader.features.is_empty() {
         return Err(lexer.error("the model has no features"));
     }
-    syntax.into_problem(&reader.features, &lexer)
+    lower(syntax, &reader.features, &lexer)
 }
 
 impl Reader<'_> {
@@ -82,12 +85,12 @@ impl Reader<'_> {
         let blanks = lexer.text[lexer.statement..].iter().take_while(|byte| b" \t".contains(byte));
         let advance =
             |column: usize, byte: u8| if byte == b' ' { column + 1 } else { (column / TAB_STOP + 1) * TAB_STOP };
-        let own = blanks.fold([0; 2], |[characters, column], &byte| [characters + 1, advance(column, byte)]);
+        let indentation = blanks.fold([0; 2], |[characters, column], &byte| [characters + 1, advance(column, byte)]);
         let mut closed = None;
         while let Some(&(other, _)) = self.path.last() {
-            if other[0].cmp(&own[0]) != other[1].cmp(&own[1]) {
+            if other[0].cmp(&indentation[0]) != other[1].cmp(&indentation[1]) {
                 return Err(self.parser.lexer.error("tabs and spaces are mixed, so the indentation is ambiguous"));
-            } else if other < own {
+            } else if other < indentation {
                 break;
             }
             closed = Some(other);
@@ -95,10 +98,10 @@ impl Reader<'_> {
         }
         // Only the tree gives a meaning to the depth of a line.
         let is_in_tree = matches!(self.path.first(), Some((_, Open::Section("features"))));
-        if is_in_tree && closed.is_some_and(|sibling| sibling != own) {
+        if is_in_tree && closed.is_some_and(|sibling| sibling != indentation) {
             return Err(self.parser.lexer.error("this indentation matches that of no line above"));
         }
-        Ok(own)
+        Ok(indentation)
     }
 
     fn close(&mut self) -> Result<()> {
@@ -124,8 +127,8 @@ impl Reader<'_> {
     }
 
     fn line(&mut self) -> Result<Open> {
-        let in_section = self.path.first().map(|own| if let Open::Section(name) = own.1 { name } else { "" });
-        let open = match (in_section, self.path.last().map(|own| &own.1)) {
+        let in_section = self.path.first().map(|line| if let Open::Section(name) = line.1 { name } else { "" });
+        let open = match (in_section, self.path.last().map(|line| &line.1)) {
             (None, _) => self.section()?,
             (Some("features"), Some(&Open::Feature(parent))) => self.group(parent)?,
             (Some("features"), _) => self.feature()?,
@@ -163,7 +166,7 @@ impl Reader<'_> {
     fn group(&mut self, parent: Reference) -> Result<Open> {
         let lexer = &mut self.parser.lexer;
         let offset = lexer.start;
-        let kind = match GROUPS.into_iter().find(|own| lexer.is_word(own.0)) {
+        let kind = match GROUPS.into_iter().find(|group| lexer.is_word(group.0)) {
             Some((_, kind)) => kind,
             None if lexer.token == Token::Symbol("[") => cardinality(lexer)?,
             None => return Err(lexer.expected("a group: mandatory, optional, or, alternative or [n..m]")),
@@ -174,7 +177,7 @@ impl Reader<'_> {
     fn feature(&mut self) -> Result<Open> {
         let Parser { lexer, syntax } = &mut self.parser;
         let is_name = |token: &Token| matches!(token, Token::Word(_) | Token::Quoted(_));
-        if SECTIONS[3..].iter().chain(&GROUPS.map(|own| own.0)).any(|keyword| lexer.is_word(keyword)) {
+        if SECTIONS[3..].iter().chain(&GROUPS.map(|group| group.0)).any(|keyword| lexer.is_word(keyword)) {
             return Err(lexer.error("a feature belongs at this depth, and a keyword is one only in double quotes"));
         }
         let mut words = Vec::new();
@@ -281,8 +284,8 @@ fn skip_value(lexer: &mut Lexer, offset: usize) -> Result<()> {
 
 /// Up to the closing quote. A stray one must not swallow the lines after it. UVL has no escapes, but some tools write them.
 fn string_length(inner: &[u8], quote: u8) -> Option<usize> {
-    let line = inner.iter().enumerate().take_while(|own| !is_line_end(*own.1));
-    let mut quotes = line.filter(|own| *own.1 == quote).map(|own| own.0);
+    let line = inner.iter().enumerate().take_while(|(_, byte)| !is_line_end(**byte));
+    let mut quotes = line.filter(|(_, byte)| **byte == quote).map(|(at, _)| at);
     let ends_value =
         |at: usize| inner[at + 1..].iter().find(|byte| **byte != b' ').is_none_or(|byte| b",}]\r\n".contains(byte));
     quotes.find(|&at| !inner[..at].ends_with(b"\\") || ends_value(at))

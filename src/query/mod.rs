@@ -1,0 +1,16 @@
+//! Questions about a diagram with its annotations.
+
+// Each depends only on those above it.
+mod evidence;
+
+mod subject;
+
+mod weighing;
+
+mod inference;
+
+mod annotated;
+
+pub(crate) use annotated::Annotated;
+pub use inference::Inference;
+pub(crate) use weighing::has_cancelled;
