@@ -6,8 +6,8 @@
 use num_bigint::BigUint;
 
 use super::CompileOptions;
+use super::chosen_vtree::Compilation;
 use super::engines::weighted_count::{Weight, WeightedCount};
-use super::free::Free;
 use super::plans::{count_diagram, counting_gate_route, counting_routes};
 use super::preprocess::Source;
 use super::schedule::{Finish, Portfolio};
@@ -80,7 +80,7 @@ fn weighted_count<W: Weight>(
     meter.reserving(clean.bytes() + size_of_val(&weights[..]), || {
         let found = if formula.normal_form == NormalForm::Dnf {
             // Subtracting the count of the negation from that of everything would cancel the digits of a small weight.
-            let best = Free::compile(&clean, &hidden_here, &options.settings(), meter)?.best;
+            let best = Compilation::run(&clean, &hidden_here, &options.settings(), meter)?.best;
             count_diagram(best.store.reader(), !best.root(), |variable| !hidden[variable as usize], &weights)?
         } else if let Some(copies) = options.copies(&clean, hidden, &weights, meter)? {
             copies.count(|piece| by_racing(&piece.formula, &piece.hidden, &piece.weights, options, meter), meter)?

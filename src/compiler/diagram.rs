@@ -45,8 +45,8 @@ impl Diagram {
         let mut by_size: Vec<usize> = (0..parts.len()).collect();
         by_size.sort_by_key(|&part| parts[part].size());
         for part in by_size {
-            let is_owned = |variable: u32| owners.get(variable as usize) == Some(&Some(part));
-            trees.extend(builder.graft_kept(&parts[part].store.vtree, |own| is_owned(own).then_some(own)));
+            let if_owned = |variable: u32| (owners.get(variable as usize) == Some(&Some(part))).then_some(variable);
+            trees.extend(builder.graft_kept(&parts[part].store.vtree, if_owned));
         }
         let top = (!trees.is_empty()).then(|| builder.combine(&trees, VtreeKind::Right));
         let mut store =
@@ -94,8 +94,8 @@ impl Diagram {
     /// Forgets the variables that are marked.
     pub fn projected(mut self, hidden: &[bool], meter: &Meter) -> Result<Diagram> {
         let root = self.store.unpin(self.root);
-        let forgotten: Vec<Edge> =
-            (0..).zip(hidden).filter(|own| *own.1).map(|own| self.store.literal(own.0)).collect();
+        let forgotten = (0..hidden.len()).filter(|&variable| hidden[variable]);
+        let forgotten: Vec<Edge> = forgotten.map(|variable| self.store.literal(variable as i32)).collect();
         let root =
             self.store.on_behalf_of(meter, |store| crate::ops::exists(&mut store.builder(), root, &forgotten))?;
         Ok(Diagram::new(self.store, root))

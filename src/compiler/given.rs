@@ -4,11 +4,11 @@
 //! only arrive far above it. Compiling on a vtree of our own and moving the result over has no such trouble, since
 //! every part that it moves has all those clauses in it already. The two race.
 
+use super::chosen_vtree::Compilation;
 use super::diagram::Diagram;
 use super::engines::Engine;
 use super::engines::bottom_up::Conjoining;
 use super::explain::Step;
-use super::free::Free;
 use super::options::Settings;
 use super::schedule::{Attempt, round};
 use super::tuning::*;
@@ -27,7 +27,8 @@ pub(super) fn compile(
 ) -> Result<Diagram> {
     meter.enter(Phase::Compiling);
     let threads = settings.threads;
-    let moving = move || Moving { clean, hidden, vtree, threads: threads.saturating_sub(1), own: None, moved: None };
+    let moving =
+        move || Moving { clean, hidden, vtree, threads: threads.saturating_sub(1), compiled: None, moved: None };
     let mut attempts = [
         Attempt::new(Step::new("conjoin"), 0, |meter| {
             Ok(Some(Box::new(Conjoining::new(clean, hidden, vtree, meter)?)))
@@ -37,7 +38,8 @@ pub(super) fn compile(
     let first_budget =
         GIVEN_FIRST_BUDGET + GIVEN_FIRST_BUDGET_PER_CLAUSE * (clean.constraint_count() + clean.gate_count()) as u64;
     let outcome = race(attempts.each_mut(), first_budget, threads, meter);
-    settings.explanation.iter().for_each(|own| own.extend(attempts.iter().map(|attempt| attempt.record.clone())));
+    let records = || attempts.iter().map(|attempt| attempt.record.clone());
+    settings.explanation.iter().for_each(|explanation| explanation.extend(records()));
     outcome
 }
 
@@ -60,23 +62,23 @@ struct Moving<'a> {
     hidden: &'a [bool],
     vtree: &'a Vtree,
     threads: usize,
-    own: Option<Diagram>,
+    compiled: Option<Diagram>,
     moved: Option<Diagram>,
 }
 
 impl Engine<Diagram> for Moving<'_> {
     fn run(&mut self, meter: &Meter) -> Result<()> {
-        if self.own.is_none() {
-            let mut free = Free::compile(
+        if self.compiled.is_none() {
+            let mut compilation = Compilation::run(
                 self.clean,
                 self.hidden,
                 &Settings { threads: self.threads, ..Settings::default() },
                 meter,
             )?;
-            free.polish(self.clean, meter)?;
-            self.own = Some(free.best);
+            compilation.polish(self.clean, meter)?;
+            self.compiled = Some(compilation.best);
         }
-        self.moved = Some(self.own.as_ref().expect("just made").moved_to(self.vtree, meter)?);
+        self.moved = Some(self.compiled.as_ref().expect("just made").moved_to(self.vtree, meter)?);
         Ok(())
     }
 
@@ -85,6 +87,6 @@ impl Engine<Diagram> for Moving<'_> {
     }
 
     fn bytes(&self) -> usize {
-        self.own.as_ref().map_or(0, |own| own.store.bytes())
+        self.compiled.as_ref().map_or(0, |diagram| diagram.store.bytes())
     }
 }

@@ -2,13 +2,13 @@
 //!
 //! The formula is simplified to a task, a portfolio of plans races on that, and the winner is made smaller.
 
+mod chosen_vtree;
 mod count;
 mod decompose;
 mod diagram;
 mod engines;
 mod explain;
 mod fold;
-mod free;
 mod given;
 mod options;
 mod plans;
@@ -33,8 +33,8 @@ use crate::limits::Meter;
 use crate::progress::Phase;
 use crate::store::{Builder, Edge, Store};
 use crate::vtree::Vtree;
+use chosen_vtree::Compilation;
 use diagram::Diagram;
-use free::Free;
 
 /// A fresh store, a function in it, and the limit that cut the shrinking short, if one did.
 pub(crate) type Product = (Store, Edge, Option<Error>);
@@ -99,13 +99,13 @@ fn compile_clean(
     }
     if let Some(copies) = options.copies(clean, hidden, &[], meter)? {
         let polished = |clean: &Formula, hidden: &[bool]| {
-            let mut free = Free::compile(clean, hidden, &options.settings(), meter)?;
+            let mut free = Compilation::run(clean, hidden, &options.settings(), meter)?;
             if options.search { free.polish(clean, meter).map(|()| free.best) } else { Ok(free.best) }
         };
         let diagram = copies.compile(|piece| polished(&piece.formula, &piece.hidden), meter)?;
         return shrink(diagram, Instant::now() + time, options, meter);
     }
-    let mut free = Free::compile(clean, hidden, &options.settings(), meter)?;
+    let mut free = Compilation::run(clean, hidden, &options.settings(), meter)?;
     meter.enter(Phase::Shrinking);
     let mut shrunk = if options.search { free.polish(clean, meter) } else { Ok(()) };
     let until = Instant::now() + time;

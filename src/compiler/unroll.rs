@@ -7,10 +7,10 @@
 
 use hashbrown::HashMap;
 
+use super::chosen_vtree::Compilation;
 use super::diagram::Diagram;
 use super::engines::collector::Collector;
 use super::explain::explained;
-use super::free::Free;
 use super::options::Settings;
 use super::tuning::*;
 use super::{given, preprocess};
@@ -102,7 +102,7 @@ impl Unrolling<'_> {
             )?;
             Ok(Relation { state, root: diagram.root().negated_if(self.step.normal_form == NormalForm::Dnf), diagram })
         };
-        let own = Free::compile(clean, &hidden, &settings, self.meter)?.best;
+        let own = Compilation::run(clean, &hidden, &settings, self.meter)?.best;
         let chosen: Result<Relation> = on(own.store.vtree.up_to(self.width));
         let (chosen, allowance) = (chosen?, self.meter.allow(*POLISH.start()));
         let plain = unless_spent(self.meter.within(allowance, || on(Vtree::new(self.width, VtreeKind::Blocks)?)))?;
@@ -145,7 +145,7 @@ impl Unrolling<'_> {
         }
         let hidden = vec![false; whole.variable_count() as usize + 1];
         let mut free =
-            self.meter.reserving(whole.bytes(), || Free::compile(&whole, &hidden, &self.settings, self.meter))?;
+            self.meter.reserving(whole.bytes(), || Compilation::run(&whole, &hidden, &self.settings, self.meter))?;
         if self.search {
             self.meter.without_allowance(|| free.polish(&whole, self.meter))?;
         }

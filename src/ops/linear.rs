@@ -51,7 +51,7 @@ impl Builder<'_> {
         let variables = literals.iter().map(|literal| literal.unsigned_abs());
         let Summands { parts, whole } = Summands::new(self.reader(), variables, |same| same.map(signed).sum())?;
         let mut building = Building::new(parts);
-        let ends = whole.map_or([0; 2], |own| [building.sums[own.part].least, building.sums[own.part].greatest]);
+        let ends = whole.map_or([0; 2], |top| [building.sums[top.part].least, building.sums[top.part].greatest]);
         if ends.iter().any(|sum| i64::try_from(sum + offset).is_err()) {
             return Err(Error::new(ErrorKind::Overflow, "the sum can overflow 64 bits"));
         }
@@ -101,7 +101,7 @@ impl Building {
             }
             Part::Split { sides, .. } => sides.map(|side| side.part),
         };
-        if let Some((&above, &below)) = lower.range(bound..).next().filter(|own| *own.1 < bound) {
+        if let Some((&above, &below)) = lower.range(bound..).next().filter(|&(_, &below)| below < bound) {
             return Ok([below, above]);
         }
         let (mut below, mut above, mut sum) = (-INFINITY, INFINITY, self.sums[left].least);

@@ -54,12 +54,12 @@ impl Summands {
     ) -> Result<Summands> {
         store.check_room(variables.len() * size_of::<Occurrence>())?;
         let mut all: Vec<Occurrence> =
-            variables.zip(0..).map(|(own, at)| [store.vtree.rank_of(own), own, at]).collect();
+            variables.zip(0..).map(|(variable, at)| [store.vtree.rank_of(variable), variable, at]).collect();
         all.sort_unstable();
-        let coefficient = |same: &[Occurrence]| coefficient(&mut same.iter().map(|own| own[2] as usize));
+        let coefficient = |same: &[Occurrence]| coefficient(&mut same.iter().map(|term| term[2] as usize));
         let cancelled = all.chunk_by(|a, b| a[0] == b[0]).filter(|same| coefficient(same) == 0);
         let cancelled: Vec<u32> = cancelled.map(|same| same[0][0]).collect();
-        all.retain(|own| cancelled.binary_search(&own[0]).is_err());
+        all.retain(|term| cancelled.binary_search(&term[0]).is_err());
         let mut gathering = Gathering { store, coefficient, parts: Vec::new(), known: HashMap::new() };
         let whole = (!all.is_empty()).then(|| gathering.gather(&all, None)).transpose()?;
         Ok(Summands { parts: gathering.parts, whole })
@@ -83,7 +83,7 @@ impl<C: Fn(&[Occurrence]) -> i128> Gathering<'_, C> {
         });
         let (left, right) = (vtree[home].left, vtree[home].right);
         let middle = start + vtree[left].leaves();
-        let (before, after) = terms.split_at(terms.partition_point(|own| own[0] < middle));
+        let (before, after) = terms.split_at(terms.partition_point(|term| term[0] < middle));
         let below = |child: Place, start: u32| Some([vtree[child].home, vtree.shift(child) + shift, start]);
         if before.is_empty() || after.is_empty() {
             // An explicit vtree may be deep, so there the way down is skipped.
@@ -91,19 +91,19 @@ impl<C: Fn(&[Occurrence]) -> i128> Gathering<'_, C> {
             return deeper(|| self.gather(terms, within.filter(|_| vtree.is_implicit())));
         }
         let mut side = |terms, within| {
-            deeper(|| self.gather(terms, within)).map(|own: Placed| Placed { shift: own.shift - shift, ..own })
+            deeper(|| self.gather(terms, within)).map(|placed: Placed| Placed { shift: placed.shift - shift, ..placed })
         };
         let sides = [side(before, below(left, start))?, side(after, below(right, middle))?];
         self.intern(Part::Split { home, sides }, shift)
     }
 
-    fn intern(&mut self, own: Part, shift: u32) -> Result<Placed> {
-        let part = self.known.get(&own).copied().unwrap_or(self.parts.len());
-        if part == self.parts.len() {
-            self.store.memoize(&mut self.known, own, part)?;
+    fn intern(&mut self, part: Part, shift: u32) -> Result<Placed> {
+        let index = self.known.get(&part).copied().unwrap_or(self.parts.len());
+        if index == self.parts.len() {
+            self.store.memoize(&mut self.known, part, index)?;
             self.parts.try_reserve(1)?;
-            self.parts.push(own);
+            self.parts.push(part);
         }
-        Ok(Placed { part, shift })
+        Ok(Placed { part: index, shift })
     }
 }

@@ -66,10 +66,8 @@ impl Analysis {
             reason = propagator.origins[variable(propagator.trail[at])].reason;
         };
         let jump = pivot.map(|pivot| self.minimize(pivot ^ 1, propagator));
-        self.marked
-            .drain(..)
-            .chain(self.involved.iter().copied())
-            .for_each(|own| self.marks[own as usize] = Mark::None);
+        let marked = self.marked.drain(..).chain(self.involved.iter().copied());
+        marked.for_each(|variable| self.marks[variable as usize] = Mark::None);
         jump
     }
 
@@ -92,16 +90,16 @@ impl Analysis {
 
     #[inline(always)]
     fn note(&mut self, literal: Literal, level: u32, origins: &[Origin]) -> usize {
-        let own = variable(literal);
-        if self.marks[own] != Mark::None || origins[own].level == 0 {
+        let variable = variable(literal);
+        if self.marks[variable] != Mark::None || origins[variable].level == 0 {
             return 0;
         }
-        self.marks[own] = Mark::Covered;
-        self.involved.push(own as u32);
-        if origins[own].level < level {
+        self.marks[variable] = Mark::Covered;
+        self.involved.push(variable as u32);
+        if origins[variable].level < level {
             self.clause.push(literal);
         }
-        usize::from(origins[own].level == level)
+        usize::from(origins[variable].level == level)
     }
 
     /// Stamps the levels of some literals, and returns one less than their number.
@@ -131,15 +129,15 @@ impl Analysis {
     }
 
     /// Whether the clause's other literals imply this variable's value.
-    fn is_implied(&mut self, own: usize, depth: u32, propagator: &Propagator) -> bool {
-        let Origin { level, reason } = propagator.origins[own];
+    fn is_implied(&mut self, candidate: usize, depth: u32, propagator: &Propagator) -> bool {
+        let Origin { level, reason } = propagator.origins[candidate];
         if reason == NO_REASON || self.level_stamps[level as usize] != self.stamp || depth > DEEPEST_MINIMIZATION {
             return false;
         }
         let binary = [reason ^ BINARY];
         let literals = if reason >= BINARY { &binary } else { propagator.clauses.literals(reason) };
         literals.iter().map(|&literal| variable(literal)).all(|other| {
-            if other == own || propagator.origins[other].level == 0 {
+            if other == candidate || propagator.origins[other].level == 0 {
                 return true;
             }
             if self.marks[other] == Mark::None {

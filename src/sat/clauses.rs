@@ -55,8 +55,8 @@ impl Clauses {
             (*range, total) = ((total, total), total + range.1);
         }
         let mut implied = vec![0; total as usize];
-        for [own, other] in binaries.flat_map(|[a, b]| [[a, b], [b, a]]) {
-            let end = &mut implications[own as usize ^ 1].1;
+        for [literal, other] in binaries.flat_map(|[a, b]| [[a, b], [b, a]]) {
+            let end = &mut implications[literal as usize ^ 1].1;
             implied[*end as usize] = other;
             *end += 1;
         }
@@ -125,9 +125,9 @@ impl Clauses {
     /// Takes out one of the formula's binary clauses. Returns the work.
     pub fn remove_implication(&mut self, [a, b]: [Literal; 2]) -> usize {
         let mut work = 0;
-        for (own, other) in [(a, b), (b, a)] {
-            let at = self.implied_by(own ^ 1).iter().position(|&it| it == other).expect("it is removed once");
-            let (start, end) = &mut self.implications[own as usize ^ 1];
+        for (literal, other) in [(a, b), (b, a)] {
+            let at = self.implied_by(literal ^ 1).iter().position(|&it| it == other).expect("it is removed once");
+            let (start, end) = &mut self.implications[literal as usize ^ 1];
             *end -= 1;
             self.implied.swap(*start as usize + at, *end as usize);
             work += at / 8;

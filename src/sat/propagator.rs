@@ -237,19 +237,19 @@ impl Propagator {
     #[inline(always)]
     fn visit(&mut self, list: &mut Vec<Watch>, falsified: Literal) -> Option<Conflict> {
         let (level, Clauses { arena, watches, first_added, .. }) = (self.level(), &mut self.clauses);
-        let (values, arena, own) = (&mut self.values[..], &mut arena[..], &mut list[..]);
-        let (mut length, mut steps, mut conflict) = (own.len(), 1 + own.len() / 2, None);
+        let (values, arena, entries) = (&mut self.values[..], &mut arena[..], &mut list[..]);
+        let (mut length, mut steps, mut conflict) = (entries.len(), 1 + entries.len() / 2, None);
         let (mut batch, mut unblocked) = (length..length, 0u64);
         while unblocked != 0 || batch.start > 0 {
             if unblocked == 0 {
                 batch = batch.start.saturating_sub(64)..batch.start;
                 let is_unblocked = |watch: &Watch| u64::from(values[watch.blocker as usize] <= 0);
-                unblocked = own[batch.clone()].iter().fold(0, |bits, watch| bits << 1 | is_unblocked(watch));
+                unblocked = entries[batch.clone()].iter().fold(0, |bits, watch| bits << 1 | is_unblocked(watch));
                 continue;
             }
             let index = batch.end - 1 - unblocked.trailing_zeros() as usize;
             unblocked &= unblocked - 1;
-            let Watch { clause, blocker } = own[index];
+            let Watch { clause, blocker } = entries[index];
             if clause == BINARY && values[blocker as usize] > 0 {
                 continue;
             }
@@ -260,7 +260,7 @@ impl Propagator {
                 let literals = &mut rest[..header[LENGTH] as usize];
                 (other, reason) = (literals[0] ^ literals[1] ^ falsified, clause);
                 if values[other as usize] > 0 {
-                    own[index].blocker = other;
+                    entries[index].blocker = other;
                     continue;
                 }
                 let (position, is_open) =
@@ -270,10 +270,10 @@ impl Propagator {
                     let open = literals[at];
                     header[POSITION] = at as u32;
                     if values[open as usize] > 0 {
-                        own[index].blocker = open;
+                        entries[index].blocker = open;
                     } else {
                         (literals[0], literals[1], literals[at], length) = (other, open, falsified, length - 1);
-                        own[index] = own[length];
+                        entries[index] = entries[length];
                         watches[open as usize].push(Watch { clause, blocker: other });
                         steps += 1;
                     }

@@ -1,7 +1,7 @@
 //! The CDCL loop, for questions about the whole formula under assumptions, and about one component.
 
 use super::clauses::NO_REASON;
-use super::{Effort, Literal, Propagator, Solver, positive, variable};
+use super::{Effort, Literal, Propagator, Solver, variable};
 use crate::error::Result;
 use crate::limits::Meter;
 
@@ -96,7 +96,7 @@ impl Solver {
                     break;
                 }
                 if question.untried.take().is_some() {
-                    self.vsids.enter(question.component, |own| self.propagator.value(positive(own as usize)).is_none());
+                    self.vsids.enter(question.component, &self.propagator.values);
                     self.propagator.steps += 2 * question.component.len() as u64;
                 }
                 self.restarts.note_conflict(self.analysis.lbd);
@@ -129,17 +129,14 @@ impl Solver {
 
     fn next_decision(&mut self, question: &mut Question) -> Option<Literal> {
         let (values, mut tried) = (&self.propagator.values, 0);
-        let mut is_open = |variable: usize| {
+        let mut is_open = |&variable: &usize| {
             tried += 1;
             values[2 * variable] == 0
         };
         let (variable, cost) = match (&mut question.untried, &mut self.vmtf) {
-            (Some(untried), _) => (untried.map(|&own| own as usize).find(|&own| is_open(own)), 1),
-            (None, Some(vmtf)) if !self.restarts.is_stable => (vmtf.next(|own| !is_open(own)), 1),
-            _ => (
-                std::iter::from_fn(|| self.vsids.take_most_active()).map(|own| own as usize).find(|&own| is_open(own)),
-                10,
-            ),
+            (Some(untried), _) => (untried.map(|&variable| variable as usize).find(is_open), 1),
+            (None, Some(vmtf)) if !self.restarts.is_stable => (vmtf.next(|variable| !is_open(&variable)), 1),
+            _ => (std::iter::from_fn(|| self.vsids.take_most_active().map(|top| top as usize)).find(is_open), 10),
         };
         self.propagator.steps += 2 + cost * tried;
         variable.map(|variable| self.phases[variable])
@@ -160,11 +157,11 @@ impl Solver {
     /// At a conflict, keeps the levels below it if they make the longest trail so far.
     fn note_target(&mut self, floor: u32) {
         if self.restarts.is_stable {
-            let own = self.propagator.above(floor);
-            let own = &own[..own.len() - self.propagator.above(self.level() - 1).len()];
-            if own.len() > self.target.len() {
+            let trail = self.propagator.above(floor);
+            let trail = &trail[..trail.len() - self.propagator.above(self.level() - 1).len()];
+            if trail.len() > self.target.len() {
                 self.target.clear();
-                self.target.extend_from_slice(own);
+                self.target.extend_from_slice(trail);
             }
         }
     }
@@ -178,7 +175,7 @@ impl Solver {
             vmtf.rewind();
             self.vsids.leave(&self.variables);
             if self.restarts.is_stable {
-                self.vsids.enter(&self.variables, |own| self.propagator.value(positive(own as usize)).is_none());
+                self.vsids.enter(&self.variables, &self.propagator.values);
             }
             self.vivify(effort)?;
         } else if self.restarts.take_restart() {

@@ -35,15 +35,15 @@ impl Vsids {
         }
         self.increment *= GROWTH;
         if self.increment > LARGEST_ACTIVITY {
-            self.activities.iter_mut().chain([&mut self.increment]).for_each(|own| *own /= LARGEST_ACTIVITY);
+            self.activities.iter_mut().chain([&mut self.increment]).for_each(|score| *score /= LARGEST_ACTIVITY);
         }
     }
 
-    /// Puts variables into an empty scope.
-    pub fn enter(&mut self, variables: &[u32], is_open: impl Fn(u32) -> bool) {
+    /// Puts variables into an empty scope, and the unassigned ones into the heap. `values` is indexed by literal.
+    pub fn enter(&mut self, variables: &[u32], values: &[i8]) {
         for &variable in variables {
             self.positions[variable as usize] = TAKEN;
-            if is_open(variable) {
+            if values[2 * variable as usize] == 0 {
                 self.release(variable);
             }
         }

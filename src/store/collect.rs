@@ -60,9 +60,9 @@ impl Store {
 
     /// Whether a decision lies at or below `top`, or is not known to be live and has such a child.
     fn is_doomed(&self, edge: Edge, top: Place, known: &mut HashMap<Edge, bool>) -> Result<bool> {
-        let (own, target) = (&self.vtree[self.place(edge)], &self.vtree[top]);
-        if target.covers(own) || !own.covers(target) {
-            return Ok(target.covers(own));
+        let (slot, target) = (&self.vtree[self.place(edge)], &self.vtree[top]);
+        if target.covers(slot) || !slot.covers(target) {
+            return Ok(target.covers(slot));
         }
         let is_live = match self.handles.census() {
             Some(_) => self.handles.find(edge).is_some_and(|handle| self.handles.parents(handle) > 0),

@@ -58,8 +58,8 @@ impl Vtree {
             let (slot, home) = (&self[place], &self[self[place].home]);
             let is_member = (1..self.class_count).contains(&slot.class) && home.class == slot.class;
             ensure(is_member && slot.home <= place && home.home == slot.home, "a home is first in its class", slot)?;
-            for (own, model) in [(slot.left, home.left), (slot.right, home.right)] {
-                let is_alike = own.wrapping_sub(model) == self.shift(place) && self[own].class == self[model].class;
+            for (child, model) in [(slot.left, home.left), (slot.right, home.right)] {
+                let is_alike = child.wrapping_sub(model) == self.shift(place) && self[child].class == self[model].class;
                 ensure(is_alike, "members of a class are laid out alike", slot)?;
             }
             if slot.home == place {

@@ -80,9 +80,9 @@ impl Vtree {
             if slot.is_leaf() {
                 continue;
             }
-            let mut own = NO_CLASS;
+            let mut unshared = NO_CLASS;
             let class = if slot.parent == NOWHERE || isolated.iter().any(|&node| slot.covers(&self[node])) {
-                &mut own
+                &mut unshared
             } else if slot.leaves() >= shared_from {
                 let region = isolated.iter().position(|&node| self[node].covers(slot)).unwrap_or(isolated.len());
                 &mut by_shape[region][shapes[place as usize] as usize]

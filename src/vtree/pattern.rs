@@ -180,7 +180,7 @@ impl Vtree {
         }
         let (order, mut ranks) = (unit.variable_order(), vec![NOWHERE; width as usize]);
         for (&variable, rank) in order.iter().zip(0..) {
-            *ranks.get_mut(variable as usize - 1).filter(|own| **own == NOWHERE)? = rank;
+            *ranks.get_mut(variable as usize - 1).filter(|slot| **slot == NOWHERE)? = rank;
         }
         let (mut shapes, mut done) = (Shapes { all: vec![(1, [0; 2])], ..Shapes::default() }, Vec::new());
         for place in unit.postorder(unit.top) {

@@ -209,7 +209,7 @@ impl Dissection<'_> {
         separator.iter().for_each(|&variable| self.is_ordered[variable as usize] = true);
         self.order.append(&mut separator);
         for side in [false, true].into_iter().filter(|_| !is_last) {
-            let half = clauses.iter().zip(&sides).filter(|(_, own)| **own == side).map(|(&clause, _)| clause).collect();
+            let half = (0..clauses.len()).filter(|&at| sides[at] == side).map(|at| clauses[at]).collect();
             deeper(|| self.split(half))?;
         }
         Ok(())

@@ -124,24 +124,24 @@ impl Side {
 
 /// The best separator between two vertices that are no neighbours, if it has a lower ratio than `best`.
 fn separate(graph: &Lists, count: usize, ends: [u32; 2], best: &mut (f64, Vec<u32>), meter: &Meter) -> Result<()> {
-    let [mut own, mut other] = ends.map(|end| Side::new(graph, count, end));
+    let [mut side, mut other] = ends.map(|end| Side::new(graph, count, end));
     loop {
-        while own.grow(&mut other, graph, meter)? {
-            own.reset();
+        while side.grow(&mut other, graph, meter)? {
+            side.reset();
             other.reset();
         }
-        other.grow(&mut own, graph, meter)?;
-        if other.size < own.size {
-            std::mem::swap(&mut own, &mut other);
+        other.grow(&mut side, graph, meter)?;
+        if other.size < side.size {
+            std::mem::swap(&mut side, &mut other);
         }
-        own.front.retain(|&vertex| own.parents[2 * vertex as usize + 1] == NONE);
-        let cut = own.front.len();
+        side.front.retain(|&vertex| side.parents[2 * vertex as usize + 1] == NONE);
+        let cut = side.front.len();
         meter.charge(1 + cut / 4)?;
-        let ratio = cut as f64 / own.size.min(count - cut - own.size) as f64;
+        let ratio = cut as f64 / side.size.min(count - cut - side.size) as f64;
         if ratio < best.0 {
-            *best = (ratio, own.front.clone());
+            *best = (ratio, side.front.clone());
         }
-        if 2 * own.size + cut >= count || 2.0 * cut as f64 >= best.0 * (count - cut) as f64 {
+        if 2 * side.size + cut >= count || 2.0 * cut as f64 >= best.0 * (count - cut) as f64 {
             return Ok(());
         }
         let is_apart = |&&vertex: &&u32| {
@@ -149,11 +149,11 @@ fn separate(graph: &Lists, count: usize, ends: [u32; 2], best: &mut (f64, Vec<u3
                 || !graph.of(vertex).iter().any(|&next| other.is_terminal[next as usize])
         };
         let merit = |&&vertex: &&u32| {
-            let lead = i64::from(other.distances[vertex as usize]) - i64::from(own.distances[vertex as usize]);
+            let lead = i64::from(other.distances[vertex as usize]) - i64::from(side.distances[vertex as usize]);
             (other.parents[2 * vertex as usize] == NONE, lead)
         };
-        let Some(&vertex) = own.front.iter().filter(is_apart).max_by_key(merit) else { return Ok(()) };
-        own.pierce(vertex);
+        let Some(&vertex) = side.front.iter().filter(is_apart).max_by_key(merit) else { return Ok(()) };
+        side.pierce(vertex);
     }
 }
 

@@ -32,7 +32,7 @@ impl Graph {
         let occurrences = Lists::new(bound, pairs);
         let (mut neighbours, mut seen) = (Lists::default(), vec![0; bound]);
         // Clauses are sorted, so a variable's place in one is the number of its variables that have been met.
-        let (mut own, mut met) = (Vec::new(), vec![0u32; formula.constraint_count()]);
+        let (mut list, mut met) = (Vec::new(), vec![0u32; formula.constraint_count()]);
         for variable in 0..bound as u32 {
             seen[variable as usize] = variable;
             for index in occurrences.of(variable).iter().map(|&index| index as usize) {
@@ -44,11 +44,11 @@ impl Graph {
                 }
                 meter.charge(1 + clause.len() / 16)?;
                 let others = clause.iter().map(|literal| literal.unsigned_abs());
-                own.extend(others.filter(|&other| std::mem::replace(&mut seen[other as usize], variable) != variable));
+                list.extend(others.filter(|&other| std::mem::replace(&mut seen[other as usize], variable) != variable));
             }
             meter.check_memory(bytes + neighbours.bytes())?;
-            neighbours.push(&own)?;
-            own.clear();
+            neighbours.push(&list)?;
+            list.clear();
         }
         let vertices = (1..bound as u32).filter(|&variable| !neighbours.of(variable).is_empty()).collect();
         Ok(Graph { neighbours, vertices, bound })

@@ -72,7 +72,7 @@ impl<'a> Layout<'a> {
         // By variable: the run that starts with it, from the bottom up, and what follows that.
         let mut runs: Vec<(Vec<Piece>, Option<Piece>)> = vec![(Vec::new(), None); parents.len()];
         for &variable in order.iter().rev() {
-            let own = self.variable(variable);
+            let piece = self.variable(variable);
             let (mut run, rest) = match *children.of(variable) {
                 [only] if runs[only as usize].0.len() < block => std::mem::take(&mut runs[only as usize]),
                 ref others => {
@@ -80,7 +80,7 @@ impl<'a> Layout<'a> {
                     (Vec::with_capacity(block), self.side_by_side(&mut below))
                 }
             };
-            run.push(own);
+            run.push(piece);
             runs[variable as usize] = (run, rest);
         }
         let components = self.closed(children.of(0), &mut runs);

@@ -160,10 +160,10 @@ pub(crate) fn min_fill(graph: &Graph, ties: Ties, effort: u64, meter: &Meter) ->
             }
         }
     }
-    let mut rest: Vec<u32> = graph.vertices.iter().copied().filter(|&own| keys[own as usize].is_some()).collect();
-    rest.sort_by_key(|&own| Reverse(state.neighbours[own as usize].len()));
+    let mut rest: Vec<u32> = graph.vertices.iter().copied().filter(|&vertex| keys[vertex as usize].is_some()).collect();
+    rest.sort_by_key(|&vertex| Reverse(state.neighbours[vertex as usize].len()));
     // Filling goes on at least to the mean degree of the rest, and in a dense graph far beyond.
-    let degrees: usize = rest.iter().map(|&own| state.neighbours[own as usize].len()).sum();
+    let degrees: usize = rest.iter().map(|&vertex| state.neighbours[vertex as usize].len()).sum();
     let (mean, cut_short_at) = (degrees / rest.len().max(1), (!rest.is_empty()).then_some(effort));
     let width = width.max(rest.len().min(4 * mean));
     rest.extend(order.iter().rev());

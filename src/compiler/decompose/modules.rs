@@ -41,7 +41,7 @@ pub(crate) fn gate_vtree(formula: &Formula, weighing: Option<Weighing>, meter: &
     // The variables and the modules that are not yet in a larger module, and the same for the other gates.
     let (mut builder, mut open, mut gates) = (Builder::default(), Vec::<(u32, Part)>::new(), Vec::new());
     for node in postorder {
-        let own = dates[node as usize];
+        let visit = dates[node as usize];
         let below = inputs.of(node).iter().map(|&input| (spans[input as usize], dates[input as usize]));
         let span = below.fold((usize::MAX, 0), |all, (span, input)| {
             (all.0.min(span.0).min(input.first), all.1.max(span.1).max(input.last))
@@ -52,23 +52,23 @@ pub(crate) fn gate_vtree(formula: &Formula, weighing: Option<Weighing>, meter: &
             continue;
         }
         gates.push(node);
-        let is_earlier = |other: u32| dates[other as usize].first < own.first;
+        let is_earlier = |other: u32| dates[other as usize].first < visit.first;
         let members = open.partition_point(|&(other, _)| is_earlier(other))..;
-        if own.first < span.0 && span.1 < own.finished && members.start < open.len() {
+        if visit.first < span.0 && span.1 < visit.finished && members.start < open.len() {
             let inner = gates.split_off(gates.iter().rposition(|&other| is_earlier(other)).map_or(0, |at| at + 1));
             let mut groups = twins(open.drain(members), &uses, &mut builder);
             if let Some(weighing) = weighing.filter(|_| groups.len() > 2) {
-                let leaders: Vec<u32> = groups.iter().map(|own| own.0).collect();
+                let leaders: Vec<u32> = groups.iter().map(|group| group.0).collect();
                 groups =
                     by_weight(&leaders, &inner, &inputs, weighing, meter)?.into_iter().map(|at| groups[at]).collect();
             }
-            let parts: Vec<Part> = groups.into_iter().map(|own| own.1).collect();
+            let parts: Vec<Part> = groups.into_iter().map(|group| group.1).collect();
             open.push((node, builder.combine(&parts, VtreeKind::Right)));
         }
     }
-    let unused = builder.leaves((1..bound as u32).filter(|&own| dates[own as usize].first == 0), VtreeKind::Blocks);
+    let unused = builder.leaves((1..bound as u32).filter(|&node| dates[node as usize].first == 0), VtreeKind::Blocks);
     let unused = (!unused.is_empty()).then(|| builder.combine(&unused, VtreeKind::Blocks));
-    let parts: Vec<Part> = unused.into_iter().chain(open.into_iter().map(|own| own.1)).collect();
+    let parts: Vec<Part> = unused.into_iter().chain(open.into_iter().map(|(_, part)| part)).collect();
     let top = builder.combine(&parts, VtreeKind::Right);
     Ok(builder.finish(top))
 }
@@ -89,14 +89,14 @@ fn walk(inputs: &Lists, nodes: usize) -> (Vec<Dates>, Vec<u32>) {
     let (mut dates, mut postorder, mut clock) = (vec![Dates::default(); nodes], Vec::new(), 0);
     let mut pending = vec![(nodes as u32 - 1, false)];
     while let Some((node, is_finished)) = pending.pop() {
-        let own = &mut dates[node as usize];
+        let visit = &mut dates[node as usize];
         clock += 1;
-        own.last = clock;
+        visit.last = clock;
         if is_finished {
-            own.finished = clock;
+            visit.finished = clock;
             postorder.push(node);
-        } else if own.first == 0 {
-            own.first = clock;
+        } else if visit.first == 0 {
+            visit.first = clock;
             pending.push((node, true));
             pending.extend(inputs.of(node).iter().rev().map(|&input| (input, false)));
         }
@@ -115,17 +115,17 @@ impl Circuit {
         let gates = (0..formula.gate_count()).map(|gate| formula.gate(gate).1);
         let mut fanout = vec![0u32; uses.len()];
         gates.clone().flatten().for_each(|&input| fanout[node_of(input) as usize] += 1);
-        for (node, own) in (bound..).zip(gates.chain(formula.constraints()).chain([formula.roots()])) {
-            for &input in own {
+        for (node, operands) in (bound..).zip(gates.chain(formula.constraints()).chain([formula.roots()])) {
+            for &input in operands {
                 let hash = &mut uses[node_of(input) as usize];
                 *hash = hash.wrapping_add(mix(node as u64, u64::from(input < 0)));
             }
-            let mut own: Vec<u32> = own.iter().map(|&input| node_of(input)).collect();
+            let mut children: Vec<u32> = operands.iter().map(|&input| node_of(input)).collect();
             if node == constraints.end {
-                own.extend(constraints.clone().map(|node| node as u32));
+                children.extend(constraints.clone().map(|node| node as u32));
             }
-            own.sort_by_key(|&input| ((input as usize) < bound, std::cmp::Reverse(fanout[input as usize])));
-            inputs.push(&own)?;
+            children.sort_by_key(|&input| ((input as usize) < bound, std::cmp::Reverse(fanout[input as usize])));
+            inputs.push(&children)?;
         }
         Ok(Circuit { inputs, uses })
     }

@@ -37,7 +37,7 @@ impl View {
     }
 
     fn bytes(&self) -> usize {
-        4 * self.graph.bound + self.incidence.as_ref().map_or(0, |own| own.bytes() + self.graph.bytes())
+        4 * self.graph.bound + self.incidence.as_ref().map_or(0, |form| form.bytes() + self.graph.bytes())
     }
 }
 
@@ -47,8 +47,9 @@ impl Shape {
     }
 
     pub fn bytes(&self) -> usize {
-        let views = [self.primal.lock().clone().map(|own| own.0), self.incidence.lock().clone().and_then(|own| own.0)];
-        self.graph.lock().as_ref().map_or(0, |own| own.0.bytes())
+        let views =
+            [self.primal.lock().clone().map(|slot| slot.0), self.incidence.lock().clone().and_then(|slot| slot.0)];
+        self.graph.lock().as_ref().map_or(0, |(graph, _)| graph.bytes())
             + views.iter().flatten().map(|view| view.bytes()).sum::<usize>()
     }
 
@@ -84,9 +85,9 @@ fn shared<T: Clone>(slot: &Shared<T>, meter: &Meter, make: impl FnOnce(&Meter) -
     let (value, work) = match &mut *slot {
         Some(known) => known.clone(),
         empty => {
-            let own = meter.clone();
-            let value = own.without_allowance(|| make(&own))?;
-            empty.insert((value, own.work() - meter.work())).clone()
+            let maker = meter.clone();
+            let value = maker.without_allowance(|| make(&maker))?;
+            empty.insert((value, maker.work() - meter.work())).clone()
         }
     };
     meter.without_allowance(|| meter.charge((work / SHARING_PLANS) as usize)).map(|()| value)

@@ -101,10 +101,10 @@ impl DecompositionSearch {
             fresh = Some(self.fresh(Start::MinFill, meter)?);
         }
         let all: Vec<&mut Decomposition> = self.best.iter_mut().chain(&mut fresh).collect();
-        let (effort, held) = (effort / all.len() as u64, all.iter().map(|own| own.tree.bytes()).min());
-        for own in all {
-            meter.reserving(held.unwrap_or(0), || own.tree.anneal(effort, meter))?;
-            own.cost = own.tree.cost();
+        let (effort, held) = (effort / all.len() as u64, all.iter().map(|candidate| candidate.tree.bytes()).min());
+        for candidate in all {
+            meter.reserving(held.unwrap_or(0), || candidate.tree.anneal(effort, meter))?;
+            candidate.cost = candidate.tree.cost();
         }
         self.best = self.best.take().into_iter().chain(fresh).min_by(|a, b| a.cost.total_cmp(&b.cost));
         Ok(())

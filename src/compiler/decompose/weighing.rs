@@ -31,8 +31,8 @@ pub(super) fn by_weight(
     meter: &Meter,
 ) -> Result<Vec<usize>> {
     let indices: HashMap<u32, usize> = members.iter().chain(gates).copied().zip(0..).collect();
-    let own = |&gate: &u32| inputs.of(gate).iter().filter_map(|input| indices.get(input).copied()).collect();
-    let inputs: Vec<Vec<usize>> = gates.iter().map(own).collect();
+    let input_indices = |&gate: &u32| inputs.of(gate).iter().filter_map(|input| indices.get(input).copied()).collect();
+    let inputs: Vec<Vec<usize>> = gates.iter().map(input_indices).collect();
     let (count, steps) = (members.len(), inputs.iter().map(Vec::len).sum::<usize>());
     if count.saturating_mul(steps) > MOST_STEPS {
         return Ok(Vec::from_iter(0..count));
@@ -46,7 +46,7 @@ pub(super) fn by_weight(
         }
         weights.fill(0.0);
         weights[indices.len() - 1] = 1.0;
-        for (inputs, gate) in inputs.iter().zip(count..indices.len()).rev().filter(|own| open[own.1] > 0) {
+        for (inputs, gate) in inputs.iter().zip(count..indices.len()).rev().filter(|&(_, gate)| open[gate] > 0) {
             let (urgency, left) = (if open[gate] < inputs.len() { weighing.urgency } else { 1.0 }, open[gate] as f64);
             let share = weights[gate] * urgency / if weighing.is_generous { left.sqrt() } else { left };
             inputs.iter().for_each(|&input| weights[input] += share);

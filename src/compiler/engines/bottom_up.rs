@@ -71,11 +71,9 @@ impl BottomUp {
             (hidden.to_vec(), vec![false; formula.gate_count()], Vec::new());
         for (after, &index) in remaining.iter().enumerate() {
             let below = root_at(index, formula).map(|root| literals_below(root, formula, &mut is_marked));
-            for variable in below.as_deref().unwrap_or_else(|| formula.constraint(index)).iter().map(|own| own.abs()) {
-                to_forget.extend(
-                    is_unmet.get_mut(variable as usize).is_some_and(std::mem::take).then_some((after, variable)),
-                );
-            }
+            let literals = below.as_deref().unwrap_or_else(|| formula.constraint(index));
+            let is_new = |&variable: &i32| is_unmet.get_mut(variable as usize).is_some_and(std::mem::take);
+            to_forget.extend(literals.iter().map(|literal| literal.abs()).filter(is_new).map(|hidden| (after, hidden)));
         }
         let (gates, (parts, collector)) = (GateValues::new(formula), Default::default());
         Ok(BottomUp { remaining, scopes_of_roots, gates, parts, to_forget, collector })

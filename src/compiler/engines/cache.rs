@@ -58,8 +58,8 @@ impl<V: Weighty> ComponentCache<V> {
     #[inline]
     pub fn get(&mut self, key: Key) -> Option<&V> {
         let (tag, key) = (key as u32, [key as u64, (key >> 64) as u64]);
-        let &(index, _) =
-            self.table.find(spread(tag), |&(index, own)| own == tag && self.entries[index as usize].key == key)?;
+        let is_match = |&(index, stored): &(u32, u32)| stored == tag && self.entries[index as usize].key == key;
+        let &(index, _) = self.table.find(spread(tag), is_match)?;
         let entry = &mut self.entries[index as usize];
         entry.stamp |= 1;
         Some(&entry.value)

@@ -34,13 +34,13 @@ impl Forecaster {
             return;
         }
         let (now, mut doublings, mut innermost) = (log2(steps), 0.0, 0);
-        for Branching { first, second, doublings: own } in decisions {
+        for Branching { first, second, doublings: more } in decisions {
             match second {
-                None => (doublings, innermost) = (doublings + own, steps - first),
+                None => (doublings, innermost) = (doublings + more, steps - first),
                 // A first branch that was much cheaper than the second says nothing about it.
                 Some(second) if steps - second > second - first => innermost = steps - second,
                 Some(second) => {
-                    (doublings, innermost) = (doublings + own, second - first);
+                    (doublings, innermost) = (doublings + more, second - first);
                     break;
                 }
             }

@@ -86,21 +86,21 @@ impl<W: Weight> Listing<W> {
     fn survey(&mut self) -> (Prefix<W>, Option<u32>) {
         let whole = Prefix { open: self.variables.len(), weight: W::ONE };
         let before = self.decisions.last().map_or(whole, |decision| decision.prefix);
-        let (mut own, mut best) = (Prefix { open: 0, ..before }, (f32::NEG_INFINITY, None));
+        let (mut prefix, mut best) = (Prefix { open: 0, ..before }, (f32::NEG_INFINITY, None));
         for at in 0..before.open {
             let variable = self.variables[at];
             let (literal, priority) = (positive(variable as usize), self.priorities[variable as usize]);
             if self.solver.value(literal).is_none() {
-                self.variables.swap(own.open, at);
-                own.open += 1;
+                self.variables.swap(prefix.open, at);
+                prefix.open += 1;
                 let score = priority.map_or(f32::NEG_INFINITY, |priority| priority + self.solver.activity(variable));
                 best = if score > best.0 { (score, Some(variable)) } else { best };
             } else if priority.is_some() {
-                own.weight = own.weight.times(self.weights[self.solver.true_literal(variable as usize) as usize]);
+                prefix.weight = prefix.weight.times(self.weights[self.solver.true_literal(variable as usize) as usize]);
             }
         }
         self.solver.add_steps(FRAME_STEPS + before.open as u64 / 2);
-        (own, best.1)
+        (prefix, best.1)
     }
 
     /// It changes nothing but the order of the variables before the oracle, which the allowance can end.
@@ -150,7 +150,7 @@ impl<W: Weight> Listing<W> {
 impl<W: Weight> Engine<WeightedCount<W>> for Listing<W> {
     fn run(&mut self, meter: &Meter) -> Result<()> {
         let outcome = self.search(meter);
-        let branching = |own: &Decision<W>| Branching { first: own.began.steps, second: own.second, doublings: 1.0 };
+        let branching = |open: &Decision<W>| Branching { first: open.began.steps, second: open.second, doublings: 1.0 };
         self.forecaster.observe(self.solver.steps, STEPS_PER_UNIT, self.decisions.iter().map(branching));
         outcome
     }

@@ -27,7 +27,7 @@ fn task(random: &mut fastrand::Rng, hides: bool) -> Arc<Task> {
     let (hubs, size, pieces) = (random.i32(2..7), random.i32(6..12), random.i32(1..5));
     let mut formula = Formula::default();
     for piece in 0..pieces {
-        let mut variables: Vec<i32> = (1..=hubs).chain((1..=size).map(|own| hubs + piece * size + own)).collect();
+        let mut variables: Vec<i32> = (1..=hubs).chain((1..=size).map(|offset| hubs + piece * size + offset)).collect();
         for _ in 0..random.i32(2 * size..4 * size) {
             random.shuffle(&mut variables);
             let mut clause = variables[..[2, 3, 3, 3, 3, 3, 4, 5][random.usize(..8)]].to_vec();
@@ -142,8 +142,8 @@ fn the_cache_keeps_to_its_bound_and_spares_what_is_used() {
 fn a_result_beside_a_component_without_models_is_taken_back() {
     let mut clauses = vec![vec![2, 3], vec![2, 3, 4], vec![-1, 4, 5, 6]];
     for signs in 0..16 {
-        let own = (0..4).map(|bit| if signs >> bit & 1 == 1 { 7 + bit } else { -7 - bit });
-        clauses.push([-1, -2].into_iter().chain(own).collect());
+        let literals = (0..4).map(|bit| if signs >> bit & 1 == 1 { 7 + bit } else { -7 - bit });
+        clauses.push([-1, -2].into_iter().chain(literals).collect());
     }
     let (meter, learned) = (Meter::default(), [-1, -2, 4, 5].map(encode));
     let mut task =

@@ -21,7 +21,7 @@ pub(crate) trait Weight: Copy + PartialEq + Send + Sync + 'static {
     /// The weights of a task's literals.
     fn of_literals(task: &Task) -> Vec<Self> {
         let weight = |literal: usize| task.weights.get(literal).copied().unwrap_or(1.0);
-        (0..2 * task.bound()).map(weight).map(|own| Self::from_sums([own.into(), own.abs().into()])).collect()
+        (0..2 * task.bound()).map(weight).map(|value| Self::from_sums([value.into(), value.abs().into()])).collect()
     }
 }
 

@@ -83,9 +83,9 @@ fn states(store: Reader, roots: &[Edge], meter: &Meter) -> Result<Option<Vec<Vec
     let (mut states, mut is_known) = (vec![Vec::new(); vtree.place_count()], EdgeMap::<()>::default());
     let mut meet = |states: &mut [Vec<State>], edge: Edge, from: u32| -> Result<()> {
         if edge.is_decision() && is_known.insert(store, edge.regular(), ())? {
-            let own = &mut states[store.place(edge) as usize];
-            own.try_reserve(1)?;
-            own.push(State { edge: edge.regular(), from });
+            let at_place = &mut states[store.place(edge) as usize];
+            at_place.try_reserve(1)?;
+            at_place.push(State { edge: edge.regular(), from });
         }
         Ok(())
     };
@@ -95,8 +95,8 @@ fn states(store: Reader, roots: &[Edge], meter: &Meter) -> Result<Option<Vec<Vec
         while let Some(root) = roots.pop_if(|root| store.place(*root) == place) {
             meet(&mut states, root, vtree[place].first)?;
         }
-        let own = std::mem::take(&mut states[place as usize]);
-        for state in &own {
+        let at_place = std::mem::take(&mut states[place as usize]);
+        for state in &at_place {
             meter.charge(1)?;
             for Element { prime, sub } in store.elements_of(state.edge) {
                 meet(&mut states, prime, 0)?;
@@ -108,7 +108,7 @@ fn states(store: Reader, roots: &[Edge], meter: &Meter) -> Result<Option<Vec<Vec
         if size > MUCH_SHARING * store.held().elements {
             return Ok(None);
         }
-        states[place as usize] = own;
+        states[place as usize] = at_place;
     }
     Ok(Some(states))
 }

@@ -7,8 +7,7 @@
 
 mod blocks;
 
-use super::diagram::Diagram;
-use super::diagram::Footprint;
+use super::diagram::{Diagram, Footprint};
 use crate::error::{Result, unless_out_of_memory};
 use crate::limits::Meter;
 use crate::stack::deeper;

@@ -9,8 +9,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::{Diagram, Running, Weight, WeightedCount};
-use super::{Instance, Plan};
+use super::{Diagram, Instance, Plan, Running, Weight, WeightedCount};
 use crate::compiler::engines::{Engine, log2};
 use crate::compiler::preprocess::{Task, UnionFind};
 use crate::compiler::schedule::{Route, race};
@@ -56,7 +55,7 @@ impl<W: Weight> Plan<WeightedCount<W>> for Cutset {
         busiest.truncate(size);
         claim(bytes_per_count::<W>(task) << size, meter)?;
         let product = vec![WeightedCount::one(); 1 << size];
-        let mut pieces: Vec<_> = pieces.into_iter().map(|own| (form(task, &busiest, &own), own)).collect();
+        let mut pieces: Vec<_> = pieces.into_iter().map(|piece| (form(task, &busiest, &piece), piece)).collect();
         pieces.sort_unstable();
         let pieces = pieces.chunk_by(|a, b| a.0 == b.0).map(|alike| (alike[0].1.clone(), alike.len())).collect();
         let (task, weights, patience) = (task.clone(), W::of_literals(task), *PIECE_WORK.start());
@@ -76,14 +75,14 @@ impl<W: Weight> Plan<WeightedCount<W>> for Cutset {
 /// A piece's clauses with its own variables renamed by rank, and marked if hidden. Weighted ones keep their names.
 fn form(task: &Task, cutset: &[u32], piece: &[usize]) -> Vec<Vec<i64>> {
     let clauses = piece.iter().map(|&index| task.core.clause(index));
-    let mut own: Vec<usize> = clauses.clone().flatten().map(|literal| literal.unsigned_abs() as usize).collect();
-    own.retain(|&v| !cutset.contains(&(v as u32)) && task.weights[2 * v..][..2] == [1.0; 2]);
-    own.sort_unstable();
-    own.dedup();
+    let mut locals: Vec<usize> = clauses.clone().flatten().map(|literal| literal.unsigned_abs() as usize).collect();
+    locals.retain(|&v| !cutset.contains(&(v as u32)) && task.weights[2 * v..][..2] == [1.0; 2]);
+    locals.sort_unstable();
+    locals.dedup();
     let renamed = |&literal: &i32| {
         let variable = literal.unsigned_abs() as usize;
         let by_rank = |rank| task.bound() + 2 * rank + usize::from(task.hidden[variable]);
-        i64::from(literal.signum()) * own.binary_search(&variable).map_or(variable, by_rank) as i64
+        i64::from(literal.signum()) * locals.binary_search(&variable).map_or(variable, by_rank) as i64
     };
     let mut form: Vec<Vec<i64>> = clauses.map(|clause| clause.iter().map(renamed).collect()).collect();
     form.iter_mut().for_each(|clause| clause.sort_unstable());
@@ -147,7 +146,8 @@ impl<W: Weight> Tabulating<W> {
         let table = meter.without_allowance(|| tables.of(diagram.root(), store.vtree.top))?;
         // A table's indices count the cutset's leaves from the right.
         let leaves = store.vtree.variables_below(store.vtree.top);
-        let order: Vec<usize> = leaves.filter_map(|leaf| self.cutset.iter().position(|&own| own == leaf)).collect();
+        let order: Vec<usize> =
+            leaves.filter_map(|leaf| self.cutset.iter().position(|&member| member == leaf)).collect();
         let mut index = 0;
         for count in table.iter() {
             (0..copies).for_each(|_| self.product[index].multiply(count));
@@ -263,8 +263,8 @@ impl<W: Weight> Tables<'_, W> {
     /// Those of a function at or below an inner vtree node, but perhaps for some with a false sub.
     fn elements(&self, edge: Edge, place: Place) -> Vec<Element> {
         match (!edge.is_constant()).then(|| self.store.place(edge)) {
-            Some(own) if own == place => self.store.elements_of(edge).collect(),
-            Some(own) if self.store.vtree.is_left_of(own, place) => vec![Element::new(edge, Edge::TRUE)],
+            Some(edge_place) if edge_place == place => self.store.elements_of(edge).collect(),
+            Some(edge_place) if self.store.vtree.is_left_of(edge_place, place) => vec![Element::new(edge, Edge::TRUE)],
             _ => vec![Element::new(Edge::TRUE, edge)],
         }
     }

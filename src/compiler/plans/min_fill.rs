@@ -1,7 +1,6 @@
 //! From the top, in the min-fill order. It is quick to find, and treats the repeated parts of a formula alike.
 
-use super::{Diagram, Running};
-use super::{Instance, Plan};
+use super::{Diagram, Instance, Plan, Running};
 use crate::compiler::decompose::{Ties, min_fill};
 use crate::error::Result;
 use crate::limits::Meter;

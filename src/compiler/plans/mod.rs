@@ -60,7 +60,7 @@ pub(super) fn counting_plans<W: Weight>() -> Vec<Arc<dyn Plan<WeightedCount<W>>>
         Arc::new(search::Search),
         Arc::new(cutset::Cutset { route: || compiling_route(None) }),
     ];
-    let others = compiling_plans().into_iter().filter(|plan| direct.iter().all(|own| own.name() != plan.name()));
+    let others = compiling_plans().into_iter().filter(|plan| direct.iter().all(|taken| taken.name() != plan.name()));
     let mut plans: Vec<Arc<dyn Plan<_>>> = others.map(|plan| Arc::new(by_diagram::ByDiagram(plan)) as _).collect();
     plans.extend(direct);
     plans

@@ -2,8 +2,7 @@
 //! question whether the rest has a model, which suits few shown variables above a hard formula.
 
 use super::redecomposing::redecomposing;
-use super::{Diagram, Running};
-use super::{Instance, Plan};
+use super::{Diagram, Instance, Plan, Running};
 use crate::compiler::decompose::{Recipe, Start};
 use crate::error::Result;
 use crate::limits::Meter;

@@ -1,8 +1,7 @@
 //! From the top of a tree decomposition.
 
 use super::redecomposing::redecomposing;
-use super::{Diagram, Running};
-use super::{Instance, Plan};
+use super::{Diagram, Instance, Plan, Running};
 use crate::compiler::decompose::{Recipe, Start};
 use crate::error::Result;
 use crate::limits::Meter;

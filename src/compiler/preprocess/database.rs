@@ -195,8 +195,8 @@ impl Database {
             for sign in signs {
                 self.listing(rarest ^ sign, &mut others);
                 for &other in &others {
-                    let (own, theirs) = (self.clauses[id as usize], self.clauses[other as usize]);
-                    if other == id || own.length > theirs.length || own.signature & !theirs.signature != 0 {
+                    let (ours, theirs) = (self.clauses[id as usize], self.clauses[other as usize]);
+                    if other == id || ours.length > theirs.length || ours.signature & !theirs.signature != 0 {
                         continue;
                     }
                     steps += theirs.length as usize;

@@ -73,16 +73,16 @@ impl<'a> Eliminator<'a> {
         })
     }
 
-    fn may_go(&mut self, own: usize, roles: &[Role]) -> Result<bool> {
-        if roles[own] != Role::Counted {
-            return self.is_cheap(own);
+    fn may_go(&mut self, pivot: usize, roles: &[Role]) -> Result<bool> {
+        if roles[pivot] != Role::Counted {
+            return self.is_cheap(pivot);
         }
-        if !self.take_up(own) {
+        if !self.take_up(pivot) {
             return Ok(false);
         }
         let is_shown = |&id: &u32| self.database.clause(id).iter().all(|&literal| roles[variable(literal)].is_shown());
         let clauses = self.sides.iter().flatten().copied().filter(is_shown);
-        Ok(self.gates.find(own, clauses, &self.database, self.effort)? && self.resolve(own)?)
+        Ok(self.gates.find(pivot, clauses, &self.database, self.effort)? && self.resolve(pivot)?)
     }
 
     /// Lists a variable's clauses, unless it has none or too many.
@@ -142,8 +142,8 @@ impl<'a> Eliminator<'a> {
     fn drop_blocked(&mut self, pivot: usize) -> Result<()> {
         let Eliminator { database, sides, resolvents, .. } = self;
         let mut steps = 0;
-        for (own, others) in [(0, 1), (1, 0)] {
-            for &id in &sides[own] {
+        for (side, others) in [(0, 1), (1, 0)] {
+            for &id in &sides[side] {
                 let is_blocked = sides[others].iter().map(|&other| database.clause(other)).all(|other| {
                     resolvents.clear();
                     steps += other.len();

@@ -105,7 +105,7 @@ impl<'s> Preprocessor<'s> {
 
     /// The variables that it has eliminated, as a percentage of those that are left.
     pub fn eliminated_percent(&self) -> usize {
-        self.residue.as_ref().map_or(0, |own| 100 * own.eliminated / own.variables().len().max(1))
+        self.residue.as_ref().map_or(0, |residue| 100 * residue.eliminated / residue.variables().len().max(1))
     }
 
     /// The formula without eliminations. It is what compiling would start from, unless later stages have found fixed or

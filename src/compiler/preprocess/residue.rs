@@ -96,13 +96,9 @@ impl Residue {
     /// A solver with so many spare variables, which starts from the model. Low variables are decided first, since
     /// encoders tend to number inputs before what they feed.
     pub fn solver(&self, spares: u32, effort: Effort) -> Result<Solver> {
-        let (count, variables) = (self.clauses.variable_count(), self.variables().into_iter().map(|own| own as u32));
-        let mut solver = Solver::deciding(
-            &self.clauses,
-            spares,
-            variables.chain(count + 1..=count + spares).collect(),
-            effort.meter(),
-        )?;
+        let count = self.clauses.variable_count();
+        let order = self.variables().into_iter().map(|variable| variable as u32).chain(count + 1..=count + spares);
+        let mut solver = Solver::deciding(&self.clauses, spares, order.collect(), effort.meter())?;
         self.model.iter().flatten().for_each(|&literal| solver.prefer(literal));
         Ok(solver)
     }
@@ -128,11 +124,8 @@ impl Residue {
     /// Notes what a propagator at level 0 has fixed.
     pub fn adopt(&mut self, propagator: &Propagator) {
         let bound = self.bound();
-        propagator
-            .trail
-            .iter()
-            .filter(|&&literal| variable(literal) < bound)
-            .for_each(|&literal| self.unite(literal, TRUE));
+        let fixed = propagator.trail.iter().filter(|&&literal| variable(literal) < bound);
+        fixed.for_each(|&literal| self.unite(literal, TRUE));
         if !propagator.is_consistent {
             self.unite(FALSE, TRUE);
         }

@@ -120,7 +120,7 @@ impl<'a> Source<'a> {
 
     fn for_diagram(&self, residue: &mut Residue) -> Task {
         let bound = residue.bound();
-        let hidden: Vec<bool> = (0..bound).map(|own| *self.hidden.get(own).unwrap_or(&true)).collect();
+        let hidden: Vec<bool> = (0..bound).map(|variable| *self.hidden.get(variable).unwrap_or(&true)).collect();
         let (mut units, mut images) = (Vec::new(), Vec::from_iter(0..bound as i32));
         // Of equal variables a shown one stands for all, and of those the lowest, so no image is hidden or a link.
         for variable in (1..bound).filter(|&variable| !hidden[variable]) {
@@ -137,26 +137,27 @@ impl<'a> Source<'a> {
         let mut weights: Vec<f64> = (0..positive(bound)).map(|literal| self.weight(literal)).collect();
         let mut counted = vec![false; bound];
         for variable in (1..bound).filter(|&variable| self.is_shown(variable)) {
-            let own = positive(variable);
-            match residue.image(own) {
-                value @ (TRUE | FALSE) => settled.fix(self.weight(own ^ value)),
-                image if image == own => counted[variable] = residue.roles[variable].is_shown(),
+            let literal = positive(variable);
+            match residue.image(literal) {
+                value @ (TRUE | FALSE) => settled.fix(self.weight(literal ^ value)),
+                image if image == literal => counted[variable] = residue.roles[variable].is_shown(),
                 image if residue.roles[variable] == Role::Frozen => {
-                    let factors = [0, 1].map(|sign| [weights[(image ^ sign) as usize], self.weight(own ^ sign)]);
+                    let factors = [0, 1].map(|sign| [weights[(image ^ sign) as usize], self.weight(literal ^ sign)]);
                     if factors.iter().all(|&[a, b]| a == 0.0 || b == 0.0 || MERGED_WEIGHTS.contains(&(a * b).abs())) {
                         (0..).zip(factors).for_each(|(sign, [a, b])| weights[(image ^ sign) as usize] = a * b);
                     } else {
                         counted[variable] = true;
-                        core.add_clause(&[decode(image), decode(own ^ 1)])?;
-                        core.add_clause(&[decode(image ^ 1), decode(own)])?;
+                        core.add_clause(&[decode(image), decode(literal ^ 1)])?;
+                        core.add_clause(&[decode(image ^ 1), decode(literal)])?;
                     }
                 }
                 _ => {}
             }
         }
-        let hidden = (0..bound).map(|own| !counted[own] && residue.roles[own] != Role::Defined).collect();
+        let hidden =
+            counted.iter().zip(&residue.roles).map(|(counted, &role)| !counted && role != Role::Defined).collect();
         let mut task = Task::for_count(core, hidden, counted, weights);
-        for variable in (1..bound).filter(|&own| task.counted[own] && !task.is_in_core(own as u32)) {
+        for variable in (1..bound).filter(|&variable| task.counted[variable] && !task.is_in_core(variable as u32)) {
             settled.free([0, 1].map(|sign| task.weights[2 * variable + sign]));
         }
         task.settled = settled;

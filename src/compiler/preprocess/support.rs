@@ -39,25 +39,25 @@ impl TwoModels {
                 both.add_clause(&literals)?;
             }
         }
-        let pairs = variables.iter().flat_map(|&own| [own, variable(copies[own])]);
-        let (order, spares) = (pairs.chain(spare..spare + spares).map(|own| own as u32).collect(), spare + spares - 1);
-        let spares = spares as u32 - both.variable_count();
+        let pairs = variables.iter().flat_map(|&original| [original, variable(copies[original])]);
+        let order = pairs.chain(spare..spare + spares).map(|variable| variable as u32).collect();
+        let spares = (spare + spares - 1) as u32 - both.variable_count();
         let mut solver = effort.holding(both.bytes(), || Solver::deciding(&both, spares, order, effort.meter()))?;
         for &literal in residue.model.iter().flatten() {
-            [literal, copies[variable(literal)] | literal & 1].into_iter().for_each(|own| solver.prefer(own));
+            [literal, copies[variable(literal)] | literal & 1].into_iter().for_each(|phase| solver.prefer(phase));
         }
         Ok(TwoModels { solver, copies, spare })
     }
 
     /// Makes the models agree on a variable, unless this literal is true.
-    fn tie(&mut self, own: usize, unless: Literal) -> Result<()> {
-        self.solver.add(&[unless, positive(own), self.copies[own] ^ 1])?;
-        self.solver.add(&[unless, positive(own) ^ 1, self.copies[own]])
+    fn tie(&mut self, variable: usize, unless: Literal) -> Result<()> {
+        self.solver.add(&[unless, positive(variable), self.copies[variable] ^ 1])?;
+        self.solver.add(&[unless, positive(variable) ^ 1, self.copies[variable]])
     }
 
     /// Whether the models can differ on a variable. By symmetry one way round is enough.
-    fn differ(&mut self, own: usize, assumptions: &mut Vec<Literal>, effort: Effort) -> Result<Answer> {
-        assumptions.extend([positive(own), self.copies[own] ^ 1]);
+    fn differ(&mut self, variable: usize, assumptions: &mut Vec<Literal>, effort: Effort) -> Result<Answer> {
+        assumptions.extend([positive(variable), self.copies[variable] ^ 1]);
         let answer = self.solver.solve(assumptions, MOST_CONFLICTS, effort);
         assumptions.truncate(assumptions.len() - 2);
         answer
@@ -96,16 +96,16 @@ pub(super) fn define_by_gates(residue: &mut Residue, effort: Effort) -> Result<(
     let mut is_waiting: Vec<bool> = roles.iter().map(|&role| role == Role::Hidden).collect();
     let mut waiting: Vec<usize> = (1..roles.len()).rev().filter(|&variable| is_waiting[variable]).collect();
     let mut sides = [Vec::new(), Vec::new()];
-    while let Some(own) = waiting.pop().filter(|_| !effort.is_spent()) {
-        is_waiting[own] = false;
-        database.listing(positive(own), &mut sides[0]);
-        database.listing(positive(own) ^ 1, &mut sides[1]);
+    while let Some(output) = waiting.pop().filter(|_| !effort.is_spent()) {
+        is_waiting[output] = false;
+        database.listing(positive(output), &mut sides[0]);
+        database.listing(positive(output) ^ 1, &mut sides[1]);
         effort.charge(sides[0].len() + sides[1].len())?;
         let clauses = sides.iter().flatten().copied();
-        if !gates.find(own, clauses.clone().filter(|&id| unknowns[id as usize] == 1), &database, effort)? {
+        if !gates.find(output, clauses.clone().filter(|&id| unknowns[id as usize] == 1), &database, effort)? {
             continue;
         }
-        roles[own] = Role::Defined;
+        roles[output] = Role::Defined;
         for id in clauses {
             unknowns[id as usize] -= 1;
             if unknowns[id as usize] == 1 {
@@ -126,11 +126,11 @@ pub(super) fn define_by_search(residue: &mut Residue, effort: Effort) -> Result<
         return Ok(());
     }
     let mut models = TwoModels::new(residue, |variable| residue.roles[variable] == Role::Hidden, 0, effort)?;
-    while let Some(own) = candidates.pop().filter(|_| !effort.is_spent()) {
-        match models.differ(own, &mut Vec::new(), effort)? {
+    while let Some(candidate) = candidates.pop().filter(|_| !effort.is_spent()) {
+        match models.differ(candidate, &mut Vec::new(), effort)? {
             Answer::Unsatisfiable => {
-                residue.roles[own] = Role::Defined;
-                models.tie(own, FALSE)?;
+                residue.roles[candidate] = Role::Defined;
+                models.tie(candidate, FALSE)?;
             }
             Answer::Satisfiable => {
                 let TwoModels { solver, copies, .. } = &models;

@@ -60,8 +60,9 @@ impl Sweep {
 
     /// Whether it is stuck on the first model, or on a backbone that would settle much of the formula.
     pub fn is_sat_bound(&self) -> bool {
-        self.classes.as_ref().is_some_and(|own| {
-            own.models == 0 || own.failures >= PATIENCE && own.backbone().count() * SAT_BOUND_PARTS >= own.variables
+        self.classes.as_ref().is_some_and(|classes| {
+            classes.models == 0
+                || classes.failures >= PATIENCE && classes.backbone().count() * SAT_BOUND_PARTS >= classes.variables
         })
     }
 
@@ -114,7 +115,7 @@ impl Classes {
                 Answer::Satisfiable => self.models = 1,
                 answer => return Ok(answer == Answer::Unsatisfiable),
             }
-            residue.model = Some((0..residue.bound()).map(|own| self.solver.true_literal(own)).collect());
+            residue.model = Some((0..residue.bound()).map(|variable| self.solver.true_literal(variable)).collect());
             self.candidates.iter_mut().for_each(|literal| *literal = self.solver.true_literal(variable(*literal)));
         }
         while !effort.is_spent() && self.solver.is_consistent {

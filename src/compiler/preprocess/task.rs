@@ -89,26 +89,27 @@ impl Task {
     pub(super) fn offer_model(&mut self, model: Option<Vec<Literal>>) {
         let holds = |model: &Vec<Literal>, literal: Literal| model[variable(literal)] == literal;
         self.model =
-            model.filter(|model| self.core.clauses().all(|own| own.iter().any(|&it| holds(model, encode(it)))));
+            model.filter(|model| self.core.clauses().all(|clause| clause.iter().any(|&it| holds(model, encode(it)))));
     }
 
     /// For a count, whose variables need not keep their numbers: the same task over those of the core alone.
     pub(super) fn compacted(self) -> Result<Task> {
-        let kept: Vec<usize> = [0].into_iter().chain(self.core_variables()).map(|own| own as usize).collect();
+        let kept: Vec<usize> = [0].into_iter().chain(self.core_variables()).map(|variable| variable as usize).collect();
         if kept.len() == self.bound() {
             return Ok(self);
         }
         let mut numbers = vec![0; self.bound()];
-        kept.iter().zip(0..).for_each(|(&own, number)| numbers[own] = number);
+        kept.iter().zip(0..).for_each(|(&old, new)| numbers[old] = new);
         let (mut core, mut literals) = (Formula::default(), Vec::new());
         for clause in self.core.clauses() {
             literals.clear();
             literals.extend(clause.iter().map(|literal| numbers[literal.unsigned_abs() as usize] * literal.signum()));
             core.add_clause(&literals)?;
         }
-        let [hidden, counted] = [&self.hidden, &self.counted].map(|flags| kept.iter().map(|&own| flags[own]).collect());
-        let weights = kept.iter().flat_map(|&own| &self.weights[2 * own..][..2]).copied().collect();
-        let model = self.model.map(|model| (0..).zip(&kept).map(|(at, &own)| positive(at) | model[own] & 1).collect());
+        let [hidden, counted] = [&self.hidden, &self.counted].map(|flags| kept.iter().map(|&old| flags[old]).collect());
+        let weights = kept.iter().flat_map(|&old| &self.weights[2 * old..][..2]).copied().collect();
+        let model =
+            self.model.map(|model| (0..).zip(&kept).map(|(new, &old)| positive(new) | model[old] & 1).collect());
         Ok(Task { settled: self.settled, model, ..Task::for_count(core, hidden, counted, weights) })
     }
 
@@ -173,8 +174,8 @@ impl Task {
             if part == 0 {
                 (task.units, task.settled) = (self.units.clone(), self.settled);
             }
-            for (own, &image) in task.images.iter_mut().zip(&self.images) {
-                *own = if part_of(image) == part { image } else { *own };
+            for (slot, &image) in task.images.iter_mut().zip(&self.images) {
+                *slot = if part_of(image) == part { image } else { *slot };
             }
             if self.weights.is_empty() { Ok(task) } else { task.compacted() }
         });

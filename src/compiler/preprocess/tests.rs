@@ -72,12 +72,12 @@ fn extensions(rows: &[u32], counted: u32, frozen: u32) -> Vec<u32> {
 fn check(residue: &mut Residue, expected: &[u32], frozen: u32, seed: u64) {
     let (mut whole, present) = (residue.clauses.clone(), residue.variables());
     let mut counted = mask(residue.roles.iter().map(|role| role.is_shown()));
-    for own in 1..residue.bound() as i32 {
-        match residue.image(encode(own)) {
-            TRUE => whole.add_clause(&[own]).unwrap(),
-            FALSE => whole.add_clause(&[-own]).unwrap(),
-            image if frozen >> own & 1 == 0 && image != encode(own) => counted &= !(1 << own),
-            image => [1, -1].iter().for_each(|sign| whole.add_clause(&[sign * own, -sign * decode(image)]).unwrap()),
+    for variable in 1..residue.bound() as i32 {
+        match residue.image(encode(variable)) {
+            TRUE => whole.add_clause(&[variable]).unwrap(),
+            FALSE => whole.add_clause(&[-variable]).unwrap(),
+            image if frozen >> variable & 1 == 0 && image != encode(variable) => counted &= !(1 << variable),
+            image => [1, -1].iter().for_each(|s| whole.add_clause(&[s * variable, -s * decode(image)]).unwrap()),
         }
     }
     let rows = models(&whole);

@@ -61,11 +61,11 @@ impl Copies {
         claim(48 * bound + 3 * clean.bytes(), meter)?;
         meter.charge(clean.constraint_count() / 4)?;
         let (mut leaders, mut sizes) = (UnionFind::new(bound), vec![[0; 2]; bound]);
-        clean.constraints().for_each(|own| leaders.unite(own.iter().map(|literal| literal.unsigned_abs())));
+        clean.constraints().for_each(|literals| leaders.unite(literals.iter().map(|literal| literal.unsigned_abs())));
         let leaders: Vec<u32> = (0..bound as u32).map(|variable| leaders.of(variable) as u32).collect();
         let leader_of = |constraint: &[i32]| leaders[constraint[0].unsigned_abs() as usize];
         leaders.iter().for_each(|&leader| sizes[leader as usize][0] += 1);
-        clean.constraints().for_each(|own| sizes[leader_of(own) as usize][1] += own.len());
+        clean.constraints().for_each(|constraint| sizes[leader_of(constraint) as usize][1] += constraint.len());
         let size = |leader: &u32| sizes[*leader as usize];
         let is_much = |same: &[u32]| same.len() > 1 && same.len() * size(&same[0])[1] >= least;
         let mut by_size: Vec<u32> = (1..bound as u32).filter(|leader| size(leader)[0] > 1).collect();
@@ -92,7 +92,7 @@ impl Copies {
         if families.is_empty() {
             return Ok(None);
         }
-        let variables: Vec<u32> = (1..bound as u32).filter(|&own| !is_copy[leaders[own as usize] as usize]).collect();
+        let variables = Vec::from_iter((1..bound as u32).filter(|&v| !is_copy[leaders[v as usize] as usize]));
         let rest = (0..clean.constraint_count()).filter(|&index| !is_copy[leader_of(clean.constraint(index)) as usize]);
         if !variables.is_empty() {
             families.push(Family { piece: components.piece(&variables, rest)?, variables });
@@ -102,7 +102,8 @@ impl Copies {
     }
 
     fn bytes(&self) -> usize {
-        self.0.iter().map(|own| own.piece.formula.bytes() + 32 * own.piece.hidden.len() + 4 * own.variables.len()).sum()
+        let of_piece = |piece: &Piece| piece.formula.bytes() + 32 * piece.hidden.len();
+        self.0.iter().map(|family| of_piece(&family.piece) + 4 * family.variables.len()).sum()
     }
 
     /// The result for each family, or `None` if one has no model, which `solve` says in the same way.
@@ -140,20 +141,21 @@ impl Copies {
         count: impl Fn(&Piece) -> Result<WeightedCount<W>>,
         meter: &Meter,
     ) -> Result<WeightedCount<W>> {
-        let Some(counts) = self.solved(|piece| Ok(Some(count(piece)?).filter(|own| !own.is_zero())), meter)? else {
+        let Some(counts) = self.solved(|piece| Ok(Some(count(piece)?).filter(|sum| !sum.is_zero())), meter)? else {
             return Ok(WeightedCount::ZERO);
         };
         let mut total = WeightedCount::one();
-        self.0.iter().zip(counts).for_each(|(family, own)| total.multiply(&own.power(family.copies().len() as u32)));
+        let powers = self.0.iter().zip(counts).map(|(family, count)| count.power(family.copies().len() as u32));
+        powers.for_each(|power| total.multiply(&power));
         Ok(total)
     }
 
     /// The diagram of the whole, from a way to compile a piece.
     pub fn compile(&self, compile: impl Fn(&Piece) -> Result<Diagram>, meter: &Meter) -> Result<Diagram> {
         let Some(diagrams) =
-            self.solved(|piece| Ok(Some(compile(piece)?).filter(|own| own.root() != Edge::FALSE)), meter)?
+            self.solved(|piece| Ok(Some(compile(piece)?).filter(|diagram| diagram.root() != Edge::FALSE)), meter)?
         else {
-            return Diagram::unsatisfiable(self.0.iter().map(|own| own.variables.len() as u32).sum(), meter);
+            return Diagram::unsatisfiable(self.0.iter().map(|family| family.variables.len() as u32).sum(), meter);
         };
         let held = self.bytes() + diagrams.iter().map(Diagram::bytes).sum::<usize>();
         let mut parts: Vec<_> = self.0.iter().zip(diagrams).collect();
@@ -174,7 +176,7 @@ fn replicated(parts: &[(&Family, Diagram)], meter: &Meter) -> Result<Diagram> {
     let (mut builder, mut trees) = (Builder::default(), Vec::new());
     for (family, diagram) in parts {
         let tree = &diagram.store.vtree;
-        let copies = family.copies().map(|copy| builder.graft(tree, tree.top, |own| copy[own as usize - 1]));
+        let copies = family.copies().map(|copy| builder.graft(tree, tree.top, |number| copy[number as usize - 1]));
         let copies: Vec<_> = copies.collect();
         trees.push(builder.combine(&copies, VtreeKind::Blocks));
     }
@@ -183,7 +185,7 @@ fn replicated(parts: &[(&Family, Diagram)], meter: &Meter) -> Result<Diagram> {
     let root = store.on_behalf_of(meter, |store| {
         let (builder, mut placed) = (&mut store.builder(), Vec::new());
         for (family, diagram) in parts {
-            let image = |own: u32| family.variables[own as usize - 1] as i32;
+            let image = |number: u32| family.variables[number as usize - 1] as i32;
             let edge = import_renamed(builder, diagram.store.reader(), diagram.root(), image)?;
             let places: Vec<_> = family.copies().map(|copy| builder.vtree.around(copy[0], copy.len() as u32)).collect();
             placed.extend(places.iter().map(|&place| (place, edge.shifted(place.wrapping_sub(places[0])))));
@@ -200,10 +202,10 @@ impl Components<'_> {
         let mut formula = Formula::new(Default::default(), variables.len() as u32)?;
         formula.append_renamed(self.clean, constraints, |variable| self.numbers[variable as usize])?;
         self.meter.charge(formula.constraint_count())?;
-        let own = || [0].iter().chain(variables).map(|&variable| variable as usize);
+        let originals = || [0].iter().chain(variables).map(|&variable| variable as usize);
         let weight = |literal: usize| self.weights.get(literal).copied().unwrap_or(1.0);
-        let weights = own().flat_map(|variable| [weight(2 * variable), weight(2 * variable + 1)]).collect();
-        Ok(Piece { formula, hidden: own().map(|variable| self.hidden[variable]).collect(), weights })
+        let weights = originals().flat_map(|variable| [weight(2 * variable), weight(2 * variable + 1)]).collect();
+        Ok(Piece { formula, hidden: originals().map(|variable| self.hidden[variable]).collect(), weights })
     }
 
     fn component(&mut self, leader: u32, variables: &[u32]) -> Result<Piece> {
@@ -219,7 +221,7 @@ impl Components<'_> {
             let mut variables = self.variables.of(leader).to_vec();
             if by_colour {
                 let order = self.component(leader, &variables)?.canonical_order(self.meter)?;
-                variables = order.iter().map(|&own| variables[own as usize - 1]).collect();
+                variables = order.iter().map(|&number| variables[number as usize - 1]).collect();
             }
             let group = *known.entry(self.component(leader, &variables)?.key()).or_insert(groups.len());
             groups.resize_with(groups.len().max(group + 1), Default::default);

@@ -23,9 +23,9 @@ pub(super) fn one_hot_vtree(task: &Task) -> Option<Vtree> {
     let excluded = |literal: i32| homes[literal.unsigned_abs() as usize].filter(|home| home.1 == -literal);
     for clause in task.core.clauses() {
         if let [a, b] = *clause
-            && let Some(((own, _), _)) = excluded(a).zip(excluded(b)).filter(|(a, b)| a.0 == b.0)
+            && let Some(((domain, _), _)) = excluded(a).zip(excluded(b)).filter(|(a, b)| a.0 == b.0)
         {
-            domains[own].1 += 1;
+            domains[domain].1 += 1;
         }
     }
     domains.retain(|(clause, exclusions)| 2 * exclusions >= clause.len() * (clause.len() - 1));

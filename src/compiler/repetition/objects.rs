@@ -20,15 +20,16 @@ const UNREACHED: usize = usize::MAX;
 const COMMON: usize = usize::MAX - 1;
 
 pub(super) fn symmetric_vtree(task: &Task, graph: &Graph, meter: &Meter) -> Result<Option<Vtree>> {
-    let Some(objects) = objects(task, graph, meter)?.filter(|own| are_interchangeable(own, task)) else {
+    let Some(objects) = objects(task, graph, meter)?.filter(|found| are_interchangeable(found, task)) else {
         return Ok(None);
     };
     let mut is_common = vec![true; task.bound()];
     objects.iter().flatten().for_each(|&variable| is_common[variable as usize] = false);
     let common: Vec<u32> = (1..task.bound() as u32).filter(|&variable| is_common[variable as usize]).collect();
     let (mut builder, subtree) = (Builder::default(), vtree_over(&objects[0], task, meter)?);
-    let mut graft = |tree: &Vtree, variables: &[u32]| builder.graft(tree, tree.top, |own| variables[own as usize - 1]);
-    let copies: Vec<_> = objects.iter().map(|own| graft(&subtree, own)).collect();
+    let mut graft =
+        |tree: &Vtree, variables: &[u32]| builder.graft(tree, tree.top, |rank| variables[rank as usize - 1]);
+    let copies: Vec<_> = objects.iter().map(|object| graft(&subtree, object)).collect();
     let first = if common.is_empty() { None } else { Some(graft(&vtree_over(&common, task, meter)?, &common)) };
     let copies = builder.combine(&copies, VtreeKind::Blocks);
     let top = first.map_or(copies, |first| builder.join(first, copies));
@@ -66,9 +67,9 @@ fn objects(task: &Task, graph: &Graph, meter: &Meter) -> Result<Option<Vec<Vec<u
     spread(anchors, &mut owners, graph);
     let mut objects = vec![Vec::new(); anchors.len()];
     for &variable in classes.iter().copied().flatten() {
-        objects.get_mut(owners[variable as usize]).into_iter().for_each(|own| own.push(variable));
+        objects.get_mut(owners[variable as usize]).into_iter().for_each(|object| object.push(variable));
     }
-    let are_alike = objects.iter().all(|own| own.len() == objects[0].len());
+    let are_alike = objects.iter().all(|object| object.len() == objects[0].len());
     Ok((are_alike && is_most(objects.len() * objects[0].len())).then_some(objects))
 }
 
@@ -91,13 +92,12 @@ fn spread(anchors: &[u32], owners: &mut [usize], graph: &Graph) {
 fn are_interchangeable(objects: &[Vec<u32>], task: &Task) -> bool {
     let after_rotating = |count: usize| {
         let mut images = Vec::from_iter(0..task.bound() as u32);
-        for (at, own) in objects[..count].iter().enumerate() {
-            own.iter()
-                .zip(&objects[(at + 1) % count])
-                .for_each(|(&variable, &image)| images[variable as usize] = image);
+        for (at, object) in objects[..count].iter().enumerate() {
+            let next = &objects[(at + 1) % count];
+            object.iter().zip(next).for_each(|(&variable, &image)| images[variable as usize] = image);
         }
-        let literal = |&own: &i32| mix(images[own.unsigned_abs() as usize].into(), u64::from(own < 0));
-        let constraint = |own: &[i32]| mix(1, own.iter().map(literal).fold(0, u64::wrapping_add));
+        let hash = |&literal: &i32| mix(images[literal.unsigned_abs() as usize].into(), u64::from(literal < 0));
+        let constraint = |literals: &[i32]| mix(1, literals.iter().map(hash).fold(0, u64::wrapping_add));
         task.core.constraints().map(constraint).fold(0, u64::wrapping_add)
     };
     [2, objects.len()].map(after_rotating) == [after_rotating(0); 2]

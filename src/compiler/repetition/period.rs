@@ -46,8 +46,7 @@ pub(crate) fn periodic_vtree(task: &Task, graph: &Graph, length: usize, meter: &
 fn middle_cut(line: &[u32], graph: &Graph) -> usize {
     let (halves, mut is_first) = (line.split_at(line.len() / 2), vec![false; graph.bound]);
     halves.0.iter().for_each(|&variable| is_first[variable as usize] = true);
-    let crosses =
-        |&&own: &&u32| graph.neighbours(own).iter().any(|&other| is_first[other as usize] != is_first[own as usize]);
+    let crosses = |&&a: &&u32| graph.neighbours(a).iter().any(|&b| is_first[a as usize] != is_first[b as usize]);
     halves.0.iter().filter(crosses).count().min(halves.1.iter().filter(crosses).count())
 }
 
@@ -143,10 +142,10 @@ fn align(tracks: &mut Vec<Track>, graph: &Graph) {
         track.variables.iter().zip(0i64..).for_each(|(&variable, at)| homes[variable as usize] = Some((index, at)));
     }
     // For each track, its neighbours, with how much later than theirs its start would have to be to meet them.
-    let links = |(own, track): (usize, &Track)| -> Vec<(usize, i64)> {
+    let links = |(index, track): (usize, &Track)| -> Vec<(usize, i64)> {
         let middle = track.variables.len() / 2;
         let neighbours = graph.neighbours(track.variables[middle]).iter().filter_map(|&other| homes[other as usize]);
-        neighbours.filter(|&(other, _)| other != own).map(|(other, at)| (other, at - middle as i64)).collect()
+        neighbours.filter(|&(other, _)| other != index).map(|(other, at)| (other, at - middle as i64)).collect()
     };
     let links: Vec<_> = tracks.iter().enumerate().map(links).collect();
     let mut ranks = vec![usize::MAX; tracks.len()];

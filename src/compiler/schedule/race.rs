@@ -113,7 +113,7 @@ impl<'p, T: Footprint + 'static> Race<'p, T> {
 
     pub fn add_variant(&mut self, route: usize, tasks: Vec<Arc<Task>>, enters: impl Fn(&dyn Plan<T>) -> bool) {
         let entries = self.portfolio.routes.get(route).unwrap_or(&self.portfolio.by_gates);
-        let entries: Vec<&Entry<T>> = entries.iter().filter(|own| enters(&*own.0)).collect();
+        let entries: Vec<&Entry<T>> = entries.iter().filter(|entry| enters(&*entry.0)).collect();
         let linear = |task: &Arc<Task>| {
             FIRST_BUDGET_PER_VARIABLE * task.core_variables().count() as u64 + task.core.literal_count() as u64
         };
@@ -152,15 +152,13 @@ impl<'p, T: Footprint + 'static> Race<'p, T> {
         self.grant();
         let (held, before) = (self.held(), meter.work());
         let last = self.variants.iter().filter(|variant| variant.open_parts().count() == 1);
-        let last: Vec<usize> = last
-            .flat_map(|own| own.open_parts())
-            .flat_map(|part| part.attempts.first())
-            .map(|own| own.0.part)
-            .collect();
+        let last = last.flat_map(Variant::open_parts).flat_map(|part| part.attempts.first());
+        let last: Vec<usize> = last.map(|(attempt, _)| attempt.part).collect();
         let mut parts: Vec<_> = self.variants.iter_mut().flat_map(|variant| &mut variant.parts).collect();
         let owners: Vec<usize> =
             parts.iter().enumerate().flat_map(|(at, part)| part.attempts.iter().map(move |_| at)).collect();
-        let mut attempts: Vec<_> = parts.iter_mut().flat_map(|part| &mut part.attempts).map(|own| &mut own.0).collect();
+        let mut attempts: Vec<_> =
+            parts.iter_mut().flat_map(|part| &mut part.attempts).map(|(attempt, _)| attempt).collect();
         for (index, result) in meter.reserving(held, || round(&mut attempts, &last, self.portfolio.threads, meter))? {
             let part = &mut parts[owners[index]];
             part.result = Some(result);

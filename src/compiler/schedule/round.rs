@@ -35,8 +35,8 @@ impl<T: Send> Job for Turn<'_, '_, T> {
         (self.attempt.part, self.is_decisive)
     }
 
-    fn settles((own, is_decisive): Self::Label, (other, _): Self::Label) -> bool {
-        is_decisive || own == other
+    fn settles((part, is_decisive): Self::Label, (other, _): Self::Label) -> bool {
+        is_decisive || part == other
     }
 }
 

@@ -15,9 +15,9 @@ impl<T: Footprint + 'static> Race<'_, T> {
     }
 
     fn leader_among(&self, competes: impl Fn(&Variant<T>) -> bool) -> Option<(usize, f32)> {
-        let variants = self.variants.iter().enumerate().filter(|(_, own)| competes(own));
-        let best =
-            variants.filter_map(|(index, own)| Some((index, own.forecast()?))).min_by(|a, b| a.1.total_cmp(&b.1));
+        let variants = self.variants.iter().enumerate().filter(|(_, variant)| competes(variant));
+        let forecasts = variants.filter_map(|(index, variant)| Some((index, variant.forecast()?)));
+        let best = forecasts.min_by(|a, b| a.1.total_cmp(&b.1));
         best.filter(|&(_, forecast)| forecast < log2(self.work) + LEADER_DOUBLINGS)
     }
 
@@ -34,7 +34,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
         for route in 0..=self.published.len() {
             let factor = if leading.is_none_or(|leading| leading == route) { 1 } else { LEADING_ROUTE_FACTOR };
             let mut weights = self.weights(route, is_even);
-            let total: u64 = weights.iter().map(|own| own.1).sum();
+            let total: u64 = weights.iter().map(|(_, weight)| weight).sum();
             // Routes get equal work, however many of their plans apply.
             let whole = if is_even { total } else { ROUTE_SHARES * LAGGING_PARTS / factor };
             for (attempt, weight) in &mut weights {
@@ -49,21 +49,21 @@ impl<T: Footprint + 'static> Race<'_, T> {
     fn weights(&mut self, route: usize, is_even: bool) -> Vec<(&mut Attempt<'static, T>, u64)> {
         let leader = self.leader_among(|variant| variant.route == route).filter(|_| !is_even);
         let (mut weights, mut leaders) = (Vec::new(), Vec::new());
-        for (index, variant) in self.variants.iter_mut().enumerate().filter(|(_, own)| own.route == route) {
+        for (index, variant) in self.variants.iter_mut().enumerate().filter(|(_, variant)| variant.route == route) {
             for part in &mut variant.parts {
                 let best = part.leader().filter(|_| leader.is_some_and(|leader| leader.0 == index));
-                let is_level = |own: &(usize, f32)| best.is_some_and(|best| own.1 <= best.1 + LEVEL_DOUBLINGS);
-                let own_leaders: Vec<usize> = part.forecasts().filter(is_level).map(|own| own.0).collect();
-                for (at, (attempt, share)) in part.attempts.iter_mut().enumerate().filter(|own| !own.1.0.is_over()) {
-                    let lags =
-                        attempt.forecast().zip(leader).is_some_and(|(own, best)| own > best.1 + LAGGING_DOUBLINGS);
-                    leaders.extend(own_leaders.contains(&at).then_some(weights.len()));
+                let is_level = |entry: &(usize, f32)| best.is_some_and(|best| entry.1 <= best.1 + LEVEL_DOUBLINGS);
+                let part_leaders: Vec<usize> = part.forecasts().filter(is_level).map(|entry| entry.0).collect();
+                let open = part.attempts.iter_mut().enumerate().filter(|(_, (attempt, _))| !attempt.is_over());
+                for (at, (attempt, share)) in open {
+                    let lags = leader.is_some_and(|best| attempt.forecast() > Some(best.1 + LAGGING_DOUBLINGS));
+                    leaders.extend(part_leaders.contains(&at).then_some(weights.len()));
                     let weight = if is_even { FULL_SHARE } else { *share } * if lags { 1 } else { LAGGING_PARTS };
                     weights.push((attempt, weight));
                 }
             }
         }
-        let bonus = weights.iter().map(|own| own.1).sum::<u64>() * LEADER_PERCENT / 100;
+        let bonus = weights.iter().map(|(_, weight)| weight).sum::<u64>() * LEADER_PERCENT / 100;
         leaders.iter().for_each(|&at| weights[at].1 += bonus / leaders.len() as u64);
         weights
     }

@@ -54,7 +54,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
     }
 
     fn has_model(&self) -> bool {
-        self.published[0].is_some_and(|own| own.has_model)
+        self.published[0].is_some_and(|published| published.has_model)
     }
 
     /// `tasks` are those of the first route. False if there is no model.
@@ -67,7 +67,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
         let percent = preprocessor.eliminated_percent();
         if percent < *ELIMINATED_PERCENT.start() {
             let (has_model, first) = (self.has_model(), &self.portfolio.routes[0]);
-            let is_new = |plan: &dyn Plan<T>| first.iter().all(|own| own.0.name() != plan.name());
+            let is_new = |plan: &dyn Plan<T>| first.iter().all(|entry| entry.0.name() != plan.name());
             self.retire(1);
             self.add_variant(1, tasks, |plan| is_new(plan) && (has_model || !plan.needs_model()));
         } else if percent > *ELIMINATED_PERCENT.end() && !self.variants.is_empty() {
@@ -141,7 +141,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
             for part in &mut variant.parts {
                 let leader = part.leader().filter(|_| spared.is_some_and(|spared| spared.0 == index));
                 let others =
-                    part.attempts.iter_mut().enumerate().filter(|(at, _)| leader.is_none_or(|own| own.0 != *at));
+                    part.attempts.iter_mut().enumerate().filter(|(at, _)| leader.is_none_or(|leader| leader.0 != *at));
                 others.for_each(|(_, (attempt, _))| attempt.give_up());
             }
         }

@@ -67,10 +67,10 @@ impl<T: Footprint + 'static> Variant<T> {
 
     /// The bytes beside its attempts.
     pub fn held(&self) -> usize {
-        let own = |part: &Part<T>| {
+        let bytes = |part: &Part<T>| {
             part.instance.task.bytes() + part.instance.shape.bytes() + part.result.as_ref().map_or(0, T::bytes)
         };
-        self.parts.iter().map(own).sum()
+        self.parts.iter().map(bytes).sum()
     }
 }
 
@@ -78,7 +78,7 @@ impl<T> Part<T> {
     /// The attempts' indices and forecasts. One with half the share must promise half the work.
     pub fn forecasts(&self) -> impl Iterator<Item = (usize, f32)> {
         let attempts = self.attempts.iter().enumerate();
-        attempts.filter_map(|(index, own)| Some((index, own.0.forecast()? + log2(FULL_SHARE) - log2(own.1))))
+        attempts.filter_map(|(at, (attempt, share))| Some((at, attempt.forecast()? + log2(FULL_SHARE) - log2(*share))))
     }
 
     /// The one of those that expects to finish first.

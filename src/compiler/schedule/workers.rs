@@ -25,7 +25,7 @@ pub(super) trait Job: Send {
     fn label(&self) -> Self::Label;
 
     /// Whether an output of the first job makes a later one needless.
-    fn settles(own: Self::Label, later: Self::Label) -> bool;
+    fn settles(earlier: Self::Label, later: Self::Label) -> bool;
 }
 
 /// A job's output and its work.
@@ -67,17 +67,17 @@ fn on_workers<J: Job>(
 ) -> Result<()> {
     let stops: Vec<Interrupt> = jobs.iter().map(|_| meter.limits.interrupt.for_worker()).collect();
     let latest: Arc<Mutex<Vec<Option<Progress>>>> = Arc::new(Mutex::new(vec![None; jobs.len()]));
-    let own_meter = |index: usize| {
-        let (mut own, latest) = (meter.clone(), latest.clone());
-        own.limits.interrupt = stops[index].clone();
+    let worker_meter = |index: usize| {
+        let (mut copy, latest) = (meter.clone(), latest.clone());
+        copy.limits.interrupt = stops[index].clone();
         let note = move |progress: &Progress| {
             latest.lock()[index] = Some(*progress);
             ControlFlow::Continue(())
         };
-        own.reporter = meter.reporter.is_some().then(|| Reporter::new(Box::new(note)));
-        own
+        copy.reporter = meter.reporter.is_some().then(|| Reporter::new(Box::new(note)));
+        copy
     };
-    let queue: Vec<_> = jobs.iter_mut().enumerate().map(|(index, job)| (index, job, own_meter(index))).collect();
+    let queue: Vec<_> = jobs.iter_mut().enumerate().map(|(index, job)| (index, job, worker_meter(index))).collect();
     let (queue, (sender, receiver)) = (Mutex::new(queue.into_iter()), channel());
     std::thread::scope(|scope| {
         for _ in 0..threads.min(labels.len()) {

@@ -109,9 +109,9 @@ impl Nodes {
             if follower > self.listed_until && self.nodes.get(follower as usize).is_some_and(is_follower) {
                 return Ok(follower);
             }
-            let own = entry.insert(Entry { node, hash: hash(elements) });
-            let is_same = |known: &Entry| known.hash == own.hash && self.stored(Edge::to(known.node)) == elements;
-            if let Some(known) = self.classes[class].table.find(own.key(), is_same) {
+            let wanted = entry.insert(Entry { node, hash: hash(elements) });
+            let is_same = |known: &Entry| known.hash == wanted.hash && self.stored(Edge::to(known.node)) == elements;
+            if let Some(known) = self.classes[class].table.find(wanted.key(), is_same) {
                 return Ok(known.node);
             }
             self.classes[class].table.try_reserve(1, Entry::key)?;

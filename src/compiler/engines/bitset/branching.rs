@@ -76,9 +76,9 @@ impl Brancher {
         let (mut best, mut open) = ((-1.0, 0), 0u32);
         for (index, &word) in state.open.iter().enumerate() {
             for literal in members(index, word & POSITIVE & if is_counting { formula.shown[index] } else { !0 }) {
-                let own = (product(self.scores[literal], self.scores[literal + 1]), literal as u32);
-                best = if own.0 > best.0 { own } else { best };
-                self.candidates.push(own);
+                let candidate = (product(self.scores[literal], self.scores[literal + 1]), literal as u32);
+                best = if candidate.0 > best.0 { candidate } else { best };
+                self.candidates.push(candidate);
             }
             open += word.count_ones() / 2;
         }
@@ -140,19 +140,19 @@ impl Brancher {
         let (mut best, mut failures) = ((-1.0, 0), 0);
         'candidates: for literal in self.candidates.iter().map(|candidate| candidate.1 as usize) {
             let mut gains = [0.0; 2];
-            for (gain, own) in gains.iter_mut().zip([literal, literal + 1]) {
-                if !has(formula.state(words).open, own) {
+            for (gain, trial) in gains.iter_mut().zip([literal, literal + 1]) {
+                if !has(formula.state(words).open, trial) {
                     continue 'candidates;
                 }
                 spare[..words.len()].copy_from_slice(words);
                 formula.steps += 4 + words.len() as u64 / 4;
                 let (mut before, mut after) = (formula.state(words), formula.state(spare));
-                if formula.assign(own, &mut after) {
+                if formula.assign(trial, &mut after) {
                     *gain = self.gain(formula, &before, &after);
                     continue;
                 }
                 failures += 1;
-                if !formula.assign(own ^ 1, &mut before) {
+                if !formula.assign(trial ^ 1, &mut before) {
                     return (Choice::Conflict, failures);
                 }
                 continue 'candidates;
@@ -204,8 +204,8 @@ fn smallest_domain(formula: &mut BitFormula, state: &State, is_counting: bool) -
     let (_, clause, length @ 1..) = best else { return None };
     let (mut most, mut literal) = (0, 0);
     for word in formula.literals.of(clause) {
-        for own in members(word.0 as usize, decidable(word)) {
-            (most, literal) = (most, literal).max((common(formula.row(own), state.open), own));
+        for candidate in members(word.0 as usize, decidable(word)) {
+            (most, literal) = (most, literal).max((common(formula.row(candidate), state.open), candidate));
         }
     }
     formula.steps += (steps + length as usize * state.open.len() / 2) as u64;

@@ -129,17 +129,17 @@ impl BitFormula {
         meter.charge(task.core.clause_count() / 4 + count * literal_words / 64)?;
         let mut numbers = vec![0; task.bound()];
         variables.iter().enumerate().for_each(|(number, &variable)| numbers[variable as usize] = 2 * number);
-        let own = |literal: i32| numbers[literal.unsigned_abs() as usize] + encode(literal) as usize % 2;
+        let renumbered = |literal: i32| numbers[literal.unsigned_abs() as usize] + encode(literal) as usize % 2;
         let (mut rows, mut has_row) = (vec![0; count * literal_words], vec![0; literal_words]);
         let (mut lists, mut occurrences) = (Vec::new(), vec![Vec::new(); count]);
         for clause in task.core.clauses() {
             if let [a, b] = *clause {
-                for (cause, effect) in [(own(-a), own(-b)), (own(-b), own(-a))] {
+                for (cause, effect) in [(renumbered(-a), renumbered(-b)), (renumbered(-b), renumbered(-a))] {
                     rows[cause * literal_words + effect / 64] |= 1 << (effect % 64);
                     has_row[cause / 64] |= 1 << (cause % 64);
                 }
             } else {
-                let mut list: Box<[u16]> = clause.iter().map(|&literal| own(literal) as u16).collect();
+                let mut list: Box<[u16]> = clause.iter().map(|&literal| renumbered(literal) as u16).collect();
                 list.sort_unstable();
                 list.iter().for_each(|&literal| occurrences[usize::from(literal)].push(lists.len()));
                 lists.push(list);
@@ -148,8 +148,8 @@ impl BitFormula {
         let set = |flags: &dyn Fn(usize) -> bool| {
             let mut set = vec![0; literal_words];
             (0..count)
-                .filter(|own| flags(variables[own / 2] as usize))
-                .for_each(|own| set[own / 64] |= 1 << (own % 64));
+                .filter(|literal| flags(variables[literal / 2] as usize))
+                .for_each(|literal| set[literal / 64] |= 1 << (literal % 64));
             set
         };
         let clause_words = lists.len().div_ceil(64);
@@ -235,12 +235,12 @@ impl BitFormula {
                 whole.active.fill(0);
                 break;
             } else if any == 0 {
-                part.active.iter_mut().zip(whole.active.iter()).for_each(|(own, others)| *own ^= others);
+                part.active.iter_mut().zip(whole.active.iter()).for_each(|(clauses, others)| *clauses ^= others);
                 break;
             }
             for (index, &word) in front[..words].iter().enumerate() {
                 for literal in members(index, word & self.has_row[index]) {
-                    reached.iter_mut().zip(&self.rows[literal * words..][..words]).for_each(|(own, row)| *own |= row);
+                    reached.iter_mut().zip(&self.rows[literal * words..][..words]).for_each(|(word, row)| *word |= row);
                     steps += 1 + words / 4;
                 }
                 for literal in members(index, word) {
@@ -275,8 +275,8 @@ impl BitFormula {
     pub fn key(&self, state: &State) -> Key {
         let (mut low, mut high) = (0u64, 0u64);
         for (&word, &key) in state.open.iter().chain(state.active.iter()).zip(&self.word_keys) {
-            let own = mix(word, key as u64);
-            (low, high) = (low.wrapping_add(own), high.wrapping_add(mix(own ^ word, (key >> 64) as u64)));
+            let hash = mix(word, key as u64);
+            (low, high) = (low.wrapping_add(hash), high.wrapping_add(mix(hash ^ word, (key >> 64) as u64)));
         }
         Key::from(high) << 64 | Key::from(low)
     }

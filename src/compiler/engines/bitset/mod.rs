@@ -196,7 +196,7 @@ impl<A: Algebra> BitsetSearch<A> {
                     self.descend(at, literal)?;
                     continue;
                 }
-                branch.falsified.iter_mut().zip(&self.formula.counted).for_each(|(own, counted)| *own &= counted);
+                branch.falsified.iter_mut().zip(&self.formula.counted).for_each(|(word, counted)| *word &= counted);
                 self.algebra.settle(&mut frame.product, branch.falsified, branch.free)?;
                 self.algebra.add(&mut frame.sum, std::mem::replace(&mut frame.product, A::constant(false)))?;
             }

@@ -28,12 +28,12 @@ impl BitFormula {
         loop {
             let (mut clash, mut causes) = (0, 0);
             for index in 0..words {
-                let own = std::mem::take(&mut pending[index]);
-                clash |= negated(own) & (falsified[index] | own & open[index]);
-                let own = own & open[index];
+                let wave = std::mem::take(&mut pending[index]);
+                clash |= negated(wave) & (falsified[index] | wave & open[index]);
+                let wave = wave & open[index];
                 (falsified[index], new[index], open[index]) =
-                    (falsified[index] | own, new[index] | own, open[index] & !(own | negated(own)));
-                common[index] = negated(own) & has_row[index];
+                    (falsified[index] | wave, new[index] | wave, open[index] & !(wave | negated(wave)));
+                common[index] = negated(wave) & has_row[index];
                 causes |= common[index];
             }
             self.steps += 2 + words as u64 / 2;
@@ -43,7 +43,7 @@ impl BitFormula {
             if causes != 0 {
                 for (index, &causes) in common.iter().enumerate() {
                     for cause in members(index, causes) {
-                        pending.iter_mut().zip(row(cause)).for_each(|(own, row)| *own |= row);
+                        pending.iter_mut().zip(row(cause)).for_each(|(word, row)| *word |= row);
                         self.steps += 2 + words as u64 / 8;
                     }
                 }
@@ -63,9 +63,9 @@ impl BitFormula {
                     if length > CONSISTENT_LENGTH || satisfying != 0 || shortening == 0 {
                         continue;
                     }
-                    let own = self.literals.of(clause).iter();
+                    let sparse = self.literals.of(clause).iter();
                     let mut literals =
-                        own.flat_map(|&(index, word)| members(index as usize, word & open[index as usize]));
+                        sparse.flat_map(|&(index, word)| members(index as usize, word & open[index as usize]));
                     let Some(first) = literals.next() else {
                         self.conflicts[clause] += 1.0;
                         return false;
@@ -76,9 +76,9 @@ impl BitFormula {
                     }
                     common.copy_from_slice(row(first));
                     for other in literals {
-                        common.iter_mut().zip(row(other)).for_each(|(own, row)| *own &= row);
+                        common.iter_mut().zip(row(other)).for_each(|(word, row)| *word &= row);
                     }
-                    pending.iter_mut().zip(common.iter()).for_each(|(own, common)| *own |= *common);
+                    pending.iter_mut().zip(common.iter()).for_each(|(word, common)| *word |= *common);
                     self.steps += 4 + words as u64 / 4;
                 }
             }
@@ -110,7 +110,7 @@ impl BitFormula {
                 let new = new & open[index];
                 open[index] &= !(new | negated(new));
                 for cause in members(index, negated(new) & self.has_row[index]) {
-                    pending.iter_mut().zip(&self.rows[cause * words..][..words]).for_each(|(own, row)| *own |= row);
+                    pending.iter_mut().zip(&self.rows[cause * words..][..words]).for_each(|(word, row)| *word |= row);
                     (is_quiet, steps) = (false, steps + 1 + words / 4);
                 }
                 for literal in members(index, new) {

@@ -75,13 +75,13 @@ impl Trace {
             for &child in node.children() {
                 let (share, fork) =
                     if let Node::Or(_) = node { (sizes[child as usize] / sizes[index], flow) } else { (1.0, 0.0) };
-                let own = &mut flows[child as usize];
-                *own = [own[0] + share * flow, own[1] + share * (depth + fork)];
+                let sums = &mut flows[child as usize];
+                *sums = [sums[0] + share * flow, sums[1] + share * (depth + fork)];
             }
             if let Node::Term(start, end, _) = *node {
                 for &literal in &self.literals[start as usize..end as usize] {
-                    let own = &mut assigned[usize::from(literal / 2)];
-                    *own = [own[0] + flow, own[1] + depth];
+                    let sums = &mut assigned[usize::from(literal / 2)];
+                    *sums = [sums[0] + flow, sums[1] + depth];
                 }
             }
         }
@@ -169,7 +169,7 @@ impl Tracing {
         let (trace, variables) = (&self.search.algebra, &self.search.formula.variables);
         claim(self.bytes() + 24 * trace.nodes.len(), meter)?;
         meter.charge(self.task.bound() + trace.nodes.len() / 4 + trace.literals.len() / 32)?;
-        let order: Vec<u32> = trace.order(self.root(), variables.len()).into_iter().map(|own| variables[own]).collect();
+        let order: Vec<u32> = trace.order(self.root(), variables.len()).iter().map(|&at| variables[at]).collect();
         let vtree = Layout::new(&self.task).following(&order, BLOCK);
         let store = Store::new(&vtree, Form::Trimmed, meter.clone())?;
         let mut uses = vec![0; trace.nodes.len()];
@@ -197,9 +197,10 @@ impl Replay {
                     Node::And([a, b]) if is_used => builder.and(edge(a), edge(b))?,
                     Node::Or([a, b]) if is_used => builder.or(edge(a), edge(b))?,
                     Node::Term(start, end, child) if is_used => {
-                        let signed = |&own: &u16| variables[usize::from(own / 2)] as i32 * (1 - 2 * i32::from(own % 2));
+                        let signed =
+                            |&code: &u16| variables[usize::from(code / 2)] as i32 * (1 - 2 * i32::from(code % 2));
                         let literals = trace.literals[start as usize..end as usize].iter();
-                        let literals: Vec<Edge> = literals.map(|own| builder.literal(signed(own))).collect();
+                        let literals: Vec<Edge> = literals.map(|code| builder.literal(signed(code))).collect();
                         let term = builder.term(literals)?;
                         builder.and(term, edge(child))?
                     }
@@ -207,7 +208,8 @@ impl Replay {
                 };
                 edges.push(result);
                 node.children().iter().for_each(|&child| uses[child as usize] -= u32::from(is_used));
-                collector.tend(store, edges.iter_mut().zip(&*uses).filter(|own| *own.1 > 0).map(|own| own.0));
+                let needed = edges.iter_mut().zip(&*uses).filter_map(|(edge, &uses)| (uses > 0).then_some(edge));
+                collector.tend(store, needed);
             }
             Ok(())
         };

@@ -110,8 +110,8 @@ impl<T: Copy> Shelf<T> {
         self.spare.extend_from_slice(&self.items[range.start as usize..range.end as usize]);
         self.spare.iter().for_each(|item| found[owner(item) as usize].ranges[shelf].end += 1);
         let mut start = range.start;
-        for own in found.iter_mut().map(|component| &mut component.ranges[shelf]) {
-            (*own, start) = (start..start, start + own.end);
+        for part in found.iter_mut().map(|component| &mut component.ranges[shelf]) {
+            (*part, start) = (start..start, start + part.end);
         }
         for item in &self.spare {
             let end = &mut found[owner(item) as usize].ranges[shelf].end;
@@ -140,9 +140,9 @@ fn join(members: &mut [Member], known: u32, variable: u32) -> u32 {
     if members[variable as usize].leader == known {
         return known;
     }
-    let own = leader(members, variable);
-    members[own.max(known) as usize].leader = own.min(known);
-    own.min(known)
+    let root = leader(members, variable);
+    members[root.max(known) as usize].leader = root.min(known);
+    root.min(known)
 }
 
 #[inline(always)]

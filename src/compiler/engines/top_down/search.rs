@@ -151,12 +151,11 @@ impl Search {
             let block = if gap(first.place) == end { 0 } else { self.blocks.ends.len() as u32 };
             loop {
                 let step = &mut self.steps.steps[index as usize];
-                let own = gap(step.place);
-                (step.place, step.block, step.level) = (places[own as usize], block, self.blocks.levels.len() as u32);
-                self.blocks
-                    .levels
-                    .extend((block != 0).then_some(Level { place: step.place, class: self.classes[index as usize] }));
-                if own == end {
+                let cut = gap(step.place);
+                (step.place, step.block, step.level) = (places[cut as usize], block, self.blocks.levels.len() as u32);
+                let level = Level { place: step.place, class: self.classes[index as usize] };
+                self.blocks.levels.extend((block != 0).then_some(level));
+                if cut == end {
                     break;
                 }
                 index = self.steps.after(index);

@@ -80,9 +80,9 @@ impl Steps {
         let mut clauses = Vec::new();
         for (clause, key) in core.clauses().zip(random_keys(1)) {
             meter.charge(1)?;
-            let own = || clause.iter().map(|literal| step_of[literal.unsigned_abs() as usize]);
-            let lowest = own().max().unwrap_or(0);
-            let higher = own().filter(|&step| step != lowest);
+            let clause_steps = || clause.iter().map(|literal| step_of[literal.unsigned_abs() as usize]);
+            let lowest = clause_steps().max().unwrap_or(0);
+            let higher = clause_steps().filter(|&step| step != lowest);
             higher.clone().for_each(|step| steps[step as usize].kind = Kind::Decision);
             clauses.extend(higher.max().filter(|_| clause.len() > 2).map(|anchor| Clause { key, anchor }));
         }

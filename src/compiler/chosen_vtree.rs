@@ -16,7 +16,7 @@ use crate::error::{ErrorKind, Result, unless_out_of_memory, unless_spent};
 use crate::formula::Formula;
 use crate::limits::{Allowance, Meter};
 
-pub(super) struct Free<'a> {
+pub(super) struct Compilation<'a> {
     pub best: Diagram,
     /// By variable of the formula.
     hidden: &'a [bool],
@@ -27,8 +27,8 @@ pub(super) struct Free<'a> {
     work: u64,
 }
 
-impl<'a> Free<'a> {
-    pub fn compile(clean: &Formula, hidden: &'a [bool], settings: &Settings, meter: &Meter) -> Result<Self> {
+impl<'a> Compilation<'a> {
+    pub fn run(clean: &Formula, hidden: &'a [bool], settings: &Settings, meter: &Meter) -> Result<Self> {
         let (plan, explanation, before) = (settings.plan.as_deref(), settings.explanation.clone(), meter.work());
         let (routes, by_gates) = (vec![compiling_route(plan)], gate_route(plan));
         let hidden = &hidden[..=clean.variable_count() as usize];
@@ -44,7 +44,7 @@ impl<'a> Free<'a> {
             None => (Diagram::unsatisfiable(clean.variable_count(), meter)?, Vec::new()),
         };
         let least_polish = if source.is_of_gates() { LEAST_GATE_POLISH } else { *POLISH.start() };
-        Ok(Free { best, hidden, tasks, portfolio, least_polish, work: meter.work() - before })
+        Ok(Compilation { best, hidden, tasks, portfolio, least_polish, work: meter.work() - before })
     }
 
     /// The short search. Like the longer one, it leaves the best diagram so far if it fails.
