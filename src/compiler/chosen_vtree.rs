@@ -1,4 +1,4 @@
-//! Compiling on a vtree of our own choice, and making the result smaller.
+//! Compiling on a vtree that the compiler chooses: racing the plans, assembling their results, and shrinking that.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -18,7 +18,7 @@ use crate::limits::{Allowance, Meter};
 
 pub(super) struct Compilation<'a> {
     pub best: Diagram,
-    /// By variable of the formula.
+    /// For each variable of the formula, whether the projection hides it.
     hidden: &'a [bool],
     tasks: Vec<Arc<Task>>,
     portfolio: Portfolio<Diagram>,
@@ -47,7 +47,7 @@ impl<'a> Compilation<'a> {
         Ok(Compilation { best, hidden, tasks, portfolio, least_polish, work: meter.work() - before })
     }
 
-    /// The short search. Like the longer one, it leaves the best diagram so far if it fails.
+    /// Tries a regular vtree, folding and a short vtree search. After a failure, `best` is still valid.
     pub fn polish(&mut self, clean: &Formula, meter: &Meter) -> Result<()> {
         let explanation = self.portfolio.explanation.as_ref();
         let regularize = || regularized(&self.best, clean, self.hidden, self.work, meter);
@@ -64,7 +64,7 @@ impl<'a> Compilation<'a> {
         explained(explanation, "polish", meter, || self.best.polish(work, meter))
     }
 
-    /// For so long, gives one plan after another a new seed, and polishes each promising result.
+    /// Reruns one plan after another with new seeds until `time` is up, and keeps the smallest diagram.
     pub fn look_further(&mut self, time: Duration, meter: &Meter) -> Result<()> {
         if self.tasks.iter().all(|task| task.core.clause_count() == 0 || task.core.gate_count() > 0) {
             return Ok(());
@@ -100,7 +100,7 @@ impl<'a> Compilation<'a> {
     }
 }
 
-/// The conjunction of the parts' diagrams, with the hidden variables set aside and the links of parities gone.
+/// The conjunction of the parts' diagrams, without the auxiliary variables that encode parities and gates.
 fn assemble(tasks: &[Arc<Task>], mut parts: Vec<Diagram>, hidden: &[bool], meter: &Meter) -> Result<Diagram> {
     if parts.len() == 1 && tasks[0].bound() == hidden.len() && !hidden.contains(&true) {
         return Ok(parts.remove(0));

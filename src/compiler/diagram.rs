@@ -41,7 +41,7 @@ impl Diagram {
         let unowned = (1..owners.len() as u32).filter(|&variable| owners[variable as usize].is_none());
         let unowned = builder.leaves(unowned, VtreeKind::Blocks);
         let mut trees = Vec::from_iter((!unowned.is_empty()).then(|| builder.combine(&unowned, VtreeKind::Blocks)));
-        // What is on the left is also needed negated, so the larger ones go to the right.
+        // A prime is also needed negated, so the larger diagrams go to the right.
         let mut by_size: Vec<usize> = (0..parts.len()).collect();
         by_size.sort_by_key(|&part| parts[part].size());
         for part in by_size {
@@ -68,7 +68,7 @@ impl Diagram {
         self.store.liveness().total().signed.elements
     }
 
-    /// The diagram in a store without handles, which goes on with this meter.
+    /// Converts the diagram to `form`, in a store that has no handles and uses `meter`.
     pub fn into_form(mut self, form: Form, meter: Meter) -> Result<(Store, Edge)> {
         if form != Form::Trimmed || !self.store.is_fully_shared() {
             let mut store = Store::new(&self.store.vtree, form, meter)?;

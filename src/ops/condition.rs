@@ -24,7 +24,7 @@ impl Literals {
         self.0.iter().map(|&(_, literal)| literal)
     }
 
-    /// Those at or below an edge's place.
+    /// The literals whose leaves are at or below an edge's place.
     #[inline(always)]
     pub fn within(&self, nodes: &Nodes, edge: Edge) -> &[(u32, Edge)] {
         if edge.is_constant() { &[] } else { self.below(nodes, nodes.place(edge)) }

@@ -44,7 +44,7 @@ impl Density {
 
 #[derive(Default)]
 struct Counted {
-    /// Of the rarer polarity, whose numerator is short: a clause has one falsifying assignment.
+    /// The density of the rarer polarity, whose numerator is short: a clause has one falsifying assignment.
     density: Density,
     negated: bool,
     /// The uncomplemented density, roughly.
@@ -64,7 +64,7 @@ struct Counting<'a> {
     counted: Vec<Counted>,
     /// For each element of the nodes in `order`, the indices of its prime and its sub.
     children: Vec<[usize; 2]>,
-    /// Those of the densities that are still needed.
+    /// The total length of the densities that are still needed.
     bits: u64,
 }
 

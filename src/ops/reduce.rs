@@ -131,7 +131,7 @@ impl Builder<'_> {
         if groups == end - base {
             return Ok(());
         }
-        // One prime is what the others leave over, and that may take fewer disjunctions than its own parts do.
+        // One prime is the complement of the others, which may take fewer disjunctions than joining its parts.
         let leftover = (groups - 1 < largest.len()).then(|| self.scratch[largest.start].sub);
         let (mut kept, mut start) = (base, base);
         while start < end {

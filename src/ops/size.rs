@@ -18,7 +18,7 @@ fn size(reader: Reader, roots: &[Edge], identity: impl Fn(Edge) -> Edge, cap: us
     Ok(size)
 }
 
-/// A walk gives way to counting by places once it has met so many times the elements that the store holds, and then some.
+/// `sdd_size` stops walking and counts by classes once it has met this many times the store's elements, plus slack.
 const WALKED_FACTOR: usize = 4;
 const WALKED_SLACK: usize = if cfg!(test) { 0 } else { 1 << 12 };
 

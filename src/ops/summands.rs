@@ -29,7 +29,7 @@ pub(super) struct Placed {
 pub(super) const UNPLACED: Edge = Edge::literal(0, true);
 
 pub(super) struct Summands {
-    /// Each comes after its sides.
+    /// Each part comes after its two sides.
     pub parts: Vec<Part>,
     /// `None` if all terms cancel.
     pub whole: Option<Placed>,
@@ -42,7 +42,7 @@ struct Gathering<'a, C> {
     known: HashMap<Part, usize>,
 }
 
-/// A variable after its rank among the leaves, and the index of one of its terms.
+/// A variable's rank among the leaves, the variable, and the index of one of its terms.
 type Occurrence = [u32; 3];
 
 impl Summands {

@@ -27,7 +27,7 @@ pub(super) struct Analysis {
     marks: Vec<Mark>,
     /// Those that only minimisation marked.
     marked: Vec<u32>,
-    /// By level, the last count that met it.
+    /// For each level, the value of `stamp` when it was last counted.
     level_stamps: Vec<u64>,
     stamp: u64,
 }

@@ -21,7 +21,7 @@ pub(super) const HEADER: usize = 3;
 pub(super) struct Quality {
     /// The literal block distance: the number of decision levels in a learned clause. 0 for one of the formula.
     pub lbd: u16,
-    /// The reductions that it survives without being used again.
+    /// How many more reductions the clause survives without being used.
     pub lives: u8,
     pub is_vivified: bool,
 }
@@ -38,7 +38,7 @@ pub(super) struct Clauses {
     pub arena: Vec<u32>,
     /// By literal.
     pub watches: Vec<Vec<Watch>>,
-    /// By literal, its part of `implied`.
+    /// For each literal, its range in `implied`.
     pub implications: Vec<(u32, u32)>,
     pub implied: Vec<Literal>,
     /// The clauses from here on came after the formula, and only those are ever moved.
@@ -143,7 +143,7 @@ impl Clauses {
         std::iter::successors(Some(first).filter(is_clause), next)
     }
 
-    /// Keeps only these of the added clauses, given in order, and moves them together. Returns their new names.
+    /// Keeps only these of the added clauses, given in order, and moves them together. Returns their new offsets.
     pub fn compact(&mut self, kept: &[Reason]) -> Vec<Reason> {
         let first = self.first_added;
         self.watched -= self.starting_at(first).count() - kept.len();

@@ -17,7 +17,7 @@ impl<'a> Effort<'a> {
         Effort { meter, end: meter.work().saturating_add(units) }
     }
 
-    /// One of so many parts of what is left.
+    /// What is left, divided by `parts`.
     pub fn share(self, parts: u64) -> Self {
         Effort::new(self.left() / parts, self.meter)
     }
@@ -31,7 +31,7 @@ impl<'a> Effort<'a> {
         self.meter
     }
 
-    /// None at all, for the parts of a step that cannot be left out.
+    /// A zero effort, under which a step does only what it must.
     pub fn spent(self) -> Self {
         Effort::new(0, self.meter)
     }

@@ -156,7 +156,7 @@ impl Propagator {
             });
     }
 
-    /// By index in the formula that it was made from, the names by which [`remove`](Self::remove) knows its clauses.
+    /// For each clause of the original formula, the reference by which [`remove`](Self::remove) knows it.
     pub fn names(&self, formula: &Formula) -> Vec<Reason> {
         let mut long = self.clauses.starting_at(0);
         formula.clauses().map(|clause| (clause.len() > 2).then(|| long.next()).flatten().unwrap_or(BINARY)).collect()

@@ -17,7 +17,7 @@ pub(super) struct Restarts {
     long_run_lbd: f32,
     last_restart: u64,
     luby_index: u64,
-    /// The conflicts of one question since the mode last changed, and how often it has.
+    /// The conflicts since the mode last changed, and the number of such changes.
     mode_conflicts: u64,
     switches: u64,
 }

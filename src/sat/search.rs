@@ -14,14 +14,14 @@ pub(crate) enum Answer {
     Unknown,
 }
 
-/// What a search gives values to.
+/// The scope and the limits of one SAT call.
 struct Question<'a> {
-    /// It never goes below this level.
+    /// The search never backtracks below this level.
     floor: u32,
     /// The variables of a component, or none for the whole formula.
     component: &'a [u32],
-    /// Those that have not been tried. They go in this order until the first conflict, which spares most questions
-    /// the building of a heap.
+    /// The component's variables that are not yet decided. They are taken in this order until the first conflict, which
+    /// spares most calls the building of a heap.
     untried: Option<std::slice::Iter<'a, u32>>,
     last_conflict: u64,
 }
@@ -33,7 +33,7 @@ impl Solver {
         &self.propagator
     }
 
-    /// Adds a clause, after a [`reset`](Self::reset) of its own.
+    /// Backtracks to level 0 and adds a clause.
     pub fn add(&mut self, literals: &[Literal]) -> Result<()> {
         self.jump_back(0);
         self.analysis.clause.clear();
@@ -61,8 +61,8 @@ impl Solver {
         self.propagator.charge(effort.meter()).map(|()| answer)
     }
 
-    /// Whether these variables, which share no unsatisfied clause with another open one, can all be given values. Those
-    /// become their [phases](Self::phase). The assignment is as before afterwards, after an error too.
+    /// Whether a component, given by its variables, has a model. If so, the model becomes their [phases](Self::phase).
+    /// The trail is left as it was, even after an error.
     pub fn is_satisfiable(&mut self, component: &[u32], meter: &Meter) -> Result<bool> {
         let base = self.level();
         self.propagator.open_level();

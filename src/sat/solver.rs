@@ -42,7 +42,7 @@ pub(crate) struct Solver {
     pub(super) target: Vec<Literal>,
     /// The variables that a model of the whole formula gives values to.
     pub(super) variables: Vec<u32>,
-    /// The assumptions of the last call. Each has a level, and those that still stand are used again.
+    /// The assumptions of the last call, one for each level. The next call reuses a common prefix.
     pub(super) assumed: Vec<Literal>,
     /// The steps at the end of the last vivification.
     pub(super) vivified_at: u64,

@@ -25,7 +25,7 @@ impl Vmtf {
         queue
     }
 
-    /// Makes up for calls of `release` that were left out.
+    /// Moves the cursor to the front, which is needed if calls of `release` were skipped.
     pub fn rewind(&mut self) {
         self.cursor = self.links[0].behind;
     }

@@ -15,7 +15,7 @@ pub(super) struct Vsids {
 }
 
 impl Vsids {
-    /// No variable is in its scope at first.
+    /// Only variables in its *scope* can be in the heap, and the scope starts empty.
     pub fn new(bound: usize) -> Vsids {
         Vsids { activities: vec![0.0; bound], increment: 1.0, heap: Vec::new(), positions: vec![OUT_OF_SCOPE; bound] }
     }

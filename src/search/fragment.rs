@@ -9,12 +9,12 @@ use crate::error::Result;
 use crate::store::Rewiring;
 use crate::vtree::Place;
 
-/// A swap renumbers every leaf below. Past so many, that must not cost more than rewriting the elements does.
+/// A swap renumbers every leaf below. A larger subtree is swapped only if it has enough elements to justify that.
 const ALWAYS_SWAPPED_LEAVES: usize = 4096;
 const LEAVES_PER_ELEMENT: usize = 64;
 /// Renumbering so many leaves, there and back, takes about as long as a step of Apply.
 const LEAVES_PER_UNIT: usize = 8;
-/// Even the smallest fragment gets the noise of one with this cost.
+/// Added to a fragment's cost before the noise is scaled by it, so that small fragments get some noise too.
 const LEAST_NOISE: u64 = 4 * Objective::UNIT;
 /// Gumbel noise falls below the negative of this once in 500 million draws.
 const NOISE_LIFT: f64 = 20.0;
@@ -78,9 +78,9 @@ impl Fragment {
 /// How far above the best cost so far the search may go.
 #[derive(Clone, Copy)]
 pub(super) struct Slack {
-    /// In the middle of an edit, when old and new nodes are both live.
+    /// The slack in the middle of an edit, when old and new nodes are both live.
     pub within_edit: u64,
-    /// In an arrangement from which it goes on to others.
+    /// The slack of an arrangement from which the search goes on to others.
     pub to_pass: u64,
     /// The work for one edit. One that takes far more than its nodes suggest is about to blow up.
     pub work: u64,
@@ -100,7 +100,7 @@ pub(crate) struct Reach {
 }
 
 impl Reach {
-    /// Finds the better optimum.
+    /// Finds the smallest diagrams, at the highest cost.
     pub const WIDE: Reach = Reach {
         within_edit_percent: 400,
         to_pass_percent: 200,
@@ -121,12 +121,12 @@ impl Reach {
         least_work: 100,
         ..Reach::WIDE
     };
-    /// For a search that is short of work. Swaps of the upper node took a quarter of a narrow search for an eighth of
-    /// its gain, and paths past four steps a seventh for a twentieth.
+    /// For a search that is short of work. It leaves out what gains least for its cost: swaps of the upper node, and
+    /// paths of more than four steps.
     pub const SHALLOW: Reach =
         Reach { within_edit_percent: 25, steps: &[Step::Rotate, Step::SwapLower], depth: 4, ..Reach::NARROW };
 
-    /// Never more than `allowed`, unless that is below the least.
+    /// The slack for a fragment. It is capped at `allowed`, but is at least the cost of `least_elements`.
     pub(super) fn slack(self, rewiring: &Rewiring, fragment: Fragment, allowed: u64) -> Slack {
         let floor = self.least_elements * rewiring.weight(fragment.upper).max(Objective::UNIT);
         let share = |percent: u64| (fragment.cost(rewiring) * percent / 100).min(allowed).max(floor);

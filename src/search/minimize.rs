@@ -12,7 +12,7 @@ use crate::ops::sdd_size;
 use crate::store::{Rewiring, Store};
 use crate::vtree::{Grouping, NOWHERE, Place, Vtree, VtreeId};
 
-/// A diagram is unfolded for search only if that makes it at most this many times larger, and then some.
+/// A diagram is unfolded for search only if its size then stays within this factor, plus the slack.
 const UNFOLDING_FACTOR: usize = 16;
 const UNFOLDING_SLACK: usize = 4096;
 /// Otherwise equal subtrees from this many leaves up stay together, and are edited as one.
@@ -36,7 +36,7 @@ pub(crate) struct Search<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct WarmUp {
     pub passes: u32,
-    /// Of the first pass; it falls to 0. At 0 only ties are drawn.
+    /// The temperature of the first pass, which falls to 0 over the others. At 0 only ties are drawn.
     pub heat: f64,
     pub seed: u64,
     /// Whether the cost may rise above what it was at the start.
@@ -80,7 +80,7 @@ pub(crate) fn minimize(store: &mut Store, top: VtreeId, search: Search) -> Resul
     })
 }
 
-/// The `shared_from` of the finest classes that the live diagrams can afford, given so many elements for free.
+/// The `shared_from` of the finest classes that the live diagrams can afford, with `free` more elements allowed.
 pub(super) fn granularity(store: &mut Store, free: usize) -> Result<u32> {
     let cap = UNFOLDING_FACTOR * store.settle().total().signed.elements + UNFOLDING_SLACK + free;
     let unfolds = store.most_plain_size().elements <= cap
@@ -133,8 +133,8 @@ fn homes_bottom_up(vtree: &Vtree, top: Place) -> Vec<Place> {
     order
 }
 
-/// Returns the new root if it got that far. Edits leave dead nodes only below themselves, so going up never meets
-/// one above.
+/// Returns the new root, or `None` if work or time ran out. Edits leave dead nodes only below themselves, so a pass
+/// from the bottom up never has a dead node above its edit.
 fn pass(store: &mut Store, order: &[Place], explorer: &mut Explorer, end: End) -> Result<Option<Place>> {
     let mut cost_below = vec![0; store.vtree.class_count as usize];
     let mut last = NOWHERE;

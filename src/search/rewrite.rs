@@ -71,7 +71,7 @@ impl Rewriter {
     /// `((a b) c)` to `(a (b c))`: refines the primes' partitions of a. Different cells get different subs.
     pub fn rotate_right(&mut self, builder: &mut Builder, node: Edge, upper: Place, lower: Place) -> Result<()> {
         let rows = builder.node(node).body.range();
-        // One prime is what the others leave over, so it splits no cell. The widest is the one to spare.
+        // One prime can be skipped, since it is the complement of the others. Skipping the widest saves most.
         let width = |&row: &usize| {
             let Element { prime, sub } = builder.element(row);
             (if builder.place(prime) == lower { builder.stored(prime).len() } else { 0 }, sub == Edge::FALSE)

@@ -25,9 +25,9 @@ const HOTTEST: f64 = 0.6;
 const MOST_FAILURES: u32 = 60;
 /// Trials get longer up to this many passes of warming up.
 const MOST_PASSES: u32 = 40;
-/// After the one that suits the diagram, trials keep shared the subtrees from so many leaves on, in turn.
+/// The values of `shared_from` that trials take in turn, after the one that `granularity` chooses.
 const GRANULARITIES: [u32; 4] = [0, 32, 4, SHARED_FROM];
-/// Merging a trial's result takes time too, and one that is cut off in that is lost. So it searches for this share.
+/// The share of the time left that a trial searches for. It needs the rest to merge its result, or that is lost.
 const SEARCHING_SHARE: f64 = 0.9;
 
 /// A deterministic search for about so much work. The store is collected and fully shared, before and after.

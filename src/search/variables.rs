@@ -1,5 +1,5 @@
-//! Preparing vtree nodes for a change of their own, and the changes that rewrite no diagram: adding, moving and
-//! removing variables.
+//! Taking vtree nodes out of their classes so that they can be edited alone, and the changes that rewrite no diagram:
+//! adding, moving and removing variables.
 
 use super::minimize::{SHARED_FROM, granularity};
 use crate::error::{Error, Result};

@@ -19,7 +19,7 @@ const ELEMENT_CLUTTER: usize = 4;
 const HARMLESS_CLUTTER: usize = 64;
 /// A census pays once a collection would look again at this many times more handles than nodes have died.
 const SUSPECTS_PER_DEATH: usize = 8;
-/// Unless it could have this many times more nodes than there are such handles.
+/// No census is taken if it could have this many times more nodes than there are handles to look at.
 const PLAIN_NODES_PER_SUSPECT: usize = 64;
 /// A census of a store within both bounds takes some milliseconds at most.
 const FEW_NODES: usize = 4096;
@@ -48,7 +48,7 @@ impl Store {
         self.review_suspects();
         let is_above = |edge| self.place(edge) != top && self.vtree[self.place(edge)].covers(&self.vtree[top]);
         if self.handles.suspects().any(|(_, edge)| is_above(edge)) {
-            // What lies below those, outside the subtree, stays held, and for that it needs handles of its own.
+            // The nodes outside the subtree below these handles stay held, so they need handles of their own.
             let _ = self.handles.name_logged(&self.nodes, |_| true);
             if self.has_few_plain_nodes() {
                 self.count_plain_nodes(false);

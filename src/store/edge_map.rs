@@ -16,7 +16,7 @@ pub(crate) struct EdgeMap<V> {
     /// For each signed node, one more than the first shift it came with, and that edge's value.
     first: Vec<(u32, V)>,
     others: HashMap<Edge, V>,
-    /// Takes the place of both, until it is full.
+    /// Holds the first few entries, before the array or the hash table is used.
     few: [(Edge, V); FEW],
     few_in_use: usize,
 }

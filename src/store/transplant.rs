@@ -106,7 +106,7 @@ impl<'a> Transplant<'a> {
     }
 }
 
-/// By this, the copy of a decision at a place of the target is known.
+/// The key under which the copy of a decision at a place of the target is remembered.
 #[inline(always)]
 fn key(edge: Edge, place: Place, target: &Nodes) -> Edge {
     Edge::to(edge.node()).shifted(target.vtree[place].home)

@@ -108,7 +108,7 @@ impl Vtree {
         Ok(())
     }
 
-    /// Makes a leaf the sibling of another node. Both stand alone. Its own parent stands for what is left of that.
+    /// Makes a leaf the sibling of another node. Both stand alone. If that node is its parent, its sibling is meant.
     pub(crate) fn move_leaf(&mut self, leaf: Place, mut sibling: Place, side: Side) {
         if let Slot { left, right, .. } = self[sibling]
             && sibling == self[leaf].parent

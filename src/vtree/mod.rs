@@ -110,7 +110,7 @@ pub struct Vtree {
     /// Whether any two inner nodes share a class.
     pub(crate) is_shared: bool,
     is_placeholder: bool,
-    /// For an implicit tree, whose lists above are empty and whose ids are its places.
+    /// Set for an implicit tree. Its lists above are then empty, and its ids equal its places.
     pattern: Option<Arc<Pattern>>,
 }
 
@@ -212,7 +212,7 @@ impl Vtree {
         }
     }
 
-    /// The start of that order, which then repeats on the next variables, and so on. Mostly it is the whole order.
+    /// A prefix of the variable order that repeats, shifted, to give the rest. For an explicit tree it is the whole.
     pub(crate) fn order_of_unit(&self) -> Vec<u32> {
         self.pattern.as_ref().map_or_else(|| self.variable_order(), |pattern| pattern.unit().to_vec())
     }

@@ -21,7 +21,7 @@ use crate::vtree::Vtree;
 /// Temperatures, in open variables.
 const HOTTEST: f32 = 0.5;
 const COLDEST: f32 = 0.1;
-/// What one more unit of weight multiplies the cost by, which makes 1.625 for a whole variable.
+/// The factor by which a unit of weight raises the cost. A variable of full weight raises it by 1.625.
 const STEP: f64 = 1.0308;
 
 /// A variable with its weight in the lowest bits, so that one pass over a list has both.
@@ -43,9 +43,9 @@ fn total(items: &[Item]) -> u32 {
 
 #[derive(Clone)]
 struct Node {
-    /// `None` for a clause.
+    /// `None` for a leaf, which is a clause.
     children: Option<[u32; 2]>,
-    /// Ascending.
+    /// The open variables, in ascending order.
     open: Vec<Item>,
     /// The weight of the variables that are open in either child.
     width: u32,
@@ -84,7 +84,7 @@ fn unite(a: &[Item], b: &[Item], union: &mut Vec<Item>) {
 
 /// The logarithm of the cost of two nodes. Clauses rule out many assignments, so a variable counts as less than a bit.
 fn log_cost(a: u32, b: u32) -> f32 {
-    // The excess of the sum over the larger one, as a polynomial that is close to the logarithm.
+    // The logarithm of a sum exceeds that of its larger term by an amount that this polynomial approximates.
     let nearness = (1.0 - a.abs_diff(b) as f32 / (12.0 * f32::from(FULL_WEIGHT))).max(0.0);
     a.max(b) as f32 / f32::from(FULL_WEIGHT) + 1.43 * (nearness * nearness) * (nearness * nearness)
 }
@@ -147,7 +147,7 @@ impl ClauseTree {
         self.nodes.iter().map(|node| size_of::<Node>() + size_of::<Item>() * node.open.capacity()).sum()
     }
 
-    /// One cooling that takes about so much work. The tree stays as it was unless that makes it cheaper.
+    /// Runs one cooling schedule of about `work` units, and keeps the result only if it is cheaper.
     pub fn anneal(&mut self, work: u64, meter: &Meter) -> Result<()> {
         claim(2 * self.bytes(), meter)?;
         let mut trial = self.clone();
@@ -211,8 +211,8 @@ impl ClauseTree {
         work
     }
 
-    /// Each variable at the node where it stops being open, from the top down. Variables that stop at one node, and
-    /// those of a single clause, keep the order they have in `previous`.
+    /// Orders the variables from the top down, by the highest node at which they are open. Ties, and the variables that
+    /// occur in only one clause, keep their order from `previous`.
     pub fn order(&self, previous: &[u32], bound: usize) -> Vec<u32> {
         let (mut stage, mut pending, mut visited) =
             (vec![u32::MAX; bound], Vec::from_iter(self.nodes.len().checked_sub(1)), 0);
@@ -264,13 +264,13 @@ impl ClauseTree {
     }
 }
 
-/// The clauses, but as in the graph, a long one only links consecutive variables.
+/// The clauses, with each long one replaced by the pairs of its consecutive literals, as in the primal graph.
 fn links(formula: &Formula) -> impl Iterator<Item = &[i32]> {
     let longest = longest_clique(formula);
     formula.clauses().flat_map(move |clause| clause.windows(if clause.len() > longest { 2 } else { clause.len() }))
 }
 
-/// The clauses' sets of variables, without those inside another: a gate's clauses then count once.
+/// The clauses' variable sets, without subsets of others, so that all clauses of one gate count once.
 fn widest_scopes(formula: &Formula, meter: &Meter) -> Result<Vec<Vec<u32>>> {
     const MOST_COMPARISONS: usize = 64;
     let mut scopes: Vec<Vec<u32>> =

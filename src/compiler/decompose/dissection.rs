@@ -19,7 +19,7 @@ const COARSEST: usize = 24;
 const INITIAL_CUTS: usize = 4;
 /// A pass of refinement ends after this many moves without a gain.
 const PATIENCE: usize = 40;
-/// Larger edges say little about which vertices belong together.
+/// Coarsening ignores larger edges, which say little about which vertices belong together.
 const LARGEST_TELLING_EDGE: usize = 40;
 
 struct Hypergraph {
@@ -39,7 +39,7 @@ impl Hypergraph {
         Hypergraph { weights, edges_of, vertices_of: Lists::new(edges, pins.iter().copied()), edges }
     }
 
-    /// A smaller hypergraph, and the vertex there of each vertex here.
+    /// Merges vertices. Returns the smaller hypergraph, and for each vertex the one that it was merged into.
     fn coarsened(&self, random: &mut fastrand::Rng) -> (Hypergraph, Vec<u32>) {
         let count = self.weights.len();
         let heaviest = self.weights.iter().sum::<u32>() / 8 + 1;
@@ -88,7 +88,7 @@ impl Hypergraph {
         (Hypergraph::new(weights, &pins), merged)
     }
 
-    /// Improves a bisection whose sides should weigh at least `least`. Returns its shortfall and its cut.
+    /// Improves a bisection. Returns by how much its lighter side weighs less than `least`, and the size of its cut.
     fn refine(&self, sides: &mut [bool], least: u32, meter: &Meter) -> Result<(u32, i32)> {
         loop {
             meter.charge(1 + sides.len() / 2)?;
@@ -163,7 +163,7 @@ impl Hypergraph {
         }
         let mut best = ((u32::MAX, 0), Vec::new());
         for _ in 0..INITIAL_CUTS.min(count / 4 + 1) {
-            // Refinement grows the side from this one vertex, since that is how it mends the shortfall.
+            // One side starts as a single vertex, and refinement grows it to the least weight.
             let mut sides = vec![false; count];
             sides[random.usize(..count)] = true;
             best = best.min((self.refine(&mut sides, least, meter)?, sides));

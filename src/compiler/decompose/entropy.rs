@@ -11,13 +11,13 @@ use crate::sat::Solver;
 /// The weight of a variable that is worth a whole bit.
 pub(super) const FULL_WEIGHT: u8 = 16;
 const SAMPLES: usize = 64;
-/// Fewer say too little.
+/// With fewer samples the estimates are too noisy to use.
 const FEWEST_SAMPLES: usize = 12;
 
 /// The part of a bit that even a variable that never varied is worth.
 const LEAST: f64 = 0.1;
 
-/// By variable, from 1 to [`FULL_WEIGHT`]; `None` if so much work does not find enough models.
+/// Each variable's weight, from 1 to [`FULL_WEIGHT`]. `None` if too few models are found within `work`.
 pub(super) fn weights(task: &Task, work: u64, seed: u64, meter: &Meter) -> Result<Option<Vec<u8>>> {
     let (mut solver, mut random) = (Solver::new(&task.core, meter)?, fastrand::Rng::with_seed(seed));
     let (mut variables, mut trues, mut samples) = (Vec::from_iter(task.core_variables()), vec![0u8; task.bound()], 0);

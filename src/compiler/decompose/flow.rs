@@ -9,26 +9,26 @@ use crate::error::Result;
 use crate::formula::lists::{Lists, claim};
 use crate::limits::Meter;
 
-/// Smaller pieces keep the order that they are given in.
+/// Smaller subgraphs are not split, and keep the given order.
 const SMALLEST_PIECE: usize = 24;
 /// The pairs of vertices that are tried for each separator.
 const PAIRS: usize = 2;
 const NONE: u32 = u32::MAX;
 
-/// A vertex v is entered at 2v and left at 2v + 1, and one path at most may pass from the one to the other.
+/// Vertex v is split into an entry 2v and an exit 2v + 1, joined by an arc of capacity 1.
 type Port = u32;
 
 struct Side {
     is_terminal: Vec<bool>,
-    /// By vertex on a path, its neighbour there towards this side.
+    /// For each vertex on a flow path, the next vertex of that path towards this side's terminals.
     links: Vec<u32>,
-    /// By port that this side can reach, the port before it.
+    /// For each port that this side reaches in the residual graph, its parent in the breadth-first search.
     parents: Vec<Port>,
-    /// The reached ports, and how many of them have been looked at and been taken in.
+    /// The search's queue. The first `visited` ports are expanded, and the first `taken` have become terminals.
     reached: Vec<Port>,
     visited: usize,
     taken: usize,
-    /// The vertices that were entered, and perhaps not left.
+    /// The vertices whose entry was reached. Those whose exit was not form the cut.
     front: Vec<u32>,
     size: usize,
     distances: Vec<u32>,
@@ -62,7 +62,7 @@ impl Side {
         }
     }
 
-    /// Makes terminals of all that it has reached, and of one more vertex.
+    /// Turns all reached vertices, and `vertex` too, into terminals: FlowCutter's piercing step.
     fn pierce(&mut self, vertex: u32) {
         self.reach(2 * vertex + 1, 2 * vertex + 1);
         for &port in self.reached[self.taken..].iter().filter(|&&port| port % 2 == 1) {
@@ -85,7 +85,7 @@ impl Side {
         self.taken = self.reached.len();
     }
 
-    /// Reaches all that it can, unless it finds a path to the other side, which it adds to the flow.
+    /// Searches the residual graph. If it meets the other side, it augments the flow and returns true.
     fn grow(&mut self, other: &mut Side, graph: &Lists, meter: &Meter) -> Result<bool> {
         let mut work = 0;
         while let Some(&port) = self.reached.get(self.visited) {
@@ -112,7 +112,7 @@ impl Side {
             if from != to && port.is_multiple_of(2) {
                 (self.links[to as usize], other.links[from as usize]) = (from, to);
             } else if from != to {
-                // Against the flow, which it cancels.
+                // This arc runs against the flow, so the flow on it is cancelled.
                 for (link, cancelled) in [(&mut self.links[from as usize], to), (&mut other.links[to as usize], from)] {
                     *link = if *link == cancelled { NONE } else { *link };
                 }
@@ -122,7 +122,7 @@ impl Side {
     }
 }
 
-/// The best separator between two vertices that are no neighbours, if it has a lower ratio than `best`.
+/// Separates two non-adjacent vertices. `best` keeps the cut with the lowest ratio of its size to the smaller side's.
 fn separate(graph: &Lists, count: usize, ends: [u32; 2], best: &mut (f64, Vec<u32>), meter: &Meter) -> Result<()> {
     let [mut side, mut other] = ends.map(|end| Side::new(graph, count, end));
     loop {

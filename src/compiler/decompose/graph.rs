@@ -5,9 +5,9 @@ use crate::formula::Formula;
 use crate::formula::lists::{Lists, claim};
 use crate::limits::Meter;
 
-/// A longer clause links only consecutive variables. It takes one bit to carry, however wide a clique would look.
+/// A longer clause becomes a path and not a clique, since a cut need only remember whether it is satisfied.
 const LONGEST_CLIQUE: usize = 300;
-/// The longest clauses are linked in that way too until their cliques have no more edges than this.
+/// Shorter clauses become paths too, longest first, until the cliques fit this many edges plus some for each literal.
 const EDGES: usize = 1 << 21;
 const EDGES_PER_LITERAL: usize = 8;
 
@@ -64,7 +64,7 @@ impl Graph {
         (self.spread(start, &mut distances), distances)
     }
 
-    /// As `distances_from`, into distances that are all -1 on that component.
+    /// Like `distances_from`, but writes into `distances`, and visits only the variables whose entry is -1.
     pub fn spread(&self, start: u32, distances: &mut [i64]) -> Vec<u32> {
         let (mut order, mut next) = (vec![start], 0);
         distances[start as usize] = 0;

@@ -10,7 +10,7 @@ use crate::formula::lists::{Lists, claim};
 use crate::limits::Meter;
 use crate::sat::{Literal, encode, variable};
 
-/// Shorter clauses are mostly those of gates, of which several have the same variables.
+/// Shorter clauses get no hub: they mostly encode gates, where several clauses have the same variables.
 const SMALLEST_HUB: usize = 5;
 /// Looking for cliques may take so many steps for each binary clause.
 const STEPS_PER_PAIR: usize = 40;
@@ -52,7 +52,7 @@ pub(super) fn incidence_form(formula: &Formula, meter: &Meter) -> Result<Option<
 
 /// A greedy cover of the binary clauses by cliques of literals.
 struct Cliques {
-    /// By literal, ascending: those with which it has a clause that no clique has taken.
+    /// For each literal, in ascending order, its partners in the binary clauses that no clique covers yet.
     partners: Vec<Vec<Literal>>,
     steps_left: usize,
 }
@@ -73,8 +73,8 @@ impl Cliques {
         Cliques { partners: (0..count).map(sorted).collect(), steps_left: STEPS_PER_PAIR * lists.bytes() / 8 }
     }
 
-    /// The next clique with this literal, for literals in ascending order. Encoders number the members of one in a row,
-    /// so it grows by the nearest.
+    /// Removes a clique that contains `first`, which must not decrease from call to call. Encoders number the members
+    /// of a clique consecutively, so the lowest candidate is always added next.
     fn take(&mut self, first: Literal, meter: &Meter) -> Result<Option<Vec<Literal>>> {
         if self.steps_left == 0 || self.partners[first as usize].len() < 3 {
             return Ok(self.partners[first as usize].pop_if(|other| *other > first).map(|other| vec![first, other]));

@@ -8,7 +8,7 @@ use crate::formula::lists::Lists;
 use crate::hash::mix;
 use crate::vtree::{Builder, Part, Vtree, VtreeKind};
 
-/// A subtree, with what it takes to put equal shapes side by side.
+/// A subtree, with its size and a hash of its shape, by which equal shapes are put side by side.
 #[derive(Clone, Copy)]
 pub(crate) struct Piece {
     leaves: u32,
@@ -37,7 +37,7 @@ impl<'a> Layout<'a> {
         Piece { leaves: count, shape: count.into(), part: self.builder.combine(&leaves, VtreeKind::Blocks) }
     }
 
-    /// `None` also for a hub of the incidence form.
+    /// The variable's subtree. `None` if it has been placed already, or is a hub of the incidence form.
     pub fn unless_placed(&mut self, variable: u32) -> Option<Piece> {
         (self.is_placed.get(variable as usize) == Some(&false)).then(|| self.variable(variable))
     }
@@ -57,7 +57,7 @@ impl<'a> Layout<'a> {
         self.join(left, right)
     }
 
-    /// Joins independent pieces. What is on the left is also needed negated, so the larger ones go to the right.
+    /// Joins independent pieces. A prime is also needed negated, so the larger pieces go to the right.
     fn side_by_side(&mut self, pieces: &mut [Piece]) -> Option<Piece> {
         pieces.sort_by_key(|piece| (piece.leaves, piece.shape));
         let runs: Vec<Piece> = pieces.chunk_by(|a, b| a.shape == b.shape).map(|run| self.blocks(run)).collect();
@@ -69,7 +69,7 @@ impl<'a> Layout<'a> {
     pub fn following(mut self, order: &[u32], block: usize) -> Vtree {
         let parents = elimination_tree(self.task, order);
         let children = Lists::new(parents.len(), order.iter().map(|&variable| (parents[variable as usize], variable)));
-        // By variable: the run that starts with it, from the bottom up, and what follows that.
+        // For each variable: the block that it heads, from the bottom up, and the subtree below that block.
         let mut runs: Vec<(Vec<Piece>, Option<Piece>)> = vec![(Vec::new(), None); parents.len()];
         for &variable in order.iter().rev() {
             let piece = self.variable(variable);
@@ -114,7 +114,7 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// Each variable's parent, or 0. The variables of a clause end up on one path (Liu's algorithm).
+/// Each variable's parent in the elimination tree, or 0. A clause's variables lie on one path (Liu's algorithm).
 pub(crate) fn elimination_tree(task: &Task, order: &[u32]) -> Vec<u32> {
     let bound = task.images.len();
     let mut rank = vec![0; bound];

@@ -1,6 +1,6 @@
 //! The min-fill order: eliminate next the variable whose neighbours lack the fewest edges to be a clique.
 //!
-//! Each count is kept up to date as edges come and go, and never taken afresh.
+//! That number of missing edges, the *fill*, is updated as edges come and go, and never recomputed.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::formula::lists::claim;
 use crate::limits::Meter;
 
-/// How to choose among variables that fill alike.
+/// How to choose among variables of equal fill.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Ties {
     /// By number, which treats the repeated parts of a formula alike.
@@ -33,12 +33,12 @@ struct Elimination {
     mark: u32,
     touched: Vec<u32>,
     is_touched: Vec<bool>,
-    /// Those of the lists, which grow with each edge that is filled in.
+    /// The memory held, which grows with each fill edge.
     bytes: usize,
 }
 
 impl Elimination {
-    /// The counts are wrong if the meter has passed `end`.
+    /// Computes each vertex's fill. It stops when the meter reaches `end`, and the fills are then wrong.
     fn new(graph: &Graph, end: u64, meter: &Meter) -> Result<Self> {
         let bytes = 128 * graph.bound + graph.bytes();
         claim(bytes, meter)?;
@@ -56,7 +56,7 @@ impl Elimination {
         let rank = |v: u32| (graph.neighbours(v).len(), v);
         for &a in graph.vertices.iter().take_while(|_| meter.work() < end) {
             state.mark_neighbours(a);
-            // Each edge is taken from its busier end, so that a hub's list is read once.
+            // Each edge is handled at its end of higher degree, so that a long list is read only once.
             for &b in graph.neighbours(a).iter().filter(|&&b| rank(b) < rank(a)) {
                 meter.charge(1 + graph.neighbours(b).len() / 32)?;
                 for &c in graph.neighbours(b) {
@@ -99,7 +99,7 @@ impl Elimination {
         Ok(())
     }
 
-    /// With the neighbours of `a` marked.
+    /// Adds a fill edge. The neighbours of `a` must be marked.
     fn connect(&mut self, a: usize, b: usize) {
         let mut common = 0;
         for &c in self.neighbours[b].iter().filter(|&&c| self.marks[c as usize] == self.mark) {
@@ -119,9 +119,9 @@ impl Elimination {
 pub(crate) struct Order {
     /// In the order in which to decide them, which is that of their elimination backwards.
     pub vertices: Vec<u32>,
-    /// The most neighbours that a vertex had when it went: a bound on the treewidth, unless it was cut short.
+    /// The highest degree at elimination, which bounds the treewidth. It is an estimate if the effort ran out.
     pub width: usize,
-    /// The effort, if it ran out. The vertices that were left then go by their degrees.
+    /// The effort, if it ran out. The remaining vertices are then ordered by degree.
     pub cut_short_at: Option<u64>,
 }
 
@@ -162,7 +162,7 @@ pub(crate) fn min_fill(graph: &Graph, ties: Ties, effort: u64, meter: &Meter) ->
     }
     let mut rest: Vec<u32> = graph.vertices.iter().copied().filter(|&vertex| keys[vertex as usize].is_some()).collect();
     rest.sort_by_key(|&vertex| Reverse(state.neighbours[vertex as usize].len()));
-    // Filling goes on at least to the mean degree of the rest, and in a dense graph far beyond.
+    // Eliminating the rest would reach at least their mean degree, and in a dense graph far more.
     let degrees: usize = rest.iter().map(|&vertex| state.neighbours[vertex as usize].len()).sum();
     let (mean, cut_short_at) = (degrees / rest.len().max(1), (!rest.is_empty()).then_some(effort));
     let width = width.max(rest.len().min(4 * mean));

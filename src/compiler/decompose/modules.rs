@@ -14,14 +14,14 @@ use crate::hash::mix;
 use crate::limits::Meter;
 use crate::vtree::{Builder, Part, Vtree, VtreeKind};
 
-/// The variables, the gates, the clauses and parities, and last the whole formula, each with its inputs.
+/// A DAG whose nodes are the variables, the gates, the clauses and parities, and last the whole formula.
 struct Circuit {
     inputs: Lists,
     /// By node, a hash of the gates that use it, and of its signs there.
     uses: Vec<u64>,
 }
 
-/// The walk's clock when it first came to a node, when it had finished that, and when it last came to it.
+/// The times at which the depth-first walk first reached a node, finished it, and last reached it.
 #[derive(Clone, Copy, Default)]
 struct Dates {
     first: usize,
@@ -38,7 +38,7 @@ pub(crate) fn gate_vtree(formula: &Formula, weighing: Option<Weighing>, meter: &
     let (dates, postorder) = walk(&inputs, uses.len());
     // By node, the earliest and the latest date of anything below it.
     let mut spans = vec![(usize::MAX, 0); uses.len()];
-    // The variables and the modules that are not yet in a larger module, and the same for the other gates.
+    // `open` has the variables and modules that are in no larger module yet, and `gates` the gates that are in none.
     let (mut builder, mut open, mut gates) = (Builder::default(), Vec::<(u32, Part)>::new(), Vec::new());
     for node in postorder {
         let visit = dates[node as usize];
@@ -84,7 +84,7 @@ fn twins(members: impl Iterator<Item = (u32, Part)>, uses: &[u64], builder: &mut
     groups.into_iter().map(|(first, parts)| (first, builder.combine(&parts, VtreeKind::Blocks))).collect()
 }
 
-/// From the last node, and without recursion, since gates may be a million deep.
+/// Walks depth first from the last node, without recursion, since gates may nest a million deep.
 fn walk(inputs: &Lists, nodes: usize) -> (Vec<Dates>, Vec<u32>) {
     let (mut dates, mut postorder, mut clock) = (vec![Dates::default(); nodes], Vec::new(), 0);
     let mut pending = vec![(nodes as u32 - 1, false)];

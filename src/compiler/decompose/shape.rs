@@ -1,4 +1,4 @@
-//! What all plans want to know of a task's shape. Each part is worked out when a plan first asks.
+//! The graphs and min-fill orders of a task, which all plans share. Each is computed when a plan first asks.
 
 use std::sync::Arc;
 
@@ -12,12 +12,12 @@ use crate::error::Result;
 use crate::formula::Formula;
 use crate::limits::Meter;
 
-/// The core or its incidence form, as a decomposition sees it.
+/// The task's core or its incidence form, with the graph that a decomposition works on.
 pub(crate) struct View {
     task: Arc<Task>,
     incidence: Option<Formula>,
     pub graph: Arc<Graph>,
-    /// The min-fill order, as far as a first effort reaches.
+    /// The min-fill order, computed with a bounded effort.
     pub order: super::min_fill::Order,
 }
 
@@ -63,7 +63,7 @@ impl Shape {
         shared(&self.primal, meter, |meter| self.view(None, graph, meter))
     }
 
-    /// `None` if it would be the same.
+    /// `None` if the core has no wide constraint, so that its incidence form would be the core itself.
     pub fn incidence(&self, meter: &Meter) -> Result<Option<Arc<View>>> {
         shared(&self.incidence, meter, |meter| {
             let Some(form) = incidence_form(&self.task.core, meter)? else { return Ok(None) };
@@ -79,7 +79,7 @@ impl Shape {
     }
 }
 
-/// Every plan pays the same part of the work, so it does not matter which thread comes first.
+/// Computes a value once. Each caller is charged the same part of the work, so the order of threads does not matter.
 fn shared<T: Clone>(slot: &Shared<T>, meter: &Meter, make: impl FnOnce(&Meter) -> Result<T>) -> Result<T> {
     let mut slot = slot.lock();
     let (value, work) = match &mut *slot {

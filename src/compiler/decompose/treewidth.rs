@@ -1,4 +1,4 @@
-//! Looking for a tree decomposition of low width: several are started in some way and annealed, and the cheapest is kept.
+//! The search for a tree decomposition of low width: candidates are built and annealed, and the cheapest is kept.
 
 use std::sync::Arc;
 
@@ -35,7 +35,7 @@ pub(crate) struct Decomposition {
     /// The order among the variables that the tree does not tell apart.
     ties: Vec<u32>,
     bound: usize,
-    /// The logarithm of the work that it foretells, in open variables.
+    /// The logarithm of the predicted work of compiling, on the scale of a width.
     pub cost: f64,
 }
 
@@ -57,7 +57,7 @@ pub(crate) struct DecompositionSearch {
     recipe: Recipe,
     view: Arc<View>,
     seed: u64,
-    /// A min-fill order in place of the view's, which is for the first seed and may have been cut short.
+    /// Replaces the view's min-fill order if that was cut short, or if this search has a seed of its own.
     min_fill: Option<min_fill::Order>,
     weights: Option<Vec<u8>>,
 }
@@ -79,7 +79,7 @@ impl DecompositionSearch {
         self.best.as_ref().map_or(0, |best| best.tree.bytes() + 12 * best.bound)
     }
 
-    /// Anneals a fresh decomposition and the best one for so much work. Afterwards there is a best one.
+    /// Builds a new decomposition, anneals it and the best one with `effort`, and keeps the cheaper as `best`.
     pub fn improve(&mut self, task: &Task, effort: u64, meter: &Meter) -> Result<()> {
         let (start, ordering) = (
             if self.best.is_none() { self.recipe.first } else { self.recipe.later },

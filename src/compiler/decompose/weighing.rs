@@ -9,20 +9,20 @@ use crate::error::Result;
 use crate::formula::lists::Lists;
 use crate::limits::Meter;
 
-/// The members times the inputs. A larger module keeps its order.
+/// The ordering takes members × inputs steps. A module that would take more than this keeps its order.
 const MOST_STEPS: usize = 1 << 26;
 const STEPS_PER_UNIT: usize = 24;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Weighing {
-    /// The factor of a gate that has been begun.
+    /// The factor on the weight that a gate passes on once some of its inputs are decided.
     pub urgency: f64,
     /// Whether a gate's weight is divided by the square root of its open inputs, and not by their number.
     pub is_generous: bool,
 }
 
-/// The indices of `members` in their new order. `gates` come after their inputs, and the last is the module's own. Any
-/// other input is a twin of a member.
+/// The indices of `members` in their new order. `gates` are in topological order and end with the module's top gate. An
+/// input that is in neither list is a twin of a member, and is ignored.
 pub(super) fn by_weight(
     members: &[u32],
     gates: &[u32],
@@ -37,7 +37,7 @@ pub(super) fn by_weight(
     if count.saturating_mul(steps) > MOST_STEPS {
         return Ok(Vec::from_iter(0..count));
     }
-    // By member and gate: the inputs that are open, or 1 for a member that is.
+    // `open` has each gate's number of undecided inputs, and 1 for each undecided member.
     let (mut open, mut weights, mut order) = (vec![1; indices.len()], vec![0.0f64; indices.len()], Vec::new());
     while order.len() < count {
         meter.charge(1 + steps / STEPS_PER_UNIT)?;

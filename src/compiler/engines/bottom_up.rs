@@ -35,7 +35,7 @@ fn rank(scope: &[i32], vtree: &Vtree) -> (u32, u32, usize) {
     (slot.end, slot.leaves(), scope.len())
 }
 
-/// Literals that have the same covering node as a constraint. Those on gates are numbered after the parities.
+/// Literals with the same covering node as a constraint. Clauses are numbered first, then parities, then root gates.
 fn scope<'a>(index: usize, formula: &'a Formula, of_roots: &'a [[i32; 2]]) -> &'a [i32] {
     index.checked_sub(formula.constraint_count()).map_or_else(|| formula.constraint(index), |root| &of_roots[root])
 }
@@ -53,7 +53,7 @@ pub(crate) struct BottomUp {
     gates: GateValues,
     /// Conjunctions over disjoint subtrees, from left to right.
     parts: Vec<(Place, Edge)>,
-    /// The hidden variables, each with the number of clauses that remain after its last, in ascending order.
+    /// Each hidden variable after the number of constraints that follow its last one, sorted by that number.
     to_forget: Vec<(usize, i32)>,
     collector: Collector,
 }
@@ -129,7 +129,7 @@ impl BottomUp {
         self.join_below(store, store.vtree.top).copied()
     }
 
-    /// Makes one part of those below `top`.
+    /// Conjoins the parts below `top` into one, and returns it.
     fn join_below(&mut self, store: &mut Store, top: Place) -> Result<&mut Edge> {
         let is_outside = |&(place, _): &(Place, Edge)| !store.vtree[top].covers(&store.vtree[place]);
         let start = self.parts.iter().rposition(is_outside).map_or(0, |at| at + 1);
@@ -213,7 +213,7 @@ impl Engine<Diagram> for Conjoining<'_> {
         self.store.bytes() + self.bottom_up.gates.bytes() + size_of::<usize>() * self.bottom_up.remaining.capacity()
     }
 
-    /// From the bottom, nothing rules out the states of a wide tree before they are listed.
+    /// Apply builds every state of a wide separator before later clauses can rule any out.
     fn least_work(&self, width: f32) -> f32 {
         BOTTOM_UP_WORK[0] + BOTTOM_UP_WORK[1] * width
     }

@@ -19,14 +19,14 @@ pub(crate) fn random_keys(seed: u64) -> impl Iterator<Item = Key> {
 }
 
 struct Entry<V> {
-    /// In halves, which need less alignment.
+    /// Two halves, since they need less alignment than a `u128`.
     key: [u64; 2],
     /// Twice the number of entries that came before it, plus 1 if it was found since the last eviction.
     stamp: u64,
     value: V,
 }
 
-/// A value's bytes on the heap.
+/// A cached value that may own memory on the heap.
 pub(crate) trait Weighty {
     fn heap_bytes(&self) -> usize {
         0
@@ -81,7 +81,7 @@ impl<V: Weighty> ComponentCache<V> {
         Ok(())
     }
 
-    /// Drops the older half, but for the entries that have been found again.
+    /// Drops the older half of the entries, except for some that have been hit since the last eviction.
     #[cold]
     fn evict(&mut self) {
         let (mut older, mut spared) = (self.entries.len() / 2, self.entries.len() / 4);

@@ -1,7 +1,7 @@
-//! Forecasting the end of an engine; that of a depth-first search from its stack (after Kilby et al., 2006).
+//! Estimating an engine's remaining work. For a depth-first search that is read off its stack (Kilby et al., 2006).
 //!
-//! If every open decision's second branch costs as much as its first, the work has to double once for each. A cache
-//! makes that too gloomy at first, but alike for all searches, and it comes true towards the end.
+//! If each open decision's second branch costs as much as its first, the work doubles once for each. Caching makes that
+//! too pessimistic at first, but equally so for all searches, and it becomes accurate towards the end.
 
 use crate::compiler::tuning::{LEAST_FORECAST_WORK, MOST_POSTPONEMENT};
 
@@ -28,7 +28,7 @@ pub(super) struct Forecaster {
 }
 
 impl Forecaster {
-    /// Looks at a paused search's decisions, from the outermost in. So many of its steps make a unit of work.
+    /// Forecasts from a paused search's open decisions, outermost first. `per_unit` steps are a unit of work.
     pub fn observe(&mut self, steps: u64, per_unit: usize, decisions: impl Iterator<Item = Branching>) {
         if steps < LEAST_FORECAST_WORK * per_unit as u64 {
             return;
@@ -48,14 +48,14 @@ impl Forecaster {
         let left = (doublings + log2(innermost) - now).max(0.0);
         let total = now + left;
         let promised = *self.promised.insert(self.promised.map_or(total, |promised| promised.min(total)));
-        // A search is believed less if it has outlived its forecast, or has put it off.
+        // A search is penalised for outliving its earliest forecast, and for raising its forecast.
         let (overdue, postponed) = ((now - promised).max(0.0), (total - promised).min(MOST_POSTPONEMENT));
         self.forecast = Some(total + overdue + postponed - log2(per_unit as u64));
     }
 }
 
-/// The forecast for a list of Applies. The later ones have larger operands, so the rest is taken to go as the square of
-/// what the latest pace suggests.
+/// The forecast for a sequence of Applies. Later ones have larger operands, so the ratio of the remaining Applies to
+/// the recent ones is squared.
 pub(super) struct Pace {
     /// After each turn, the work so far and the Applies that were left.
     history: Vec<(u64, usize)>,

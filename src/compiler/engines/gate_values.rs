@@ -6,12 +6,12 @@ use crate::store::{Builder, Edge};
 use crate::vtree::Vtree;
 
 pub(super) struct GateValues {
-    /// By gate, while it has uses left.
+    /// Each gate's diagram, from when it is made until its last use.
     values: Vec<Option<Edge>>,
     uses: Vec<u32>,
-    /// The gates that have been asked for, the next one last, each with whether its inputs have been.
+    /// A stack of the gates to make, each with whether its inputs have been pushed.
     pending: Vec<(usize, bool)>,
-    /// The gates that are still to be made.
+    /// The number of gates that are still to be made.
     pub remaining: usize,
 }
 
@@ -96,7 +96,7 @@ impl GateValues {
     fn make(&self, gate: Gate, inputs: &[i32], builder: &mut Builder) -> Result<Edge> {
         let are_literals = inputs.iter().all(|&input| gate_of(input).is_none());
         let mut operands: Vec<Edge> = inputs.iter().filter_map(|&input| self.get(input, builder)).collect();
-        // From the right and from below, an operand mostly meets only the top of what has been combined so far.
+        // In this order, right to left and small before large, Apply mostly touches only the top of the result so far.
         let slot = |edge: &Edge| (!edge.is_constant()).then(|| &builder.vtree[builder.place(*edge)]);
         operands.sort_by_cached_key(|edge| slot(edge).map(|slot| (std::cmp::Reverse(slot.first), slot.leaves())));
         match gate {
@@ -112,7 +112,7 @@ impl GateValues {
 }
 
 fn between(low: usize, high: usize, operands: &[Edge], builder: &mut Builder) -> Result<Edge> {
-    // By number: whether at least so many of the operands so far are true.
+    // `reached[n]` is the function "at least n of the operands so far are true".
     let mut reached = vec![Edge::FALSE; 1 + Gate::Between(low as u32, high as u32).reach(operands.len())];
     reached[0] = Edge::TRUE;
     for &operand in operands {

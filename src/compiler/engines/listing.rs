@@ -14,15 +14,15 @@ use crate::formula::lists::claim;
 use crate::limits::Meter;
 use crate::sat::{Literal, STEPS_PER_UNIT, Solver, positive};
 
-/// In the solver's steps: the frame of a decision.
+/// The cost in solver steps of a decision's stack frame.
 const FRAME_STEPS: u64 = 12;
 
-/// What holds before a decision.
+/// The state of the search before a decision.
 #[derive(Clone, Copy)]
 struct Prefix<W> {
-    /// The variables without a value are so many at the front of `Listing::variables`.
+    /// The number of unassigned variables, which are at the front of `Listing::variables`.
     open: usize,
-    /// That of the counted literals so far.
+    /// The product of the weights of the counted literals that are true.
     weight: W,
 }
 
@@ -41,7 +41,7 @@ pub(crate) struct Listing<W> {
     oracle: Oracle,
     forecaster: Forecaster,
     variables: Vec<u32>,
-    /// By variable, what its score starts from; `None` unless it is counted.
+    /// Each variable's base score; `None` unless it is counted.
     priorities: Vec<Option<f32>>,
     /// By literal.
     weights: Vec<W>,
@@ -82,7 +82,7 @@ impl<W: Weight> Listing<W> {
         })
     }
 
-    /// The present branch, and the counted variable to decide in it, if one is open.
+    /// The state of the present branch, and the best unassigned counted variable, if there is one.
     fn survey(&mut self) -> (Prefix<W>, Option<u32>) {
         let whole = Prefix { open: self.variables.len(), weight: W::ONE };
         let before = self.decisions.last().map_or(whole, |decision| decision.prefix);
@@ -103,7 +103,7 @@ impl<W: Weight> Listing<W> {
         (prefix, best.1)
     }
 
-    /// It changes nothing but the order of the variables before the oracle, which the allowance can end.
+    /// Decides a variable or records a model. The SAT call comes first, since the allowance may interrupt it.
     fn descend(&mut self, meter: &Meter) -> Result<()> {
         let ((prefix, pivot), began) = (self.survey(), self.oracle.begin(&self.solver));
         if !self.is_witnessed && (pivot.is_none() || self.oracle.is_worth_asking()) {

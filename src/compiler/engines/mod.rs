@@ -31,7 +31,7 @@ pub(crate) trait Engine<T>: Send {
     /// The result, once `run` has succeeded.
     fn finish(self: Box<Self>, meter: &Meter) -> Result<T>;
 
-    /// All that it holds between turns, but for its task.
+    /// The memory that the engine holds between turns, without its task.
     fn bytes(&self) -> usize;
 
     /// The base-2 logarithm of the work that it still expects, if it can tell.
@@ -39,7 +39,7 @@ pub(crate) trait Engine<T>: Send {
         None
     }
 
-    /// The same for the least that it needs on a decomposition of this width.
+    /// The base-2 logarithm of the least work that it needs on a decomposition of this width.
     fn least_work(&self, _width: f32) -> f32 {
         0.0
     }

@@ -1,8 +1,8 @@
 //! When a search should ask the SAT solver whether a component has a model.
 //!
-//! A search in a fixed order refutes badly, but asking at every step costs more than the search. So the solver may
-//! spend on finding models a part of what the search has wasted where there were none. Refutations are free: they
-//! are what it is for. A model becomes the *witness*, which the search follows without asking again.
+//! A search in a fixed order is bad at refuting, but a SAT call at every step costs more than the search. So calls that
+//! find a model may take a fraction of the work that the search has wasted on branches without one. Calls that refute
+//! are not limited, since they are the point. A model becomes the *witness*, which the search follows unasked.
 
 use crate::compiler::preprocess::Task;
 use crate::compiler::tuning::ORACLE_WASTE_PARTS;
@@ -10,13 +10,13 @@ use crate::error::Result;
 use crate::limits::Meter;
 use crate::sat::Solver;
 
-/// In the solver's steps.
+/// The solver steps wasted on branches without a model, and those spent on SAT calls that found one.
 pub(super) struct Oracle {
     wasted: u64,
     spent: u64,
 }
 
-/// The readings at the start of a component's search.
+/// The step counters at the start of a component's search.
 #[derive(Clone, Copy)]
 pub(super) struct Began {
     pub steps: u64,
@@ -49,7 +49,7 @@ impl Oracle {
         Began { steps: solver.steps, wasted: self.wasted }
     }
 
-    /// Notes that the search since then has found no model.
+    /// Notes that the search since `began` has found no model.
     pub fn note_refutation(&mut self, began: Began, solver: &Solver) {
         self.wasted = began.wasted + (solver.steps - began.steps);
     }

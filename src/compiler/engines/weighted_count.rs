@@ -13,9 +13,9 @@ pub(crate) trait Weight: Copy + PartialEq + Send + Sync + 'static {
     const ONE: Self;
     fn plus(self, other: Self) -> Self;
     fn times(self, other: Self) -> Self;
-    /// The weight as it is, and with the magnitudes of its factors.
+    /// The sum of the weights, and the same sum over their absolute values. `None` for an unweighted count.
     fn sums(self) -> Option<[WideFloat; 2]>;
-    /// From the same two.
+    /// The inverse of `sums`.
     fn from_sums(sums: [WideFloat; 2]) -> Self;
 
     /// The weights of a task's literals.

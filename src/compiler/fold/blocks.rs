@@ -10,32 +10,32 @@ use crate::store::{Edge, EdgeMap, Element, Reader};
 use crate::vtree::Place;
 
 const LONGEST_BLOCK: usize = 16;
-/// One state in so many is followed, within these bounds.
+/// One in `SAMPLING` states is sampled, and the sample's size is clamped to `SAMPLE`.
 const SAMPLING: usize = 24;
 const SAMPLE: std::ops::RangeInclusive<usize> = 8..=64;
 /// A block is not made longer once it gives a state this many exits on average.
 const MOST_EXITS: usize = 12;
-/// A search from the top walks each path through a block, at a cost of so many elements. It is given no more than these.
+/// The top-down search walks every path through a block. A path's cost in elements, and the most paths in a block.
 const PATH_COST: f64 = 0.5;
 const MOST_PATHS: f64 = 24.0;
-/// Blocks break the likeness of subtrees, so a diagram that unfolds to more than this many times its size is left alone.
+/// Blocks make equal subtrees differ, so a diagram whose SDD is over this many times its VS size is not folded.
 const MUCH_SHARING: usize = 3;
-/// Blocks of one shape share their primes, the more the shorter they are. By length, the part of a prime that counts.
+/// Short blocks of one shape share many primes. By block length, the fraction of the primes that is not shared.
 const UNSHARED: [f64; 6] = [0.0, 0.0, 0.1, 0.2, 0.4, 0.7];
 
-/// A node at one of its places.
+/// A decision node at one of its places.
 #[derive(Clone, Copy)]
 struct State {
     edge: Edge,
-    /// The leftmost leaf at which a cut of its spine would have an edge to it crossing.
+    /// The leftmost leaf at which a cut of the spine is crossed by an edge to this state.
     from: u32,
 }
 
-/// By length: the elements of a block's own spine node, and those of the primes' nodes at its first level.
+/// By block length: the elements at the block's node on the spine, and those at the top level of its primes.
 type Costs = [(f64, f64); LONGEST_BLOCK + 1];
 
-/// For each inner node, the first leaf after its block, and the share of the size that should remain. `None` if the
-/// diagram lives on its sharing.
+/// Returns for each inner node the first leaf after its block, and the expected ratio of the new size to the old.
+/// `None` if folding would gain nothing, or lose too much sharing.
 pub(super) fn choose(
     store: Reader,
     roots: &[Edge],
@@ -74,7 +74,7 @@ pub(super) fn choose(
     Ok((after < before).then_some((ends, after / before)))
 }
 
-/// By place; `None` if the diagram lives on its sharing.
+/// The states at each vtree node. `None` if the diagram shares too much to be folded.
 fn states(store: Reader, roots: &[Edge], meter: &Meter) -> Result<Option<Vec<Vec<State>>>> {
     let vtree = &store.vtree;
     let mut roots: Vec<Edge> = roots.iter().copied().filter(|root| root.is_decision()).collect();

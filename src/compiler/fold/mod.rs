@@ -1,9 +1,9 @@
 //! Folding the long spines of a vtree into blocks.
 //!
-//! On a spine, each state of the diagram pays a node for every variable, even for those whose values it has long
-//! since fixed. With a run of left children gathered into one *block*, it pays one element for each state that it can
-//! reach across the block, and the primes, which say how, are few and shared among the states and the blocks. That is
-//! what a series of rotations would give, but it takes one pass and no Apply.
+//! A *spine* is a path of right children, and its *states* are the diagram's nodes along it. Each state pays a node for
+//! every variable, even where the value has long been fixed. With a run of left children gathered into one *block*, it
+//! pays one element for each *exit*, a state that it reaches across the block, and the primes are few and widely
+//! shared. A series of rotations would give the same, but this takes one pass and no Apply.
 
 mod blocks;
 
@@ -18,8 +18,8 @@ use crate::vtree::{Builder, NOWHERE, Part, Place, Vtree};
 const SMALLEST: usize = 4000;
 /// Folding is not tried unless the estimate is below this share of the size.
 const WORTHWHILE: f64 = 0.85;
-/// For a larger diagram, a pass adds a sixth to the time of compiling, and mostly gains far less than the estimate. So
-/// without time to spare, that must be below the lower share.
+/// For a larger diagram, folding adds a sixth to the time of compiling and mostly gains less than estimated. So unless
+/// there is time to spare, its estimate must be below `WORTH_THE_WAIT`.
 const LARGE: usize = 500_000;
 const WORTH_THE_WAIT: f64 = 0.25;
 /// A diagram that has shrunk by this factor may gain from blocks of blocks.
@@ -41,7 +41,7 @@ pub(super) fn fold(diagram: &mut Diagram, has_time: bool, meter: &Meter) -> Resu
     Ok(())
 }
 
-/// What a compilation from the top has learned before its end.
+/// What the pilot run of a top-down compilation has learned.
 pub(super) struct Pilot {
     /// The functions that it has built.
     pub roots: Vec<Edge>,
@@ -62,8 +62,8 @@ impl Folds {
         Ok(choice.filter(|&(_, share)| share < WORTHWHILE).map(|(ends, _)| Folds { ends }))
     }
 
-    /// An empty store on the folded vtree. The leaves keep their order, so an inner node is known by the first leaf
-    /// on its right; by that, it also returns their places.
+    /// An empty store on the folded vtree, and the places of its inner nodes. Folding keeps the order of the leaves, so
+    /// those are indexed by the first leaf of their right child.
     pub fn store(&self, vtree: &Vtree, meter: &Meter) -> Result<(Store, Vec<Place>)> {
         meter.charge(vtree.place_count())?;
         let store = Store::new(&with_blocks(vtree, &self.ends), Form::Trimmed, meter.clone())?;
@@ -129,8 +129,8 @@ struct Folding<'a> {
     ends: Vec<u32>,
     places: Vec<Place>,
     copies: EdgeMap<Edge>,
-    /// A node's range in `pool`: the primes over the rest of its block, in the target, with the exits that they lead to,
-    /// in the source.
+    /// For each source node, its range in `pool`. Those elements pair a prime over the rest of the node's block, in the
+    /// target store, with the exit that it leads to, in the source store.
     crossings: EdgeMap<(u32, u32)>,
     pool: Vec<Element>,
     /// A stack.
@@ -163,7 +163,7 @@ impl Folding<'_> {
         Ok(copy)
     }
 
-    /// For a regular edge to a decision.
+    /// The ways from an uncomplemented decision to the end of its block, grouped by exit, as a range of `pool`.
     fn cross(&mut self, edge: Edge, target: &mut store::Builder) -> Result<(u32, u32)> {
         if let Some(range) = self.crossings.get(edge) {
             return Ok(range);

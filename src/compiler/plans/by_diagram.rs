@@ -53,8 +53,8 @@ impl<W: Weight> Engine<WeightedCount<W>> for CountingDiagram {
     }
 }
 
-/// The count over some variables, among which are all that the function depends on. `weights` go by literal, and
-/// those past their end are 1.
+/// Counts over the variables that `is_over` picks, which must include all that the function depends on. `weights` is
+/// indexed by literal, and literals past its end weigh 1.
 pub(crate) fn count_diagram<W: Weight>(
     store: Reader,
     root: Edge,

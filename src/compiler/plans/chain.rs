@@ -1,4 +1,4 @@
-//! From the bottom, on a vtree of identical steps, if the formula has a period.
+//! Bottom-up compilation on a vtree of identical steps, for a formula that has a period.
 
 use super::{Diagram, Instance, Plan, Running};
 use crate::compiler::repetition::periodic_vtree;

@@ -21,9 +21,9 @@ use crate::stack::deeper;
 use crate::store::{Edge, Element, Reader};
 use crate::vtree::Place;
 
-/// Below the least, a search is as quick. A table for the most takes 32 MiB and more.
+/// The sizes of cutset to try. For a smaller one a search is as quick, and a table for 20 takes at least 32 MiB.
 const CUTSET: std::ops::RangeInclusive<usize> = 6..=20;
-/// The largest piece may have one in so many of the variables.
+/// The largest piece may have at most the number of variables divided by this.
 const FEWEST_PIECES: usize = 3;
 /// Further pieces are compiled together with others.
 const MOST_PIECES: usize = 48;
@@ -72,7 +72,7 @@ impl<W: Weight> Plan<WeightedCount<W>> for Cutset {
     }
 }
 
-/// A piece's clauses with its own variables renamed by rank, and marked if hidden. Weighted ones keep their names.
+/// A piece's clauses in a form that is equal for pieces with equal tables: unweighted local variables go by rank.
 fn form(task: &Task, cutset: &[u32], piece: &[usize]) -> Vec<Vec<i64>> {
     let clauses = piece.iter().map(|&index| task.core.clause(index));
     let mut locals: Vec<usize> = clauses.clone().flatten().map(|literal| literal.unsigned_abs() as usize).collect();
@@ -122,16 +122,16 @@ struct Tabulating<W> {
     /// The work that the last piece took.
     pace: Option<u64>,
     cutset: Vec<u32>,
-    /// Those still to do, and how often each occurs.
+    /// The pieces still to do, as indices of clauses, each with its number of copies.
     pieces: Vec<(Vec<usize>, usize)>,
     /// The work that a piece may take. It may overrun the turn, since a piece that is stopped starts again.
     patience: u64,
-    /// That of the others' tables. Bit i of an index is the value of the cutset's variable i.
+    /// The product of the finished pieces' tables. Bit i of an index is the value of the cutset's variable i.
     product: Vec<WeightedCount<W>>,
 }
 
 impl<W: Weight> Tabulating<W> {
-    /// Changes nothing if the allowance ends it.
+    /// Compiles a piece and multiplies its table into the product. If the allowance runs out, nothing has changed.
     fn multiply(&mut self, clauses: &[usize], copies: usize, meter: &Meter) -> Result<()> {
         let task = [Arc::new(self.task.restricted(clauses.iter().map(|&index| self.task.core.clause(index)))?)];
         let diagram = race(self.route.clone(), &task, 0, meter)?.swap_remove(0);
@@ -260,7 +260,7 @@ impl<W: Weight> Tables<'_, W> {
         }
     }
 
-    /// Those of a function at or below an inner vtree node, but perhaps for some with a false sub.
+    /// The elements of a function as seen from `place`, at or above it. Those with a false sub may be missing.
     fn elements(&self, edge: Edge, place: Place) -> Vec<Element> {
         match (!edge.is_constant()).then(|| self.store.place(edge)) {
             Some(edge_place) if edge_place == place => self.store.elements_of(edge).collect(),

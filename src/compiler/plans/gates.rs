@@ -1,4 +1,4 @@
-//! From the bottom, gate by gate and without any new variable, on a vtree that follows the gates.
+//! Bottom-up compilation gate by gate, without auxiliary variables, on a vtree that follows the gates.
 
 use super::{Diagram, Instance, Plan, Running};
 use crate::compiler::decompose::{Weighing, gate_vtree};

@@ -1,4 +1,4 @@
-//! From the top, in the min-fill order. It is quick to find, and treats the repeated parts of a formula alike.
+//! Top-down compilation in the min-fill order, which is quick to find and treats repeated parts of a formula alike.
 
 use super::{Diagram, Instance, Plan, Running};
 use crate::compiler::decompose::{Ties, min_fill};

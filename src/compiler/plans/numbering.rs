@@ -1,4 +1,4 @@
-//! From the top, in the author's numbering, which often follows time or a circuit's signals.
+//! Top-down compilation in the order of the variables' numbers, which often follow time or a circuit's signals.
 
 use super::{Diagram, Instance, Plan, Running};
 use crate::error::Result;

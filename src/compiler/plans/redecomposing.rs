@@ -1,7 +1,7 @@
 //! Following a decomposition while looking for a better one.
 //!
-//! The effort for that grows with the work done, so an easy formula pays little. Candidates are scored and not tried,
-//! and only one that is clearly cheaper makes the engine start again.
+//! The effort for each *look* grows with the engine's work, so an easy formula pays little. Candidates are scored
+//! without being run, and only one that is clearly cheaper restarts the engine.
 
 use super::{Instance, Running};
 use crate::compiler::decompose::{Decomposition, DecompositionSearch, Recipe};
@@ -39,7 +39,7 @@ struct Redecomposing<T, F> {
     search: DecompositionSearch,
     follow: F,
     engine: Running<T>,
-    /// That of the decomposition which the engine follows.
+    /// The cost of the decomposition that the engine follows.
     cost: f64,
     /// The engine's work between the last look and the next, and what is left of that.
     stretch: u64,

@@ -1,4 +1,4 @@
-//! From the top of a tree decomposition.
+//! Top-down compilation along a tree decomposition.
 
 use super::redecomposing::redecomposing;
 use super::{Diagram, Instance, Plan, Running};

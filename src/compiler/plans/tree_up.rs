@@ -1,4 +1,4 @@
-//! From the bottom, on a vtree in the shape of a decomposition.
+//! Bottom-up compilation on a vtree in the shape of a tree decomposition.
 
 use super::redecomposing::redecomposing;
 use super::{Diagram, Instance, Plan, Running};

@@ -6,7 +6,7 @@ use crate::formula::Formula;
 use crate::sat::{Effort, Literal, encode, positive, variable};
 
 const BYTES_PER_VARIABLE: usize = 64;
-/// In the clause, and in a list that is up to half empty.
+/// A literal is stored in its clause, and in an occurrence list that may be half empty.
 const BYTES_PER_LITERAL: usize = 12;
 const BYTES_PER_CLAUSE: usize = 24;
 /// A clause whose rarest variable is in more clauses than this is not compared with them.
@@ -52,7 +52,7 @@ pub(super) fn drop_subsumed(residue: &mut Residue, effort: Effort) -> Result<()>
 }
 
 impl Database {
-    /// For sorted clauses.
+    /// The formula's clauses must be sorted.
     pub fn new(formula: &Formula, effort: Effort) -> Result<Database> {
         let (bound, size, count) =
             (formula.variable_count() as usize + 1, formula.literal_count(), formula.clause_count());
@@ -78,7 +78,7 @@ impl Database {
         Ok(database)
     }
 
-    /// Makes these the residue's clauses. Those that it had keep their order.
+    /// Writes the clauses back to the residue. The original ones keep their order.
     pub fn store(self, residue: &mut Residue) -> Result<()> {
         let (mut result, mut scratch) = (residue.blank()?, Vec::new());
         for clause in (0..self.clause_bound()).map(|id| self.clause(id)).filter(|clause| !clause.is_empty()) {
@@ -221,7 +221,7 @@ impl Database {
     }
 }
 
-/// `Some` if `large` has all literals of `small`, at most one of them negated. It holds that one, as `large` has it.
+/// `Some(None)` if `small` subsumes `large`, and `Some(Some(l))` if it would with the literal `l` of `large` negated.
 fn clash_within(small: &[Literal], large: &[Literal]) -> Option<Option<Literal>> {
     let (mut clash, mut rest) = (None, large.iter());
     for &literal in small {

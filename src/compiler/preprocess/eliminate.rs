@@ -34,7 +34,7 @@ pub(super) struct Eliminator<'a> {
     ends: Vec<usize>,
 }
 
-/// Eliminates all that it may, and then the clauses that are blocked on hidden variables if it `unblocks`.
+/// Eliminates each variable that it may within `growth`. With `unblocks`, also drops clauses blocked on hidden ones.
 pub(super) fn eliminate(residue: &mut Residue, growth: Growth, unblocks: bool, effort: Effort) -> Result<()> {
     let mut eliminator = Eliminator::new(residue, growth, effort)?;
     eliminator.database.subsume(true, effort)?;
@@ -95,8 +95,8 @@ impl<'a> Eliminator<'a> {
         self.sides.iter().any(|side| !side.is_empty())
     }
 
-    /// Works out the resolvents, unless they exceed the bounds. Those of two clauses outside a gate follow from the
-    /// rest.
+    /// Computes the resolvents, and returns whether they stay within the bounds. If the pivot has a gate, resolvents of
+    /// two clauses outside the gate are implied by the others, and are left out.
     fn resolve(&mut self, pivot: usize) -> Result<bool> {
         let Eliminator { database, gates, growth, sides, resolvents, ends, .. } = self;
         let is_needed = |id: &u32| gates.gate.is_empty() || gates.gate.contains(id);

@@ -89,7 +89,7 @@ impl Gates {
         Some(row)
     }
 
-    /// Given the true and the false neighbours: the rows that refute them, and the neighbours that this rests on.
+    /// Refutes the rows under a partial assignment. Returns the rows and the assigned neighbours that this took.
     fn refute(&mut self, values: [Set; 2]) -> Option<(Set, Set)> {
         self.branches += 1;
         let open = |row: &[Set; 2]| (row[0] | row[1]) & !(values[0] | values[1]);

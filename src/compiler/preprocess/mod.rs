@@ -1,7 +1,7 @@
 //! Reasoning about a formula before it is compiled or counted.
 //!
-//! For a diagram the function stays, and for a count or a projection only that. The first stage makes a few passes that
-//! are linear in the formula, and spends a little effort on SAT calls. Each later one goes on from there with more.
+//! For a diagram it preserves the function, and otherwise only the count or the projection. The first stage makes a few
+//! linear passes and some cheap SAT calls. Each later stage goes on from there with more effort.
 
 mod database;
 mod eliminate;
@@ -33,7 +33,7 @@ pub(super) struct Preprocessor<'s> {
     source: &'s Source<'s>,
     residue: Option<Residue>,
     sweep: Sweep,
-    /// That of the next stage; 0 once a stage has ended by itself.
+    /// The effort of the next stage; 0 if more effort would find nothing more.
     effort: u64,
     stages: u32,
     is_productive: bool,
@@ -55,7 +55,7 @@ impl<'s> Preprocessor<'s> {
         self.residue.as_ref().map_or(0, Residue::bytes) + self.sweep.bytes()
     }
 
-    /// Gives up if it holds more than this, or has nothing left to do.
+    /// Frees its memory and stops for good if it holds more than `bytes`, or has nothing left to do.
     pub fn shrink_to(&mut self, bytes: usize) {
         if self.effort == 0 || self.bytes() > bytes {
             (self.residue, self.sweep, self.effort) = (None, Sweep::default(), 0);
@@ -81,7 +81,7 @@ impl<'s> Preprocessor<'s> {
             None => first_passes(self.source.residue(meter)?, self.source, self.source.eliminates(), meter)?,
         };
         if self.stages == 2 && residue.model.is_none() {
-            // It takes the formula as given, since eliminations break the order in which variables follow from others.
+            // This uses the original formula, since eliminations break the order in which variables imply each other.
             let lucky = || lucky::lucky_model(&self.source.residue(meter)?, meter);
             residue.model = meter.reserving(residue.bytes() + self.sweep.bytes(), lucky)?;
             if residue.model.is_some() {
@@ -149,7 +149,7 @@ fn stage(residue: &mut Residue, sweep: &mut Sweep, growths: Option<&[usize]>, ef
     })
 }
 
-/// An effort, and enough beside it for a cheap pass.
+/// `effort`, plus enough for one cheap pass over the formula.
 fn cheap<'a>(residue: &Residue, effort: Effort<'a>) -> Effort<'a> {
     effort.plus(CHEAP_PASS_STEPS + CHEAP_PASS_STEPS_PER_LITERAL * residue.clauses.literal_count().min(EFFORT_LITERALS))
 }
@@ -212,7 +212,7 @@ fn eliminate_defined(residue: &mut Residue, growth: Growth, effort: Effort) -> R
     drop(eliminator);
     support::shrink_support(residue, &candidates, effort)?;
     eliminate(residue, growth, true, cheap(residue, effort))?;
-    // Counting the survivors again leaves the next round free to choose another support.
+    // Variables that were not eliminated become counted again, so that the next round may choose another support.
     for variable in candidates {
         if residue.roles[variable] == Role::Defined {
             residue.roles[variable] = Role::Counted;
@@ -221,7 +221,7 @@ fn eliminate_defined(residue: &mut Residue, growth: Growth, effort: Effort) -> R
     Ok(())
 }
 
-/// Where hidden variables remain, leaves an independent support counted. Those in most clauses stay.
+/// Under a projection, shrinks the counted variables to an independent support, keeping those in most clauses.
 fn narrow_projection(residue: &mut Residue, effort: Effort) -> Result<()> {
     let (mut candidates, occurrences) = (residue.variables(), residue.occurrences());
     let is_projected = candidates.iter().any(|&variable| residue.roles[variable] == Role::Hidden);

@@ -4,10 +4,10 @@ use crate::error::Result;
 use crate::formula::{Formula, NormalForm};
 use crate::sat::{Effort, FALSE, Literal, Propagator, Solver, TRUE, decode, encode, positive, variable};
 
-/// What a variable means to the answer. Of equal variables, the first in this order stands for all.
+/// What a variable means to the answer. Of equivalent variables, the one with the first role represents all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Role {
-    /// Its value matters.
+    /// It must stay, since the diagram or a weight depends on its value.
     Frozen,
     /// Its assignments are counted, so it may go if the others determine it.
     Counted,
@@ -30,7 +30,7 @@ pub(super) struct Residue {
     /// Sorted clauses that repeat no variable. An unsatisfiable formula ends as one empty clause.
     pub clauses: Formula,
     pub roles: Vec<Role>,
-    /// By variable, its literal in a model. No step takes a model away, so it stays one.
+    /// Each variable's literal in a known model. No step removes models, so this stays valid.
     pub model: Option<Vec<Literal>>,
     pub eliminated: usize,
     /// A union-find over literals that keeps negations in step. The fixed literals are in the class of `TRUE`.
@@ -93,8 +93,8 @@ impl Residue {
         (1..self.bound()).filter(|&variable| counts[2 * variable] + counts[2 * variable + 1] > 0).collect()
     }
 
-    /// A solver with so many spare variables, which starts from the model. Low variables are decided first, since
-    /// encoders tend to number inputs before what they feed.
+    /// A solver with `spares` extra variables, whose phases are the known model. Low variables are decided first, since
+    /// encoders tend to number inputs before the gates that read them.
     pub fn solver(&self, spares: u32, effort: Effort) -> Result<Solver> {
         let count = self.clauses.variable_count();
         let order = self.variables().into_iter().map(|variable| variable as u32).chain(count + 1..=count + spares);

@@ -1,4 +1,4 @@
-//! The way into preprocessing and out of it: what is wanted of each variable, and the task that is left.
+//! The input of preprocessing, which gives each variable its role, and the conversion of its output into a task.
 
 use super::residue::{Residue, Role, rewritten};
 use super::task::{Settled, Task};
@@ -41,7 +41,7 @@ pub(crate) fn clean(formula: &Formula, meter: &Meter) -> Result<Formula> {
 /// A clean formula, and what is wanted of it.
 pub(crate) struct Source<'a> {
     formula: &'a Formula,
-    /// By variable. The links of parities and gates come after these.
+    /// Whether each variable is hidden. *Links*, the auxiliary variables that encode parities and gates, come after.
     hidden: &'a [bool],
     pub(super) is_projected: bool,
     /// For a count: the weights by literal. Those past its end are 1.
@@ -59,7 +59,7 @@ impl<'a> Source<'a> {
         GATE_PARTS * self.formula.gate_weight() > self.formula.literal_count()
     }
 
-    /// The formula with its gates, if so.
+    /// The unsimplified formula as a task for the gate plans, if `is_of_gates` holds.
     pub fn with_gates(&self, meter: &Meter) -> Result<Option<Task>> {
         if !self.is_of_gates() {
             return Ok(None);
@@ -122,7 +122,7 @@ impl<'a> Source<'a> {
         let bound = residue.bound();
         let hidden: Vec<bool> = (0..bound).map(|variable| *self.hidden.get(variable).unwrap_or(&true)).collect();
         let (mut units, mut images) = (Vec::new(), Vec::from_iter(0..bound as i32));
-        // Of equal variables a shown one stands for all, and of those the lowest, so no image is hidden or a link.
+        // Equivalent variables are represented by the lowest shown one, so no image is hidden or a link.
         for variable in (1..bound).filter(|&variable| !hidden[variable]) {
             match residue.image(positive(variable)) {
                 value @ (TRUE | FALSE) => units.push(decode(positive(variable) ^ value)),

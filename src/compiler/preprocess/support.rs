@@ -12,10 +12,10 @@ use crate::sat::{Answer, Effort, FALSE, Literal, Solver, decode, positive, varia
 /// A variable that is not shown to be defined within so many conflicts is taken not to be.
 const MOST_CONFLICTS: u64 = 300;
 
-/// Two models at once.
+/// A solver over two copies of the formula.
 struct TwoModels {
     solver: Solver,
-    /// By variable, its positive literal in the second model. Where the models must agree, that is its own.
+    /// Each variable's positive literal in the second copy. Variables on which the copies must agree are shared.
     copies: Vec<Literal>,
     /// The first of the spare variables.
     spare: usize,
@@ -72,7 +72,7 @@ pub(super) fn shrink_support(residue: &mut Residue, candidates: &[usize], effort
     let mut may_differ: Vec<bool> = residue.roles.iter().map(|role| !role.is_shown()).collect();
     candidates.iter().for_each(|&variable| may_differ[variable] = true);
     let mut models = TwoModels::new(residue, |variable| may_differ[variable], candidates.len(), effort)?;
-    // The untested candidates' switches come first, the next one last, so that each call keeps most of the trail.
+    // A *switch* makes the copies agree on a candidate. The next to go is last, so calls keep most of the trail.
     let mut assumptions: Vec<Literal> = (models.spare..models.spare + candidates.len()).map(positive).collect();
     for (&variable, switch) in candidates.iter().rev().zip(&assumptions) {
         models.tie(variable, switch ^ 1)?;

@@ -4,8 +4,8 @@
 //! Each is either proved equal to its class's leader, or parted from it by a model that splits other classes too.
 //!
 //! Where single proofs are hard, the formula tends to have few models, and one proof for the whole backbone is much
-//! cheaper than all of them (Biere, Froleyks and Wang, 2023). The solver is kept from stage to stage with all that it
-//! has learned. What holds in the formula that it was given holds in what later steps have made of that.
+//! cheaper (Biere, Froleyks and Wang, 2023). The solver and its learned clauses are kept from stage to stage: what its
+//! older formula implies still holds after later simplifications.
 
 use fastrand::Rng;
 
@@ -20,7 +20,7 @@ const MORE_CONFLICTS: u64 = 8;
 const PATIENCE: u32 = 6;
 /// Deciding a few undecided variables first makes each model differ more from the last.
 const PROMOTED: usize = 8;
-/// The SAT calls are what matters while one in so many of the variables may still be fixed.
+/// A sweep is *SAT-bound* if its calls are hard and at least 1 in this many variables may be in the backbone.
 const SAT_BOUND_PARTS: usize = 3;
 
 #[derive(Default)]
@@ -31,7 +31,7 @@ pub(super) struct Sweep {
 
 struct Classes {
     solver: Solver,
-    /// The literals of the formula that the solver has.
+    /// The number of literals in the formula that the solver was given.
     size: usize,
     variables: usize,
     /// The literals that are still undecided, in order.
@@ -41,10 +41,10 @@ struct Classes {
     /// By a leader's variable: the latest model to split its class, and the leader of the part that left.
     splits: Vec<(u32, Literal)>,
     models: u32,
-    /// For one question in the present pass, and how many in a row have needed more.
+    /// The conflict limit of one SAT call in this pass, and how many calls in a row have hit it.
     conflicts: u64,
     failures: u32,
-    /// The candidates that the pass has yet to examine, the next one last, and whether for the backbone.
+    /// The candidates left in this pass, the next one last, each with whether it is tested for the backbone.
     pass: Vec<(Literal, bool)>,
     random: Rng,
 }
@@ -140,7 +140,7 @@ impl Classes {
 
     /// Asks for a model in which any of the backbone's candidates is false.
     fn examine_backbone(&mut self, residue: &mut Residue, effort: Effort) -> Result<()> {
-        // The candidates only get fewer, so each such clause implies the earlier ones, and one switch serves all.
+        // The candidates only shrink, so each such clause implies the earlier ones, and one selector serves all.
         let switch = positive(self.leaders.len());
         let clause: Vec<Literal> = self.backbone().chain([switch]).map(|literal| literal ^ 1).collect();
         self.solver.add(&clause)?;

@@ -7,7 +7,7 @@ use crate::limits::Meter;
 use crate::ops::WideFloat;
 use crate::sat::{Literal, encode, positive, variable};
 
-/// A component is worth a race of its own if it has so many literals, and one part in so many of them all.
+/// A component is raced separately if it has `SMALLEST_PART` literals, and at least 1 in `MOST_PARTS` of them all.
 const SMALLEST_PART: usize = 500;
 const MOST_PARTS: usize = 8;
 
@@ -19,11 +19,11 @@ pub(crate) struct Task {
     pub units: Vec<i32>,
     /// By variable: the literal that it equals, which is itself unless it was replaced. Both are shown.
     pub images: Vec<i32>,
-    /// By variable.
+    /// Whether each variable is hidden, that is, existentially quantified. The others are *shown*.
     pub hidden: Vec<bool>,
     /// By variable: whether its values tell models apart. The others that are not hidden are functions of these.
     pub counted: Vec<bool>,
-    /// For a count: by literal.
+    /// For a count: the weight of each literal.
     pub weights: Vec<f64>,
     pub settled: Settled,
     /// By variable, its literal in a model of the core, if one is known.
@@ -34,7 +34,7 @@ pub(crate) struct Task {
 /// What the variables outside the core add to a count.
 #[derive(Clone, Copy)]
 pub(crate) struct Settled {
-    /// Each doubles the models.
+    /// The number of unconstrained variables, each of which doubles the count.
     pub free: u64,
     /// The factor of the weighted count, and that of the same with each weight's magnitude.
     pub sums: [WideFloat; 2],
@@ -85,7 +85,7 @@ impl Task {
         Ok(Task { model: self.model.clone(), ..task })
     }
 
-    /// Answers rest on the model, so it is checked.
+    /// Keeps the model only if it satisfies the core, since a wrong one would give wrong answers.
     pub(super) fn offer_model(&mut self, model: Option<Vec<Literal>>) {
         let holds = |model: &Vec<Literal>, literal: Literal| model[variable(literal)] == literal;
         self.model =
@@ -130,19 +130,19 @@ impl Task {
         (1..self.bound() as u32).filter(|&variable| self.is_in_core(variable))
     }
 
-    /// Those of the core.
+    /// The hidden variables of the core.
     pub fn hidden_variables(&self) -> impl Iterator<Item = u32> {
         self.core_variables().filter(|&variable| self.hidden[variable as usize])
     }
 
-    /// By variable, those that have it or its negation for their image. Those of one sign come first, so that more of
-    /// the small subtrees over them hold the same function.
+    /// For each variable, the variables that equal it or its negation. They are grouped by sign, so that more of the
+    /// small subtrees over them hold the same function.
     pub fn members(&self) -> Lists {
         let signed = |sign: i32| (0..).zip(&self.images).filter(move |(_, image)| image.signum() == sign);
         Lists::new(self.bound(), signed(1).chain(signed(-1)).map(|(variable, image)| (image.unsigned_abs(), variable)))
     }
 
-    /// The clauses that fix the units and tie each replaced variable to its image, which may have to be outside the core.
+    /// The units and equivalences as clauses. Those with a variable of the core are included only `with_core`.
     pub fn rest(&self, with_core: bool) -> Result<Formula> {
         let mut rest = Formula::cnf(self.core.variable_count(), self.units.iter().map(|&unit| [unit]))?;
         for (variable, &image) in (0..).zip(&self.images) {

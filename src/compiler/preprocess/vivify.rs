@@ -6,11 +6,11 @@ use super::residue::{Residue, append};
 use crate::error::Result;
 use crate::sat::{Answer, Effort, Literal, Propagator, Solver, encode, positive, variable};
 
-/// For one clause's name and place in the schedule.
+/// For a clause's reference in the propagator and its place in the schedule.
 const BYTES_PER_CLAUSE: usize = 48;
 /// A literal that is not shown needless within so many conflicts stays.
 const MOST_CONFLICTS: u64 = 100;
-/// The latest models are kept in so many words of each variable.
+/// The latest models are kept as bits, in this many words for each variable.
 const MODEL_WORDS: usize = 16;
 
 /// Vivification (Piette, Hamadi and Saïs, 2008): makes a clause's literals false in turn, and propagates the other

@@ -8,8 +8,8 @@ use crate::limits::Meter;
 /// So many literals take about one of the meter's units in a round.
 const LITERALS_PER_UNIT: usize = 8;
 
-/// One round, in which each variable's colour takes in those of its constraints. If there are `levels`, a literal is
-/// also told by how far its level is above the lowest in its constraint.
+/// One round: each variable's colour is hashed with those of its constraints. With `levels`, the hash also includes how
+/// far each literal's level lies above the lowest in its constraint.
 pub(super) fn refine(formula: &Formula, colours: &mut Vec<u64>, levels: &[i64], meter: &Meter) -> Result<()> {
     meter.charge(1 + formula.literal_count() / LITERALS_PER_UNIT)?;
     let mut next = colours.clone();

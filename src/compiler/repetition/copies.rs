@@ -29,7 +29,7 @@ pub(crate) struct Piece {
     pub weights: Vec<f64>,
 }
 
-/// A piece, and for each of its copies, end to end, the variables that stand for its own.
+/// A piece, and the variables of all its copies, concatenated, each copy in the order of the piece's variables.
 struct Family {
     piece: Piece,
     variables: Vec<u32>,
@@ -38,7 +38,7 @@ struct Family {
 /// A formula as families over disjoint variables, the smaller pieces first. One of them has all that does not repeat.
 pub(crate) struct Copies(Vec<Family>);
 
-/// A formula with its components, which go by their lowest variables.
+/// A formula with its components, each known by its lowest variable, the *leader*.
 struct Components<'a> {
     clean: &'a Formula,
     hidden: &'a [bool],
@@ -106,7 +106,7 @@ impl Copies {
         self.0.iter().map(|family| of_piece(&family.piece) + 4 * family.variables.len()).sum()
     }
 
-    /// The result for each family, or `None` if one has no model, which `solve` says in the same way.
+    /// The result for each family. Both `solve` and this return `None` if there is no model.
     fn solved<T: Footprint>(
         &self,
         solve: impl Fn(&Piece) -> Result<Option<T>>,
@@ -159,7 +159,7 @@ impl Copies {
         };
         let held = self.bytes() + diagrams.iter().map(Diagram::bytes).sum::<usize>();
         let mut parts: Vec<_> = self.0.iter().zip(diagrams).collect();
-        // What is on the left is also needed negated, so the larger ones go to the right.
+        // A prime is also needed negated, so the larger diagrams go to the right.
         parts.sort_by_key(|(_, diagram)| diagram.size());
         meter.reserving(held, || replicated(&parts, meter))
     }
@@ -231,7 +231,7 @@ impl Components<'_> {
         Ok(groups)
     }
 
-    /// The piece keeps its first copy's order of variables, since that of a clean formula's literals rests on it.
+    /// Numbers the piece's variables in the order of the first copy's, which keeps its clauses sorted.
     fn family(&mut self, first: u32, matched: Vec<u32>) -> Result<Family> {
         let mut order = Vec::from_iter(0..self.variables.of(first).len());
         order.sort_by_key(|&at| matched[at]);

@@ -60,8 +60,8 @@ pub(super) fn regularized(
     Ok(unless_out_of_memory(other)?.flatten().filter(|other| other.size() < best.size()))
 }
 
-/// Once a block has been built, its copies come from the cache. So a chain that works gets through ever more clauses
-/// in each turn, and one that is too wide stalls.
+/// Compiles a chain bottom-up, and gives up when progress slows. A block's copies come from the cache, so a chain that
+/// works gets through ever more clauses in each turn, and one that is too wide stalls.
 fn conjoined(task: &Arc<Task>, vtree: &Vtree, budget: u64, meter: &Meter) -> Result<Option<Diagram>> {
     let (mut engine, all) = (Box::new(Conjoining::for_task(task, vtree, meter)?), task.core.constraint_count());
     let mut before = 0;

@@ -36,7 +36,7 @@ pub(super) fn symmetric_vtree(task: &Task, graph: &Graph, meter: &Meter) -> Resu
     Ok(Some(builder.finish(top)))
 }
 
-/// The variables of each, in corresponding order, if together they have most of the formula's.
+/// Each object's variables, in corresponding order. `None` unless the objects cover most of the formula.
 fn objects(task: &Task, graph: &Graph, meter: &Meter) -> Result<Option<Vec<Vec<u32>>>> {
     let mut colours: Vec<u64> = task.hidden.iter().map(|&hidden| u64::from(hidden)).collect();
     let (mut variables, mut class_count) = (graph.vertices.clone(), 0);

@@ -16,7 +16,7 @@ use crate::vtree::Vtree;
 
 /// The middle third of the line must hold this many periods.
 const FEWEST_PERIODS: usize = 2;
-/// No other line is tried if the numbering has a period and a cut of at most this.
+/// The variables are not lined up by distance if their numbering has a period and a cut of at most this width.
 const NARROW: usize = 2;
 /// Rounds in which variables at one distance are told apart by their neighbours.
 const COLOURING_ROUNDS: usize = 4;
@@ -73,7 +73,7 @@ fn line_by_distance(task: &Task, graph: &Graph, meter: &Meter) -> Result<Option<
 fn tracks(task: &Task, line: &[u32], levels: &[i64], meter: &Meter) -> Result<Option<Vec<Track>>> {
     let mut positions = vec![usize::MAX; levels.len()];
     line.iter().enumerate().for_each(|(position, &variable)| positions[variable as usize] = position);
-    // What starts at each position, with the other variables of each clause as distances from there.
+    // For each position, a hash of the clauses that start there, with their variables as offsets from it.
     let mut signatures = vec![0u64; line.len()];
     for clause in task.core.constraints() {
         meter.charge(1)?;
@@ -113,7 +113,7 @@ fn shortest_period(text: &[u64]) -> usize {
     text.len() - borders.last().unwrap_or(&0)
 }
 
-/// Near the ends of a chain the clauses differ, but the numbering usually goes on as before.
+/// Extends a track to the ends of the chain, where the clauses differ but the numbering usually keeps its stride.
 fn extend(track: &mut Track, levels: &[i64], is_free: &mut [bool]) {
     for forwards in [true, false] {
         loop {
@@ -170,7 +170,7 @@ fn align(tracks: &mut Vec<Track>, graph: &Graph) {
     tracks.extend(ranked.into_iter().map(|(_, track)| track));
 }
 
-/// The complete steps in blocks, between whatever lies nearer to either end.
+/// Joins the complete steps in blocks, and puts each remaining variable at the nearer end.
 fn lay_out(tracks: &[Track], task: &Task, graph: &Graph) -> Vtree {
     let first = tracks.iter().map(|track| track.start).max().unwrap_or(0);
     let end = tracks.iter().map(|track| track.start + track.variables.len() as i64).min().unwrap_or(0);

@@ -23,7 +23,7 @@ pub(crate) struct Attempt<'a, T> {
     credit: i64,
     /// The attempts with the same number race against each other.
     pub part: usize,
-    /// Whether it outgrew its part of the memory limit. From then on it starts afresh in each turn, with all of it.
+    /// Whether it outgrew its share of the memory limit. It then restarts in each turn, with all of the memory.
     pub(super) is_solo: bool,
     /// The work since it last started.
     invested: u64,
@@ -79,8 +79,8 @@ impl<'a, T> Attempt<'a, T> {
         u64::try_from(self.credit).ok().filter(|&credit| credit >= least)
     }
 
-    /// Works off its credit, and borrows up to `overtime` if it then expects to end within that. Running out of memory
-    /// ends only this attempt, and for good only if it was `alone`.
+    /// Spends its credit, and up to `overtime` more if it expects to finish within that. Running out of memory ends
+    /// only this attempt: for good if it had all the memory (`is_alone`), and otherwise until a solo turn.
     pub(super) fn take_turn(&mut self, overtime: u64, is_alone: bool, meter: &Meter) -> Result<Option<T>> {
         let mut record = self.record.clone();
         let outcome = record.measure(meter, || self.advance(overtime, meter));

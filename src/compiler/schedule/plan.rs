@@ -13,7 +13,7 @@ use crate::limits::Meter;
 pub(crate) trait Plan<T = Diagram>: Send + Sync {
     fn name(&self) -> &'static str;
 
-    /// Whether another seed makes it another plan.
+    /// Whether its result depends on the seed.
     fn varies(&self) -> bool {
         false
     }

@@ -47,7 +47,7 @@ pub(crate) struct Finish<T> {
     pub results: Vec<T>,
 }
 
-/// What a route's plans were last given.
+/// A summary of the task that a route's plans were last given.
 #[derive(Clone, Copy)]
 pub(super) struct Published {
     /// The core's variables and literals.
@@ -57,17 +57,17 @@ pub(super) struct Published {
 
 pub(super) struct Race<'p, T> {
     pub portfolio: &'p Portfolio<T>,
-    /// By route.
+    /// For each route, its latest task.
     pub published: Vec<Option<Published>>,
     pub variants: Vec<Variant<T>>,
     part_numbers: std::ops::RangeFrom<usize>,
     seed: u64,
-    /// What a plan of a full share gets in the first round, and has got up to the last.
+    /// The work that a plan with a full share gets in the first round, and the total that it has been granted.
     pub first_budget: u64,
     pub budget: u64,
-    /// That of all plans so far.
+    /// The work of all plans so far.
     pub work: u64,
-    /// The work at the preprocessor's last stage.
+    /// The value of `work` when the preprocessor last ran.
     pub last_stage: u64,
     pub out_of_memory: Option<Error>,
 }
@@ -130,7 +130,7 @@ impl<'p, T: Footprint + 'static> Race<'p, T> {
         if self.variants.is_empty() { Err(self.out_of_memory.take().unwrap_or_else(unsupported)) } else { Ok(()) }
     }
 
-    /// The bytes beside the attempts.
+    /// The memory of the tasks, their graphs and the finished parts, without that of the attempts.
     pub fn held(&self) -> usize {
         self.variants.iter().map(Variant::held).sum()
     }

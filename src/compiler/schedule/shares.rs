@@ -45,7 +45,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
         }
     }
 
-    /// A route's attempts, with their weights in the next round. That of a full share is `FULL_SHARE * LAGGING_PARTS`.
+    /// A route's attempts, with their weights in the next round. A full share weighs `FULL_SHARE * LAGGING_PARTS`.
     fn weights(&mut self, route: usize, is_even: bool) -> Vec<(&mut Attempt<'static, T>, u64)> {
         let leader = self.leader_among(|variant| variant.route == route).filter(|_| !is_even);
         let (mut weights, mut leaders) = (Vec::new(), Vec::new());

@@ -57,7 +57,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
         self.published[0].is_some_and(|published| published.has_model)
     }
 
-    /// `tasks` are those of the first route. False if there is no model.
+    /// Starts the plans on the formula without eliminations. `tasks` are the first route's. False if unsatisfiable.
     fn start_second_route(
         &mut self,
         preprocessor: &mut Preprocessor,

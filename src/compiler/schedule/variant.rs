@@ -24,7 +24,7 @@ pub(super) struct Variant<T> {
 }
 
 impl<T: Footprint + 'static> Variant<T> {
-    /// `numbers` gives each part one that no other in the race has.
+    /// `numbers` gives each part a number that is unique within the race.
     pub fn new(
         route: usize,
         tasks: Vec<Arc<Task>>,
@@ -56,7 +56,7 @@ impl<T: Footprint + 'static> Variant<T> {
         self.open_parts().any(|part| part.attempts.iter().all(|(attempt, _)| attempt.is_over()))
     }
 
-    /// That of the part which will take longest.
+    /// The forecast of the part that will take longest.
     pub fn forecast(&self) -> Option<f32> {
         self.open_parts().try_fold(f32::MIN, |worst, part| Some(worst.max(part.leader()?.1)))
     }
@@ -65,7 +65,7 @@ impl<T: Footprint + 'static> Variant<T> {
         self.parts.iter().flat_map(|part| &part.attempts).map(|(attempt, _)| attempt)
     }
 
-    /// The bytes beside its attempts.
+    /// The memory of its tasks, their graphs and its results, without that of its attempts.
     pub fn held(&self) -> usize {
         let bytes = |part: &Part<T>| {
             part.instance.task.bytes() + part.instance.shape.bytes() + part.result.as_ref().map_or(0, T::bytes)
@@ -81,7 +81,7 @@ impl<T> Part<T> {
         attempts.filter_map(|(at, (attempt, share))| Some((at, attempt.forecast()? + log2(FULL_SHARE) - log2(*share))))
     }
 
-    /// The one of those that expects to finish first.
+    /// The index and the forecast of the attempt that expects to finish first.
     pub fn leader(&self) -> Option<(usize, f32)> {
         self.forecasts().min_by(|a, b| a.1.total_cmp(&b.1))
     }

@@ -14,7 +14,7 @@ use crate::vtree::Place;
 
 const LANES: usize = u64::BITS as usize;
 
-/// Costs in steps over 64 pairs of elements, which take about a nanosecond, as profiles of ProbLog's programs show.
+/// Costs, in steps of about a nanosecond that each handle 64 pairs of elements.
 const LEVEL_COST: usize = 600;
 const ELEMENT_COST: usize = 20;
 const TRANSPOSITION_COST: usize = 150;

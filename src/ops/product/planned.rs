@@ -11,10 +11,10 @@ use crate::limits::filled;
 use crate::store::{Builder, Edge, Element};
 use crate::vtree::Place;
 
-/// The steps that a plan may take for each pair of the primes' own elements that Apply would have to try. A plan
-/// leaves nothing in the cache, and at 16 a fixpoint that keeps meeting the same primes took twice as long.
+/// The steps that planning may take for each pair of the primes' elements that Apply would have to try. It is low
+/// because planning leaves nothing in the cache, which hurts fixpoints that meet the same primes again.
 const STEPS_PER_PAIR: usize = 4;
-/// Smaller products gained nothing on ProbLog's grids and networks.
+/// For smaller products, planning saves no more than it costs.
 const LEAST_BUDGET: usize = 100_000;
 /// So many pairs of primes tell how much of the product the cache already has.
 const PROBES: usize = 16;

@@ -48,7 +48,7 @@ impl Builder<'_> {
         }
         let prime = self.table(row.prime);
         let sub_table = (self.vtree[right].leaves() <= TABLE_VARIABLES).then(|| self.table(row.sub));
-        // Collecting the answers first spares the processor a guess at each.
+        // Collecting the answers as bits first avoids an unpredictable branch for each.
         let meets = |column: &(Table, Edge)| u64::from(!(prime & column.0).is_false());
         let mut met = self.caches.tables.scratch[columns.clone()].iter().fold(0, |met, column| 2 * met + meets(column));
         while met != 0 {

@@ -1,4 +1,4 @@
-//! Two words about a function that tell much about where it meets others.
+//! A function's share of models and its values at fixed points, which tell cheaply whether it meets another.
 
 use crate::error::Result;
 use crate::store::{Builder, Edge};
@@ -7,7 +7,7 @@ use crate::store::{Builder, Edge};
 pub(crate) const MEASURED_VARIABLES: u32 = 63;
 const WHOLE: u64 = 1 << MEASURED_VARIABLES;
 
-/// It belongs to a node's function, so it outlasts vtree edits.
+/// A measure depends only on a node's function, so it stays valid across vtree edits.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Measure {
     /// The share of all assignments that are models, out of `WHOLE`.

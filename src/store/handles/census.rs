@@ -95,7 +95,7 @@ impl Handles {
         self.take_census_of(reader, |_| true)
     }
 
-    /// Files only the handles that `matters` picks. They must include the live ones, and the others must be freed next.
+    /// Counts only the handles that `matters` picks. It must pick all live ones, and the rest must be freed next.
     pub(in crate::store) fn take_census_of(&mut self, reader: Reader, matters: impl Fn(Edge) -> bool) -> Result<()> {
         if self.census.is_none() {
             self.wake(None);

@@ -29,8 +29,8 @@ pub(crate) enum Pin {
     Decision(Handle),
 }
 
-/// Who counts references below the roots. Each catches up only when it is asked, so a loop that replaces its result
-/// again and again pays for the last one alone.
+/// The two parts that count references below the roots. Each catches up only when it is read, so a loop that keeps
+/// replacing its result pays only for the last one.
 #[derive(Clone, Copy, PartialEq)]
 enum Follower {
     Liveness,
@@ -46,7 +46,7 @@ pub(crate) struct Record {
     pub references: u32,
     /// For the census: the live parents, plus one for a root.
     parents: u32,
-    /// By follower.
+    /// For each follower: whether it counts this handle as a root, and whether the handle is in its queue.
     is_counted: [bool; 2],
     is_queued: [bool; 2],
     is_suspect: bool,
@@ -240,7 +240,7 @@ impl Handles {
         self.survivors
     }
 
-    /// Lets the suspects rest that `is_surely_live` picks.
+    /// Takes the suspects that `is_surely_live` picks off the list, and marks them as resting.
     pub(super) fn rest(&mut self, is_surely_live: impl Fn(Edge) -> bool) {
         self.suspects.retain(|&handle| {
             let record = &mut self.records[handle as usize];

@@ -57,7 +57,7 @@ struct Class {
 /// A table entry takes 9 bytes, and tables are about two thirds full.
 const TABLE_BYTES_PER_NODE: usize = 14;
 
-/// Nothing outside the store can borrow this mutably, so there the two open fields are for reading.
+/// The fields `vtree` and `form` are read-only outside the store, since nothing there can borrow this mutably.
 pub(crate) struct Nodes {
     pub vtree: Vtree,
     pub form: Form,

@@ -9,7 +9,7 @@ use super::payoff::Payoff;
 use crate::compiler::engines::log2;
 use crate::compiler::tuning::*;
 
-/// By number of open literals, what a clause adds to their scores.
+/// What a clause adds to the scores of its literals, by the number of those that are unassigned.
 const LENGTH_WEIGHTS: [f32; 8] = [0.0, 0.0, 1.0, 0.25, 0.07, 0.02, 0.006, 0.002];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -52,8 +52,8 @@ impl Brancher {
         }
     }
 
-    /// For a state with a clause left, and room for another in `spare`. With `is_counting`, only shown variables are
-    /// decided.
+    /// Picks a decision in a state that has an unsatisfied clause. `spare` is scratch space for one more state. With
+    /// `is_counting`, only shown variables are decided.
     #[inline(always)]
     pub fn choose(
         &mut self,
@@ -164,7 +164,7 @@ impl Brancher {
         (if is_open { Choice::Decide(best.1, 1.0) } else { Choice::Changed }, failures)
     }
 
-    /// The clauses that have become short, each by how much making its literals true would constrain.
+    /// Scores a trial assignment by the clauses that it made binary or ternary, and by the literals that it implied.
     #[inline(always)]
     fn gain(&self, formula: &mut BitFormula, before: &State, after: &State) -> f32 {
         let (mut gain, mut steps) = (0.0, after.active.len() / 2);
@@ -183,7 +183,7 @@ impl Brancher {
     }
 }
 
-/// In the clause with the fewest open literals for its conflicts, the one that rules out the most.
+/// Takes the clause with the fewest open literals per conflict, and its literal that falsifies the most others.
 #[inline(always)]
 fn smallest_domain(formula: &mut BitFormula, state: &State, is_counting: bool) -> Option<Choice> {
     let decidable = |&(index, word): &(u32, u64)| {

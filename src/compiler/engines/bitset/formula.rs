@@ -12,7 +12,7 @@ use crate::hash::mix;
 use crate::limits::Meter;
 use crate::sat::encode;
 
-/// The positive literals in a word.
+/// A mask of the positive literals in a word.
 pub(super) const POSITIVE: u64 = 0x5555_5555_5555_5555;
 
 #[inline(always)]
@@ -20,7 +20,7 @@ pub(super) fn negated(literals: u64) -> u64 {
     (literals & POSITIVE) << 1 | literals >> 1 & POSITIVE
 }
 
-/// The members of a set's word with this index.
+/// The members in word number `index` of a set.
 #[inline(always)]
 pub(super) fn members(index: usize, mut word: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
@@ -45,7 +45,7 @@ pub(super) fn common(a: &[u64], b: &[u64]) -> u32 {
     count
 }
 
-/// Sets with few members, as their words that are not 0.
+/// Sparse sets, each stored as its nonzero words with their indices.
 #[derive(Default)]
 pub(super) struct SparseSets {
     ends: Vec<u32>,
@@ -53,7 +53,7 @@ pub(super) struct SparseSets {
 }
 
 impl SparseSets {
-    /// From ascending members.
+    /// The members of each set must be in ascending order.
     fn new<I: IntoIterator<Item = usize>>(sets: impl Iterator<Item = I>) -> SparseSets {
         let (mut ends, mut words) = (vec![0], Vec::<(u32, u64)>::new());
         for set in sets {
@@ -75,15 +75,15 @@ impl SparseSets {
     }
 }
 
-/// What is left of a component. The first three are sets of literals, and the others of the longer clauses.
+/// What is left of a component: three sets of literals, and three sets of the clauses that are not stored as rows.
 pub(super) struct State<'a> {
     /// Both literals of each variable without a value.
     pub open: &'a mut [u64],
-    /// Those made false since the component was split off.
+    /// The literals made false since the component was split off.
     pub falsified: &'a mut [u64],
     /// The positive literals of the variables that have lost all their clauses.
     pub free: &'a mut [u64],
-    /// Those that are not satisfied, and among them those with two and with three open literals.
+    /// The unsatisfied clauses, and among them those with two and with three open literals.
     pub active: &'a mut [u64],
     pub binary: &'a mut [u64],
     pub ternary: &'a mut [u64],
@@ -93,7 +93,7 @@ pub(super) struct BitFormula {
     /// The words in a set of literals, and in one of clauses.
     pub literal_words: usize,
     pub clause_words: usize,
-    /// By number here, the task's variable.
+    /// The task's variable for each variable of this formula.
     pub variables: Vec<u32>,
     /// Sets of literals: of the variables that may be decided in counting, and of those that tell models apart.
     pub shown: Vec<u64>,
@@ -101,7 +101,7 @@ pub(super) struct BitFormula {
     /// The literals that have a row, and by literal those that it makes false.
     pub has_row: Vec<u64>,
     pub rows: Vec<u64>,
-    /// By clause, as sets and as lists, and by literal.
+    /// Each clause's literals, as a set and as a list, and the clauses of each literal.
     pub literals: SparseSets,
     pub lists: Vec<Box<[u16]>>,
     pub occurrences: SparseSets,
@@ -191,7 +191,7 @@ impl BitFormula {
         State { open, falsified, free, active, binary, ternary: &mut rest[..self.clause_words] }
     }
 
-    /// Makes a state of zeros that of the whole formula.
+    /// Turns a zeroed state into that of the whole formula.
     pub fn fill(&self, state: State) {
         (0..2 * self.variables.len()).for_each(|literal| state.open[literal / 64] |= 1 << (literal % 64));
         for (clause, list) in self.lists.iter().enumerate() {

@@ -23,15 +23,15 @@ use formula::{BitFormula, POSITIVE, common, members};
 use payoff::Payoff;
 pub(crate) use trace::Tracing;
 
-/// The sets of clauses that a wave of propagation touches are noted in one `u128`.
+/// Propagation notes the words of clauses that it touches in one `u128`, which bounds the number of clauses.
 const MOST_LONG_CLAUSES: usize = 128 * 64;
 /// Steps, of a few instructions each, that take as long as the meter's unit.
 const STEPS_PER_UNIT: usize = 28;
-/// In steps: a visit to the cache, and the frame of a decision.
+/// The cost in steps of a cache lookup, and of a decision's stack frame.
 const LOOKUP_STEPS: u64 = 24;
 const FRAME_STEPS: u64 = 12;
 
-/// What the search adds up.
+/// The semiring in which the search combines its results: counts, or the nodes of a trace.
 pub(crate) trait Algebra: Send {
     type Value: Clone + Weighty + Send;
 
@@ -47,7 +47,7 @@ pub(crate) trait Algebra: Send {
     }
 }
 
-/// By literal of the search.
+/// Counts models, with a weight for each literal of the `BitFormula`.
 pub(crate) struct Counting<W>(Vec<W>);
 
 impl<W: Weight> Algebra for Counting<W> {
@@ -87,14 +87,14 @@ impl<W: Weight> Algebra for Counting<W> {
 
 /// A component that is being searched. Its state is on the stack, and that of its present branch above it.
 struct Frame<V> {
-    /// If it goes into the cache.
+    /// The cache key, if the result is to be cached.
     key: Option<Key>,
     /// Whether it has counted variables. If not, one model is enough.
     is_counting: bool,
     /// The literal of the second branch, while that is still to come.
     other: Option<usize>,
     sum: V,
-    /// That of the present branch so far. Its other components are still in its state.
+    /// The product of the present branch's finished components. The unfinished ones are still in its state.
     product: V,
     branching: Branching,
 }
@@ -154,7 +154,7 @@ impl<A: Algebra> BitsetSearch<A> {
         })
     }
 
-    /// Goes on until the first frame has the sum.
+    /// Searches until the outermost frame holds the result.
     fn search(&mut self, meter: &Meter) -> Result<()> {
         let outcome = self.search_with_best_instructions(meter);
         self.forecaster.observe(

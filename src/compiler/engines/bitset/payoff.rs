@@ -1,17 +1,17 @@
-//! Keeping an optional step to the sizes of component at which it pays.
+//! Deciding, for each size of component, whether an optional step such as looking ahead pays for itself.
 
-/// It remembers the gains of about so many tries.
+/// The credit that successes build up pays for at most this many failed tries.
 const MEMORY: i32 = 100;
 
 pub(super) struct Payoff {
-    /// By the logarithm of the size, in skipped occasions.
+    /// The credit for each power of two of the size. While it is negative, the step is skipped and it rises by 1.
     credits: [i32; 16],
     tries_per_success: i32,
     pause: i32,
 }
 
 impl Payoff {
-    /// A success pays for so many tries. Where nothing pays, the step is still tried after each pause.
+    /// A success pays for `tries_per_success` failures. Without credit, a failure skips the next `pause` occasions.
     pub fn new(tries_per_success: i32, pause: i32) -> Payoff {
         Payoff { credits: [0; 16], tries_per_success, pause }
     }

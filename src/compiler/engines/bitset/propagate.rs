@@ -12,7 +12,7 @@ impl BitFormula {
         if self.scans_all { self.propagate_by_scanning(state) } else { self.propagate_by_occurrences(state) }
     }
 
-    /// Also makes false what each literal of a short clause would, which is arc consistency for small domains.
+    /// Also falsifies each literal that all open literals of a short clause exclude: arc consistency for small domains.
     #[inline(always)]
     fn propagate_by_scanning(&mut self, state: &mut State) -> bool {
         let words = state.open.len();

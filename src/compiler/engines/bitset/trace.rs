@@ -20,7 +20,7 @@ use crate::formula::lists::claim;
 use crate::limits::Meter;
 use crate::store::{Edge, Form, Store};
 
-/// So many variables in a row share a subtree, the most for which Apply has truth tables.
+/// This many consecutive variables share a subtree. It is the most for which Apply uses truth tables.
 const BLOCK: usize = crate::store::TABLE_VARIABLES as usize;
 
 /// An index into the trace's nodes. The first two are false and true.
@@ -33,7 +33,7 @@ enum Node {
     Constant,
     And([Index; 2]),
     Or([Index; 2]),
-    /// A range of the trace's literals, and what holds beside them.
+    /// The conjunction of a range of `Trace::literals` and a node.
     Term(u32, u32, Index),
 }
 
@@ -61,13 +61,13 @@ impl Trace {
         Ok(self.nodes.len() as Index - 1)
     }
 
-    /// The search's variables, by the mean number of forks above the places where they get their values.
+    /// Sorts the variables by their mean depth, counted in OR nodes, at the points where the trace assigns them.
     fn order(&self, root: Index, variables: usize) -> Vec<usize> {
         let mut sizes = vec![1f32; self.nodes.len()];
         for (index, node) in self.nodes.iter().enumerate() {
             sizes[index] = node.children().iter().map(|&child| sizes[child as usize]).sum::<f32>().clamp(1.0, 1e30);
         }
-        // By node, the share of the paths that pass it, and that times their mean depth. Then the same by variable.
+        // For each node and each variable: the share of the paths through it, and that share times their mean depth.
         let (mut flows, mut assigned) = (vec![[0f32; 2]; self.nodes.len()], vec![[0f32; 2]; variables]);
         flows[root as usize] = [1.0, 0.0];
         for (index, node) in self.nodes.iter().enumerate().rev() {
@@ -144,7 +144,7 @@ pub(crate) struct Tracing {
 
 struct Replay {
     store: Store,
-    /// By node that is done, its function.
+    /// The function of each trace node that has been rebuilt.
     edges: Vec<Edge>,
     /// By node, the parents that still need it.
     uses: Vec<u32>,

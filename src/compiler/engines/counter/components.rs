@@ -1,7 +1,7 @@
 //! Splitting what is left of a component into the components that share no variable.
 //!
-//! Variables and clauses stand on shelves, and a component is a range of each. Splitting rearranges its own ranges
-//! only, so the memory does not grow with the depth of the search, and the time follows what is still unsatisfied.
+//! Variables and clauses are kept in arrays, the *shelves*, and a component is a range of each. Splitting permutes only
+//! those ranges, so memory does not grow with the search's depth, and time follows what is still unsatisfied.
 
 use std::ops::Range;
 
@@ -14,9 +14,9 @@ use crate::limits::Meter;
 
 #[derive(Clone, Default)]
 pub(super) struct Component {
-    /// On the shelves of variables and of binary, ternary and longer clauses.
+    /// Its ranges on the shelves of variables and of binary, ternary and longer clauses.
     ranges: [Range<u32>; 4],
-    /// The sum over its variables and its shortened clauses. The other clauses follow from the variables.
+    /// The sum of the keys of its variables and shortened clauses. Its other clauses follow from its variables.
     pub key: Key,
     /// The variable with the highest score.
     pub pivot: u32,
@@ -42,9 +42,9 @@ struct Long {
 #[derive(Clone, Copy, Default)]
 struct Member {
     key: Key,
-    /// In a union-find.
+    /// Its parent in a union-find of the components.
     leader: u32,
-    /// The unsatisfied clauses that it is in.
+    /// The number of unsatisfied clauses that contain it.
     frequency: u32,
     /// Its index in `Components::found`.
     component: u32,
@@ -103,7 +103,7 @@ impl<T: Copy> Shelf<T> {
         range.start..range.start + end as u32
     }
 
-    /// Sorts a range by component, and gives each its part as its range number `shelf`.
+    /// Groups a range by component, and stores each group's range in that component's `ranges[shelf]`.
     #[inline(always)]
     fn deal(&mut self, range: &Range<u32>, found: &mut [Component], shelf: usize, owner: impl Fn(&T) -> u32) {
         self.spare.clear();
@@ -133,7 +133,7 @@ fn leader(members: &mut [Member], mut variable: u32) -> u32 {
     }
 }
 
-/// Notes a variable of a clause whose others so far have this leader. Returns the common leader.
+/// Unites a clause's next variable with its earlier ones, whose leader is `known`. Returns the new leader.
 #[inline(always)]
 fn join(members: &mut [Member], known: u32, variable: u32) -> u32 {
     members[variable as usize].frequency += 1;
@@ -188,7 +188,7 @@ impl Components {
         &self.variables.items[component.ranges[0].start as usize..component.ranges[0].end as usize]
     }
 
-    /// Fills `found`, but for the ranges, under a fully propagated assignment. Returns the work, in the solver's steps.
+    /// Splits `whole` under a propagated assignment into `found`, whose ranges `deal` sets. Returns the solver steps.
     pub fn split(&mut self, whole: &Component, values: &[i8], observer: &mut impl Observer) -> u64 {
         let members = &mut self.members[..];
         let open = self.variables.sift(&whole.ranges[0], |&mut variable| {

@@ -19,14 +19,14 @@ use crate::limits::Meter;
 use crate::sat::Solver;
 use components::{Component, Components, Observer};
 
-/// In the solver's steps: a visit to the cache, with the arithmetic.
+/// The cost in solver steps of a cache lookup and the arithmetic with its result.
 const LOOKUP_STEPS: u64 = 24;
-/// A product with so many bits costs one step more.
+/// Multiplying counts costs one more step for each this many bits.
 const BITS_PER_STEP: u64 = 128;
 
-/// What a count is over.
+/// The variables that are counted, and their weights.
 struct Scope<W> {
-    /// By variable. The others that are not hidden are functions of these, so deciding them splits the count too.
+    /// A variable that is neither counted nor hidden is a function of the counted ones, so it may be decided too.
     counted: Vec<bool>,
     /// By literal.
     weights: Vec<W>,
@@ -44,14 +44,14 @@ struct Frame<W> {
     base: usize,
     /// Whether the solver's witness is a model of the present branch.
     is_witnessed: bool,
-    /// If the branch has several components to search: the cache's mark and the uses of learned clauses before them.
+    /// For a branch with several components: the cache's mark and `learned_uses`, for taking cached results back.
     checkpoint: Option<(u64, u64)>,
     began: Began,
 }
 
 pub(crate) struct Counter<W> {
     scope: Scope<W>,
-    /// By variable, what its score starts from. Each unsatisfied clause adds 1, as does a part in the latest conflict.
+    /// Each variable's base score. Each of its unsatisfied clauses adds 1, and its VSIDS activity is added too.
     priorities: Vec<f32>,
     solver: Solver,
     oracle: Oracle,
@@ -187,7 +187,7 @@ impl<W: Weight> Counter<W> {
         self.solver.add_steps(work);
     }
 
-    /// Takes up the last pending component. It changes nothing before the oracle, which the allowance can end.
+    /// Starts on the last pending component. Nothing changes before the SAT call, so the allowance may interrupt that.
     fn descend(&mut self, mut is_witnessed: bool, meter: &Meter) -> Result<()> {
         let (component, began) = (self.pending.last().expect("checked by the caller"), self.oracle.begin(&self.solver));
         let mut is_satisfiable = true;

@@ -1,4 +1,4 @@
-//! Making a block's node from the paths through it.
+//! Making the node of a block, a run of steps that [folding](crate::compiler::fold) has put under one left child.
 //!
 //! A path has one prime for each step of the block, and an exit: the function below the block. The paths with the same
 //! exit make one prime of the node. Few of those primes differ, so they are looked up by the hash of their paths.
@@ -13,7 +13,7 @@ use crate::vtree::Place;
 /// A step of a block.
 #[derive(Clone, Copy)]
 pub(super) struct Level {
-    /// For the last step of a block, that of the block's own node.
+    /// The step's vtree node. For a block's last step, it is the node whose left child is the block.
     pub place: Place,
     pub class: Option<Class>,
 }
@@ -71,7 +71,7 @@ impl Blocks {
         Ok(())
     }
 
-    /// The function of the paths from `base` on, which it pops, and their number.
+    /// Pops the paths from `base` on. Returns their disjunction and their number.
     pub fn close(&mut self, block: u32, base: u32, most_bytes: usize, store: &mut Builder) -> Result<(Edge, usize)> {
         let (levels, paths) = (&self.levels[self.range(block)], &mut self.paths[base as usize..]);
         let Some(&Path { exit, start, .. }) = paths.first() else { return Ok((Edge::FALSE, 0)) };
@@ -103,7 +103,7 @@ impl Blocks {
     }
 }
 
-/// The disjunction of paths that agree before a level. They part there only where a variable was decided.
+/// The disjunction of paths that agree above `level`. They can differ at a level only if it was a decision.
 fn join(paths: &[Path], primes: &[Edge], levels: &[Level], level: usize, store: &mut Builder) -> Result<Edge> {
     let Some(&Level { place, class }) = levels.get(level) else { return Ok(Edge::TRUE) };
     let prime = primes[paths[0].start + level];

@@ -41,7 +41,7 @@ pub(crate) struct TopDown {
     forecaster: Forecaster,
     store: Store,
     search: Search,
-    /// While it is a pilot, the work that is left for that.
+    /// The work that is left for the pilot run; `None` once that is over.
     pilot: Option<u64>,
     root: Edge,
 }
@@ -93,7 +93,7 @@ impl TopDown {
     }
 }
 
-/// By step; `None` for a split or a hidden variable.
+/// Each step's class of equivalent variables; `None` for a split or a hidden variable.
 fn classes(task: &Task, steps: &Steps, store: &mut Builder) -> Result<Vec<Option<Class>>> {
     let members = task.members();
     let mut class = |variable: u32| {

@@ -15,9 +15,9 @@ use crate::vtree::{Place, Vtree};
 
 /// The cache may take this many bytes, or twice the store's if that is more, so memory follows the result.
 const SMALLEST_CACHE: usize = 64 << 20;
-/// Where nothing branches, the cache is asked at only one in so many steps.
+/// Along steps that do not branch, the cache is asked only at multiples of this.
 const RELAY_INTERVAL: u32 = 16;
-/// In the solver's steps: a visit to the cache, or to a unique table.
+/// The cost in solver steps of a lookup in the cache or in a unique table.
 const LOOKUP_STEPS: u64 = 16;
 
 impl Weighty for Edge {}
@@ -43,12 +43,12 @@ enum Next {
 
 #[derive(Clone, Copy)]
 enum Frame {
-    /// A part whose function is not in the cache. The steps from `start` to its own do not branch.
+    /// A part that is not in the cache. The steps from `start` up to the part's step do not branch.
     Miss { part: Part, start: u32, began: Began, paths: u32 },
     /// `absorbed` has the trail's length and the number of satisfied clauses before the literal, unless it failed.
     /// `began` has the solver's steps at the start of the first branch and of the present one.
     Decision { part: Part, literal: Literal, first: Option<Edge>, absorbed: Option<(u32, u32)>, began: [u64; 2] },
-    /// `checkpoint` has the cache's mark and the uses of learned clauses at its start, while it may have to take its results back.
+    /// `checkpoint` has the cache's mark and `learned_uses` at the start, while cached results may need taking back.
     Split { part: Part, left: Option<Edge>, checkpoint: Option<(u64, u64)> },
     /// The end of a path through this block.
     Exit(u32),
@@ -117,8 +117,8 @@ impl Search {
         self.cache.values().copied().collect()
     }
 
-    /// By place, the factor by which paths multiply there. The paths of a block must be disjoint, so it is infinite
-    /// for hidden decisions, and for all that is no step with another after it.
+    /// For each vtree node, the factor by which the number of paths grows there. It is infinite where no block may
+    /// continue: at hidden decisions, whose paths would not be disjoint, and at nodes that no further step follows.
     pub fn growth(&self, places: usize) -> Vec<f32> {
         let mut growth = vec![f32::INFINITY; places];
         for ((step, traffic), index) in self.steps.steps.iter().zip(&self.traffic).zip(0..).skip(1) {
@@ -194,7 +194,7 @@ impl Search {
         }
     }
 
-    /// What a step that does not branch asks of its variable.
+    /// The prime of a step whose variable is assigned or free.
     #[inline]
     fn settled(&self, step: u32) -> Edge {
         match (self.classes[step as usize], self.solver.value(positive(self.steps.variables[step as usize] as usize))) {
@@ -368,7 +368,7 @@ impl Search {
         Ok(Next::Return(result))
     }
 
-    /// Ends the innermost frame, a miss.
+    /// Ends the innermost frame, a `Frame::Miss`, and caches its result.
     #[inline]
     fn close(
         &mut self,

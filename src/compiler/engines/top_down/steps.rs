@@ -20,7 +20,7 @@ pub(super) enum Kind {
     Decision,
     /// A variable that is the lowest of all its clauses: if it is not forced, it is free.
     Follower,
-    /// Only hidden variables from here down.
+    /// Only hidden variables from here down, so one SAT call settles the rest.
     Question,
 }
 
@@ -43,15 +43,15 @@ struct Clause {
 }
 
 pub(super) struct Steps {
-    /// The first is unused.
+    /// Step 0 is a placeholder.
     pub steps: Vec<Step>,
-    /// By step; 0 for a split.
+    /// Each step's variable; 0 for a split.
     pub variables: Vec<u32>,
     /// By step: the part of its key that belongs to its own variable, or to its left side.
     pub sums: Vec<Key>,
     step_of: Vec<u32>,
     literal_keys: Vec<Key>,
-    /// Those of three literals or more.
+    /// The clauses of three literals or more.
     clauses: Vec<Clause>,
     is_satisfied: Vec<bool>,
     occurrences: Lists,
@@ -60,7 +60,7 @@ pub(super) struct Steps {
     pub bytes: usize,
 }
 
-/// What the core's variables make of a vtree node.
+/// Which of the core's variables lie below a vtree node.
 #[derive(Clone, Copy, PartialEq)]
 enum Content {
     Empty,
@@ -181,7 +181,7 @@ impl Steps {
     }
 }
 
-/// The steps, with every variable as a follower, and their variables.
+/// Lists the steps and their variables. Every variable's step starts as a `Follower`.
 fn list(task: &Task, vtree: &Vtree) -> (Vec<Step>, Vec<u32>) {
     let mut contents = vec![Content::Empty; vtree.place_count()];
     // By place, the number of steps at and below it.
