@@ -56,10 +56,11 @@ impl<'a> Compilation<'a> {
         }
         explained(explanation, "fold", meter, || fold(&mut self.best, false, meter))?;
         // The search copies the vtree there and back, however small the diagram is.
-        if POLISH_PER_PLACE * self.best.store.vtree.place_count() as u64 > (self.work / 2).max(*POLISH.end()) {
+        if POLISH_PER_PLACE * self.best.store.vtree.place_count() as u64 > (self.work / POLISH_PARTS).max(*POLISH.end())
+        {
             return Ok(());
         }
-        let affordable = (self.work / 2).clamp(self.least_polish, *POLISH.end());
+        let affordable = (self.work / POLISH_PARTS).clamp(self.least_polish, *POLISH.end());
         let work = affordable.min(POLISH_PER_ELEMENT * self.best.size() as u64);
         explained(explanation, "polish", meter, || self.best.polish(work, meter))
     }

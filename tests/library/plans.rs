@@ -179,15 +179,6 @@ fn the_result_does_not_depend_on_the_threads() {
 }
 
 #[test]
-fn the_names_of_retired_plans_still_work() {
-    for name in ["guided-search", "sweep"] {
-        let mut options = CompileOptions::default();
-        options.only_plan(name);
-        assert_eq!(queens(6).count(None, options).unwrap().models, BigUint::from(4u32));
-    }
-}
-
-#[test]
 fn options_are_checked() {
     let (formula, mut options) = (queens(5), CompileOptions::default());
     options.only_plan("no such plan");

@@ -1,5 +1,6 @@
 //! The graph in which variables are neighbours if they share a clause.
 
+use crate::compiler::tuning::{GRAPH_EDGES, GRAPH_EDGES_PER_LITERAL};
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::formula::lists::{Lists, claim};
@@ -7,9 +8,6 @@ use crate::limits::Meter;
 
 /// A longer clause becomes a path and not a clique, since a cut need only remember whether it is satisfied.
 const LONGEST_CLIQUE: usize = 300;
-/// Shorter clauses become paths too, longest first, until the cliques fit this many edges plus some for each literal.
-const EDGES: usize = 1 << 21;
-const EDGES_PER_LITERAL: usize = 8;
 
 pub(crate) struct Graph {
     neighbours: Lists,
@@ -92,7 +90,7 @@ pub(super) fn longest_clique(formula: &Formula) -> usize {
     for length in formula.constraints().map(<[i32]>::len).filter(|&length| length <= LONGEST_CLIQUE) {
         edges[length] += length * length;
     }
-    let (most, mut total) = (EDGES + EDGES_PER_LITERAL * formula.literal_count(), 0);
+    let (most, mut total) = (GRAPH_EDGES + GRAPH_EDGES_PER_LITERAL * formula.literal_count(), 0);
     edges
         .iter()
         .take_while(|&&more| {

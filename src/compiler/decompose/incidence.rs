@@ -4,6 +4,7 @@
 //! a set of literals of which at most one is true. So each becomes a *hub*: a further variable that shares a pair with
 //! each member. The result has no meaning as a formula, but its decompositions can be far narrower.
 
+use crate::compiler::tuning::CLIQUE_STEPS;
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::formula::lists::{Lists, claim};
@@ -12,8 +13,6 @@ use crate::sat::{Literal, encode, variable};
 
 /// Shorter clauses get no hub: they mostly encode gates, where several clauses have the same variables.
 const SMALLEST_HUB: usize = 5;
-/// Looking for cliques may take so many steps for each binary clause.
-const STEPS_PER_PAIR: usize = 40;
 
 /// `None` if the formula has no wide constraint.
 pub(super) fn incidence_form(formula: &Formula, meter: &Meter) -> Result<Option<Formula>> {
@@ -70,7 +69,7 @@ impl Cliques {
             list.dedup();
             list
         };
-        Cliques { partners: (0..count).map(sorted).collect(), steps_left: STEPS_PER_PAIR * lists.bytes() / 8 }
+        Cliques { partners: (0..count).map(sorted).collect(), steps_left: CLIQUE_STEPS * lists.bytes() / 8 }
     }
 
     /// Removes a clique that contains `first`, which must not decrease from call to call. Encoders number the members

@@ -5,12 +5,11 @@
 
 use hashbrown::HashMap;
 
+use crate::compiler::tuning::WEIGHING_STEPS;
 use crate::error::Result;
 use crate::formula::lists::Lists;
 use crate::limits::Meter;
 
-/// The ordering takes members × inputs steps. A module that would take more than this keeps its order.
-const MOST_STEPS: usize = 1 << 26;
 const STEPS_PER_UNIT: usize = 24;
 
 #[derive(Clone, Copy)]
@@ -34,7 +33,7 @@ pub(super) fn by_weight(
     let input_indices = |&gate: &u32| inputs.of(gate).iter().filter_map(|input| indices.get(input).copied()).collect();
     let inputs: Vec<Vec<usize>> = gates.iter().map(input_indices).collect();
     let (count, steps) = (members.len(), inputs.iter().map(Vec::len).sum::<usize>());
-    if count.saturating_mul(steps) > MOST_STEPS {
+    if count.saturating_mul(steps) > WEIGHING_STEPS {
         return Ok(Vec::from_iter(0..count));
     }
     // `open` has each gate's number of undecided inputs, and 1 for each undecided member.

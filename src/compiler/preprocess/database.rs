@@ -1,6 +1,7 @@
 //! Clauses with the lists of where each literal occurs, and subsumption among them (Eén and Biere, 2005).
 
 use super::residue::{Residue, append};
+use crate::compiler::tuning::SUBSUMPTION_COMPARISONS;
 use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::sat::{Effort, Literal, encode, positive, variable};
@@ -9,8 +10,6 @@ const BYTES_PER_VARIABLE: usize = 64;
 /// A literal is stored in its clause, and in an occurrence list that may be half empty.
 const BYTES_PER_LITERAL: usize = 12;
 const BYTES_PER_CLAUSE: usize = 24;
-/// A clause whose rarest variable is in more clauses than this is not compared with them.
-const MOST_COMPARISONS: usize = 1000;
 
 #[derive(Clone, Copy)]
 struct Clause {
@@ -189,7 +188,7 @@ impl Database {
             let partners = |literal: Literal| signs.iter().map(|sign| self.count(literal ^ sign)).sum::<usize>();
             let Some(rarest) = self.clause(id).iter().copied().min_by_key(|&it| partners(it)) else { continue };
             let mut steps = self.clause(id).len() + partners(rarest);
-            if partners(rarest) > MOST_COMPARISONS && self.clause(id).len() > 1 {
+            if partners(rarest) > SUBSUMPTION_COMPARISONS && self.clause(id).len() > 1 {
                 continue;
             }
             for sign in signs {

@@ -8,12 +8,9 @@ use std::cmp::Ordering;
 use super::database::Database;
 use super::gates::Gates;
 use super::residue::{Residue, Role};
-use crate::compiler::tuning::RESOLVENT_LITERAL_FACTOR;
+use crate::compiler::tuning::{ELIMINATION_PAIRS, RESOLVENT_LITERAL_FACTOR};
 use crate::error::Result;
 use crate::sat::{Effort, Literal, positive, variable};
-
-/// A variable with more pairs of clauses than this is not tried.
-const MOST_PAIRS: usize = 4000;
 
 /// How much one elimination may add.
 #[derive(Clone, Copy)]
@@ -88,7 +85,7 @@ impl<'a> Eliminator<'a> {
     /// Lists a variable's clauses, unless it has none or too many.
     fn take_up(&mut self, variable: usize) -> bool {
         self.sides.iter_mut().for_each(Vec::clear);
-        if self.database.pairs(variable) <= MOST_PAIRS {
+        if self.database.pairs(variable) <= ELIMINATION_PAIRS {
             self.database.listing(positive(variable), &mut self.sides[0]);
             self.database.listing(positive(variable) ^ 1, &mut self.sides[1]);
         }

@@ -4,14 +4,12 @@
 //! tiny search on bit masks finds every kind of gate that way (Fleury and Biere, 2022).
 
 use super::database::Database;
+use crate::compiler::tuning::GATE_BRANCHES;
 use crate::error::Result;
 use crate::sat::{Effort, Literal, variable};
 
 /// A set of neighbours, or of clauses.
 type Set = u128;
-
-/// Enough for a parity of seven inputs, or a conjunction of as many as a `Set` holds.
-const MOST_BRANCHES: usize = 300;
 
 pub(super) struct Gates {
     /// By literal: whether one of the clauses has it.
@@ -98,7 +96,7 @@ impl Gates {
         if open(&row) == 0 {
             return Some((1 << at, row[0] | row[1]));
         }
-        if self.branches > MOST_BRANCHES {
+        if self.branches > GATE_BRANCHES {
             return None;
         }
         let bit = 1 << open(&row).trailing_zeros();

@@ -129,7 +129,7 @@ fn first_effort(source: &Source) -> u64 {
 
 /// The steps that need no solver.
 fn first_passes(mut residue: Residue, source: &Source, eliminates: bool, meter: &Meter) -> Result<Residue> {
-    let (some, none) = (Effort::new(first_effort(source) / 8, meter), Effort::new(0, meter));
+    let (some, none) = (Effort::new(first_effort(source) / FIRST_PASS_PARTS, meter), Effort::new(0, meter));
     if eliminates {
         residue.apply(probe::settle, cheap(&residue, none))?;
         eliminate_cheaply(&mut residue, some)?;
@@ -168,26 +168,28 @@ fn tighten(residue: &mut Residue, step: impl FnOnce(&mut Residue, Effort) -> Res
 
 /// Fewer and shorter clauses for the same function.
 fn shorten(residue: &mut Residue, effort: Effort) -> Result<()> {
-    tighten(residue, vivify::vivify, effort.share(3))?;
-    tighten(residue, vivify::strengthen, effort.share(2))?;
+    let [vivifying, strengthening] = SHORTENING_PARTS;
+    tighten(residue, vivify::vivify, effort.share(vivifying))?;
+    tighten(residue, vivify::strengthen, effort.share(strengthening))?;
     tighten(residue, vivify::vivify, effort)
 }
 
 /// A smaller formula with the same count for each assignment to the frozen variables.
 fn reduce(residue: &mut Residue, growths: &[usize], effort: Effort) -> Result<()> {
-    tighten(residue, vivify::vivify, effort.share(4))?;
+    let [vivifying, eliminating, defining, strengthening, vivifying_in_round, vivifying_last] = REDUCING_PARTS;
+    tighten(residue, vivify::vivify, effort.share(vivifying))?;
     if !effort.is_spent() {
-        eliminate_cheaply(residue, effort.share(8))?;
+        eliminate_cheaply(residue, effort.share(eliminating))?;
     }
-    tighten(residue, support::define_by_search, effort.share(3))?;
-    tighten(residue, vivify::strengthen, effort.share(4))?;
+    tighten(residue, support::define_by_search, effort.share(defining))?;
+    tighten(residue, vivify::strengthen, effort.share(strengthening))?;
     // Letting the formula grow pays only once the free eliminations are done.
     for (&clauses, rounds_left) in growths.iter().zip((1..=growths.len() as u64).rev()) {
         let (effort, growth) = (effort.share(rounds_left), Growth { clauses, ..STRICT });
-        tighten(residue, vivify::vivify, effort.share(3))?;
+        tighten(residue, vivify::vivify, effort.share(vivifying_in_round))?;
         tighten(residue, |residue, effort| eliminate_defined(residue, growth, effort), effort)?;
     }
-    tighten(residue, vivify::vivify, effort.share(2))?;
+    tighten(residue, vivify::vivify, effort.share(vivifying_last))?;
     tighten(residue, narrow_projection, effort)
 }
 

@@ -6,11 +6,9 @@
 use super::database::Database;
 use super::gates::Gates;
 use super::residue::{Residue, Role};
+use crate::compiler::tuning::DEFINITION_CONFLICTS;
 use crate::error::Result;
 use crate::sat::{Answer, Effort, FALSE, Literal, Solver, decode, positive, variable};
-
-/// A variable that is not shown to be defined within so many conflicts is taken not to be.
-const MOST_CONFLICTS: u64 = 300;
 
 /// A solver over two copies of the formula.
 struct TwoModels {
@@ -58,7 +56,7 @@ impl TwoModels {
     /// Whether the models can differ on a variable. By symmetry one way round is enough.
     fn differ(&mut self, variable: usize, assumptions: &mut Vec<Literal>, effort: Effort) -> Result<Answer> {
         assumptions.extend([positive(variable), self.copies[variable] ^ 1]);
-        let answer = self.solver.solve(assumptions, MOST_CONFLICTS, effort);
+        let answer = self.solver.solve(assumptions, DEFINITION_CONFLICTS, effort);
         assumptions.truncate(assumptions.len() - 2);
         answer
     }

@@ -10,12 +10,10 @@
 use fastrand::Rng;
 
 use super::residue::Residue;
+use crate::compiler::tuning::{SWEEP_CONFLICT_GROWTH, SWEEP_CONFLICTS, SWEEP_PARTS};
 use crate::error::Result;
 use crate::sat::{Answer, Effort, Literal, Solver, TRUE, positive, variable};
 
-/// Most proofs need a handful of conflicts. The hard ones wait for a later pass with more.
-const FIRST_CONFLICTS: u64 = 64;
-const MORE_CONFLICTS: u64 = 8;
 /// After so many hard questions in a row, the whole backbone is asked about at once.
 const PATIENCE: u32 = 6;
 /// Deciding a few undecided variables first makes each model differ more from the last.
@@ -66,7 +64,7 @@ impl Sweep {
         })
     }
 
-    /// Takes half of the effort, or all of it while it is bound by SAT calls.
+    /// Takes a part of the effort, or all of it while it is bound by SAT calls.
     pub fn run(&mut self, residue: &mut Residue, effort: Effort) -> Result<()> {
         if self.is_done {
             return Ok(());
@@ -75,8 +73,8 @@ impl Sweep {
         if self.classes.take_if(|classes| classes.size > 2 * size).is_some() || self.classes.is_none() {
             self.classes = Some(Classes::new(residue, effort)?);
         }
-        for parts in [2, 1] {
-            let is_due = parts == 2 || self.is_sat_bound();
+        for parts in [SWEEP_PARTS, 1] {
+            let is_due = parts == SWEEP_PARTS || self.is_sat_bound();
             let Some(classes) = self.classes.as_mut().filter(|_| is_due) else { break };
             self.is_done = classes.refine(residue, effort.share(parts))?;
             residue.adopt(classes.solver.reset());
@@ -97,7 +95,7 @@ impl Classes {
             leaders: vec![TRUE; residue.bound()],
             splits: vec![(0, TRUE); residue.bound()],
             models: 0,
-            conflicts: FIRST_CONFLICTS / MORE_CONFLICTS,
+            conflicts: SWEEP_CONFLICTS / SWEEP_CONFLICT_GROWTH,
             failures: 0,
             pass: Vec::new(),
             random: Rng::with_seed(0),
@@ -131,7 +129,7 @@ impl Classes {
                 }
                 let pass =
                     [false, true].into_iter().flat_map(|only| self.candidates.iter().rev().map(move |&it| (it, only)));
-                (self.pass, self.conflicts) = (pass.collect(), self.conflicts.saturating_mul(MORE_CONFLICTS));
+                (self.pass, self.conflicts) = (pass.collect(), self.conflicts.saturating_mul(SWEEP_CONFLICT_GROWTH));
                 effort.charge(self.pass.len())?;
             }
         }

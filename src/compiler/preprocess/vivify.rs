@@ -3,13 +3,12 @@
 use std::cmp::Reverse;
 
 use super::residue::{Residue, append};
+use crate::compiler::tuning::STRENGTHENING_CONFLICTS;
 use crate::error::Result;
 use crate::sat::{Answer, Effort, Literal, Propagator, Solver, encode, positive, variable};
 
 /// For a clause's reference in the propagator and its place in the schedule.
 const BYTES_PER_CLAUSE: usize = 48;
-/// A literal that is not shown needless within so many conflicts stays.
-const MOST_CONFLICTS: u64 = 100;
 /// The latest models are kept as bits, in this many words for each variable.
 const MODEL_WORDS: usize = 16;
 
@@ -74,7 +73,7 @@ pub(super) fn strengthen(residue: &mut Residue, effort: Effort) -> Result<()> {
             others.extend(literals.iter().filter(|&&other| other != literals[at]).map(|other| other ^ 1));
             effort.charge(others.len() * MODEL_WORDS / 4)?;
             if !models.any_has(&others) {
-                match solver.solve(&others, MOST_CONFLICTS, effort)? {
+                match solver.solve(&others, STRENGTHENING_CONFLICTS, effort)? {
                     Answer::Satisfiable => models.record(&solver, effort)?,
                     Answer::Unsatisfiable => drop(literals.remove(at)),
                     Answer::Unknown => {}

@@ -6,7 +6,7 @@ use super::colours::{classes, refine};
 use crate::compiler::diagram::{Diagram, Footprint};
 use crate::compiler::engines::weighted_count::{Weight, WeightedCount};
 use crate::compiler::preprocess::{Preprocessor, Source, UnionFind};
-use crate::compiler::tuning::{COPIED_LITERALS, COPIED_PARTS, QUICK_PIECE};
+use crate::compiler::tuning::{COPIED_LITERALS, COPIED_PARTS, MATCHING_ROUNDS, QUICK_PIECE};
 use crate::error::{Result, unless_out_of_memory, unless_spent};
 use crate::formula::Formula;
 use crate::formula::lists::{Lists, claim};
@@ -15,9 +15,6 @@ use crate::limits::Meter;
 use crate::ops::import_renamed;
 use crate::store::{Edge, Form, Store};
 use crate::vtree::{Builder, Vtree, VtreeKind};
-
-/// The rounds of refinement for one component. Variables that are still alike then go by their numbers.
-const MOST_ROUNDS: usize = 48;
 
 /// A clean formula over the variables from 1 on, with what is wanted of them.
 #[derive(Clone)]
@@ -260,7 +257,7 @@ impl Piece {
         let colour = |(pair, &hidden): (&[f64], &bool)| mix(mix(pair[0].to_bits(), pair[1].to_bits()), hidden.into());
         let mut colours: Vec<u64> = self.weights.chunks(2).zip(&self.hidden).map(colour).collect();
         let (mut order, mut class_count) = (Vec::from_iter(1..=self.formula.variable_count()), 0);
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..MATCHING_ROUNDS {
             refine(&self.formula, &mut colours, &[], meter)?;
             let classes = classes(&mut order, &colours);
             let Some(alike) = classes.iter().find(|class| class.len() > 1) else { break };

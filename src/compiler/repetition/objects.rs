@@ -7,6 +7,7 @@
 use super::colours::{classes, refine};
 use crate::compiler::decompose::{Graph, Layout, Ties, min_fill};
 use crate::compiler::preprocess::Task;
+use crate::compiler::tuning::OBJECT_ROUNDS;
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::hash::mix;
@@ -14,8 +15,6 @@ use crate::limits::Meter;
 use crate::vtree::{Builder, Vtree, VtreeKind};
 
 const FEWEST_OBJECTS: usize = 3;
-/// Variables that differ only further away than this keep one colour, and go by their numbers.
-const MOST_ROUNDS: usize = 24;
 const UNREACHED: usize = usize::MAX;
 const COMMON: usize = usize::MAX - 1;
 
@@ -41,7 +40,7 @@ fn objects(task: &Task, graph: &Graph, meter: &Meter) -> Result<Option<Vec<Vec<u
     let mut colours: Vec<u64> = task.hidden.iter().map(|&hidden| u64::from(hidden)).collect();
     let (mut variables, mut class_count) = (graph.vertices.clone(), 0);
     let is_most = |count: usize| 2 * count > graph.vertices.len();
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..OBJECT_ROUNDS {
         refine(&task.core, &mut colours, &[], meter)?;
         let classes = classes(&mut variables, &colours);
         if !is_most(classes.iter().map(|class| class.len()).filter(|&size| size >= FEWEST_OBJECTS).sum()) {

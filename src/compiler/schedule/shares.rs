@@ -21,13 +21,10 @@ impl<T: Footprint + 'static> Race<'_, T> {
         best.filter(|&(_, forecast)| forecast < log2(self.work) + LEADER_DOUBLINGS)
     }
 
-    fn is_early(&self) -> bool {
-        self.budget < 2 * self.first_budget + EARLY_BUDGET
-    }
-
     /// Gives the attempts their credit for the next round.
     pub fn grant(&mut self) {
-        let more = if self.budget == 0 { self.first_budget } else { self.budget / if self.is_early() { 2 } else { 4 } };
+        let parts = BUDGET_GROWTH_PARTS[usize::from(self.budget >= 2 * self.first_budget + EARLY_BUDGET)];
+        let more = if self.budget == 0 { self.first_budget } else { self.budget / parts };
         self.budget = self.budget.saturating_add(more);
         let is_even = self.budget <= self.first_budget;
         let leading = self.leader().map(|(index, _)| self.variants[index].route);

@@ -210,7 +210,7 @@ impl<A: Algebra> BitsetSearch<A> {
                 self.algebra.multiply(&mut self.frames[depth - 2].product, &sum)?;
                 if let Some(key) = key {
                     self.formula.steps += LOOKUP_STEPS;
-                    self.cache.insert(key, sum, || LARGEST_CACHE.min(meter.share_of_memory(2)))?;
+                    self.cache.insert(key, sum, || LARGEST_CACHE.min(meter.share_of_memory(BITSET_CACHE_PARTS)))?;
                 }
             }
         }

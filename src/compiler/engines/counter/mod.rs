@@ -12,7 +12,7 @@ use super::forecast::{Branching, Forecaster};
 use super::oracle::{Began, Oracle};
 use super::weighted_count::{Weight, WeightedCount};
 use crate::compiler::preprocess::Task;
-use crate::compiler::tuning::LARGEST_CACHE;
+use crate::compiler::tuning::{COUNTER_CACHE_PARTS, LARGEST_CACHE};
 use crate::error::Result;
 use crate::formula::literal::Literal;
 use crate::limits::Meter;
@@ -213,7 +213,7 @@ impl<W: Weight> Counter<W> {
         let product = &mut self.frames.last_mut().expect("the whole formula stays open").product;
         product.multiply(&count);
         self.solver.add_steps(2 * LOOKUP_STEPS + product.models.bits() / BITS_PER_STEP);
-        self.cache.insert(frame.component.key, count, || LARGEST_CACHE.min(meter.share_of_memory(4)))
+        self.cache.insert(frame.component.key, count, || LARGEST_CACHE.min(meter.share_of_memory(COUNTER_CACHE_PARTS)))
     }
 
     fn search(&mut self, meter: &Meter) -> Result<()> {

@@ -7,14 +7,13 @@ use crate::compiler::engines::cache::{ComponentCache, Key, Weighty};
 use crate::compiler::engines::forecast::Branching;
 use crate::compiler::engines::oracle::{Began, Oracle};
 use crate::compiler::fold::Folds;
+use crate::compiler::tuning::{TOP_DOWN_CACHE, TOP_DOWN_CACHE_PARTS};
 use crate::error::Result;
 use crate::formula::literal::Literal;
 use crate::sat::{Solver, positive};
 use crate::store::{Builder, Edge};
 use crate::vtree::{Place, Vtree};
 
-/// The cache may take this many bytes, or twice the store's if that is more, so memory follows the result.
-const SMALLEST_CACHE: usize = 64 << 20;
 /// Along steps that do not branch, the cache is asked only at multiples of this.
 const RELAY_INTERVAL: u32 = 16;
 /// The cost in solver steps of a lookup in the cache or in a unique table.
@@ -380,7 +379,8 @@ impl Search {
         paths: u32,
     ) -> Result<Next> {
         self.frames.pop();
-        let most_bytes = |store: &Builder| SMALLEST_CACHE.max(2 * store.bytes()).min(store.meter.share_of_memory(8));
+        let room = store.meter.share_of_memory(TOP_DOWN_CACHE_PARTS);
+        let most_bytes = |store: &Builder| TOP_DOWN_CACHE.max(2 * store.bytes()).min(room);
         if let block @ 1.. = self.steps.steps[part.step as usize].block {
             let (node, count) = self.blocks.close(block, paths, most_bytes(store) / 2, store)?;
             edge = node;
