@@ -1,6 +1,7 @@
 //! A finished diagram in a store of its own.
 
 use crate::error::Result;
+use crate::formula::lists::claim;
 use crate::limits::Meter;
 use crate::store::{self, Edge, Form, Pin, Store};
 use crate::vtree::{Builder, Vtree, VtreeKind};
@@ -37,6 +38,7 @@ impl Diagram {
     /// The conjunction of diagrams, on a vtree over the variables 1..`owners.len()`. Each variable keeps its place in
     /// the vtree of the diagram that owns it, and occurs in no other. Those without an owner are set aside.
     pub fn conjoined(parts: &[&Diagram], owners: &[Option<usize>], meter: &Meter) -> Result<Diagram> {
+        claim(2 * Vtree::bytes_for(owners.len() as u32), meter)?;
         let mut builder = Builder::default();
         let unowned = (1..owners.len() as u32).filter(|&variable| owners[variable as usize].is_none());
         let unowned = builder.leaves(unowned, VtreeKind::Blocks);

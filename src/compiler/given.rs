@@ -46,7 +46,7 @@ pub(super) fn compile(
 fn race(mut attempts: [&mut Attempt<Diagram>; 2], mut budget: u64, threads: usize, meter: &Meter) -> Result<Diagram> {
     attempts[0].grant(budget);
     loop {
-        if let Some((_, diagram)) = round(&mut attempts, &[0], threads, meter)?.pop() {
+        if let Some((_, diagram)) = round(&mut attempts, &[0], || 0, threads, meter)?.pop() {
             return Ok(diagram);
         }
         if attempts.iter().all(|attempt| attempt.is_over()) {

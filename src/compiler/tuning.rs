@@ -69,6 +69,7 @@ pub const OVERTIME_FACTOR: u64 = 2;
 pub const OVERTIME_PORTIONS: u64 = 16;
 /// An attempt that needs all the memory restarts with this many times the work, so it wastes at most half.
 pub const SOLO_GROWTH: u64 = 3;
+
 /// An engine makes no forecast before this much work, since an earlier one is mostly noise.
 pub const LEAST_FORECAST_WORK: u64 = 10_000;
 /// A rise in a forecast counts twice, up to this many doublings, so that an optimistic engine loses the lead.

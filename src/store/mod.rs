@@ -28,7 +28,7 @@ pub(crate) use nodes::{Body, Entry, Nodes};
 pub(crate) use rewiring::Rewiring;
 pub use size::Size;
 pub(crate) use transplant::{Transplant, extract};
-pub(crate) use views::{Builder, Reader};
+pub(crate) use views::{Builder, Reader, return_free_pages};
 
 use crate::error::Result;
 use crate::limits::{Allowance, Meter};

@@ -180,7 +180,27 @@ impl<'a> Builder<'a> {
 #[inline(always)]
 fn room_check(meter: &Meter, caches: &Caches, others: usize) -> impl FnOnce(&Nodes) -> Result<()> {
     move |nodes| match meter.limits.memory {
-        Some(_) => meter.check_memory(nodes.bytes() + caches.bytes() + others),
+        Some(_) => {
+            if nodes.node_count().is_multiple_of(NODES_BETWEEN_TRIMS) {
+                return_free_pages(meter);
+            }
+            meter.check_memory(nodes.bytes() + caches.bytes() + others)
+        }
         None => Ok(()),
+    }
+}
+
+/// Making so many nodes takes far longer than a trim does. Under a smaller limit there is little to return.
+const NODES_BETWEEN_TRIMS: usize = 1 << 18;
+const SMALLEST_TRIMMED_LIMIT: usize = 16 << 20;
+
+/// glibc keeps freed blocks resident, such as those that growing arrays leave behind, and no limit counts them.
+#[cold]
+#[allow(unsafe_code, reason = "the standard library has no such call")]
+pub(crate) fn return_free_pages(meter: &Meter) {
+    if meter.limits.memory.is_some_and(|limit| limit >= SMALLEST_TRIMMED_LIMIT) {
+        #[cfg(all(target_os = "linux", target_env = "gnu", not(miri)))]
+        // SAFETY: it has no preconditions, and releases only pages that no allocation uses.
+        let _ = unsafe { libc::malloc_trim(0) };
     }
 }

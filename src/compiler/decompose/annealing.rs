@@ -37,6 +37,11 @@ fn variable(item: Item) -> usize {
     (item >> WEIGHT_BITS) as usize
 }
 
+/// With the allocator's overhead, which is most of the cost of a short list.
+fn heap_bytes(list: &Vec<u32>) -> usize {
+    (size_of::<u32>() * list.capacity() + 16).max(32)
+}
+
 fn total(items: &[Item]) -> u32 {
     items.iter().map(|&item| weight(item)).sum()
 }
@@ -93,14 +98,15 @@ impl ClauseTree {
     /// The tree in which eliminating `order` backwards joins the clauses.
     pub fn new(formula: &Formula, order: &[u32], weights: &[u8], seed: u64, meter: &Meter) -> Result<ClauseTree> {
         let bound = formula.variable_count() as usize + 1;
-        let mut bytes = 40 * bound + 160 * links(formula).count() + 16 * formula.literal_count();
+        let mut bytes = 72 * bound + 200 * links(formula).count() + 16 * formula.literal_count();
         claim(bytes, meter)?;
         let mut rank = vec![0; bound];
         order.iter().zip(1u32..).for_each(|(&variable, index)| rank[variable as usize] = index);
         let scopes = Arc::new(widest_scopes(formula, meter)?);
         let mut remaining = vec![0u32; bound];
         scopes.iter().flatten().for_each(|&variable| remaining[variable as usize] += 1);
-        let mut tree = ClauseTree { nodes: Vec::new(), scopes: scopes.clone(), random: fastrand::Rng::with_seed(seed) };
+        let nodes = Vec::with_capacity(2 * scopes.len());
+        let mut tree = ClauseTree { nodes, scopes: scopes.clone(), random: fastrand::Rng::with_seed(seed) };
         // Each subtree waits for its open variable that is decided last; bucket 0 takes those without any.
         let mut buckets: Vec<Vec<u32>> = vec![Vec::new(); order.len() + 1];
         let bucket = |open: &[u32]| open.iter().map(|&item| rank[variable(item)] as usize).max().unwrap_or(0);
@@ -144,12 +150,16 @@ impl ClauseTree {
     }
 
     pub fn bytes(&self) -> usize {
-        self.nodes.iter().map(|node| size_of::<Node>() + size_of::<Item>() * node.open.capacity()).sum()
+        self.node_bytes() + self.scopes.iter().map(|scope| size_of_val(scope) + heap_bytes(scope)).sum::<usize>()
+    }
+
+    fn node_bytes(&self) -> usize {
+        self.nodes.iter().map(|node| size_of::<Node>() + heap_bytes(&node.open)).sum()
     }
 
     /// Runs one cooling schedule of about `work` units, and keeps the result only if it is cheaper.
     pub fn anneal(&mut self, work: u64, meter: &Meter) -> Result<()> {
-        claim(2 * self.bytes(), meter)?;
+        claim(self.bytes() + self.node_bytes(), meter)?;
         let mut trial = self.clone();
         let (start, mut buffers) = (meter.work(), [Vec::new(), Vec::new(), Vec::new()]);
         while meter.work() - start < work {

@@ -16,7 +16,8 @@ const SMALLEST_HUB: usize = 5;
 
 /// `None` if the formula has no wide constraint.
 pub(super) fn incidence_form(formula: &Formula, meter: &Meter) -> Result<Option<Formula>> {
-    claim(3 * formula.bytes() + 40 * formula.variable_count() as usize, meter)?;
+    // A literal may become a binary clause, and each literal has a list of partners.
+    claim(32 * formula.literal_count() + 120 * formula.variable_count() as usize, meter)?;
     meter.charge(formula.literal_count() / 4)?;
     let mut result = Formula::cnf::<[i32; 0]>(formula.variable_count(), [])?;
     let add_hub = |result: &mut Formula, members: &mut dyn Iterator<Item = i32>| {

@@ -25,6 +25,11 @@ pub(crate) struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
+    /// The most memory that laying out a vtree takes, with the vtree itself.
+    pub fn bytes_for(task: &Task) -> usize {
+        2 * Vtree::bytes_for(task.bound() as u32) + 12 * task.core.literal_count()
+    }
+
     pub fn new(task: &'a Task) -> Self {
         let (equivalents, is_placed) = (task.members(), vec![false; task.bound()]);
         Layout { builder: Builder::default(), task, equivalents, is_placed }

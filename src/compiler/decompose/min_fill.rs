@@ -40,7 +40,7 @@ struct Elimination {
 impl Elimination {
     /// Computes each vertex's fill. It stops when the meter reaches `end`, and the fills are then wrong.
     fn new(graph: &Graph, end: u64, meter: &Meter) -> Result<Self> {
-        let bytes = 128 * graph.bound + graph.bytes();
+        let bytes = 160 * graph.bound + graph.bytes();
         claim(bytes, meter)?;
         let neighbours: Vec<Vec<u32>> = (0..graph.bound as u32).map(|v| graph.neighbours(v).to_vec()).collect();
         let fill = neighbours.iter().map(|list| (list.len() * list.len().saturating_sub(1) / 2) as u64).collect();
@@ -108,11 +108,12 @@ impl Elimination {
             common += 1;
         }
         for (one, other) in [(a, b), (b, a)] {
-            self.fill[one] += (self.neighbours[one].len() - common) as u64;
+            let (degree, capacity) = (self.neighbours[one].len(), self.neighbours[one].capacity());
+            self.fill[one] += (degree - common) as u64;
             self.neighbours[one].push(other as u32);
+            self.bytes += size_of::<u32>() * (self.neighbours[one].capacity() - capacity);
         }
         self.marks[b] = self.mark;
-        self.bytes += 4 * size_of::<u32>();
     }
 }
 

@@ -21,8 +21,8 @@ pub(crate) struct View {
     pub order: super::min_fill::Order,
 }
 
-/// A value with the work that it took.
-type Shared<T> = Mutex<Option<(T, u64)>>;
+/// A value that is computed once, with the work that it took, and a function that tells its bytes.
+struct Shared<T>(Mutex<Option<(T, u64)>>, fn(&T) -> usize);
 
 pub(crate) struct Shape {
     task: Arc<Task>,
@@ -43,32 +43,32 @@ impl View {
 
 impl Shape {
     pub fn new(task: &Arc<Task>) -> Shape {
-        Shape { task: task.clone(), graph: Mutex::default(), primal: Mutex::default(), incidence: Mutex::default() }
+        let graph = Shared::<Arc<Graph>>(Mutex::default(), |graph| graph.bytes());
+        let primal = Shared::<Arc<View>>(Mutex::default(), |view| view.bytes());
+        let incidence = Shared(Mutex::default(), |view: &Option<_>| view.as_deref().map_or(0, View::bytes));
+        Shape { task: task.clone(), graph, primal, incidence }
     }
 
     pub fn bytes(&self) -> usize {
-        let views =
-            [self.primal.lock().clone().map(|slot| slot.0), self.incidence.lock().clone().and_then(|slot| slot.0)];
-        self.graph.lock().as_ref().map_or(0, |(graph, _)| graph.bytes())
-            + views.iter().flatten().map(|view| view.bytes()).sum::<usize>()
+        self.graph.bytes() + self.primal.bytes() + self.incidence.bytes()
     }
 
     /// The primal graph.
     pub fn graph(&self, meter: &Meter) -> Result<Arc<Graph>> {
-        shared(&self.graph, meter, |meter| Graph::new(&self.task.core, meter).map(Arc::new))
+        self.graph.get(meter, |meter| Graph::new(&self.task.core, meter).map(Arc::new))
     }
 
     pub fn primal(&self, meter: &Meter) -> Result<Arc<View>> {
         let graph = self.graph(meter)?;
-        shared(&self.primal, meter, |meter| self.view(None, graph, meter))
+        self.primal.get(meter, |meter| self.view(None, graph, meter))
     }
 
     /// `None` if the core has no wide constraint, so that its incidence form would be the core itself.
     pub fn incidence(&self, meter: &Meter) -> Result<Option<Arc<View>>> {
-        shared(&self.incidence, meter, |meter| {
+        self.incidence.get(meter, |meter| {
             let Some(form) = incidence_form(&self.task.core, meter)? else { return Ok(None) };
             let graph = Arc::new(meter.reserving(form.bytes(), || Graph::new(&form, meter))?);
-            self.view(Some(form), graph, meter).map(Some)
+            meter.reserving(form.bytes() + graph.bytes(), || self.view(Some(form), graph, meter)).map(Some)
         })
     }
 
@@ -79,16 +79,23 @@ impl Shape {
     }
 }
 
-/// Computes a value once. Each caller is charged the same part of the work, so the order of threads does not matter.
-fn shared<T: Clone>(slot: &Shared<T>, meter: &Meter, make: impl FnOnce(&Meter) -> Result<T>) -> Result<T> {
-    let mut slot = slot.lock();
-    let (value, work) = match &mut *slot {
-        Some(known) => known.clone(),
-        empty => {
-            let maker = meter.clone();
-            let value = maker.without_allowance(|| make(&maker))?;
-            empty.insert((value, maker.work() - meter.work())).clone()
-        }
-    };
-    meter.without_allowance(|| meter.charge((work / SHARING_PLANS) as usize)).map(|()| value)
+impl<T: Clone> Shared<T> {
+    fn bytes(&self) -> usize {
+        self.0.lock().as_ref().map_or(0, |(value, _)| self.1(value))
+    }
+
+    /// Each caller is charged the same part of the work, so the order of threads does not matter.
+    fn get(&self, meter: &Meter, make: impl FnOnce(&Meter) -> Result<T>) -> Result<T> {
+        let (value, work) = match &mut *self.0.lock() {
+            Some(known) => known.clone(),
+            empty => {
+                let maker = meter.clone();
+                let value = maker.without_allowance(|| make(&maker))?;
+                // The race counts the value from its next round on. Until this turn ends, its maker has to.
+                meter.reserved.set(meter.reserved.get() + self.1(&value));
+                empty.insert((value, maker.work() - meter.work())).clone()
+            }
+        };
+        meter.without_allowance(|| meter.charge((work / SHARING_PLANS) as usize)).map(|()| value)
+    }
 }

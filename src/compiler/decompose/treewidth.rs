@@ -7,10 +7,11 @@ use super::dissection::dissect;
 use super::entropy::{self, FULL_WEIGHT};
 use super::flow::dissect_by_flows;
 use super::shape::{Shape, View};
-use super::{Ties, min_fill};
+use super::{Layout, Ties, min_fill};
 use crate::compiler::preprocess::Task;
 use crate::compiler::tuning::{DENSE_WIDTH, INCIDENCE_PERCENT, ORDERING_FACTOR};
 use crate::error::{Result, unless_spent};
+use crate::formula::lists::claim;
 use crate::limits::Meter;
 use crate::vtree::Vtree;
 
@@ -47,7 +48,8 @@ impl Decomposition {
         order
     }
 
-    pub fn vtree(&self, task: &Task) -> Result<Vtree> {
+    pub fn vtree(&self, task: &Task, meter: &Meter) -> Result<Vtree> {
+        claim(Layout::bytes_for(task), meter)?;
         self.tree.vtree(task)
     }
 }
@@ -76,23 +78,22 @@ impl DecompositionSearch {
     }
 
     pub fn bytes(&self) -> usize {
-        self.best.as_ref().map_or(0, |best| best.tree.bytes() + 12 * best.bound)
+        12 * self.view.graph.bound + self.best.as_ref().map_or(0, |best| best.tree.bytes())
     }
 
     /// Builds a new decomposition, anneals it and the best one with `effort`, and keeps the cheaper as `best`.
     pub fn improve(&mut self, task: &Task, effort: u64, meter: &Meter) -> Result<()> {
-        let (start, ordering) = (
-            if self.best.is_none() { self.recipe.first } else { self.recipe.later },
-            effort.saturating_mul(ORDERING_FACTOR),
-        );
+        let start = if self.best.is_none() { self.recipe.first } else { self.recipe.later };
+        let ordering = effort.saturating_mul(ORDERING_FACTOR);
         if self.recipe.weighs && self.weights.is_none() {
-            self.weights = entropy::weights(task, effort, self.seed, meter)?;
+            self.weights = meter.reserving(self.bytes(), || entropy::weights(task, effort, self.seed, meter))?;
             // Weights lower every cost, so the next decomposition will look like a gain, and be tried.
             self.best.take_if(|_| self.weights.is_some());
         }
         let known = self.min_fill.as_ref().unwrap_or(&self.view.order);
         if known.cut_short_at.is_some_and(|work| 2 * work < ordering) || self.best.is_none() && self.seed >> 8 != 0 {
-            self.min_fill = Some(min_fill(&self.view.graph, Ties::from_seed(self.seed >> 8 << 8), ordering, meter)?);
+            let ties = Ties::from_seed(self.seed >> 8 << 8);
+            self.min_fill = Some(meter.reserving(self.bytes(), || min_fill(&self.view.graph, ties, ordering, meter))?);
         }
         self.seed += 1;
         let fresh = meter.reserving(self.bytes(), || meter.within(meter.allow(ordering), || self.fresh(start, meter)));
@@ -101,9 +102,10 @@ impl DecompositionSearch {
             fresh = Some(self.fresh(Start::MinFill, meter)?);
         }
         let all: Vec<&mut Decomposition> = self.best.iter_mut().chain(&mut fresh).collect();
-        let (effort, held) = (effort / all.len() as u64, all.iter().map(|candidate| candidate.tree.bytes()).min());
+        let (effort, held) =
+            (effort / all.len() as u64, all.iter().map(|candidate| candidate.tree.bytes()).sum::<usize>());
         for candidate in all {
-            meter.reserving(held.unwrap_or(0), || candidate.tree.anneal(effort, meter))?;
+            meter.reserving(held - candidate.tree.bytes(), || candidate.tree.anneal(effort, meter))?;
             candidate.cost = candidate.tree.cost();
         }
         self.best = self.best.take().into_iter().chain(fresh).min_by(|a, b| a.cost.total_cmp(&b.cost));

@@ -4,6 +4,7 @@
 //! would give each, and how many different primes it would need. Dynamic programming then finds the cheapest cuts.
 
 use crate::error::Result;
+use crate::formula::lists::claim;
 use crate::hash::mix;
 use crate::limits::Meter;
 use crate::store::{Edge, EdgeMap, Element, Reader};
@@ -43,7 +44,10 @@ pub(super) fn choose(
     meter: &Meter,
 ) -> Result<Option<(Vec<u32>, f64)>> {
     let vtree = &store.vtree;
-    let Some(states) = states(store, roots, meter)? else { return Ok(None) };
+    // Each place has a list of states, and one spine may hold all inner nodes.
+    let tables = vtree.place_count() * (size_of::<Vec<State>>() + size_of::<Costs>() / 2 + 16);
+    claim(tables, meter)?;
+    let Some(states) = meter.reserving(tables, || states(store, roots, meter))? else { return Ok(None) };
     let (mut ends, mut before, mut after) = (vec![0; vtree.place_count()], 0.0, 0.0);
     let is_top =
         |&place: &Place| !vtree[place].is_leaf() && (place == vtree.top || vtree[vtree[place].parent].left == place);

@@ -66,6 +66,7 @@ impl Folds {
     /// those are indexed by the first leaf of their right child.
     pub fn store(&self, vtree: &Vtree, meter: &Meter) -> Result<(Store, Vec<Place>)> {
         meter.charge(vtree.place_count())?;
+        meter.check_memory(2 * vtree.bytes())?;
         let store = Store::new(&with_blocks(vtree, &self.ends), Form::Trimmed, meter.clone())?;
         let (vtree, mut places) = (&store.vtree, vec![NOWHERE; vtree.variable_count() as usize]);
         for place in vtree.preorder(vtree.top).filter(|&place| !vtree[place].is_leaf()) {

@@ -106,14 +106,15 @@ fn chosen<T>(entries: impl Iterator<Item = Entry<T>>, choice: Option<&str>) -> R
 impl Instance {
     /// Compiles from the top, deciding the core's variables in this order.
     fn deciding(&self, order: &[u32], meter: &Meter) -> Result<Running<Diagram>> {
-        claim(2 * Vtree::bytes_for(self.task.bound() as u32) + 12 * self.task.core.literal_count(), meter)?;
+        claim(Layout::bytes_for(&self.task), meter)?;
         meter.charge(self.task.bound() + self.task.core.clause_count())?;
-        Ok(Box::new(TopDown::new(&self.task, &Layout::new(&self.task).following(order, 1), meter)?))
+        let vtree = Layout::new(&self.task).following(order, 1);
+        Ok(Box::new(meter.reserving(vtree.bytes(), || TopDown::new(&self.task, &vtree, meter))?))
     }
 
     /// Compiles from the bottom.
     fn conjoining(&self, vtree: &Vtree, meter: &Meter) -> Result<Running<Diagram>> {
         meter.charge(self.task.bound())?;
-        Ok(Box::new(Conjoining::for_task(&self.task, vtree, meter)?))
+        Ok(Box::new(meter.reserving(vtree.bytes(), || Conjoining::for_task(&self.task, vtree, meter))?))
     }
 }

@@ -25,7 +25,7 @@ impl Plan for TreeUp {
 
     fn start(&self, instance: &Instance, meter: &Meter) -> Result<Option<Running<Diagram>>> {
         redecomposing(instance, RECIPE, meter, |instance, tree, meter| {
-            instance.conjoining(&tree.vtree(&instance.task)?, meter)
+            instance.conjoining(&tree.vtree(&instance.task, meter)?, meter)
         })
     }
 }

@@ -103,7 +103,8 @@ impl<'a> Source<'a> {
     pub(super) fn residue(&self, meter: &Meter) -> Result<Residue> {
         let has_links = self.formula.parity_count() + self.formula.gate_count() > 0;
         let encoded = has_links.then(|| as_clauses(self.formula, meter)).transpose()?;
-        Residue::new(encoded.as_ref().unwrap_or(self.formula), |variable| self.role(variable), Effort::new(0, meter))
+        let (clauses, held) = encoded.as_ref().map_or((self.formula, 0), |encoded| (encoded, encoded.bytes()));
+        meter.reserving(held, || Residue::new(clauses, |variable| self.role(variable), Effort::new(0, meter)))
     }
 
     /// `None` if there is no model.

@@ -40,10 +40,13 @@ pub(super) fn regularized(
     {
         return Ok(None);
     }
-    let other = meter.reserving(best.bytes() + clean.bytes(), || {
+    let held = best.bytes() + clean.bytes() + 16 * hidden.len();
+    let Some(graph) = unless_out_of_memory(meter.reserving(held, || Graph::new(clean, meter)))? else {
+        return Ok(None);
+    };
+    let other = meter.reserving(held + graph.bytes() + vtree.bytes(), || {
         claim(64 * hidden.len(), meter)?;
         let task = Arc::new(Task::as_given(clean.clone(), hidden.to_vec(), Vec::new()));
-        let graph = Graph::new(clean, meter)?;
         if let Some(vtree) = periodic_vtree(&task, &graph, LONG_CHAIN, meter)?
             && let Some(other) = conjoined(&task, &vtree, budget, meter)?
         {

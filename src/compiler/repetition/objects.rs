@@ -10,6 +10,7 @@ use crate::compiler::preprocess::Task;
 use crate::compiler::tuning::OBJECT_ROUNDS;
 use crate::error::Result;
 use crate::formula::Formula;
+use crate::formula::lists::claim;
 use crate::hash::mix;
 use crate::limits::Meter;
 use crate::vtree::{Builder, Vtree, VtreeKind};
@@ -19,6 +20,7 @@ const UNREACHED: usize = usize::MAX;
 const COMMON: usize = usize::MAX - 1;
 
 pub(super) fn symmetric_vtree(task: &Task, graph: &Graph, meter: &Meter) -> Result<Option<Vtree>> {
+    claim(Layout::bytes_for(task) + 4 * graph.bytes(), meter)?;
     let Some(objects) = objects(task, graph, meter)?.filter(|found| are_interchangeable(found, task)) else {
         return Ok(None);
     };

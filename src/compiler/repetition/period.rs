@@ -36,10 +36,10 @@ pub(crate) fn periodic_vtree(task: &Task, graph: &Graph, length: usize, meter: &
         found = found.into_iter().chain(candidate(&line, &distances)?).min_by_key(|&(width, _)| width);
     }
     let is_long = |(width, tracks): &(usize, Vec<Track>)| tracks[0].variables.len() >= length * (width / tracks.len());
-    Ok(found.filter(is_long).map(|(_, mut tracks)| {
-        align(&mut tracks, graph);
-        lay_out(&tracks, task, graph)
-    }))
+    let Some((_, mut tracks)) = found.filter(is_long) else { return Ok(None) };
+    claim(Layout::bytes_for(task), meter)?;
+    align(&mut tracks, graph);
+    Ok(Some(lay_out(&tracks, task, graph)))
 }
 
 /// The variables of one half of a line that have a neighbour in the other, on the side that has fewer.

@@ -155,11 +155,15 @@ impl<'p, T: Footprint + 'static> Race<'p, T> {
         let last = last.flat_map(Variant::open_parts).flat_map(|part| part.attempts.first());
         let last: Vec<usize> = last.map(|(attempt, _)| attempt.part).collect();
         let mut parts: Vec<_> = self.variants.iter_mut().flat_map(|variant| &mut variant.parts).collect();
+        let shapes: Vec<_> =
+            parts.iter().map(|part| (part.instance.shape.clone(), part.instance.shape.bytes())).collect();
+        let gained = || shapes.iter().map(|(shape, before)| shape.bytes() - before).sum();
         let owners: Vec<usize> =
             parts.iter().enumerate().flat_map(|(at, part)| part.attempts.iter().map(move |_| at)).collect();
         let mut attempts: Vec<_> =
             parts.iter_mut().flat_map(|part| &mut part.attempts).map(|(attempt, _)| attempt).collect();
-        for (index, result) in meter.reserving(held, || round(&mut attempts, &last, self.portfolio.threads, meter))? {
+        let turns = || round(&mut attempts, &last, gained, self.portfolio.threads, meter);
+        for (index, result) in meter.reserving(held, turns)? {
             let part = &mut parts[owners[index]];
             part.result = Some(result);
             part.attempts.iter_mut().for_each(|(attempt, _)| attempt.give_up());

@@ -10,6 +10,7 @@ use crate::compiler::diagram::Footprint;
 use crate::compiler::tuning::OVERTIME_FACTOR;
 use crate::error::Result;
 use crate::limits::Meter;
+use crate::store::return_free_pages;
 
 struct Turn<'t, 'a, T> {
     index: usize,
@@ -41,10 +42,11 @@ impl<T: Send> Job for Turn<'_, '_, T> {
 }
 
 /// Gives each attempt its turn, and returns the results with their attempts' indices. `last_parts` are those whose
-/// result would end the race.
+/// result would end the race. `gained` tells the bytes that the attempts have come to share since the round began.
 pub(crate) fn round<T: Footprint>(
     attempts: &mut [&mut Attempt<T>],
     last_parts: &[usize],
+    gained: impl Fn() -> usize,
     threads: usize,
     meter: &Meter,
 ) -> Result<Vec<(usize, T)>> {
@@ -78,7 +80,9 @@ pub(crate) fn round<T: Footprint>(
     for index in 0..attempts.len() {
         if results.is_empty() && is_crowded && attempts[index].is_solo && attempts[index].turn().is_some() {
             attempts.iter_mut().for_each(|attempt| attempt.evict());
-            results.extend(attempts[index].take_turn(0, true, meter)?.map(|result| (index, result)));
+            return_free_pages(meter);
+            let result = meter.reserving(gained(), || attempts[index].take_turn(0, true, meter))?;
+            results.extend(result.map(|result| (index, result)));
             attempts[index].evict();
         }
     }

@@ -64,7 +64,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
         tasks: Vec<Arc<Task>>,
         meter: &Meter,
     ) -> Result<bool> {
-        let percent = preprocessor.eliminated_percent();
+        let (percent, held) = (preprocessor.eliminated_percent(), preprocessor.bytes());
         if percent < *ELIMINATED_PERCENT.start() {
             let (has_model, first) = (self.has_model(), &self.portfolio.routes[0]);
             let is_new = |plan: &dyn Plan<T>| first.iter().all(|entry| entry.0.name() != plan.name());
@@ -72,7 +72,9 @@ impl<T: Footprint + 'static> Race<'_, T> {
             self.add_variant(1, tasks, |plan| is_new(plan) && (has_model || !plan.needs_model()));
         } else if percent > *ELIMINATED_PERCENT.end() && !self.variants.is_empty() {
             self.retire(1);
-        } else if let Some(task) = self.preprocess(meter, || preprocessor.uneliminated(meter))? {
+        } else if let Some(task) =
+            self.preprocess(meter, || meter.reserving(held, || preprocessor.uneliminated(meter)))?
+        {
             let Some(task) = task else { return Ok(false) };
             meter.reserving(preprocessor.bytes(), || self.offer(1, task, false, meter))?;
         }
