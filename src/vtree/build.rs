@@ -108,25 +108,17 @@ impl Builder {
 
     /// Adds a copy of a subtree with its variables renamed.
     pub fn graft(&mut self, tree: &Vtree, top: Place, rename: impl Fn(u32) -> u32) -> Part {
-        let mut done = Vec::new();
-        for place in tree.postorder(top) {
-            let part = match (tree[place].variable, done.len()) {
-                (0, count) => {
-                    let part = self.join(done[count - 2], done[count - 1]);
-                    done.truncate(count - 2);
-                    part
-                }
-                (variable, _) => self.leaf(rename(variable)),
-            };
-            done.push(part);
-        }
-        done[0]
+        self.graft_below(tree, top, |variable| Some(rename(variable))).expect("every leaf is kept")
     }
 
     /// Adds a copy of a tree with only the variables that have an image, renamed to those.
     pub fn graft_kept(&mut self, tree: &Vtree, image: impl Fn(u32) -> Option<u32>) -> Option<Part> {
+        self.graft_below(tree, tree.top, image)
+    }
+
+    fn graft_below(&mut self, tree: &Vtree, top: Place, image: impl Fn(u32) -> Option<u32>) -> Option<Part> {
         let mut done: Vec<Option<Part>> = Vec::new();
-        for place in tree.postorder(tree.top) {
+        for place in tree.postorder(top) {
             let part = match tree[place].variable {
                 0 => {
                     let (right, left) = (done.pop().flatten(), done.pop().flatten());
@@ -199,16 +191,18 @@ impl Vtree {
     /// The tree whose nodes in preorder are these: a leaf's variable, or 0 for an inner node.
     pub fn from_preorder(nodes: &[u32]) -> Result<Vtree> {
         check_size(nodes.len().div_ceil(2) as u64)?;
+        nodes.iter().filter(|&&variable| variable != 0).try_for_each(|&variable| check_count(variable.into()))?;
+        Vtree::of_preorder(nodes)
+            .ok_or_else(|| Error::invalid("the nodes are not those of a full binary tree in preorder"))
+    }
+
+    pub(super) fn of_preorder(nodes: &[u32]) -> Option<Vtree> {
         let (mut builder, mut done) = (Builder::default(), Vec::new());
-        let misshapen = || Error::invalid("the nodes are not those of a full binary tree in preorder");
         for &variable in nodes.iter().rev() {
-            let part = match variable {
-                0 => done.pop().zip(done.pop()).map(|(left, right)| builder.join(left, right)).ok_or_else(misshapen)?,
-                _ => check_count(variable.into()).map(|()| builder.leaf(variable))?,
-            };
+            let part = if variable == 0 { builder.join(done.pop()?, done.pop()?) } else { builder.leaf(variable) };
             done.push(part);
         }
-        if let [root] = done[..] { Ok(builder.finish(root)) } else { Err(misshapen()) }
+        (done.len() == 1).then(|| builder.finish(done[0]))
     }
 
     /// What [`from_preorder`](Self::from_preorder) takes.
@@ -236,15 +230,6 @@ impl Vtree {
         let mut builder = Builder::default();
         let root = builder.graft_kept(self, |variable| (variable <= highest).then_some(variable));
         root.map_or_else(Vtree::empty, |root| builder.finish(root))
-    }
-
-    /// The tree `(left right)`.
-    pub fn join(left: &Vtree, right: &Vtree) -> Result<Vtree> {
-        check_size(u64::from(left.variable_count()) + u64::from(right.variable_count()))?;
-        let mut builder = Builder::default();
-        let [left, right] = [left, right].map(|tree| builder.graft(tree, tree.top, |variable| variable));
-        let root = builder.join(left, right);
-        Ok(builder.finish(root))
     }
 
     /// `times` copies of this tree under a top of the given kind; copy t has each variable raised by t × `stride`.
@@ -302,7 +287,7 @@ impl Vtree {
     }
 }
 
-fn check_size(leaves: u64) -> Result<()> {
+pub(super) fn check_size(leaves: u64) -> Result<()> {
     check_count(leaves)?;
     Vtree::check_room(leaves)
 }

@@ -8,6 +8,7 @@ mod audit;
 mod build;
 mod classes;
 mod edit;
+mod joined;
 mod pattern;
 
 use std::sync::Arc;
@@ -16,6 +17,7 @@ pub use build::VtreeKind;
 pub(crate) use build::{Builder, Part};
 pub(crate) use classes::Grouping;
 pub use edit::Side;
+use joined::Joined;
 use pattern::Pattern;
 
 use crate::error::{Error, Result};
@@ -112,6 +114,8 @@ pub struct Vtree {
     is_placeholder: bool,
     /// Set for an implicit tree. Its lists above are then empty, and its ids equal its places.
     pattern: Option<Arc<Pattern>>,
+    /// Set for the result of [`Vtree::join`], of which the same holds.
+    joined: Option<Arc<Joined>>,
 }
 
 #[doc(hidden)]
@@ -137,8 +141,8 @@ impl std::ops::IndexMut<Place> for Vtree {
 impl Vtree {
     /// A tree without classes, whose root is at place 0.
     fn of(slots: Vec<Slot>, places: Vec<Place>) -> Vtree {
-        let (top, leaves, constrained, class_count, is_shared, is_placeholder, pattern) = Default::default();
-        Vtree { slots, top, places, leaves, constrained, class_count, is_shared, is_placeholder, pattern }
+        let (top, leaves, constrained, class_count, is_shared, is_placeholder, pattern, joined) = Default::default();
+        Vtree { slots, top, places, leaves, constrained, class_count, is_shared, is_placeholder, pattern, joined }
     }
 
     fn pattern(&self) -> &Pattern {
@@ -148,17 +152,22 @@ impl Vtree {
     #[cold]
     #[inline(never)]
     fn implicit_slot(&self, place: Place) -> &Slot {
-        self.pattern().slot(place)
+        self.joined.as_ref().map_or_else(|| self.pattern().slot(place), |joined| &joined.tree()[place])
     }
 
     /// The root.
     pub fn root(&self) -> VtreeId {
-        self[self.top].id
+        if self.joined.is_some() { VtreeId(0) } else { self[self.top].id }
+    }
+
+    /// With a placeholder leaf. Like `root`, it does not lay a joined tree out.
+    fn leaf_total(&self) -> u32 {
+        self.joined.as_ref().map_or_else(|| self[self.top].end, |joined| joined.leaves)
     }
 
     /// The number of variables. The vtree of a formula without any has one leaf all the same, as a placeholder.
     pub fn variable_count(&self) -> u32 {
-        self[self.top].end - u32::from(self.is_placeholder)
+        self.leaf_total() - u32::from(self.is_placeholder)
     }
 
     /// Whether an id names a node of this tree, as it does until its leaf is removed.
@@ -242,11 +251,12 @@ impl Vtree {
     }
 
     pub(crate) fn id_count(&self) -> usize {
-        self.pattern.as_ref().map_or(self.places.len(), |pattern| pattern.place_count())
+        if self.places.is_empty() { self.place_count() } else { self.places.len() }
     }
 
     pub(crate) fn place_count(&self) -> usize {
-        self.pattern.as_ref().map_or(self.slots.len(), |pattern| pattern.place_count())
+        let explicit = self.joined.as_ref().map_or(self.slots.len(), |joined| 2 * joined.leaves as usize - 1);
+        self.pattern.as_ref().map_or(explicit, |pattern| pattern.place_count())
     }
 
     #[inline(always)]

@@ -206,9 +206,12 @@ impl Vtree {
         self.pattern.as_ref().is_some_and(|pattern| pattern.is_much_read())
     }
 
-    /// Gives an implicit tree all its nodes. Places, ids and classes stay as they are.
+    /// Gives an implicit or a joined tree all its nodes. Places, ids and classes stay as they are.
     #[cold]
     pub(crate) fn lay_out(&mut self) {
+        if let Some(joined) = self.joined.take() {
+            *self = joined.tree().clone();
+        }
         let Some(pattern) = self.pattern.take() else { return };
         self.slots = pattern.slots(0..pattern.place_count());
         self.places = (0..self.slots.len() as Place).collect();

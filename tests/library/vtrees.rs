@@ -44,6 +44,19 @@ fn bad_variables_are_refused() {
     assert_eq!(refusals, [ErrorKind::InvalidArgument; 12]);
 }
 
+/// Copying the sides would take minutes, and a recursion would overflow the stack.
+#[test]
+fn long_chains_of_joins_give_the_linear_trees() {
+    let (count, leaf) = (200_000, |variable| Vtree::single(variable).unwrap());
+    let left = (2..=count).fold(leaf(1), |tree, variable| Vtree::join(&tree, &leaf(variable)).unwrap());
+    let right = (1..count).rfold(leaf(count), |tree, variable| Vtree::join(&leaf(variable), &tree).unwrap());
+    assert!(left == Vtree::new(count, Left).unwrap() && right == Vtree::new(count, Right).unwrap());
+    assert_eq!(left.children(left.root()).and_then(|(_, last)| left.variable(last)), Some(count));
+    assert!(*Manager::new(&right).unwrap().vtree() == right);
+    let repeated = Manager::new(&Vtree::join(&left, &leaf(7)).unwrap()).err().unwrap();
+    assert!(repeated.to_string().contains("7 occurs twice"), "{repeated}");
+}
+
 #[test]
 fn navigation_follows_the_links_after_edits() {
     for_seeds(100, |seed| {
