@@ -1,6 +1,9 @@
 //! Every plan alone and the whole portfolio, compiling and counting, against brute force.
 
-use vssdd::{BigUint, CompileOptions, ErrorKind, Formula, Manager, NormalForm, Result, Vtree, VtreeKind};
+use std::cell::RefCell;
+
+use vssdd::{BigUint, CompileOptions, ErrorKind, Explanation, Formula, Manager, NormalForm, Outcome, Result};
+use vssdd::{Vtree, VtreeKind};
 
 use crate::families::{independent_set_count, independent_sets, queens};
 use crate::for_seeds;
@@ -12,19 +15,31 @@ struct Case {
     weights: Vec<(f64, f64)>,
 }
 
+/// Most are sparse and small. The others outlast preprocessing, or have the structure that some plan needs.
 fn case(seed: u64) -> Case {
     let mut random = fastrand::Rng::with_seed(seed);
-    let variables = random.u32(1..=13);
+    let variables = if seed % 8 < 4 { random.u32(1..=13) } else { 12 };
     let is_dnf = random.u32(..6) == 0;
     let mut formula = Formula::new(if is_dnf { NormalForm::Dnf } else { NormalForm::Cnf }, variables).unwrap();
     let (clauses, parities) = (random.u32(..=5 * variables / 2), random.u32(..6).saturating_sub(3));
     let mut literals = |lengths: std::ops::Range<usize>| -> Vec<i32> {
-        (0..random.usize(lengths))
-            .map(|_| random.i32(1..=variables as i32) * if random.bool() { 1 } else { -1 })
-            .collect()
+        let length = random.usize(lengths);
+        (0..length).map(|_| random.i32(1..=variables as i32) * if random.bool() { 1 } else { -1 }).collect()
     };
-    (0..clauses).for_each(|_| formula.add_clause(&literals(2..6)).unwrap());
-    (0..parities).for_each(|_| formula.add_parity(&literals(1..20)).unwrap());
+    let clauses: Vec<Vec<i32>> = match seed % 8 {
+        0..4 => (0..clauses).map(|_| literals(2..6)).collect(),
+        4 | 5 => (0..300).map(|_| literals(7..10)).collect(),
+        6 => {
+            let step = Vec::from_iter(literals(3..4).into_iter().zip(0..).map(|(literal, at)| (literal.signum(), at)));
+            (1..=10).map(|first| step.iter().map(|(sign, at)| sign * (first + at)).collect()).collect()
+        }
+        _ => {
+            let domains = (0..3).map(|domain| Vec::from_iter(4 * domain + 1..=4 * domain + 4));
+            domains.chain((0..24).map(|_| literals(2..3).iter().map(|literal| -literal.abs()).collect())).collect()
+        }
+    };
+    clauses.iter().for_each(|clause| formula.add_clause(clause).unwrap());
+    (0..parities).filter(|_| seed % 8 < 4).for_each(|_| formula.add_parity(&literals(1..20)).unwrap());
     let projection = random.bool().then(|| (1..=variables).filter(|_| random.u32(..3) > 0).collect());
     let mut weight = || [1.0, 1.0, 0.5, 0.5, 0.25, 3.0, 0.0, -2.0][random.usize(..8)];
     Case { formula, projection, weights: (0..variables - seed as u32 % 2).map(|_| (weight(), weight())).collect() }
@@ -84,38 +99,65 @@ fn unless_inapplicable<T>(result: Result<T>) -> Option<T> {
     result.map_err(|error| assert_eq!(error.kind(), ErrorKind::Unsupported, "{error}")).ok()
 }
 
+/// The plans that have produced a result. Preprocessing often leaves them no clause, and that does not count.
+#[derive(Default)]
+struct Finishes(RefCell<Vec<&'static str>>);
+
+impl Finishes {
+    fn watching<T>(&self, mut options: CompileOptions, call: impl FnOnce(CompileOptions) -> T) -> T {
+        let explanation = Explanation::default();
+        options.explain(&explanation);
+        let result = call(options);
+        let mut steps = explanation.steps();
+        steps.retain(|step| step.outcome == Outcome::Finished && step.core.is_some_and(|(_, clauses)| clauses > 0));
+        self.0.borrow_mut().extend(steps.iter().map(|step| step.name));
+        result
+    }
+
+    fn assert_each(&self, plans: impl Iterator<Item = &'static str>, least: usize) {
+        let counts =
+            Vec::from_iter(plans.map(|plan| (plan, self.0.borrow().iter().filter(|&&name| name == plan).count())));
+        assert!(counts.iter().all(|&(_, count)| count >= least), "{counts:?}");
+    }
+}
+
 #[test]
 fn every_plan_compiles_the_projected_function() {
+    let finishes = Finishes::default();
     for_seeds(250, |seed| {
         let (case, threads) = (case(seed), 1 + seed as usize % 3);
         let models = case.models();
-        for plan in CompileOptions::plans().map(Some).chain([None]) {
-            case.check_diagram(case.options(plan, threads), &models);
+        for plan in CompileOptions::plans() {
+            finishes.watching(case.options(Some(plan), threads), |options| case.check_diagram(options, &models));
         }
+        case.check_diagram(case.options(None, threads), &models);
         let mut options = case.options(None, threads);
         options.vtree = Some(Vtree::new(case.formula.variable_count(), VtreeKind::Random(seed)).unwrap());
         case.check_diagram(options, &models);
     });
+    finishes.assert_each(CompileOptions::plans(), 20);
 }
 
 #[test]
 fn every_plan_counts_and_weighs() {
+    let (finishes, plans) = (Finishes::default(), || CompileOptions::plans().chain(CompileOptions::counting_plans()));
     for_seeds(250, |seed| {
         let (case, threads) = (case(seed), 1 + seed as usize % 3);
         let (models, shown) = (case.models(), case.shown());
         let weight = |bits: &u32| -> f64 {
-            let own = |v: &u32| {
+            let factor = |v: &u32| {
                 case.weights.get(*v as usize - 1).map_or(1.0, |w| if bits >> (v - 1) & 1 == 1 { w.0 } else { w.1 })
             };
-            shown.iter().map(own).product()
+            shown.iter().map(factor).product()
         };
         let (sum, magnitude): (f64, f64) =
             (models.iter().map(weight).sum(), models.iter().map(|m| weight(m).abs()).sum());
-        for plan in CompileOptions::plans().chain(CompileOptions::counting_plans()).map(Some).chain([None]) {
+        for plan in plans().map(Some).chain([None]) {
             for weights in [None, Some(&case.weights[..])] {
-                let Some(count) = unless_inapplicable(case.formula.count(weights, case.options(plan, threads))) else {
-                    continue;
-                };
+                let (options, count) = (case.options(plan, threads), |options| case.formula.count(weights, options));
+                let count =
+                    if plan.is_some() { finishes.watching(options, count) } else { Ok(count(options).unwrap()) };
+                let Some(count) = unless_inapplicable(count) else { continue };
                 assert_eq!(count.models, models.len().into(), "{plan:?}");
                 assert_eq!(count.weighted.is_some(), weights.is_some());
                 for (found, expected) in
@@ -126,18 +168,7 @@ fn every_plan_counts_and_weighs() {
             }
         }
     });
-}
-
-#[test]
-fn every_plan_applies_to_a_chain() {
-    let (formula, count) = (independent_sets(3, 12), independent_set_count(3, 12));
-    // These two need a projection, and a clause of three literals.
-    for plan in CompileOptions::plans().filter(|plan| !["shown-first", "domains"].contains(plan)) {
-        let mut options = CompileOptions::default();
-        options.only_plan(plan);
-        let (manager, node) = Manager::compile(&formula, options).unwrap();
-        assert_eq!(manager.model_count(node).unwrap(), count, "{plan}");
-    }
+    finishes.assert_each(plans(), 40);
 }
 
 /// Copies of formulas over disjoint variables.
@@ -199,9 +230,9 @@ fn a_cutset_is_counted_like_any_other_way() {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut formula = Formula::default();
         for (piece, hub) in (0..14).flat_map(|piece| (1..=7).map(move |hub| (piece, hub))) {
-            let own = [(); 2].map(|()| 8 + 4 * piece + random.i32(0..4));
+            let locals = [(); 2].map(|()| 8 + 4 * piece + random.i32(0..4));
             formula
-                .add_clause(&[hub, own[0], own[1], 8 + 4 * piece].map(|v| if random.bool() { v } else { -v }))
+                .add_clause(&[hub, locals[0], locals[1], 8 + 4 * piece].map(|v| if random.bool() { v } else { -v }))
                 .unwrap();
         }
         let variables = 1..=formula.variable_count();
