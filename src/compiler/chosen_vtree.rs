@@ -35,12 +35,10 @@ impl<'a> Compilation<'a> {
         let source = Source::new(clean, hidden, None);
         let portfolio = Portfolio { routes, by_gates, threads: settings.threads, explanation };
         let (best, tasks) = match portfolio.solve(&source, meter)? {
-            Some(Finish { tasks, results }) => (
-                explained(settings.explanation.as_ref(), "assemble", meter, || {
-                    assemble(&tasks, results, hidden, meter)
-                })?,
-                tasks,
-            ),
+            Some(Finish { tasks, results }) => {
+                let assembled = || assemble(&tasks, results, hidden, meter);
+                (explained(settings.explanation.as_ref(), "assemble", meter, assembled)?, tasks)
+            }
             None => (Diagram::unsatisfiable(clean.variable_count(), meter)?, Vec::new()),
         };
         let least_polish = if source.is_of_gates() { LEAST_GATE_POLISH } else { *POLISH.start() };

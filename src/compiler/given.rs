@@ -29,10 +29,9 @@ pub(super) fn compile(
     let threads = settings.threads;
     let moving =
         move || Moving { clean, hidden, vtree, threads: threads.saturating_sub(1), compiled: None, moved: None };
+    let conjoining = |meter: &Meter| Conjoining::new(clean, hidden, vtree, meter);
     let mut attempts = [
-        Attempt::new(Step::new("conjoin"), 0, |meter| {
-            Ok(Some(Box::new(Conjoining::new(clean, hidden, vtree, meter)?)))
-        }),
+        Attempt::new(Step::new("conjoin"), 0, |meter| Ok(Some(Box::new(conjoining(meter)?)))),
         Attempt::new(Step::new("move"), 0, move |_| Ok(Some(Box::new(moving())))),
     ];
     let first_budget =
@@ -69,12 +68,8 @@ struct Moving<'a> {
 impl Engine<Diagram> for Moving<'_> {
     fn run(&mut self, meter: &Meter) -> Result<()> {
         if self.compiled.is_none() {
-            let mut compilation = Compilation::run(
-                self.clean,
-                self.hidden,
-                &Settings { threads: self.threads, ..Settings::default() },
-                meter,
-            )?;
+            let settings = Settings { threads: self.threads, ..Settings::default() };
+            let mut compilation = Compilation::run(self.clean, self.hidden, &settings, meter)?;
             compilation.polish(self.clean, meter)?;
             self.compiled = Some(compilation.best);
         }

@@ -71,11 +71,8 @@ impl Building {
                 Part::Term(coefficient) => (coefficient.min(0), coefficient.max(0), Some(coefficient.abs())),
                 Part::Split { sides, .. } => {
                     let [left, right] = sides.map(|side| &sums[side.part]);
-                    (
-                        left.least + right.least,
-                        left.greatest + right.greatest,
-                        left.stride.filter(|_| left.stride == right.stride),
-                    )
+                    let stride = left.stride.filter(|_| left.stride == right.stride);
+                    (left.least + right.least, left.greatest + right.greatest, stride)
                 }
             };
             sums.push(Sums { least, greatest, stride, lower: BTreeMap::new() });

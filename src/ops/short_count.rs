@@ -41,10 +41,8 @@ impl ShortCounting<'_> {
     #[inline(always)]
     fn of(&mut self, edge: Edge) -> Result<Option<ShortDensity>> {
         if !edge.is_decision() {
-            return Ok(Some(ShortDensity {
-                numerator: (edge != Edge::FALSE).into(),
-                exponent: edge.is_literal().into(),
-            }));
+            let (numerator, exponent) = ((edge != Edge::FALSE).into(), edge.is_literal().into());
+            return Ok(Some(ShortDensity { numerator, exponent }));
         }
         match self.known.get(edge.at_home()) {
             None => deeper(|| self.of_decision(edge.at_home())),

@@ -65,8 +65,6 @@ fn long_searches_agree_on_the_whole_formula_and_below_a_decision() {
         };
         assert_eq!(branch(2) | branch(3), has_model, "with seed {seed}");
     }
-    assert!(
-        most_conflicts > 3000 && (1..8).contains(&satisfiable),
-        "{most_conflicts} conflicts, {satisfiable} satisfiable"
-    );
+    assert!(most_conflicts > 3000, "{most_conflicts} conflicts");
+    assert!((1..8).contains(&satisfiable), "{satisfiable} satisfiable");
 }

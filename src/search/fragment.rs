@@ -158,28 +158,15 @@ pub(super) struct Explorer<'a> {
 
 impl<'a> Explorer<'a> {
     pub fn new(editor: Editor<'a>, objective: Objective, reach: Reach) -> Self {
-        Explorer {
-            reach,
-            editor,
-            objective,
-            heat: None,
-            random: fastrand::Rng::with_seed(0),
-            ceiling: None,
-            noise: None,
-            lowest_cost: 0,
-            seen: 0,
-            path: Vec::new(),
-            best_path: Vec::new(),
-            best: (0, 0, 0),
-        }
+        let (heat, ceiling, noise, lowest_cost, seen, path, best_path, best) = Default::default();
+        let random = fastrand::Rng::with_seed(0);
+        Explorer { reach, editor, objective, heat, random, ceiling, noise, lowest_cost, seen, path, best_path, best }
     }
 
     /// Leaves the fragment in its best arrangement, without dead nodes, and returns its upper node.
     pub fn improve(&mut self, rewiring: &mut Rewiring, start: Fragment, slack: Slack) -> Result<Place> {
-        self.noise = self
-            .heat
-            .filter(|_| start.cost(rewiring) > 0)
-            .map(|heat| heat * (start.cost(rewiring) + LEAST_NOISE) as f64);
+        let cost = start.cost(rewiring);
+        self.noise = self.heat.filter(|_| cost > 0).map(|heat| heat * (cost + LEAST_NOISE) as f64);
         (self.seen, self.lowest_cost, self.best) = (start.bit(), rewiring.cost(), self.score(rewiring, start));
         self.path.clear();
         self.best_path.clear();
@@ -199,11 +186,8 @@ impl<'a> Explorer<'a> {
             return (rewiring.cost().saturating_add(noise as u64), 0, self.random.u32(..));
         }
         let top = &rewiring.vtree[fragment.upper];
-        (
-            rewiring.cost(),
-            rewiring.total().signed.nodes,
-            rewiring.vtree[top.left].leaves().max(rewiring.vtree[top.right].leaves()),
-        )
+        let heavier = rewiring.vtree[top.left].leaves().max(rewiring.vtree[top.right].leaves());
+        (rewiring.cost(), rewiring.total().signed.nodes, heavier)
     }
 
     fn sweep(rewiring: &mut Rewiring, fragment: Fragment) {

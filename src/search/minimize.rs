@@ -91,10 +91,8 @@ pub(super) fn granularity(store: &mut Store, free: usize) -> Result<u32> {
 /// Repeats passes while they pay. The classes below `top` have no member outside it.
 pub(super) fn descend(store: &mut Store, mut top: Place, search: Search) -> Result<Place> {
     let mut explorer = Explorer::new(Editor::new(search.settings), search.objective, search.reach);
-    let end = End {
-        work: search.work.map_or(u64::MAX, |work| store.meter.work().saturating_add(work)),
-        time: Allowance::lasting(search.settings.search_time).deadline,
-    };
+    let work = search.work.map_or(u64::MAX, |work| store.meter.work().saturating_add(work));
+    let end = End { work, time: Allowance::lasting(search.settings.search_time).deadline };
     let WarmUp { passes, heat, seed, may_grow } = search.warm_up;
     explorer.random = fastrand::Rng::with_seed(seed);
     store.rewriting(|store| {

@@ -36,15 +36,9 @@ pub(crate) struct Liveness {
 
 impl Liveness {
     pub(super) fn new(nodes: &Nodes) -> Self {
-        Liveness {
-            references: Vec::new(),
-            classes: vec![Class::default(); nodes.vtree.class_count as usize],
-            total: LiveSize::default(),
-            cost: 0,
-            fallen: Vec::new(),
-            unexamined: FIRST_DECISION,
-            pending: Vec::new(),
-        }
+        let classes = vec![Class::default(); nodes.vtree.class_count as usize];
+        let (references, total, fallen, pending) = Default::default();
+        Liveness { references, classes, total, cost: 0, fallen, unexamined: FIRST_DECISION, pending }
     }
 
     /// The roots and live parents of a structure in the edge's polarity, at all its places.

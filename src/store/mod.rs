@@ -67,15 +67,8 @@ impl Store {
     }
 
     fn around(nodes: Nodes, meter: Meter) -> Store {
-        Store {
-            liveness: Liveness::new(&nodes),
-            handles: Handles::default(),
-            caches: Caches::new(nodes.form),
-            scratch: Vec::new(),
-            collected_with: None,
-            nodes,
-            meter,
-        }
+        let (liveness, handles, caches) = (Liveness::new(&nodes), Handles::default(), Caches::new(nodes.form));
+        Store { nodes, liveness, handles, caches, scratch: Vec::new(), collected_with: None, meter }
     }
 
     #[inline(always)]

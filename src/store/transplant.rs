@@ -60,13 +60,8 @@ impl Grid {
 impl<'a> Transplant<'a> {
     /// `None` unless the vtrees are equal. `make` turns a partition on the target's scratch stack into a node.
     pub fn between(source: Reader<'a>, target: &Nodes, make: Make) -> Option<Self> {
-        Some(Transplant {
-            source,
-            places: source.vtree.places_in(&target.vtree)?,
-            copies: EdgeMap::default(),
-            grid: None,
-            make,
-        })
+        let places = source.vtree.places_in(&target.vtree)?;
+        Some(Transplant { source, places, copies: EdgeMap::default(), grid: None, make })
     }
 
     /// Most edges are constants, literals or copied already, and those take no call.

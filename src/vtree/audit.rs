@@ -21,11 +21,8 @@ impl Vtree {
         ensure(named == order.len(), "only nodes of the tree have an id", named)?;
         ensure(self.leaves.len() == top.end as usize + 1, "each variable has a leaf", self.leaves.len())?;
         order.iter().try_for_each(|&place| self.check_links(place))?;
-        ensure(
-            self.meets_constraint(),
-            "a node on the rightmost path holds the variables outside X",
-            self.constrained,
-        )?;
+        let rule = "a node on the rightmost path holds the variables outside X";
+        ensure(self.meets_constraint(), rule, self.constrained)?;
         let inner: Vec<Place> = order.into_iter().filter(|&place| !self[place].is_leaf()).collect();
         self.check_classes(&inner)?;
         if is_fully_shared {

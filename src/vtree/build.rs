@@ -29,6 +29,7 @@ impl FromStr for VtreeKind {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
+        const NAMES: &str = "left, right, vertical, balanced, blocks or random";
         Ok(match name {
             "left" => VtreeKind::Left,
             "right" => VtreeKind::Right,
@@ -36,11 +37,7 @@ impl FromStr for VtreeKind {
             "balanced" => VtreeKind::Balanced,
             "blocks" => VtreeKind::Blocks,
             "random" => VtreeKind::Random(fresh_seed()),
-            _ => {
-                return Err(Error::invalid(format!(
-                    "unknown vtree type \"{name}\": use left, right, vertical, balanced, blocks or random"
-                )));
-            }
+            _ => return Err(Error::invalid(format!("unknown vtree type \"{name}\": use {NAMES}"))),
         })
     }
 }

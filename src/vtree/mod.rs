@@ -58,15 +58,16 @@ pub struct Slot {
 
 impl Slot {
     fn new(id: VtreeId, variable: u32) -> Self {
+        let [parent, left, right, next_copy] = [NOWHERE; 4];
         Slot {
             first: 0,
             end: 1,
-            parent: NOWHERE,
-            left: NOWHERE,
-            right: NOWHERE,
+            parent,
+            left,
+            right,
             home: 0,
             class: 0,
-            next_copy: NOWHERE,
+            next_copy,
             copies: 1,
             variable,
             id,
@@ -396,9 +397,8 @@ impl Vtree {
                 Some(_) => "occurs twice",
                 None => "is out of range",
             };
-            return Err(Error::invalid(format!(
-                "the variables must be a permutation of 1..{count}, but {variable} {problem}"
-            )));
+            let message = format!("the variables must be a permutation of 1..{count}, but {variable} {problem}");
+            return Err(Error::invalid(message));
         }
         self.leaves = leaves;
         Ok(())

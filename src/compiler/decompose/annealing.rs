@@ -261,12 +261,8 @@ impl ClauseTree {
         let pieces: Vec<Piece> = match self.nodes[node].children {
             Some(mut children) => {
                 children.sort_by_key(|&child| sizes[child as usize]);
-                deeper(|| {
-                    children
-                        .iter()
-                        .filter_map(|&child| self.lay_out(child as usize, sizes, layout).transpose())
-                        .collect()
-                })?
+                let piece = |&child: &u32| self.lay_out(child as usize, sizes, layout).transpose();
+                deeper(|| children.iter().filter_map(piece).collect())?
             }
             None => self.scopes[node].iter().filter_map(|&variable| layout.unless_placed(variable)).collect(),
         };
@@ -295,11 +291,8 @@ fn widest_scopes(formula: &Formula, meter: &Meter) -> Result<Vec<Vec<u32>>> {
         meter.charge(2)?;
         let rarest =
             scope.iter().map(|&variable| occurrences.of(variable)).min_by_key(|list| list.len()).unwrap_or_default();
-        let mut wider = rarest
-            .iter()
-            .take(MOST_COMPARISONS)
-            .map(|&other| &scopes[other as usize])
-            .take_while(|other| other.len() > scope.len());
+        let others = rarest.iter().take(MOST_COMPARISONS).map(|&other| &scopes[other as usize]);
+        let mut wider = others.take_while(|other| other.len() > scope.len());
         if !wider.any(|other| scope.iter().all(|variable| other.binary_search(variable).is_ok())) {
             widest.push(scope.clone());
         }

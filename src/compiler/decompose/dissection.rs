@@ -51,10 +51,9 @@ impl Hypergraph {
             if merged[vertex] != u32::MAX {
                 continue;
             }
-            for others in self.edges_of.of(vertex as u32).iter().map(|&edge| self.vertices_of.of(edge)) {
-                for &other in
-                    others.iter().filter(|&&other| others.len() <= LARGEST_TELLING_EDGE && other as usize != vertex)
-                {
+            let edges = self.edges_of.of(vertex as u32).iter().map(|&edge| self.vertices_of.of(edge));
+            for others in edges.filter(|others| others.len() <= LARGEST_TELLING_EDGE) {
+                for &other in others.iter().filter(|&&other| other as usize != vertex) {
                     candidates.extend((scores[other as usize] == 0.0).then_some(other as usize));
                     scores[other as usize] += 1.0 / (others.len() - 1) as f32;
                 }

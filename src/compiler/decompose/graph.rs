@@ -23,10 +23,8 @@ impl Graph {
         let longest = longest_clique(formula);
         let bytes = 16 * bound + 8 * formula.literal_count() + 4 * formula.constraint_count();
         claim(bytes, meter)?;
-        let pairs = formula
-            .constraints()
-            .zip(0..)
-            .flat_map(|(clause, index)| clause.iter().map(move |l| (l.unsigned_abs(), index)));
+        let clauses = formula.constraints().zip(0..);
+        let pairs = clauses.flat_map(|(clause, index)| clause.iter().map(move |l| (l.unsigned_abs(), index)));
         let occurrences = Lists::new(bound, pairs);
         let (mut neighbours, mut seen) = (Lists::default(), vec![0; bound]);
         // Clauses are sorted, so a variable's place in one is the number of its variables that have been met.
@@ -90,13 +88,6 @@ pub(super) fn longest_clique(formula: &Formula) -> usize {
     for length in formula.constraints().map(<[i32]>::len).filter(|&length| length <= LONGEST_CLIQUE) {
         edges[length] += length * length;
     }
-    let (most, mut total) = (GRAPH_EDGES + GRAPH_EDGES_PER_LITERAL * formula.literal_count(), 0);
-    edges
-        .iter()
-        .take_while(|&&more| {
-            total += more;
-            total <= most
-        })
-        .count()
-        - 1
+    (1..edges.len()).for_each(|length| edges[length] += edges[length - 1]);
+    edges.partition_point(|&total| total <= GRAPH_EDGES + GRAPH_EDGES_PER_LITERAL * formula.literal_count()) - 1
 }

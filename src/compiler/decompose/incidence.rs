@@ -60,10 +60,8 @@ struct Cliques {
 impl Cliques {
     fn new(formula: &Formula) -> Cliques {
         let (count, binary) = (2 * formula.variable_count() + 2, formula.clauses().filter(|clause| clause.len() == 2));
-        let lists = Lists::new(
-            count as usize,
-            binary.flat_map(|pair| [(encode(pair[0]), encode(pair[1])), (encode(pair[1]), encode(pair[0]))]),
-        );
+        let pairs = binary.flat_map(|pair| [(encode(pair[0]), encode(pair[1])), (encode(pair[1]), encode(pair[0]))]);
+        let lists = Lists::new(count as usize, pairs);
         let sorted = |literal: Literal| {
             let mut list = lists.of(literal).to_vec();
             list.sort_unstable();

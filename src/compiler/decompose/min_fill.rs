@@ -44,15 +44,8 @@ impl Elimination {
         claim(bytes, meter)?;
         let neighbours: Vec<Vec<u32>> = (0..graph.bound as u32).map(|v| graph.neighbours(v).to_vec()).collect();
         let fill = neighbours.iter().map(|list| (list.len() * list.len().saturating_sub(1) / 2) as u64).collect();
-        let mut state = Elimination {
-            neighbours,
-            fill,
-            marks: vec![0; graph.bound],
-            mark: 0,
-            touched: Vec::new(),
-            is_touched: vec![false; graph.bound],
-            bytes,
-        };
+        let (marks, is_touched) = (vec![0; graph.bound], vec![false; graph.bound]);
+        let mut state = Elimination { neighbours, fill, marks, mark: 0, touched: Vec::new(), is_touched, bytes };
         let rank = |v: u32| (graph.neighbours(v).len(), v);
         for &a in graph.vertices.iter().take_while(|_| meter.work() < end) {
             state.mark_neighbours(a);

@@ -63,9 +63,8 @@ impl<W: Weight> Listing<W> {
         let (oracle, solver) = meter.reserving(bytes, || Oracle::new(task, meter))?;
         let mut priorities: Vec<_> = task.counted.iter().map(|&is_counted| is_counted.then_some(0.0)).collect();
         for literal in task.core.clauses().flatten() {
-            priorities[literal.unsigned_abs() as usize]
-                .iter_mut()
-                .for_each(|priority| *priority += LISTING_CLAUSE_SCORE);
+            let priority = &mut priorities[literal.unsigned_abs() as usize];
+            *priority = priority.map(|score| score + LISTING_CLAUSE_SCORE);
         }
         Ok(Listing {
             is_pending: solver.is_consistent,

@@ -89,11 +89,8 @@ fn the_searches_agree_with_apply() {
             listed += usize::from(!list.is_zero());
         }
         let shown = task.core_variables().count() - task.hidden_variables().count();
-        assert_eq!(
-            count.models,
-            model_count(expected.store.reader(), expected.root(), shown as u32).unwrap(),
-            "with seed {seed}"
-        );
+        let models = model_count(expected.store.reader(), expected.root(), shown as u32).unwrap();
+        assert_eq!(count.models, models, "with seed {seed}");
     }
     assert!(folded > 20 && (200..600).contains(&satisfiable), "{folded} folded, {satisfiable} satisfiable");
     assert!(listed > 100, "{listed} listed");

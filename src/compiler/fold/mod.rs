@@ -184,11 +184,8 @@ impl Folding<'_> {
             } else {
                 let (start, length) = self.cross(sub.regular(), target)?;
                 let onward = self.pool[start as usize..][..length as usize].iter();
-                self.ways.extend(onward.map(|on| Way {
-                    exit: on.sub.negated_if(sub.is_negated()),
-                    prime,
-                    rest: on.prime,
-                }));
+                let way = |on: &Element| Way { exit: on.sub.negated_if(sub.is_negated()), prime, rest: on.prime };
+                self.ways.extend(onward.map(way));
             }
         }
         let (start, ways) = (self.pool.len(), &mut self.ways[base..]);

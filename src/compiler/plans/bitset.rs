@@ -17,9 +17,8 @@ impl Plan for Bitset {
     }
 
     fn start(&self, instance: &Instance, meter: &Meter) -> Result<Option<Running<Diagram>>> {
-        applies(&instance.task, self.0)
-            .then(|| Ok(Box::new(Tracing::new(&instance.task, self.0, meter)?) as _))
-            .transpose()
+        let task = &instance.task;
+        applies(task, self.0).then(|| Ok(Box::new(Tracing::new(task, self.0, meter)?) as _)).transpose()
     }
 }
 
@@ -33,8 +32,7 @@ impl<W: Weight> Plan<WeightedCount<W>> for Bitset {
     }
 
     fn start(&self, instance: &Instance, meter: &Meter) -> Result<Option<Running<WeightedCount<W>>>> {
-        applies(&instance.task, self.0)
-            .then(|| Ok(Box::new(BitsetSearch::counting(&instance.task, self.0, meter)?) as _))
-            .transpose()
+        let task = &instance.task;
+        applies(task, self.0).then(|| Ok(Box::new(BitsetSearch::counting(task, self.0, meter)?) as _)).transpose()
     }
 }

@@ -59,16 +59,8 @@ impl<W: Weight> Plan<WeightedCount<W>> for Cutset {
         pieces.sort_unstable();
         let pieces = pieces.chunk_by(|a, b| a.0 == b.0).map(|alike| (alike[0].1.clone(), alike.len())).collect();
         let (task, weights, patience) = (task.clone(), W::of_literals(task), *PIECE_WORK.start());
-        Ok(Some(Box::new(Tabulating {
-            task,
-            weights,
-            route: (self.route)(),
-            pace: None,
-            cutset: busiest,
-            pieces,
-            patience,
-            product,
-        })))
+        let (route, cutset) = ((self.route)(), busiest);
+        Ok(Some(Box::new(Tabulating { task, weights, route, pace: None, cutset, pieces, patience, product })))
     }
 }
 
@@ -250,10 +242,8 @@ impl<W: Weight> Tables<'_, W> {
             if table.len() == 2 {
                 table[usize::from(value)] = WeightedCount::one();
             } else if self.task.is_in_core(variable) && !self.task.hidden[variable as usize] {
-                table[0].add(WeightedCount {
-                    weight: self.weights[2 * variable as usize + usize::from(!value)],
-                    ..WeightedCount::one()
-                });
+                let weight = self.weights[2 * variable as usize + usize::from(!value)];
+                table[0].add(WeightedCount { weight, ..WeightedCount::one() });
             } else {
                 table[0] = WeightedCount::one();
             }

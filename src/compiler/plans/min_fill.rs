@@ -21,8 +21,7 @@ impl Plan for MinFill {
         if instance.seed == 0 && view.order.cut_short_at.is_none() {
             return instance.deciding(&view.order.vertices, meter).map(Some);
         }
-        instance
-            .deciding(&min_fill(&view.graph, Ties::from_seed(instance.seed), u64::MAX, meter)?.vertices, meter)
-            .map(Some)
+        let order = min_fill(&view.graph, Ties::from_seed(instance.seed), u64::MAX, meter)?;
+        instance.deciding(&order.vertices, meter).map(Some)
     }
 }

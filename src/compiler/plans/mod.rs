@@ -75,10 +75,8 @@ pub(super) fn counting_routes<W: Weight>(choice: Option<&str>) -> Vec<Route<Weig
 }
 
 pub(super) fn gate_route(choice: Option<&str>) -> Route<Diagram> {
-    chosen(
-        GATE_PLANS.into_iter().map(|(name, weighing, share)| (Arc::new(gates::Gates(name, weighing)) as _, share)),
-        choice,
-    )
+    let entries = GATE_PLANS.map(|(name, weighing, share)| (Arc::new(gates::Gates(name, weighing)) as _, share));
+    chosen(entries.into_iter(), choice)
 }
 
 pub(super) fn counting_gate_route<W: Weight>(choice: Option<&str>) -> Route<WeightedCount<W>> {

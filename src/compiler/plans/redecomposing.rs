@@ -28,9 +28,8 @@ pub(super) fn redecomposing<T: 'static>(
         let engine = meter.reserving(search.bytes(), || follow(instance, best, meter))?;
         let (instance, cost) = (instance.clone(), best.cost);
         let stretch = (FIRST_STRETCH * effort).max(STRETCH_PER_LITERAL * instance.task.core.literal_count() as u64);
-        Ok(Some(
-            Box::new(Redecomposing { instance, search, follow, engine, cost, stretch, left: stretch, thrift: 1 }) as _
-        ))
+        let engine = Redecomposing { instance, search, follow, engine, cost, stretch, left: stretch, thrift: 1 };
+        Ok(Some(Box::new(engine) as _))
     })
 }
 
@@ -64,10 +63,7 @@ impl<T, F: Fn(&Instance, &Decomposition, &Meter) -> Result<Running<T>>> Redecomp
     }
 }
 
-impl<T, F> Engine<T> for Redecomposing<T, F>
-where
-    F: Fn(&Instance, &Decomposition, &Meter) -> Result<Running<T>> + Send,
-{
+impl<T, F: Fn(&Instance, &Decomposition, &Meter) -> Result<Running<T>> + Send> Engine<T> for Redecomposing<T, F> {
     fn run(&mut self, meter: &Meter) -> Result<()> {
         loop {
             let (before, allowance) = (meter.work(), meter.allow(self.left));

@@ -11,6 +11,7 @@ use crate::sat::{Effort, Literal, variable};
 /// A set of neighbours, or of clauses.
 type Set = u128;
 
+#[derive(Default)]
 pub(super) struct Gates {
     /// By literal: whether one of the clauses has it.
     is_present: Vec<bool>,
@@ -27,16 +28,7 @@ pub(super) struct Gates {
 
 impl Gates {
     pub fn new(bound: usize) -> Gates {
-        let (neighbours, usable, rows, gate) = Default::default();
-        Gates {
-            is_present: vec![false; 2 * bound],
-            indices: vec![0; bound],
-            neighbours,
-            usable,
-            rows,
-            branches: 0,
-            gate,
-        }
+        Gates { is_present: vec![false; 2 * bound], indices: vec![0; bound], ..Gates::default() }
     }
 
     /// Looks among some clauses of `output` for a gate.

@@ -41,14 +41,8 @@ pub(super) struct Preprocessor<'s> {
 
 impl<'s> Preprocessor<'s> {
     pub fn new(source: &'s Source) -> Self {
-        Preprocessor {
-            source,
-            residue: None,
-            sweep: Sweep::default(),
-            effort: first_effort(source),
-            stages: 0,
-            is_productive: false,
-        }
+        let effort = first_effort(source);
+        Preprocessor { source, residue: None, sweep: Sweep::default(), effort, stages: 0, is_productive: false }
     }
 
     pub fn bytes(&self) -> usize {

@@ -89,17 +89,19 @@ impl<T: Footprint + 'static> Portfolio<T> {
 
 impl<'p, T: Footprint + 'static> Race<'p, T> {
     fn new(portfolio: &'p Portfolio<T>, seed: u64) -> Self {
+        let (published, part_numbers) = (vec![None; portfolio.routes.len()], 0..);
+        let (variants, first_budget, budget, work, last_stage, out_of_memory) = Default::default();
         Race {
             portfolio,
-            published: vec![None; portfolio.routes.len()],
-            variants: Vec::new(),
-            part_numbers: 0..,
+            published,
+            variants,
+            part_numbers,
             seed,
-            first_budget: 0,
-            budget: 0,
-            work: 0,
-            last_stage: 0,
-            out_of_memory: None,
+            first_budget,
+            budget,
+            work,
+            last_stage,
+            out_of_memory,
         }
     }
 

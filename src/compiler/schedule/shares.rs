@@ -35,9 +35,8 @@ impl<T: Footprint + 'static> Race<'_, T> {
             // Routes get equal work, however many of their plans apply.
             let whole = if is_even { total } else { ROUTE_SHARES * LAGGING_PARTS / factor };
             for (attempt, weight) in &mut weights {
-                attempt.grant(
-                    (more as f64 * (*weight * whole) as f64 / (total * FULL_SHARE * LAGGING_PARTS) as f64) as u64 + 1,
-                );
+                let work = more as f64 * (*weight * whole) as f64 / (total * FULL_SHARE * LAGGING_PARTS) as f64;
+                attempt.grant(work as u64 + 1);
             }
         }
     }

@@ -95,13 +95,14 @@ impl<T: Footprint + 'static> Race<'_, T> {
     }
 
     /// Runs a stage beside all that the race holds, and records it. `None` if there was no memory for it.
-    fn preprocess<S>(&mut self, meter: &Meter, stage: S) -> Result<Option<Option<Task>>>
-    where
-        S: FnOnce() -> Result<Option<Task>>,
-    {
+    fn preprocess(
+        &mut self,
+        meter: &Meter,
+        run: impl FnOnce() -> Result<Option<Task>>,
+    ) -> Result<Option<Option<Task>>> {
         let held = self.held() + self.variants.iter().flat_map(Variant::attempts).map(Attempt::bytes).sum::<usize>();
         let mut step = Step::new("preprocess");
-        let outcome = meter.reserving(held, || step.measure(meter, || meter.without_allowance(stage)));
+        let outcome = meter.reserving(held, || step.measure(meter, || meter.without_allowance(run)));
         if let Some(explanation) = &self.portfolio.explanation {
             step.core = outcome.as_ref().ok().and_then(|task| Step::on(step.name, task.as_ref()?).core);
             explanation.extend([if outcome.is_ok() { step.finished() } else { step }]);

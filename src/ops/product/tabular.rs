@@ -32,10 +32,8 @@ impl Builder<'_> {
             }
         }
         let (columns, right) = (base..self.caches.tables.scratch.len(), self.vtree[top].right);
-        let result = rows
-            .into_iter()
-            .try_for_each(|row| self.cut_row::<XOR>(self.scratch[row], columns.clone(), right))
-            .and_then(|()| self.join_pieces(top, columns.end));
+        let cut = rows.into_iter().try_for_each(|row| self.cut_row::<XOR>(self.scratch[row], columns.clone(), right));
+        let result = cut.and_then(|()| self.join_pieces(top, columns.end));
         self.caches.tables.scratch.truncate(base);
         result
     }

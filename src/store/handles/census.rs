@@ -212,11 +212,8 @@ impl Handles {
         // The edit is made, so no limit can stop this.
         let meter = Meter::default();
         let reader = Reader::new(nodes, &meter, 0);
-        if self
-            .follow::<true>(reader, children)
-            .and_then(|()| self.follow::<false>(reader, withdrawn.children))
-            .is_err()
-        {
+        let gained = self.follow::<true>(reader, children);
+        if gained.and_then(|()| self.follow::<false>(reader, withdrawn.children)).is_err() {
             self.end_census();
         }
     }

@@ -375,11 +375,8 @@ impl Handles {
                 ensure(self.find(record.edge) == Some(handle), "an edge has one handle", handle)?;
                 ensure(self.numbering.has_given(record.id) && ids.insert(record.id), "ids are distinct", handle)?;
                 let may_rest = self.some_rest && nodes.vtree.copies(nodes.place(record.edge)) == 1;
-                ensure(
-                    is_root || record.parents > 0 || record.is_suspect || may_rest,
-                    "a dead handle is a suspect",
-                    handle,
-                )?;
+                let is_known = is_root || record.parents > 0 || record.is_suspect || may_rest;
+                ensure(is_known, "a dead handle is a suspect", handle)?;
             }
         }
         let lengths = [self.by_edge.len(), self.free.len(), self.queues[0].len(), self.suspects.len()];

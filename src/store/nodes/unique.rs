@@ -228,11 +228,8 @@ impl Nodes {
             let (entry, node) = (self.entry_of(edge.node()), self.node(edge));
             let is_same = |known: &Entry| (known.node, known.hash) == (entry.node, entry.hash);
             let is_listed = self.class_at(node.home).table.find(entry.key(), is_same).is_some();
-            ensure(
-                is_listed != self.is_unlisted(edge.node()),
-                "a node is in the table of its class, or a follower",
-                (edge, self.stored(edge)),
-            )?;
+            let rule = "a node is in the table of its class, or a follower";
+            ensure(is_listed != self.is_unlisted(edge.node()), rule, (edge, self.stored(edge)))?;
             sizes[self.vtree[node.home].class as usize].add(node.body.len);
             listed += usize::from(is_listed);
         }

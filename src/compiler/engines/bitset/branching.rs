@@ -43,13 +43,8 @@ fn product(a: f32, b: f32) -> f32 {
 impl Brancher {
     pub fn new(formula: &BitFormula, rule: Rule) -> Brancher {
         let shown: u32 = formula.shown.iter().map(|word| word.count_ones()).sum();
-        Brancher {
-            rule,
-            has_hidden: shown as usize != 2 * formula.variables.len(),
-            scores: vec![0.0; 2 * formula.variables.len()],
-            candidates: Vec::new(),
-            looking: Payoff::new(LOOKS_PER_FAILURE, 16),
-        }
+        let (scores, looking) = (vec![0.0; 2 * formula.variables.len()], Payoff::new(LOOKS_PER_FAILURE, 16));
+        Brancher { rule, has_hidden: shown as usize != scores.len(), scores, candidates: Vec::new(), looking }
     }
 
     /// Picks a decision in a state that has an unsatisfied clause. `spare` is scratch space for one more state. With

@@ -133,35 +133,18 @@ impl<A: Algebra> BitsetSearch<A> {
         let mut states = vec![0; 2 * formula.state_words()];
         formula.fill(formula.state(&mut states[formula.state_words()..]));
         let branching = Branching { first: 0, second: None, doublings: 0.0 };
-        let whole = Frame {
-            key: None,
-            is_counting: true,
-            other: None,
-            sum: A::constant(false),
-            product: A::constant(true),
-            branching,
-        };
-        Ok(BitsetSearch {
-            brancher: Brancher::new(&formula, rule),
-            formula,
-            algebra,
-            states,
-            frames: vec![whole],
-            cache: ComponentCache::new(),
-            splitting: Payoff::new(SPLITS_PER_HIT, 64),
-            charged_steps: 0,
-            forecaster: Forecaster::default(),
-        })
+        let (sum, product) = (A::constant(false), A::constant(true));
+        let whole = Frame { key: None, is_counting: true, other: None, sum, product, branching };
+        let (brancher, splitting) = (Brancher::new(&formula, rule), Payoff::new(SPLITS_PER_HIT, 64));
+        let (frames, cache, forecaster) = (vec![whole], ComponentCache::new(), Forecaster::default());
+        Ok(BitsetSearch { formula, brancher, algebra, states, frames, cache, splitting, charged_steps: 0, forecaster })
     }
 
     /// Searches until the outermost frame holds the result.
     fn search(&mut self, meter: &Meter) -> Result<()> {
         let outcome = self.search_with_best_instructions(meter);
-        self.forecaster.observe(
-            self.formula.steps,
-            STEPS_PER_UNIT,
-            self.frames.iter().skip(1).map(|frame| frame.branching),
-        );
+        let decisions = self.frames.iter().skip(1).map(|frame| frame.branching);
+        self.forecaster.observe(self.formula.steps, STEPS_PER_UNIT, decisions);
         outcome
     }
 
@@ -254,14 +237,8 @@ impl<A: Algebra> BitsetSearch<A> {
             (other, branching.doublings) = (Some(literal ^ 1), doublings);
         }
         self.frames.try_reserve(1)?;
-        self.frames.push(Frame {
-            key,
-            is_counting,
-            other,
-            sum: A::constant(false),
-            product: A::constant(false),
-            branching,
-        });
+        let (sum, product) = (A::constant(false), A::constant(false));
+        self.frames.push(Frame { key, is_counting, other, sum, product, branching });
         if !matches!(choice, Choice::Conflict) {
             self.branch(at + size, other.map(|other| other ^ 1));
         }

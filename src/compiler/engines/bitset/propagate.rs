@@ -16,12 +16,8 @@ impl BitFormula {
     #[inline(always)]
     fn propagate_by_scanning(&mut self, state: &mut State) -> bool {
         let words = state.open.len();
-        let (open, falsified, pending, new) = (
-            &mut state.open[..],
-            &mut state.falsified[..words],
-            &mut self.pending[..words],
-            &mut self.reached[..words],
-        );
+        let (open, falsified) = (&mut state.open[..], &mut state.falsified[..words]);
+        let (pending, new) = (&mut self.pending[..words], &mut self.reached[..words]);
         let (has_row, row) = (&self.has_row[..words], |literal: usize| &self.rows[literal * words..][..words]);
         let common = &mut self.causes[..words];
         new.fill(0);

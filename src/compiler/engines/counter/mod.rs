@@ -103,17 +103,8 @@ impl<W: Weight> Counter<W> {
         let scope = Scope { counted: task.counted.clone(), weights: W::of_literals(task) };
         let (components, whole) = Components::new(task, meter)?;
         let (oracle, solver) = meter.reserving(components.bytes, || Oracle::new(task, meter))?;
-        let mut counter = Counter {
-            scope,
-            priorities,
-            solver,
-            oracle,
-            forecaster: Forecaster::default(),
-            components,
-            cache: ComponentCache::new(),
-            frames: Vec::new(),
-            pending: Vec::new(),
-        };
+        let (cache, (forecaster, frames, pending)) = (ComponentCache::new(), Default::default());
+        let mut counter = Counter { scope, priorities, solver, oracle, forecaster, components, cache, frames, pending };
         counter.open(whole, counter.oracle.begin(&counter.solver))?;
         counter.frames[0].is_witnessed = task.model.is_some();
         counter.split();
@@ -130,16 +121,8 @@ impl<W: Weight> Counter<W> {
     fn open(&mut self, component: Component, began: Began) -> Result<()> {
         let (product, base) = (WeightedCount::ZERO, self.pending.len());
         self.frames.try_reserve(1)?;
-        self.frames.push(Frame {
-            component,
-            literal: 0,
-            first: None,
-            product,
-            base,
-            is_witnessed: false,
-            checkpoint: None,
-            began,
-        });
+        let (literal, first, is_witnessed, checkpoint) = Default::default();
+        self.frames.push(Frame { component, literal, first, product, base, is_witnessed, checkpoint, began });
         Ok(())
     }
 
@@ -155,13 +138,8 @@ impl<W: Weight> Counter<W> {
     /// Starts the innermost frame's product with all that is known at once, and leaves the other components pending.
     fn split(&mut self) {
         let frame = self.frames.last_mut().expect("a component is open");
-        let mut settling = Settling {
-            scope: &self.scope,
-            priorities: &self.priorities,
-            solver: &self.solver,
-            weight: W::ONE,
-            free: 0,
-        };
+        let (scope, priorities, solver) = (&self.scope, &self.priorities, &self.solver);
+        let mut settling = Settling { scope, priorities, solver, weight: W::ONE, free: 0 };
         let mut work = self.components.split(&frame.component, &self.solver.values, &mut settling);
         frame.product = WeightedCount { weight: settling.weight, ..WeightedCount::one() };
         let mut is_all_known = true;
@@ -252,11 +230,8 @@ impl<W: Weight> Counter<W> {
 impl<W: Weight> Engine<WeightedCount<W>> for Counter<W> {
     fn run(&mut self, meter: &Meter) -> Result<()> {
         let outcome = self.search(meter);
-        let branching = |frame: &Frame<W>| Branching {
-            first: frame.began.steps,
-            second: frame.first.as_ref().map(|first| first.1),
-            doublings: 1.0,
-        };
+        let second = |frame: &Frame<W>| frame.first.as_ref().map(|&(_, steps)| steps);
+        let branching = |frame| Branching { second: second(frame), first: frame.began.steps, doublings: 1.0 };
         self.forecaster.observe(self.solver.steps, crate::sat::STEPS_PER_UNIT, self.frames[1..].iter().map(branching));
         outcome
     }

@@ -55,7 +55,7 @@ impl TopDown {
         let classes = store.on_behalf_of(meter, |store| classes(task, &steps, &mut store.builder()))?;
         let pilot = Some(PILOT_WORK + PILOT_WORK_PER_STEP * steps.steps.len() as u64);
         let solver = solver.reducing_every(TOP_DOWN_REDUCTION_INTERVAL);
-        let search = Search::new((oracle, solver), task.model.is_some(), steps, classes);
+        let search = Search::new(oracle, solver, task.model.is_some(), steps, classes);
         Ok(TopDown { task: task.clone(), forecaster: Forecaster::default(), store, search, pilot, root: Edge::TRUE })
     }
 

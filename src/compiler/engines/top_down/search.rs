@@ -76,7 +76,8 @@ const WHOLE: Part = Part { key: 0, step: 1, is_witnessed: false };
 
 impl Search {
     pub fn new(
-        (oracle, solver): (Oracle, Solver),
+        oracle: Oracle,
+        solver: Solver,
         is_witnessed: bool,
         steps: Steps,
         classes: Vec<Option<Class>>,
@@ -84,17 +85,8 @@ impl Search {
         let next =
             if classes.len() > 1 { Next::Enter(Part { is_witnessed, ..WHOLE }) } else { Next::Return(Edge::TRUE) };
         let traffic = vec![Traffic::default(); classes.len()];
-        Search {
-            solver,
-            oracle,
-            steps,
-            classes,
-            traffic,
-            blocks: Blocks::new(),
-            cache: ComponentCache::new(),
-            frames: Vec::new(),
-            next,
-        }
+        let (blocks, cache) = (Blocks::new(), ComponentCache::new());
+        Search { solver, oracle, steps, classes, traffic, blocks, cache, frames: Vec::new(), next }
     }
 
     pub fn bytes(&self) -> usize {
@@ -283,13 +275,8 @@ impl Search {
         let (from, satisfied) = (self.solver.trail.len(), self.steps.satisfied.len());
         let began = [began, self.solver.steps];
         let holds = self.solver.assume(literal)?;
-        self.push(Frame::Decision {
-            part,
-            literal,
-            first,
-            began,
-            absorbed: holds.then_some((from as u32, satisfied as u32)),
-        })?;
+        let absorbed = holds.then_some((from as u32, satisfied as u32));
+        self.push(Frame::Decision { part, literal, first, began, absorbed })?;
         if !holds {
             return Ok(Next::Return(Edge::FALSE));
         }
@@ -323,7 +310,7 @@ impl Search {
     fn leave(&mut self, store: &mut Builder, edge: Edge) -> Result<Next> {
         let top = self.frames.len() - 1;
         let result = match self.frames[top] {
-            Frame::Miss { part, start, began, paths } => return self.close(store, edge, part, start, began, paths),
+            Frame::Miss { .. } => return self.close(store, edge),
             Frame::Exit(_) if edge == Edge::FALSE => edge,
             Frame::Exit(block) => self.blocks.add_path(block, edge).map(|()| edge)?,
             Frame::Split { checkpoint, .. } if edge == Edge::FALSE => {
@@ -369,16 +356,8 @@ impl Search {
 
     /// Ends the innermost frame, a `Frame::Miss`, and caches its result.
     #[inline]
-    fn close(
-        &mut self,
-        store: &mut Builder,
-        mut edge: Edge,
-        part: Part,
-        start: u32,
-        began: Began,
-        paths: u32,
-    ) -> Result<Next> {
-        self.frames.pop();
+    fn close(&mut self, store: &mut Builder, mut edge: Edge) -> Result<Next> {
+        let Some(Frame::Miss { part, start, began, paths }) = self.frames.pop() else { unreachable!("it is a miss") };
         let room = store.meter.share_of_memory(TOP_DOWN_CACHE_PARTS);
         let most_bytes = |store: &Builder| TOP_DOWN_CACHE.max(2 * store.bytes()).min(room);
         if let block @ 1.. = self.steps.steps[part.step as usize].block {

@@ -99,16 +99,18 @@ impl Steps {
         task.hidden_variables().for_each(|v| literal_keys[2 * v as usize] = literal_keys[2 * v as usize + 1]);
         let long = core.clauses().filter(|clause| clause.len() > 2).zip(0..);
         let pairs = long.flat_map(|(clause, index)| clause.iter().map(move |&literal| (encode(literal), index)));
+        let (sums, is_satisfied) = (vec![0; steps.len()], vec![false; clauses.len()]);
+        let (occurrences, satisfied) = (Lists::new(2 * bound, pairs), Vec::new());
         Ok(Steps {
-            sums: vec![0; steps.len()],
             steps,
             variables,
+            sums,
             step_of,
             literal_keys,
-            is_satisfied: vec![false; clauses.len()],
             clauses,
-            occurrences: Lists::new(2 * bound, pairs),
-            satisfied: Vec::new(),
+            is_satisfied,
+            occurrences,
+            satisfied,
             bytes,
         })
     }
