@@ -1,6 +1,7 @@
 //! A finished diagram in a store of its own.
 
 use crate::error::Result;
+use crate::formula::lists::claim;
 use crate::limits::Meter;
 use crate::store::{self, Edge, Form, Pin, Store};
 use crate::vtree::{Builder, Vtree, VtreeKind};
@@ -37,16 +38,17 @@ impl Diagram {
     /// The conjunction of diagrams, on a vtree over the variables 1..`owners.len()`. Each variable keeps its place in
     /// the vtree of the diagram that owns it, and occurs in no other. Those without an owner are set aside.
     pub fn conjoined(parts: &[&Diagram], owners: &[Option<usize>], meter: &Meter) -> Result<Diagram> {
+        claim(2 * Vtree::bytes_for(owners.len() as u32), meter)?;
         let mut builder = Builder::default();
         let unowned = (1..owners.len() as u32).filter(|&variable| owners[variable as usize].is_none());
         let unowned = builder.leaves(unowned, VtreeKind::Blocks);
         let mut trees = Vec::from_iter((!unowned.is_empty()).then(|| builder.combine(&unowned, VtreeKind::Blocks)));
-        // What is on the left is also needed negated, so the larger ones go to the right.
+        // A prime is also needed negated, so the larger diagrams go to the right.
         let mut by_size: Vec<usize> = (0..parts.len()).collect();
         by_size.sort_by_key(|&part| parts[part].size());
         for part in by_size {
-            let is_owned = |variable: u32| owners.get(variable as usize) == Some(&Some(part));
-            trees.extend(builder.graft_kept(&parts[part].store.vtree, |own| is_owned(own).then_some(own)));
+            let if_owned = |variable: u32| (owners.get(variable as usize) == Some(&Some(part))).then_some(variable);
+            trees.extend(builder.graft_kept(&parts[part].store.vtree, if_owned));
         }
         let top = (!trees.is_empty()).then(|| builder.combine(&trees, VtreeKind::Right));
         let mut store =
@@ -68,7 +70,7 @@ impl Diagram {
         self.store.liveness().total().signed.elements
     }
 
-    /// The diagram in a store without handles, which goes on with this meter.
+    /// Converts the diagram to `form`, in a store that has no handles and uses `meter`.
     pub fn into_form(mut self, form: Form, meter: Meter) -> Result<(Store, Edge)> {
         if form != Form::Trimmed || !self.store.is_fully_shared() {
             let mut store = Store::new(&self.store.vtree, form, meter)?;
@@ -94,8 +96,8 @@ impl Diagram {
     /// Forgets the variables that are marked.
     pub fn projected(mut self, hidden: &[bool], meter: &Meter) -> Result<Diagram> {
         let root = self.store.unpin(self.root);
-        let forgotten: Vec<Edge> =
-            (0..).zip(hidden).filter(|own| *own.1).map(|own| self.store.literal(own.0)).collect();
+        let forgotten = (0..hidden.len()).filter(|&variable| hidden[variable]);
+        let forgotten: Vec<Edge> = forgotten.map(|variable| self.store.literal(variable as i32)).collect();
         let root =
             self.store.on_behalf_of(meter, |store| crate::ops::exists(&mut store.builder(), root, &forgotten))?;
         Ok(Diagram::new(self.store, root))

@@ -21,7 +21,7 @@ pub(super) const HEADER: usize = 3;
 pub(super) struct Quality {
     /// The literal block distance: the number of decision levels in a learned clause. 0 for one of the formula.
     pub lbd: u16,
-    /// The reductions that it survives without being used again.
+    /// How many more reductions the clause survives without being used.
     pub lives: u8,
     pub is_vivified: bool,
 }
@@ -38,7 +38,7 @@ pub(super) struct Clauses {
     pub arena: Vec<u32>,
     /// By literal.
     pub watches: Vec<Vec<Watch>>,
-    /// By literal, its part of `implied`.
+    /// For each literal, its range in `implied`.
     pub implications: Vec<(u32, u32)>,
     pub implied: Vec<Literal>,
     /// The clauses from here on came after the formula, and only those are ever moved.
@@ -55,8 +55,8 @@ impl Clauses {
             (*range, total) = ((total, total), total + range.1);
         }
         let mut implied = vec![0; total as usize];
-        for [own, other] in binaries.flat_map(|[a, b]| [[a, b], [b, a]]) {
-            let end = &mut implications[own as usize ^ 1].1;
+        for [literal, other] in binaries.flat_map(|[a, b]| [[a, b], [b, a]]) {
+            let end = &mut implications[literal as usize ^ 1].1;
             implied[*end as usize] = other;
             *end += 1;
         }
@@ -125,9 +125,9 @@ impl Clauses {
     /// Takes out one of the formula's binary clauses. Returns the work.
     pub fn remove_implication(&mut self, [a, b]: [Literal; 2]) -> usize {
         let mut work = 0;
-        for (own, other) in [(a, b), (b, a)] {
-            let at = self.implied_by(own ^ 1).iter().position(|&it| it == other).expect("it is removed once");
-            let (start, end) = &mut self.implications[own as usize ^ 1];
+        for (literal, other) in [(a, b), (b, a)] {
+            let at = self.implied_by(literal ^ 1).iter().position(|&it| it == other).expect("it is removed once");
+            let (start, end) = &mut self.implications[literal as usize ^ 1];
             *end -= 1;
             self.implied.swap(*start as usize + at, *end as usize);
             work += at / 8;
@@ -143,7 +143,7 @@ impl Clauses {
         std::iter::successors(Some(first).filter(is_clause), next)
     }
 
-    /// Keeps only these of the added clauses, given in order, and moves them together. Returns their new names.
+    /// Keeps only these of the added clauses, given in order, and moves them together. Returns their new offsets.
     pub fn compact(&mut self, kept: &[Reason]) -> Vec<Reason> {
         let first = self.first_added;
         self.watched -= self.starting_at(first).count() - kept.len();

@@ -1,7 +1,7 @@
 //! The CDCL loop, for questions about the whole formula under assumptions, and about one component.
 
 use super::clauses::NO_REASON;
-use super::{Effort, Literal, Propagator, Solver, positive, variable};
+use super::{Effort, Literal, Propagator, Solver, variable};
 use crate::error::Result;
 use crate::limits::Meter;
 
@@ -14,14 +14,14 @@ pub(crate) enum Answer {
     Unknown,
 }
 
-/// What a search gives values to.
+/// The scope and the limits of one SAT call.
 struct Question<'a> {
-    /// It never goes below this level.
+    /// The search never backtracks below this level.
     floor: u32,
     /// The variables of a component, or none for the whole formula.
     component: &'a [u32],
-    /// Those that have not been tried. They go in this order until the first conflict, which spares most questions
-    /// the building of a heap.
+    /// The component's variables that are not yet decided. They are taken in this order until the first conflict, which
+    /// spares most calls the building of a heap.
     untried: Option<std::slice::Iter<'a, u32>>,
     last_conflict: u64,
 }
@@ -33,7 +33,7 @@ impl Solver {
         &self.propagator
     }
 
-    /// Adds a clause, after a [`reset`](Self::reset) of its own.
+    /// Backtracks to level 0 and adds a clause.
     pub fn add(&mut self, literals: &[Literal]) -> Result<()> {
         self.jump_back(0);
         self.analysis.clause.clear();
@@ -61,8 +61,8 @@ impl Solver {
         self.propagator.charge(effort.meter()).map(|()| answer)
     }
 
-    /// Whether these variables, which share no unsatisfied clause with another open one, can all be given values. Those
-    /// become their [phases](Self::phase). The assignment is as before afterwards, after an error too.
+    /// Whether a component, given by its variables, has a model. If so, the model becomes their [phases](Self::phase).
+    /// The trail is left as it was, even after an error.
     pub fn is_satisfiable(&mut self, component: &[u32], meter: &Meter) -> Result<bool> {
         let base = self.level();
         self.propagator.open_level();
@@ -96,7 +96,7 @@ impl Solver {
                     break;
                 }
                 if question.untried.take().is_some() {
-                    self.vsids.enter(question.component, |own| self.propagator.value(positive(own as usize)).is_none());
+                    self.vsids.enter(question.component, &self.propagator.values);
                     self.propagator.steps += 2 * question.component.len() as u64;
                 }
                 self.restarts.note_conflict(self.analysis.lbd);
@@ -129,17 +129,14 @@ impl Solver {
 
     fn next_decision(&mut self, question: &mut Question) -> Option<Literal> {
         let (values, mut tried) = (&self.propagator.values, 0);
-        let mut is_open = |variable: usize| {
+        let mut is_open = |&variable: &usize| {
             tried += 1;
             values[2 * variable] == 0
         };
         let (variable, cost) = match (&mut question.untried, &mut self.vmtf) {
-            (Some(untried), _) => (untried.map(|&own| own as usize).find(|&own| is_open(own)), 1),
-            (None, Some(vmtf)) if !self.restarts.is_stable => (vmtf.next(|own| !is_open(own)), 1),
-            _ => (
-                std::iter::from_fn(|| self.vsids.take_most_active()).map(|own| own as usize).find(|&own| is_open(own)),
-                10,
-            ),
+            (Some(untried), _) => (untried.map(|&variable| variable as usize).find(is_open), 1),
+            (None, Some(vmtf)) if !self.restarts.is_stable => (vmtf.next(|variable| !is_open(&variable)), 1),
+            _ => (std::iter::from_fn(|| self.vsids.take_most_active().map(|top| top as usize)).find(is_open), 10),
         };
         self.propagator.steps += 2 + cost * tried;
         variable.map(|variable| self.phases[variable])
@@ -160,11 +157,11 @@ impl Solver {
     /// At a conflict, keeps the levels below it if they make the longest trail so far.
     fn note_target(&mut self, floor: u32) {
         if self.restarts.is_stable {
-            let own = self.propagator.above(floor);
-            let own = &own[..own.len() - self.propagator.above(self.level() - 1).len()];
-            if own.len() > self.target.len() {
+            let trail = self.propagator.above(floor);
+            let trail = &trail[..trail.len() - self.propagator.above(self.level() - 1).len()];
+            if trail.len() > self.target.len() {
                 self.target.clear();
-                self.target.extend_from_slice(own);
+                self.target.extend_from_slice(trail);
             }
         }
     }
@@ -178,7 +175,7 @@ impl Solver {
             vmtf.rewind();
             self.vsids.leave(&self.variables);
             if self.restarts.is_stable {
-                self.vsids.enter(&self.variables, |own| self.propagator.value(positive(own as usize)).is_none());
+                self.vsids.enter(&self.variables, &self.propagator.values);
             }
             self.vivify(effort)?;
         } else if self.restarts.take_restart() {

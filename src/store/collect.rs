@@ -19,7 +19,7 @@ const ELEMENT_CLUTTER: usize = 4;
 const HARMLESS_CLUTTER: usize = 64;
 /// A census pays once a collection would look again at this many times more handles than nodes have died.
 const SUSPECTS_PER_DEATH: usize = 8;
-/// Unless it could have this many times more nodes than there are such handles.
+/// No census is taken if it could have this many times more nodes than there are handles to look at.
 const PLAIN_NODES_PER_SUSPECT: usize = 64;
 /// A census of a store within both bounds takes some milliseconds at most.
 const FEW_NODES: usize = 4096;
@@ -48,7 +48,7 @@ impl Store {
         self.review_suspects();
         let is_above = |edge| self.place(edge) != top && self.vtree[self.place(edge)].covers(&self.vtree[top]);
         if self.handles.suspects().any(|(_, edge)| is_above(edge)) {
-            // What lies below those, outside the subtree, stays held, and for that it needs handles of its own.
+            // The nodes outside the subtree below these handles stay held, so they need handles of their own.
             let _ = self.handles.name_logged(&self.nodes, |_| true);
             if self.has_few_plain_nodes() {
                 self.count_plain_nodes(false);
@@ -60,9 +60,9 @@ impl Store {
 
     /// Whether a decision lies at or below `top`, or is not known to be live and has such a child.
     fn is_doomed(&self, edge: Edge, top: Place, known: &mut HashMap<Edge, bool>) -> Result<bool> {
-        let (own, target) = (&self.vtree[self.place(edge)], &self.vtree[top]);
-        if target.covers(own) || !own.covers(target) {
-            return Ok(target.covers(own));
+        let (slot, target) = (&self.vtree[self.place(edge)], &self.vtree[top]);
+        if target.covers(slot) || !slot.covers(target) {
+            return Ok(target.covers(slot));
         }
         let is_live = match self.handles.census() {
             Some(_) => self.handles.find(edge).is_some_and(|handle| self.handles.parents(handle) > 0),

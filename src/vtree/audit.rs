@@ -21,11 +21,8 @@ impl Vtree {
         ensure(named == order.len(), "only nodes of the tree have an id", named)?;
         ensure(self.leaves.len() == top.end as usize + 1, "each variable has a leaf", self.leaves.len())?;
         order.iter().try_for_each(|&place| self.check_links(place))?;
-        ensure(
-            self.meets_constraint(),
-            "a node on the rightmost path holds the variables outside X",
-            self.constrained,
-        )?;
+        let rule = "a node on the rightmost path holds the variables outside X";
+        ensure(self.meets_constraint(), rule, self.constrained)?;
         let inner: Vec<Place> = order.into_iter().filter(|&place| !self[place].is_leaf()).collect();
         self.check_classes(&inner)?;
         if is_fully_shared {
@@ -58,8 +55,8 @@ impl Vtree {
             let (slot, home) = (&self[place], &self[self[place].home]);
             let is_member = (1..self.class_count).contains(&slot.class) && home.class == slot.class;
             ensure(is_member && slot.home <= place && home.home == slot.home, "a home is first in its class", slot)?;
-            for (own, model) in [(slot.left, home.left), (slot.right, home.right)] {
-                let is_alike = own.wrapping_sub(model) == self.shift(place) && self[own].class == self[model].class;
+            for (child, model) in [(slot.left, home.left), (slot.right, home.right)] {
+                let is_alike = child.wrapping_sub(model) == self.shift(place) && self[child].class == self[model].class;
                 ensure(is_alike, "members of a class are laid out alike", slot)?;
             }
             if slot.home == place {

@@ -8,6 +8,7 @@ mod audit;
 mod build;
 mod classes;
 mod edit;
+mod joined;
 mod pattern;
 
 use std::sync::Arc;
@@ -16,6 +17,7 @@ pub use build::VtreeKind;
 pub(crate) use build::{Builder, Part};
 pub(crate) use classes::Grouping;
 pub use edit::Side;
+use joined::Joined;
 pub(crate) use pattern::LARGEST_UNIT;
 use pattern::Pattern;
 
@@ -57,15 +59,16 @@ pub struct Slot {
 
 impl Slot {
     fn new(id: VtreeId, variable: u32) -> Self {
+        let [parent, left, right, next_copy] = [NOWHERE; 4];
         Slot {
             first: 0,
             end: 1,
-            parent: NOWHERE,
-            left: NOWHERE,
-            right: NOWHERE,
+            parent,
+            left,
+            right,
             home: 0,
             class: 0,
-            next_copy: NOWHERE,
+            next_copy,
             copies: 1,
             variable,
             id,
@@ -111,8 +114,10 @@ pub struct Vtree {
     /// Whether any two inner nodes share a class.
     pub(crate) is_shared: bool,
     is_placeholder: bool,
-    /// For an implicit tree, whose lists above are empty and whose ids are its places.
+    /// Set for an implicit tree. Its lists above are then empty, and its ids equal its places.
     pattern: Option<Arc<Pattern>>,
+    /// Set for the result of [`Vtree::join`], of which the same holds.
+    joined: Option<Arc<Joined>>,
 }
 
 #[doc(hidden)]
@@ -138,8 +143,8 @@ impl std::ops::IndexMut<Place> for Vtree {
 impl Vtree {
     /// A tree without classes, whose root is at place 0.
     fn of(slots: Vec<Slot>, places: Vec<Place>) -> Vtree {
-        let (top, leaves, constrained, class_count, is_shared, is_placeholder, pattern) = Default::default();
-        Vtree { slots, top, places, leaves, constrained, class_count, is_shared, is_placeholder, pattern }
+        let (top, leaves, constrained, class_count, is_shared, is_placeholder, pattern, joined) = Default::default();
+        Vtree { slots, top, places, leaves, constrained, class_count, is_shared, is_placeholder, pattern, joined }
     }
 
     fn pattern(&self) -> &Pattern {
@@ -149,17 +154,22 @@ impl Vtree {
     #[cold]
     #[inline(never)]
     fn implicit_slot(&self, place: Place) -> &Slot {
-        self.pattern().slot(place)
+        self.joined.as_ref().map_or_else(|| self.pattern().slot(place), |joined| &joined.tree()[place])
     }
 
     /// The root.
     pub fn root(&self) -> VtreeId {
-        self[self.top].id
+        if self.joined.is_some() { VtreeId(0) } else { self[self.top].id }
+    }
+
+    /// With a placeholder leaf. Like `root`, it does not lay a joined tree out.
+    fn leaf_total(&self) -> u32 {
+        self.joined.as_ref().map_or_else(|| self[self.top].end, |joined| joined.leaves)
     }
 
     /// The number of variables. The vtree of a formula without any has one leaf all the same, as a placeholder.
     pub fn variable_count(&self) -> u32 {
-        self[self.top].end - u32::from(self.is_placeholder)
+        self.leaf_total() - u32::from(self.is_placeholder)
     }
 
     /// Whether an id names a node of this tree, as it does until its leaf is removed.
@@ -213,7 +223,7 @@ impl Vtree {
         }
     }
 
-    /// The start of that order, which then repeats on the next variables, and so on. Mostly it is the whole order.
+    /// A prefix of the variable order that repeats, shifted, to give the rest. For an explicit tree it is the whole.
     pub(crate) fn order_of_unit(&self) -> Vec<u32> {
         self.pattern.as_ref().map_or_else(|| self.variable_order(), |pattern| pattern.unit().to_vec())
     }
@@ -243,11 +253,12 @@ impl Vtree {
     }
 
     pub(crate) fn id_count(&self) -> usize {
-        self.pattern.as_ref().map_or(self.places.len(), |pattern| pattern.place_count())
+        if self.places.is_empty() { self.place_count() } else { self.places.len() }
     }
 
     pub(crate) fn place_count(&self) -> usize {
-        self.pattern.as_ref().map_or(self.slots.len(), |pattern| pattern.place_count())
+        let explicit = self.joined.as_ref().map_or(self.slots.len(), |joined| 2 * joined.leaves as usize - 1);
+        self.pattern.as_ref().map_or(explicit, |pattern| pattern.place_count())
     }
 
     #[inline(always)]
@@ -387,9 +398,8 @@ impl Vtree {
                 Some(_) => "occurs twice",
                 None => "is out of range",
             };
-            return Err(Error::invalid(format!(
-                "the variables must be a permutation of 1..{count}, but {variable} {problem}"
-            )));
+            let message = format!("the variables must be a permutation of 1..{count}, but {variable} {problem}");
+            return Err(Error::invalid(message));
         }
         self.leaves = leaves;
         Ok(())

@@ -5,8 +5,7 @@
 //! when they are first read. It is laid out in full before an edit, and once much of it has been read.
 
 use std::ops::Range;
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashMap;
@@ -191,7 +190,7 @@ impl Vtree {
         }
         let (order, mut ranks) = (unit.variable_order(), vec![NOWHERE; width as usize]);
         for (&variable, rank) in order.iter().zip(0..) {
-            *ranks.get_mut(variable as usize - 1).filter(|own| **own == NOWHERE)? = rank;
+            *ranks.get_mut(variable as usize - 1).filter(|slot| **slot == NOWHERE)? = rank;
         }
         let mut shapes = Shapes { all: vec![(1, [0; 2])], ..Shapes::default() };
         let units = [(false, shapes.of(unit)), (true, shapes.of(&unit.up_to((variables - 1) % width + 1)))];
@@ -220,9 +219,12 @@ impl Vtree {
         self.pattern.as_ref().is_some_and(|pattern| pattern.is_much_read())
     }
 
-    /// Gives an implicit tree all its nodes. Places, ids and classes stay as they are.
+    /// Gives an implicit or a joined tree all its nodes. Places, ids and classes stay as they are.
     #[cold]
     pub(crate) fn lay_out(&mut self) {
+        if let Some(joined) = self.joined.take() {
+            *self = joined.tree().clone();
+        }
         let Some(pattern) = self.pattern.take() else { return };
         self.slots = pattern.slots(0..pattern.place_count());
         self.places = (0..self.slots.len() as Place).collect();

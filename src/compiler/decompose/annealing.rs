@@ -21,7 +21,7 @@ use crate::vtree::Vtree;
 /// Temperatures, in open variables.
 const HOTTEST: f32 = 0.5;
 const COLDEST: f32 = 0.1;
-/// What one more unit of weight multiplies the cost by, which makes 1.625 for a whole variable.
+/// The factor by which a unit of weight raises the cost. A variable of full weight raises it by 1.625.
 const STEP: f64 = 1.0308;
 
 /// A variable with its weight in the lowest bits, so that one pass over a list has both.
@@ -37,15 +37,20 @@ fn variable(item: Item) -> usize {
     (item >> WEIGHT_BITS) as usize
 }
 
+/// With the allocator's overhead, which is most of the cost of a short list.
+fn heap_bytes(list: &Vec<u32>) -> usize {
+    (size_of::<u32>() * list.capacity() + 16).max(32)
+}
+
 fn total(items: &[Item]) -> u32 {
     items.iter().map(|&item| weight(item)).sum()
 }
 
 #[derive(Clone)]
 struct Node {
-    /// `None` for a clause.
+    /// `None` for a leaf, which is a clause.
     children: Option<[u32; 2]>,
-    /// Ascending.
+    /// The open variables, in ascending order.
     open: Vec<Item>,
     /// The weight of the variables that are open in either child.
     width: u32,
@@ -84,7 +89,7 @@ fn unite(a: &[Item], b: &[Item], union: &mut Vec<Item>) {
 
 /// The logarithm of the cost of two nodes. Clauses rule out many assignments, so a variable counts as less than a bit.
 fn log_cost(a: u32, b: u32) -> f32 {
-    // The excess of the sum over the larger one, as a polynomial that is close to the logarithm.
+    // The logarithm of a sum exceeds that of its larger term by an amount that this polynomial approximates.
     let nearness = (1.0 - a.abs_diff(b) as f32 / (12.0 * f32::from(FULL_WEIGHT))).max(0.0);
     a.max(b) as f32 / f32::from(FULL_WEIGHT) + 1.43 * (nearness * nearness) * (nearness * nearness)
 }
@@ -93,14 +98,15 @@ impl ClauseTree {
     /// The tree in which eliminating `order` backwards joins the clauses.
     pub fn new(formula: &Formula, order: &[u32], weights: &[u8], seed: u64, meter: &Meter) -> Result<ClauseTree> {
         let bound = formula.variable_count() as usize + 1;
-        let mut bytes = 40 * bound + 160 * links(formula).count() + 16 * formula.literal_count();
+        let mut bytes = 72 * bound + 200 * links(formula).count() + 16 * formula.literal_count();
         claim(bytes, meter)?;
         let mut rank = vec![0; bound];
         order.iter().zip(1u32..).for_each(|(&variable, index)| rank[variable as usize] = index);
         let scopes = Arc::new(widest_scopes(formula, meter)?);
         let mut remaining = vec![0u32; bound];
         scopes.iter().flatten().for_each(|&variable| remaining[variable as usize] += 1);
-        let mut tree = ClauseTree { nodes: Vec::new(), scopes: scopes.clone(), random: fastrand::Rng::with_seed(seed) };
+        let nodes = Vec::with_capacity(2 * scopes.len());
+        let mut tree = ClauseTree { nodes, scopes: scopes.clone(), random: fastrand::Rng::with_seed(seed) };
         // Each subtree waits for its open variable that is decided last; bucket 0 takes those without any.
         let mut buckets: Vec<Vec<u32>> = vec![Vec::new(); order.len() + 1];
         let bucket = |open: &[u32]| open.iter().map(|&item| rank[variable(item)] as usize).max().unwrap_or(0);
@@ -144,12 +150,16 @@ impl ClauseTree {
     }
 
     pub fn bytes(&self) -> usize {
-        self.nodes.iter().map(|node| size_of::<Node>() + size_of::<Item>() * node.open.capacity()).sum()
+        self.node_bytes() + self.scopes.iter().map(|scope| size_of_val(scope) + heap_bytes(scope)).sum::<usize>()
     }
 
-    /// One cooling that takes about so much work. The tree stays as it was unless that makes it cheaper.
+    fn node_bytes(&self) -> usize {
+        self.nodes.iter().map(|node| size_of::<Node>() + heap_bytes(&node.open)).sum()
+    }
+
+    /// Runs one cooling schedule of about `work` units, and keeps the result only if it is cheaper.
     pub fn anneal(&mut self, work: u64, meter: &Meter) -> Result<()> {
-        claim(2 * self.bytes(), meter)?;
+        claim(self.bytes() + self.node_bytes(), meter)?;
         let mut trial = self.clone();
         let (start, mut buffers) = (meter.work(), [Vec::new(), Vec::new(), Vec::new()]);
         while meter.work() - start < work {
@@ -211,8 +221,8 @@ impl ClauseTree {
         work
     }
 
-    /// Each variable at the node where it stops being open, from the top down. Variables that stop at one node, and
-    /// those of a single clause, keep the order they have in `previous`.
+    /// Orders the variables from the top down, by the highest node at which they are open. Ties, and the variables that
+    /// occur in only one clause, keep their order from `previous`.
     pub fn order(&self, previous: &[u32], bound: usize) -> Vec<u32> {
         let (mut stage, mut pending, mut visited) =
             (vec![u32::MAX; bound], Vec::from_iter(self.nodes.len().checked_sub(1)), 0);
@@ -251,12 +261,8 @@ impl ClauseTree {
         let pieces: Vec<Piece> = match self.nodes[node].children {
             Some(mut children) => {
                 children.sort_by_key(|&child| sizes[child as usize]);
-                deeper(|| {
-                    children
-                        .iter()
-                        .filter_map(|&child| self.lay_out(child as usize, sizes, layout).transpose())
-                        .collect()
-                })?
+                let piece = |&child: &u32| self.lay_out(child as usize, sizes, layout).transpose();
+                deeper(|| children.iter().filter_map(piece).collect())?
             }
             None => self.scopes[node].iter().filter_map(|&variable| layout.unless_placed(variable)).collect(),
         };
@@ -264,13 +270,13 @@ impl ClauseTree {
     }
 }
 
-/// The clauses, but as in the graph, a long one only links consecutive variables.
+/// The clauses, with each long one replaced by the pairs of its consecutive literals, as in the primal graph.
 fn links(formula: &Formula) -> impl Iterator<Item = &[i32]> {
     let longest = longest_clique(formula);
     formula.clauses().flat_map(move |clause| clause.windows(if clause.len() > longest { 2 } else { clause.len() }))
 }
 
-/// The clauses' sets of variables, without those inside another: a gate's clauses then count once.
+/// The clauses' variable sets, without subsets of others, so that all clauses of one gate count once.
 fn widest_scopes(formula: &Formula, meter: &Meter) -> Result<Vec<Vec<u32>>> {
     const MOST_COMPARISONS: usize = 64;
     let mut scopes: Vec<Vec<u32>> =
@@ -285,11 +291,8 @@ fn widest_scopes(formula: &Formula, meter: &Meter) -> Result<Vec<Vec<u32>>> {
         meter.charge(2)?;
         let rarest =
             scope.iter().map(|&variable| occurrences.of(variable)).min_by_key(|list| list.len()).unwrap_or_default();
-        let mut wider = rarest
-            .iter()
-            .take(MOST_COMPARISONS)
-            .map(|&other| &scopes[other as usize])
-            .take_while(|other| other.len() > scope.len());
+        let others = rarest.iter().take(MOST_COMPARISONS).map(|&other| &scopes[other as usize]);
+        let mut wider = others.take_while(|other| other.len() > scope.len());
         if !wider.any(|other| scope.iter().all(|variable| other.binary_search(variable).is_ok())) {
             widest.push(scope.clone());
         }

@@ -19,7 +19,7 @@ const COARSEST: usize = 24;
 const INITIAL_CUTS: usize = 4;
 /// A pass of refinement ends after this many moves without a gain.
 const PATIENCE: usize = 40;
-/// Larger edges say little about which vertices belong together.
+/// Coarsening ignores larger edges, which say little about which vertices belong together.
 const LARGEST_TELLING_EDGE: usize = 40;
 
 struct Hypergraph {
@@ -39,7 +39,7 @@ impl Hypergraph {
         Hypergraph { weights, edges_of, vertices_of: Lists::new(edges, pins.iter().copied()), edges }
     }
 
-    /// A smaller hypergraph, and the vertex there of each vertex here.
+    /// Merges vertices. Returns the smaller hypergraph, and for each vertex the one that it was merged into.
     fn coarsened(&self, random: &mut fastrand::Rng) -> (Hypergraph, Vec<u32>) {
         let count = self.weights.len();
         let heaviest = self.weights.iter().sum::<u32>() / 8 + 1;
@@ -51,10 +51,9 @@ impl Hypergraph {
             if merged[vertex] != u32::MAX {
                 continue;
             }
-            for others in self.edges_of.of(vertex as u32).iter().map(|&edge| self.vertices_of.of(edge)) {
-                for &other in
-                    others.iter().filter(|&&other| others.len() <= LARGEST_TELLING_EDGE && other as usize != vertex)
-                {
+            let edges = self.edges_of.of(vertex as u32).iter().map(|&edge| self.vertices_of.of(edge));
+            for others in edges.filter(|others| others.len() <= LARGEST_TELLING_EDGE) {
+                for &other in others.iter().filter(|&&other| other as usize != vertex) {
                     candidates.extend((scores[other as usize] == 0.0).then_some(other as usize));
                     scores[other as usize] += 1.0 / (others.len() - 1) as f32;
                 }
@@ -88,7 +87,7 @@ impl Hypergraph {
         (Hypergraph::new(weights, &pins), merged)
     }
 
-    /// Improves a bisection whose sides should weigh at least `least`. Returns its shortfall and its cut.
+    /// Improves a bisection. Returns by how much its lighter side weighs less than `least`, and the size of its cut.
     fn refine(&self, sides: &mut [bool], least: u32, meter: &Meter) -> Result<(u32, i32)> {
         loop {
             meter.charge(1 + sides.len() / 2)?;
@@ -163,7 +162,7 @@ impl Hypergraph {
         }
         let mut best = ((u32::MAX, 0), Vec::new());
         for _ in 0..INITIAL_CUTS.min(count / 4 + 1) {
-            // Refinement grows the side from this one vertex, since that is how it mends the shortfall.
+            // One side starts as a single vertex, and refinement grows it to the least weight.
             let mut sides = vec![false; count];
             sides[random.usize(..count)] = true;
             best = best.min((self.refine(&mut sides, least, meter)?, sides));
@@ -209,7 +208,7 @@ impl Dissection<'_> {
         separator.iter().for_each(|&variable| self.is_ordered[variable as usize] = true);
         self.order.append(&mut separator);
         for side in [false, true].into_iter().filter(|_| !is_last) {
-            let half = clauses.iter().zip(&sides).filter(|(_, own)| **own == side).map(|(&clause, _)| clause).collect();
+            let half = (0..clauses.len()).filter(|&at| sides[at] == side).map(|at| clauses[at]).collect();
             deeper(|| self.split(half))?;
         }
         Ok(())

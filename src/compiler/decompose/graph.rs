@@ -1,15 +1,13 @@
 //! The graph in which variables are neighbours if they share a clause.
 
+use crate::compiler::tuning::{GRAPH_EDGES, GRAPH_EDGES_PER_LITERAL};
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::formula::lists::{Lists, claim};
 use crate::limits::Meter;
 
-/// A longer clause links only consecutive variables. It takes one bit to carry, however wide a clique would look.
+/// A longer clause becomes a path and not a clique, since a cut need only remember whether it is satisfied.
 const LONGEST_CLIQUE: usize = 300;
-/// The longest clauses are linked in that way too until their cliques have no more edges than this.
-const EDGES: usize = 1 << 21;
-const EDGES_PER_LITERAL: usize = 8;
 
 pub(crate) struct Graph {
     neighbours: Lists,
@@ -25,14 +23,12 @@ impl Graph {
         let longest = longest_clique(formula);
         let bytes = 16 * bound + 8 * formula.literal_count() + 4 * formula.constraint_count();
         claim(bytes, meter)?;
-        let pairs = formula
-            .constraints()
-            .zip(0..)
-            .flat_map(|(clause, index)| clause.iter().map(move |l| (l.unsigned_abs(), index)));
+        let clauses = formula.constraints().zip(0..);
+        let pairs = clauses.flat_map(|(clause, index)| clause.iter().map(move |l| (l.unsigned_abs(), index)));
         let occurrences = Lists::new(bound, pairs);
         let (mut neighbours, mut seen) = (Lists::default(), vec![0; bound]);
         // Clauses are sorted, so a variable's place in one is the number of its variables that have been met.
-        let (mut own, mut met) = (Vec::new(), vec![0u32; formula.constraint_count()]);
+        let (mut list, mut met) = (Vec::new(), vec![0u32; formula.constraint_count()]);
         for variable in 0..bound as u32 {
             seen[variable as usize] = variable;
             for index in occurrences.of(variable).iter().map(|&index| index as usize) {
@@ -44,11 +40,11 @@ impl Graph {
                 }
                 meter.charge(1 + clause.len() / 16)?;
                 let others = clause.iter().map(|literal| literal.unsigned_abs());
-                own.extend(others.filter(|&other| std::mem::replace(&mut seen[other as usize], variable) != variable));
+                list.extend(others.filter(|&other| std::mem::replace(&mut seen[other as usize], variable) != variable));
             }
             meter.check_memory(bytes + neighbours.bytes())?;
-            neighbours.push(&own)?;
-            own.clear();
+            neighbours.push(&list)?;
+            list.clear();
         }
         let vertices = (1..bound as u32).filter(|&variable| !neighbours.of(variable).is_empty()).collect();
         Ok(Graph { neighbours, vertices, bound })
@@ -64,7 +60,7 @@ impl Graph {
         (self.spread(start, &mut distances), distances)
     }
 
-    /// As `distances_from`, into distances that are all -1 on that component.
+    /// Like `distances_from`, but writes into `distances`, and visits only the variables whose entry is -1.
     pub fn spread(&self, start: u32, distances: &mut [i64]) -> Vec<u32> {
         let (mut order, mut next) = (vec![start], 0);
         distances[start as usize] = 0;
@@ -92,13 +88,6 @@ pub(super) fn longest_clique(formula: &Formula) -> usize {
     for length in formula.constraints().map(<[i32]>::len).filter(|&length| length <= LONGEST_CLIQUE) {
         edges[length] += length * length;
     }
-    let (most, mut total) = (EDGES + EDGES_PER_LITERAL * formula.literal_count(), 0);
-    edges
-        .iter()
-        .take_while(|&&more| {
-            total += more;
-            total <= most
-        })
-        .count()
-        - 1
+    (1..edges.len()).for_each(|length| edges[length] += edges[length - 1]);
+    edges.partition_point(|&total| total <= GRAPH_EDGES + GRAPH_EDGES_PER_LITERAL * formula.literal_count()) - 1
 }

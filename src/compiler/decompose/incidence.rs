@@ -4,20 +4,20 @@
 //! a set of literals of which at most one is true. So each becomes a *hub*: a further variable that shares a pair with
 //! each member. The result has no meaning as a formula, but its decompositions can be far narrower.
 
+use crate::compiler::tuning::CLIQUE_STEPS;
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::formula::lists::{Lists, claim};
 use crate::limits::Meter;
 use crate::sat::{Literal, encode, variable};
 
-/// Shorter clauses are mostly those of gates, of which several have the same variables.
+/// Shorter clauses get no hub: they mostly encode gates, where several clauses have the same variables.
 const SMALLEST_HUB: usize = 5;
-/// Looking for cliques may take so many steps for each binary clause.
-const STEPS_PER_PAIR: usize = 40;
 
 /// `None` if the formula has no wide constraint.
 pub(super) fn incidence_form(formula: &Formula, meter: &Meter) -> Result<Option<Formula>> {
-    claim(3 * formula.bytes() + 40 * formula.variable_count() as usize, meter)?;
+    // A literal may become a binary clause, and each literal has a list of partners.
+    claim(32 * formula.literal_count() + 120 * formula.variable_count() as usize, meter)?;
     meter.charge(formula.literal_count() / 4)?;
     let mut result = Formula::cnf::<[i32; 0]>(formula.variable_count(), [])?;
     let add_hub = |result: &mut Formula, members: &mut dyn Iterator<Item = i32>| {
@@ -52,7 +52,7 @@ pub(super) fn incidence_form(formula: &Formula, meter: &Meter) -> Result<Option<
 
 /// A greedy cover of the binary clauses by cliques of literals.
 struct Cliques {
-    /// By literal, ascending: those with which it has a clause that no clique has taken.
+    /// For each literal, in ascending order, its partners in the binary clauses that no clique covers yet.
     partners: Vec<Vec<Literal>>,
     steps_left: usize,
 }
@@ -60,21 +60,19 @@ struct Cliques {
 impl Cliques {
     fn new(formula: &Formula) -> Cliques {
         let (count, binary) = (2 * formula.variable_count() + 2, formula.clauses().filter(|clause| clause.len() == 2));
-        let lists = Lists::new(
-            count as usize,
-            binary.flat_map(|pair| [(encode(pair[0]), encode(pair[1])), (encode(pair[1]), encode(pair[0]))]),
-        );
+        let pairs = binary.flat_map(|pair| [(encode(pair[0]), encode(pair[1])), (encode(pair[1]), encode(pair[0]))]);
+        let lists = Lists::new(count as usize, pairs);
         let sorted = |literal: Literal| {
             let mut list = lists.of(literal).to_vec();
             list.sort_unstable();
             list.dedup();
             list
         };
-        Cliques { partners: (0..count).map(sorted).collect(), steps_left: STEPS_PER_PAIR * lists.bytes() / 8 }
+        Cliques { partners: (0..count).map(sorted).collect(), steps_left: CLIQUE_STEPS * lists.bytes() / 8 }
     }
 
-    /// The next clique with this literal, for literals in ascending order. Encoders number the members of one in a row,
-    /// so it grows by the nearest.
+    /// Removes a clique that contains `first`, which must not decrease from call to call. Encoders number the members
+    /// of a clique consecutively, so the lowest candidate is always added next.
     fn take(&mut self, first: Literal, meter: &Meter) -> Result<Option<Vec<Literal>>> {
         if self.steps_left == 0 || self.partners[first as usize].len() < 3 {
             return Ok(self.partners[first as usize].pop_if(|other| *other > first).map(|other| vec![first, other]));

@@ -5,24 +5,23 @@
 
 use hashbrown::HashMap;
 
+use crate::compiler::tuning::WEIGHING_STEPS;
 use crate::error::Result;
 use crate::formula::lists::Lists;
 use crate::limits::Meter;
 
-/// The members times the inputs. A larger module keeps its order.
-const MOST_STEPS: usize = 1 << 26;
 const STEPS_PER_UNIT: usize = 24;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Weighing {
-    /// The factor of a gate that has been begun.
+    /// The factor on the weight that a gate passes on once some of its inputs are decided.
     pub urgency: f64,
     /// Whether a gate's weight is divided by the square root of its open inputs, and not by their number.
     pub is_generous: bool,
 }
 
-/// The indices of `members` in their new order. `gates` come after their inputs, and the last is the module's own. Any
-/// other input is a twin of a member.
+/// The indices of `members` in their new order. `gates` are in topological order and end with the module's top gate. An
+/// input that is in neither list is a twin of a member, and is ignored.
 pub(super) fn by_weight(
     members: &[u32],
     gates: &[u32],
@@ -31,13 +30,13 @@ pub(super) fn by_weight(
     meter: &Meter,
 ) -> Result<Vec<usize>> {
     let indices: HashMap<u32, usize> = members.iter().chain(gates).copied().zip(0..).collect();
-    let own = |&gate: &u32| inputs.of(gate).iter().filter_map(|input| indices.get(input).copied()).collect();
-    let inputs: Vec<Vec<usize>> = gates.iter().map(own).collect();
+    let input_indices = |&gate: &u32| inputs.of(gate).iter().filter_map(|input| indices.get(input).copied()).collect();
+    let inputs: Vec<Vec<usize>> = gates.iter().map(input_indices).collect();
     let (count, steps) = (members.len(), inputs.iter().map(Vec::len).sum::<usize>());
-    if count.saturating_mul(steps) > MOST_STEPS {
+    if count.saturating_mul(steps) > WEIGHING_STEPS {
         return Ok(Vec::from_iter(0..count));
     }
-    // By member and gate: the inputs that are open, or 1 for a member that is.
+    // `open` has each gate's number of undecided inputs, and 1 for each undecided member.
     let (mut open, mut weights, mut order) = (vec![1; indices.len()], vec![0.0f64; indices.len()], Vec::new());
     while order.len() < count {
         meter.charge(1 + steps / STEPS_PER_UNIT)?;
@@ -46,7 +45,7 @@ pub(super) fn by_weight(
         }
         weights.fill(0.0);
         weights[indices.len() - 1] = 1.0;
-        for (inputs, gate) in inputs.iter().zip(count..indices.len()).rev().filter(|own| open[own.1] > 0) {
+        for (inputs, gate) in inputs.iter().zip(count..indices.len()).rev().filter(|&(_, gate)| open[gate] > 0) {
             let (urgency, left) = (if open[gate] < inputs.len() { weighing.urgency } else { 1.0 }, open[gate] as f64);
             let share = weights[gate] * urgency / if weighing.is_generous { left.sqrt() } else { left };
             inputs.iter().for_each(|&input| weights[input] += share);

@@ -14,15 +14,15 @@ use crate::formula::lists::claim;
 use crate::limits::Meter;
 use crate::sat::{Literal, STEPS_PER_UNIT, Solver, positive};
 
-/// In the solver's steps: the frame of a decision.
+/// The cost in solver steps of a decision's stack frame.
 const FRAME_STEPS: u64 = 12;
 
-/// What holds before a decision.
+/// The state of the search before a decision.
 #[derive(Clone, Copy)]
 struct Prefix<W> {
-    /// The variables without a value are so many at the front of `Listing::variables`.
+    /// The number of unassigned variables, which are at the front of `Listing::variables`.
     open: usize,
-    /// That of the counted literals so far.
+    /// The product of the weights of the counted literals that are true.
     weight: W,
 }
 
@@ -41,7 +41,7 @@ pub(crate) struct Listing<W> {
     oracle: Oracle,
     forecaster: Forecaster,
     variables: Vec<u32>,
-    /// By variable, what its score starts from; `None` unless it is counted.
+    /// Each variable's base score; `None` unless it is counted.
     priorities: Vec<Option<f32>>,
     /// By literal.
     weights: Vec<W>,
@@ -63,9 +63,8 @@ impl<W: Weight> Listing<W> {
         let (oracle, solver) = meter.reserving(bytes, || Oracle::new(task, meter))?;
         let mut priorities: Vec<_> = task.counted.iter().map(|&is_counted| is_counted.then_some(0.0)).collect();
         for literal in task.core.clauses().flatten() {
-            priorities[literal.unsigned_abs() as usize]
-                .iter_mut()
-                .for_each(|priority| *priority += LISTING_CLAUSE_SCORE);
+            let priority = &mut priorities[literal.unsigned_abs() as usize];
+            *priority = priority.map(|score| score + LISTING_CLAUSE_SCORE);
         }
         Ok(Listing {
             is_pending: solver.is_consistent,
@@ -82,28 +81,28 @@ impl<W: Weight> Listing<W> {
         })
     }
 
-    /// The present branch, and the counted variable to decide in it, if one is open.
+    /// The state of the present branch, and the best unassigned counted variable, if there is one.
     fn survey(&mut self) -> (Prefix<W>, Option<u32>) {
         let whole = Prefix { open: self.variables.len(), weight: W::ONE };
         let before = self.decisions.last().map_or(whole, |decision| decision.prefix);
-        let (mut own, mut best) = (Prefix { open: 0, ..before }, (f32::NEG_INFINITY, None));
+        let (mut prefix, mut best) = (Prefix { open: 0, ..before }, (f32::NEG_INFINITY, None));
         for at in 0..before.open {
             let variable = self.variables[at];
             let (literal, priority) = (positive(variable as usize), self.priorities[variable as usize]);
             if self.solver.value(literal).is_none() {
-                self.variables.swap(own.open, at);
-                own.open += 1;
+                self.variables.swap(prefix.open, at);
+                prefix.open += 1;
                 let score = priority.map_or(f32::NEG_INFINITY, |priority| priority + self.solver.activity(variable));
                 best = if score > best.0 { (score, Some(variable)) } else { best };
             } else if priority.is_some() {
-                own.weight = own.weight.times(self.weights[self.solver.true_literal(variable as usize) as usize]);
+                prefix.weight = prefix.weight.times(self.weights[self.solver.true_literal(variable as usize) as usize]);
             }
         }
         self.solver.add_steps(FRAME_STEPS + before.open as u64 / 2);
-        (own, best.1)
+        (prefix, best.1)
     }
 
-    /// It changes nothing but the order of the variables before the oracle, which the allowance can end.
+    /// Decides a variable or records a model. The SAT call comes first, since the allowance may interrupt it.
     fn descend(&mut self, meter: &Meter) -> Result<()> {
         let ((prefix, pivot), began) = (self.survey(), self.oracle.begin(&self.solver));
         if !self.is_witnessed && (pivot.is_none() || self.oracle.is_worth_asking()) {
@@ -150,7 +149,7 @@ impl<W: Weight> Listing<W> {
 impl<W: Weight> Engine<WeightedCount<W>> for Listing<W> {
     fn run(&mut self, meter: &Meter) -> Result<()> {
         let outcome = self.search(meter);
-        let branching = |own: &Decision<W>| Branching { first: own.began.steps, second: own.second, doublings: 1.0 };
+        let branching = |open: &Decision<W>| Branching { first: open.began.steps, second: open.second, doublings: 1.0 };
         self.forecaster.observe(self.solver.steps, STEPS_PER_UNIT, self.decisions.iter().map(branching));
         outcome
     }

@@ -13,15 +13,15 @@ pub(crate) trait Weight: Copy + PartialEq + Send + Sync + 'static {
     const ONE: Self;
     fn plus(self, other: Self) -> Self;
     fn times(self, other: Self) -> Self;
-    /// The weight as it is, and with the magnitudes of its factors.
+    /// The sum of the weights, and the same sum over their absolute values. `None` for an unweighted count.
     fn sums(self) -> Option<[WideFloat; 2]>;
-    /// From the same two.
+    /// The inverse of `sums`.
     fn from_sums(sums: [WideFloat; 2]) -> Self;
 
     /// The weights of a task's literals.
     fn of_literals(task: &Task) -> Vec<Self> {
         let weight = |literal: usize| task.weights.get(literal).copied().unwrap_or(1.0);
-        (0..2 * task.bound()).map(weight).map(|own| Self::from_sums([own.into(), own.abs().into()])).collect()
+        (0..2 * task.bound()).map(weight).map(|value| Self::from_sums([value.into(), value.abs().into()])).collect()
     }
 }
 

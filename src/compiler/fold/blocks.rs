@@ -4,38 +4,39 @@
 //! would give each, and how many different primes it would need. Dynamic programming then finds the cheapest cuts.
 
 use crate::error::Result;
+use crate::formula::lists::claim;
 use crate::hash::mix;
 use crate::limits::Meter;
 use crate::store::{Edge, EdgeMap, Element, Reader};
 use crate::vtree::Place;
 
 const LONGEST_BLOCK: usize = 16;
-/// One state in so many is followed, within these bounds.
+/// One in `SAMPLING` states is sampled, and the sample's size is clamped to `SAMPLE`.
 const SAMPLING: usize = 24;
 const SAMPLE: std::ops::RangeInclusive<usize> = 8..=64;
 /// A block is not made longer once it gives a state this many exits on average.
 const MOST_EXITS: usize = 12;
-/// A search from the top walks each path through a block, at a cost of so many elements. It is given no more than these.
+/// The top-down search walks every path through a block. A path's cost in elements, and the most paths in a block.
 const PATH_COST: f64 = 0.5;
 const MOST_PATHS: f64 = 24.0;
-/// Blocks break the likeness of subtrees, so a diagram that unfolds to more than this many times its size is left alone.
+/// Blocks make equal subtrees differ, so a diagram whose SDD is over this many times its VS size is not folded.
 const MUCH_SHARING: usize = 3;
-/// Blocks of one shape share their primes, the more the shorter they are. By length, the part of a prime that counts.
+/// Short blocks of one shape share many primes. By block length, the fraction of the primes that is not shared.
 const UNSHARED: [f64; 6] = [0.0, 0.0, 0.1, 0.2, 0.4, 0.7];
 
-/// A node at one of its places.
+/// A decision node at one of its places.
 #[derive(Clone, Copy)]
 struct State {
     edge: Edge,
-    /// The leftmost leaf at which a cut of its spine would have an edge to it crossing.
+    /// The leftmost leaf at which a cut of the spine is crossed by an edge to this state.
     from: u32,
 }
 
-/// By length: the elements of a block's own spine node, and those of the primes' nodes at its first level.
+/// By block length: the elements at the block's node on the spine, and those at the top level of its primes.
 type Costs = [(f64, f64); LONGEST_BLOCK + 1];
 
-/// For each inner node, the first leaf after its block, and the share of the size that should remain. `None` if the
-/// diagram lives on its sharing.
+/// Returns for each inner node the first leaf after its block, and the expected ratio of the new size to the old.
+/// `None` if folding would gain nothing, or lose too much sharing.
 pub(super) fn choose(
     store: Reader,
     roots: &[Edge],
@@ -43,7 +44,10 @@ pub(super) fn choose(
     meter: &Meter,
 ) -> Result<Option<(Vec<u32>, f64)>> {
     let vtree = &store.vtree;
-    let Some(states) = states(store, roots, meter)? else { return Ok(None) };
+    // Each place has a list of states, and one spine may hold all inner nodes.
+    let tables = vtree.place_count() * (size_of::<Vec<State>>() + size_of::<Costs>() / 2 + 16);
+    claim(tables, meter)?;
+    let Some(states) = meter.reserving(tables, || states(store, roots, meter))? else { return Ok(None) };
     let (mut ends, mut before, mut after) = (vec![0; vtree.place_count()], 0.0, 0.0);
     let is_top =
         |&place: &Place| !vtree[place].is_leaf() && (place == vtree.top || vtree[vtree[place].parent].left == place);
@@ -74,7 +78,7 @@ pub(super) fn choose(
     Ok((after < before).then_some((ends, after / before)))
 }
 
-/// By place; `None` if the diagram lives on its sharing.
+/// The states at each vtree node. `None` if the diagram shares too much to be folded.
 fn states(store: Reader, roots: &[Edge], meter: &Meter) -> Result<Option<Vec<Vec<State>>>> {
     let vtree = &store.vtree;
     let mut roots: Vec<Edge> = roots.iter().copied().filter(|root| root.is_decision()).collect();
@@ -83,9 +87,9 @@ fn states(store: Reader, roots: &[Edge], meter: &Meter) -> Result<Option<Vec<Vec
     let (mut states, mut is_known) = (vec![Vec::new(); vtree.place_count()], EdgeMap::<()>::default());
     let mut meet = |states: &mut [Vec<State>], edge: Edge, from: u32| -> Result<()> {
         if edge.is_decision() && is_known.insert(store, edge.regular(), ())? {
-            let own = &mut states[store.place(edge) as usize];
-            own.try_reserve(1)?;
-            own.push(State { edge: edge.regular(), from });
+            let at_place = &mut states[store.place(edge) as usize];
+            at_place.try_reserve(1)?;
+            at_place.push(State { edge: edge.regular(), from });
         }
         Ok(())
     };
@@ -95,8 +99,8 @@ fn states(store: Reader, roots: &[Edge], meter: &Meter) -> Result<Option<Vec<Vec
         while let Some(root) = roots.pop_if(|root| store.place(*root) == place) {
             meet(&mut states, root, vtree[place].first)?;
         }
-        let own = std::mem::take(&mut states[place as usize]);
-        for state in &own {
+        let at_place = std::mem::take(&mut states[place as usize]);
+        for state in &at_place {
             meter.charge(1)?;
             for Element { prime, sub } in store.elements_of(state.edge) {
                 meet(&mut states, prime, 0)?;
@@ -108,7 +112,7 @@ fn states(store: Reader, roots: &[Edge], meter: &Meter) -> Result<Option<Vec<Vec
         if size > MUCH_SHARING * store.held().elements {
             return Ok(None);
         }
-        states[place as usize] = own;
+        states[place as usize] = at_place;
     }
     Ok(Some(states))
 }

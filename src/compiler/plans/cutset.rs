@@ -9,8 +9,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::{Diagram, Running, Weight, WeightedCount};
-use super::{Instance, Plan};
+use super::{Diagram, Instance, Plan, Running, Weight, WeightedCount};
 use crate::compiler::engines::{Engine, log2};
 use crate::compiler::preprocess::{Task, UnionFind};
 use crate::compiler::schedule::{Route, race};
@@ -22,9 +21,9 @@ use crate::stack::deeper;
 use crate::store::{Edge, Element, Reader};
 use crate::vtree::Place;
 
-/// Below the least, a search is as quick. A table for the most takes 32 MiB and more.
+/// The sizes of cutset to try. For a smaller one a search is as quick, and a table for 20 takes at least 32 MiB.
 const CUTSET: std::ops::RangeInclusive<usize> = 6..=20;
-/// The largest piece may have one in so many of the variables.
+/// The largest piece may have at most the number of variables divided by this.
 const FEWEST_PIECES: usize = 3;
 /// Further pieces are compiled together with others.
 const MOST_PIECES: usize = 48;
@@ -56,34 +55,26 @@ impl<W: Weight> Plan<WeightedCount<W>> for Cutset {
         busiest.truncate(size);
         claim(bytes_per_count::<W>(task) << size, meter)?;
         let product = vec![WeightedCount::one(); 1 << size];
-        let mut pieces: Vec<_> = pieces.into_iter().map(|own| (form(task, &busiest, &own), own)).collect();
+        let mut pieces: Vec<_> = pieces.into_iter().map(|piece| (form(task, &busiest, &piece), piece)).collect();
         pieces.sort_unstable();
         let pieces = pieces.chunk_by(|a, b| a.0 == b.0).map(|alike| (alike[0].1.clone(), alike.len())).collect();
         let (task, weights, patience) = (task.clone(), W::of_literals(task), *PIECE_WORK.start());
-        Ok(Some(Box::new(Tabulating {
-            task,
-            weights,
-            route: (self.route)(),
-            pace: None,
-            cutset: busiest,
-            pieces,
-            patience,
-            product,
-        })))
+        let (route, cutset) = ((self.route)(), busiest);
+        Ok(Some(Box::new(Tabulating { task, weights, route, pace: None, cutset, pieces, patience, product })))
     }
 }
 
-/// A piece's clauses with its own variables renamed by rank, and marked if hidden. Weighted ones keep their names.
+/// A piece's clauses in a form that is equal for pieces with equal tables: unweighted local variables go by rank.
 fn form(task: &Task, cutset: &[u32], piece: &[usize]) -> Vec<Vec<i64>> {
     let clauses = piece.iter().map(|&index| task.core.clause(index));
-    let mut own: Vec<usize> = clauses.clone().flatten().map(|literal| literal.unsigned_abs() as usize).collect();
-    own.retain(|&v| !cutset.contains(&(v as u32)) && task.weights[2 * v..][..2] == [1.0; 2]);
-    own.sort_unstable();
-    own.dedup();
+    let mut locals: Vec<usize> = clauses.clone().flatten().map(|literal| literal.unsigned_abs() as usize).collect();
+    locals.retain(|&v| !cutset.contains(&(v as u32)) && task.weights[2 * v..][..2] == [1.0; 2]);
+    locals.sort_unstable();
+    locals.dedup();
     let renamed = |&literal: &i32| {
         let variable = literal.unsigned_abs() as usize;
         let by_rank = |rank| task.bound() + 2 * rank + usize::from(task.hidden[variable]);
-        i64::from(literal.signum()) * own.binary_search(&variable).map_or(variable, by_rank) as i64
+        i64::from(literal.signum()) * locals.binary_search(&variable).map_or(variable, by_rank) as i64
     };
     let mut form: Vec<Vec<i64>> = clauses.map(|clause| clause.iter().map(renamed).collect()).collect();
     form.iter_mut().for_each(|clause| clause.sort_unstable());
@@ -123,16 +114,16 @@ struct Tabulating<W> {
     /// The work that the last piece took.
     pace: Option<u64>,
     cutset: Vec<u32>,
-    /// Those still to do, and how often each occurs.
+    /// The pieces still to do, as indices of clauses, each with its number of copies.
     pieces: Vec<(Vec<usize>, usize)>,
     /// The work that a piece may take. It may overrun the turn, since a piece that is stopped starts again.
     patience: u64,
-    /// That of the others' tables. Bit i of an index is the value of the cutset's variable i.
+    /// The product of the finished pieces' tables. Bit i of an index is the value of the cutset's variable i.
     product: Vec<WeightedCount<W>>,
 }
 
 impl<W: Weight> Tabulating<W> {
-    /// Changes nothing if the allowance ends it.
+    /// Compiles a piece and multiplies its table into the product. If the allowance runs out, nothing has changed.
     fn multiply(&mut self, clauses: &[usize], copies: usize, meter: &Meter) -> Result<()> {
         let task = [Arc::new(self.task.restricted(clauses.iter().map(|&index| self.task.core.clause(index)))?)];
         let diagram = race(self.route.clone(), &task, 0, meter)?.swap_remove(0);
@@ -147,7 +138,8 @@ impl<W: Weight> Tabulating<W> {
         let table = meter.without_allowance(|| tables.of(diagram.root(), store.vtree.top))?;
         // A table's indices count the cutset's leaves from the right.
         let leaves = store.vtree.variables_below(store.vtree.top);
-        let order: Vec<usize> = leaves.filter_map(|leaf| self.cutset.iter().position(|&own| own == leaf)).collect();
+        let order: Vec<usize> =
+            leaves.filter_map(|leaf| self.cutset.iter().position(|&member| member == leaf)).collect();
         let mut index = 0;
         for count in table.iter() {
             (0..copies).for_each(|_| self.product[index].multiply(count));
@@ -250,21 +242,19 @@ impl<W: Weight> Tables<'_, W> {
             if table.len() == 2 {
                 table[usize::from(value)] = WeightedCount::one();
             } else if self.task.is_in_core(variable) && !self.task.hidden[variable as usize] {
-                table[0].add(WeightedCount {
-                    weight: self.weights[2 * variable as usize + usize::from(!value)],
-                    ..WeightedCount::one()
-                });
+                let weight = self.weights[2 * variable as usize + usize::from(!value)];
+                table[0].add(WeightedCount { weight, ..WeightedCount::one() });
             } else {
                 table[0] = WeightedCount::one();
             }
         }
     }
 
-    /// Those of a function at or below an inner vtree node, but perhaps for some with a false sub.
+    /// The elements of a function as seen from `place`, at or above it. Those with a false sub may be missing.
     fn elements(&self, edge: Edge, place: Place) -> Vec<Element> {
         match (!edge.is_constant()).then(|| self.store.place(edge)) {
-            Some(own) if own == place => self.store.elements_of(edge).collect(),
-            Some(own) if self.store.vtree.is_left_of(own, place) => vec![Element::new(edge, Edge::TRUE)],
+            Some(edge_place) if edge_place == place => self.store.elements_of(edge).collect(),
+            Some(edge_place) if self.store.vtree.is_left_of(edge_place, place) => vec![Element::new(edge, Edge::TRUE)],
             _ => vec![Element::new(Edge::TRUE, edge)],
         }
     }

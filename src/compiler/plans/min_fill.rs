@@ -1,7 +1,6 @@
-//! From the top, in the min-fill order. It is quick to find, and treats the repeated parts of a formula alike.
+//! Top-down compilation in the min-fill order, which is quick to find and treats repeated parts of a formula alike.
 
-use super::{Diagram, Running};
-use super::{Instance, Plan};
+use super::{Diagram, Instance, Plan, Running};
 use crate::compiler::decompose::{Ties, min_fill};
 use crate::error::Result;
 use crate::limits::Meter;
@@ -22,8 +21,7 @@ impl Plan for MinFill {
         if instance.seed == 0 && view.order.cut_short_at.is_none() {
             return instance.deciding(&view.order.vertices, meter).map(Some);
         }
-        instance
-            .deciding(&min_fill(&view.graph, Ties::from_seed(instance.seed), u64::MAX, meter)?.vertices, meter)
-            .map(Some)
+        let order = min_fill(&view.graph, Ties::from_seed(instance.seed), u64::MAX, meter)?;
+        instance.deciding(&order.vertices, meter).map(Some)
     }
 }

@@ -60,7 +60,7 @@ pub(super) fn counting_plans<W: Weight>() -> Vec<Arc<dyn Plan<WeightedCount<W>>>
         Arc::new(search::Search),
         Arc::new(cutset::Cutset { route: || compiling_route(None) }),
     ];
-    let others = compiling_plans().into_iter().filter(|plan| direct.iter().all(|own| own.name() != plan.name()));
+    let others = compiling_plans().into_iter().filter(|plan| direct.iter().all(|taken| taken.name() != plan.name()));
     let mut plans: Vec<Arc<dyn Plan<_>>> = others.map(|plan| Arc::new(by_diagram::ByDiagram(plan)) as _).collect();
     plans.extend(direct);
     plans
@@ -75,10 +75,8 @@ pub(super) fn counting_routes<W: Weight>(choice: Option<&str>) -> Vec<Route<Weig
 }
 
 pub(super) fn gate_route(choice: Option<&str>) -> Route<Diagram> {
-    chosen(
-        GATE_PLANS.into_iter().map(|(name, weighing, share)| (Arc::new(gates::Gates(name, weighing)) as _, share)),
-        choice,
-    )
+    let entries = GATE_PLANS.map(|(name, weighing, share)| (Arc::new(gates::Gates(name, weighing)) as _, share));
+    chosen(entries.into_iter(), choice)
 }
 
 pub(super) fn counting_gate_route<W: Weight>(choice: Option<&str>) -> Route<WeightedCount<W>> {
@@ -106,14 +104,15 @@ fn chosen<T>(entries: impl Iterator<Item = Entry<T>>, choice: Option<&str>) -> R
 impl Instance {
     /// Compiles from the top, deciding the core's variables in this order.
     fn deciding(&self, order: &[u32], meter: &Meter) -> Result<Running<Diagram>> {
-        claim(2 * Vtree::bytes_for(self.task.bound() as u32) + 12 * self.task.core.literal_count(), meter)?;
+        claim(Layout::bytes_for(&self.task), meter)?;
         meter.charge(self.task.bound() + self.task.core.clause_count())?;
-        Ok(Box::new(TopDown::new(&self.task, &Layout::new(&self.task).following(order, 1), meter)?))
+        let vtree = Layout::new(&self.task).following(order, 1);
+        Ok(Box::new(meter.reserving(vtree.bytes(), || TopDown::new(&self.task, &vtree, meter))?))
     }
 
     /// Compiles from the bottom.
     fn conjoining(&self, vtree: &Vtree, meter: &Meter) -> Result<Running<Diagram>> {
         meter.charge(self.task.bound())?;
-        Ok(Box::new(Conjoining::for_task(&self.task, vtree, meter)?))
+        Ok(Box::new(meter.reserving(vtree.bytes(), || Conjoining::for_task(&self.task, vtree, meter))?))
     }
 }

@@ -1,7 +1,7 @@
 //! Following a decomposition while looking for a better one.
 //!
-//! The effort for that grows with the work done, so an easy formula pays little. Candidates are scored and not tried,
-//! and only one that is clearly cheaper makes the engine start again.
+//! The effort for each *look* grows with the engine's work, so an easy formula pays little. Candidates are scored
+//! without being run, and only one that is clearly cheaper restarts the engine.
 
 use super::{Instance, Running};
 use crate::compiler::decompose::{Decomposition, DecompositionSearch, Recipe};
@@ -28,9 +28,8 @@ pub(super) fn redecomposing<T: 'static>(
         let engine = meter.reserving(search.bytes(), || follow(instance, best, meter))?;
         let (instance, cost) = (instance.clone(), best.cost);
         let stretch = (FIRST_STRETCH * effort).max(STRETCH_PER_LITERAL * instance.task.core.literal_count() as u64);
-        Ok(Some(
-            Box::new(Redecomposing { instance, search, follow, engine, cost, stretch, left: stretch, thrift: 1 }) as _
-        ))
+        let engine = Redecomposing { instance, search, follow, engine, cost, stretch, left: stretch, thrift: 1 };
+        Ok(Some(Box::new(engine) as _))
     })
 }
 
@@ -39,7 +38,7 @@ struct Redecomposing<T, F> {
     search: DecompositionSearch,
     follow: F,
     engine: Running<T>,
-    /// That of the decomposition which the engine follows.
+    /// The cost of the decomposition that the engine follows.
     cost: f64,
     /// The engine's work between the last look and the next, and what is left of that.
     stretch: u64,
@@ -64,10 +63,7 @@ impl<T, F: Fn(&Instance, &Decomposition, &Meter) -> Result<Running<T>>> Redecomp
     }
 }
 
-impl<T, F> Engine<T> for Redecomposing<T, F>
-where
-    F: Fn(&Instance, &Decomposition, &Meter) -> Result<Running<T>> + Send,
-{
+impl<T, F: Fn(&Instance, &Decomposition, &Meter) -> Result<Running<T>> + Send> Engine<T> for Redecomposing<T, F> {
     fn run(&mut self, meter: &Meter) -> Result<()> {
         loop {
             let (before, allowance) = (meter.work(), meter.allow(self.left));

@@ -1,8 +1,7 @@
-//! From the bottom, on a vtree in the shape of a decomposition.
+//! Bottom-up compilation on a vtree in the shape of a tree decomposition.
 
 use super::redecomposing::redecomposing;
-use super::{Diagram, Running};
-use super::{Instance, Plan};
+use super::{Diagram, Instance, Plan, Running};
 use crate::compiler::decompose::{Recipe, Start};
 use crate::error::Result;
 use crate::limits::Meter;
@@ -26,7 +25,7 @@ impl Plan for TreeUp {
 
     fn start(&self, instance: &Instance, meter: &Meter) -> Result<Option<Running<Diagram>>> {
         redecomposing(instance, RECIPE, meter, |instance, tree, meter| {
-            instance.conjoining(&tree.vtree(&instance.task)?, meter)
+            instance.conjoining(&tree.vtree(&instance.task, meter)?, meter)
         })
     }
 }

@@ -1,16 +1,15 @@
 //! Clauses with the lists of where each literal occurs, and subsumption among them (Eén and Biere, 2005).
 
 use super::residue::{Residue, append};
+use crate::compiler::tuning::SUBSUMPTION_COMPARISONS;
 use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::sat::{Effort, Literal, encode, positive, variable};
 
 const BYTES_PER_VARIABLE: usize = 64;
-/// In the clause, and in a list that is up to half empty.
+/// A literal is stored in its clause, and in an occurrence list that may be half empty.
 const BYTES_PER_LITERAL: usize = 12;
 const BYTES_PER_CLAUSE: usize = 24;
-/// A clause whose rarest variable is in more clauses than this is not compared with them.
-const MOST_COMPARISONS: usize = 1000;
 
 #[derive(Clone, Copy)]
 struct Clause {
@@ -52,7 +51,7 @@ pub(super) fn drop_subsumed(residue: &mut Residue, effort: Effort) -> Result<()>
 }
 
 impl Database {
-    /// For sorted clauses.
+    /// The formula's clauses must be sorted.
     pub fn new(formula: &Formula, effort: Effort) -> Result<Database> {
         let (bound, size, count) =
             (formula.variable_count() as usize + 1, formula.literal_count(), formula.clause_count());
@@ -78,7 +77,7 @@ impl Database {
         Ok(database)
     }
 
-    /// Makes these the residue's clauses. Those that it had keep their order.
+    /// Writes the clauses back to the residue. The original ones keep their order.
     pub fn store(self, residue: &mut Residue) -> Result<()> {
         let (mut result, mut scratch) = (residue.blank()?, Vec::new());
         for clause in (0..self.clause_bound()).map(|id| self.clause(id)).filter(|clause| !clause.is_empty()) {
@@ -189,14 +188,14 @@ impl Database {
             let partners = |literal: Literal| signs.iter().map(|sign| self.count(literal ^ sign)).sum::<usize>();
             let Some(rarest) = self.clause(id).iter().copied().min_by_key(|&it| partners(it)) else { continue };
             let mut steps = self.clause(id).len() + partners(rarest);
-            if partners(rarest) > MOST_COMPARISONS && self.clause(id).len() > 1 {
+            if partners(rarest) > SUBSUMPTION_COMPARISONS && self.clause(id).len() > 1 {
                 continue;
             }
             for sign in signs {
                 self.listing(rarest ^ sign, &mut others);
                 for &other in &others {
-                    let (own, theirs) = (self.clauses[id as usize], self.clauses[other as usize]);
-                    if other == id || own.length > theirs.length || own.signature & !theirs.signature != 0 {
+                    let (ours, theirs) = (self.clauses[id as usize], self.clauses[other as usize]);
+                    if other == id || ours.length > theirs.length || ours.signature & !theirs.signature != 0 {
                         continue;
                     }
                     steps += theirs.length as usize;
@@ -221,7 +220,7 @@ impl Database {
     }
 }
 
-/// `Some` if `large` has all literals of `small`, at most one of them negated. It holds that one, as `large` has it.
+/// `Some(None)` if `small` subsumes `large`, and `Some(Some(l))` if it would with the literal `l` of `large` negated.
 fn clash_within(small: &[Literal], large: &[Literal]) -> Option<Option<Literal>> {
     let (mut clash, mut rest) = (None, large.iter());
     for &literal in small {

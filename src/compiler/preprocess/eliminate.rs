@@ -8,12 +8,9 @@ use std::cmp::Ordering;
 use super::database::Database;
 use super::gates::Gates;
 use super::residue::{Residue, Role};
-use crate::compiler::tuning::RESOLVENT_LITERAL_FACTOR;
+use crate::compiler::tuning::{ELIMINATION_PAIRS, RESOLVENT_LITERAL_FACTOR};
 use crate::error::Result;
 use crate::sat::{Effort, Literal, positive, variable};
-
-/// A variable with more pairs of clauses than this is not tried.
-const MOST_PAIRS: usize = 4000;
 
 /// How much one elimination may add.
 #[derive(Clone, Copy)]
@@ -34,7 +31,7 @@ pub(super) struct Eliminator<'a> {
     ends: Vec<usize>,
 }
 
-/// Eliminates all that it may, and then the clauses that are blocked on hidden variables if it `unblocks`.
+/// Eliminates each variable that it may within `growth`. With `unblocks`, also drops clauses blocked on hidden ones.
 pub(super) fn eliminate(residue: &mut Residue, growth: Growth, unblocks: bool, effort: Effort) -> Result<()> {
     let mut eliminator = Eliminator::new(residue, growth, effort)?;
     eliminator.database.subsume(true, effort)?;
@@ -73,30 +70,30 @@ impl<'a> Eliminator<'a> {
         })
     }
 
-    fn may_go(&mut self, own: usize, roles: &[Role]) -> Result<bool> {
-        if roles[own] != Role::Counted {
-            return self.is_cheap(own);
+    fn may_go(&mut self, pivot: usize, roles: &[Role]) -> Result<bool> {
+        if roles[pivot] != Role::Counted {
+            return self.is_cheap(pivot);
         }
-        if !self.take_up(own) {
+        if !self.take_up(pivot) {
             return Ok(false);
         }
         let is_shown = |&id: &u32| self.database.clause(id).iter().all(|&literal| roles[variable(literal)].is_shown());
         let clauses = self.sides.iter().flatten().copied().filter(is_shown);
-        Ok(self.gates.find(own, clauses, &self.database, self.effort)? && self.resolve(own)?)
+        Ok(self.gates.find(pivot, clauses, &self.database, self.effort)? && self.resolve(pivot)?)
     }
 
     /// Lists a variable's clauses, unless it has none or too many.
     fn take_up(&mut self, variable: usize) -> bool {
         self.sides.iter_mut().for_each(Vec::clear);
-        if self.database.pairs(variable) <= MOST_PAIRS {
+        if self.database.pairs(variable) <= ELIMINATION_PAIRS {
             self.database.listing(positive(variable), &mut self.sides[0]);
             self.database.listing(positive(variable) ^ 1, &mut self.sides[1]);
         }
         self.sides.iter().any(|side| !side.is_empty())
     }
 
-    /// Works out the resolvents, unless they exceed the bounds. Those of two clauses outside a gate follow from the
-    /// rest.
+    /// Computes the resolvents, and returns whether they stay within the bounds. If the pivot has a gate, resolvents of
+    /// two clauses outside the gate are implied by the others, and are left out.
     fn resolve(&mut self, pivot: usize) -> Result<bool> {
         let Eliminator { database, gates, growth, sides, resolvents, ends, .. } = self;
         let is_needed = |id: &u32| gates.gate.is_empty() || gates.gate.contains(id);
@@ -142,8 +139,8 @@ impl<'a> Eliminator<'a> {
     fn drop_blocked(&mut self, pivot: usize) -> Result<()> {
         let Eliminator { database, sides, resolvents, .. } = self;
         let mut steps = 0;
-        for (own, others) in [(0, 1), (1, 0)] {
-            for &id in &sides[own] {
+        for (side, others) in [(0, 1), (1, 0)] {
+            for &id in &sides[side] {
                 let is_blocked = sides[others].iter().map(|&other| database.clause(other)).all(|other| {
                     resolvents.clear();
                     steps += other.len();

@@ -4,15 +4,14 @@
 //! tiny search on bit masks finds every kind of gate that way (Fleury and Biere, 2022).
 
 use super::database::Database;
+use crate::compiler::tuning::GATE_BRANCHES;
 use crate::error::Result;
 use crate::sat::{Effort, Literal, variable};
 
 /// A set of neighbours, or of clauses.
 type Set = u128;
 
-/// Enough for a parity of seven inputs, or a conjunction of as many as a `Set` holds.
-const MOST_BRANCHES: usize = 300;
-
+#[derive(Default)]
 pub(super) struct Gates {
     /// By literal: whether one of the clauses has it.
     is_present: Vec<bool>,
@@ -29,16 +28,7 @@ pub(super) struct Gates {
 
 impl Gates {
     pub fn new(bound: usize) -> Gates {
-        let (neighbours, usable, rows, gate) = Default::default();
-        Gates {
-            is_present: vec![false; 2 * bound],
-            indices: vec![0; bound],
-            neighbours,
-            usable,
-            rows,
-            branches: 0,
-            gate,
-        }
+        Gates { is_present: vec![false; 2 * bound], indices: vec![0; bound], ..Gates::default() }
     }
 
     /// Looks among some clauses of `output` for a gate.
@@ -89,7 +79,7 @@ impl Gates {
         Some(row)
     }
 
-    /// Given the true and the false neighbours: the rows that refute them, and the neighbours that this rests on.
+    /// Refutes the rows under a partial assignment. Returns the rows and the assigned neighbours that this took.
     fn refute(&mut self, values: [Set; 2]) -> Option<(Set, Set)> {
         self.branches += 1;
         let open = |row: &[Set; 2]| (row[0] | row[1]) & !(values[0] | values[1]);
@@ -98,7 +88,7 @@ impl Gates {
         if open(&row) == 0 {
             return Some((1 << at, row[0] | row[1]));
         }
-        if self.branches > MOST_BRANCHES {
+        if self.branches > GATE_BRANCHES {
             return None;
         }
         let bit = 1 << open(&row).trailing_zeros();

@@ -1,7 +1,7 @@
 //! Reasoning about a formula before it is compiled or counted.
 //!
-//! For a diagram the function stays, and for a count or a projection only that. The first stage makes a few passes that
-//! are linear in the formula, and spends a little effort on SAT calls. Each later one goes on from there with more.
+//! For a diagram it preserves the function, and otherwise only the count or the projection. The first stage makes a few
+//! linear passes and some cheap SAT calls. Each later stage goes on from there with more effort.
 
 mod database;
 mod eliminate;
@@ -34,7 +34,7 @@ pub(super) struct Preprocessor<'s> {
     source: &'s Source<'s>,
     residue: Option<Residue>,
     sweep: Sweep,
-    /// That of the next stage; 0 once a stage has ended by itself.
+    /// The effort of the next stage; 0 if more effort would find nothing more.
     effort: u64,
     stages: u32,
     is_productive: bool,
@@ -42,21 +42,15 @@ pub(super) struct Preprocessor<'s> {
 
 impl<'s> Preprocessor<'s> {
     pub fn new(source: &'s Source) -> Self {
-        Preprocessor {
-            source,
-            residue: None,
-            sweep: Sweep::default(),
-            effort: first_effort(source),
-            stages: 0,
-            is_productive: false,
-        }
+        let effort = first_effort(source);
+        Preprocessor { source, residue: None, sweep: Sweep::default(), effort, stages: 0, is_productive: false }
     }
 
     pub fn bytes(&self) -> usize {
         self.residue.as_ref().map_or(0, Residue::bytes) + self.sweep.bytes()
     }
 
-    /// Gives up if it holds more than this, or has nothing left to do.
+    /// Frees its memory and stops for good if it holds more than `bytes`, or has nothing left to do.
     pub fn shrink_to(&mut self, bytes: usize) {
         if self.effort == 0 || self.bytes() > bytes {
             (self.residue, self.sweep, self.effort) = (None, Sweep::default(), 0);
@@ -82,7 +76,7 @@ impl<'s> Preprocessor<'s> {
             None => first_passes(self.source.residue(meter)?, self.source, self.source.eliminates(), meter)?,
         };
         if self.stages == 2 && residue.model.is_none() {
-            // It takes the formula as given, since eliminations break the order in which variables follow from others.
+            // This uses the original formula, since eliminations break the order in which variables imply each other.
             let lucky = || lucky::lucky_model(&self.source.residue(meter)?, meter);
             residue.model = meter.reserving(residue.bytes() + self.sweep.bytes(), lucky)?;
             if residue.model.is_some() {
@@ -106,7 +100,7 @@ impl<'s> Preprocessor<'s> {
 
     /// The variables that it has eliminated, as a percentage of those that are left.
     pub fn eliminated_percent(&self) -> usize {
-        self.residue.as_ref().map_or(0, |own| 100 * own.eliminated / own.variables().len().max(1))
+        self.residue.as_ref().map_or(0, |residue| 100 * residue.eliminated / residue.variables().len().max(1))
     }
 
     /// The formula without eliminations. It is what compiling would start from, unless later stages have found fixed or
@@ -143,7 +137,7 @@ fn first_effort(source: &Source) -> u64 {
 
 /// The steps that need no solver.
 fn first_passes(mut residue: Residue, source: &Source, eliminates: bool, meter: &Meter) -> Result<Residue> {
-    let (some, none) = (Effort::new(first_effort(source) / 8, meter), Effort::new(0, meter));
+    let (some, none) = (Effort::new(first_effort(source) / FIRST_PASS_PARTS, meter), Effort::new(0, meter));
     if eliminates {
         residue.apply(probe::settle, cheap(&residue, none))?;
         eliminate_cheaply(&mut residue, some)?;
@@ -163,7 +157,7 @@ fn stage(residue: &mut Residue, sweep: &mut Sweep, growths: Option<&[usize]>, ef
     })
 }
 
-/// An effort, and enough beside it for a cheap pass.
+/// `effort`, plus enough for one cheap pass over the formula.
 fn cheap<'a>(residue: &Residue, effort: Effort<'a>) -> Effort<'a> {
     effort.plus(CHEAP_PASS_STEPS + CHEAP_PASS_STEPS_PER_LITERAL * residue.clauses.literal_count().min(EFFORT_LITERALS))
 }
@@ -182,26 +176,28 @@ fn tighten(residue: &mut Residue, step: impl FnOnce(&mut Residue, Effort) -> Res
 
 /// Fewer and shorter clauses for the same function.
 fn shorten(residue: &mut Residue, effort: Effort) -> Result<()> {
-    tighten(residue, vivify::vivify, effort.share(3))?;
-    tighten(residue, vivify::strengthen, effort.share(2))?;
+    let [vivifying, strengthening] = SHORTENING_PARTS;
+    tighten(residue, vivify::vivify, effort.share(vivifying))?;
+    tighten(residue, vivify::strengthen, effort.share(strengthening))?;
     tighten(residue, vivify::vivify, effort)
 }
 
 /// A smaller formula with the same count for each assignment to the frozen variables.
 fn reduce(residue: &mut Residue, growths: &[usize], effort: Effort) -> Result<()> {
-    tighten(residue, vivify::vivify, effort.share(4))?;
+    let [vivifying, eliminating, defining, strengthening, vivifying_in_round, vivifying_last] = REDUCING_PARTS;
+    tighten(residue, vivify::vivify, effort.share(vivifying))?;
     if !effort.is_spent() {
-        eliminate_cheaply(residue, effort.share(8))?;
+        eliminate_cheaply(residue, effort.share(eliminating))?;
     }
-    tighten(residue, support::define_by_search, effort.share(3))?;
-    tighten(residue, vivify::strengthen, effort.share(4))?;
+    tighten(residue, support::define_by_search, effort.share(defining))?;
+    tighten(residue, vivify::strengthen, effort.share(strengthening))?;
     // Letting the formula grow pays only once the free eliminations are done.
     for (&clauses, rounds_left) in growths.iter().zip((1..=growths.len() as u64).rev()) {
         let (effort, growth) = (effort.share(rounds_left), Growth { clauses, ..STRICT });
-        tighten(residue, vivify::vivify, effort.share(3))?;
+        tighten(residue, vivify::vivify, effort.share(vivifying_in_round))?;
         tighten(residue, |residue, effort| eliminate_defined(residue, growth, effort), effort)?;
     }
-    tighten(residue, vivify::vivify, effort.share(2))?;
+    tighten(residue, vivify::vivify, effort.share(vivifying_last))?;
     tighten(residue, narrow_projection, effort)
 }
 
@@ -226,7 +222,7 @@ fn eliminate_defined(residue: &mut Residue, growth: Growth, effort: Effort) -> R
     drop(eliminator);
     support::shrink_support(residue, &candidates, effort)?;
     eliminate(residue, growth, true, cheap(residue, effort))?;
-    // Counting the survivors again leaves the next round free to choose another support.
+    // Variables that were not eliminated become counted again, so that the next round may choose another support.
     for variable in candidates {
         if residue.roles[variable] == Role::Defined {
             residue.roles[variable] = Role::Counted;
@@ -235,7 +231,7 @@ fn eliminate_defined(residue: &mut Residue, growth: Growth, effort: Effort) -> R
     Ok(())
 }
 
-/// Where hidden variables remain, leaves an independent support counted. Those in most clauses stay.
+/// Under a projection, shrinks the counted variables to an independent support, keeping those in most clauses.
 fn narrow_projection(residue: &mut Residue, effort: Effort) -> Result<()> {
     let (mut candidates, occurrences) = (residue.variables(), residue.occurrences());
     let is_projected = candidates.iter().any(|&variable| residue.roles[variable] == Role::Hidden);

@@ -1,4 +1,4 @@
-//! The way into preprocessing and out of it: what is wanted of each variable, and the task that is left.
+//! The input of preprocessing, which gives each variable its role, and the conversion of its output into a task.
 
 use super::residue::{Residue, Role, rewritten};
 use super::task::{Settled, Task};
@@ -41,7 +41,7 @@ pub(crate) fn clean(formula: &Formula, meter: &Meter) -> Result<Formula> {
 /// A clean formula, and what is wanted of it.
 pub(crate) struct Source<'a> {
     formula: &'a Formula,
-    /// By variable. The links of parities and gates come after these.
+    /// Whether each variable is hidden. *Links*, the auxiliary variables that encode parities and gates, come after.
     hidden: &'a [bool],
     pub(super) is_projected: bool,
     /// For a count: the weights by literal. Those past its end are 1.
@@ -59,7 +59,7 @@ impl<'a> Source<'a> {
         GATE_PARTS * self.formula.gate_weight() > self.formula.literal_count()
     }
 
-    /// The formula with its gates, if so.
+    /// The unsimplified formula as a task for the gate plans, if `is_of_gates` holds.
     pub fn with_gates(&self, meter: &Meter) -> Result<Option<Task>> {
         if !self.is_of_gates() {
             return Ok(None);
@@ -103,7 +103,8 @@ impl<'a> Source<'a> {
     pub(super) fn residue(&self, meter: &Meter) -> Result<Residue> {
         let has_links = self.formula.parity_count() + self.formula.gate_count() > 0;
         let encoded = has_links.then(|| as_clauses(self.formula, meter)).transpose()?;
-        Residue::new(encoded.as_ref().unwrap_or(self.formula), |variable| self.role(variable), Effort::new(0, meter))
+        let (clauses, held) = encoded.as_ref().map_or((self.formula, 0), |encoded| (encoded, encoded.bytes()));
+        meter.reserving(held, || Residue::new(clauses, |variable| self.role(variable), Effort::new(0, meter)))
     }
 
     /// `None` if there is no model.
@@ -120,9 +121,9 @@ impl<'a> Source<'a> {
 
     fn for_diagram(&self, residue: &mut Residue) -> Task {
         let bound = residue.bound();
-        let hidden: Vec<bool> = (0..bound).map(|own| *self.hidden.get(own).unwrap_or(&true)).collect();
+        let hidden: Vec<bool> = (0..bound).map(|variable| *self.hidden.get(variable).unwrap_or(&true)).collect();
         let (mut units, mut images) = (Vec::new(), Vec::from_iter(0..bound as i32));
-        // Of equal variables a shown one stands for all, and of those the lowest, so no image is hidden or a link.
+        // Equivalent variables are represented by the lowest shown one, so no image is hidden or a link.
         for variable in (1..bound).filter(|&variable| !hidden[variable]) {
             match residue.image(positive(variable)) {
                 value @ (TRUE | FALSE) => units.push(decode(positive(variable) ^ value)),
@@ -137,26 +138,27 @@ impl<'a> Source<'a> {
         let mut weights: Vec<f64> = (0..positive(bound)).map(|literal| self.weight(literal)).collect();
         let mut counted = vec![false; bound];
         for variable in (1..bound).filter(|&variable| self.is_shown(variable)) {
-            let own = positive(variable);
-            match residue.image(own) {
-                value @ (TRUE | FALSE) => settled.fix(self.weight(own ^ value)),
-                image if image == own => counted[variable] = residue.roles[variable].is_shown(),
+            let literal = positive(variable);
+            match residue.image(literal) {
+                value @ (TRUE | FALSE) => settled.fix(self.weight(literal ^ value)),
+                image if image == literal => counted[variable] = residue.roles[variable].is_shown(),
                 image if residue.roles[variable] == Role::Frozen => {
-                    let factors = [0, 1].map(|sign| [weights[(image ^ sign) as usize], self.weight(own ^ sign)]);
+                    let factors = [0, 1].map(|sign| [weights[(image ^ sign) as usize], self.weight(literal ^ sign)]);
                     if factors.iter().all(|&[a, b]| a == 0.0 || b == 0.0 || MERGED_WEIGHTS.contains(&(a * b).abs())) {
                         (0..).zip(factors).for_each(|(sign, [a, b])| weights[(image ^ sign) as usize] = a * b);
                     } else {
                         counted[variable] = true;
-                        core.add_clause(&[decode(image), decode(own ^ 1)])?;
-                        core.add_clause(&[decode(image ^ 1), decode(own)])?;
+                        core.add_clause(&[decode(image), decode(literal ^ 1)])?;
+                        core.add_clause(&[decode(image ^ 1), decode(literal)])?;
                     }
                 }
                 _ => {}
             }
         }
-        let hidden = (0..bound).map(|own| !counted[own] && residue.roles[own] != Role::Defined).collect();
+        let hidden =
+            counted.iter().zip(&residue.roles).map(|(counted, &role)| !counted && role != Role::Defined).collect();
         let mut task = Task::for_count(core, hidden, counted, weights);
-        for variable in (1..bound).filter(|&own| task.counted[own] && !task.is_in_core(own as u32)) {
+        for variable in (1..bound).filter(|&variable| task.counted[variable] && !task.is_in_core(variable as u32)) {
             settled.free([0, 1].map(|sign| task.weights[2 * variable + sign]));
         }
         task.settled = settled;

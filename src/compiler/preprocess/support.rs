@@ -6,16 +6,14 @@
 use super::database::Database;
 use super::gates::Gates;
 use super::residue::{Residue, Role};
+use crate::compiler::tuning::DEFINITION_CONFLICTS;
 use crate::error::Result;
 use crate::sat::{Answer, Effort, FALSE, Literal, Solver, decode, positive, variable};
 
-/// A variable that is not shown to be defined within so many conflicts is taken not to be.
-const MOST_CONFLICTS: u64 = 300;
-
-/// Two models at once.
+/// A solver over two copies of the formula.
 struct TwoModels {
     solver: Solver,
-    /// By variable, its positive literal in the second model. Where the models must agree, that is its own.
+    /// Each variable's positive literal in the second copy. Variables on which the copies must agree are shared.
     copies: Vec<Literal>,
     /// The first of the spare variables.
     spare: usize,
@@ -39,26 +37,26 @@ impl TwoModels {
                 both.add_clause(&literals)?;
             }
         }
-        let pairs = variables.iter().flat_map(|&own| [own, variable(copies[own])]);
-        let (order, spares) = (pairs.chain(spare..spare + spares).map(|own| own as u32).collect(), spare + spares - 1);
-        let spares = spares as u32 - both.variable_count();
+        let pairs = variables.iter().flat_map(|&original| [original, variable(copies[original])]);
+        let order = pairs.chain(spare..spare + spares).map(|variable| variable as u32).collect();
+        let spares = (spare + spares - 1) as u32 - both.variable_count();
         let mut solver = effort.holding(both.bytes(), || Solver::deciding(&both, spares, order, effort.meter()))?;
         for &literal in residue.model.iter().flatten() {
-            [literal, copies[variable(literal)] | literal & 1].into_iter().for_each(|own| solver.prefer(own));
+            [literal, copies[variable(literal)] | literal & 1].into_iter().for_each(|phase| solver.prefer(phase));
         }
         Ok(TwoModels { solver, copies, spare })
     }
 
     /// Makes the models agree on a variable, unless this literal is true.
-    fn tie(&mut self, own: usize, unless: Literal) -> Result<()> {
-        self.solver.add(&[unless, positive(own), self.copies[own] ^ 1])?;
-        self.solver.add(&[unless, positive(own) ^ 1, self.copies[own]])
+    fn tie(&mut self, variable: usize, unless: Literal) -> Result<()> {
+        self.solver.add(&[unless, positive(variable), self.copies[variable] ^ 1])?;
+        self.solver.add(&[unless, positive(variable) ^ 1, self.copies[variable]])
     }
 
     /// Whether the models can differ on a variable. By symmetry one way round is enough.
-    fn differ(&mut self, own: usize, assumptions: &mut Vec<Literal>, effort: Effort) -> Result<Answer> {
-        assumptions.extend([positive(own), self.copies[own] ^ 1]);
-        let answer = self.solver.solve(assumptions, MOST_CONFLICTS, effort);
+    fn differ(&mut self, variable: usize, assumptions: &mut Vec<Literal>, effort: Effort) -> Result<Answer> {
+        assumptions.extend([positive(variable), self.copies[variable] ^ 1]);
+        let answer = self.solver.solve(assumptions, DEFINITION_CONFLICTS, effort);
         assumptions.truncate(assumptions.len() - 2);
         answer
     }
@@ -72,7 +70,7 @@ pub(super) fn shrink_support(residue: &mut Residue, candidates: &[usize], effort
     let mut may_differ: Vec<bool> = residue.roles.iter().map(|role| !role.is_shown()).collect();
     candidates.iter().for_each(|&variable| may_differ[variable] = true);
     let mut models = TwoModels::new(residue, |variable| may_differ[variable], candidates.len(), effort)?;
-    // The untested candidates' switches come first, the next one last, so that each call keeps most of the trail.
+    // A *switch* makes the copies agree on a candidate. The next to go is last, so calls keep most of the trail.
     let mut assumptions: Vec<Literal> = (models.spare..models.spare + candidates.len()).map(positive).collect();
     for (&variable, switch) in candidates.iter().rev().zip(&assumptions) {
         models.tie(variable, switch ^ 1)?;
@@ -96,16 +94,16 @@ pub(super) fn define_by_gates(residue: &mut Residue, effort: Effort) -> Result<(
     let mut is_waiting: Vec<bool> = roles.iter().map(|&role| role == Role::Hidden).collect();
     let mut waiting: Vec<usize> = (1..roles.len()).rev().filter(|&variable| is_waiting[variable]).collect();
     let mut sides = [Vec::new(), Vec::new()];
-    while let Some(own) = waiting.pop().filter(|_| !effort.is_spent()) {
-        is_waiting[own] = false;
-        database.listing(positive(own), &mut sides[0]);
-        database.listing(positive(own) ^ 1, &mut sides[1]);
+    while let Some(output) = waiting.pop().filter(|_| !effort.is_spent()) {
+        is_waiting[output] = false;
+        database.listing(positive(output), &mut sides[0]);
+        database.listing(positive(output) ^ 1, &mut sides[1]);
         effort.charge(sides[0].len() + sides[1].len())?;
         let clauses = sides.iter().flatten().copied();
-        if !gates.find(own, clauses.clone().filter(|&id| unknowns[id as usize] == 1), &database, effort)? {
+        if !gates.find(output, clauses.clone().filter(|&id| unknowns[id as usize] == 1), &database, effort)? {
             continue;
         }
-        roles[own] = Role::Defined;
+        roles[output] = Role::Defined;
         for id in clauses {
             unknowns[id as usize] -= 1;
             if unknowns[id as usize] == 1 {
@@ -126,11 +124,11 @@ pub(super) fn define_by_search(residue: &mut Residue, effort: Effort) -> Result<
         return Ok(());
     }
     let mut models = TwoModels::new(residue, |variable| residue.roles[variable] == Role::Hidden, 0, effort)?;
-    while let Some(own) = candidates.pop().filter(|_| !effort.is_spent()) {
-        match models.differ(own, &mut Vec::new(), effort)? {
+    while let Some(candidate) = candidates.pop().filter(|_| !effort.is_spent()) {
+        match models.differ(candidate, &mut Vec::new(), effort)? {
             Answer::Unsatisfiable => {
-                residue.roles[own] = Role::Defined;
-                models.tie(own, FALSE)?;
+                residue.roles[candidate] = Role::Defined;
+                models.tie(candidate, FALSE)?;
             }
             Answer::Satisfiable => {
                 let TwoModels { solver, copies, .. } = &models;

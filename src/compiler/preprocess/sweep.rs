@@ -4,23 +4,21 @@
 //! Each is either proved equal to its class's leader, or parted from it by a model that splits other classes too.
 //!
 //! Where single proofs are hard, the formula tends to have few models, and one proof for the whole backbone is much
-//! cheaper than all of them (Biere, Froleyks and Wang, 2023). The solver is kept from stage to stage with all that it
-//! has learned. What holds in the formula that it was given holds in what later steps have made of that.
+//! cheaper (Biere, Froleyks and Wang, 2023). The solver and its learned clauses are kept from stage to stage: what its
+//! older formula implies still holds after later simplifications.
 
 use fastrand::Rng;
 
 use super::residue::Residue;
+use crate::compiler::tuning::{SWEEP_CONFLICT_GROWTH, SWEEP_CONFLICTS, SWEEP_PARTS};
 use crate::error::Result;
 use crate::sat::{Answer, Effort, Literal, Solver, TRUE, positive, variable};
 
-/// Most proofs need a handful of conflicts. The hard ones wait for a later pass with more.
-const FIRST_CONFLICTS: u64 = 64;
-const MORE_CONFLICTS: u64 = 8;
 /// After so many hard questions in a row, the whole backbone is asked about at once.
 const PATIENCE: u32 = 6;
 /// Deciding a few undecided variables first makes each model differ more from the last.
 const PROMOTED: usize = 8;
-/// The SAT calls are what matters while one in so many of the variables may still be fixed.
+/// A sweep is *SAT-bound* if its calls are hard and at least 1 in this many variables may be in the backbone.
 const SAT_BOUND_PARTS: usize = 3;
 
 #[derive(Default)]
@@ -31,7 +29,7 @@ pub(super) struct Sweep {
 
 struct Classes {
     solver: Solver,
-    /// The literals of the formula that the solver has.
+    /// The number of literals in the formula that the solver was given.
     size: usize,
     variables: usize,
     /// The literals that are still undecided, in order.
@@ -41,10 +39,10 @@ struct Classes {
     /// By a leader's variable: the latest model to split its class, and the leader of the part that left.
     splits: Vec<(u32, Literal)>,
     models: u32,
-    /// For one question in the present pass, and how many in a row have needed more.
+    /// The conflict limit of one SAT call in this pass, and how many calls in a row have hit it.
     conflicts: u64,
     failures: u32,
-    /// The candidates that the pass has yet to examine, the next one last, and whether for the backbone.
+    /// The candidates left in this pass, the next one last, each with whether it is tested for the backbone.
     pass: Vec<(Literal, bool)>,
     random: Rng,
 }
@@ -60,12 +58,13 @@ impl Sweep {
 
     /// Whether it is stuck on the first model, or on a backbone that would settle much of the formula.
     pub fn is_sat_bound(&self) -> bool {
-        self.classes.as_ref().is_some_and(|own| {
-            own.models == 0 || own.failures >= PATIENCE && own.backbone().count() * SAT_BOUND_PARTS >= own.variables
+        self.classes.as_ref().is_some_and(|classes| {
+            classes.models == 0
+                || classes.failures >= PATIENCE && classes.backbone().count() * SAT_BOUND_PARTS >= classes.variables
         })
     }
 
-    /// Takes half of the effort, or all of it while it is bound by SAT calls.
+    /// Takes a part of the effort, or all of it while it is bound by SAT calls.
     pub fn run(&mut self, residue: &mut Residue, effort: Effort) -> Result<()> {
         if self.is_done {
             return Ok(());
@@ -74,8 +73,8 @@ impl Sweep {
         if self.classes.take_if(|classes| classes.size > 2 * size).is_some() || self.classes.is_none() {
             self.classes = Some(Classes::new(residue, effort)?);
         }
-        for parts in [2, 1] {
-            let is_due = parts == 2 || self.is_sat_bound();
+        for parts in [SWEEP_PARTS, 1] {
+            let is_due = parts == SWEEP_PARTS || self.is_sat_bound();
             let Some(classes) = self.classes.as_mut().filter(|_| is_due) else { break };
             self.is_done = classes.refine(residue, effort.share(parts))?;
             residue.adopt(classes.solver.reset());
@@ -96,7 +95,7 @@ impl Classes {
             leaders: vec![TRUE; residue.bound()],
             splits: vec![(0, TRUE); residue.bound()],
             models: 0,
-            conflicts: FIRST_CONFLICTS / MORE_CONFLICTS,
+            conflicts: SWEEP_CONFLICTS / SWEEP_CONFLICT_GROWTH,
             failures: 0,
             pass: Vec::new(),
             random: Rng::with_seed(0),
@@ -114,7 +113,7 @@ impl Classes {
                 Answer::Satisfiable => self.models = 1,
                 answer => return Ok(answer == Answer::Unsatisfiable),
             }
-            residue.model = Some((0..residue.bound()).map(|own| self.solver.true_literal(own)).collect());
+            residue.model = Some((0..residue.bound()).map(|variable| self.solver.true_literal(variable)).collect());
             self.candidates.iter_mut().for_each(|literal| *literal = self.solver.true_literal(variable(*literal)));
         }
         while !effort.is_spent() && self.solver.is_consistent {
@@ -130,7 +129,7 @@ impl Classes {
                 }
                 let pass =
                     [false, true].into_iter().flat_map(|only| self.candidates.iter().rev().map(move |&it| (it, only)));
-                (self.pass, self.conflicts) = (pass.collect(), self.conflicts.saturating_mul(MORE_CONFLICTS));
+                (self.pass, self.conflicts) = (pass.collect(), self.conflicts.saturating_mul(SWEEP_CONFLICT_GROWTH));
                 effort.charge(self.pass.len())?;
             }
         }
@@ -139,7 +138,7 @@ impl Classes {
 
     /// Asks for a model in which any of the backbone's candidates is false.
     fn examine_backbone(&mut self, residue: &mut Residue, effort: Effort) -> Result<()> {
-        // The candidates only get fewer, so each such clause implies the earlier ones, and one switch serves all.
+        // The candidates only shrink, so each such clause implies the earlier ones, and one selector serves all.
         let switch = positive(self.leaders.len());
         let clause: Vec<Literal> = self.backbone().chain([switch]).map(|literal| literal ^ 1).collect();
         self.solver.add(&clause)?;

@@ -6,7 +6,7 @@ use super::colours::{classes, refine};
 use crate::compiler::diagram::{Diagram, Footprint};
 use crate::compiler::engines::weighted_count::{Weight, WeightedCount};
 use crate::compiler::preprocess::{Preprocessor, Source, UnionFind};
-use crate::compiler::tuning::{COPIED_LITERALS, COPIED_PARTS, QUICK_PIECE};
+use crate::compiler::tuning::{COPIED_LITERALS, COPIED_PARTS, MATCHING_ROUNDS, QUICK_PIECE};
 use crate::error::{Result, unless_out_of_memory, unless_spent};
 use crate::formula::Formula;
 use crate::formula::lists::{Lists, claim};
@@ -15,9 +15,6 @@ use crate::limits::Meter;
 use crate::ops::import_renamed;
 use crate::store::{Edge, Form, Store};
 use crate::vtree::{Builder, Vtree, VtreeKind};
-
-/// The rounds of refinement for one component. Variables that are still alike then go by their numbers.
-const MOST_ROUNDS: usize = 48;
 
 /// A clean formula over the variables from 1 on, with what is wanted of them.
 #[derive(Clone)]
@@ -29,7 +26,7 @@ pub(crate) struct Piece {
     pub weights: Vec<f64>,
 }
 
-/// A piece, and for each of its copies, end to end, the variables that stand for its own.
+/// A piece, and the variables of all its copies, concatenated, each copy in the order of the piece's variables.
 struct Family {
     piece: Piece,
     variables: Vec<u32>,
@@ -38,7 +35,7 @@ struct Family {
 /// A formula as families over disjoint variables, the smaller pieces first. One of them has all that does not repeat.
 pub(crate) struct Copies(Vec<Family>);
 
-/// A formula with its components, which go by their lowest variables.
+/// A formula with its components, each known by its lowest variable, the *leader*.
 struct Components<'a> {
     clean: &'a Formula,
     hidden: &'a [bool],
@@ -61,11 +58,11 @@ impl Copies {
         claim(48 * bound + 3 * clean.bytes(), meter)?;
         meter.charge(clean.constraint_count() / 4)?;
         let (mut leaders, mut sizes) = (UnionFind::new(bound), vec![[0; 2]; bound]);
-        clean.constraints().for_each(|own| leaders.unite(own.iter().map(|literal| literal.unsigned_abs())));
+        clean.constraints().for_each(|literals| leaders.unite(literals.iter().map(|literal| literal.unsigned_abs())));
         let leaders: Vec<u32> = (0..bound as u32).map(|variable| leaders.of(variable) as u32).collect();
         let leader_of = |constraint: &[i32]| leaders[constraint[0].unsigned_abs() as usize];
         leaders.iter().for_each(|&leader| sizes[leader as usize][0] += 1);
-        clean.constraints().for_each(|own| sizes[leader_of(own) as usize][1] += own.len());
+        clean.constraints().for_each(|constraint| sizes[leader_of(constraint) as usize][1] += constraint.len());
         let size = |leader: &u32| sizes[*leader as usize];
         let is_much = |same: &[u32]| same.len() > 1 && same.len() * size(&same[0])[1] >= least;
         let mut by_size: Vec<u32> = (1..bound as u32).filter(|leader| size(leader)[0] > 1).collect();
@@ -92,7 +89,7 @@ impl Copies {
         if families.is_empty() {
             return Ok(None);
         }
-        let variables: Vec<u32> = (1..bound as u32).filter(|&own| !is_copy[leaders[own as usize] as usize]).collect();
+        let variables = Vec::from_iter((1..bound as u32).filter(|&v| !is_copy[leaders[v as usize] as usize]));
         let rest = (0..clean.constraint_count()).filter(|&index| !is_copy[leader_of(clean.constraint(index)) as usize]);
         if !variables.is_empty() {
             families.push(Family { piece: components.piece(&variables, rest)?, variables });
@@ -102,10 +99,11 @@ impl Copies {
     }
 
     fn bytes(&self) -> usize {
-        self.0.iter().map(|own| own.piece.formula.bytes() + 32 * own.piece.hidden.len() + 4 * own.variables.len()).sum()
+        let of_piece = |piece: &Piece| piece.formula.bytes() + 32 * piece.hidden.len();
+        self.0.iter().map(|family| of_piece(&family.piece) + 4 * family.variables.len()).sum()
     }
 
-    /// The result for each family, or `None` if one has no model, which `solve` says in the same way.
+    /// The result for each family. Both `solve` and this return `None` if there is no model.
     fn solved<T: Footprint>(
         &self,
         solve: impl Fn(&Piece) -> Result<Option<T>>,
@@ -140,24 +138,25 @@ impl Copies {
         count: impl Fn(&Piece) -> Result<WeightedCount<W>>,
         meter: &Meter,
     ) -> Result<WeightedCount<W>> {
-        let Some(counts) = self.solved(|piece| Ok(Some(count(piece)?).filter(|own| !own.is_zero())), meter)? else {
+        let Some(counts) = self.solved(|piece| Ok(Some(count(piece)?).filter(|sum| !sum.is_zero())), meter)? else {
             return Ok(WeightedCount::ZERO);
         };
         let mut total = WeightedCount::one();
-        self.0.iter().zip(counts).for_each(|(family, own)| total.multiply(&own.power(family.copies().len() as u32)));
+        let powers = self.0.iter().zip(counts).map(|(family, count)| count.power(family.copies().len() as u32));
+        powers.for_each(|power| total.multiply(&power));
         Ok(total)
     }
 
     /// The diagram of the whole, from a way to compile a piece.
     pub fn compile(&self, compile: impl Fn(&Piece) -> Result<Diagram>, meter: &Meter) -> Result<Diagram> {
         let Some(diagrams) =
-            self.solved(|piece| Ok(Some(compile(piece)?).filter(|own| own.root() != Edge::FALSE)), meter)?
+            self.solved(|piece| Ok(Some(compile(piece)?).filter(|diagram| diagram.root() != Edge::FALSE)), meter)?
         else {
-            return Diagram::unsatisfiable(self.0.iter().map(|own| own.variables.len() as u32).sum(), meter);
+            return Diagram::unsatisfiable(self.0.iter().map(|family| family.variables.len() as u32).sum(), meter);
         };
         let held = self.bytes() + diagrams.iter().map(Diagram::bytes).sum::<usize>();
         let mut parts: Vec<_> = self.0.iter().zip(diagrams).collect();
-        // What is on the left is also needed negated, so the larger ones go to the right.
+        // A prime is also needed negated, so the larger diagrams go to the right.
         parts.sort_by_key(|(_, diagram)| diagram.size());
         meter.reserving(held, || replicated(&parts, meter))
     }
@@ -174,7 +173,7 @@ fn replicated(parts: &[(&Family, Diagram)], meter: &Meter) -> Result<Diagram> {
     let (mut builder, mut trees) = (Builder::default(), Vec::new());
     for (family, diagram) in parts {
         let tree = &diagram.store.vtree;
-        let copies = family.copies().map(|copy| builder.graft(tree, tree.top, |own| copy[own as usize - 1]));
+        let copies = family.copies().map(|copy| builder.graft(tree, tree.top, |number| copy[number as usize - 1]));
         let copies: Vec<_> = copies.collect();
         trees.push(builder.combine(&copies, VtreeKind::Blocks));
     }
@@ -183,7 +182,7 @@ fn replicated(parts: &[(&Family, Diagram)], meter: &Meter) -> Result<Diagram> {
     let root = store.on_behalf_of(meter, |store| {
         let (builder, mut placed) = (&mut store.builder(), Vec::new());
         for (family, diagram) in parts {
-            let image = |own: u32| family.variables[own as usize - 1] as i32;
+            let image = |number: u32| family.variables[number as usize - 1] as i32;
             let edge = import_renamed(builder, diagram.store.reader(), diagram.root(), image)?;
             let places: Vec<_> = family.copies().map(|copy| builder.vtree.around(copy[0], copy.len() as u32)).collect();
             placed.extend(places.iter().map(|&place| (place, edge.shifted(place.wrapping_sub(places[0])))));
@@ -200,10 +199,10 @@ impl Components<'_> {
         let mut formula = Formula::new(Default::default(), variables.len() as u32)?;
         formula.append_renamed(self.clean, constraints, |variable| self.numbers[variable as usize])?;
         self.meter.charge(formula.constraint_count())?;
-        let own = || [0].iter().chain(variables).map(|&variable| variable as usize);
+        let originals = || [0].iter().chain(variables).map(|&variable| variable as usize);
         let weight = |literal: usize| self.weights.get(literal).copied().unwrap_or(1.0);
-        let weights = own().flat_map(|variable| [weight(2 * variable), weight(2 * variable + 1)]).collect();
-        Ok(Piece { formula, hidden: own().map(|variable| self.hidden[variable]).collect(), weights })
+        let weights = originals().flat_map(|variable| [weight(2 * variable), weight(2 * variable + 1)]).collect();
+        Ok(Piece { formula, hidden: originals().map(|variable| self.hidden[variable]).collect(), weights })
     }
 
     fn component(&mut self, leader: u32, variables: &[u32]) -> Result<Piece> {
@@ -219,7 +218,7 @@ impl Components<'_> {
             let mut variables = self.variables.of(leader).to_vec();
             if by_colour {
                 let order = self.component(leader, &variables)?.canonical_order(self.meter)?;
-                variables = order.iter().map(|&own| variables[own as usize - 1]).collect();
+                variables = order.iter().map(|&number| variables[number as usize - 1]).collect();
             }
             let group = *known.entry(self.component(leader, &variables)?.key()).or_insert(groups.len());
             groups.resize_with(groups.len().max(group + 1), Default::default);
@@ -229,7 +228,7 @@ impl Components<'_> {
         Ok(groups)
     }
 
-    /// The piece keeps its first copy's order of variables, since that of a clean formula's literals rests on it.
+    /// Numbers the piece's variables in the order of the first copy's, which keeps its clauses sorted.
     fn family(&mut self, first: u32, matched: Vec<u32>) -> Result<Family> {
         let mut order = Vec::from_iter(0..self.variables.of(first).len());
         order.sort_by_key(|&at| matched[at]);
@@ -258,7 +257,7 @@ impl Piece {
         let colour = |(pair, &hidden): (&[f64], &bool)| mix(mix(pair[0].to_bits(), pair[1].to_bits()), hidden.into());
         let mut colours: Vec<u64> = self.weights.chunks(2).zip(&self.hidden).map(colour).collect();
         let (mut order, mut class_count) = (Vec::from_iter(1..=self.formula.variable_count()), 0);
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..MATCHING_ROUNDS {
             refine(&self.formula, &mut colours, &[], meter)?;
             let classes = classes(&mut order, &colours);
             let Some(alike) = classes.iter().find(|class| class.len() > 1) else { break };

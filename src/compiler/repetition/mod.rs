@@ -40,10 +40,13 @@ pub(super) fn regularized(
     {
         return Ok(None);
     }
-    let other = meter.reserving(best.bytes() + clean.bytes(), || {
+    let held = best.bytes() + clean.bytes() + 16 * hidden.len();
+    let Some(graph) = unless_out_of_memory(meter.reserving(held, || Graph::new(clean, meter)))? else {
+        return Ok(None);
+    };
+    let other = meter.reserving(held + graph.bytes() + vtree.bytes(), || {
         claim(64 * hidden.len(), meter)?;
         let task = Arc::new(Task::as_given(clean.clone(), hidden.to_vec(), Vec::new()));
-        let graph = Graph::new(clean, meter)?;
         if let Some(vtree) = periodic_vtree(&task, &graph, LONG_CHAIN, meter)?
             && let Some(other) = conjoined(&task, &vtree, budget, meter)?
         {
@@ -60,8 +63,8 @@ pub(super) fn regularized(
     Ok(unless_out_of_memory(other)?.flatten().filter(|other| other.size() < best.size()))
 }
 
-/// Once a block has been built, its copies come from the cache. So a chain that works gets through ever more clauses
-/// in each turn, and one that is too wide stalls.
+/// Compiles a chain bottom-up, and gives up when progress slows. A block's copies come from the cache, so a chain that
+/// works gets through ever more clauses in each turn, and one that is too wide stalls.
 fn conjoined(task: &Arc<Task>, vtree: &Vtree, budget: u64, meter: &Meter) -> Result<Option<Diagram>> {
     let (mut engine, all) = (Box::new(Conjoining::for_task(task, vtree, meter)?), task.core.constraint_count());
     let mut before = 0;

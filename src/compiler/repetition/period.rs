@@ -16,7 +16,7 @@ use crate::vtree::Vtree;
 
 /// The middle third of the line must hold this many periods.
 const FEWEST_PERIODS: usize = 2;
-/// No other line is tried if the numbering has a period and a cut of at most this.
+/// The variables are not lined up by distance if their numbering has a period and a cut of at most this width.
 const NARROW: usize = 2;
 /// Rounds in which variables at one distance are told apart by their neighbours.
 const COLOURING_ROUNDS: usize = 4;
@@ -36,18 +36,17 @@ pub(crate) fn periodic_vtree(task: &Task, graph: &Graph, length: usize, meter: &
         found = found.into_iter().chain(candidate(&line, &distances)?).min_by_key(|&(width, _)| width);
     }
     let is_long = |(width, tracks): &(usize, Vec<Track>)| tracks[0].variables.len() >= length * (width / tracks.len());
-    Ok(found.filter(is_long).map(|(_, mut tracks)| {
-        align(&mut tracks, graph);
-        lay_out(&tracks, task, graph)
-    }))
+    let Some((_, mut tracks)) = found.filter(is_long) else { return Ok(None) };
+    claim(Layout::bytes_for(task), meter)?;
+    align(&mut tracks, graph);
+    Ok(Some(lay_out(&tracks, task, graph)))
 }
 
 /// The variables of one half of a line that have a neighbour in the other, on the side that has fewer.
 fn middle_cut(line: &[u32], graph: &Graph) -> usize {
     let (halves, mut is_first) = (line.split_at(line.len() / 2), vec![false; graph.bound]);
     halves.0.iter().for_each(|&variable| is_first[variable as usize] = true);
-    let crosses =
-        |&&own: &&u32| graph.neighbours(own).iter().any(|&other| is_first[other as usize] != is_first[own as usize]);
+    let crosses = |&&a: &&u32| graph.neighbours(a).iter().any(|&b| is_first[a as usize] != is_first[b as usize]);
     halves.0.iter().filter(crosses).count().min(halves.1.iter().filter(crosses).count())
 }
 
@@ -74,7 +73,7 @@ fn line_by_distance(task: &Task, graph: &Graph, meter: &Meter) -> Result<Option<
 fn tracks(task: &Task, line: &[u32], levels: &[i64], meter: &Meter) -> Result<Option<Vec<Track>>> {
     let mut positions = vec![usize::MAX; levels.len()];
     line.iter().enumerate().for_each(|(position, &variable)| positions[variable as usize] = position);
-    // What starts at each position, with the other variables of each clause as distances from there.
+    // For each position, a hash of the clauses that start there, with their variables as offsets from it.
     let mut signatures = vec![0u64; line.len()];
     for clause in task.core.constraints() {
         meter.charge(1)?;
@@ -114,7 +113,7 @@ fn shortest_period(text: &[u64]) -> usize {
     text.len() - borders.last().unwrap_or(&0)
 }
 
-/// Near the ends of a chain the clauses differ, but the numbering usually goes on as before.
+/// Extends a track to the ends of the chain, where the clauses differ but the numbering usually keeps its stride.
 fn extend(track: &mut Track, levels: &[i64], is_free: &mut [bool]) {
     for forwards in [true, false] {
         loop {
@@ -143,10 +142,10 @@ fn align(tracks: &mut Vec<Track>, graph: &Graph) {
         track.variables.iter().zip(0i64..).for_each(|(&variable, at)| homes[variable as usize] = Some((index, at)));
     }
     // For each track, its neighbours, with how much later than theirs its start would have to be to meet them.
-    let links = |(own, track): (usize, &Track)| -> Vec<(usize, i64)> {
+    let links = |(index, track): (usize, &Track)| -> Vec<(usize, i64)> {
         let middle = track.variables.len() / 2;
         let neighbours = graph.neighbours(track.variables[middle]).iter().filter_map(|&other| homes[other as usize]);
-        neighbours.filter(|&(other, _)| other != own).map(|(other, at)| (other, at - middle as i64)).collect()
+        neighbours.filter(|&(other, _)| other != index).map(|(other, at)| (other, at - middle as i64)).collect()
     };
     let links: Vec<_> = tracks.iter().enumerate().map(links).collect();
     let mut ranks = vec![usize::MAX; tracks.len()];
@@ -171,7 +170,7 @@ fn align(tracks: &mut Vec<Track>, graph: &Graph) {
     tracks.extend(ranked.into_iter().map(|(_, track)| track));
 }
 
-/// The complete steps in blocks, between whatever lies nearer to either end.
+/// Joins the complete steps in blocks, and puts each remaining variable at the nearer end.
 fn lay_out(tracks: &[Track], task: &Task, graph: &Graph) -> Vtree {
     let first = tracks.iter().map(|track| track.start).max().unwrap_or(0);
     let end = tracks.iter().map(|track| track.start + track.variables.len() as i64).min().unwrap_or(0);

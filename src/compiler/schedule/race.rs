@@ -47,7 +47,7 @@ pub(crate) struct Finish<T> {
     pub results: Vec<T>,
 }
 
-/// What a route's plans were last given.
+/// A summary of the task that a route's plans were last given.
 #[derive(Clone, Copy)]
 pub(super) struct Published {
     /// The core's variables and literals.
@@ -57,17 +57,17 @@ pub(super) struct Published {
 
 pub(super) struct Race<'p, T> {
     pub portfolio: &'p Portfolio<T>,
-    /// By route.
+    /// For each route, its latest task.
     pub published: Vec<Option<Published>>,
     pub variants: Vec<Variant<T>>,
     part_numbers: std::ops::RangeFrom<usize>,
     seed: u64,
-    /// What a plan of a full share gets in the first round, and has got up to the last.
+    /// The work that a plan with a full share gets in the first round, and the total that it has been granted.
     pub first_budget: u64,
     pub budget: u64,
-    /// That of all plans so far.
+    /// The work of all plans so far.
     pub work: u64,
-    /// The work at the preprocessor's last stage.
+    /// The value of `work` when the preprocessor last ran.
     pub last_stage: u64,
     pub out_of_memory: Option<Error>,
 }
@@ -89,17 +89,19 @@ impl<T: Footprint + 'static> Portfolio<T> {
 
 impl<'p, T: Footprint + 'static> Race<'p, T> {
     fn new(portfolio: &'p Portfolio<T>, seed: u64) -> Self {
+        let (published, part_numbers) = (vec![None; portfolio.routes.len()], 0..);
+        let (variants, first_budget, budget, work, last_stage, out_of_memory) = Default::default();
         Race {
             portfolio,
-            published: vec![None; portfolio.routes.len()],
-            variants: Vec::new(),
-            part_numbers: 0..,
+            published,
+            variants,
+            part_numbers,
             seed,
-            first_budget: 0,
-            budget: 0,
-            work: 0,
-            last_stage: 0,
-            out_of_memory: None,
+            first_budget,
+            budget,
+            work,
+            last_stage,
+            out_of_memory,
         }
     }
 
@@ -113,7 +115,7 @@ impl<'p, T: Footprint + 'static> Race<'p, T> {
 
     pub fn add_variant(&mut self, route: usize, tasks: Vec<Arc<Task>>, enters: impl Fn(&dyn Plan<T>) -> bool) {
         let entries = self.portfolio.routes.get(route).unwrap_or(&self.portfolio.by_gates);
-        let entries: Vec<&Entry<T>> = entries.iter().filter(|own| enters(&*own.0)).collect();
+        let entries: Vec<&Entry<T>> = entries.iter().filter(|entry| enters(&*entry.0)).collect();
         let linear = |task: &Arc<Task>| {
             FIRST_BUDGET_PER_VARIABLE * task.core_variables().count() as u64 + task.core.literal_count() as u64
         };
@@ -130,7 +132,7 @@ impl<'p, T: Footprint + 'static> Race<'p, T> {
         if self.variants.is_empty() { Err(self.out_of_memory.take().unwrap_or_else(unsupported)) } else { Ok(()) }
     }
 
-    /// The bytes beside the attempts.
+    /// The memory of the tasks, their graphs and the finished parts, without that of the attempts.
     pub fn held(&self) -> usize {
         self.variants.iter().map(Variant::held).sum()
     }
@@ -152,16 +154,18 @@ impl<'p, T: Footprint + 'static> Race<'p, T> {
         self.grant();
         let (held, before) = (self.held(), meter.work());
         let last = self.variants.iter().filter(|variant| variant.open_parts().count() == 1);
-        let last: Vec<usize> = last
-            .flat_map(|own| own.open_parts())
-            .flat_map(|part| part.attempts.first())
-            .map(|own| own.0.part)
-            .collect();
+        let last = last.flat_map(Variant::open_parts).flat_map(|part| part.attempts.first());
+        let last: Vec<usize> = last.map(|(attempt, _)| attempt.part).collect();
         let mut parts: Vec<_> = self.variants.iter_mut().flat_map(|variant| &mut variant.parts).collect();
+        let shapes: Vec<_> =
+            parts.iter().map(|part| (part.instance.shape.clone(), part.instance.shape.bytes())).collect();
+        let gained = || shapes.iter().map(|(shape, before)| shape.bytes() - before).sum();
         let owners: Vec<usize> =
             parts.iter().enumerate().flat_map(|(at, part)| part.attempts.iter().map(move |_| at)).collect();
-        let mut attempts: Vec<_> = parts.iter_mut().flat_map(|part| &mut part.attempts).map(|own| &mut own.0).collect();
-        for (index, result) in meter.reserving(held, || round(&mut attempts, &last, self.portfolio.threads, meter))? {
+        let mut attempts: Vec<_> =
+            parts.iter_mut().flat_map(|part| &mut part.attempts).map(|(attempt, _)| attempt).collect();
+        let turns = || round(&mut attempts, &last, gained, self.portfolio.threads, meter);
+        for (index, result) in meter.reserving(held, turns)? {
             let part = &mut parts[owners[index]];
             part.result = Some(result);
             part.attempts.iter_mut().for_each(|(attempt, _)| attempt.give_up());

@@ -54,25 +54,27 @@ impl<T: Footprint + 'static> Race<'_, T> {
     }
 
     fn has_model(&self) -> bool {
-        self.published[0].is_some_and(|own| own.has_model)
+        self.published[0].is_some_and(|published| published.has_model)
     }
 
-    /// `tasks` are those of the first route. False if there is no model.
+    /// Starts the plans on the formula without eliminations. `tasks` are the first route's. False if unsatisfiable.
     fn start_second_route(
         &mut self,
         preprocessor: &mut Preprocessor,
         tasks: Vec<Arc<Task>>,
         meter: &Meter,
     ) -> Result<bool> {
-        let percent = preprocessor.eliminated_percent();
+        let (percent, held) = (preprocessor.eliminated_percent(), preprocessor.bytes());
         if percent < *ELIMINATED_PERCENT.start() {
             let (has_model, first) = (self.has_model(), &self.portfolio.routes[0]);
-            let is_new = |plan: &dyn Plan<T>| first.iter().all(|own| own.0.name() != plan.name());
+            let is_new = |plan: &dyn Plan<T>| first.iter().all(|entry| entry.0.name() != plan.name());
             self.retire(1);
             self.add_variant(1, tasks, |plan| is_new(plan) && (has_model || !plan.needs_model()));
         } else if percent > *ELIMINATED_PERCENT.end() && !self.variants.is_empty() {
             self.retire(1);
-        } else if let Some(task) = self.preprocess(meter, || preprocessor.uneliminated(meter))? {
+        } else if let Some(task) =
+            self.preprocess(meter, || meter.reserving(held, || preprocessor.uneliminated(meter)))?
+        {
             let Some(task) = task else { return Ok(false) };
             meter.reserving(preprocessor.bytes(), || self.offer(1, task, false, meter))?;
         }
@@ -93,13 +95,14 @@ impl<T: Footprint + 'static> Race<'_, T> {
     }
 
     /// Runs a stage beside all that the race holds, and records it. `None` if there was no memory for it.
-    fn preprocess<S>(&mut self, meter: &Meter, stage: S) -> Result<Option<Option<Task>>>
-    where
-        S: FnOnce() -> Result<Option<Task>>,
-    {
+    fn preprocess(
+        &mut self,
+        meter: &Meter,
+        run: impl FnOnce() -> Result<Option<Task>>,
+    ) -> Result<Option<Option<Task>>> {
         let held = self.held() + self.variants.iter().flat_map(Variant::attempts).map(Attempt::bytes).sum::<usize>();
         let mut step = Step::new("preprocess");
-        let outcome = meter.reserving(held, || step.measure(meter, || meter.without_allowance(stage)));
+        let outcome = meter.reserving(held, || step.measure(meter, || meter.without_allowance(run)));
         if let Some(explanation) = &self.portfolio.explanation {
             step.core = outcome.as_ref().ok().and_then(|task| Step::on(step.name, task.as_ref()?).core);
             explanation.extend([if outcome.is_ok() { step.finished() } else { step }]);
@@ -141,7 +144,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
             for part in &mut variant.parts {
                 let leader = part.leader().filter(|_| spared.is_some_and(|spared| spared.0 == index));
                 let others =
-                    part.attempts.iter_mut().enumerate().filter(|(at, _)| leader.is_none_or(|own| own.0 != *at));
+                    part.attempts.iter_mut().enumerate().filter(|(at, _)| leader.is_none_or(|leader| leader.0 != *at));
                 others.for_each(|(_, (attempt, _))| attempt.give_up());
             }
         }

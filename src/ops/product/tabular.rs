@@ -32,10 +32,8 @@ impl Builder<'_> {
             }
         }
         let (columns, right) = (base..self.caches.tables.scratch.len(), self.vtree[top].right);
-        let result = rows
-            .into_iter()
-            .try_for_each(|row| self.cut_row::<XOR>(self.scratch[row], columns.clone(), right))
-            .and_then(|()| self.join_pieces(top, columns.end));
+        let cut = rows.into_iter().try_for_each(|row| self.cut_row::<XOR>(self.scratch[row], columns.clone(), right));
+        let result = cut.and_then(|()| self.join_pieces(top, columns.end));
         self.caches.tables.scratch.truncate(base);
         result
     }
@@ -48,7 +46,7 @@ impl Builder<'_> {
         }
         let prime = self.table(row.prime);
         let sub_table = (self.vtree[right].leaves() <= TABLE_VARIABLES).then(|| self.table(row.sub));
-        // Collecting the answers first spares the processor a guess at each.
+        // Collecting the answers as bits first avoids an unpredictable branch for each.
         let meets = |column: &(Table, Edge)| u64::from(!(prime & column.0).is_false());
         let mut met = self.caches.tables.scratch[columns.clone()].iter().fold(0, |met, column| 2 * met + meets(column));
         while met != 0 {

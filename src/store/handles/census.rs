@@ -95,7 +95,7 @@ impl Handles {
         self.take_census_of(reader, |_| true)
     }
 
-    /// Files only the handles that `matters` picks. They must include the live ones, and the others must be freed next.
+    /// Counts only the handles that `matters` picks. It must pick all live ones, and the rest must be freed next.
     pub(in crate::store) fn take_census_of(&mut self, reader: Reader, matters: impl Fn(Edge) -> bool) -> Result<()> {
         if self.census.is_none() {
             self.wake(None);
@@ -212,11 +212,8 @@ impl Handles {
         // The edit is made, so no limit can stop this.
         let meter = Meter::default();
         let reader = Reader::new(nodes, &meter, 0);
-        if self
-            .follow::<true>(reader, children)
-            .and_then(|()| self.follow::<false>(reader, withdrawn.children))
-            .is_err()
-        {
+        let gained = self.follow::<true>(reader, children);
+        if gained.and_then(|()| self.follow::<false>(reader, withdrawn.children)).is_err() {
             self.end_census();
         }
     }

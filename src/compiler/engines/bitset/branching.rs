@@ -9,7 +9,7 @@ use super::payoff::Payoff;
 use crate::compiler::engines::log2;
 use crate::compiler::tuning::*;
 
-/// By number of open literals, what a clause adds to their scores.
+/// What a clause adds to the scores of its literals, by the number of those that are unassigned.
 const LENGTH_WEIGHTS: [f32; 8] = [0.0, 0.0, 1.0, 0.25, 0.07, 0.02, 0.006, 0.002];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -43,17 +43,12 @@ fn product(a: f32, b: f32) -> f32 {
 impl Brancher {
     pub fn new(formula: &BitFormula, rule: Rule) -> Brancher {
         let shown: u32 = formula.shown.iter().map(|word| word.count_ones()).sum();
-        Brancher {
-            rule,
-            has_hidden: shown as usize != 2 * formula.variables.len(),
-            scores: vec![0.0; 2 * formula.variables.len()],
-            candidates: Vec::new(),
-            looking: Payoff::new(LOOKS_PER_FAILURE, 16),
-        }
+        let (scores, looking) = (vec![0.0; 2 * formula.variables.len()], Payoff::new(LOOKS_PER_FAILURE, 16));
+        Brancher { rule, has_hidden: shown as usize != scores.len(), scores, candidates: Vec::new(), looking }
     }
 
-    /// For a state with a clause left, and room for another in `spare`. With `is_counting`, only shown variables are
-    /// decided.
+    /// Picks a decision in a state that has an unsatisfied clause. `spare` is scratch space for one more state. With
+    /// `is_counting`, only shown variables are decided.
     #[inline(always)]
     pub fn choose(
         &mut self,
@@ -76,9 +71,9 @@ impl Brancher {
         let (mut best, mut open) = ((-1.0, 0), 0u32);
         for (index, &word) in state.open.iter().enumerate() {
             for literal in members(index, word & POSITIVE & if is_counting { formula.shown[index] } else { !0 }) {
-                let own = (product(self.scores[literal], self.scores[literal + 1]), literal as u32);
-                best = if own.0 > best.0 { own } else { best };
-                self.candidates.push(own);
+                let candidate = (product(self.scores[literal], self.scores[literal + 1]), literal as u32);
+                best = if candidate.0 > best.0 { candidate } else { best };
+                self.candidates.push(candidate);
             }
             open += word.count_ones() / 2;
         }
@@ -140,19 +135,19 @@ impl Brancher {
         let (mut best, mut failures) = ((-1.0, 0), 0);
         'candidates: for literal in self.candidates.iter().map(|candidate| candidate.1 as usize) {
             let mut gains = [0.0; 2];
-            for (gain, own) in gains.iter_mut().zip([literal, literal + 1]) {
-                if !has(formula.state(words).open, own) {
+            for (gain, trial) in gains.iter_mut().zip([literal, literal + 1]) {
+                if !has(formula.state(words).open, trial) {
                     continue 'candidates;
                 }
                 spare[..words.len()].copy_from_slice(words);
                 formula.steps += 4 + words.len() as u64 / 4;
                 let (mut before, mut after) = (formula.state(words), formula.state(spare));
-                if formula.assign(own, &mut after) {
+                if formula.assign(trial, &mut after) {
                     *gain = self.gain(formula, &before, &after);
                     continue;
                 }
                 failures += 1;
-                if !formula.assign(own ^ 1, &mut before) {
+                if !formula.assign(trial ^ 1, &mut before) {
                     return (Choice::Conflict, failures);
                 }
                 continue 'candidates;
@@ -164,7 +159,7 @@ impl Brancher {
         (if is_open { Choice::Decide(best.1, 1.0) } else { Choice::Changed }, failures)
     }
 
-    /// The clauses that have become short, each by how much making its literals true would constrain.
+    /// Scores a trial assignment by the clauses that it made binary or ternary, and by the literals that it implied.
     #[inline(always)]
     fn gain(&self, formula: &mut BitFormula, before: &State, after: &State) -> f32 {
         let (mut gain, mut steps) = (0.0, after.active.len() / 2);
@@ -183,7 +178,7 @@ impl Brancher {
     }
 }
 
-/// In the clause with the fewest open literals for its conflicts, the one that rules out the most.
+/// Takes the clause with the fewest open literals per conflict, and its literal that falsifies the most others.
 #[inline(always)]
 fn smallest_domain(formula: &mut BitFormula, state: &State, is_counting: bool) -> Option<Choice> {
     let decidable = |&(index, word): &(u32, u64)| {
@@ -204,8 +199,8 @@ fn smallest_domain(formula: &mut BitFormula, state: &State, is_counting: bool) -
     let (_, clause, length @ 1..) = best else { return None };
     let (mut most, mut literal) = (0, 0);
     for word in formula.literals.of(clause) {
-        for own in members(word.0 as usize, decidable(word)) {
-            (most, literal) = (most, literal).max((common(formula.row(own), state.open), own));
+        for candidate in members(word.0 as usize, decidable(word)) {
+            (most, literal) = (most, literal).max((common(formula.row(candidate), state.open), candidate));
         }
     }
     formula.steps += (steps + length as usize * state.open.len() / 2) as u64;

@@ -23,15 +23,15 @@ use formula::{BitFormula, POSITIVE, common, members};
 use payoff::Payoff;
 pub(crate) use trace::Tracing;
 
-/// The sets of clauses that a wave of propagation touches are noted in one `u128`.
+/// Propagation notes the words of clauses that it touches in one `u128`, which bounds the number of clauses.
 const MOST_LONG_CLAUSES: usize = 128 * 64;
 /// Steps, of a few instructions each, that take as long as the meter's unit.
 const STEPS_PER_UNIT: usize = 28;
-/// In steps: a visit to the cache, and the frame of a decision.
+/// The cost in steps of a cache lookup, and of a decision's stack frame.
 const LOOKUP_STEPS: u64 = 24;
 const FRAME_STEPS: u64 = 12;
 
-/// What the search adds up.
+/// The semiring in which the search combines its results: counts, or the nodes of a trace.
 pub(crate) trait Algebra: Send {
     type Value: Clone + Weighty + Send;
 
@@ -47,7 +47,7 @@ pub(crate) trait Algebra: Send {
     }
 }
 
-/// By literal of the search.
+/// Counts models, with a weight for each literal of the `BitFormula`.
 pub(crate) struct Counting<W>(Vec<W>);
 
 impl<W: Weight> Algebra for Counting<W> {
@@ -87,14 +87,14 @@ impl<W: Weight> Algebra for Counting<W> {
 
 /// A component that is being searched. Its state is on the stack, and that of its present branch above it.
 struct Frame<V> {
-    /// If it goes into the cache.
+    /// The cache key, if the result is to be cached.
     key: Option<Key>,
     /// Whether it has counted variables. If not, one model is enough.
     is_counting: bool,
     /// The literal of the second branch, while that is still to come.
     other: Option<usize>,
     sum: V,
-    /// That of the present branch so far. Its other components are still in its state.
+    /// The product of the present branch's finished components. The unfinished ones are still in its state.
     product: V,
     branching: Branching,
 }
@@ -133,35 +133,18 @@ impl<A: Algebra> BitsetSearch<A> {
         let mut states = vec![0; 2 * formula.state_words()];
         formula.fill(formula.state(&mut states[formula.state_words()..]));
         let branching = Branching { first: 0, second: None, doublings: 0.0 };
-        let whole = Frame {
-            key: None,
-            is_counting: true,
-            other: None,
-            sum: A::constant(false),
-            product: A::constant(true),
-            branching,
-        };
-        Ok(BitsetSearch {
-            brancher: Brancher::new(&formula, rule),
-            formula,
-            algebra,
-            states,
-            frames: vec![whole],
-            cache: ComponentCache::new(),
-            splitting: Payoff::new(SPLITS_PER_HIT, 64),
-            charged_steps: 0,
-            forecaster: Forecaster::default(),
-        })
+        let (sum, product) = (A::constant(false), A::constant(true));
+        let whole = Frame { key: None, is_counting: true, other: None, sum, product, branching };
+        let (brancher, splitting) = (Brancher::new(&formula, rule), Payoff::new(SPLITS_PER_HIT, 64));
+        let (frames, cache, forecaster) = (vec![whole], ComponentCache::new(), Forecaster::default());
+        Ok(BitsetSearch { formula, brancher, algebra, states, frames, cache, splitting, charged_steps: 0, forecaster })
     }
 
-    /// Goes on until the first frame has the sum.
+    /// Searches until the outermost frame holds the result.
     fn search(&mut self, meter: &Meter) -> Result<()> {
         let outcome = self.search_with_best_instructions(meter);
-        self.forecaster.observe(
-            self.formula.steps,
-            STEPS_PER_UNIT,
-            self.frames.iter().skip(1).map(|frame| frame.branching),
-        );
+        let decisions = self.frames.iter().skip(1).map(|frame| frame.branching);
+        self.forecaster.observe(self.formula.steps, STEPS_PER_UNIT, decisions);
         outcome
     }
 
@@ -196,7 +179,7 @@ impl<A: Algebra> BitsetSearch<A> {
                     self.descend(at, literal)?;
                     continue;
                 }
-                branch.falsified.iter_mut().zip(&self.formula.counted).for_each(|(own, counted)| *own &= counted);
+                branch.falsified.iter_mut().zip(&self.formula.counted).for_each(|(word, counted)| *word &= counted);
                 self.algebra.settle(&mut frame.product, branch.falsified, branch.free)?;
                 self.algebra.add(&mut frame.sum, std::mem::replace(&mut frame.product, A::constant(false)))?;
             }
@@ -210,7 +193,7 @@ impl<A: Algebra> BitsetSearch<A> {
                 self.algebra.multiply(&mut self.frames[depth - 2].product, &sum)?;
                 if let Some(key) = key {
                     self.formula.steps += LOOKUP_STEPS;
-                    self.cache.insert(key, sum, || LARGEST_CACHE.min(meter.share_of_memory(2)))?;
+                    self.cache.insert(key, sum, || LARGEST_CACHE.min(meter.share_of_memory(BITSET_CACHE_PARTS)))?;
                 }
             }
         }
@@ -254,14 +237,8 @@ impl<A: Algebra> BitsetSearch<A> {
             (other, branching.doublings) = (Some(literal ^ 1), doublings);
         }
         self.frames.try_reserve(1)?;
-        self.frames.push(Frame {
-            key,
-            is_counting,
-            other,
-            sum: A::constant(false),
-            product: A::constant(false),
-            branching,
-        });
+        let (sum, product) = (A::constant(false), A::constant(false));
+        self.frames.push(Frame { key, is_counting, other, sum, product, branching });
         if !matches!(choice, Choice::Conflict) {
             self.branch(at + size, other.map(|other| other ^ 1));
         }

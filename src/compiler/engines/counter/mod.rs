@@ -12,21 +12,21 @@ use super::forecast::{Branching, Forecaster};
 use super::oracle::{Began, Oracle};
 use super::weighted_count::{Weight, WeightedCount};
 use crate::compiler::preprocess::Task;
-use crate::compiler::tuning::LARGEST_CACHE;
+use crate::compiler::tuning::{COUNTER_CACHE_PARTS, LARGEST_CACHE};
 use crate::error::Result;
 use crate::formula::literal::Literal;
 use crate::limits::Meter;
 use crate::sat::Solver;
 use components::{Component, Components, Observer};
 
-/// In the solver's steps: a visit to the cache, with the arithmetic.
+/// The cost in solver steps of a cache lookup and the arithmetic with its result.
 const LOOKUP_STEPS: u64 = 24;
-/// A product with so many bits costs one step more.
+/// Multiplying counts costs one more step for each this many bits.
 const BITS_PER_STEP: u64 = 128;
 
-/// What a count is over.
+/// The variables that are counted, and their weights.
 struct Scope<W> {
-    /// By variable. The others that are not hidden are functions of these, so deciding them splits the count too.
+    /// A variable that is neither counted nor hidden is a function of the counted ones, so it may be decided too.
     counted: Vec<bool>,
     /// By literal.
     weights: Vec<W>,
@@ -44,14 +44,14 @@ struct Frame<W> {
     base: usize,
     /// Whether the solver's witness is a model of the present branch.
     is_witnessed: bool,
-    /// If the branch has several components to search: the cache's mark and the uses of learned clauses before them.
+    /// For a branch with several components: the cache's mark and `learned_uses`, for taking cached results back.
     checkpoint: Option<(u64, u64)>,
     began: Began,
 }
 
 pub(crate) struct Counter<W> {
     scope: Scope<W>,
-    /// By variable, what its score starts from. Each unsatisfied clause adds 1, as does a part in the latest conflict.
+    /// Each variable's base score. Each of its unsatisfied clauses adds 1, and its VSIDS activity is added too.
     priorities: Vec<f32>,
     solver: Solver,
     oracle: Oracle,
@@ -103,17 +103,8 @@ impl<W: Weight> Counter<W> {
         let scope = Scope { counted: task.counted.clone(), weights: W::of_literals(task) };
         let (components, whole) = Components::new(task, meter)?;
         let (oracle, solver) = meter.reserving(components.bytes, || Oracle::new(task, meter))?;
-        let mut counter = Counter {
-            scope,
-            priorities,
-            solver,
-            oracle,
-            forecaster: Forecaster::default(),
-            components,
-            cache: ComponentCache::new(),
-            frames: Vec::new(),
-            pending: Vec::new(),
-        };
+        let (cache, (forecaster, frames, pending)) = (ComponentCache::new(), Default::default());
+        let mut counter = Counter { scope, priorities, solver, oracle, forecaster, components, cache, frames, pending };
         counter.open(whole, counter.oracle.begin(&counter.solver))?;
         counter.frames[0].is_witnessed = task.model.is_some();
         counter.split();
@@ -130,16 +121,8 @@ impl<W: Weight> Counter<W> {
     fn open(&mut self, component: Component, began: Began) -> Result<()> {
         let (product, base) = (WeightedCount::ZERO, self.pending.len());
         self.frames.try_reserve(1)?;
-        self.frames.push(Frame {
-            component,
-            literal: 0,
-            first: None,
-            product,
-            base,
-            is_witnessed: false,
-            checkpoint: None,
-            began,
-        });
+        let (literal, first, is_witnessed, checkpoint) = Default::default();
+        self.frames.push(Frame { component, literal, first, product, base, is_witnessed, checkpoint, began });
         Ok(())
     }
 
@@ -155,13 +138,8 @@ impl<W: Weight> Counter<W> {
     /// Starts the innermost frame's product with all that is known at once, and leaves the other components pending.
     fn split(&mut self) {
         let frame = self.frames.last_mut().expect("a component is open");
-        let mut settling = Settling {
-            scope: &self.scope,
-            priorities: &self.priorities,
-            solver: &self.solver,
-            weight: W::ONE,
-            free: 0,
-        };
+        let (scope, priorities, solver) = (&self.scope, &self.priorities, &self.solver);
+        let mut settling = Settling { scope, priorities, solver, weight: W::ONE, free: 0 };
         let mut work = self.components.split(&frame.component, &self.solver.values, &mut settling);
         frame.product = WeightedCount { weight: settling.weight, ..WeightedCount::one() };
         let mut is_all_known = true;
@@ -187,7 +165,7 @@ impl<W: Weight> Counter<W> {
         self.solver.add_steps(work);
     }
 
-    /// Takes up the last pending component. It changes nothing before the oracle, which the allowance can end.
+    /// Starts on the last pending component. Nothing changes before the SAT call, so the allowance may interrupt that.
     fn descend(&mut self, mut is_witnessed: bool, meter: &Meter) -> Result<()> {
         let (component, began) = (self.pending.last().expect("checked by the caller"), self.oracle.begin(&self.solver));
         let mut is_satisfiable = true;
@@ -213,7 +191,7 @@ impl<W: Weight> Counter<W> {
         let product = &mut self.frames.last_mut().expect("the whole formula stays open").product;
         product.multiply(&count);
         self.solver.add_steps(2 * LOOKUP_STEPS + product.models.bits() / BITS_PER_STEP);
-        self.cache.insert(frame.component.key, count, || LARGEST_CACHE.min(meter.share_of_memory(4)))
+        self.cache.insert(frame.component.key, count, || LARGEST_CACHE.min(meter.share_of_memory(COUNTER_CACHE_PARTS)))
     }
 
     fn search(&mut self, meter: &Meter) -> Result<()> {
@@ -252,11 +230,8 @@ impl<W: Weight> Counter<W> {
 impl<W: Weight> Engine<WeightedCount<W>> for Counter<W> {
     fn run(&mut self, meter: &Meter) -> Result<()> {
         let outcome = self.search(meter);
-        let branching = |frame: &Frame<W>| Branching {
-            first: frame.began.steps,
-            second: frame.first.as_ref().map(|first| first.1),
-            doublings: 1.0,
-        };
+        let second = |frame: &Frame<W>| frame.first.as_ref().map(|&(_, steps)| steps);
+        let branching = |frame| Branching { second: second(frame), first: frame.began.steps, doublings: 1.0 };
         self.forecaster.observe(self.solver.steps, crate::sat::STEPS_PER_UNIT, self.frames[1..].iter().map(branching));
         outcome
     }

@@ -7,17 +7,16 @@ use crate::compiler::engines::cache::{ComponentCache, Key, Weighty};
 use crate::compiler::engines::forecast::Branching;
 use crate::compiler::engines::oracle::{Began, Oracle};
 use crate::compiler::fold::Folds;
+use crate::compiler::tuning::{TOP_DOWN_CACHE, TOP_DOWN_CACHE_PARTS};
 use crate::error::Result;
 use crate::formula::literal::Literal;
 use crate::sat::{Solver, positive};
 use crate::store::{Builder, Edge};
 use crate::vtree::{Place, Vtree};
 
-/// The cache may take this many bytes, or twice the store's if that is more, so memory follows the result.
-const SMALLEST_CACHE: usize = 64 << 20;
-/// Where nothing branches, the cache is asked at only one in so many steps.
+/// Along steps that do not branch, the cache is asked only at multiples of this.
 const RELAY_INTERVAL: u32 = 16;
-/// In the solver's steps: a visit to the cache, or to a unique table.
+/// The cost in solver steps of a lookup in the cache or in a unique table.
 const LOOKUP_STEPS: u64 = 16;
 
 impl Weighty for Edge {}
@@ -43,12 +42,12 @@ enum Next {
 
 #[derive(Clone, Copy)]
 enum Frame {
-    /// A part whose function is not in the cache. The steps from `start` to its own do not branch.
+    /// A part that is not in the cache. The steps from `start` up to the part's step do not branch.
     Miss { part: Part, start: u32, began: Began, paths: u32 },
     /// `absorbed` has the trail's length and the number of satisfied clauses before the literal, unless it failed.
     /// `began` has the solver's steps at the start of the first branch and of the present one.
     Decision { part: Part, literal: Literal, first: Option<Edge>, absorbed: Option<(u32, u32)>, began: [u64; 2] },
-    /// `checkpoint` has the cache's mark and the uses of learned clauses at its start, while it may have to take its results back.
+    /// `checkpoint` has the cache's mark and `learned_uses` at the start, while cached results may need taking back.
     Split { part: Part, left: Option<Edge>, checkpoint: Option<(u64, u64)> },
     /// The end of a path through this block.
     Exit(u32),
@@ -77,7 +76,8 @@ const WHOLE: Part = Part { key: 0, step: 1, is_witnessed: false };
 
 impl Search {
     pub fn new(
-        (oracle, solver): (Oracle, Solver),
+        oracle: Oracle,
+        solver: Solver,
         is_witnessed: bool,
         steps: Steps,
         classes: Vec<Option<Class>>,
@@ -85,17 +85,8 @@ impl Search {
         let next =
             if classes.len() > 1 { Next::Enter(Part { is_witnessed, ..WHOLE }) } else { Next::Return(Edge::TRUE) };
         let traffic = vec![Traffic::default(); classes.len()];
-        Search {
-            solver,
-            oracle,
-            steps,
-            classes,
-            traffic,
-            blocks: Blocks::new(),
-            cache: ComponentCache::new(),
-            frames: Vec::new(),
-            next,
-        }
+        let (blocks, cache) = (Blocks::new(), ComponentCache::new());
+        Search { solver, oracle, steps, classes, traffic, blocks, cache, frames: Vec::new(), next }
     }
 
     pub fn bytes(&self) -> usize {
@@ -117,8 +108,8 @@ impl Search {
         self.cache.values().copied().collect()
     }
 
-    /// By place, the factor by which paths multiply there. The paths of a block must be disjoint, so it is infinite
-    /// for hidden decisions, and for all that is no step with another after it.
+    /// For each vtree node, the factor by which the number of paths grows there. It is infinite where no block may
+    /// continue: at hidden decisions, whose paths would not be disjoint, and at nodes that no further step follows.
     pub fn growth(&self, places: usize) -> Vec<f32> {
         let mut growth = vec![f32::INFINITY; places];
         for ((step, traffic), index) in self.steps.steps.iter().zip(&self.traffic).zip(0..).skip(1) {
@@ -151,12 +142,11 @@ impl Search {
             let block = if gap(first.place) == end { 0 } else { self.blocks.ends.len() as u32 };
             loop {
                 let step = &mut self.steps.steps[index as usize];
-                let own = gap(step.place);
-                (step.place, step.block, step.level) = (places[own as usize], block, self.blocks.levels.len() as u32);
-                self.blocks
-                    .levels
-                    .extend((block != 0).then_some(Level { place: step.place, class: self.classes[index as usize] }));
-                if own == end {
+                let cut = gap(step.place);
+                (step.place, step.block, step.level) = (places[cut as usize], block, self.blocks.levels.len() as u32);
+                let level = Level { place: step.place, class: self.classes[index as usize] };
+                self.blocks.levels.extend((block != 0).then_some(level));
+                if cut == end {
                     break;
                 }
                 index = self.steps.after(index);
@@ -195,7 +185,7 @@ impl Search {
         }
     }
 
-    /// What a step that does not branch asks of its variable.
+    /// The prime of a step whose variable is assigned or free.
     #[inline]
     fn settled(&self, step: u32) -> Edge {
         match (self.classes[step as usize], self.solver.value(positive(self.steps.variables[step as usize] as usize))) {
@@ -285,13 +275,8 @@ impl Search {
         let (from, satisfied) = (self.solver.trail.len(), self.steps.satisfied.len());
         let began = [began, self.solver.steps];
         let holds = self.solver.assume(literal)?;
-        self.push(Frame::Decision {
-            part,
-            literal,
-            first,
-            began,
-            absorbed: holds.then_some((from as u32, satisfied as u32)),
-        })?;
+        let absorbed = holds.then_some((from as u32, satisfied as u32));
+        self.push(Frame::Decision { part, literal, first, began, absorbed })?;
         if !holds {
             return Ok(Next::Return(Edge::FALSE));
         }
@@ -325,7 +310,7 @@ impl Search {
     fn leave(&mut self, store: &mut Builder, edge: Edge) -> Result<Next> {
         let top = self.frames.len() - 1;
         let result = match self.frames[top] {
-            Frame::Miss { part, start, began, paths } => return self.close(store, edge, part, start, began, paths),
+            Frame::Miss { .. } => return self.close(store, edge),
             Frame::Exit(_) if edge == Edge::FALSE => edge,
             Frame::Exit(block) => self.blocks.add_path(block, edge).map(|()| edge)?,
             Frame::Split { checkpoint, .. } if edge == Edge::FALSE => {
@@ -369,19 +354,12 @@ impl Search {
         Ok(Next::Return(result))
     }
 
-    /// Ends the innermost frame, a miss.
+    /// Ends the innermost frame, a `Frame::Miss`, and caches its result.
     #[inline]
-    fn close(
-        &mut self,
-        store: &mut Builder,
-        mut edge: Edge,
-        part: Part,
-        start: u32,
-        began: Began,
-        paths: u32,
-    ) -> Result<Next> {
-        self.frames.pop();
-        let most_bytes = |store: &Builder| SMALLEST_CACHE.max(2 * store.bytes()).min(store.meter.share_of_memory(8));
+    fn close(&mut self, store: &mut Builder, mut edge: Edge) -> Result<Next> {
+        let Some(Frame::Miss { part, start, began, paths }) = self.frames.pop() else { unreachable!("it is a miss") };
+        let room = store.meter.share_of_memory(TOP_DOWN_CACHE_PARTS);
+        let most_bytes = |store: &Builder| TOP_DOWN_CACHE.max(2 * store.bytes()).min(room);
         if let block @ 1.. = self.steps.steps[part.step as usize].block {
             let (node, count) = self.blocks.close(block, paths, most_bytes(store) / 2, store)?;
             edge = node;

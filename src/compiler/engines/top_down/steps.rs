@@ -20,7 +20,7 @@ pub(super) enum Kind {
     Decision,
     /// A variable that is the lowest of all its clauses: if it is not forced, it is free.
     Follower,
-    /// Only hidden variables from here down.
+    /// Only hidden variables from here down, so one SAT call settles the rest.
     Question,
 }
 
@@ -43,15 +43,15 @@ struct Clause {
 }
 
 pub(super) struct Steps {
-    /// The first is unused.
+    /// Step 0 is a placeholder.
     pub steps: Vec<Step>,
-    /// By step; 0 for a split.
+    /// Each step's variable; 0 for a split.
     pub variables: Vec<u32>,
     /// By step: the part of its key that belongs to its own variable, or to its left side.
     pub sums: Vec<Key>,
     step_of: Vec<u32>,
     literal_keys: Vec<Key>,
-    /// Those of three literals or more.
+    /// The clauses of three literals or more.
     clauses: Vec<Clause>,
     is_satisfied: Vec<bool>,
     occurrences: Lists,
@@ -60,7 +60,7 @@ pub(super) struct Steps {
     pub bytes: usize,
 }
 
-/// What the core's variables make of a vtree node.
+/// Which of the core's variables lie below a vtree node.
 #[derive(Clone, Copy, PartialEq)]
 enum Content {
     Empty,
@@ -80,9 +80,9 @@ impl Steps {
         let mut clauses = Vec::new();
         for (clause, key) in core.clauses().zip(random_keys(1)) {
             meter.charge(1)?;
-            let own = || clause.iter().map(|literal| step_of[literal.unsigned_abs() as usize]);
-            let lowest = own().max().unwrap_or(0);
-            let higher = own().filter(|&step| step != lowest);
+            let clause_steps = || clause.iter().map(|literal| step_of[literal.unsigned_abs() as usize]);
+            let lowest = clause_steps().max().unwrap_or(0);
+            let higher = clause_steps().filter(|&step| step != lowest);
             higher.clone().for_each(|step| steps[step as usize].kind = Kind::Decision);
             clauses.extend(higher.max().filter(|_| clause.len() > 2).map(|anchor| Clause { key, anchor }));
         }
@@ -99,16 +99,18 @@ impl Steps {
         task.hidden_variables().for_each(|v| literal_keys[2 * v as usize] = literal_keys[2 * v as usize + 1]);
         let long = core.clauses().filter(|clause| clause.len() > 2).zip(0..);
         let pairs = long.flat_map(|(clause, index)| clause.iter().map(move |&literal| (encode(literal), index)));
+        let (sums, is_satisfied) = (vec![0; steps.len()], vec![false; clauses.len()]);
+        let (occurrences, satisfied) = (Lists::new(2 * bound, pairs), Vec::new());
         Ok(Steps {
-            sums: vec![0; steps.len()],
             steps,
             variables,
+            sums,
             step_of,
             literal_keys,
-            is_satisfied: vec![false; clauses.len()],
             clauses,
-            occurrences: Lists::new(2 * bound, pairs),
-            satisfied: Vec::new(),
+            is_satisfied,
+            occurrences,
+            satisfied,
             bytes,
         })
     }
@@ -181,7 +183,7 @@ impl Steps {
     }
 }
 
-/// The steps, with every variable as a follower, and their variables.
+/// Lists the steps and their variables. Every variable's step starts as a `Follower`.
 fn list(task: &Task, vtree: &Vtree) -> (Vec<Step>, Vec<u32>) {
     let mut contents = vec![Content::Empty; vtree.place_count()];
     // By place, the number of steps at and below it.

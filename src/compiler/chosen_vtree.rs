@@ -1,4 +1,4 @@
-//! Compiling on a vtree of our own choice, and making the result smaller.
+//! Compiling on a vtree that the compiler chooses: racing the plans, assembling their results, and shrinking that.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -16,9 +16,9 @@ use crate::error::{ErrorKind, Result, unless_out_of_memory, unless_spent};
 use crate::formula::Formula;
 use crate::limits::{Allowance, Meter};
 
-pub(super) struct Free<'a> {
+pub(super) struct Compilation<'a> {
     pub best: Diagram,
-    /// By variable of the formula.
+    /// For each variable of the formula, whether the projection hides it.
     hidden: &'a [bool],
     tasks: Vec<Arc<Task>>,
     portfolio: Portfolio<Diagram>,
@@ -27,27 +27,25 @@ pub(super) struct Free<'a> {
     work: u64,
 }
 
-impl<'a> Free<'a> {
-    pub fn compile(clean: &Formula, hidden: &'a [bool], settings: &Settings, meter: &Meter) -> Result<Self> {
+impl<'a> Compilation<'a> {
+    pub fn run(clean: &Formula, hidden: &'a [bool], settings: &Settings, meter: &Meter) -> Result<Self> {
         let (plan, explanation, before) = (settings.plan.as_deref(), settings.explanation.clone(), meter.work());
         let (routes, by_gates) = (vec![compiling_route(plan)], gate_route(plan));
         let hidden = &hidden[..=clean.variable_count() as usize];
         let source = Source::new(clean, hidden, None);
         let portfolio = Portfolio { routes, by_gates, threads: settings.threads, explanation };
         let (best, tasks) = match portfolio.solve(&source, meter)? {
-            Some(Finish { tasks, results }) => (
-                explained(settings.explanation.as_ref(), "assemble", meter, || {
-                    assemble(&tasks, results, hidden, meter)
-                })?,
-                tasks,
-            ),
+            Some(Finish { tasks, results }) => {
+                let assembled = || assemble(&tasks, results, hidden, meter);
+                (explained(settings.explanation.as_ref(), "assemble", meter, assembled)?, tasks)
+            }
             None => (Diagram::unsatisfiable(clean.variable_count(), meter)?, Vec::new()),
         };
         let least_polish = if source.is_of_gates() { LEAST_GATE_POLISH } else { *POLISH.start() };
-        Ok(Free { best, hidden, tasks, portfolio, least_polish, work: meter.work() - before })
+        Ok(Compilation { best, hidden, tasks, portfolio, least_polish, work: meter.work() - before })
     }
 
-    /// The short search. Like the longer one, it leaves the best diagram so far if it fails.
+    /// Tries a regular vtree, folding and a short vtree search. After a failure, `best` is still valid.
     pub fn polish(&mut self, clean: &Formula, meter: &Meter) -> Result<()> {
         let explanation = self.portfolio.explanation.as_ref();
         let regularize = || regularized(&self.best, clean, self.hidden, self.work, meter);
@@ -56,15 +54,16 @@ impl<'a> Free<'a> {
         }
         explained(explanation, "fold", meter, || fold(&mut self.best, false, meter))?;
         // The search copies the vtree there and back, however small the diagram is.
-        if POLISH_PER_PLACE * self.best.store.vtree.place_count() as u64 > (self.work / 2).max(*POLISH.end()) {
+        if POLISH_PER_PLACE * self.best.store.vtree.place_count() as u64 > (self.work / POLISH_PARTS).max(*POLISH.end())
+        {
             return Ok(());
         }
-        let affordable = (self.work / 2).clamp(self.least_polish, *POLISH.end());
+        let affordable = (self.work / POLISH_PARTS).clamp(self.least_polish, *POLISH.end());
         let work = affordable.min(POLISH_PER_ELEMENT * self.best.size() as u64);
         explained(explanation, "polish", meter, || self.best.polish(work, meter))
     }
 
-    /// For so long, gives one plan after another a new seed, and polishes each promising result.
+    /// Reruns one plan after another with new seeds until `time` is up, and keeps the smallest diagram.
     pub fn look_further(&mut self, time: Duration, meter: &Meter) -> Result<()> {
         if self.tasks.iter().all(|task| task.core.clause_count() == 0 || task.core.gate_count() > 0) {
             return Ok(());
@@ -100,7 +99,7 @@ impl<'a> Free<'a> {
     }
 }
 
-/// The conjunction of the parts' diagrams, with the hidden variables set aside and the links of parities gone.
+/// The conjunction of the parts' diagrams, without the auxiliary variables that encode parities and gates.
 fn assemble(tasks: &[Arc<Task>], mut parts: Vec<Diagram>, hidden: &[bool], meter: &Meter) -> Result<Diagram> {
     if parts.len() == 1 && tasks[0].bound() == hidden.len() && !hidden.contains(&true) {
         return Ok(parts.remove(0));
