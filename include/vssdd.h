@@ -87,7 +87,7 @@ typedef struct VssddVtree VssddVtree;
 #define VSSDD_ERROR_PARSE 6
 
 /**
- * A count or a sum does not fit 64 bits.
+ * A count or a sum does not fit 64 bits, or a weighted count is beyond the range of a double.
  */
 #define VSSDD_ERROR_OVERFLOW 7
 
@@ -122,13 +122,12 @@ typedef struct VssddVtree VssddVtree;
 #define VSSDD_FORMULA_DNF 1
 
 /**
- * Reads `c ind` lines as a projection.
+ * Projects on the `c ind` lines even if that hides a weight.
  */
 #define VSSDD_FORMULA_PROJECT_IND 2
 
 /**
- * Reads the formula alone, for a caller that has no place for annotations. No fault in them is then an error, and a
- * multiplier gives a warning.
+ * Reads the clauses alone, as the SDD package does. No fault in the annotations is then an error.
  */
 #define VSSDD_FORMULA_ONLY 8
 
@@ -136,6 +135,16 @@ typedef struct VssddVtree VssddVtree;
  * Reads formula text, such as `wet <-> rain | hose`.
  */
 #define VSSDD_FORMULA_TEXT 16
+
+/**
+ * Counts over all variables in spite of `c ind` lines.
+ */
+#define VSSDD_FORMULA_IGNORE_IND 32
+
+/**
+ * Reads a file that has fewer clauses or higher variables than its header says.
+ */
+#define VSSDD_FORMULA_IGNORE_HEADER 64
 
 /**
  * A formula. Any text that is of no other kind is taken for one.
@@ -353,12 +362,12 @@ VssddLiteral *vssdd_formula_literals(const char *text, VssddSize *count, const s
 
 /**
  * Sets a literal's weight from a text such as "0.3", "3e-1" or "1/3", exactly, and returns 1. The formula becomes
- * weighted, with 1 for the literals that have no weight.
+ * weighted, with 1 for the literals that have no weight. It is an error to weigh a hidden variable.
  */
 int vssdd_formula_set_weight(VssddLiteral literal, const char *weight, struct VssddFormula *formula);
 
 /**
- * Projects on `vars[0..count)`, and returns 1. NULL removes the projection.
+ * Projects on `vars[0..count)`, and returns 1. NULL removes the projection. It is an error to hide a weight.
  */
 int vssdd_formula_set_projection(VssddSize count, const VssddLiteral *vars, struct VssddFormula *formula);
 
@@ -368,14 +377,21 @@ int vssdd_formula_set_projection(VssddSize count, const VssddLiteral *vars, stru
 int vssdd_formula_set_var_name(VssddLiteral var, const char *name, struct VssddFormula *formula);
 
 /**
- * The warnings from reading a formula and from changing its annotations, one to a line; "" if there are none. Release
- * them with `vssdd_string_free`.
+ * The warnings from reading a formula, one to a line; "" if there are none. Release them with
+ * `vssdd_string_free`.
  */
 char *vssdd_formula_warnings(const struct VssddFormula *formula);
 
 /**
- * Warnings about the ways in which the counts of a `VSSDD_CARRIER_` of a node differ from those under `annotations`,
- * one to a line; "" if they are the same. Release them with `vssdd_string_free`.
+ * Has the manager remember a formula's annotations in place of its own, and returns 1. Circuits, exports and saved files
+ * follow them. They are matched by name, and forgotten variables stay so.
+ */
+int vssdd_manager_annotate(const struct VssddFormula *annotations,
+                           struct VssddManager *manager);
+
+/**
+ * Tells in a line why a `VSSDD_CARRIER_` of a node would not count as under `annotations`: it cannot be made, or the
+ * manager remembers others. "" if it would. Release the text with `vssdd_string_free`.
  */
 char *vssdd_losses(int carrier, const struct VssddFormula *annotations, VssddNode *node, struct VssddManager *manager);
 
@@ -385,10 +401,11 @@ char *vssdd_losses(int carrier, const struct VssddFormula *annotations, VssddNod
 void vssdd_string_free(char *string);
 
 /**
- * The circuit of a function over all of the manager's variables. It outlives the node and the manager, and starts
- * without limits. Release it with `vssdd_circuit_free`.
+ * The circuit of a function, with the projection, multipliers and names that the manager remembers. It outlives the node
+ * and the manager, and starts without limits. Release it with `vssdd_circuit_free`.
  */
-struct VssddCircuit *vssdd_circuit_new(VssddNode *node, struct VssddManager *manager);
+struct VssddCircuit *vssdd_circuit_new(VssddNode *node,
+                                       struct VssddManager *manager);
 
 /**
  * Frees a circuit. NULL is ignored.
@@ -401,6 +418,11 @@ void vssdd_circuit_free(struct VssddCircuit *circuit);
 VssddSize vssdd_circuit_var_count(const struct VssddCircuit *circuit);
 
 /**
+ * A variable's name; release it with `vssdd_string_free`. NULL, and no error, if it has none.
+ */
+char *vssdd_circuit_var_name(VssddLiteral var, const struct VssddCircuit *circuit);
+
+/**
  * The number of multiplications in one evaluation.
  */
 VssddSize vssdd_circuit_size(const struct VssddCircuit *circuit);
@@ -409,7 +431,8 @@ VssddSize vssdd_circuit_size(const struct VssddCircuit *circuit);
  * Writes the weighted count of each sample into `counts[0..samples)`, on up to so many threads, and returns 1.
  *
  * `weights` has 2n entries for each sample, those of the literals -1, 1, -2, 2 and so on. If `log_mode` is not 0,
- * weights and counts are natural logarithms. Weights must be finite, but for minus infinity as a logarithm. A limit
+ * weights and counts are natural logarithms. Weights must be finite, but for minus infinity as a logarithm. Those of
+ * hidden variables play no part. Outside log mode, a result beyond the range of a double is an error. That or a limit
  * may leave the counts partly written.
  */
 int vssdd_circuit_evaluate(VssddSize samples,
@@ -466,9 +489,12 @@ char *vssdd_circuit_save_buffer(size_t *size, const struct VssddCircuit *circuit
 struct VssddCircuit *vssdd_circuit_load_buffer(const void *data, size_t size);
 
 /**
- * Saves a function as a smooth d-DNNF in c2d's format, and returns 1.
+ * Saves a function as a smooth d-DNNF in c2d's format, and returns 1. The variables that the manager remembers as hidden
+ * are false in it, and a multiplier is an error.
  */
-int vssdd_save_nnf(const char *path, VssddNode *node, struct VssddManager *manager);
+int vssdd_save_nnf(const char *path,
+                   VssddNode *node,
+                   struct VssddManager *manager);
 
 /**
  * Options with their defaults: a vtree of the compiler's choice, the trimmed form, and no limits. Release them
@@ -482,9 +508,10 @@ struct VssddOptions *vssdd_options_new(void);
 void vssdd_options_free(struct VssddOptions *options);
 
 /**
- * Compiles on exactly this vtree, which is copied. NULL lets the compiler choose.
+ * Compiles on exactly this vtree, which is copied. An inference does not count its further variables. NULL lets the compiler choose.
  */
-void vssdd_options_set_vtree(const VssddVtree *vtree, struct VssddOptions *options);
+void vssdd_options_set_vtree(const VssddVtree *vtree,
+                             struct VssddOptions *options);
 
 /**
  * The form of the result, as a `VSSDD_FORM_` constant.
@@ -518,6 +545,7 @@ void vssdd_options_set_threads(int threads, struct VssddOptions *options);
 
 /**
  * Projects on `vars[0..count)`, which are copied: the other variables are forgotten. NULL removes the projection.
+ * Compiling fails if it hides a weight.
  */
 void vssdd_options_set_projection(VssddSize count, const VssddLiteral *vars, struct VssddOptions *options);
 
@@ -534,13 +562,15 @@ void vssdd_options_set_keep_best(int keep, struct VssddOptions *options);
 void vssdd_options_set_progress(VssddProgressFunc callback, void *data, struct VssddOptions *options);
 
 /**
- * Reads a DIMACS file, chooses a vtree and compiles. `*manager` becomes a new manager, which the caller frees; the
- * node in it has no reference. A multiplier gives a warning: `vssdd_open` passes annotations on.
+ * Reads a DIMACS file, chooses a vtree and compiles. `*manager` becomes a new manager, which the caller frees, and which
+ * remembers the file's annotations. The node in it has no reference. A file with a multiplier is refused, since a node's
+ * count would lack it: see `vssdd_open`.
  */
-VssddNode *vssdd_compile_file(const char *path, struct VssddManager **manager);
+VssddNode *vssdd_compile_file(const char *path,
+                              struct VssddManager **manager);
 
 /**
- * As `vssdd_compile_file`, for a formula in memory. `options` may be NULL.
+ * The same for a formula in memory, whose multiplier an inference applies. `options` may be NULL.
  */
 VssddNode *vssdd_compile(const struct VssddFormula *formula,
                          const struct VssddOptions *options,
@@ -549,7 +579,7 @@ VssddNode *vssdd_compile(const struct VssddFormula *formula,
 /**
  * As `vssdd_compile`, for the function that says that `step` holds between each of `steps` states and the next. The step
  * is over two states of `width` variables each, and state t of the result, from 0, has the variables from t * `width` +
- * 1 on. Unless `annotations` is NULL, `*annotations` becomes a new formula in which the weights, the projection and the
+ * 1 on. For text with primes, `width` is 0. Unless `annotations` is NULL, `*annotations` becomes a new formula in which the weights, the projection and the
  * names of the step's first state repeat.
  */
 VssddNode *vssdd_unroll(const struct VssddFormula *step,
@@ -563,7 +593,7 @@ VssddNode *vssdd_unroll(const struct VssddFormula *step,
  * The exact number of models in decimal, found without keeping a diagram. Release it with `vssdd_string_free`. It is
  * over the options' projection, or else the formula's own. `*weighted` becomes the weighted count and `*log_weighted`
  * the natural logarithm of its magnitude, which has a wider range; without weights, every literal weighs 1.
- * `options` and both outputs may be NULL.
+ * `options` and both outputs may be NULL. Without the logarithm, a count beyond the range of a double is an error.
  */
 char *vssdd_count_formula(const struct VssddFormula *formula,
                           const struct VssddOptions *options,
@@ -571,7 +601,8 @@ char *vssdd_count_formula(const struct VssddFormula *formula,
                           VssddWmc *log_weighted);
 
 /**
- * Compiles on the vtree of an existing manager, under its limits. It never collects or searches there.
+ * Compiles on the vtree of an existing manager, under its limits. It never collects or searches there. If the manager
+ * remembers names, those of the formula are matched with them. A forgotten variable is an error.
  */
 VssddNode *vssdd_manager_compile(const struct VssddFormula *formula, struct VssddManager *manager);
 
@@ -597,18 +628,18 @@ void vssdd_set_error_handler(VssddErrorFunc handler);
 void vssdd_clear_error(void);
 
 /**
- * The library's version, such as "0.1.0". The string is static.
+ * The library's version, such as "0.3.0". The string is static.
  */
 const char *vssdd_version(void);
 
 /**
- * Saves a `.vtree` file. Every save returns 1 or 0, and unless it is in place, a failure leaves any old file whole.
+ * Saves a `.vtree` file. Every save returns 1 or 0, and a failure leaves any old file whole.
  */
 int vssdd_vtree_save(const char *path, const VssddVtree *vtree);
 
 /**
  * As `vssdd_vtree_save`, but writes the named file itself, as `fopen` would, and does not wait for the disk. Whoever
- * holds the file open sees the content, and its folder need not be writable. A failure leaves it cut short.
+ * holds the file open sees the content, and its folder need not be writable.
  */
 int vssdd_vtree_save_in_place(const char *path, const VssddVtree *vtree);
 
@@ -638,9 +669,11 @@ VssddVtree *vssdd_vtree_read(const char *path);
 VssddVtree *vssdd_vtree_read_buffer(const void *data, size_t size);
 
 /**
- * Saves a `.sdd` file for the present vtree.
+ * Saves a `.sdd` file for the present vtree. Its comments have the weights and the projection that the manager remembers,
+ * and the hidden variables are false in it. A multiplier is an error.
  */
-int vssdd_save(const char *path, VssddNode *node);
+int vssdd_save(const char *path,
+               VssddNode *node);
 
 /**
  * As `vssdd_save`, in place: see `vssdd_vtree_save_in_place`.
@@ -653,7 +686,8 @@ int vssdd_save_in_place(const char *path, VssddNode *node);
 char *vssdd_to_string(VssddNode *node);
 
 /**
- * Reads a `.sdd` file, which may have been saved under another vtree.
+ * Reads the bare function of a `.sdd` file, which may have been saved under another vtree. `vssdd_open` reads its
+ * weights too.
  */
 VssddNode *vssdd_read(const char *path, struct VssddManager *manager);
 
@@ -767,9 +801,10 @@ VssddSize vssdd_formula_parity_count(const struct VssddFormula *formula);
 VssddLiteral *vssdd_formula_parity(VssddSize index, VssddSize *count, const struct VssddFormula *formula);
 
 /**
- * An object for many queries about a function, with the weights, projection and multipliers of `annotations`, which
- * may be NULL and whose clauses play no part. It copies all it needs, and the manager's present time and memory
- * limits. Release it with `vssdd_inference_free`.
+ * An object for many queries about a function, with the weights, projection and multipliers of `annotations`, whose
+ * clauses play no part. They are matched with the names that the manager remembers, and the variables that it has
+ * forgotten stay hidden. NULL stands for none, or for the manager's if it came from a call that gave no formula. It
+ * copies all it needs, and the manager's present time and memory limits. Release it with `vssdd_inference_free`.
  */
 struct VssddInference *vssdd_inference_new(const struct VssddFormula *annotations,
                                            VssddNode *node,
@@ -793,14 +828,14 @@ void vssdd_inference_interrupt(struct VssddInference *inference);
 
 /**
  * Makes later queries cover only the models that have `literals[0..count)`, in place of the former assumptions, and
- * returns 1. If the literals contradict each other, there is no model. It is an error to assume a hidden variable that
- * the options' projection has forgotten.
+ * returns 1. If the literals contradict each other, there is no model. It is an error to assume a variable that a
+ * projection has forgotten.
  */
 int vssdd_inference_assume(VssddSize count, const VssddLiteral *literals, struct VssddInference *inference);
 
 /**
- * The warning, given once, that an assumption is about a variable which a projection seems to have forgotten. Release
- * it with `vssdd_string_free`. NULL, and no error, if there is none.
+ * The warning, given once, that the file of its annotations hides a variable which has a weight. Release it with
+ * `vssdd_string_free`. NULL, and no error, if there is none.
  */
 char *vssdd_inference_take_warning(struct VssddInference *inference);
 
@@ -823,7 +858,7 @@ char *vssdd_inference_model_count_str(struct VssddInference *inference);
 
 /**
  * The weighted count, times the multipliers. If digits cancel between positive and negative weights, it is the exact
- * count, rounded.
+ * count, rounded. One beyond the range of a double is an error.
  */
 VssddWmc vssdd_inference_weighted_count(struct VssddInference *inference);
 
@@ -855,7 +890,7 @@ VssddLiteral *vssdd_inference_backbone(VssddSize *count, struct VssddInference *
 /**
  * Writes a model of the greatest weight into `model[1..n]` as 0 or 1, with 0 for the hidden variables, and returns
  * that weight, or its natural logarithm if `log_mode` is not 0. The array has n + 1 entries. It is an error if there
- * is no model.
+ * is no model, or if a double cannot hold the weight.
  */
 VssddWmc vssdd_inference_mpe(int *model, int log_mode, struct VssddInference *inference);
 
@@ -892,10 +927,12 @@ struct VssddManager *vssdd_manager_new_with_form(const VssddVtree *vtree, int fo
 struct VssddManager *vssdd_manager_create(VssddLiteral var_count, int automatic);
 
 /**
- * A new manager with the same vtree and default settings. `nodes[0..count)` are overwritten with their copies in
+ * A new manager with the same vtree and annotations, and default settings. `nodes[0..count)` are overwritten with their copies in
  * it, which have no references.
  */
-struct VssddManager *vssdd_manager_copy(VssddSize count, VssddNode **nodes, struct VssddManager *manager);
+struct VssddManager *vssdd_manager_copy(VssddSize count,
+                                        VssddNode **nodes,
+                                        struct VssddManager *manager);
 
 /**
  * Frees a manager with its vtree and all its nodes. NULL is ignored.
@@ -1215,7 +1252,8 @@ VssddNode *vssdd_global_minimize_cardinality(VssddNode *node, struct VssddManage
 VssddNode *vssdd_rename_variables(VssddNode *node, const VssddLiteral *map, struct VssddManager *manager);
 
 /**
- * The same function in another manager. It takes linear time if the vtrees are equal, and Apply otherwise.
+ * The same function in another manager. If both remember names, variables are matched by those. It takes linear time if
+ * the vtrees and the numbers are equal, and Apply otherwise.
  */
 VssddNode *vssdd_copy(VssddNode *node, struct VssddManager *target);
 
@@ -1377,7 +1415,17 @@ struct VssddManager *vssdd_manager_load_annotated(const char *path,
                                                   struct VssddFormula **formula);
 
 /**
- * Saves the vtree and `roots[0..count)` in this library's own format, which keeps the sharing.
+ * The same for a file whose diagrams differ in their annotations. `*formulas` becomes a new array with a new formula for
+ * each root; release it with `free`, and each of them with `vssdd_formula_free`.
+ */
+struct VssddManager *vssdd_manager_load_each(const char *path,
+                                             VssddSize *count,
+                                             VssddNode ***roots,
+                                             struct VssddFormula ***formulas);
+
+/**
+ * Saves the vtree and `roots[0..count)` in this library's own format, which keeps the sharing, with the annotations
+ * that the manager remembers.
  */
 int vssdd_manager_save(const char *path, VssddSize count, VssddNode *const *roots, struct VssddManager *manager);
 
@@ -1387,10 +1435,13 @@ int vssdd_manager_save(const char *path, VssddSize count, VssddNode *const *root
 char *vssdd_manager_save_buffer(size_t *size, VssddSize count, VssddNode *const *roots, struct VssddManager *manager);
 
 /**
- * A new manager from a file in this library's own format. `*roots` becomes a new array of `*count` unreferenced
- * nodes; release it with `free`. A file with a multiplier is refused: see `vssdd_manager_load_annotated`.
+ * A new manager from a file in this library's own format. It remembers the file's annotations. `*roots` becomes a new
+ * array of `*count` unreferenced nodes; release it with `free`. A file with a multiplier is refused, and so is one whose
+ * diagrams differ in their annotations: see `vssdd_manager_load_annotated` and `vssdd_manager_load_each`.
  */
-struct VssddManager *vssdd_manager_load(const char *path, VssddSize *count, VssddNode ***roots);
+struct VssddManager *vssdd_manager_load(const char *path,
+                                        VssddSize *count,
+                                        VssddNode ***roots);
 
 /**
  * As `vssdd_manager_load`, from memory.

@@ -81,9 +81,9 @@ pub struct MostProbable {
 /// another. Weights must be finite, but for −∞ as a logarithm. Those of hidden variables play no part.
 ///
 /// ```
-/// use vssdd::{BatchOptions, Context};
+/// use vssdd::{BatchOptions, Compiled, Context};
 ///
-/// let circuit = Context::balanced(2)?.clause(&[1, 2])?.circuit()?;
+/// let circuit = Compiled::from(Context::balanced(2)?.clause(&[1, 2])?).circuit()?;
 /// let weights = [0.5, 0.5, 0.5, 0.5, /* the second sample */ 1.0, 0.0, 0.75, 0.25];
 /// let gradient = circuit.gradient(&weights, &BatchOptions::new())?;
 /// assert_eq!(gradient.counts, [0.75, 0.25]);

@@ -261,7 +261,7 @@ mod tests {
     #[test]
     fn every_instruction_set_and_both_kinds_of_number_give_the_same_bits() {
         let formula = Formula::cnf(40, (1..39).map(|variable| [variable, -variable - 1, variable + 2])).unwrap();
-        let circuit = Compiler::new().compile(&formula).unwrap().circuit().unwrap();
+        let circuit = Compiler::new().compile_problem(&formula.into()).unwrap().circuit().unwrap();
         let mut random = fastrand::Rng::with_seed(1);
         for (semiring, samples) in [Semiring::Real, Semiring::Log].into_iter().flat_map(|s| WIDTHS.map(|w| (s, w))) {
             let weights: Vec<f64> = (0..80 * samples).map(|_| 3.0 * random.f64() - 1.0).collect();

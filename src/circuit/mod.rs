@@ -32,7 +32,7 @@ pub(crate) use flatten::{Hidden, flatten, flatten_without};
 pub(crate) use incremental::IncrementalCount;
 pub(crate) use layer_values::LayerValues;
 pub(crate) use layers::Layers;
-pub use models::{Models, Sampler};
+pub(crate) use models::{Models, Sampler};
 pub(crate) use network::{Gate, Network, ONE, Term, ZERO, input};
 pub(crate) use pass::{Number, Pass};
 pub(crate) use possible::{Possibilities, in_all_sets};

@@ -10,7 +10,7 @@ use crate::ops::WideFloat;
 /// Every model of a function over all of its manager's variables, each once. Variable v is at index v − 1.
 ///
 /// No branch of the circuit is a dead end, so each model takes time about linear in the number of variables.
-pub struct Models {
+pub(crate) struct Models {
     network: Arc<Network>,
     /// By gate, whether it has a model that is to be listed.
     is_possible: Vec<bool>,
@@ -64,7 +64,7 @@ impl Iterator for Models {
 }
 
 /// An endless stream of independent random models. Variable v is at index v − 1.
-pub struct Sampler {
+pub(crate) struct Sampler {
     values: Values,
     random: fastrand::Rng,
 }

@@ -32,18 +32,6 @@ fn exp_above_zero(logarithm: f64) -> f64 {
 ///
 /// It holds its own copy of the function, so the manager may go on without it. In log mode every weight, count,
 /// derivative and probability is a natural logarithm.
-///
-/// ```
-/// use vssdd::Manager;
-///
-/// let mut manager = Manager::balanced(2)?;
-/// let either = manager.clause(&[1, 2])?;
-/// let mut counter = manager.weighted_counter(either, false)?;
-/// counter.set_weight(1, 0.5)?;
-/// assert_eq!(counter.propagate()?, 2.0);
-/// assert_eq!(counter.probability(1)?, 0.5);
-/// # Ok::<(), vssdd::Error>(())
-/// ```
 pub struct WeightedCounter {
     source: Source,
     log_mode: bool,
@@ -127,7 +115,7 @@ impl WeightedCounter {
     }
 
     /// As [`propagate`](Self::propagate), as a number that neither overflows nor underflows, in either mode.
-    pub fn propagate_wide(&mut self) -> Result<WideFloat> {
+    pub(crate) fn propagate_wide(&mut self) -> Result<WideFloat> {
         self.propagate_under(&Meter::default())
     }
 
@@ -255,14 +243,14 @@ impl WeightedCounter {
     }
 
     /// Propagates, and returns the probability of each positive literal; variable v is at index v − 1.
-    pub fn marginals(&mut self) -> Result<Vec<f64>> {
+    pub(crate) fn marginals(&mut self) -> Result<Vec<f64>> {
         self.prepare_for_passes()?;
         self.propagate()?;
         (1..=self.variable_count() as i32).map(|variable| self.probability(variable)).collect()
     }
 
     /// A model of the greatest weight, and that weight; `None` if there is no model. Variable v is at index v − 1.
-    pub fn most_probable_model(&mut self) -> Result<Option<(Vec<bool>, WideFloat)>> {
+    pub(crate) fn most_probable_model(&mut self) -> Result<Option<(Vec<bool>, WideFloat)>> {
         self.most_probable_among(|gate| gate != ZERO as usize, &Meter::default())
     }
 
@@ -276,7 +264,7 @@ impl WeightedCounter {
     }
 
     /// An endless stream of models, each drawn with a probability in proportion to its weight.
-    pub fn sampler(&mut self, seed: u64) -> Result<Sampler> {
+    pub(crate) fn sampler(&mut self, seed: u64) -> Result<Sampler> {
         self.sampler_under(seed, &Meter::default())
     }
 

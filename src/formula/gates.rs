@@ -95,7 +95,7 @@ impl Formula {
     }
 
     /// The number of gates. If there are any, the clauses and parities are not the whole formula.
-    pub fn gate_count(&self) -> usize {
+    pub(crate) fn gate_count(&self) -> usize {
         self.kinds.len()
     }
 

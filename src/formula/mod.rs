@@ -133,7 +133,7 @@ impl Formula {
 
     /// The clause with this index, counted from 0. Panics if there is none.
     #[inline]
-    pub fn clause(&self, index: usize) -> &[i32] {
+    pub(crate) fn clause(&self, index: usize) -> &[i32] {
         self.clauses.get(index)
     }
 
@@ -143,17 +143,17 @@ impl Formula {
     }
 
     /// The number of parities.
-    pub fn parity_count(&self) -> usize {
+    pub(crate) fn parity_count(&self) -> usize {
         self.parities.ends.len()
     }
 
     /// The parity with this index, counted from 0. Panics if there is none.
-    pub fn parity(&self, index: usize) -> &[i32] {
+    pub(crate) fn parity(&self, index: usize) -> &[i32] {
         self.parities.get(index)
     }
 
     /// The parities in the order they were added.
-    pub fn parities(&self) -> impl ExactSizeIterator<Item = &[i32]> + Clone {
+    pub(crate) fn parities(&self) -> impl ExactSizeIterator<Item = &[i32]> + Clone {
         self.parities.iter()
     }
 

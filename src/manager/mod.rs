@@ -239,7 +239,7 @@ impl Manager {
     }
 
     /// Every node of the plain SDD once, terminals too, each after its primes and subs.
-    pub fn topological_order(&mut self, node: Node) -> Result<Vec<Node>> {
+    pub(crate) fn topological_order(&mut self, node: Node) -> Result<Vec<Node>> {
         self.begin();
         let (mut order, mut seen, mut pending) = (Vec::new(), hashbrown::HashMap::new(), vec![(node, false)]);
         while let Some((node, is_done)) = pending.pop() {
@@ -287,6 +287,7 @@ impl Manager {
     /// fuzzers. It may take as long as unfolding every stored diagram, ignores the limits, and changes nothing.
     ///
     /// An error has the kind [`ErrorKind::Internal`], and names the invariant that is broken.
+    #[doc(hidden)]
     pub fn check_invariants(&mut self) -> Result<()> {
         let meter = std::mem::take(&mut self.store.meter);
         let outcome = crate::ops::audit(&self.store);

@@ -35,23 +35,8 @@ impl Manager {
         Ok(result)
     }
 
-    /// a ∧ b, as by [`apply`](Self::apply).
-    pub fn and(&mut self, a: Node, b: Node) -> Result<Node> {
-        self.apply(a, b, Operator::AND)
-    }
-
-    /// a ∨ b, as by [`apply`](Self::apply).
-    pub fn or(&mut self, a: Node, b: Node) -> Result<Node> {
-        self.apply(a, b, Operator::OR)
-    }
-
-    /// a ⊕ b, as by [`apply`](Self::apply).
-    pub fn xor(&mut self, a: Node, b: Node) -> Result<Node> {
-        self.apply(a, b, Operator::XOR)
-    }
-
     /// `then` where the condition holds and `otherwise` elsewhere. May collect or search in automatic mode.
-    pub fn if_then_else(&mut self, condition: Node, then: Node, otherwise: Node) -> Result<Node> {
+    pub(crate) fn if_then_else(&mut self, condition: Node, then: Node, otherwise: Node) -> Result<Node> {
         let (condition, then, otherwise) = (self.edge(condition)?, self.edge(then)?, self.edge(otherwise)?);
         self.build_and_keep_up(|builder| builder.if_then_else(condition, then, otherwise))
     }
@@ -82,13 +67,13 @@ impl Manager {
     }
 
     /// The disjunction of some literals.
-    pub fn clause(&mut self, literals: &[i32]) -> Result<Node> {
+    pub(crate) fn clause(&mut self, literals: &[i32]) -> Result<Node> {
         let violation = self.literal_edges(literals)?.into_iter().map(|literal| !literal);
         self.build(|builder| Ok(!builder.term(violation)?))
     }
 
     /// The conjunction of some literals.
-    pub fn term(&mut self, literals: &[i32]) -> Result<Node> {
+    pub(crate) fn term(&mut self, literals: &[i32]) -> Result<Node> {
         let literals = self.literal_edges(literals)?;
         self.build(|builder| builder.term(literals))
     }
@@ -96,7 +81,7 @@ impl Manager {
     /// The number of true literals lies in the range. One that is repeated counts each time.
     ///
     /// This and the next two build each part once for all subtrees of one shape, and call no Apply.
-    pub fn cardinality(&mut self, literals: &[i32], range: impl RangeBounds<i64>) -> Result<Node> {
+    pub(crate) fn cardinality(&mut self, literals: &[i32], range: impl RangeBounds<i64>) -> Result<Node> {
         check_literals(literals.iter().copied(), self.variable_count())?;
         self.build(|builder| builder.linear(literals, |_| 1, half_open(range)))
     }
@@ -105,14 +90,14 @@ impl Manager {
     ///
     /// # Errors
     /// [`Overflow`](crate::ErrorKind::Overflow) if some assignment's sum does not fit 64 bits.
-    pub fn linear(&mut self, terms: &[(i32, i64)], range: impl RangeBounds<i64>) -> Result<Node> {
+    pub(crate) fn linear(&mut self, terms: &[(i32, i64)], range: impl RangeBounds<i64>) -> Result<Node> {
         let literals: Vec<i32> = terms.iter().map(|term| term.0).collect();
         check_literals(literals.iter().copied(), self.variable_count())?;
         self.build(|builder| builder.linear(&literals, |index| terms[index].1, half_open(range)))
     }
 
     /// An odd number of the literals is true.
-    pub fn parity(&mut self, literals: &[i32]) -> Result<Node> {
+    pub(crate) fn parity(&mut self, literals: &[i32]) -> Result<Node> {
         check_literals(literals.iter().copied(), self.variable_count())?;
         self.build(|builder| builder.parity(literals))
     }
@@ -145,7 +130,7 @@ impl Manager {
     }
 
     /// Quantifies existentially every variable but these. It never collects or searches.
-    pub fn project(&mut self, node: Node, kept: &[i32]) -> Result<Node> {
+    pub(crate) fn project(&mut self, node: Node, kept: &[i32]) -> Result<Node> {
         check_literals(kept.iter().copied(), self.variable_count())?;
         let kept = kept.iter().map(|literal| literal.unsigned_abs()).collect();
         self.forget(node, &Variables::up_to(self.variable_count()).without(&kept))
@@ -194,17 +179,7 @@ impl Manager {
     /// A function of the variables below `from`, moved to the matching variables below the isomorphic `to`.
     ///
     /// It takes constant time, once the sharing is restored after any vtree edit.
-    ///
-    /// ```
-    /// use vssdd::Manager;
-    ///
-    /// let mut manager = Manager::balanced(4)?;
-    /// let (left, right) = manager.vtree().children(manager.vtree().root()).unwrap();
-    /// let first = manager.clause(&[1, -2])?;
-    /// assert_eq!(manager.shift(first, left, right)?, manager.clause(&[3, -4])?);
-    /// # Ok::<(), vssdd::Error>(())
-    /// ```
-    pub fn shift(&mut self, node: Node, from: VtreeId, to: VtreeId) -> Result<Node> {
+    pub(crate) fn shift(&mut self, node: Node, from: VtreeId, to: VtreeId) -> Result<Node> {
         self.run(|manager| manager.store.share_fully())?;
         let (edge, from, to) = (self.edge(node)?, self.vtree().place_of(from)?, self.vtree().place_of(to)?);
         self.build(|builder| ops::shift(builder, edge, from, to))

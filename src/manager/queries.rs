@@ -12,34 +12,34 @@ use crate::store::{Edge, Form, Size};
 
 impl Manager {
     /// Whether the function has a model.
-    pub fn is_consistent(&self, node: Node) -> Result<bool> {
+    pub(crate) fn is_consistent(&self, node: Node) -> Result<bool> {
         Ok(self.edge(node)? != Edge::FALSE)
     }
 
     /// Whether every assignment is a model.
-    pub fn is_valid(&self, node: Node) -> Result<bool> {
+    pub(crate) fn is_valid(&self, node: Node) -> Result<bool> {
         Ok(self.edge(node)? == Edge::TRUE)
     }
 
     /// Whether every model satisfies the clause.
-    pub fn entails_clause(&self, node: Node, clause: &[i32]) -> Result<bool> {
+    pub(crate) fn entails_clause(&self, node: Node, clause: &[i32]) -> Result<bool> {
         let violation: Vec<Edge> = self.literal_edges(clause)?.into_iter().map(|literal| !literal).collect();
         Ok(!ops::is_consistent_with(self.begin(), self.edge(node)?, &violation)?)
     }
 
     /// Whether every assignment that satisfies the term is a model.
-    pub fn has_implicant(&self, node: Node, term: &[i32]) -> Result<bool> {
+    pub(crate) fn has_implicant(&self, node: Node, term: &[i32]) -> Result<bool> {
         Ok(!ops::is_consistent_with(self.begin(), !self.edge(node)?, &self.literal_edges(term)?)?)
     }
 
     /// Whether every model of the premise is one of the conclusion. It builds no node.
-    pub fn entails(&mut self, premise: Node, conclusion: Node) -> Result<bool> {
+    pub(crate) fn entails(&mut self, premise: Node, conclusion: Node) -> Result<bool> {
         let (premise, conclusion) = (self.edge(premise)?, self.edge(conclusion)?);
         self.run(|manager| manager.store.builder().entails(premise, conclusion))
     }
 
     /// Whether two nodes have the same models.
-    pub fn are_equivalent(&mut self, a: Node, b: Node) -> Result<bool> {
+    pub(crate) fn are_equivalent(&mut self, a: Node, b: Node) -> Result<bool> {
         match self.form() {
             Form::Trimmed => Ok(self.edge(a)? == self.edge(b)?),
             _ => Ok(self.entails(a, b)? && self.entails(b, a)?),
@@ -58,14 +58,14 @@ impl Manager {
     }
 
     /// The number of assignments to these variables that extend to a model.
-    pub fn projected_model_count(&mut self, node: Node, variables: &[i32]) -> Result<BigUint> {
+    pub(crate) fn projected_model_count(&mut self, node: Node, variables: &[i32]) -> Result<BigUint> {
         let projection = self.project(node, variables)?;
         let distinct: hashbrown::HashSet<u32> = variables.iter().map(|variable| variable.unsigned_abs()).collect();
         ops::model_count(self.store.reader(), self.edge(projection)?, distinct.len() as u32)
     }
 
     /// The variables that occur in the diagram, in ascending order.
-    pub fn variables(&self, node: Node) -> Result<Vec<u32>> {
+    pub(crate) fn variables(&self, node: Node) -> Result<Vec<u32>> {
         ops::variables(self.begin(), self.edge(node)?)
     }
 
@@ -80,7 +80,7 @@ impl Manager {
     }
 
     /// The VS size of these diagrams together: each structure once, a node and its negation apart.
-    pub fn vs_size(&self, nodes: &[Node]) -> Result<Size> {
+    pub(crate) fn vs_size(&self, nodes: &[Node]) -> Result<Size> {
         ops::vs_size(self.begin(), &self.edges(nodes)?)
     }
 
@@ -90,13 +90,13 @@ impl Manager {
     }
 
     /// An iterator over the models, with polynomial delay.
-    pub fn models(&self, node: Node) -> Result<Models> {
+    pub(crate) fn models(&self, node: Node) -> Result<Models> {
         let network = Arc::new(flatten(self.begin(), self.edge(node)?)?);
         Models::new(network.clone(), (0..network.inputs).map(|gate| gate != ZERO), &self.store.meter)
     }
 
     /// An endless stream of uniformly drawn models.
-    pub fn sampler(&self, node: Node, seed: u64) -> Result<Sampler> {
+    pub(crate) fn sampler(&self, node: Node, seed: u64) -> Result<Sampler> {
         self.weighted_counter(node, false)?.sampler(seed)
     }
 

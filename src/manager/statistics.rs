@@ -35,14 +35,14 @@ impl Usage {
     }
 
     /// Whether more than this fraction of the nodes is dead.
-    pub fn is_deader_than(&self, fraction: f64) -> bool {
+    pub(crate) fn is_deader_than(&self, fraction: f64) -> bool {
         self.dead.nodes as f64 > fraction * self.total().nodes as f64
     }
 }
 
 impl Manager {
     /// What the store holds. A node and its negation count once, and a shared structure at one of its places.
-    pub fn store_usage(&mut self, scope: Scope) -> Result<Usage> {
+    pub(crate) fn store_usage(&mut self, scope: Scope) -> Result<Usage> {
         let (nodes, liveness) = self.store.settled();
         let usage = |held: Size, live: Size| Usage { live, dead: held.less(live) };
         let at = |place| match nodes.vtree.shift(place) {

@@ -74,7 +74,7 @@ impl Manager {
     ///
     /// It also does if that much of the store is dead, since intermediate results take memory too. In a large manager
     /// whose [`sdd_usage`](Self::sdd_usage) nobody reads, only that counts, which spares a walk over the garbage.
-    pub fn collect_garbage_if(&mut self, fraction: f64, top: Option<VtreeId>) -> Result<bool> {
+    pub(crate) fn collect_garbage_if(&mut self, fraction: f64, top: Option<VtreeId>) -> Result<bool> {
         let scope = top.map_or(Scope::All, Scope::Within);
         let stored = self.store_usage(scope)?;
         let is_counted = self.store.handles().is_census_wanted() || self.store.has_few_plain_nodes();
@@ -97,7 +97,7 @@ impl Manager {
     }
 
     /// Frees the dead nodes within a subtree, and those above it that reach a decision within through dead nodes.
-    pub fn collect_garbage_within(&mut self, top: VtreeId) -> Result<()> {
+    pub(crate) fn collect_garbage_within(&mut self, top: VtreeId) -> Result<()> {
         self.changes.note_collection();
         self.store.collect_below(self.vtree().place_of(top)?, |_| Ok(()))
     }

@@ -88,7 +88,7 @@ impl Manager {
     }
 
     /// Collects, then spends up to this much time on a vtree with a smaller live VS size. It never gets larger.
-    pub fn shrink(&mut self, time: Duration) -> Result<()> {
+    pub(crate) fn shrink(&mut self, time: Duration) -> Result<()> {
         self.reshape(Reshaping::Rewritten, |manager| search::shrink(&mut manager.store, time))
     }
 
@@ -105,12 +105,7 @@ impl Manager {
         Ok(self.variable_count())
     }
 
-    /// Makes an unused variable the sibling of another. Its old sibling takes their parent's place.
-    pub fn move_variable(&mut self, variable: i32, sibling: i32, side: Side) -> Result<()> {
-        self.leaf_of(variable).and_then(|_| self.move_variable_beside(variable, self.leaf_of(sibling)?, side))
-    }
-
-    /// As [`move_variable`](Self::move_variable), with any vtree node as the new sibling.
+    /// Makes an unused variable the sibling of a vtree node. Its old sibling takes their parent's place.
     pub fn move_variable_beside(&mut self, variable: i32, sibling: VtreeId, side: Side) -> Result<()> {
         let leaf = self.vtree().place_of(sibling).and(self.leaf_of(variable))?;
         self.reshape(Reshaping::Relinked, |manager| search::move_variable(&mut manager.store, leaf, sibling, side))

@@ -70,7 +70,7 @@ impl WideFloat {
     }
 
     /// The number with this natural logarithm.
-    pub fn from_ln(logarithm: f64) -> WideFloat {
+    pub(crate) fn from_ln(logarithm: f64) -> WideFloat {
         if logarithm.abs() < 700.0 || !logarithm.is_finite() {
             return logarithm.exp().into();
         }
@@ -84,7 +84,7 @@ impl WideFloat {
     }
 
     /// The decimal logarithm: −∞ for zero, NaN below it.
-    pub fn log10(self) -> f64 {
+    pub(crate) fn log10(self) -> f64 {
         if self.exponent.abs() < BIAS {
             self.to_f64().log10()
         } else {
@@ -98,7 +98,7 @@ impl WideFloat {
     }
 
     /// The magnitude.
-    pub fn abs(self) -> WideFloat {
+    pub(crate) fn abs(self) -> WideFloat {
         WideFloat { mantissa: self.mantissa.abs(), ..self }
     }
 

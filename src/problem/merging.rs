@@ -152,7 +152,7 @@ fn merged_weights(ours: &Arc<Weights>, theirs: &Weights, names: &Names, limits: 
     for variable in theirs.weighted_variables().filter(|&variable| ours.of(variable) != theirs.of(variable)) {
         if ours.is_weighted(variable) {
             return Err(Error::invalid(format!(
-                "the operands give {} different weights",
+                "the operands have different weights for {}",
                 names.label(variable as i32)
             )));
         }

@@ -229,7 +229,7 @@ impl Vtree {
     }
 
     /// Whether two subtrees have the same shape, so that a function can be shifted from one to the other.
-    pub fn is_isomorphic(&self, a: VtreeId, b: VtreeId) -> bool {
+    pub(crate) fn is_isomorphic(&self, a: VtreeId, b: VtreeId) -> bool {
         let shape = |node: VtreeId| self.preorder(self.place(node)).map(|place| self[place].is_leaf());
         let (first, second) = (self.slot(a), self.slot(b));
         first.leaves() == second.leaves()

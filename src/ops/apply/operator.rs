@@ -20,7 +20,7 @@ impl Operator {
     pub const IMPLIES: Operator = Operator(0b1011);
 
     /// Any of the 16 operators; `None` above 15.
-    pub fn from_table(table: u8) -> Option<Operator> {
+    pub(crate) fn from_table(table: u8) -> Option<Operator> {
         (table < 16).then_some(Operator(table))
     }
 
@@ -29,7 +29,7 @@ impl Operator {
     }
 
     /// The value for two operands.
-    pub fn evaluate(self, a: bool, b: bool) -> bool {
+    pub(crate) fn evaluate(self, a: bool, b: bool) -> bool {
         self.0 >> (2 * u8::from(a) + u8::from(b)) & 1 == 1
     }
 }
