@@ -139,7 +139,9 @@ impl Input {
     /// one is a unit that the diagram does not entail: that would be evidence which gets lost.
     #[cfg(feature = "cli")]
     pub(crate) fn annotate_from(&mut self, problem: Problem) -> Result<()> {
-        let Body::Diagram(manager, node) = &self.body else { return Err(Error::invalid("a formula has its own")) };
+        let Body::Diagram(manager, node) = &self.body else {
+            return Err(Error::invalid("only a diagram takes the annotations of another file"));
+        };
         let (ours, formula, present) = (&self.problem.annotations, &problem.formula, manager.variable_count());
         if formula.variable_count() > present {
             return Err(Error::invalid(format!(

@@ -58,16 +58,16 @@ unsafe fn link(tree: &Vtree, id: VtreeId, owner: *mut Owner, handles: &mut [*mut
         }
         *slot
     };
-    let own = handle(id);
-    (*own).set_var_count(tree.leaf_count(id) as VssddLiteral);
-    (*own).position.store(tree.position(id), Relaxed);
+    let vtree = handle(id);
+    (*vtree).set_var_count(tree.leaf_count(id) as VssddLiteral);
+    (*vtree).position.store(tree.position(id), Relaxed);
     if id == tree.root() {
-        (*own).parent.set(null_mut());
+        (*vtree).parent.set(null_mut());
     }
     if let Some((left, right)) = tree.children(id) {
-        for (slot, child) in [(&(*own).left, handle(left)), (&(*own).right, handle(right))] {
+        for (slot, child) in [(&(*vtree).left, handle(left)), (&(*vtree).right, handle(right))] {
             slot.set(child);
-            (*child).parent.set(own);
+            (*child).parent.set(vtree);
         }
     }
 }
@@ -197,12 +197,12 @@ impl Mirror {
     /// Puts a handle at the head of its vtree node's list, with the size that it has now.
     fn enlist(&self, engine: &Manager, handle: *mut VssddNode) {
         // SAFETY: every caller passes a handle in one of the chunks.
-        let own = unsafe { &*handle };
-        let node = own.node_in(engine);
+        let listed = unsafe { &*handle };
+        let node = listed.node_in(engine);
         if let (Ok(Some(place)), Ok(size)) = (engine.vtree_of(node), engine.element_count(node)) {
             // Linking leaves a lent array valid.
-            if !own.vtree.get().is_null() || own.size() as usize != size {
-                own.set_size(size);
+            if !listed.vtree.get().is_null() || listed.size() as usize != size {
+                listed.set_size(size);
             }
             if let Some(&vtree) = self.vtrees.get(place.0 as usize) {
                 // SAFETY: each node of the engine's vtree has a handle, whose list links handles in the chunks.
@@ -237,7 +237,7 @@ impl Mirror {
                 self.relink_all(engine);
                 self.relist(
                     engine,
-                    tree.preorder(tree.top).filter(|&own| !tree[own].is_leaf()).map(|own| tree[own].id),
+                    tree.preorder(tree.top).filter(|&place| !tree[place].is_leaf()).map(|place| tree[place].id),
                 );
             }
             Reshaping::Added(sibling) => {

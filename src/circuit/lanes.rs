@@ -54,9 +54,9 @@ pub(super) fn power_of_two(exponent: f64) -> f64 {
 #[inline(always)]
 pub(super) fn settle(value: f64, exponent: f64) -> (f64, f64) {
     let bits = value.to_bits();
-    let own = f64::from_bits((bits & EXPONENT_BITS) >> 52 | TWO_TO_52.to_bits()) - (TWO_TO_52 + BIAS);
+    let added = f64::from_bits((bits & EXPONENT_BITS) >> 52 | TWO_TO_52.to_bits()) - (TWO_TO_52 + BIAS);
     let mantissa = f64::from_bits(bits & !EXPONENT_BITS | 1f64.to_bits());
-    (mantissa, exponent + if own > -BIAS { own } else { f64::NEG_INFINITY })
+    (mantissa, exponent + if added > -BIAS { added } else { f64::NEG_INFINITY })
 }
 
 /// The settled form of any finite double.

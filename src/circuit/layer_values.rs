@@ -167,9 +167,9 @@ impl<N: Number> LayerValues<N> {
     /// Works out a kind's values for good.
     fn keep(&mut self, kind: u32, meter: &Meter) -> Result<()> {
         if self.kinds[kind as usize].start == NOT_KEPT {
-            let own = self.with_values(kind, meter, |this| Ok(this.values_of(kind).to_vec()))?;
+            let values = self.with_values(kind, meter, |this| Ok(this.values_of(kind).to_vec()))?;
             self.kinds[kind as usize].start = self.values.len();
-            self.values.extend(own);
+            self.values.extend(values);
         }
         Ok(())
     }
@@ -182,7 +182,7 @@ impl<N: Number> LayerValues<N> {
     /// The same, with the negations of these literals weighing nothing.
     pub fn value_assuming(&mut self, literals: &[i32], meter: &Meter) -> Result<N> {
         let mut ranked: Vec<_> =
-            literals.iter().map(|&own| (self.layers.rank_of(own.unsigned_abs()), own > 0)).collect();
+            literals.iter().map(|&literal| (self.layers.rank_of(literal.unsigned_abs()), literal > 0)).collect();
         ranked.sort_unstable();
         let (kinds, values) = (self.kinds.len(), self.values.len());
         let value = self.assuming(self.root(), 0, &ranked, meter).map(|root| self.values_of(root)[0]);
@@ -197,12 +197,12 @@ impl<N: Number> LayerValues<N> {
             return Ok(kind);
         } else if layer == 0 {
             let weight = |side: usize| {
-                if ranked.iter().all(|own| own.1 == (side == 0)) { self.values_of(kind)[side] } else { N::ZERO }
+                if ranked.iter().all(|assumed| assumed.1 == (side == 0)) { self.values_of(kind)[side] } else { N::ZERO }
             };
             return Ok(self.add_leaf([0, 1].map(weight)));
         }
         let middle = first + self.layer(left).leaves;
-        let (before, after) = ranked.split_at(ranked.partition_point(|own| own.0 < middle));
+        let (before, after) = ranked.split_at(ranked.partition_point(|assumed| assumed.0 < middle));
         let left = deeper(|| self.assuming(left, first, before, meter))?;
         let children = [left, deeper(|| self.assuming(right, middle, after, meter))?];
         self.kinds.push(Kind { layer, children, start: NOT_KEPT });
@@ -245,7 +245,7 @@ impl<N: Number> LayerValues<N> {
             resize(stack, base + primes.len() + subs.len(), N::ZERO)?;
             let (above, below) = stack.split_at_mut(base);
             let (by_prime, by_sub) = below.split_at_mut(primes.len());
-            for (entry, above) in above[at..][..layer.len()].iter().map(|own| own.settled()).enumerate() {
+            for (entry, above) in above[at..][..layer.len()].iter().map(|sum| sum.settled()).enumerate() {
                 for &[a, b] in if above.is_zero() { &[] } else { layer.terms_of(entry) } {
                     let (a, b) = (a as usize, b as usize);
                     by_prime[a] = by_prime[a].plus(above.times(subs[b]));
@@ -281,18 +281,18 @@ impl<N: Number> LayerValues<N> {
         model: &mut [bool],
         meter: &Meter,
     ) -> Result<()> {
-        let own = self.values_of(kind)[entry as usize];
+        let value = self.values_of(kind)[entry as usize];
         if self.kinds[kind as usize].layer == 0 {
-            let free = || pick(&[[0, 0], [1, 0]], [self.values_of(kind), &[N::ONE]], own, note)[0].0;
+            let free = || pick(&[[0, 0], [1, 0]], [self.values_of(kind), &[N::ONE]], value, note)[0].0;
             model[self.layers.variable_at(first) as usize - 1] =
-                Some(entry).filter(|&own| own < 2).unwrap_or_else(free) == 0;
+                Some(entry).filter(|&entry| entry < 2).unwrap_or_else(free) == 0;
             return Ok(());
         }
         meter.charge(1)?;
         self.with_children(kind, meter, |this| {
             let [left, right] = this.kinds[kind as usize].children;
             let values = [this.values_of(left), this.values_of(right)];
-            let [prime, sub] = pick(this.layer(kind).terms_of(entry as usize), values, own, note);
+            let [prime, sub] = pick(this.layer(kind).terms_of(entry as usize), values, value, note);
             this.follow(left, first, prime, pick, model, meter)?;
             this.follow(right, first + this.layer(left).leaves, sub, pick, model, meter)
         })

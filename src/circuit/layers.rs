@@ -69,7 +69,7 @@ impl Layers {
         let entry = |pending: &mut BTreeMap<_, Wanted>, place: Place, edge: Edge| {
             let (slot, edge) = (&vtree[place], edge.unshifted(vtree.shift(place)));
             if slot.is_leaf() {
-                return LEAF_ENTRIES.iter().position(|&own| own == edge).expect("no factor is false") as u32;
+                return LEAF_ENTRIES.iter().position(|&leaf| leaf == edge).expect("no factor is false") as u32;
             }
             let Wanted { edges, entries } = pending.entry((slot.leaves(), slot.home)).or_default();
             *entries.entry(edge).or_insert_with(|| {

@@ -84,7 +84,7 @@ impl Sampler {
         meter: &Meter,
     ) -> Result<Sampler> {
         let (count, values) = if let Some(layers) = source.layers_for_a_pass() {
-            let kinds = LayerValues::new(layers, None, |own| weights.as_chunks().0[own as usize], widened, meter)?;
+            let kinds = LayerValues::new(layers, None, |index| weights.as_chunks().0[index as usize], widened, meter)?;
             (Some(kinds.value()), Values::ByKind(kinds))
         } else {
             let (network, mut pass) = (source.unfolded()?.clone(), Pass::default());

@@ -37,13 +37,13 @@ impl Extremes {
 }
 
 /// A term that reaches the wanted end of a gate's weights, with the ends that are then wanted of its factors.
-fn pick(terms: &[Term], values: [&[Extremes]; 2], own: Extremes, wanted: usize) -> Choice<usize> {
+fn pick(terms: &[Term], values: [&[Extremes]; 2], extremes: Extremes, wanted: usize) -> Choice<usize> {
     let end = |side: usize, (gate, which): (Gate, usize)| values[side][gate as usize].0.map(|ends| ends[which]);
     let ways = terms.iter().flat_map(|&[a, b]| END_PAIRS.map(|[i, j]| [(a, i), (b, j)]));
     let mut weighed = ways.filter_map(|way| Some((way, end(0, way[0])? * end(1, way[1])?)));
     // A weight that is NaN equals nothing.
     let first = weighed.clone().next().expect("a gate with a model has a term with one");
-    weighed.find(|&(_, weight)| Some(weight) == own.0.map(|ends| ends[wanted])).unwrap_or(first).0
+    weighed.find(|&(_, weight)| Some(weight) == extremes.0.map(|ends| ends[wanted])).unwrap_or(first).0
 }
 
 /// The model and its weight; `None` if there is no model. `weights` go by input gate, and one that is not `allowed` is
@@ -58,12 +58,17 @@ pub(super) fn most_probable_model(
     if let Some(layers) = source.layers_for_a_pass() {
         let weight = |gate: usize| if allowed(gate) { weights[gate] } else { EXCLUDED };
         let number = |weight: f64| Extremes::of((weight.to_bits() != EXCLUDED.to_bits()).then(|| widened(weight)));
-        let mut kinds =
-            LayerValues::new(layers, None, |own| [0, 1].map(|sign| weight(2 * own as usize + sign)), number, meter)?;
+        let mut kinds = LayerValues::new(
+            layers,
+            None,
+            |index| [0, 1].map(|sign| weight(2 * index as usize + sign)),
+            number,
+            meter,
+        )?;
         let Some(best) = kinds.value().0 else { return Ok(None) };
         return Ok(Some((kinds.trace(GREATEST, pick, meter)?, best[GREATEST])));
     }
-    let inputs = weights.iter().enumerate().map(|(gate, &own)| allowed(gate).then(|| widened(own)));
+    let inputs = weights.iter().enumerate().map(|(gate, &weight)| allowed(gate).then(|| widened(weight)));
     most_probable_in(source.unfolded()?, inputs, meter)
 }
 

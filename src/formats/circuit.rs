@@ -1,4 +1,4 @@
-//! A circuit as bytes. `docs/inference.md` has the layout.
+//! A circuit as bytes. `docs/formats.md` has the layout.
 
 use super::native_annotations::{annotations_from, write_annotations};
 use crate::circuit::{Circuit, Gate, Network, ZERO};

@@ -32,9 +32,9 @@ impl Formula {
         pending.iter_mut().for_each(|root| *root *= if is_negated { -1 } else { 1 });
         gates.roots = pending.iter().copied().filter(|root| root.abs() != TRUE && gate_of(*root).is_some()).collect();
         let counting =
-            (0..gates.gate_count()).map(|index| gates.gate(index)).filter(|own| matches!(own.0, Gate::Between(..)));
+            (0..gates.gate_count()).map(|index| gates.gate(index)).filter(|gate| matches!(gate.0, Gate::Between(..)));
         let pairs: usize = counting
-            .map(|own| own.1.len())
+            .map(|gate| gate.1.len())
             .filter(|&length| length > SHORT_PAIRWISE)
             .map(|length| length * length / 2)
             .sum();
@@ -105,8 +105,9 @@ impl Flattening<'_> {
             Gate::And => try_all(inputs, |&input| Ok(add(self.clauses(input, depth + 1)?)))?,
             Gate::Xor if is_small => {
                 let excluded = (0u32..1 << inputs.len()).filter(|bits| (bits.count_ones() % 2 == 1) == (input < 0));
-                let signed =
-                    |bits: u32| (0..).zip(inputs).map(move |(at, &own)| if bits >> at & 1 == 1 { -own } else { own });
+                let signed = |bits: u32| {
+                    (0..).zip(inputs).map(move |(at, &input)| if bits >> at & 1 == 1 { -input } else { input })
+                };
                 try_all(excluded, |bits| Ok(add(any(&mut signed(bits))?)))?
             }
             Gate::Between(low, high) if are_literals(inputs) => {
@@ -128,18 +129,18 @@ impl Flattening<'_> {
     fn any(&self, inputs: &mut dyn Iterator<Item = i32>, depth: usize) -> Result<Option<Clauses>> {
         let (mut common, mut product) = (Vec::new(), vec![Vec::new()]);
         for input in inputs {
-            let Some(own) = self.clauses(input, depth)? else { return Ok(None) };
-            if let [only] = &own[..] {
+            let Some(factor) = self.clauses(input, depth)? else { return Ok(None) };
+            if let [only] = &factor[..] {
                 common.extend(only);
-            } else if product.len() * own.len() <= MOST_CLAUSES.max(own.len()) {
-                self.meter.charge(product.len() * own.len())?;
-                product = product.iter().flat_map(|a| own.iter().map(move |b| [&a[..], b].concat())).collect();
+            } else if product.len() * factor.len() <= MOST_CLAUSES.max(factor.len()) {
+                self.meter.charge(product.len() * factor.len())?;
+                product = product.iter().flat_map(|a| factor.iter().map(move |b| [&a[..], b].concat())).collect();
             } else {
                 return Ok(None);
             }
         }
         let fits = product.len() <= LARGEST_COPIED || common.len() <= LONGEST_COMMON;
-        Ok(fits.then(|| product.into_iter().map(|own| [&common[..], &own].concat()).collect()))
+        Ok(fits.then(|| product.into_iter().map(|rest| [&common[..], &rest].concat()).collect()))
     }
 }
 
@@ -160,7 +161,7 @@ fn at_least(least: usize, literals: &[i32], longest: usize) -> Option<Clauses> {
         clauses.push(chosen.iter().map(|&at| literals[at]).collect());
         let Some(moved) = (0..length).rfind(|&at| chosen[at] < count - length + at) else { return Some(clauses) };
         let first = chosen[moved] + 1;
-        chosen[moved..].iter_mut().zip(first..).for_each(|(own, next)| *own = next);
+        chosen[moved..].iter_mut().zip(first..).for_each(|(slot, next)| *slot = next);
     }
     None
 }

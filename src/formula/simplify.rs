@@ -135,7 +135,7 @@ impl Simplifying {
             return Ok(output);
         }
         let output = self.made.push_gate(gate, inputs.iter().copied())?;
-        self.known.insert_unique(hash, (hash, output), |own| own.0);
+        self.known.insert_unique(hash, (hash, output), |known| known.0);
         Ok(output)
     }
 }

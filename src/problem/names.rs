@@ -12,6 +12,9 @@ use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::vtree::MAX_VARIABLES;
 
+/// For each name its first variable, and a second if there is one.
+type NameIndex = HashMap<String, (u32, Option<u32>)>;
+
 /// The names of those variables that have one. It reads and writes lists of literals.
 ///
 /// ```
@@ -28,9 +31,8 @@ pub struct Names {
     pub(crate) states: Option<[u32; 2]>,
     /// Whether the source gave only names, so that the numbers of its variables mean nothing elsewhere.
     pub(crate) is_by_name: bool,
-    /// For each name its first variable, and a second if there is one. The first words of names have an index of
-    /// their own, since Kconfig models put a type after the name, as in `CONFIG_KILL bool`.
-    indices: OnceLock<[HashMap<String, (u32, Option<u32>)>; 2]>,
+    /// By whole names and by first words, since Kconfig models put a type after the name, as in `CONFIG_KILL bool`.
+    indices: OnceLock<[NameIndex; 2]>,
 }
 
 impl From<BTreeMap<u32, String>> for Names {
@@ -124,9 +126,9 @@ impl Names {
         in_state.filter(|&variable| variable <= end).ok_or_else(unknown)
     }
 
-    fn indices(&self) -> &[HashMap<String, (u32, Option<u32>)>; 2] {
+    fn indices(&self) -> &[NameIndex; 2] {
         self.indices.get_or_init(|| {
-            let mut indices = [HashMap::<_, (u32, _)>::new(), HashMap::new()];
+            let mut indices = [NameIndex::new(), NameIndex::new()];
             for (&variable, name) in &self.stored {
                 let first_word = name.split_once(char::is_whitespace).filter(|_| !self.is_by_name).map(|split| split.0);
                 for (index, key) in indices.iter_mut().zip([name.as_str()].into_iter().chain(first_word)) {

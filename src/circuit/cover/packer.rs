@@ -118,18 +118,18 @@ impl<'a> Packer<'a> {
     fn best(&mut self) -> Option<Literal> {
         let mut best = (0.0, 0);
         for (group, known) in self.best_of_group.iter_mut().enumerate() {
-            let own = *known.get_or_insert_with(|| {
-                let mut own = (0.0, 0);
+            let leader = *known.get_or_insert_with(|| {
+                let mut leader = (0.0, 0);
                 for variable in group * GROUP..self.is_set.len().min((group + 1) * GROUP) {
                     let (positive, negative) = (self.scores[2 * variable], self.scores[2 * variable + 1]);
                     let gain = (positive - negative).abs() + f64::EPSILON;
-                    if gain > own.0 && !self.is_set[variable] && positive.max(negative) >= 1.0 {
-                        own = (gain, 2 * variable as Literal + Literal::from(negative > positive));
+                    if gain > leader.0 && !self.is_set[variable] && positive.max(negative) >= 1.0 {
+                        leader = (gain, 2 * variable as Literal + Literal::from(negative > positive));
                     }
                 }
-                own
+                leader
             });
-            best = if own.0 > best.0 { own } else { best };
+            best = if leader.0 > best.0 { leader } else { best };
         }
         (best.0 > 0.0).then_some(best.1)
     }
