@@ -111,7 +111,7 @@ impl Annotations {
 
     pub(crate) fn hidden_weight_warning(&self) -> Option<String> {
         let label = self.names.label(self.hidden_weights().next()? as i32);
-        Some(format!("variable {label} is hidden, so its weights play no part"))
+        Some(format!("variable {label} is hidden, so its weights play no part unless it is shown"))
     }
 
     /// The weights that count, in which hidden variables have none.
