@@ -1,5 +1,6 @@
 /* libsdd, in one program with libvssdd: what it offers beyond forwarding calls, and that the two stay apart. */
 
+#include <errno.h>
 #include <limits.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -109,9 +110,11 @@ static void surplus_deref(SddManager* m) { sdd_deref(conjoin(1, 2, m), m); }
 static void bad_file(SddManager* m) { sdd_read(write_file("bad.sdd", "sdd 1\nX 0\n"), m); }
 
 static void overflows(SddManager* m) {
-  CHECK(sdd_global_model_count(sdd_manager_true(m), m) == ULLONG_MAX);
-  CHECK(sdd_model_count(sdd_manager_true(m), m) == 1);
-  CHECK(sdd_global_model_count(conjoin(1, 2, m), m) == ULLONG_MAX);
+  errno = 0;
+  CHECK(sdd_global_model_count(sdd_manager_true(m), m) == ULLONG_MAX && errno == ERANGE);
+  errno = 0;
+  CHECK(sdd_model_count(sdd_manager_true(m), m) == 1 && errno == 0);
+  CHECK(sdd_global_model_count(conjoin(1, 2, m), m) == ULLONG_MAX && errno == ERANGE);
 }
 
 static void what_is_printed(void) {

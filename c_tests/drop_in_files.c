@@ -1,5 +1,7 @@
 /* How libsdd writes and reads files. */
 
+#include <signal.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -94,6 +96,30 @@ static void remember(int code, const char* call, const char* cause) {
   fprintf(stderr, "%s: %s\n", call, cause);
 }
 
+static void note(int code, const char* call, const char* cause) {
+  (void)call, (void)cause;
+  last_code = code;
+}
+
+/* The limit on a file's size stands for a disk that fills up part of the way through. */
+static void a_failed_save_leaves_the_old_file_whole(void) {
+  SddManager* m = sdd_manager_create(4, 0);
+  struct rlimit usual;
+  CHECK(getrlimit(RLIMIT_FSIZE, &usual) == 0 && signal(SIGXFSZ, SIG_IGN) != SIG_ERR);
+  sdd_set_error_handler(note);
+  for (size_t kind = 0; kind < LENGTH(starts); kind++) {
+    struct stat about;
+    write_file("old", "precious");
+    last_code = VSSDD_OK;
+    CHECK(setrlimit(RLIMIT_FSIZE, &(struct rlimit){20, usual.rlim_max}) == 0);
+    save(kind, "old", m);
+    CHECK(setrlimit(RLIMIT_FSIZE, &usual) == 0 && last_code == VSSDD_ERROR_IO);
+    CHECK(stat("old", &about) == 0 && about.st_size == 8 && file_has("old", "precious"));
+  }
+  sdd_set_error_handler(NULL);
+  sdd_manager_free(m);
+}
+
 /* The operator that a text is read with, or -1. What the reader prints goes to printed.txt. */
 static int op_of(Fnf* (*reader)(const char*), const char* text) {
   FILE* printed = fopen("printed.txt", "w");
@@ -114,11 +140,12 @@ static void nothing_is_misread_in_silence(Fnf* (*reader)(const char*), int usual
   CHECK(op_of(reader, "p cnf 2 1\n1 2 0\n") == usual && !file_has("printed.txt", "warning"));
   CHECK(op_of(reader, "c t amc-complex\np cnf 2 1\nc p weight 1 2i 0\n1 2 0\n") == usual);
   CHECK(op_of(reader, "p dnf 2 1\n1 2 0\n") == DISJOIN);
-  CHECK(op_of(reader, "p cnf 2 5\n1 2") == usual && file_has("printed.txt", "printed:warning in "));
-  CHECK(file_has("printed.txt", "f.cnf:2: the last clause") && file_has("printed.txt", "declares 5 clauses"));
+  CHECK(op_of(reader, "p cnf 2 0\n1 2") == usual && file_has("printed.txt", "printed:warning in "));
+  CHECK(file_has("printed.txt", "f.cnf:2: the last clause") && file_has("printed.txt", "declares 0 clauses"));
   CHECK(op_of(reader, "p cnf 2 1\n1 2 0\nc MUST MULTIPLY BY 8\n") == usual);
-  CHECK(file_has("printed.txt", "f.cnf:3: the multiplier `8`"));
+  CHECK(file_has("printed.txt", "without the multiplier `8`"));
   sdd_set_error_handler(remember);
+  CHECK(op_of(reader, "p cnf 2 5\n1 2 0\n") == -1 && file_has("printed.txt", "may be cut"));
   CHECK(op_of(reader, "p cnf 2 2\nx1 2 0\n1 2 0\n") == -1 && last_code == VSSDD_ERROR_UNSUPPORTED);
   CHECK(file_has("printed.txt", "f.cnf has parity"));
   sdd_set_error_handler(NULL);
@@ -129,6 +156,7 @@ int main(void) {
   nothing_is_misread_in_silence(sdd_cnf_read, CONJOIN);
   nothing_is_misread_in_silence(sdd_dnf_read, DISJOIN);
   saves_write_the_named_file_itself();
+  a_failed_save_leaves_the_old_file_whole();
   native_saves_replace_the_file();
   children_share_no_temporary_name();
   children_share_no_random_vtree();

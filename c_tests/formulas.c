@@ -23,7 +23,7 @@ static void annotations(void) {
   CHECK_FAILS(vssdd_formula_clause(2, &count, formula), ARGUMENT, "no clause 2");
   vssdd_formula_free(formula);
 
-  formula = parse("c 1 rain\nc 2 wet\np cnf 2 5\n-1 2 0\n", 0);
+  formula = parse("c 1 rain\nc 2 wet\np cnf 2 5\n-1 2 0\n", VSSDD_FORMULA_IGNORE_HEADER);
   CHECK(strstr(vssdd_last_warnings(), "5"));
   CHECK_STRING(vssdd_formula_var_name(2, formula), "wet");
   CHECK(!vssdd_formula_projection(&count, formula) && !vssdd_formula_has_weights(formula));
@@ -72,9 +72,8 @@ static void parities_and_multipliers(void) {
   vssdd_formula_free(formula);
 
   VssddManager* m = NULL;
-  CHECK(vssdd_compile_file(write_file("reduced.cnf", "p cnf 1 0\nc MUST MULTIPLY BY 8\n"), &m));
-  CHECK(strstr(vssdd_last_warnings(), "multiplier `8`"));
-  vssdd_manager_free(m);
+  CHECK_FAILS(vssdd_compile_file(write_file("reduced.cnf", "p cnf 1 0\nc MUST MULTIPLY BY 8\n"), &m), ARGUMENT,
+              "multiplier");
 }
 
 static void saved_annotations(void) {
@@ -83,7 +82,8 @@ static void saved_annotations(void) {
   const char* path = write_file("reduced.cnf", "c 1 rain\np cnf 2 1\n1 2 0\nc MUST MULTIPLY BY 8\n");
   VssddNode* node = vssdd_open(path, 0, NULL, &formula, &m);
   CHECK(vssdd_formula_set_weight(-1, "2/6", formula) && vssdd_formula_set_var_name(2, "wet grass", formula));
-  CHECK(vssdd_formula_set_projection(1, (VssddLiteral[]){2}, formula));
+  CHECK_FAILS(vssdd_formula_set_projection(1, (VssddLiteral[]){2}, formula), ARGUMENT, "hides rain");
+  CHECK(vssdd_formula_set_projection(1, (VssddLiteral[]){1}, formula));
   CHECK_FAILS(vssdd_formula_set_weight(1, "heavy", formula), ARGUMENT, "heavy");
   CHECK(vssdd_manager_save_annotated("saved", 1, &node, formula, m));
   CHECK(vssdd_file_kind(path) == VSSDD_FILE_DIMACS && vssdd_file_kind("saved") == VSSDD_FILE_SAVED);
@@ -93,7 +93,7 @@ static void saved_annotations(void) {
 
   VssddSize count = 0;
   VssddNode** roots = NULL;
-  CHECK_FAILS(vssdd_manager_load("saved", &count, &roots), UNSUPPORTED, "multiplier");
+  CHECK_FAILS(vssdd_manager_load("saved", &count, &roots), ARGUMENT, "multiplier");
   m = vssdd_manager_load_annotated("saved", &count, &roots, &formula);
   char* bytes = vssdd_manager_save_annotated_buffer(&count, 1, roots, formula, m);
   free(roots);
@@ -108,7 +108,7 @@ static void saved_annotations(void) {
   CHECK(count == 2 && list[0] == -1 && list[1] == 2);
   free(list);
   list = vssdd_formula_projection(&count, formula);
-  CHECK(count == 1 && list[0] == 2);
+  CHECK(count == 1 && list[0] == 1);
   free(list);
   vssdd_string_free(bytes);
   vssdd_formula_free(formula);

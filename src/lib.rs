@@ -42,9 +42,13 @@
 // Some of the engine serves the C layer alone.
 #![cfg_attr(all(feature = "rust-only", not(feature = "c-api")), allow(dead_code, unused_imports))]
 
-// The unit tests share their model with the tests outside the crate.
-#[cfg(test)]
+// These tests share their model with the tests outside the crate.
+#[cfg(any(test, fuzzing))]
 extern crate self as vssdd;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+#[path = "../tests/engine/mod.rs"]
+pub mod tests;
 
 // Each module depends only on those above it.
 mod error;

@@ -1,6 +1,7 @@
 #![no_main]
 
-use model::{Choices, FORMS, Session};
+use vssdd::tests::model::{Choices, FORMS};
+use vssdd::tests::session::Session;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut choices = Choices::new(bytes.to_vec());

@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| model::readers::formula_text(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| vssdd::tests::model::readers::formula_text(bytes));

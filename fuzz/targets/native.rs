@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| model::readers::native(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| vssdd::tests::model::readers::native(bytes));

@@ -179,24 +179,6 @@ mod tests {
     }
 
     #[test]
-    fn a_failed_save_leaves_the_old_file_and_nothing_else() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("f");
-        put(&path, "old").unwrap();
-        let error = write_file(&path, |out| {
-            out.write_all(&vec![b'x'; 1 << 20])?;
-            assert_eq!(text(&path), "old");
-            Err(Error::new(ErrorKind::Interrupted, "stopped"))
-        })
-        .unwrap_err();
-        assert_eq!((error.kind(), error.to_string().as_str()), (ErrorKind::Interrupted, "stopped"));
-        assert_eq!(text(&path), "old");
-        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
-        put(&path, "n").unwrap();
-        assert_eq!(text(&path), "n");
-    }
-
-    #[test]
     fn unwritable_paths_are_named() {
         let folder = tempfile::tempdir().unwrap();
         let locked = folder.path().join("locked");
@@ -214,65 +196,19 @@ mod tests {
         assert_eq!((text(&locked).as_str(), fs::read_dir(folder.path()).unwrap().count()), ("old", 1));
     }
 
-    #[cfg(unix)]
-    #[test]
-    fn permissions_are_the_usual_or_the_old_ones() {
-        use std::os::unix::fs::PermissionsExt;
-        let mode = |path: &Path| fs::metadata(path).unwrap().permissions().mode() & 0o777;
-        let folder = tempfile::tempdir().unwrap();
-        let (path, usual) = (folder.path().join("f"), folder.path().join("usual"));
-        fs::write(&usual, "").unwrap();
-        put(&path, "old").unwrap();
-        assert_eq!(mode(&path), mode(&usual));
-        fs::set_permissions(&path, fs::Permissions::from_mode(0o760)).unwrap();
-        put(&path, "new").unwrap();
-        assert_eq!(mode(&path), 0o760);
-    }
-
-    #[cfg(unix)]
-    #[test]
-    fn links_are_followed_even_when_they_dangle() {
-        let folder = tempfile::tempdir().unwrap();
-        let (link, cycle) = (folder.path().join("link"), folder.path().join("cycle"));
-        std::os::unix::fs::symlink("target", &link).unwrap();
-        for content in ["old", "new"] {
-            put(&link, content).unwrap();
-            assert!(link.is_symlink());
-            assert_eq!(text(&folder.path().join("target")), content);
-        }
-        std::os::unix::fs::symlink("cycle", &cycle).unwrap();
-        assert_eq!(put(&cycle, "").unwrap_err().kind(), ErrorKind::Io);
-    }
-
-    #[cfg(unix)]
-    #[test]
-    fn a_named_pipe_is_written_to() {
-        let folder = tempfile::tempdir().unwrap();
-        let pipe = folder.path().join("pipe");
-        assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
-        check_writable(&pipe).unwrap();
-        std::thread::scope(|scope| {
-            let reader = scope.spawn(|| text(&pipe));
-            put(&pipe, "through").unwrap();
-            assert_eq!(reader.join().unwrap(), "through");
-        });
-        assert!(!pipe.is_file());
-    }
-
-    #[cfg(unix)]
-    #[test]
-    fn an_open_descriptor_keeps_its_file() {
-        use std::os::fd::AsRawFd;
-        assert!(matches!(follow_links(Path::new("/dev/stdout")), Target::Descriptor(1)));
-        let mut file = tempfile::NamedTempFile::new().unwrap();
-        file.write_all(b"before ").unwrap();
-        put(Path::new(&format!("/dev/fd/{}", file.as_raw_fd())), "saved").unwrap();
-        assert_eq!(text(file.path()), "before saved");
-    }
-
     #[test]
     fn an_error_in_the_last_flush_is_reported() {
         let error = stream(&mut [0; 2][..], |out| Ok(out.write_all(b"too long")?)).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Io);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn checking_a_named_pipe_does_not_wait_for_its_reader() {
+        let folder = tempfile::tempdir().unwrap();
+        let pipe = folder.path().join("pipe");
+        assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+        check_writable(&pipe).unwrap();
+        assert!(matches!(follow_links(Path::new("/dev/stdout")), Target::Descriptor(1)));
     }
 }

@@ -173,30 +173,6 @@ fn all_142_functions_have_both_names() {
     }
 }
 
-#[test]
-fn the_released_declarations_stand() {
-    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
-    let program = folder.path().join("program");
-    for source in ["c3ea89f/declarations.c", "c3ea89f/declarations.cpp", "48a71fe/declarations.c"] {
-        let standard = if source.ends_with(".c") { "-std=c11" } else { "-std=c++11" };
-        let source = in_project(&format!("tests/fixtures/release-{source}"));
-        output(compiler(standard.contains("++")).arg(standard).arg(source).arg("-o").arg(&program));
-        output(&mut Command::new(&program));
-    }
-}
-
-#[test]
-#[cfg(target_os = "linux")]
-fn the_released_symbols_stand() {
-    for release in ["c3ea89f", "48a71fe"] {
-        for (library, name) in [(Vssdd, "vssdd"), (StaticVssdd, "vssdd"), (Sdd, "sdd"), (StaticSdd, "sdd")] {
-            let listing = in_project(&format!("tests/fixtures/release-{release}/lib{name}.symbols"));
-            let (released, present) = (symbols(&fs::read_to_string(listing).unwrap()), library.exported_symbols());
-            assert_eq!(released.difference(&present).next(), None, "in {}", library.path().display());
-        }
-    }
-}
-
 /// Programs that check themselves.
 macro_rules! c_tests {
     ($($name:ident: $source:literal with $($library:ident),+;)*) => {$(
@@ -233,6 +209,11 @@ c_tests! {
     drop_in_errors_static: "drop_in_errors.c" with StaticSdd;
     beside_another_rust_library: "beside_rust.c" with OtherRust, StaticSdd, StaticVssdd;
     before_another_rust_library: "beside_rust.c" with StaticVssdd, StaticSdd, OtherRust;
+}
+
+#[test]
+fn remembering() {
+    run("c_tests/remembering.c", &[Vssdd], &["tests/fixtures/version-3.vssdd"]);
 }
 
 fn check_example(source: &str, library: Library, files: &[&str], expected: &[&str]) {

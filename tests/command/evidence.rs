@@ -103,7 +103,13 @@ fn every_route_and_query_agrees_with_brute_force_under_evidence() {
     const ASKED: &str = "--json --exact --backbone --marginals --models --cover 2";
     let mut random = fastrand::Rng::with_seed(5);
     for round in 0..60 {
-        let case = Case::random(&mut random, round % 3 > 0, if round % 4 == 0 { -4 } else { 0 });
+        let mut case = Case::random(&mut random, round % 3 > 0, if round % 4 == 0 { -4 } else { 0 });
+        // Only a file's own projection may hide a weight.
+        for (pair, _) in
+            case.weights.chunks_mut(2).zip(1..).filter(|(_, it)| round % 3 == 2 && !case.shown.contains(it))
+        {
+            pair.fill(3);
+        }
         let all: Vec<i32> = (1..=case.cnf.variables).collect();
         let (show, project, askable) = match round % 3 {
             0 => (String::new(), String::new(), &all),
@@ -186,9 +192,9 @@ fn an_assumption_on_a_forgotten_variable_is_never_dropped_in_silence() {
     let folder = Folder::with(CAR);
     assert_eq!(folder.json("f.cnf --project petrol --assume 4 --save saved")["models"], "1");
     assert_eq!(folder.json("saved")["models"], "2");
-    assert!(folder.run("saved --assume 4").stderr.contains("changes nothing"));
-    for flags in ["--project petrol,electric", "--project petrol --assume electric"] {
-        assert!(folder.run(&format!("saved {flags}")).stderr.contains("electric is free"), "{flags}");
+    for flags in ["--assume 4", "--project petrol,electric", "--project petrol --assume electric", "--assume 4 --count"]
+    {
+        folder.run(&format!("saved {flags}")).assert_fails(1, "has forgotten variable");
     }
     assert_eq!(folder.json("saved --project petrol")["models"], "2");
     folder.pipe(b"4\n", "f.cnf --project petrol --queries -").assert_fails(1, "has forgotten variable");
@@ -198,10 +204,10 @@ fn an_assumption_on_a_forgotten_variable_is_never_dropped_in_silence() {
 fn project_makes_the_diagram_that_of_the_projection() {
     let folder = Folder::with("p cnf 3 2\nc p show 1 2 0\n1 3 0\n2 -3 0\n");
     let saved_models = || folder.json("f.sdd -v f.vtree")["models"].clone();
-    assert!(folder.run("f.cnf --save saved -R f.sdd -W f.vtree").status == Some(0) && saved_models() == "4");
+    assert_eq!(folder.json("f.cnf --save saved -R f.sdd -W f.vtree")["models"], saved_models());
     for input in ["f.cnf", "f.cnf -t left", "f.cnf -t left -r 0", "saved"] {
         let object = folder.json(&format!("{input} --project 1,2 -R f.sdd -W f.vtree"));
-        assert_eq!(json!([object["sdd_size"], object["models"], saved_models()]), json!([2, "3", "6"]), "{input}");
+        assert_eq!(json!([object["sdd_size"], object["models"], saved_models()]), json!([2, "3", "3"]), "{input}");
     }
 }
 

@@ -36,7 +36,7 @@ fn a_loaded_diagram_takes_weights_from_another_file() {
     let loaded = folder.json("alarm.vssdd --weights alarm.cnf --mpe --shrink 0.01");
     assert_close(&loaded["weighted_count"], compiled["weighted_count"].as_f64().unwrap());
     assert_eq!((&loaded["names"], &loaded["mpe"]["model"]), (&compiled["names"], &compiled["mpe"]["model"]));
-    folder.run("--load alarm.vssdd --weights queens-8.cnf").assert_fails(1, "queens-8.cnf has 64 variables");
+    folder.run("--load alarm.vssdd --weights queens-8.cnf").assert_fails(1, "queens-8.cnf: it has 64 variables");
 }
 
 #[test]
@@ -145,19 +145,14 @@ fn a_packed_sdd_file_keeps_its_weights() {
 }
 
 #[test]
-fn what_a_file_cannot_carry_is_named() {
+fn what_a_file_cannot_carry_is_refused() {
     let folder = Folder::with("p cnf 2 1\nc p show 1 0\n1 2 0\nc MUST MULTIPLY BY 8\n");
     folder.write("evidence.cnf", "p cnf 2 1\nw 1 0.3\n-1 0\n");
     folder.json("f.cnf --save saved");
-    for (arguments, note) in [
-        ("f.cnf -R out", "--project"),
-        ("saved --nnf out", "--project"),
-        ("f.cnf -R out", "multiplier"),
-        ("saved --weights evidence.cnf", "--assume"),
-    ] {
-        let run = folder.run(arguments);
-        assert!(run.status == Some(0) && run.stderr.contains(note), "{run:?}");
-    }
+    folder.run("f.cnf -R out").assert_fails(1, "multiplier");
+    folder.run("saved --nnf out").assert_fails(1, "multiplier");
+    assert!(!folder.path("out").exists());
+    folder.run("saved --weights evidence.cnf").assert_fails(1, "--assume");
 }
 
 #[test]

@@ -69,10 +69,9 @@ fn oddities_are_read_with_a_warning_on_stderr() {
     let cases = [
         ("p cnf 2 1\n1 2", "3", "f.cnf:2: the last clause"),
         ("p cnf 2 1\n1 2 0\n-1 0\n", "1", "f.cnf:1: the header declares 1"),
-        ("p cnf 2 9\n1 2 0\n", "3", "f.cnf:1: the header declares 9"),
+        ("p cnf 2 9\n1 2 0\n%\n", "3", "f.cnf:1: the header declares 9"),
         ("p cnf 2 1\n1 3 0\n", "6", "f.cnf:2: variable 3"),
-        ("c ind 1 0\np cnf 2 1\n1 2 0\n", "3", "--project-ind"),
-        ("p cnf 2 1\nc p wieght 1 0.3 0\n1 2 0\n", "3", "f.cnf:2: the line `c p wieght"),
+        ("p cnf 2 1\nc p colour 1 0.3 0\n1 2 0\n", "3", "f.cnf:2: the line `c p colour"),
     ];
     for (content, models, warning) in cases {
         let run = Folder::with(content).run("f.cnf --json");
@@ -157,7 +156,7 @@ fn mc_prints_the_competitions_lines_and_comments() {
             "p wcnf 1 1\nw 1 0.01 0\n1 0\n",
             "SATISFIABLE",
             "wmc",
-            "log10-estimate -2.000000000000000",
+            "log10-estimate -2.00000000000000",
             "double prec-sci 1e-2",
         ),
         ("c weights 0 1\np cnf 1 1\n1 0\n", "SATISFIABLE", "wmc", "log10-estimate -inf", "double prec-sci 0e0"),
@@ -165,7 +164,7 @@ fn mc_prints_the_competitions_lines_and_comments() {
             "c weights -10 1 5 5\nc p show 1 0\np cnf 2 1\n1 0\n",
             "SATISFIABLE",
             "pwmc",
-            "neglog10-estimate 1.000000000000000",
+            "neglog10-estimate 1.00000000000000",
             "double prec-sci -1e1",
         ),
     ];
@@ -175,6 +174,26 @@ fn mc_prints_the_competitions_lines_and_comments() {
             let lines: Vec<&str> = run.text().lines().filter(|line| !line.starts_with("c o")).collect();
             assert_eq!(lines.join("\n"), format!("s {verdict}\nc s type {task}\nc s {estimate}\nc s exact {exact}"));
         }
+    }
+}
+
+/// The rounding of each of many weights costs digits.
+#[test]
+fn mc_prints_no_digit_that_it_does_not_have() {
+    let weights: String =
+        (1..=5000).map(|variable| format!("c p weight {variable} 0.7 0\nc p weight -{variable} 0.4 0\n")).collect();
+    let folder = Folder::with(format!("p cnf 5000 0\n{weights}"));
+    let exact = vssdd::BigUint::from(11u8).pow(5000).to_string();
+    let digits: f64 = format!("0.{}", &exact[..17]).parse().unwrap();
+    for route in ["", "-t right"] {
+        let run = folder.run(&format!("f.cnf --mc {route}"));
+        let (mantissa, exponent) = run.after("c s exact double prec-sci ")[0].split_once('e').unwrap();
+        assert_eq!(exponent.parse(), Ok(exact.len() - 5001));
+        let decimals = mantissa.len() - 2;
+        assert!(decimals >= 8 && mantissa == format!("{:.decimals$}", 10.0 * digits), "{mantissa} for {exact:.20}");
+        let estimate = run.after("c s log10-estimate ")[0];
+        let decimals = estimate.split_once('.').unwrap().1.len();
+        assert_eq!(estimate, format!("{:.decimals$}", 206.963_425_791_125_2));
     }
 }
 
@@ -192,7 +211,7 @@ fn formula_text_and_feature_models_are_asked_by_name() {
     let forced = r#"Phone Screen -Basic -Colour "High resolution" camera"#;
     assert_eq!(folder.run("model --assume camera --backbone").after("backbone: "), [forced]);
     folder.run("lawn.txt").assert_fails(1, "give it with --formula");
-    folder.run("--formula model").assert_fails(1, "model:1:1: unexpected `/`");
+    assert_eq!(folder.json("--formula model")["models"], "46");
     folder.run("-d model").assert_fails(1, "only a DIMACS file can be read as a DNF");
 }
 

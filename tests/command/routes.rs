@@ -88,8 +88,7 @@ fn a_vtree_may_have_more_variables_than_the_formula_but_not_fewer() {
     let folder = Folder::with("p cnf 2 1\nc p weight 1 0.25 0\n1 2 0\n");
     for search in ["-r 0", "-r -1"] {
         let run = folder.run(&format!("f.cnf -v figure-1.vtree --json {search}"));
-        assert!(run.stderr.contains("counts are over all 4"), "{run:?}");
-        assert_eq!((&run.json()["models"], &run.json()["weighted_count"]), (&json!("12"), &json!(5)));
+        assert_eq!((&run.json()["models"], &run.json()["weighted_count"]), (&json!("3"), &json!(1.25)));
         folder
             .run(&format!("queens-8.cnf -v figure-1.vtree {search}"))
             .assert_fails(1, "figure-1.vtree has 4 variables");

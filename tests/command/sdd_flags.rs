@@ -89,8 +89,29 @@ fn pysdds_weights_give_its_line() {
     assert_eq!(weighted(folder.run("-c f.cnf -R f.sdd -W f.vtree")), 3.5);
     let logarithm = (2.5f64.exp() + 4.5f64.exp() + 2.25f64.exp()).ln();
     assert!((weighted(folder.run("-c f.cnf --log_mode")) - logarithm).abs() < 1e-12);
-    folder.write("f.sdd", "c weights 1 2 3 4\n".to_owned() + &folder.read("f.sdd"));
+    assert_eq!(weighted(folder.run("-s f.sdd -v f.vtree")), 3.5);
+    let saved = folder.read("f.sdd");
+    let weights = saved.lines().find(|line| line.starts_with("c weights ")).unwrap();
+    folder.write("f.sdd", saved.replace(weights, "c weights 1 2 3 4"));
     assert_eq!(weighted(folder.run("-s f.sdd -v f.vtree")), 13.0);
+}
+
+#[test]
+fn the_flags_of_sdd_save_and_minimize_the_whole_function() {
+    let folder = Folder::with("p cnf 3 2\nc p show 1 0\n1 2 0\n2 3 0\nc MUST MULTIPLY BY 8\n");
+    let saved_models = |flags: &str| {
+        folder.json(&format!("{flags} -R f.sdd -W f.vtree"));
+        folder.json("f.sdd -v f.vtree")["models"].clone()
+    };
+    assert_eq!(["-c f.cnf", "-d f.cnf", "-c f.cnf -m"].map(saved_models), ["5", "3", "1"]);
+    folder.run("-c f.cnf --project 1 -R f.sdd").assert_fails(1, "multiplier");
+}
+
+#[test]
+fn an_unknown_plan_is_an_error() {
+    for plan in ["typo", "no-typo"] {
+        Folder::new().run(&format!("queens-8.cnf --plan {plan}")).assert_fails(1, "no plan is named `typo`");
+    }
 }
 
 #[test]

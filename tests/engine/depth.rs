@@ -1,12 +1,12 @@
 //! Every operation on linear vtrees, on a stack far too small for their depth.
 
-use std::collections::BTreeMap;
 use std::io::sink;
 use std::time::Duration;
 
-use vssdd::{BigUint, Form, Formula, Limits, Manager, Result, Scope, Side, Vtree, VtreeKind};
+use vssdd::{BigUint, Form, Formula, Limits, Manager, Names, Operator, Result, Scope, Side, Vtree, VtreeKind};
 
-use crate::{families::compiled_on, scale};
+use super::model::{families::compiled_on, readers::source, scale};
+use super::{loaded, saved};
 
 const STACK_BYTES: usize = 256 << 10;
 
@@ -19,11 +19,11 @@ fn operate_and_ask(n: i32, kind: VtreeKind, form: Form) -> Result<()> {
     let mut manager = Manager::with_form(&Vtree::new(n as u32, kind)?, form)?;
     let (all, two_to) = ((1..=n).collect::<Vec<_>>(), |exponent: i32| BigUint::from(1u8) << exponent);
     let (term, clause) = (manager.term(&all)?, manager.clause(&all)?);
-    let mixed = manager.xor(term, clause)?;
+    let mixed = manager.apply(term, clause, Operator::XOR)?;
     manager.reference(mixed)?;
     assert_eq!(manager.model_count(mixed)?, two_to(n) - 2u8);
     assert_eq!(manager.local_model_count(term)?, 1u8.into());
-    let both = manager.and(term, clause)?;
+    let both = manager.apply(term, clause, Operator::AND)?;
     assert!(manager.are_equivalent(both, term)? && manager.entails(mixed, clause)?);
     assert!(manager.entails_clause(mixed, &all)? && !manager.has_implicant(mixed, &all)?);
     let given = manager.condition(mixed, &[1, n])?;
@@ -45,14 +45,13 @@ fn operate_and_ask(n: i32, kind: VtreeKind, form: Form) -> Result<()> {
     manager.collect_garbage();
     manager.check_invariants()?;
 
-    let (mut native, mut text, mut tree) = (Vec::new(), Vec::new(), Vec::new());
-    manager.write(&[mixed], &mut native)?;
-    let (loaded, nodes) = Manager::from_bytes(&native, "native", Limits::default())?;
+    let (mut text, mut tree) = (Vec::new(), Vec::new());
+    let (loaded, nodes) = loaded(&saved(&manager, &[mixed])?, Limits::default())?;
     loaded.write_sdd(nodes[0], &mut text)?;
-    assert_eq!([manager.import(&loaded, nodes[0])?, manager.parse_sdd(&text, "text")?], [mixed; 2]);
+    assert_eq!([manager.import(&loaded, nodes[0])?, manager.read_sdd(&source(&text))?], [mixed; 2]);
     manager.vtree().write(manager.vtree().root(), &mut tree)?;
     assert_eq!(Vtree::parse(&tree, "tree")?.to_string(), manager.duplicate(&[mixed])?.0.vtree().to_string());
-    manager.write_picture(mixed, &BTreeMap::new(), &mut sink())?;
+    manager.write_picture(mixed, &Names::default(), &mut sink())?;
     manager.write_sdd_dot(&[mixed], &mut sink())
 }
 
@@ -72,7 +71,7 @@ fn compile_and_edit(n: i32, kind: VtreeKind) -> Result<()> {
         manager.rotate_right(middle, false)?
     });
     let added = manager.add_variable(manager.leaf_of(n)?, Side::After)?;
-    manager.move_variable(added as i32, 1, Side::Before)?;
+    manager.move_variable_beside(added as i32, manager.leaf_of(1)?, Side::Before)?;
     manager.remove_last_variable()?;
     manager.search_settings_mut().search_time = Some(Duration::from_millis(200));
     manager.minimize(manager.vtree().root(), true)?;

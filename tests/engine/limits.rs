@@ -1,12 +1,14 @@
 //! Time, memory and interruption, on calls that would otherwise run for hours.
 
 use std::io::sink;
+use std::ops::ControlFlow;
 use std::time::Duration;
 
-use vssdd::{CompileOptions, ErrorKind, Limits, Manager, Node, Result, Scope, Vtree, VtreeKind};
+use vssdd::{CompileOptions, ErrorKind, Limits, Manager, Node, Operator, Phase, Result, Scope, Vtree, VtreeKind};
 
-use crate::families::{equality, parity, queens};
-use crate::model::refusal;
+use super::model::families::{equality, queens};
+use super::model::refusal;
+use super::{parity, saved};
 
 /// The variables on each side of the vtree. Their equality takes 2^40 elements.
 const HALF: i32 = 40;
@@ -16,8 +18,8 @@ fn manager() -> (Manager, Node) {
     let mut manager = Manager::balanced(2 * HALF as u32).unwrap();
     let node = (1..=HALF).fold(manager.constant(true), |node, pair| {
         let [a, b] = [2 * pair - 1, -2 * pair].map(|literal| manager.literal(literal).unwrap());
-        let equal = manager.xor(a, b).unwrap();
-        manager.and(node, equal).unwrap()
+        let equal = manager.apply(a, b, Operator::XOR).unwrap();
+        manager.apply(node, equal, Operator::AND).unwrap()
     });
     manager.reference(node).unwrap();
     (manager, node)
@@ -28,7 +30,7 @@ type Call = fn(&mut Manager, Node) -> Result<Node>;
 const ENDLESS: [Call; 4] = [
     |manager, node| manager.rename(node, |variable| (variable as i32 + 1) / 2 + HALF * (variable as i32 % 2)),
     |manager, _| manager.compile_here(&equality(HALF)),
-    |manager, _| manager.compile_clause_by_clause(&equality(HALF), None),
+    |manager, _| manager.compile_clause_by_clause(&equality(HALF), None, |_, _| ()),
     |manager, node| {
         let mut options = CompileOptions::default();
         (options.vtree, options.limits) = (Some(manager.vtree().clone()), manager.limits_mut().clone());
@@ -43,7 +45,7 @@ fn stops(call: Call, kind: ErrorKind, limit: impl Fn(&mut Limits)) {
     manager.limits_mut().time = None;
     manager.collect_garbage();
     let first = manager.literal(1).unwrap();
-    let half = manager.and(node, first).unwrap();
+    let half = manager.apply(node, first, Operator::AND).unwrap();
     assert_eq!(manager.model_count(half).unwrap(), (1u64 << (HALF - 1)).into());
     manager.check_invariants().unwrap();
 }
@@ -73,6 +75,19 @@ fn a_search_without_room_leaves_the_compiled_diagram() {
     assert_eq!(manager.model_count(node).unwrap(), 92u8.into());
 }
 
+#[test]
+fn an_interrupt_during_shrinking_leaves_the_best_diagram() {
+    let mut options = CompileOptions::default();
+    options.shrink = Duration::from_secs(3600);
+    options.on_progress(
+        |now| if now.phase == Phase::Shrinking { ControlFlow::Break(()) } else { ControlFlow::Continue(()) },
+    );
+    let (mut manager, node, stopped) = Manager::compile_keeping_best(&queens(7), None, options).unwrap();
+    assert_eq!(stopped.map(|error| error.kind()), Some(ErrorKind::Interrupted));
+    assert_eq!(manager.model_count(node).unwrap(), 40u8.into());
+    manager.check_invariants().unwrap();
+}
+
 /// Each node here has many parents, so a pass that lost results to a full cache would never end.
 #[test]
 fn conditioning_visits_a_node_once_however_little_memory_is_left() {
@@ -90,7 +105,10 @@ fn conditioning_visits_a_node_once_however_little_memory_is_left() {
     manager.limits_mut().memory = None;
     let last = manager.literal(depth).unwrap();
     assert!(!manager.variables(given).unwrap().contains(&(depth as u32)));
-    assert_eq!(manager.and(given, last).unwrap(), manager.and(nodes[0], last).unwrap());
+    assert_eq!(
+        manager.apply(given, last, Operator::AND).unwrap(),
+        manager.apply(nodes[0], last, Operator::AND).unwrap()
+    );
 }
 
 #[test]
@@ -125,7 +143,7 @@ const SHARING: [Walk; 9] = [
     |manager, node| manager.weighted_counter(node, false).map(drop),
     |manager, node| manager.minimize_cardinality_globally(node).map(drop),
     |manager, node| manager.entails_clause(node, &[1, 9]).map(drop),
-    |manager, node| manager.write(&[node], &mut sink()),
+    |manager, node| saved(manager, &[node]).map(drop),
     |manager, _| manager.swap(manager.vtree().root(), false).map(drop),
     |manager, _| manager.minimize(manager.vtree().root(), true).map(drop),
 ];
@@ -156,7 +174,7 @@ fn a_failed_allocation_is_an_error() {
         return ENDLESS.into_iter().for_each(|call| stops(call, ErrorKind::MemoryLimit, |_| ()));
     }
     let output = std::process::Command::new("sh")
-        .args(["-c", "ulimit -v 110000 && exec \"$0\" --exact limits::a_failed_allocation_is_an_error"])
+        .args(["-c", "ulimit -v 110000 && exec \"$0\" --exact tests::limits::a_failed_allocation_is_an_error"])
         .arg(std::env::current_exe().unwrap())
         .envs([(IS_CHILD, "1"), ("MALLOC_ARENA_MAX", "1")])
         .output()

@@ -1,6 +1,6 @@
 //! `WideFloat` against `f64` within its range, and against exact figures beyond.
 
-use vssdd::{BigUint, WideFloat};
+use vssdd::{BigUint, Operator, WideFloat};
 
 fn power(base: f64, exponent: u32) -> WideFloat {
     (0..exponent).fold(WideFloat::ONE, |product, _| product * base.into())
@@ -60,7 +60,7 @@ fn counts_are_exact_around_128_bits() {
         let mut manager = vssdd::Manager::balanced(variables).unwrap();
         let literals: Vec<i32> = (1..=variables as i32).collect();
         let (any, all) = (manager.clause(&literals).unwrap(), manager.term(&literals).unwrap());
-        let mixed = manager.xor(any, all).unwrap();
+        let mixed = manager.apply(any, all, Operator::XOR).unwrap();
         let total = BigUint::from(1u8) << variables;
         let counts = [all, any, mixed].map(|node| manager.model_count(node).unwrap());
         assert_eq!(counts, [1u8.into(), &total - 1u8, &total - 2u8]);

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use vssdd::{Formula, Manager, Node, Scope, Vtree, VtreeKind};
 
-use crate::families::{compiled_on, equality, independent_set_count, independent_sets, parity, tree_matching};
-use crate::model::Table;
-use crate::{for_seeds, seeded};
+use super::model::families::{compiled_on, equality, independent_set_count, independent_sets, tree_matching};
+use super::model::{Table, for_seeds, seeded};
+use super::parity;
 
 fn referenced(formula: &Formula, vtree: &Vtree) -> (Manager, Node) {
     let (mut manager, node) = compiled_on(formula, vtree);
@@ -50,7 +50,11 @@ fn search_keeps_the_x_constraint() {
 #[test]
 fn a_diagram_that_is_small_only_through_sharing_is_not_unfolded() {
     let (formula, vtree) = tree_matching(13);
-    for (mut manager, node) in [parity(15), referenced(&formula, &vtree)] {
+    // The limit below allows for a copy of a vtree that is laid out, as one this small is outside the crate's tests.
+    let (by_shapes, odd) = parity(15);
+    let mut laid_out = Manager::new(&Vtree::from_preorder(&by_shapes.vtree().to_preorder()).unwrap()).unwrap();
+    let odd = laid_out.import(&by_shapes, odd).and_then(|odd| laid_out.reference(odd)).unwrap();
+    for (mut manager, node) in [(laid_out, odd), referenced(&formula, &vtree)] {
         let (count, before) = (manager.model_count(node).unwrap(), sdd_size(&manager, node));
         // A search works on a copy. Unfolded, its elements alone would take twice the room that is left.
         manager.limits_mut().memory = Some(2 * manager.memory() + before * 8);
@@ -88,7 +92,7 @@ fn shared_subtrees_are_edited_together() {
 fn automatic_mode_keeps_a_growing_diagram_small() {
     let mut manager = Manager::balanced(28).unwrap();
     manager.set_automatic(true);
-    let node = manager.compile_clause_by_clause(&equality(14), None).unwrap();
+    let node = manager.compile_clause_by_clause(&equality(14), None, |_, _| ()).unwrap();
     manager.check_invariants().unwrap();
     assert_eq!(manager.model_count(node).unwrap(), (1u32 << 14).into());
     assert!(sdd_size(&manager, node) < 1 << 12);

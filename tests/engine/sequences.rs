@@ -2,8 +2,8 @@
 
 use vssdd::Form;
 
-use crate::model::Session;
-use crate::{for_seeds, seeded};
+use super::model::{for_seeds, seeded};
+use super::session::Session;
 
 #[test]
 fn trimmed() {

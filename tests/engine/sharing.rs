@@ -1,8 +1,9 @@
 //! The paper's figures, and diagrams that are small only through sharing.
 
-use vssdd::{BigUint, Limits, Manager, Node, Scope, Size, VtreeId, WideFloat};
+use vssdd::{BigUint, Limits, Manager, Node, Operator, Scope, Size, VtreeId, WideFloat};
 
-use crate::families::{compiled_on, figure_1, parity, tree_matching, tree_matching_count};
+use super::model::families::{compiled_on, figure_1, tree_matching, tree_matching_count};
+use super::{loaded, parity, saved};
 
 fn stored(manager: &mut Manager) -> usize {
     manager.store_usage(Scope::All).unwrap().total().elements
@@ -43,11 +44,11 @@ fn matchings_by_shifting(manager: &mut Manager, fork: VtreeId) -> Node {
     let Some((_, next)) = manager.vtree().children(left) else { return exclusive };
     let branch = firsts(manager, next).into_iter().fold(matchings_by_shifting(manager, next), |node, edge| {
         let clause = manager.clause(&[edges[0], edge]).unwrap();
-        manager.and(node, clause).unwrap()
+        manager.apply(node, clause, Operator::AND).unwrap()
     });
     let other_branch = manager.shift(branch, left, right).unwrap();
-    let both = manager.and(branch, other_branch).unwrap();
-    manager.and(both, exclusive).unwrap()
+    let both = manager.apply(branch, other_branch, Operator::AND).unwrap();
+    manager.apply(both, exclusive, Operator::AND).unwrap()
 }
 
 #[test]
@@ -62,9 +63,7 @@ fn a_tree_matching_is_shifted_counted_weighed_saved_and_loaded_without_unfolding
     assert_eq!(manager.model_count(node).unwrap(), count);
     let weighted = manager.weighted_counter(node, false).unwrap().propagate_wide().unwrap();
     assert!(((weighted / WideFloat::from(&count)).to_f64() - 1.0).abs() < 1e-9);
-    let mut bytes = Vec::new();
-    manager.write(&[node], &mut bytes).unwrap();
-    let (mut loaded, nodes) = Manager::from_bytes(&bytes, "saved", Limits::default()).unwrap();
+    let (mut loaded, nodes) = loaded(&saved(&manager, &[node]).unwrap(), Limits::default()).unwrap();
     assert_eq!(loaded.vs_size(&nodes).unwrap().elements, 20 * depth as usize - 21);
     assert_eq!(loaded.model_count(nodes[0]).unwrap(), count);
     assert!(stored(&mut manager) < 2000 && stored(&mut loaded) < 2000);

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use vssdd::{BigUint, ErrorKind, Form, Manager, Node, Vtree, VtreeKind};
+use vssdd::{BigUint, ErrorKind, Form, Manager, Node, Operator, Vtree, VtreeKind};
 
-use crate::{for_seeds, seeded};
+use super::model::{for_seeds, seeded};
 
 /// Adds one term after the other, with a diagram for each sum so far.
 fn by_apply(manager: &mut Manager, terms: &[(i32, i64)], accepts: impl Fn(i64) -> bool) -> Node {
@@ -13,12 +13,15 @@ fn by_apply(manager: &mut Manager, terms: &[(i32, i64)], accepts: impl Fn(i64) -
     for &(literal, coefficient) in terms {
         for (sum, node) in std::mem::take(&mut sums) {
             for (literal, sum) in [(literal, sum + coefficient), (-literal, sum)] {
-                let way = manager.literal(literal).and_then(|literal| manager.and(node, literal)).unwrap();
-                sums.insert(sum, manager.or(sums.get(&sum).copied().unwrap_or(never), way).unwrap());
+                let way =
+                    manager.literal(literal).and_then(|literal| manager.apply(node, literal, Operator::AND)).unwrap();
+                sums.insert(sum, manager.apply(sums.get(&sum).copied().unwrap_or(never), way, Operator::OR).unwrap());
             }
         }
     }
-    sums.into_iter().filter(|own| accepts(own.0)).fold(never, |all, own| manager.or(all, own.1).unwrap())
+    sums.into_iter()
+        .filter(|&(sum, _)| accepts(sum))
+        .fold(never, |all, (_, node)| manager.apply(all, node, Operator::OR).unwrap())
 }
 
 #[test]
@@ -71,7 +74,7 @@ fn a_vtree_that_is_stored_by_shapes_acts_as_one_that_is_laid_out() {
             let mut literals = |count| Vec::from_iter((0..count).map(|_| random.i32(1..=variables as i32)));
             let (few, odd) =
                 (manager.cardinality(&literals(40), 2..5).unwrap(), manager.parity(&literals(30)).unwrap());
-            let node = manager.and(few, odd).and_then(|node| manager.reference(node)).unwrap();
+            let node = manager.apply(few, odd, Operator::AND).and_then(|node| manager.reference(node)).unwrap();
             let before = (manager.vs_size(&[node]).unwrap(), manager.sdd_size(&[node]).unwrap());
             manager.minimize(manager.vtree().root(), true).unwrap();
             manager.check_invariants().unwrap();

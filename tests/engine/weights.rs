@@ -1,10 +1,9 @@
 //! Weighted counts, marginals, the most probable model and sampling.
 
-use vssdd::{ErrorKind, Manager, Node, WeightedCounter, WideFloat};
+use vssdd::{ErrorKind, Manager, Node, Operator, WeightedCounter, WideFloat};
 
-use crate::families::parity;
-use crate::model::{Choices, FORMS, Table, refusal};
-use crate::{for_seeds, seeded};
+use super::model::{Choices, FORMS, Table, for_seeds, refusal, seeded};
+use super::parity;
 
 #[track_caller]
 fn assert_close(found: f64, expected: f64) {
@@ -86,7 +85,7 @@ fn counts_beyond_the_range_of_a_double_keep_their_digits() {
 fn a_zero_weight_hides_no_overflow_in_the_derivatives() {
     let mut manager = Manager::new(&vssdd::Vtree::new(6, vssdd::VtreeKind::Right).unwrap()).unwrap();
     let (all, none) = (manager.term(&[1, 2, 3, 4, 5, 6]).unwrap(), manager.term(&[-1, -2, -3, -4, -5, -6]).unwrap());
-    let node = manager.or(all, none).unwrap();
+    let node = manager.apply(all, none, Operator::OR).unwrap();
     let mut counter = manager.weighted_counter(node, false).unwrap();
     (1..=4).for_each(|variable| counter.set_weight(variable, 1e100).unwrap());
     counter.set_weight(6, 0.0).unwrap();

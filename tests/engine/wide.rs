@@ -5,8 +5,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use vssdd::{Form, Manager, Node, Operator, Side, VtreeKind};
 
-use crate::model::{Oracle, Table};
-use crate::{for_seeds, seeded};
+use super::model::{Oracle, Table, for_seeds, seeded};
 
 fn literals(row: impl Fn(i32) -> bool, variables: u32) -> Vec<i32> {
     (1..=variables as i32).map(|variable| if row(variable) { variable } else { -variable }).collect()
@@ -18,7 +17,7 @@ fn random_dnf(manager: &mut Manager, random: &mut Rng) -> (Node, Table) {
     for _ in 0..random.usize(3..9) {
         let term: Vec<i32> = (0..4).map(|_| random.i32(1..=variables as i32) * [1, -1][random.usize(..2)]).collect();
         let part = manager.term(&term).unwrap();
-        node = manager.or(node, part).unwrap();
+        node = manager.apply(node, part, Operator::OR).unwrap();
         Table::term(variables, &term).models().for_each(|row| table.0[row] = true);
     }
     (manager.reference(node).unwrap(), table)
@@ -71,7 +70,7 @@ fn sets_of_assignments_combine_as_sets_at_the_limits_of_each_way() {
         let mut node_of = |set: BTreeSet<u128>| {
             set.into_iter().fold(manager.constant(false), |node, row| {
                 let term = manager.term(&literals(|variable| row >> (variable - 1) & 1 == 1, variables)).unwrap();
-                manager.or(node, term).unwrap()
+                manager.apply(node, term, Operator::OR).unwrap()
             })
         };
         let [first, second] = &sets;
@@ -87,9 +86,9 @@ fn sets_of_assignments_combine_as_sets_at_the_limits_of_each_way() {
 fn a_new_variable_does_not_confuse_earlier_tables() {
     let (mut manager, mut random) = (Manager::balanced(12).unwrap(), Rng::with_seed(1));
     let [(a, first), (b, second), (c, third)] = [(); 3].map(|()| random_dnf(&mut manager, &mut random));
-    manager.xor(a, b).unwrap();
+    manager.apply(a, b, Operator::XOR).unwrap();
     manager.add_variable(manager.leaf_of(2).unwrap(), Side::Before).unwrap();
-    let sum = manager.xor(a, c).and_then(|node| manager.xor(node, b)).unwrap();
+    let sum = manager.apply(a, c, Operator::XOR).and_then(|node| manager.apply(node, b, Operator::XOR)).unwrap();
     let expected =
         Table::new(13, |row| [&first, &second, &third].iter().fold(false, |sum, table| sum ^ table.0[row % 4096]));
     assert_eq!(Table::of_node(&manager, sum), expected);

@@ -1,106 +1,105 @@
 //! Saved files with weights, projections, multipliers and names, and opening a file by its content.
 
-use vssdd::{CompileOptions, ErrorKind, FileKind, Limits, Manager, Problem, ReadOptions, Source, Vtree, VtreeKind};
+use vssdd::{
+    Changes, CompileOptions, Compiled, Compiler, Context, ErrorKind, FileKind, Inference, Limits, Manager, Result,
+    Source, Vtree, VtreeKind,
+};
+
+use crate::assert_error;
+use crate::model::readers::{self, load, save, source, written};
+use crate::model::refusal;
 
 const VERSION_2: &[u8] = include_bytes!("../fixtures/version-2.vssdd");
 /// What that file was made from.
 const FORMULA: &str = "c 1 rain\np cnf 2 1\n1 2 0\nc weights 1/3 2/3 0.25 2\nc p show 2 0\n\
                        c MUST MULTIPLY BY 8\nc MUST MULTIPLY BY 1/4";
 
-fn source(bytes: &[u8]) -> Source<'_> {
-    Source::from_bytes(bytes, "f", Limits::default()).unwrap()
-}
+const VERSION_3: &[u8] = include_bytes!("../fixtures/version-3.vssdd");
 
-fn on_balanced_vtree() -> CompileOptions {
+fn open(bytes: &[u8], vtree: bool, projection: Option<Vec<u32>>) -> Result<Compiled> {
     let mut options = CompileOptions::default();
-    options.vtree = Vtree::new(2, VtreeKind::Balanced).ok();
-    options
+    (options.vtree, options.projection) = (vtree.then(|| Vtree::new(2, VtreeKind::Balanced).unwrap()), projection);
+    Compiler::from(options).load(&source(bytes), Default::default())
+}
+
+/// The count, and the exact weighted count.
+fn counts(compiled: &Compiled, assumed: &[i32]) -> String {
+    let weighted = compiled.ask(assumed, Inference::exact_weighted_count).unwrap();
+    format!("{} {weighted}", compiled.model_count(assumed).unwrap())
 }
 
 #[test]
-fn version_2_opens_whole_and_is_what_is_written() {
-    let (manager, nodes, problem) = Manager::load_annotated(&source(VERSION_2)).unwrap();
-    assert_eq!(manager.model_count(nodes[0]).unwrap(), 3u8.into());
+fn version_2_opens_whole() {
+    let (saved, compiled) = (load(VERSION_2).unwrap().remove(0), open(FORMULA.as_bytes(), true, None).unwrap());
+    assert_eq!(saved.annotations(), compiled.annotations());
+    assert_eq!(saved.diagram().model_count().unwrap(), 3u8.into());
+    assert_eq!([counts(&saved, &[]), counts(&saved, &saved.names().parse("-rain").unwrap())], ["16 9/2", "8 1/2"]);
+    assert_eq!(counts(&saved.with_projection(vec![1, 2]).unwrap(), &[]), "24 11/6");
+}
+
+/// What version 3 was made from: the lawn with weights and multipliers, and its projection with other weights.
+fn two_lawns() -> [Compiled; 2] {
+    let lawn = "c 1 rain\nc 2 hose\nc 3 wet\np cnf 3 3\n-1 3 0\n-2 3 0\n1 2 -3 0\n";
+    let annotations = "c p weight 1 1/3 0\nc p weight 2 0.25 0\nc MUST MULTIPLY BY 8\nc MUST MULTIPLY BY 1/4\n";
+    let base = Compiled::from(Context::balanced(3).unwrap().constant(true));
+    let whole = base.compile(&source((lawn.to_owned() + annotations).as_bytes()).problem(Default::default()).unwrap());
+    let projected = base.adopt(&open(lawn.as_bytes(), false, Some(vec![1, 3])).unwrap()).unwrap();
+    let changes = Changes { probabilities: Some(vec![(1, 0.2.into())]), ..Changes::default() };
+    [whole.unwrap(), projected.annotate(changes).unwrap()]
+}
+
+#[test]
+fn version_3_gives_each_diagram_its_annotations_and_is_what_is_written() {
+    let made = two_lawns();
+    let bytes = written(|out| made[0].write_all(&made.each_ref(), out));
+    assert_eq!(bytes, VERSION_3);
+    let [whole, projected] = &load(VERSION_3).unwrap()[..] else { panic!("two diagrams") };
+    assert_eq!([whole, projected].map(Compiled::annotations), made.each_ref().map(Compiled::annotations));
     assert_eq!(
-        [1, -1, 2, -2].map(|literal| problem.exact_weight(literal).unwrap().to_string()),
-        ["1/3", "2/3", "1/4", "2"]
+        [counts(whole, &[]), counts(whole, &[3]), counts(projected, &[]), counts(projected, &[3])],
+        ["32 2", "24 1", "3 9/5", "2 1"]
     );
-    assert_eq!((problem.projection, problem.names), (Some(vec![2]), [(1, "rain".into())].into()));
-    assert_eq!((problem.multiplier, problem.weight_multiplier), (Some(8u8.into()), Problem::parse_weight("1/4").ok()));
-
-    let (manager, node, problem) =
-        Manager::open(&source(FORMULA.as_bytes()), ReadOptions::default(), on_balanced_vtree()).unwrap();
-    let mut saved = Vec::new();
-    manager.write_annotated(&[node], &problem, &mut saved).unwrap();
-    assert_eq!(saved, VERSION_2);
-}
-
-#[test]
-fn a_multiplier_is_never_dropped() {
-    let refusal = Manager::from_bytes(VERSION_2, "f", Limits::default()).map(drop).unwrap_err();
-    assert!(refusal.kind() == ErrorKind::Unsupported && refusal.to_string().contains("multiplier"));
-    let problem = Problem::parse(FORMULA.as_bytes(), "f", ReadOptions::default()).unwrap();
-    let count = problem.count(CompileOptions::default()).unwrap();
-    assert_eq!((count.models, count.weighted.unwrap().to_f64()), (16u8.into(), 4.5));
-
-    let mut unweighted = Problem::from(problem.formula);
-    unweighted.weight_multiplier = problem.weight_multiplier;
-    assert_eq!(unweighted.count(CompileOptions::default()).unwrap().weighted.unwrap().to_f64(), 0.75);
+    assert_error(projected.model_count(&[2]), "forgotten variable hose");
+    let first = open(VERSION_3, false, None).unwrap();
+    assert_eq!((counts(&first, &[]), first.take_warnings()[0].kind), ("32 2".into(), vssdd::WarningKind::Several));
 }
 
 #[test]
 fn a_huge_variable_in_a_projection_is_no_negative_literal() {
-    let mut options = CompileOptions::default();
-    options.projection = Some(vec![u32::MAX]);
-    let refusal = Manager::open(&source(VERSION_2), ReadOptions::default(), options).map(drop).unwrap_err();
-    assert_eq!(refusal.kind(), ErrorKind::InvalidArgument);
-}
-
-#[test]
-fn annotations_that_do_not_fit_are_not_saved() {
-    let changes: [fn(&mut Problem); 4] = [
-        |problem| problem.weights = Some(vec![(1.0, f64::NAN)]),
-        |problem| problem.weights = Some(vec![(1.0, 1.0); 3]),
-        |problem| problem.projection = Some(vec![0]),
-        |problem| problem.names = [(3, "far".into())].into(),
-    ];
-    for change in changes {
-        let mut problem = Problem::default();
-        change(&mut problem);
-        let error = Manager::balanced(2).unwrap().write_annotated(&[], &problem, &mut Vec::new()).unwrap_err();
-        assert_eq!(error.kind(), ErrorKind::InvalidArgument);
-    }
+    assert_eq!(refusal(open(VERSION_2, false, Some(vec![u32::MAX]))), ErrorKind::InvalidArgument);
 }
 
 #[test]
 fn no_damage_to_annotations_gets_past_the_reader() {
-    let content = &VERSION_2[..VERSION_2.len() - 4];
-    for index in 8..content.len() {
-        crate::model::readers::native(&content[..index]);
-        for byte in [0, 1, 2, 3, 0x7f, 0x80, 0xff] {
-            let mut changed = content.to_vec();
-            changed[index] = byte;
-            crate::model::readers::native(&changed);
+    for file in [VERSION_2, VERSION_3] {
+        let content = &file[..file.len() - 4];
+        for index in 8..content.len() {
+            readers::native(&content[..index]);
+            for byte in [0, 1, 2, 3, 0x7f, 0x80, 0xff] {
+                let mut changed = content.to_vec();
+                changed[index] = byte;
+                readers::native(&changed);
+            }
         }
     }
 }
 
 #[test]
 fn every_kind_of_file_opens_and_takes_a_projection() {
-    let sdd = b"c weights 1 2 3 4\rsdd 5\rL 1 0 1\rT 2\rL 3 0 -1\rL 4 2 2\rD 0 1 2 1 2 3 4";
-    for (bytes, kind) in [(FORMULA.as_bytes(), FileKind::Dimacs), (VERSION_2, FileKind::Saved), (sdd, FileKind::Sdd)] {
+    let (cnf, sdd) = (
+        b"c weights 3 2 1 1\np cnf 2 1\n1 2 0",
+        b"c weights 3 2 1 1\rsdd 5\rL 1 0 1\rT 2\rL 3 0 -1\rL 4 2 2\rD 0 1 2 1 2 3 4",
+    );
+    let saved = save(&open(cnf, true, None).unwrap());
+    for (bytes, kind) in [(&cnf[..], FileKind::Dimacs), (&saved, FileKind::Saved), (sdd, FileKind::Sdd)] {
         assert_eq!(source(bytes).kind(), kind);
-        for (projection, models) in [(None, 3u8), (Some(vec![1]), 4)] {
-            let mut options = on_balanced_vtree();
-            options.projection = projection.clone();
-            let (manager, node, problem) = Manager::open(&source(bytes), ReadOptions::default(), options).unwrap();
-            assert_eq!(manager.model_count(node).unwrap(), models.into());
-            assert!(problem.weights.is_some() && (projection.is_none() || problem.projection == projection));
+        for (projection, expected) in [(None, "3 8"), (Some(vec![1]), "2 5")] {
+            assert_eq!(counts(&open(bytes, kind != FileKind::Saved, projection).unwrap(), &[]), expected);
         }
     }
     assert_eq!(source(b"c\nvtree 1\nL 0 1").kind(), FileKind::Vtree);
-    let error = Manager::open(&source(sdd), ReadOptions::default(), CompileOptions::default()).map(drop).unwrap_err();
-    assert!(error.to_string().contains("needs a vtree"));
+    assert_error(open(sdd, false, None), "needs a vtree");
+    assert_error(open(&saved, true, None), "has its own vtree");
 }
 
 #[test]
@@ -111,11 +110,14 @@ fn the_readers_of_diagrams_and_vtrees_obey_limits() {
     for text in [wide, long] {
         let mut manager = Manager::balanced(2).unwrap();
         *manager.limits_mut() = tight();
-        assert_eq!(manager.parse_sdd(text.as_bytes(), "f").unwrap_err().kind(), ErrorKind::MemoryLimit);
+        assert_eq!(manager.read_sdd(&source(text.as_bytes())).unwrap_err().kind(), ErrorKind::MemoryLimit);
     }
-    let (large, mut saved, mut text) = (Manager::balanced(30_000).unwrap(), Vec::new(), Vec::new());
-    large.write(&[], &mut saved).unwrap();
-    large.vtree().write(large.vtree().root(), &mut text).unwrap();
-    assert_eq!(Manager::from_bytes(&saved, "f", tight()).map(drop).unwrap_err().kind(), ErrorKind::MemoryLimit);
+    let large = Context::new(&Vtree::new(30_000, VtreeKind::Balanced).unwrap()).unwrap();
+    let (saved, vtree) = (save(&large.constant(true).into()), large.vtree());
+    let text = written(|out| vtree.write(vtree.root(), out));
+    assert_eq!(
+        Compiled::load_all(&Source::from_bytes(&saved, "f", tight()).unwrap()).unwrap_err().kind(),
+        ErrorKind::MemoryLimit
+    );
     assert_eq!(Source::from_bytes(&text, "f", tight()).unwrap().vtree().unwrap_err().kind(), ErrorKind::MemoryLimit);
 }

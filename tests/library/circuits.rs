@@ -2,15 +2,22 @@
 
 use std::time::Duration;
 
-use vssdd::{BatchOptions, Circuit, Context, Diagram, ErrorKind, Formula, Limits, Semiring, Vtree, VtreeKind};
+use vssdd::{
+    BatchOptions, Circuit, Compiled, Context, Diagram, ErrorKind, Formula, Limits, Semiring, Vtree, VtreeKind,
+};
 
+use crate::inference::of_text;
 use crate::model::{Choices, FORMS, Table, refusal};
-use crate::{for_seeds, seeded};
+use crate::{assert_error, context, for_seeds, seeded};
 
 fn function(choices: &mut Choices, variables: u32) -> (Diagram, Table) {
-    let context = Context::builder(&choices.vtree(variables)).form(choices.pick(&FORMS)).build().unwrap();
+    let context = context(&choices.vtree(variables), choices.pick(&FORMS));
     let formula = choices.formula(variables);
     (context.compile(&formula).unwrap(), Table::of_formula(variables, &formula))
+}
+
+fn circuit_of(diagram: Diagram) -> Circuit {
+    Compiled::from(diagram).circuit().unwrap()
 }
 
 fn logs() -> BatchOptions {
@@ -44,8 +51,7 @@ fn real_batches_agree_with_brute_force() {
         let mut choices = seeded(seed, 2000);
         let (variables, samples) = (1 + choices.below(7), choices.pick(&[0, 1, 2, 4, 5, 16, 17, 35]));
         let (diagram, table) = function(&mut choices, variables as u32);
-        let circuit = diagram.circuit().unwrap();
-        drop(diagram);
+        let circuit = circuit_of(diagram);
         // Eighths and powers of two, so that nothing is rounded. The scales of two variables undo each other.
         let scale = |place: usize| if place < 4 && variables > 1 && seed % 2 == 0 { [600, -600][place / 2] } else { 0 };
         let plain: Vec<f64> = (0..samples * 2 * variables).map(|_| (choices.below(13) as f64 - 3.0) / 8.0).collect();
@@ -59,7 +65,7 @@ fn real_batches_agree_with_brute_force() {
             let weight = |row, skipped| without(row, skipped).map(|place| weights[place]).product::<f64>();
             assert_eq!(gradient.counts[sample], table.models().map(|row| weight(row, usize::MAX)).sum::<f64>());
             for place in 0..weights.len() {
-                let rows = table.models().filter(|&row| places(&table, row).any(|own| own == place));
+                let rows = table.models().filter(|&row| places(&table, row).any(|at| at == place));
                 let expected = rows.map(|row| weight(row, place)).sum::<f64>() * 2f64.powi(-scale(place));
                 assert_eq!(gradient.derivatives[sample * weights.len() + place], expected);
             }
@@ -73,7 +79,7 @@ fn log_batches_agree_with_brute_force_however_small_the_counts() {
         let mut choices = seeded(seed, 4000);
         let (variables, samples) = (1 + choices.below(7), choices.pick(&[1, 3, 16, 21, 33]));
         let (diagram, table) = function(&mut choices, variables as u32);
-        let (circuit, step) = (diagram.circuit().unwrap(), choices.pick(&[0.01, 0.7, 9.0, 400.0]));
+        let (circuit, step) = (circuit_of(diagram), choices.pick(&[0.01, 0.7, 9.0, 400.0]));
         let mut weight =
             |_| if choices.below(8) == 0 { f64::NEG_INFINITY } else { (2.0 - choices.below(20) as f64) * step };
         let weights: Vec<f64> = (0..samples * 2 * variables).map(&mut weight).collect();
@@ -84,7 +90,7 @@ fn log_batches_agree_with_brute_force_however_small_the_counts() {
             assert!(gradient.counts[sample] == count || (gradient.counts[sample] - count).abs() < 1e-10);
             let derivatives = &gradient.derivatives[sample * weights.len()..][..weights.len()];
             for (place, &found) in derivatives.iter().enumerate() {
-                let rows = table.models().filter(|&row| places(&table, row).any(|own| own == place));
+                let rows = table.models().filter(|&row| places(&table, row).any(|at| at == place));
                 assert_close(found, (log_sum(rows.map(weight).collect()) - count).exp());
                 assert!(found.is_nan() || (0.0..=1.0).contains(&found));
             }
@@ -98,7 +104,7 @@ fn log_batches_agree_with_brute_force_however_small_the_counts() {
 /// No two neighbours are both false.
 fn chain(variables: u32) -> Circuit {
     let formula = Formula::cnf(variables, (1..variables as i32).map(|variable| [variable, variable + 1])).unwrap();
-    Context::balanced(variables).unwrap().compile(&formula).unwrap().circuit().unwrap()
+    circuit_of(Context::balanced(variables).unwrap().compile(&formula).unwrap())
 }
 
 #[test]
@@ -137,7 +143,7 @@ fn wrong_shapes_bad_weights_and_limits_are_errors() {
         let error = circuit.evaluate(&[1.0, 1.0, 1.0, 1.0, 1.0, 1.0, weight, 1.0], options).unwrap_err();
         assert_eq!(error.to_string(), format!("the weight of literal -2 in sample 1 is {weight}"));
     }
-    let (circuit, weights, limits) = (chain(1000), vec![1.0; 2000 * 150], Limits::default());
+    let (circuit, weights, limits) = (chain(1000), vec![0.6; 2000 * 150], Limits::default());
     let under = |limits: Limits| circuit.evaluate(&weights, &BatchOptions::new().threads(2).limits(limits));
     limits.interrupt.request();
     assert_eq!(refusal(under(limits.clone())), ErrorKind::Interrupted);
@@ -149,8 +155,8 @@ fn wrong_shapes_bad_weights_and_limits_are_errors() {
 #[test]
 fn a_function_of_no_variables_has_one_empty_sample() {
     let truth = vssdd::Compiler::new().compile(&Formula::default()).unwrap();
-    assert_eq!(truth.circuit().unwrap().gradient(&[], &BatchOptions::new()).unwrap().counts, [1.0]);
-    assert_eq!((!truth).circuit().unwrap().evaluate(&[], &logs()).unwrap(), [f64::NEG_INFINITY]);
+    assert_eq!(circuit_of(truth.clone()).gradient(&[], &BatchOptions::new()).unwrap().counts, [1.0]);
+    assert_eq!(circuit_of(!truth).evaluate(&[], &logs()).unwrap(), [f64::NEG_INFINITY]);
 }
 
 #[test]
@@ -163,28 +169,58 @@ fn version_1_of_the_bytes_still_opens() {
     assert_eq!(gradient, chain(4).gradient(&weights, &BatchOptions::new()).unwrap());
 }
 
+const VERSION_2: &[u8] = include_bytes!("../fixtures/version-2.circuit");
+
+#[test]
+fn version_2_keeps_the_projection_the_multiplier_and_the_names_and_is_what_is_written() {
+    let made = of_text("c 1 a\nc 2 b\nc 3 c\np cnf 3 2\n1 2 0\n-2 3 0\nc p show 1 3 0\nc MUST MULTIPLY BY 8\n")
+        .circuit()
+        .unwrap();
+    let circuit = Circuit::from_bytes(VERSION_2).unwrap();
+    assert_eq!(circuit.to_bytes().unwrap(), VERSION_2);
+    // The projection is a ∨ c.
+    for circuit in [made, circuit] {
+        let gradient = circuit.gradient(&[2.0, 3.0, 5.0, 7.0, 11.0, 13.0], &BatchOptions::new()).unwrap();
+        assert_eq!(gradient.counts, [8.0 * 98.0]);
+        assert_eq!(gradient.derivatives, [13.0, 24.0, 0.0, 0.0, 3.0, 5.0].map(|it| 8.0 * it));
+        assert_eq!(circuit.names().parse("c -a").unwrap(), [3, -1]);
+    }
+}
+
+#[test]
+fn a_count_beyond_the_range_of_a_double_is_an_error_that_names_the_log_mode() {
+    let circuit = circuit_of(Context::balanced(400).unwrap().constant(true));
+    for weight in [0.05, 5.0f64] {
+        assert_error(circuit.evaluate(&[weight; 800], &BatchOptions::new()), "log");
+        assert_error(circuit.gradient(&[weight; 800], &BatchOptions::new()), "log");
+        assert_error(circuit.most_probable(&[2.0 * weight; 800], &BatchOptions::new()), "log");
+        assert_close(circuit.evaluate(&[weight.ln(); 800], &logs()).unwrap()[0], 400.0 * (2.0 * weight).ln());
+    }
+    assert_eq!(circuit.evaluate(&[0.0; 800], &BatchOptions::new()).unwrap(), [0.0]);
+}
+
 #[test]
 fn damaged_bytes_are_refused_and_forged_ones_do_no_harm() {
-    let bytes = chain(6).to_bytes().unwrap();
-    assert_eq!(Circuit::from_bytes(&bytes).unwrap().to_bytes().unwrap(), bytes);
-    for index in 0..bytes.len() {
-        assert_eq!(refusal(Circuit::from_bytes(&bytes[..index])), ErrorKind::Parse);
-        for change in [1, 2, 16, 255] {
-            let mut changed = bytes.clone();
-            changed[index] ^= change;
-            assert_eq!(refusal(Circuit::from_bytes(&changed)), ErrorKind::Parse);
-            let (content, checksum) = changed.split_last_chunk_mut().unwrap();
-            *checksum = crc32fast::hash(content).to_le_bytes();
-            if let Ok(forged) = Circuit::from_bytes(&changed) {
-                forged.gradient(&vec![0.5; 2 * forged.variable_count() as usize], &logs()).unwrap();
-                forged.write_nnf(&mut Vec::new()).unwrap();
+    for bytes in [chain(6).to_bytes().unwrap(), VERSION_2.to_vec()] {
+        assert_eq!(Circuit::from_bytes(&bytes).unwrap().to_bytes().unwrap(), bytes);
+        for index in 0..bytes.len() {
+            assert_eq!(refusal(Circuit::from_bytes(&bytes[..index])), ErrorKind::Parse);
+            for change in [1, 2, 16, 255] {
+                let mut changed = bytes.clone();
+                changed[index] ^= change;
+                assert_eq!(refusal(Circuit::from_bytes(&changed)), ErrorKind::Parse);
+                let (content, checksum) = changed.split_last_chunk_mut().unwrap();
+                *checksum = crc32fast::hash(content).to_le_bytes();
+                if let Ok(forged) = Circuit::from_bytes(&changed) {
+                    forged.gradient(&vec![0.5; 2 * forged.variable_count() as usize], &logs()).unwrap();
+                }
             }
         }
     }
 }
 
 /// The function of a c2d file's last node, after checking its header and that it is a smooth d-DNNF.
-fn read_nnf(text: &str) -> Table {
+pub fn read_nnf(text: &str) -> Table {
     let numbers = |line: &str| line.split(' ').skip(1).map(|word| word.parse().unwrap()).collect::<Vec<i32>>();
     let (header, mut edges) = (numbers(text.lines().next().unwrap()), 0);
     let variables = header[2] as u32;

@@ -3,28 +3,32 @@
 use std::ops::ControlFlow;
 use std::time::Duration;
 
-use vssdd::{CompileOptions, ErrorKind, Form, Formula, Manager, Node, NormalForm, Operator, Vtree, VtreeKind};
+use vssdd::{
+    CompileOptions, Compiled, Context, Diagram, ErrorKind, Form, Formula, Inference, Manager, NormalForm, Vtree,
+    VtreeKind,
+};
 
 use crate::families::{equality, independent_set_count, independent_sets, queens, tree_matching, tree_matching_count};
+use crate::model::readers::save;
 use crate::model::{FORMS, Oracle, Table, refusal};
-use crate::{for_seeds, seeded};
+use crate::{check_invariants, compile, for_seeds, seeded};
 
-fn compiled(formula: &Formula, choose: impl FnOnce(&mut CompileOptions)) -> (Manager, Node) {
+fn compiled(formula: &Formula, choose: impl FnOnce(&mut CompileOptions)) -> Diagram {
     let mut options = CompileOptions::default();
     choose(&mut options);
-    let (mut manager, node) = Manager::compile(formula, options).unwrap();
-    manager.check_invariants().unwrap();
-    (manager, node)
+    compile(formula, options).inspect(check_invariants).unwrap()
 }
 
-fn check(formula: &Formula, manager: &Manager, node: Node) {
-    let table = Table::of_formula(manager.variable_count(), formula);
-    assert_eq!(Table::of_node(manager, node), table, "{formula:?} on {}", manager.vtree());
-    assert_eq!(manager.model_count(node).unwrap(), table.models().count().into());
-    if manager.form() != Form::Uncompressed {
-        let oracle = Oracle::new(manager.vtree(), manager.form(), [&table]);
-        assert_eq!(manager.sdd_size(&[node]).unwrap(), oracle.sdd_size());
-        assert_eq!(manager.vs_size(&[node]).unwrap(), oracle.vs_size());
+fn check(formula: &Formula, diagram: &Diagram, form: Form) {
+    let (context, vtree) = (diagram.context(), diagram.context().vtree());
+    let table = Table::of_formula(context.variable_count(), formula);
+    assert_eq!(context.try_with_manager(|manager| Ok(manager.form())).unwrap(), form);
+    assert_eq!(Table::of_diagram(diagram), table, "{formula:?} on {vtree}");
+    assert_eq!(diagram.model_count().unwrap(), table.models().count().into());
+    if form != Form::Uncompressed {
+        let oracle = Oracle::new(&vtree, form, [&table]);
+        assert_eq!(diagram.sdd_size().unwrap(), oracle.sdd_size());
+        assert_eq!(diagram.vs_size().unwrap(), oracle.vs_size());
     }
 }
 
@@ -35,9 +39,9 @@ fn random_formulas_on_the_compilers_own_vtree() {
         let (variables, form) = (1 + choices.below(12) as u32, choices.pick(&FORMS));
         let formula = choices.formula(variables);
         let shrink = Duration::from_millis((seed % 16 == 0 && form == Form::Trimmed).into());
-        let (manager, node) = compiled(&formula, |it| (it.form, it.search, it.shrink) = (form, choices.flip(), shrink));
-        assert_eq!((manager.variable_count(), manager.form()), (variables, form));
-        check(&formula, &manager, node);
+        let diagram = compiled(&formula, |it| (it.form, it.search, it.shrink) = (form, choices.flip(), shrink));
+        assert_eq!(diagram.context().variable_count(), variables);
+        check(&formula, &diagram, form);
     });
 }
 
@@ -47,13 +51,16 @@ fn random_formulas_on_a_given_vtree() {
         let mut choices = seeded(seed, 400);
         let (variables, form) = (1 + choices.below(10) as u32, choices.pick(&FORMS));
         let (vtree, formula) = (choices.vtree(variables + seed as u32 % 3), choices.formula(variables));
-        let (mut manager, node) = compiled(&formula, |it| (it.form, it.vtree) = (form, Some(vtree.clone())));
-        check(&formula, &manager, node);
+        let diagram = compiled(&formula, |it| (it.form, it.vtree) = (form, Some(vtree.clone())));
+        check(&formula, &diagram, form);
         if form != Form::Uncompressed {
-            assert_eq!(manager.compile_here(&formula).unwrap(), node);
-            assert_eq!(manager.compile_clause_by_clause(&formula, None).unwrap(), node);
+            assert_eq!(diagram.context().compile(&formula).unwrap(), diagram);
+            assert_eq!(
+                diagram.context().adopt(|it| it.compile_clause_by_clause(&formula, None, |_, _| ())).unwrap(),
+                diagram
+            );
         }
-        assert_eq!(*manager.vtree(), vtree);
+        assert_eq!(diagram.context().vtree(), vtree);
     });
 }
 
@@ -83,16 +90,14 @@ fn larger_formulas_equal_the_conjunction_of_their_clauses() {
     for_seeds(60, |seed| {
         let formula = banded(seed);
         let given = (seed % 3 == 0).then(|| Vtree::new(formula.variable_count(), VtreeKind::Blocks).unwrap());
-        let (mut manager, node) = compiled(&formula, |options| options.vtree = given);
+        let diagram = compiled(&formula, |options| options.vtree = given);
         // Every clause follows from the result, so equal counts make the functions equal.
-        assert!(formula.clauses().all(|clause| manager.entails_clause(node, clause).unwrap()));
-        let mut plain = Manager::new(&Vtree::new(formula.variable_count(), VtreeKind::Left).unwrap()).unwrap();
-        let conjunction = formula.clauses().fold(plain.constant(true), |node, clause| {
-            let clause = plain.clause(clause).unwrap();
-            plain.apply(node, clause, Operator::AND).unwrap()
-        });
-        assert_eq!(manager.model_count(node).unwrap(), plain.model_count(conjunction).unwrap());
-        assert_eq!(manager.compile_here(&formula).unwrap(), node);
+        assert!(formula.clauses().all(|clause| diagram.entails_clause(clause).unwrap()));
+        let plain = Context::new(&Vtree::new(formula.variable_count(), VtreeKind::Left).unwrap()).unwrap();
+        let conjunction =
+            formula.clauses().fold(plain.constant(true), |all, clause| all & plain.clause(clause).unwrap());
+        assert_eq!(diagram.model_count().unwrap(), conjunction.model_count().unwrap());
+        assert_eq!(diagram.context().compile(&formula).unwrap(), diagram);
     });
 }
 
@@ -107,8 +112,8 @@ fn structured_formulas_have_their_known_counts() {
         (tree_matching(3).0, tree_matching_count(3)),
     ];
     for (formula, count) in cases {
-        let (manager, node) = compiled(&formula, |_| ());
-        assert_eq!(manager.model_count(node).unwrap(), count);
+        let diagram = compiled(&formula, |_| ());
+        assert_eq!(diagram.model_count().unwrap(), count);
     }
 }
 
@@ -131,12 +136,13 @@ fn degenerate_formulas() {
         for normal_form in [NormalForm::Cnf, NormalForm::Dnf] {
             let mut formula = Formula::cnf(variables, clauses).unwrap();
             formula.normal_form = normal_form;
-            let (manager, node) = compiled(&formula, |options| options.form = form);
-            assert_eq!(manager.variable_count(), variables);
-            check(&formula, &manager, node);
-            let models = manager.models(node).unwrap().count();
-            assert_eq!(manager.weighted_counter(node, false).unwrap().propagate().unwrap(), models as f64);
-            assert_eq!(manager.model_count(node).unwrap(), models.into());
+            let diagram = compiled(&formula, |options| options.form = form);
+            assert_eq!(diagram.context().variable_count(), variables);
+            check(&formula, &diagram, form);
+            let whole = Compiled::from(diagram.clone());
+            let models = whole.ask(&[], Inference::models).unwrap().count();
+            assert_eq!(whole.weighted_count(&[]).unwrap().to_f64(), models as f64);
+            assert_eq!(diagram.model_count().unwrap(), models.into());
         }
     }
 }
@@ -144,11 +150,7 @@ fn degenerate_formulas() {
 #[test]
 fn the_same_formula_gives_the_same_file() {
     for formula in [banded(1), banded(2), queens(5), independent_sets(3, 20)] {
-        let [first, second] = [(); 2].map(|()| {
-            let ((manager, node), mut bytes) = (compiled(&formula, |_| ()), Vec::new());
-            manager.write(&[node], &mut bytes).unwrap();
-            bytes
-        });
+        let [first, second] = [(); 2].map(|()| save(&compiled(&formula, |_| ()).into()));
         assert_eq!(first, second);
     }
 }

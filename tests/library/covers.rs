@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use vssdd::{Compiler, Context, Formula, InferenceOptions};
+use vssdd::{Compiled, Compiler, Context, Formula, Limits};
 
 use crate::for_seeds;
 
@@ -34,12 +34,11 @@ pub fn check_cover(cover: &[Vec<i32>], models: &BTreeSet<Vec<i32>>, strength: us
 #[test]
 fn covers_of_free_variables_are_nearly_the_smallest() {
     for (variables, strength, feasible, most) in [(500, 1, 1000, 2), (40, 2, 4 * 780, 12), (8, 3, 8 * 56, 18)] {
-        let truth = Context::balanced(variables).unwrap().constant(true);
-        let mut inference = truth.inference(InferenceOptions::new()).unwrap();
-        let cover = inference.cover(strength, 1).unwrap();
+        let truth = Compiled::from(Context::balanced(variables).unwrap().constant(true));
+        let cover = truth.ask(&[], |it| it.cover(strength, 1)).unwrap();
         assert_eq!(combinations(&cover, strength).len(), feasible);
         assert!(cover.len() <= most, "{} models of strength {strength}", cover.len());
-        assert_eq!(inference.cover(strength, 1).unwrap(), cover);
+        assert_eq!(truth.ask(&[], |it| it.cover(strength, 1)).unwrap(), cover);
     }
 }
 
@@ -60,10 +59,9 @@ fn a_feature_model_with_groups_and_constraints_is_covered() {
         }
         let formula = Formula::cnf(variables as u32, &clauses).unwrap();
         let diagram = Compiler::new().compile(&formula).unwrap();
-        let mut inference = diagram.inference(InferenceOptions::new()).unwrap();
         // So little memory makes the combinations come in several helpings.
-        inference.limits_mut().memory = (seed == 0).then_some(200_000);
-        let cover = inference.cover(2, seed).unwrap();
+        diagram.context().set_limits(Limits { memory: (seed == 0).then_some(200_000), ..Limits::default() });
+        let cover = Compiled::from(diagram.clone()).ask(&[], |it| it.cover(2, seed)).unwrap();
         assert!(cover.iter().all(|model| diagram.has_implicant(model).unwrap()));
         assert!((90..=100).contains(&cover.len()), "{}", cover.len());
         let covered = combinations(&cover, 2);

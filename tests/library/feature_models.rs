@@ -1,14 +1,14 @@
 //! UVL feature models against brute force, and what the reader refuses.
 
-use vssdd::{CompileOptions, Compiler, ErrorKind, Manager, Problem, ReadOptions, Result};
+use vssdd::{Compiler, ErrorKind, Problem, ReadOptions, Result};
 
-use crate::model::{Choices, Table};
+use crate::model::{Choices, Table, readers::parse};
 use crate::{for_seeds, seeded};
 
 const FEATURES: usize = 12;
 
 fn read(text: &str) -> Result<Problem> {
-    Problem::parse(text.as_bytes(), "f", ReadOptions::default())
+    parse(text.as_bytes(), ReadOptions::default())
 }
 
 struct Model {
@@ -25,9 +25,9 @@ impl Model {
     }
 
     fn feature(&mut self, depth: usize, choices: &mut Choices) {
-        let own = self.features;
+        let index = self.features;
         self.features += 1;
-        let name = if choices.flip() { format!("f{own}") } else { format!("\"f{own}\"") };
+        let name = if choices.flip() { format!("f{index}") } else { format!("\"f{index}\"") };
         let rest = choices.pick(&[
             "",
             " {abstract}",
@@ -37,7 +37,7 @@ impl Model {
             "\n",
         ]);
         self.line(depth, &format!("{}{name}{rest}", choices.pick(&["", "", "Boolean "])));
-        while self.features < FEATURES && (own == 0 || choices.below(3) == 0) {
+        while self.features < FEATURES && (index == 0 || choices.below(3) == 0) {
             let (low, high) = (choices.below(3), 2 + choices.below(3));
             let kinds = [
                 ("mandatory".into(), usize::MAX, usize::MAX),
@@ -55,7 +55,7 @@ impl Model {
                 members.push(self.features);
                 self.feature(depth + 2, choices);
             }
-            self.groups.push((own, if *low == usize::MAX { members.len() } else { *low }, *high, members));
+            self.groups.push((index, if *low == usize::MAX { members.len() } else { *low }, *high, members));
         }
     }
 }
@@ -83,9 +83,9 @@ fn random_models_have_the_products_that_their_groups_allow() {
             has(0) && model.groups.iter().all(is_kept) && (!has(a) || has(b) || has(c) == has(d))
         });
         let problem = read(&model.text.replace('\n', choices.pick(&["\n", "\r\n", "\r"]))).unwrap();
-        assert!(problem.names.iter().all(|(variable, name)| *name == format!("f{}", variable - 1)));
-        let (manager, node) = Manager::compile(&problem.formula, CompileOptions::default()).unwrap();
-        assert_eq!(Table::of_node(&manager, node), expected);
+        let names = problem.annotations().names();
+        assert!((0..FEATURES as u32).all(|index| names.name(index + 1).unwrap() == format!("f{index}")));
+        assert_eq!(Table::of_diagram(&Compiler::new().compile(problem.formula()).unwrap()), expected);
     });
 }
 

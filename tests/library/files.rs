@@ -2,29 +2,23 @@
 
 use std::collections::BTreeMap;
 
-use vssdd::{ErrorKind, Form, Formula, Limits, Manager, Result, Vtree, VtreeKind};
+use vssdd::{
+    Compiled, Compiler, Context, ErrorKind, Form, Formula, Limits, Manager, Names, Result, Source, Vtree, VtreeKind,
+    write_file,
+};
 
 use crate::families::figure_1;
-use crate::model::{FORMS, Table, readers, refusal};
-use crate::{for_seeds, seeded};
+use crate::model::readers::{self, load, save, source, written};
+use crate::model::{FORMS, Table, refusal};
+use crate::{context, for_seeds, seeded};
 
-/// Written by release 0.1: the paper's Figure 1, its negation, the literal −3 and true.
+/// The paper's Figure 1, its negation, the literal −3 and true.
 const VERSION_1: &[u8] = include_bytes!("../fixtures/version-1.vssdd");
-
-fn written(write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    write(&mut bytes).unwrap();
-    bytes
-}
 
 #[track_caller]
 fn assert_refused<T>(result: Result<T>, cause: &str) {
     let error = result.err().unwrap_or_else(|| panic!("accepted in spite of: {cause}"));
     assert!(error.kind() == ErrorKind::Parse && error.to_string().contains(cause), "{error} for: {cause}");
-}
-
-fn load(bytes: &[u8]) -> Result<(Manager, Vec<vssdd::Node>)> {
-    Manager::from_bytes(bytes, "f", Limits::default())
 }
 
 #[test]
@@ -34,20 +28,23 @@ fn every_format_round_trips_through_a_file() {
     for_seeds(12, |seed| {
         let mut choices = seeded(seed, 600);
         let (vtree, form) = (choices.vtree(8), choices.pick(&FORMS));
-        let mut manager = Manager::with_form(&vtree, form).unwrap();
-        let nodes: Vec<_> = (0..seed % 4).map(|_| manager.compile_here(&choices.formula(8)).unwrap()).collect();
-        vtree.save(&path).unwrap();
+        let base = Compiled::from(context(&vtree, form).constant(true));
+        let values = Vec::from_iter((0..seed % 4).map(|_| base.compile(&choices.formula(8).into()).unwrap()));
+        let reopened = || Source::open(&path, Limits::default()).unwrap();
+        write_file(&path, |out| vtree.write(vtree.root(), out)).unwrap();
         assert_eq!(Vtree::read(&path).unwrap(), vtree);
-        manager.save(&path, &nodes).unwrap();
-        let (mut loaded, copies) = Manager::load(&path, Limits::default()).unwrap();
-        assert_eq!((loaded.vtree(), loaded.form(), copies.len()), (&vtree, form, nodes.len()));
-        for (node, copy) in nodes.into_iter().zip(copies) {
-            manager.save_sdd(&path, node).unwrap();
-            let read = loaded.read_sdd(&path).unwrap();
-            assert!(read == copy || form == Form::Uncompressed);
+        write_file(&path, |out| base.write_all(&Vec::from_iter(&values), out)).unwrap();
+        let (loaded, copies) = Compiled::load_all(&reopened()).unwrap();
+        let shape =
+            loaded.diagram().context().try_with_manager(|manager| Ok((manager.vtree().clone(), manager.form())));
+        assert_eq!((shape.unwrap(), copies.len()), ((vtree, form), values.len()));
+        for (value, copy) in values.iter().zip(copies) {
+            write_file(&path, |out| value.write_sdd(out)).unwrap();
+            let read = loaded.read_sdd(&reopened()).unwrap();
+            assert!(read.diagram() == copy.diagram() || form == Form::Uncompressed);
             assert_eq!(
-                [read, copy].map(|node| Table::of_node(&loaded, node)),
-                [(); 2].map(|()| Table::of_node(&manager, node))
+                [read, copy].map(|it| Table::of_diagram(it.diagram())),
+                [value; 2].map(|it| Table::of_diagram(it.diagram()))
             );
         }
     });
@@ -56,18 +53,17 @@ fn every_format_round_trips_through_a_file() {
 
 #[test]
 fn a_manager_without_variables_round_trips() {
-    let (manager, node) = Manager::compile(&Formula::default(), Default::default()).unwrap();
-    let (loaded, nodes) = load(&written(|out| manager.write(&[node], out))).unwrap();
-    assert_eq!((loaded.variable_count(), loaded.model_count(nodes[0]).unwrap()), (0, 1u8.into()));
+    let loaded = load(&save(&Compiler::new().compile(&Formula::default()).unwrap().into())).unwrap().remove(0);
+    assert_eq!((loaded.diagram().context().variable_count(), loaded.model_count(&[]).unwrap()), (0, 1u8.into()));
 }
 
 #[test]
 fn version_1_still_loads() {
-    let (mut manager, nodes) = load(VERSION_1).unwrap();
-    let (original, figure) = figure_1();
-    let figure = manager.import(&original, figure).unwrap();
-    assert_eq!(manager.vtree().to_string(), "((2 1) (4 3))");
-    assert_eq!(nodes, [figure, manager.negate(figure).unwrap(), manager.literal(-3).unwrap(), manager.constant(true)]);
+    let diagrams = Vec::from_iter(load(VERSION_1).unwrap().iter().map(|value| value.diagram().clone()));
+    let (context, (original, figure)) = (diagrams[0].context(), figure_1());
+    let figure = context.adopt(|manager| manager.import(&original, figure)).unwrap();
+    assert_eq!(context.vtree().to_string(), "((2 1) (4 3))");
+    assert_eq!(diagrams, [figure.clone(), !figure, context.literal(-3).unwrap(), context.constant(true)]);
 }
 
 #[test]
@@ -77,7 +73,7 @@ fn any_flipped_bit_or_cut_is_noticed() {
         for bit in 0..8 {
             let mut bytes = VERSION_1.to_vec();
             bytes[index] ^= 1 << bit;
-            let is_version = index == 8 && bit < 7;
+            let is_version = index == 8 && bit < 7 && !(1..=3).contains(&bytes[8]);
             assert_refused(
                 load(&bytes),
                 if index < 8 {
@@ -109,7 +105,7 @@ fn malformed_native_files_are_refused_with_the_cause() {
         (&[0, 2, 0, 0, 1, 2, 1, 0, 2, 2, 2, 0], "does not fit the vtree"),
         (&[0, 2, 0, 0, 1, 2, 1, 0, 2, 4], "a reference is out of range"),
         (&[0, 2, 0, 0, 1, 2, 0, 0xFF, 0x7F], "the number of roots is out of range"),
-        (&[0, 2, 0, 0, 1, 2, 0, 1, 1, 1], "data after the last root"),
+        (&[0, 2, 0, 0, 1, 2, 0, 1, 1, 1], "data after the end"),
     ];
     for (content, cause) in cases {
         let bytes = [&VERSION_1[..9], content].concat();
@@ -163,7 +159,7 @@ fn malformed_sdd_files_are_refused_with_the_line_and_the_cause() {
     ];
     let mut manager = Manager::balanced(3).unwrap();
     for (text, cause) in cases {
-        assert_refused(manager.parse_sdd(text.as_bytes(), "f"), cause);
+        assert_refused(manager.read_sdd(&source(text.as_bytes())), cause);
         manager.check_invariants().unwrap();
     }
 }
@@ -182,14 +178,17 @@ fn text_files_may_come_from_any_editor() {
     for bytes in respelled("c é\nvtree 5\nL 4 1\nL 3 2\n\n  L 2 3\nc between\nI 1 3 2\nI 0 4 1") {
         assert_eq!(Vtree::parse(&bytes, "f").unwrap(), vtree);
     }
-    let mut manager = Manager::new(&vtree).unwrap();
+    let context = Context::new(&vtree).unwrap();
     // The second is neither trimmed nor compressed.
     for text in [
         "sdd 5\nL 1 0 1\nL 2 4 -3\nL 3 0 -1\nF 4\nD 0 1 2 1 2 3 4\n",
         "sdd 10\nT 9\nL 1 0 1\nL 2 4 -3\nL 3 0 -1\nF 4\nL 5 2 2\nL 6 2 -2\nD 7 3 2 5 2 6 2\nD 8 3 1 9 4\nD 0 1 2 1 7 3 8",
     ] {
         for bytes in respelled(text) {
-            assert_eq!(manager.parse_sdd(&bytes, "f").unwrap(), manager.term(&[1, -3]).unwrap());
+            assert_eq!(
+                context.adopt(|manager| manager.read_sdd(&source(&bytes))).unwrap(),
+                context.term(&[1, -3]).unwrap()
+            );
         }
     }
 }
@@ -199,9 +198,8 @@ fn randomly_damaged_files_are_refused_or_sound() {
     for_seeds(150, |seed| {
         let mut choices = seeded(seed, 600);
         let vtree = choices.vtree(6);
-        let mut manager = Manager::with_form(&vtree, choices.pick(&FORMS)).unwrap();
-        let node = manager.compile_here(&choices.formula(6)).unwrap();
-        let mut native = written(|out| manager.write(&[node], out));
+        let value = Compiled::from(context(&vtree, choices.pick(&FORMS)).compile(&choices.formula(6)).unwrap());
+        let mut native = save(&value);
         native.truncate(native.len() - 4);
         let mut damage = |file: Vec<u8>, alphabet: &[u8], read: fn(&[u8])| {
             for _ in 0..10 {
@@ -212,7 +210,7 @@ fn randomly_damaged_files_are_refused_or_sound() {
         };
         damage(native, &[0, 1, 2, 3, 4, 5, 6, 7, 0x80], readers::native);
         damage(written(|out| vtree.write(vtree.root(), out)), b"012345 -L", readers::vtree);
-        damage(written(|out| manager.write_sdd(node, out)), b"012345 -T", readers::sdd);
+        damage(written(|out| value.write_sdd(out)), b"012345 -T", readers::sdd);
         damage(
             b"c t pwmc\np cnf 3 2\nc 1 a\nc p show 1 0\nw 2 0.5\n1 -2 0\n3 0\n".into(),
             b"019 -\nc%",
@@ -230,7 +228,7 @@ fn pictures_show_each_placement_or_each_structure() {
     let counts = |picture: &str, marks: [&str; 2]| marks.map(|mark| picture.matches(mark).count());
     let plain = text(written(|out| manager.write_sdd_dot(&[node], out)));
     assert_eq!(counts(&plain, ["shape=circle", "shape=record"]), [4, 9]);
-    let names = BTreeMap::from([(1, "a \"b\" <c>".to_string())]);
+    let names = Names::from(BTreeMap::from([(1, "a \"b\" <c>".to_string())]));
     let shared = text(written(|out| manager.write_picture(node, &names, out)));
     assert_eq!(counts(&shared, ["shape=ellipse", "<table"]), [3, 7]);
     assert!(shared.contains("a&#32;&#34;b&#34;&#32;&#60;c&#62;"));

@@ -1,13 +1,14 @@
 //! Formula text and gates against truth tables, and what the reader says about faults.
 
 use vssdd::{
-    CompileOptions, Compiler, ErrorKind, Formula, Gate, Manager, NormalForm, Problem, ReadOptions, Subformula,
+    CompileOptions, Compiler, ErrorKind, Formula, Gate, Limits, Manager, NormalForm, Problem, ReadOptions, Subformula,
 };
 
-use crate::model::{Choices, Table};
-use crate::{for_seeds, seeded};
+use crate::model::{Choices, Table, readers::parse};
+use crate::plans::{Finishes, GATE_PLANS};
+use crate::{assert_error, compile, count, dimacs::warnings, for_seeds, seeded};
 
-const NAMES: [&str; 8] = ["a", "weight", "\"two words\"", "1", "x.y_2", "\"true\"", "é", "atleast"];
+const NAMES: [&str; 8] = ["a", "weight", "\"two words\"", "12", "x.y_2", "\"true\"", "é", "atleast"];
 /// From the loosest, each with its other spelling.
 const OPERATORS: [[&str; 2]; 5] = [["<->", "<=>"], ["->", "=>"], ["|", "|"], ["^", "^"], ["&", "&"]];
 
@@ -21,35 +22,35 @@ fn expression(choices: &mut Choices, depth: usize, defined: &[Expression]) -> Ex
         (0..least + choices.below(6).pow(2) / 6).map(|_| expression(choices, depth - 1, defined)).collect()
     };
     let bracketed =
-        |own: &Expression, level: usize| if own.1 > level { own.0.clone() } else { format!("(\n{})", own.0) };
+        |part: &Expression, level: usize| if part.1 > level { part.0.clone() } else { format!("(\n{})", part.0) };
     match if depth == 0 { 0 } else { choices.below(10) } {
         0 | 1 => match choices.below(40) {
             0 => Expression("true".into(), tightest, Table::new(8, |_| true)),
             1 => Expression("false".into(), tightest, Table::new(8, |_| false)),
             2..10 if !defined.is_empty() => defined[choices.below(defined.len())].clone(),
-            own => Expression(NAMES[own % 8].into(), tightest, Table::term(8, &[own as i32 % 8 + 1])),
+            index => Expression(NAMES[index % 8].into(), tightest, Table::term(8, &[index as i32 % 8 + 1])),
         },
         2 => {
-            let own = expression(choices, depth - 1, defined);
+            let inner = expression(choices, depth - 1, defined);
             Expression(
-                format!("{}{}", choices.pick(&["!", "~"]), bracketed(&own, tightest - 1)),
+                format!("{}{}", choices.pick(&["!", "~"]), bracketed(&inner, tightest - 1)),
                 tightest,
-                own.2.negated(),
+                inner.2.negated(),
             )
         }
         3 | 4 => {
             let (all, kind) = (operands(choices, 3), choices.below(3));
             let number = choices.below(all.len() + 2);
             let holds = |count: usize| [count >= number, count <= number, count == number][kind];
-            let list: String = all.iter().map(|own| format!(", {}", own.0)).collect();
-            let table = Table::new(8, |row| holds(all.iter().filter(|own| own.2.0[row]).count()));
+            let list: String = all.iter().map(|part| format!(", {}", part.0)).collect();
+            let table = Table::new(8, |row| holds(all.iter().filter(|part| part.2.0[row]).count()));
             Expression(format!("{}({number}{list})", ["atleast", "atmost", "exactly"][kind]), tightest, table)
         }
-        own => {
-            let (level, all) = (own - 5, operands(choices, 2));
+        choice => {
+            let (level, all) = (choice - 5, operands(choices, 2));
             let combine = |b: bool, a: bool| [a == b, !a | b, a | b, a ^ b, a & b][level];
-            let table = Table::new(8, |row| all.iter().rev().map(|own| own.2.0[row]).reduce(combine).unwrap());
-            let texts: Vec<String> = all.iter().map(|own| bracketed(own, level)).collect();
+            let table = Table::new(8, |row| all.iter().rev().map(|part| part.2.0[row]).reduce(combine).unwrap());
+            let texts: Vec<String> = all.iter().map(|part| bracketed(part, level)).collect();
             Expression(texts.join(&format!(" {} ", choices.pick(&OPERATORS[level]))), level, table)
         }
     }
@@ -64,49 +65,49 @@ fn random_problem(choices: &mut Choices) -> (Problem, Table) {
         defined.push(Expression(format!("g{index}"), OPERATORS.len(), table));
     }
     let constraints: Vec<Expression> = (0..1 + choices.below(2)).map(|_| expression(choices, 3, &defined)).collect();
-    lines.extend(constraints.iter().map(|own| own.0.clone()).chain([format!("all := {}", NAMES.join(" & "))]));
+    lines.extend(constraints.iter().map(|part| part.0.clone()).chain([format!("all := {}", NAMES.join(" & "))]));
     lines.reverse();
-    let table = Table::new(8, |row| constraints.iter().all(|own| own.2.0[row]));
+    let table = Table::new(8, |row| constraints.iter().all(|part| part.2.0[row]));
     (lines.join(choices.pick(&["\n", "\r\n", "\r", "\n\n\t"])).parse().unwrap(), table)
 }
 
 #[test]
 fn random_formulas_agree_with_their_truth_tables_by_every_route() {
-    let with_gates = std::cell::Cell::new(0);
+    let finishes = Finishes::default();
     for_seeds(500, |seed| {
         let mut choices = seeded(seed, 3000);
-        let (Problem { formula, .. }, table) = random_problem(&mut choices);
-        with_gates.set(with_gates.get() + usize::from(formula.gate_count() > 0));
+        let (problem, table) = random_problem(&mut choices);
+        let formula = problem.formula().clone();
         let hidden = if choices.flip() { 0 } else { choices.below(256) };
         let (expected, shown) =
-            (table.exists(hidden), Vec::from_iter((1..=8).filter(|own| hidden >> (own - 1) & 1 == 0)));
+            (table.exists(hidden), Vec::from_iter((1..=8).filter(|variable| hidden >> (variable - 1) & 1 == 0)));
         let weights: Vec<(f64, f64)> = (0..8).map(|_| (choices.below(4) as f64 / 2.0, 0.75)).collect();
         let weight = |row: usize| -> f64 {
-            let of = |own: usize| if row >> own & 1 == 1 { weights[own].0 } else { weights[own].1 };
-            shown.iter().map(|&own| of(own as usize - 1)).product()
+            let of = |index: usize| if row >> index & 1 == 1 { weights[index].0 } else { weights[index].1 };
+            shown.iter().map(|&variable| of(variable as usize - 1)).product()
         };
         let rows = || expected.models().filter(|row| row & hidden == 0);
-        for plan in [None, Some("gates"), Some("gate-walk"), Some("flow"), Some("tree-up")] {
+        for plan in GATE_PLANS.into_iter().chain(["flow", "tree-up"]).map(Some).chain([None]) {
             let options = || {
                 let mut options = CompileOptions::default();
                 options.projection = Some(shown.clone());
                 plan.into_iter().for_each(|plan| options.only_plan(plan));
                 options
             };
-            match Manager::compile(&formula, options()) {
+            match finishes.watching(options(), |options| compile(&formula, options)) {
                 Err(error) if plan.is_some() && error.kind() == ErrorKind::Unsupported => continue,
-                outcome => assert_eq!(outcome.map(|(manager, node)| Table::of_node(&manager, node)).unwrap(), expected),
+                outcome => assert_eq!(outcome.map(|diagram| Table::of_diagram(&diagram)).unwrap(), expected),
             }
-            let count = formula.count(Some(&weights), options()).unwrap();
+            let count = count(&formula, Some(&weights), options()).unwrap();
             assert_eq!(count.models, rows().count().into(), "{plan:?}");
             assert!((count.weighted.unwrap().to_f64() - rows().map(weight).sum::<f64>()).abs() < 1e-9, "{plan:?}");
         }
         let mut manager = Manager::new(&choices.vtree(8)).unwrap();
         let node = manager.compile_here(&formula).unwrap();
         assert_eq!(Table::of_node(&manager, node), table);
-        assert_eq!(manager.compile_clause_by_clause(&formula, None).unwrap(), node);
+        assert_eq!(manager.compile_clause_by_clause(&formula, None, |_, _| ()).unwrap(), node);
     });
-    assert!(with_gates.get() > 150, "{}", with_gates.get());
+    finishes.assert_each(GATE_PLANS.into_iter(), 50);
 }
 
 #[test]
@@ -116,20 +117,28 @@ fn in_a_dnf_a_constraint_is_one_more_way_to_be_true() {
     let half = formula.add_gate(Gate::Between(3, 3), &literals).unwrap();
     formula.add_constraint(half).and_then(|()| formula.add_clause(&[1, 2, 3, 4, 5])).unwrap();
     assert_eq!(Compiler::new().compile(&formula).unwrap().model_count().unwrap(), 22u8.into());
-    assert_eq!(formula.count(None, CompileOptions::default()).unwrap().models, 22u8.into());
+    assert_eq!(count(&formula, None, CompileOptions::default()).unwrap().models, 22u8.into());
     assert!(Formula::default().add_constraint(half).is_err());
+}
+
+fn names_of(problem: &Problem) -> Vec<String> {
+    problem.annotations().names().all(&Limits::default()).unwrap().values().cloned().collect()
 }
 
 #[test]
 fn variables_are_numbered_as_they_occur_and_keep_their_exact_weights() {
     let text = "weight hose 1/3\nwet <-> cause\ncause := rain | hose\nweight rain 2 -0.5 # both\nweight typo 0";
     let problem: Problem = text.parse().unwrap();
-    assert_eq!(Vec::from_iter(problem.names.values()), ["hose", "wet", "rain", "typo"]);
-    assert_eq!(problem.weights.as_ref().unwrap()[1..], [(1.0, 1.0), (2.0, -0.5), (0.0, 1.0)]);
-    assert_eq!(problem.exact_weight(-1).unwrap().to_string(), "2/3");
-    assert_eq!(problem.warnings, ["the formula:5:8: `typo` has a weight, but is in no formula"]);
-    assert!("top := a | b".parse::<Problem>().unwrap().warnings[0].contains("no constraint"));
-    assert!("नमस्ते | True".parse::<Problem>().unwrap().warnings[0].contains("`True` is taken as a variable"));
+    assert_eq!(names_of(&problem), ["hose", "wet", "rain", "typo"]);
+    assert_eq!(
+        problem.annotations().weights(4, &Limits::default()).unwrap().unwrap()[2..],
+        [1.0, 1.0, -0.5, 2.0, 1.0, 0.0]
+    );
+    let exact = Compiler::new().compile_problem(&problem).unwrap().ask(&[-1, 3], |it| it.exact_weighted_count());
+    assert_eq!(exact.unwrap().to_string(), "4/3");
+    assert_eq!(warnings(&problem), ["the formula:5:8: `typo` has a weight, but is in no formula"]);
+    assert!(warnings(&"top := a | b".parse().unwrap())[0].contains("no constraint"));
+    assert_eq!(names_of(&"नमस्ते & True | False".parse().unwrap()), ["नमस्ते"]);
 }
 
 #[test]
@@ -137,16 +146,18 @@ fn a_text_reads_alike_however_it_was_saved() {
     let (text, mut options) = ("# für\r\nnaß <-> \"é \\\"x\\\"\"\t|\u{a0}b", ReadOptions::default());
     options.formula_text = true;
     let utf16: Vec<u8> = "\u{feff}".encode_utf16().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect();
-    let latin1: Vec<u8> = text.replace('\u{a0}', " ").chars().map(|own| own as u8).collect();
-    for bytes in [format!("\u{feff}{text}\r\n\x1a").into_bytes(), utf16, latin1] {
-        let problem = Problem::parse(&bytes, "f", options).unwrap();
-        assert_eq!(Vec::from_iter(problem.names.values()), ["naß", "é \"x\"", "b"]);
+    let latin1: Vec<u8> = text.replace('\u{a0}', " ").chars().map(|letter| letter as u8).collect();
+    assert_error(parse(&latin1, options), "f:2:3: this is not UTF-8");
+    for bytes in [format!("\u{feff}{text}\r\n\x1a").into_bytes(), utf16] {
+        let problem = parse(&bytes, options).unwrap();
+        assert_eq!(names_of(&problem), ["naß", "é \"x\"", "b"]);
     }
 }
 
 #[test]
 fn an_error_names_the_line_the_column_and_the_cause() {
     for (text, message) in [
+        ("a | 1", "1:5: `1` may be a constant or a name"),
         ("a &", "1:4: expected a name, `!` or `(`, but the text ended"),
         ("a\r\né b", "2:3: expected an operator, found `b`"),
         ("a &\nb", "1:4: expected a name, `!` or `(`, but the line ended"),
@@ -180,11 +191,11 @@ fn an_error_names_the_line_the_column_and_the_cause() {
 #[test]
 fn brackets_have_a_limit_and_definitions_none() {
     let nested = |depth: usize| format!("{}a{}", "(!".repeat(depth), ")".repeat(depth)).parse::<Problem>();
-    assert_eq!(Vec::from_iter(nested(10_000).unwrap().formula.clauses()), [[1]]);
+    assert_eq!(Vec::from_iter(nested(10_000).unwrap().formula().clauses()), [[1]]);
     assert!(nested(10_001).unwrap_err().to_string().contains("1:20001: brackets are nested deeper than the limit"));
     let chain: String = (0..60_000).map(|at| format!("g{at} := x{at} {} g{}\n", ["|", "&"][at % 2], at + 1)).collect();
     let problem: Problem = format!("g0\n{chain}").parse().unwrap();
-    let count = Compiler::new().compile(&problem.formula).unwrap().model_count().unwrap();
+    let count = Compiler::new().compile(problem.formula()).unwrap().model_count().unwrap();
     assert_eq!(count, (vssdd::BigUint::from(1u8) << 60_002u32) / 3u8);
 }
 
@@ -197,7 +208,7 @@ fn cardinalities_are_built_and_not_encoded() {
     {
         let (mut options, explanation) = (CompileOptions::default(), vssdd::Explanation::default());
         options.explain(&explanation);
-        Manager::compile(&text.parse::<Problem>().unwrap().formula, options).unwrap();
+        Manager::compile(text.parse::<Problem>().unwrap().formula(), options).unwrap();
         assert!(explanation.steps().iter().all(|step| step.name != "preprocess"), "{explanation}");
     }
 }

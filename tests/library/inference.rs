@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use num_traits::{One, Signed, Zero};
 use vssdd::{
-    BigUint, Compiler, Context, ErrorKind, Formula, Inference, InferenceOptions, Problem, Rational, WideFloat,
+    BigUint, Changes, Compiled, Compiler, Context, ErrorKind, Formula, Inference, Limits, Rational, Weights, WideFloat,
 };
 
 use crate::covers::check_cover;
-use crate::families::parity;
+use crate::model::readers::parse;
 use crate::model::{Choices, FORMS, Table, refusal};
-use crate::{for_seeds, seeded};
+use crate::{context, for_seeds, seeded};
 
 fn fraction(above: i64, below: i64) -> Rational {
     Rational::new(above.into(), below.into())
@@ -36,31 +36,32 @@ struct Case {
 }
 
 impl Case {
-    fn new(choices: &mut Choices) -> (Case, Inference) {
+    /// The annotations come from a file, which alone can give a multiplier or hide a weight.
+    fn new(choices: &mut Choices) -> (Case, Compiled) {
         let variables = 1 + choices.below(7) as u32;
-        let context = Context::builder(&choices.vtree(variables)).form(choices.pick(&FORMS)).build().unwrap();
+        let context = context(&choices.vtree(variables), choices.pick(&FORMS));
         let formula = choices.formula(variables);
-        let (mut options, mut shown) = (InferenceOptions::new(), Vec::from_iter(1..=variables as i32));
+        let (mut text, mut shown) = (format!("p cnf {variables} 0\nc t wmc\n"), Vec::from_iter(1..=variables as i32));
         if choices.flip() {
             shown.retain(|_| choices.below(3) > 0);
-            options = options.projection(shown.iter().rev().chain(&shown).map(|&variable| variable as u32).collect());
+            let list: String = shown.iter().rev().chain(&shown).map(|variable| format!("{variable} ")).collect();
+            text = text.replace("wmc", "pwmc") + &format!("c p show {list}0\n");
         }
         let (lowest, denominator) = (choices.pick(&[1, 0, -4]), choices.pick(&[10, 21]));
-        let mut numerator = || lowest + choices.below(9) as i64;
-        let mut numerators: Vec<_> = (0..variables).map(|_| (numerator(), numerator())).collect();
-        numerators.truncate(choices.pick(&[0, 3, 7, 7]));
-        let weights: Vec<_> =
-            numerators.iter().map(|&(a, b)| (fraction(a, denominator), fraction(b, denominator))).collect();
-        options = match denominator {
-            10 => options.weights(numerators.iter().map(|&(a, b)| (a as f64 / 10.0, b as f64 / 10.0)).collect()),
-            _ => options.exact_weights(weights.clone()),
-        };
+        let mut weight = || fraction(lowest + choices.below(9) as i64, denominator);
+        let mut weights: Vec<_> = (0..variables).map(|_| (weight(), weight())).collect();
+        weights.truncate(choices.pick(&[0, 3, 7, 7]));
+        for (variable, (positive, negative)) in (1..).zip(&weights) {
+            text += &format!("c p weight {variable} {positive} 0\nc p weight -{variable} {negative} 0\n");
+        }
         let (multiplier, weight_multiplier) = (choices.pick(&[1, 1, 8, 35]), fraction(choices.pick(&[6, 6, 1, -9]), 6));
-        options = options.multiplier(multiplier.into()).weight_multiplier(weight_multiplier.clone());
-        let inference = context.compile(&formula).unwrap().inference(options).unwrap();
+        text += &format!("c MUST MULTIPLY BY {multiplier}\nc MUST MULTIPLY BY {weight_multiplier}\n");
+        let mut problem = parse(text.as_bytes(), Default::default()).unwrap();
+        *problem.formula_mut() = formula.clone();
+        let compiled = Compiled::from(context.constant(true)).compile(&problem).unwrap();
         (
             Case { table: Table::of_formula(variables, &formula), shown, weights, multiplier, weight_multiplier },
-            inference,
+            compiled,
         )
     }
 
@@ -78,7 +79,6 @@ impl Case {
     }
 
     fn check(&self, inference: &mut Inference, assumed: &[i32]) {
-        inference.assume(assumed).unwrap();
         let models = self.models(assumed);
         assert_eq!(inference.model_count().unwrap(), BigUint::from(models.len()) * self.multiplier);
         assert_eq!(inference.is_satisfiable().unwrap(), !models.is_empty());
@@ -98,8 +98,9 @@ impl Case {
         let has_negative = self.weights.iter().any(|(a, b)| a.is_negative() || b.is_negative());
         let marginals = inference.marginals().unwrap();
         assert_eq!(marginals.is_none(), total.is_zero());
-        for (variable, found) in self.shown.iter().zip(marginals.into_iter().flatten()) {
+        for (variable, (listed, found)) in self.shown.iter().zip(marginals.into_iter().flatten()) {
             let part: Rational = weighed.iter().filter(|(model, _)| model.contains(variable)).map(|(_, w)| w).sum();
+            assert_eq!(listed as i32, *variable);
             assert_close(found, &(part / &total));
             assert!(has_negative || (0.0..=1.0).contains(&found.to_f64()));
             assert!(found == WideFloat::ONE || !models.iter().all(|model| model.contains(variable)));
@@ -125,10 +126,18 @@ impl Case {
 fn every_query_agrees_with_brute_force() {
     for_seeds(300, |seed| {
         let mut choices = seeded(seed, 1000);
-        let (case, mut inference) = Case::new(&mut choices);
-        assert!(inference.variables().iter().map(|&variable| variable as i32).eq(case.shown.iter().copied()));
+        let (case, compiled) = Case::new(&mut choices);
         for _ in 0..if seed % 10 == 0 { 40 } else { 4 } {
-            case.check(&mut inference, &choices.literals(case.table.variable_count(), 3));
+            let assumed = choices.literals(case.table.variable_count(), 3);
+            assert_eq!(
+                compiled.model_count(&assumed).unwrap(),
+                BigUint::from(case.models(&assumed).len()) * case.multiplier
+            );
+            let check = |inference: &mut Inference| {
+                case.check(inference, &assumed);
+                Ok(())
+            };
+            compiled.ask(&assumed, check).unwrap();
         }
     });
 }
@@ -137,19 +146,17 @@ fn every_query_agrees_with_brute_force() {
 fn covers_follow_the_projection_and_the_assumptions() {
     for_seeds(300, |seed| {
         let mut choices = seeded(seed, 1000);
-        let (case, mut inference) = Case::new(&mut choices);
+        let (case, compiled) = Case::new(&mut choices);
         let (assumed, strength) = (choices.literals(case.table.variable_count(), 2), choices.pick(&[1, 2, 2, 3, 4, 9]));
-        inference.assume(&assumed).unwrap();
-        check_cover(&inference.cover(strength, seed).unwrap(), &case.models(&assumed), strength);
+        check_cover(&compiled.ask(&assumed, |it| it.cover(strength, seed)).unwrap(), &case.models(&assumed), strength);
     });
 }
 
 #[test]
 fn samples_under_assumptions_follow_the_weights() {
     let diagram = Context::balanced(3).unwrap().clause(&[1, 2]).unwrap();
-    let mut inference = diagram.inference(InferenceOptions::new().weights(vec![(1.0, 1.0), (3.0, 1.0)])).unwrap();
-    inference.assume(&[1]).unwrap();
-    let with_two = inference.samples(7).unwrap().take(4000).filter(|model| model[1] == 2).count();
+    let compiled = Compiled::from(diagram).with_weights(Weights::from_sample(&[1.0, 1.0, 1.0, 3.0]).unwrap()).unwrap();
+    let with_two = compiled.ask(&[1], |it| it.samples(7)).unwrap().take(4000).filter(|model| model[1] == 2).count();
     assert!((2850..3150).contains(&with_two), "{with_two}");
 }
 
@@ -162,75 +169,74 @@ fn long_counts_under_assumptions_equal_those_of_the_conjunction() {
             (1..variables - 5).filter(|first| first % 150 < 70).map(|first| [(); 3].map(|()| near(first))).collect();
         let context = Context::balanced(variables as u32).unwrap();
         let diagram = context.compile(&Formula::cnf(variables as u32, clauses).unwrap()).unwrap();
-        let mut inference = diagram.inference(InferenceOptions::new()).unwrap();
+        let compiled = Compiled::from(diagram.clone());
         for length in 0..20 {
             let assumed: Vec<i32> = (0..length).map(|index| near(1 + index * 29)).collect();
-            inference.assume(&assumed).unwrap();
             let expected = (&diagram & context.term(&assumed).unwrap()).model_count().unwrap();
-            assert_eq!(inference.model_count().unwrap(), expected);
-            assert_eq!(inference.exact_weighted_count().unwrap(), Rational::from_integer(expected.into()));
+            assert_eq!(compiled.model_count(&assumed).unwrap(), expected);
+            assert_eq!(
+                compiled.ask(&assumed, Inference::exact_weighted_count).unwrap(),
+                Rational::from_integer(expected.into())
+            );
         }
     });
 }
 
 #[test]
 fn a_diagram_that_is_small_only_through_sharing_is_counted_as_it_is() {
-    let (manager, node) = parity(15);
-    let mut inference = manager.inference(node, InferenceOptions::new().weights(vec![(0.5, 0.5); 1 << 15])).unwrap();
-    inference.assume(&[5, -77, 5]).unwrap();
-    assert_eq!(inference.model_count().unwrap(), BigUint::one() << ((1 << 15) - 3));
-    assert_eq!(inference.weighted_count().unwrap().to_f64(), 0.125);
-    assert_eq!(inference.backbone().unwrap(), Some(vec![5, -77]));
+    let parity = Context::balanced(1 << 15).unwrap().parity(&Vec::from_iter(1..=1 << 15)).unwrap();
+    let compiled = Compiled::from(parity).with_weights(Weights::from_sample(&vec![0.5; 2 << 15]).unwrap()).unwrap();
+    let assumed = &[5, -77, 5];
+    assert_eq!(compiled.model_count(assumed).unwrap(), BigUint::one() << ((1 << 15) - 3));
+    assert_eq!(compiled.weighted_count(assumed).unwrap().to_f64(), 0.125);
+    assert_eq!(compiled.ask(assumed, Inference::backbone).unwrap(), Some(vec![5, -77]));
 }
 
-fn of_text(text: &str) -> Inference {
-    let problem = Problem::parse(text.as_bytes(), "test", Default::default()).unwrap();
-    Compiler::new().compile(&problem.formula).unwrap().inference(problem.inference_options().unwrap()).unwrap()
+pub fn of_text(text: &str) -> Compiled {
+    Compiler::new().compile_problem(&parse(text.as_bytes(), Default::default()).unwrap()).unwrap()
 }
 
 #[test]
 fn digits_that_cancel_are_recomputed_from_the_weights_as_written() {
-    let mut nothing_left = of_text("p cnf 2 1\n1 2 0\nc weights 0.1 -0.3 1 2\n");
-    assert_eq!(nothing_left.weighted_count().unwrap(), WideFloat::ZERO);
-    assert_eq!(nothing_left.marginals().unwrap(), None);
-    let mut little_left = of_text("p cnf 2 0\nc weights 1.00000000000000000001 -1 1/3 1/3\n");
-    assert_eq!(little_left.exact_weighted_count().unwrap().to_string(), "1/150000000000000000000");
-    assert_eq!(little_left.weighted_count().unwrap().to_f64(), "6.6666666666666666667e-21".parse::<f64>().unwrap());
-    assert_eq!(little_left.marginals().unwrap().unwrap(), [1e20.into(), 0.5.into()]);
+    let nothing_left = of_text("p cnf 2 1\n1 2 0\nc weights 0.1 -0.3 1 2\n");
+    assert_eq!(nothing_left.weighted_count(&[]).unwrap(), WideFloat::ZERO);
+    assert_eq!(nothing_left.marginals(&[]).unwrap(), None);
+    let little_left = of_text("p cnf 2 0\nc weights 1.00000000000000000001 -1 1/3 1/3\n");
+    assert_eq!(little_left.ask(&[], Inference::exact_weighted_count).unwrap().to_string(), "1/150000000000000000000");
+    assert_eq!(little_left.weighted_count(&[]).unwrap().to_f64(), "6.6666666666666666667e-21".parse::<f64>().unwrap());
+    assert_eq!(little_left.marginals(&[]).unwrap().unwrap(), [(1, 1e20.into()), (2, 0.5.into())]);
 }
 
 #[test]
 fn a_tiny_marginal_keeps_its_exponent() {
-    let mut inference = of_text("p cnf 3 2\n-1 2 0\n-1 3 0\nc weights 1e-200 1 1e-200 1 1e-200 1\n");
-    assert_eq!(inference.marginals().unwrap().unwrap()[0].to_string(), "1e-600");
+    let compiled = of_text("p cnf 3 2\n-1 2 0\n-1 3 0\nc weights 1e-200 1 1e-200 1 1e-200 1\n");
+    assert_eq!(compiled.marginals(&[]).unwrap().unwrap()[0].1.to_string(), "1e-600");
 }
 
 #[test]
 fn bad_arguments_and_limits_leave_an_inference_usable() {
-    let diagram = Context::balanced(3).unwrap().clause(&[1, 2]).unwrap();
-    let new = InferenceOptions::new;
-    for options in [
-        new().projection(vec![0]),
-        new().projection(vec![4]),
-        new().weights(vec![(f64::NAN, 1.0)]),
-        new().weights(vec![(1.0, 1.0); 4]),
+    let context = Context::balanced(3).unwrap();
+    let compiled = Compiled::from(context.clause(&[1, 2]).unwrap());
+    for changes in [
+        Changes { projection: Some(vec![0]), ..Changes::default() },
+        Changes { projection: Some(vec![4]), ..Changes::default() },
+        Changes { weights: Some(vec![(1, f64::NAN.into())]), ..Changes::default() },
+        Changes { all_weights: Weights::from_sample(&[1.0; 8]).ok(), ..Changes::default() },
+        Changes { names: [(4, "far".into())].into(), ..Changes::default() },
     ] {
-        assert_eq!(refusal(diagram.inference(options)), ErrorKind::InvalidArgument);
+        assert_eq!(refusal(compiled.annotate(changes)), ErrorKind::InvalidArgument);
     }
-    let mut inference = diagram.inference(new()).unwrap();
-    inference.assume(&[-1]).unwrap();
     for literal in [0, 4, i32::MIN] {
-        assert_eq!(refusal(inference.assume(&[2, literal])), ErrorKind::InvalidArgument);
+        assert_eq!(refusal(compiled.model_count(&[2, literal])), ErrorKind::InvalidArgument);
     }
-    assert_eq!(refusal(inference.cover(0, 1)), ErrorKind::InvalidArgument);
-    inference.limits_mut().interrupt.request();
-    assert_eq!(refusal(inference.model_count()), ErrorKind::Interrupted);
-    inference.limits_mut().time = Some(Duration::ZERO);
-    assert_eq!(refusal(inference.backbone()), ErrorKind::TimeLimit);
-    inference.limits_mut().time = None;
-    inference.limits_mut().memory = Some(1);
-    assert_eq!(refusal(inference.cover(2, 1)), ErrorKind::MemoryLimit);
-    inference.limits_mut().memory = None;
-    std::thread::scope(|scope| assert_eq!(scope.spawn(|| inference.variable_count()).join().unwrap(), 3));
-    assert_eq!(inference.model_count().unwrap(), 2u8.into());
+    assert_eq!(refusal(compiled.ask(&[-1], |it| it.cover(0, 1))), ErrorKind::InvalidArgument);
+    context.interrupt().request();
+    assert_eq!(refusal(compiled.model_count(&[-1])), ErrorKind::Interrupted);
+    context.set_limits(Limits { time: Some(Duration::ZERO), ..Limits::default() });
+    assert_eq!(refusal(compiled.ask(&[-1], Inference::backbone)), ErrorKind::TimeLimit);
+    context.set_limits(Limits { memory: Some(1), ..Limits::default() });
+    assert_eq!(refusal(compiled.ask(&[-1], |it| it.cover(2, 1))), ErrorKind::MemoryLimit);
+    context.set_limits(Limits::default());
+    let count = std::thread::scope(|scope| scope.spawn(|| compiled.model_count(&[-1])).join());
+    assert_eq!(count.unwrap().unwrap(), 2u8.into());
 }

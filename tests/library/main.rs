@@ -1,4 +1,4 @@
-//! The safe API against truth tables, brute force and known figures.
+//! The public API against truth tables, brute force and known figures.
 
 #[path = "../model/mod.rs"]
 mod model;
@@ -7,45 +7,55 @@ mod annotations;
 mod circuits;
 mod compiling;
 mod covers;
-mod depth;
-mod families;
+mod dimacs;
 mod feature_models;
 mod files;
 mod formula_text;
 mod inference;
-mod limits;
-mod numbers;
+mod names;
 mod owned;
 mod parities;
 mod planning;
 mod plans;
 mod repetition;
-mod search;
-mod sequences;
-mod sharing;
-mod sums;
+mod rules;
+mod saving;
 mod unrolling;
 mod vtrees;
-mod weights;
-mod wide;
 mod work;
 
-use model::Choices;
+use model::{families, for_seeds, seeded};
+use vssdd::{
+    Changes, CompileOptions, Compiler, Context, Count, Diagram, Form, Formula, Manager, Problem, Result, Vtree, Weights,
+};
 
-fn seeded(seed: u64, length: usize) -> Choices {
-    let mut random = fastrand::Rng::with_seed(seed);
-    Choices::new((0..length).map(|_| random.u8(..)).collect())
+fn context(vtree: &Vtree, form: Form) -> Context {
+    Manager::with_form(vtree, form).unwrap().into()
 }
 
-/// `VSSDD_TEST_SCALE=10` runs ten times as many seeds, on vtrees ten times as deep.
-fn scale() -> u64 {
-    std::env::var("VSSDD_TEST_SCALE").map_or(1, |scale| scale.parse().expect("a whole number"))
+fn compile(formula: &Formula, options: CompileOptions) -> Result<Diagram> {
+    Compiler::from(options).compile(formula)
 }
 
-/// Runs a case for each seed, and names the seed that fails.
-fn for_seeds(count: u64, case: impl Fn(u64)) {
-    for seed in 0..count * scale() {
-        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| case(seed)));
-        assert!(outcome.is_ok(), "with seed {seed}");
+fn check_invariants(diagram: &Diagram) {
+    diagram.context().try_with_manager(Manager::check_invariants).unwrap();
+}
+
+/// The counts without a diagram. The weights are those of each variable and of its negation, and the options' projection
+/// may hide some.
+fn count(formula: &Formula, weights: Option<&[(f64, f64)]>, options: CompileOptions) -> Result<Count> {
+    let mut problem = Problem::from(formula.clone());
+    if let Some(weights) = weights {
+        let is_shown = |variable| options.projection.as_ref().is_none_or(|shown| shown.contains(&variable));
+        let row = |(variable, &(yes, no))| if is_shown(variable) { [no, yes] } else { [1.0; 2] };
+        let sample = Vec::from_iter((1..).zip(weights).flat_map(row));
+        problem.annotate(Changes { all_weights: Some(Weights::from_sample(&sample)?), ..Changes::default() })?;
     }
+    problem.count(options)
+}
+
+#[track_caller]
+fn assert_error<T>(result: Result<T>, cause: &str) {
+    let error = result.err().unwrap_or_else(|| panic!("accepted in spite of: {cause}"));
+    assert!(error.to_string().contains(cause), "{error} for: {cause}");
 }

@@ -5,28 +5,26 @@ use std::ops::ControlFlow;
 use std::sync::mpsc;
 use std::thread;
 
-use vssdd::{Compiler, Context, Diagram, ErrorKind, Form, Formula, Limits, Scope, Source, Upkeep};
+use vssdd::{CompileOptions, Compiler, Context, Diagram, ErrorKind, Form, Formula, Limits, Manager, Operator, Scope};
 
+use crate::model::readers::{load, save, source};
 use crate::model::{FORMS, Table, refusal};
-use crate::{for_seeds, seeded};
+use crate::{compile, for_seeds, seeded};
 
 const VARIABLES: u32 = 6;
 
-fn table_of(diagram: &Diagram) -> Table {
-    let rows: HashSet<usize> = diagram.models().unwrap().map(|model| Table::row(&model)).collect();
-    Table::new(VARIABLES, |row| rows.contains(&row))
-}
-
 fn live_nodes(context: &Context) -> usize {
-    context.with_manager(|manager| manager.store_usage(Scope::All)).unwrap().live.nodes
+    context.try_with_manager(|manager| manager.sdd_usage(Scope::All)).unwrap().live.nodes
 }
 
 #[test]
 fn operators_follow_truth_tables_while_diagrams_come_and_go() {
     for_seeds(60, |seed| {
         let mut choices = seeded(seed, 2000);
-        let (form, upkeep) = (choices.pick(&FORMS), choices.pick(&[Upkeep::Collect, Upkeep::CollectAndSearch]));
-        let context = Context::builder(&choices.vtree(VARIABLES)).form(form).upkeep(upkeep).build().unwrap();
+        let form = choices.pick(&FORMS);
+        let mut manager = Manager::with_form(&choices.vtree(VARIABLES), form).unwrap();
+        manager.set_automatic(choices.flip());
+        let context = Context::from(manager);
         let clause = |literals: Vec<i32>| (context.clause(&literals).unwrap(), Table::clause(VARIABLES, &literals));
         let mut pool: Vec<_> = (0..6).map(|_| clause(choices.literals(VARIABLES, 3))).collect();
         for _ in 0..if form == Form::Uncompressed { 8 } else { 60 } {
@@ -38,19 +36,23 @@ fn operators_follow_truth_tables_while_diagrams_come_and_go() {
                 1 => (a.clone() | b, both(|x, y| x | y)),
                 2 => (a ^ b.clone(), both(|x, y| x ^ y)),
                 3 => (!a, s.negated()),
-                4 => (a.implies(b).unwrap(), both(|x, y| !x | y)),
-                5 => (a.iff(b).unwrap(), both(|x, y| x == y)),
-                6 => (a.forget(&[literal.unsigned_abs()]).unwrap(), s.exists(Table::bit(literal))),
+                4 => (a.apply(b, Operator::IMPLIES).unwrap(), both(|x, y| !x | y)),
+                5 => (a.apply(b, Operator::IFF).unwrap(), both(|x, y| x == y)),
+                6 => (a.exists(&[literal.unsigned_abs()]).unwrap(), s.exists(Table::bit(literal))),
                 _ => clause(choices.literals(VARIABLES, 4)),
             };
-            assert!(table_of(&diagram) == table);
+            assert!(Table::of_diagram(&diagram) == table);
             assert_eq!(diagram.entails(a).unwrap(), table.entails(s));
             assert!(form != Form::Trimmed || (diagram == *a) == (table == *s));
             let parts = diagram.elements().unwrap().map(|(prime, sub)| prime & sub);
             assert!(parts.reduce(|x, y| x | y).is_none_or(|whole| whole.is_equivalent(&diagram).unwrap()));
             pool[choices.below(6)] = (diagram, table);
             if choices.below(4) == 0 {
-                context.collect_garbage();
+                let collect = |manager: &mut Manager| {
+                    manager.collect_garbage();
+                    Ok(())
+                };
+                context.try_with_manager(collect).unwrap();
             }
         }
         drop(pool);
@@ -90,15 +92,16 @@ fn a_diagram_outlives_its_context_and_crosses_threads() {
 fn dropping_and_interrupting_do_not_wait_for_a_running_call() {
     let context = Context::balanced(VARIABLES).unwrap();
     let (diagram, (done, finished)) = (context.clause(&[1, 6]).unwrap(), mpsc::channel());
-    context.with_manager(|_| {
+    let busy = context.try_with_manager(|_| {
         thread::spawn(move || {
             diagram.context().interrupt().request();
             let text = format!("{:?}", diagram.clone());
             drop(diagram);
             done.send(text)
         });
-        assert!(finished.recv().unwrap().starts_with("Diagram(decision"));
+        Ok(finished.recv().unwrap())
     });
+    assert!(busy.unwrap().starts_with("Diagram(decision"));
     assert_eq!(refusal(context.compile(&Formula::cnf(3, [[1, 2], [2, 3]]).unwrap())), ErrorKind::Interrupted);
     assert_eq!(live_nodes(&context), 0);
 }
@@ -111,19 +114,21 @@ fn diagrams_of_two_contexts_meet_only_through_import() {
     assert_eq!(refusal(ours.and(&theirs)), ErrorKind::WrongManager);
     assert_eq!(here.import(&theirs).unwrap(), ours);
     assert_eq!(there.import(&ours).unwrap(), theirs);
-    assert_eq!(refusal(ours.forget(&[u32::MAX])), ErrorKind::InvalidArgument);
-    assert_eq!(ours.rename(|variable| -(variable as i32) - 1).unwrap(), here.clause(&[-2, 5]).unwrap());
+    assert_eq!(refusal(ours.exists(&[u32::MAX])), ErrorKind::InvalidArgument);
+    assert_eq!(ours.rename(&[(1, -2), (4, -5)]).unwrap(), here.clause(&[-2, 5]).unwrap());
 }
 
 #[test]
 fn a_compiled_diagram_survives_a_round_trip() {
     let formula = seeded(3, 400).formula(VARIABLES);
-    let diagram = Compiler::new().vtree(seeded(4, 400).vtree(VARIABLES)).compile(&formula).unwrap();
-    let copy = Diagram::from_bytes(&diagram.to_bytes().unwrap(), Limits::default()).unwrap();
-    assert!(table_of(&copy) == Table::of_formula(VARIABLES, &formula));
-    let source = Source::from_bytes(b"p cnf 3 2\n1 2 0\n-2 3 0\nc 3 wet\n", "test", Limits::default()).unwrap();
-    let (projected, problem) = Compiler::new().projection(vec![1, 3]).open(&source, Default::default()).unwrap();
-    assert_eq!(projected, projected.context().clause(&problem.literals("1 wet").unwrap()).unwrap());
-    let cancelled = Compiler::new().on_progress(|_| ControlFlow::Break(()));
-    assert_eq!(refusal(cancelled.compile(&Formula::cnf(3, [[1, 2], [2, 3]]).unwrap())), ErrorKind::Interrupted);
+    let mut options = CompileOptions::default();
+    options.vtree = Some(seeded(4, 400).vtree(VARIABLES));
+    let copies = load(&save(&compile(&formula, options.clone()).unwrap().into())).unwrap();
+    assert!(Table::of_diagram(copies[0].diagram()) == Table::of_formula(VARIABLES, &formula));
+    let source = source(b"p cnf 3 2\n1 2 0\n-2 3 0\nc 3 wet\n");
+    let projected = Compiler::new().projection(vec![1, 3]).load(&source, Default::default()).unwrap();
+    let clause = projected.diagram().context().clause(&projected.names().parse("1 wet").unwrap());
+    assert_eq!(*projected.diagram(), clause.unwrap());
+    options.on_progress(|_| ControlFlow::Break(()));
+    assert_eq!(refusal(compile(&Formula::cnf(3, [[1, 2], [2, 3]]).unwrap(), options)), ErrorKind::Interrupted);
 }

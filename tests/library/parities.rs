@@ -11,11 +11,12 @@ fn random_parities_beside_random_clauses() {
         let mut choices = seeded(seed, 500);
         let variables = 1 + choices.below(11) as u32;
         let mut formula = choices.formula(variables);
+        let mut expected = Table::of_formula(variables, &formula);
         for _ in 0..1 + choices.below(3) {
             let literals: Vec<i32> = (0..choices.below(16)).map(|_| choices.literal(variables)).collect();
             formula.add_parity(&literals).unwrap();
+            expected = expected.with_parity(&literals, formula.normal_form);
         }
-        let expected = Table::of_formula(variables, &formula);
         let (manager, node) = Manager::compile(&formula, CompileOptions::default()).unwrap();
         assert_eq!(Table::of_node(&manager, node), expected);
 
@@ -23,7 +24,7 @@ fn random_parities_beside_random_clauses() {
         options.vtree = Some(choices.vtree(variables));
         let (mut manager, node) = Manager::compile(&formula, options).unwrap();
         assert_eq!(Table::of_node(&manager, node), expected);
-        assert_eq!(manager.compile_clause_by_clause(&formula, None).unwrap(), node);
+        assert_eq!(manager.compile_clause_by_clause(&formula, None, |_, _| ()).unwrap(), node);
     });
 }
 

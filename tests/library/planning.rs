@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use vssdd::{CompileOptions, ErrorKind, Formula, Manager, Phase, Result};
 
+use crate::count;
 use crate::families::queens;
 use crate::model::refusal;
 
@@ -19,7 +20,7 @@ type Route = fn(&Formula, CompileOptions) -> Result<()>;
 
 const ROUTES: [Route; 2] = [
     |formula, options| Manager::compile(formula, options).map(drop),
-    |formula, options| formula.count(None, options).map(drop),
+    |formula, options| count(formula, None, options).map(drop),
 ];
 
 fn options(threads: usize, choose: impl FnOnce(&mut CompileOptions)) -> CompileOptions {
@@ -55,20 +56,14 @@ fn time_and_interruption_stop_every_route_on_any_number_of_threads() {
 }
 
 #[test]
-fn an_interrupt_during_shrinking_leaves_the_best_diagram() {
-    let interrupted = || {
-        options(1, |options| {
-            options.shrink = Duration::from_secs(3600);
-            options.on_progress(|now| {
-                if now.phase == Phase::Shrinking { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-            });
-        })
-    };
-    let (mut manager, node, stopped) = Manager::compile_keeping_best(&queens(7), interrupted()).unwrap();
-    assert_eq!(stopped.map(|error| error.kind()), Some(ErrorKind::Interrupted));
-    assert_eq!(manager.model_count(node).unwrap(), 40u8.into());
-    manager.check_invariants().unwrap();
-    assert_eq!(refusal(Manager::compile(&queens(7), interrupted())), ErrorKind::Interrupted);
+fn an_interrupt_during_shrinking_is_an_error() {
+    let interrupted = options(1, |options| {
+        options.shrink = Duration::from_secs(3600);
+        options.on_progress(|now| {
+            if now.phase == Phase::Shrinking { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+    });
+    assert_eq!(refusal(Manager::compile(&queens(7), interrupted)), ErrorKind::Interrupted);
 }
 
 /// Runs a test again in a process of its own, with so many KiB of address space. True in that process.

@@ -3,14 +3,24 @@
 use std::cell::RefCell;
 
 use vssdd::{BigUint, CompileOptions, ErrorKind, Explanation, Formula, Manager, NormalForm, Outcome, Result};
-use vssdd::{Vtree, VtreeKind};
+use vssdd::{Compiled, Inference, Vtree, VtreeKind};
 
 use crate::families::{independent_set_count, independent_sets, queens};
-use crate::for_seeds;
-use crate::model::refusal;
+use crate::model::{Table, readers::save, refusal};
+use crate::{check_invariants, compile, count, for_seeds};
+
+/// These need gates, so the tests of formula text see them run.
+pub const GATE_PLANS: [&str; 3] = ["gates", "urgent-gates", "gate-walk"];
+/// These make no diagram.
+const COUNTING_PLANS: [&str; 3] = ["listing", "search", "cutset"];
+
+fn clause_plans() -> impl Iterator<Item = &'static str> {
+    CompileOptions::plans().filter(|plan| !GATE_PLANS.contains(plan))
+}
 
 struct Case {
     formula: Formula,
+    parities: Vec<Vec<i32>>,
     projection: Option<Vec<u32>>,
     weights: Vec<(f64, f64)>,
 }
@@ -39,10 +49,16 @@ fn case(seed: u64) -> Case {
         }
     };
     clauses.iter().for_each(|clause| formula.add_clause(clause).unwrap());
-    (0..parities).filter(|_| seed % 8 < 4).for_each(|_| formula.add_parity(&literals(1..20)).unwrap());
+    let parities = Vec::from_iter((0..parities).filter(|_| seed % 8 < 4).map(|_| literals(1..20)));
+    parities.iter().for_each(|parity| formula.add_parity(parity).unwrap());
     let projection = random.bool().then(|| (1..=variables).filter(|_| random.u32(..3) > 0).collect());
     let mut weight = || [1.0, 1.0, 0.5, 0.5, 0.25, 3.0, 0.0, -2.0][random.usize(..8)];
-    Case { formula, projection, weights: (0..variables - seed as u32 % 2).map(|_| (weight(), weight())).collect() }
+    Case {
+        formula,
+        parities,
+        projection,
+        weights: (0..variables - seed as u32 % 2).map(|_| (weight(), weight())).collect(),
+    }
 }
 
 impl Case {
@@ -53,19 +69,10 @@ impl Case {
     /// The projected models, with the hidden variables false, as bits.
     fn models(&self) -> Vec<u32> {
         let mask: u32 = self.shown().iter().map(|variable| 1 << (variable - 1)).sum();
-        let holds = |bits: &u32| {
-            let is_true = |literal: &&i32| (bits >> (literal.abs() - 1) & 1 == 1) == (**literal > 0);
-            let trues = |literals: &[i32]| literals.iter().filter(is_true).count();
-            let (mut clauses, mut parities) = (self.formula.clauses(), self.formula.parities());
-            match self.formula.normal_form {
-                NormalForm::Cnf => clauses.all(|clause| trues(clause) > 0) && parities.all(|odd| trues(odd) % 2 == 1),
-                NormalForm::Dnf => {
-                    clauses.any(|term| trues(term) == term.len()) || parities.any(|odd| trues(odd) % 2 == 1)
-                }
-            }
-        };
-        let mut models: Vec<u32> =
-            (0..1 << self.formula.variable_count()).filter(holds).map(|bits| bits & mask).collect();
+        let clauses = Table::of_formula(self.formula.variable_count(), &self.formula);
+        let table =
+            self.parities.iter().fold(clauses, |table, parity| table.with_parity(parity, self.formula.normal_form));
+        let mut models: Vec<u32> = table.models().map(|row| row as u32 & mask).collect();
         models.sort_unstable();
         models.dedup();
         models
@@ -79,16 +86,16 @@ impl Case {
     }
 
     fn check_diagram(&self, options: CompileOptions, models: &[u32]) {
-        let Some((mut manager, node)) = unless_inapplicable(Manager::compile(&self.formula, options)) else { return };
-        manager.check_invariants().unwrap();
+        let Some(diagram) = unless_inapplicable(compile(&self.formula, options)) else { return };
+        check_invariants(&diagram);
         let (variables, shown) = (self.formula.variable_count(), self.shown());
-        assert_eq!(manager.variable_count(), variables);
-        assert!(manager.variables(node).unwrap().iter().all(|variable| shown.contains(variable)));
+        assert_eq!(diagram.context().variable_count(), variables);
+        assert!(diagram.variables().unwrap().iter().all(|variable| shown.contains(variable)));
         let hidden: Vec<i32> = (1..=variables).filter(|v| !shown.contains(v)).map(|v| -(v as i32)).collect();
-        let all_false = manager.term(&hidden).unwrap();
-        let node = manager.and(node, all_false).unwrap();
-        let bits = |values: Vec<bool>| values.iter().zip(0..).map(|(&value, at)| u32::from(value) << at).sum::<u32>();
-        let mut found: Vec<u32> = manager.models(node).unwrap().map(bits).collect();
+        let all_false = Compiled::from(&diagram & diagram.context().term(&hidden).unwrap());
+        let bits =
+            |model: Vec<i32>| model.into_iter().filter(|&literal| literal > 0).map(Table::bit).sum::<usize>() as u32;
+        let mut found: Vec<u32> = all_false.ask(&[], Inference::models).unwrap().map(bits).collect();
         found.sort_unstable();
         assert_eq!(found, models);
     }
@@ -101,20 +108,20 @@ fn unless_inapplicable<T>(result: Result<T>) -> Option<T> {
 
 /// The plans that have produced a result. Preprocessing often leaves them no clause, and that does not count.
 #[derive(Default)]
-struct Finishes(RefCell<Vec<&'static str>>);
+pub struct Finishes(RefCell<Vec<&'static str>>);
 
 impl Finishes {
-    fn watching<T>(&self, mut options: CompileOptions, call: impl FnOnce(CompileOptions) -> T) -> T {
+    pub fn watching<T>(&self, mut options: CompileOptions, call: impl FnOnce(CompileOptions) -> T) -> T {
         let explanation = Explanation::default();
         options.explain(&explanation);
         let result = call(options);
         let mut steps = explanation.steps();
-        steps.retain(|step| step.outcome == Outcome::Finished && step.core.is_some_and(|(_, clauses)| clauses > 0));
+        steps.retain(|step| step.outcome == Outcome::Finished && step.core.is_none_or(|(_, clauses)| clauses > 0));
         self.0.borrow_mut().extend(steps.iter().map(|step| step.name));
         result
     }
 
-    fn assert_each(&self, plans: impl Iterator<Item = &'static str>, least: usize) {
+    pub fn assert_each(&self, plans: impl Iterator<Item = &'static str>, least: usize) {
         let counts =
             Vec::from_iter(plans.map(|plan| (plan, self.0.borrow().iter().filter(|&&name| name == plan).count())));
         assert!(counts.iter().all(|&(_, count)| count >= least), "{counts:?}");
@@ -127,7 +134,7 @@ fn every_plan_compiles_the_projected_function() {
     for_seeds(250, |seed| {
         let (case, threads) = (case(seed), 1 + seed as usize % 3);
         let models = case.models();
-        for plan in CompileOptions::plans() {
+        for plan in clause_plans() {
             finishes.watching(case.options(Some(plan), threads), |options| case.check_diagram(options, &models));
         }
         case.check_diagram(case.options(None, threads), &models);
@@ -135,12 +142,12 @@ fn every_plan_compiles_the_projected_function() {
         options.vtree = Some(Vtree::new(case.formula.variable_count(), VtreeKind::Random(seed)).unwrap());
         case.check_diagram(options, &models);
     });
-    finishes.assert_each(CompileOptions::plans(), 20);
+    finishes.assert_each(clause_plans().filter(|plan| !COUNTING_PLANS.contains(plan)), 20);
 }
 
 #[test]
 fn every_plan_counts_and_weighs() {
-    let (finishes, plans) = (Finishes::default(), || CompileOptions::plans().chain(CompileOptions::counting_plans()));
+    let finishes = Finishes::default();
     for_seeds(250, |seed| {
         let (case, threads) = (case(seed), 1 + seed as usize % 3);
         let (models, shown) = (case.models(), case.shown());
@@ -152,23 +159,21 @@ fn every_plan_counts_and_weighs() {
         };
         let (sum, magnitude): (f64, f64) =
             (models.iter().map(weight).sum(), models.iter().map(|m| weight(m).abs()).sum());
-        for plan in plans().map(Some).chain([None]) {
+        for plan in clause_plans().map(Some).chain([None]) {
             for weights in [None, Some(&case.weights[..])] {
-                let (options, count) = (case.options(plan, threads), |options| case.formula.count(weights, options));
+                let (options, count) = (case.options(plan, threads), |options| count(&case.formula, weights, options));
                 let count =
                     if plan.is_some() { finishes.watching(options, count) } else { Ok(count(options).unwrap()) };
                 let Some(count) = unless_inapplicable(count) else { continue };
                 assert_eq!(count.models, models.len().into(), "{plan:?}");
                 assert_eq!(count.weighted.is_some(), weights.is_some());
-                for (found, expected) in
-                    count.weighted.into_iter().chain(count.weighted_magnitude).zip([sum, magnitude])
-                {
-                    assert!((found.to_f64() - expected).abs() <= 1e-12 * magnitude, "{plan:?}: {found} for {expected}");
+                if let Some(found) = count.weighted {
+                    assert!((found.to_f64() - sum).abs() <= 1e-12 * magnitude, "{plan:?}: {found} for {sum}");
                 }
             }
         }
     });
-    finishes.assert_each(plans(), 40);
+    finishes.assert_each(clause_plans(), 40);
 }
 
 /// Copies of formulas over disjoint variables.
@@ -189,7 +194,7 @@ fn side_by_side(formulas: &[Formula]) -> Formula {
 fn the_result_does_not_depend_on_the_threads() {
     let tied = Formula::cnf(4, [&[1, -2][..], &[-1, 2], &[3]]).unwrap();
     let parts = side_by_side(&[queens(7), tied, independent_sets(5, 30), queens(6)]);
-    for (formula, count) in
+    for (formula, models) in
         [(queens(9), BigUint::from(352u32)), (parts, independent_set_count(5, 30) * (40u32 * 4 * 4))]
     {
         let [first, others @ ..] =
@@ -199,11 +204,10 @@ fn the_result_does_not_depend_on_the_threads() {
                     (options.threads, options.limits.memory) = (threads, memory);
                     options
                 };
-                assert_eq!(formula.count(None, options()).unwrap().models, count);
-                let ((manager, node), mut bytes) = (Manager::compile(&formula, options()).unwrap(), Vec::new());
-                assert_eq!(manager.model_count(node).unwrap(), count);
-                manager.write(&[node], &mut bytes).unwrap();
-                bytes
+                assert_eq!(count(&formula, None, options()).unwrap().models, models);
+                let diagram = compile(&formula, options()).unwrap();
+                assert_eq!(diagram.model_count().unwrap(), models);
+                save(&diagram.into())
             });
         assert!(others[0] == first && others[1] == first && others[2] == others[3]);
     }
@@ -211,15 +215,21 @@ fn the_result_does_not_depend_on_the_threads() {
 
 #[test]
 fn options_are_checked() {
-    let (formula, mut options) = (queens(5), CompileOptions::default());
-    options.only_plan("no such plan");
-    assert_eq!(refusal(Manager::compile(&formula, options)), ErrorKind::Unsupported);
+    let formula = queens(5);
+    for plan in ["typo", "no-typo"] {
+        let mut options = CompileOptions::default();
+        options.only_plan(plan);
+        assert_eq!(refusal(Manager::compile(&formula, options)), ErrorKind::InvalidArgument);
+    }
     for stray in [0, 26] {
         let mut options = CompileOptions::default();
         options.projection = Some(vec![1, stray]);
-        assert_eq!(refusal(formula.count(None, options)), ErrorKind::InvalidArgument);
+        assert_eq!(refusal(count(&formula, None, options)), ErrorKind::InvalidArgument);
     }
-    assert_eq!(refusal(formula.count(Some(&[(f64::NAN, 1.0)]), CompileOptions::default())), ErrorKind::InvalidArgument);
+    assert_eq!(
+        refusal(count(&formula, Some(&[(f64::NAN, 1.0)]), CompileOptions::default())),
+        ErrorKind::InvalidArgument
+    );
 }
 
 /// Seven variables that every piece reads.
@@ -239,8 +249,8 @@ fn a_cutset_is_counted_like_any_other_way() {
         let weights: Vec<(f64, f64)> = variables.clone().map(|_| (random.f64(), random.f64())).collect();
         let projection =
             (seed % 2 == 0).then(|| variables.filter(|variable| *variable < 8 || variable % 4 > 0).collect());
-        let case = Case { formula, projection, weights };
-        let count = |plan| case.formula.count(Some(&case.weights), case.options(Some(plan), 1));
+        let case = Case { formula, parities: Vec::new(), projection, weights };
+        let count = |plan| count(&case.formula, Some(&case.weights), case.options(Some(plan), 1));
         let (Some(found), expected) = (unless_inapplicable(count("cutset")), count("min-fill").unwrap()) else {
             return;
         };

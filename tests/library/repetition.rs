@@ -1,10 +1,10 @@
 //! What the compiler makes of periods, equal components and interchangeable objects.
 
-use vssdd::{CompileOptions, Explanation, Formula, Manager, Outcome, Result};
+use vssdd::{CompileOptions, Explanation, Formula, Outcome, Result};
 
 use crate::families::*;
 use crate::model::Table;
-use crate::{for_seeds, seeded};
+use crate::{check_invariants, compile, count, for_seeds, seeded};
 
 /// The result, and whether a stage applied.
 fn with_stage<T>(name: &str, shown: Option<&[u32]>, call: impl FnOnce(CompileOptions) -> Result<T>) -> (T, bool) {
@@ -17,18 +17,19 @@ fn with_stage<T>(name: &str, shown: Option<&[u32]>, call: impl FnOnce(CompileOpt
 
 /// The VS size. The count is compared with that of a route that keeps no diagram.
 fn checked_size(formula: &Formula) -> usize {
-    let (manager, node) = Manager::compile(formula, CompileOptions::default()).unwrap();
+    let diagram = compile(formula, CompileOptions::default()).unwrap();
     let mut plain = CompileOptions::default();
     plain.only_plan("no-chain");
-    assert_eq!(manager.model_count(node).unwrap(), formula.count(None, plain).unwrap().models);
-    manager.vs_size(&[node]).unwrap().elements
+    assert_eq!(diagram.model_count().unwrap(), count(&formula, None, plain).unwrap().models);
+    diagram.vs_size().unwrap().elements
 }
 
 fn shuffled(formula: &Formula, seed: u64) -> (Formula, Vec<i32>) {
     let (mut numbers, mut random) =
         (Vec::from_iter(0..=formula.variable_count() as i32), fastrand::Rng::with_seed(seed));
     random.shuffle(&mut numbers[1..]);
-    let renamed = |own: &[i32]| Vec::from_iter(own.iter().map(|it| numbers[it.unsigned_abs() as usize] * it.signum()));
+    let renamed =
+        |clause: &[i32]| Vec::from_iter(clause.iter().map(|it| numbers[it.unsigned_abs() as usize] * it.signum()));
     let mut clauses: Vec<_> = formula.clauses().map(renamed).collect();
     random.shuffle(&mut clauses);
     (Formula::cnf(formula.variable_count(), clauses).unwrap(), numbers)
@@ -48,24 +49,30 @@ fn equal_components_agree_with_brute_force() {
         // Copies that differ only in a weight, or in what is shown, must not stand for each other.
         let (odd, has_weights, is_projected) = (choices.below(40), choices.flip(), choices.flip());
         let (mut weights, mut shown) = (vec![(1.0, 1.0); 13], Vec::new());
-        for (own, &number) in numbers[1..].iter().enumerate() {
-            let role = own % width as usize + usize::from(own == odd);
+        for (index, &number) in numbers[1..].iter().enumerate() {
+            let role = index % width as usize + usize::from(index == odd);
             weights[number as usize - 1] = if has_weights { (0.25 * role as f64, 1.5) } else { (1.0, 1.0) };
             shown.extend((!is_projected || role != 1).then_some(number as u32));
         }
-        let hidden = (1..=13).filter(|&own| !shown.contains(&(own as u32))).fold(0, |mask, own| mask | Table::bit(own));
+        let hidden = (1..=13)
+            .filter(|&variable| !shown.contains(&(variable as u32)))
+            .fold(0, |mask, variable| mask | Table::bit(variable));
         let expected = Table::of_formula(13, &formula).exists(hidden);
-        let ((mut manager, node), applied) = with_stage("copies", Some(&shown), |own| Manager::compile(&formula, own));
-        assert_eq!(Table::of_node(&manager, node), expected);
-        manager.check_invariants().unwrap();
+        let (diagram, applied) = with_stage("copies", Some(&shown), |options| compile(&formula, options));
+        assert_eq!(Table::of_diagram(&diagram), expected);
+        check_invariants(&diagram);
         found.set(found.get() + usize::from(applied));
 
-        let count = with_stage("copies", Some(&shown), |own| formula.count(Some(&weights), own)).0;
+        let count = with_stage("copies", Some(&shown), |options| count(&formula, Some(&weights), options)).0;
         let rows = || expected.models().filter(|row| row & hidden == 0);
-        let weight = |row: usize, own: u32| {
-            if row >> (own - 1) & 1 == 1 { weights[own as usize - 1].0 } else { weights[own as usize - 1].1 }
+        let weight = |row: usize, variable: u32| {
+            if row >> (variable - 1) & 1 == 1 {
+                weights[variable as usize - 1].0
+            } else {
+                weights[variable as usize - 1].1
+            }
         };
-        let sum: f64 = rows().map(|row| shown.iter().map(|&own| weight(row, own)).product::<f64>()).sum();
+        let sum: f64 = rows().map(|row| shown.iter().map(|&variable| weight(row, variable)).product::<f64>()).sum();
         assert_eq!(count.models, rows().count().into());
         assert!((count.weighted.unwrap().to_f64() - sum).abs() <= 1e-9 * sum);
     });
@@ -101,9 +108,9 @@ fn interchangeable_objects_get_like_subtrees() {
 
 #[test]
 fn one_hot_domains_get_like_subtrees() {
-    let ((manager, node), applied) = with_stage("regularize", None, |options| Manager::compile(&queens(8), options));
-    assert!(applied && manager.vs_size(&[node]).unwrap().elements < 1_000);
-    assert_eq!(manager.model_count(node).unwrap(), 92u8.into());
+    let (diagram, applied) = with_stage("regularize", None, |options| compile(&queens(8), options));
+    assert!(applied && diagram.vs_size().unwrap().elements < 1_000);
+    assert_eq!(diagram.model_count().unwrap(), 92u8.into());
 }
 
 #[test]
@@ -113,7 +120,7 @@ fn hard_copies_do_not_hide_a_plain_contradiction() {
     (601..3000).for_each(|variable| formula.add_clause(&[-variable, variable + 1]).unwrap());
     [601, -3000].into_iter().for_each(|unit| formula.add_clause(&[unit]).unwrap());
     assert_eq!(
-        with_stage("copies", None, |options| formula.count(None, options).map(|own| own.models)),
+        with_stage("copies", None, |options| count(&formula, None, options).map(|count| count.models)),
         (0u8.into(), true)
     );
 }

@@ -1,10 +1,10 @@
 //! Unrolled steps against truth tables and the forward algorithm.
 
-use vssdd::{CompileOptions, Compiler, Explanation, Formula, Manager, NormalForm, Outcome, Problem, Weights};
+use vssdd::{Changes, CompileOptions, Compiler, Explanation, Formula, Limits, NormalForm, Outcome, Problem};
 
 use crate::families::STEP;
 use crate::model::Table;
-use crate::{for_seeds, seeded};
+use crate::{check_invariants, for_seeds, seeded};
 
 #[test]
 fn a_random_step_holds_between_all_neighbours() {
@@ -13,18 +13,71 @@ fn a_random_step_holds_between_all_neighbours() {
         let width = 1 + choices.below(3) as u32;
         let steps = 1 + choices.below(12 / width as usize) as u32;
         let mut step = choices.formula(2 * width);
+        let mut relation = Table::of_formula(2 * width, &step);
         if choices.below(4) == 0 {
-            step.add_parity(&choices.literals(2 * width, 8)).unwrap();
+            let literals = choices.literals(2 * width, 8);
+            step.add_parity(&literals).unwrap();
+            relation = relation.with_parity(&literals, step.normal_form);
         }
-        let relation = Table::of_formula(2 * width, &step);
         let holds = |row: usize, state: u32| relation.0[row >> (state * width) & ((1 << (2 * width)) - 1)];
         let expected = Table::new(width * steps, |row| (0..steps - 1).all(|state| holds(row, state)));
         let mut options = CompileOptions::default();
         options.vtree = choices.flip().then(|| choices.vtree(width * steps));
-        let (mut manager, node, _) = Manager::unroll(&step, width, steps, options).unwrap();
-        assert_eq!(Table::of_node(&manager, node), expected);
-        manager.check_invariants().unwrap();
+        let whole = Compiler::from(options).unroll(&step.into(), width, steps).unwrap();
+        assert_eq!(Table::of_diagram(whole.diagram()), expected);
+        check_invariants(whole.diagram());
     });
+}
+
+/// `a` and `b` are primed. `c` joins them in the state if a constraint without primes has it, and `i` never does.
+#[test]
+fn primes_agree_with_brute_force() {
+    const ATOMS: [&str; 6] = ["a", "b", "c", "i", "a'", "b'"];
+    for_seeds(150, |seed| {
+        let mut choices = seeded(seed, 400);
+        let steps = 1 + choices.below(3);
+        let mut clause = |atoms: &[usize]| (choices.pick(atoms), choices.flip());
+        let mut clauses: Vec<Vec<(usize, bool)>> =
+            vec![vec![clause(&[3]), clause(&[4]), clause(&[2])], vec![clause(&[5]), clause(&[0, 1, 3])]];
+        clauses.extend((0..seed % 3).map(|_| vec![clause(&[0, 1, 2, 3]), clause(&[0, 1, 2, 3]), clause(&[4, 5])]));
+        clauses.extend((0..seed / 3 % 3).map(|_| vec![clause(&[0, 1]), clause(&[0, 1, 2])]));
+        clauses.rotate_left(seed as usize % 2);
+        let spelled = |&(atom, sign): &(usize, bool)| format!("{}{}", if sign { "" } else { "!" }, ATOMS[atom]);
+        let text: String =
+            clauses.iter().map(|clause| Vec::from_iter(clause.iter().map(spelled)).join(" | ") + "\n").collect();
+        let whole = Compiler::new()
+            .unroll(&(text.clone() + "weight a 0.25\nweight i 2 3").parse().unwrap(), None, steps as u32)
+            .unwrap();
+
+        let is_invariant = |clause: &&Vec<(usize, bool)>| clause.iter().all(|&(atom, _)| atom < 4);
+        let has_c = clauses.iter().filter(is_invariant).flatten().any(|&(atom, _)| atom == 2);
+        let variables = 4 * steps as u32 - 2 + u32::from(has_c);
+        let named = |stem: &str, state: usize| whole.names().exact_literal(&format!("{stem}.{state}")).unwrap();
+        let holds = |row, clause: &Vec<(usize, bool)>, state: usize| {
+            clause.iter().any(|&(atom, sign)| Table::satisfies(row, named(&ATOMS[atom][..1], state + atom / 4)) == sign)
+        };
+        let expected = Table::new(variables, |row| {
+            clauses.iter().all(|it| (0..steps - usize::from(!is_invariant(&it))).all(|state| holds(row, it, state)))
+        });
+        assert_eq!(Table::of_diagram(whole.diagram()), expected, "{text}");
+        let weight = |row| {
+            let of = |stem, states, [no, yes]: [f64; 2]| {
+                (0..states)
+                    .map(|state| if Table::satisfies(row, named(stem, state)) { yes } else { no })
+                    .product::<f64>()
+            };
+            of("a", steps, [0.75, 0.25]) * of("i", steps - 1, [3.0, 2.0])
+        };
+        assert_eq!(whole.weighted_count(&[]).unwrap().to_f64(), expected.models().map(weight).sum::<f64>(), "{text}");
+    });
+}
+
+#[test]
+fn repeated_weights_end_with_the_last_state() {
+    let whole = Compiler::new().unroll(&"!a | !a'\nweight a 0.25".parse().unwrap(), None, 2).unwrap();
+    assert_eq!(whole.weighted_count(&[]).unwrap().to_f64(), 15.0 / 16.0);
+    whole.diagram().context().add_variable().unwrap();
+    assert_eq!(whole.weighted_count(&[]).unwrap().to_f64(), 15.0 / 8.0);
 }
 
 #[test]
@@ -34,9 +87,9 @@ fn a_wide_step_gets_a_linear_top() {
     (2..=7).for_each(|variable| step.add_parity(&[variable, -variable - 7]).unwrap());
     let (mut options, explanation) = (CompileOptions::default(), Explanation::default());
     options.explain(&explanation);
-    let (manager, node, _) = Manager::unroll(&step, 7, 20, options).unwrap();
-    assert_eq!(manager.model_count(node).unwrap(), (1u32 << 26).into());
-    assert!(explanation.steps().iter().any(|own| (own.name, own.outcome) == ("linear", Outcome::Finished)));
+    let whole = Compiler::from(options).unroll(&step.into(), 7, 20).unwrap();
+    assert_eq!(whole.model_count(&[]).unwrap(), (1u32 << 26).into());
+    assert!(explanation.steps().iter().any(|step| (step.name, step.outcome) == ("linear", Outcome::Finished)));
 }
 
 /// The logarithm of the weighted count, by a pass over the eight states.
@@ -64,22 +117,19 @@ fn forward(steps: u32, probabilities: [f64; 3], assumed: &[i32]) -> f64 {
 fn a_long_horizon_is_small_and_is_queried_without_unfolding() {
     const STEPS: u32 = 30_000;
     let (probabilities, assumed) = ([0.3, 0.6, 0.2], [5, -1000, 89_999]);
-    let (mut step, mut weights) = (Problem::from(Formula::cnf(6, STEP).unwrap()), Weights::new());
-    (1..).zip(probabilities).for_each(|(variable, own)| weights.set_probability(variable, own).unwrap());
-    step.set_weights(weights).unwrap();
+    let mut step = Problem::from(Formula::cnf(6, STEP).unwrap());
+    let given = (1..).zip(probabilities.map(Into::into)).collect();
+    step.annotate(Changes { probabilities: Some(given), ..Changes::default() }).unwrap();
     let whole = Compiler::new().unroll(&step, 3, STEPS).unwrap();
     assert!(whole.diagram().vs_size().unwrap().elements < 5_000);
     let count = forward(STEPS, probabilities, &assumed);
     assert!((whole.weighted_count(&assumed).unwrap().ln() - count).abs() < 1e-6);
     // A flat circuit would not fit.
-    let marginals = whole.ask(&assumed, |inference| {
-        inference.limits_mut().memory = Some(30 << 20);
-        inference.marginals()
-    });
-    let marginals = marginals.unwrap().unwrap();
+    whole.diagram().context().set_limits(Limits { memory: Some(30 << 20), ..Limits::default() });
+    let marginals = whole.marginals(&assumed).unwrap().unwrap();
     for variable in [2, 1001, 45_000, 90_000] {
         let expected = (forward(STEPS, probabilities, &[&assumed[..], &[variable]].concat()) - count).exp();
-        assert!((marginals[variable as usize - 1].to_f64() - expected).abs() < 1e-6, "{variable}");
+        assert!((marginals[variable as usize - 1].1.to_f64() - expected).abs() < 1e-6, "{variable}");
     }
 }
 

@@ -1,8 +1,9 @@
 //! The compiler's deterministic work and its sizes on generated formulas. They have no noise, so a change shows.
 
-use vssdd::{BigUint, CompileOptions, ErrorKind, Explanation, Formula, Manager, Outcome, Result};
+use vssdd::{BigUint, CompileOptions, ErrorKind, Explanation, Formula, Outcome, Result};
 
 use crate::families::*;
+use crate::{compile, count};
 
 /// A figure may be this many times its record, or as much less. After a deliberate change, write in the new ones.
 const MARGIN: f64 = 1.25;
@@ -16,10 +17,10 @@ fn explained<T>(threads: usize, call: impl FnOnce(CompileOptions) -> Result<T>) 
 
 /// The work of compiling and of counting, in thousands, and the VS size.
 fn figures(formula: &Formula) -> [u64; 3] {
-    let ((manager, node), compiling) = explained(1, |options| Manager::compile(formula, options));
-    let (count, counting) = explained(1, |options| formula.count(None, options));
-    assert_eq!(count.models, manager.model_count(node).unwrap());
-    [compiling.work() / 1000, counting.work() / 1000, manager.vs_size(&[node]).unwrap().elements as u64]
+    let (diagram, compiling) = explained(1, |options| compile(formula, options));
+    let (count, counting) = explained(1, |options| count(&formula, None, options));
+    assert_eq!(count.models, diagram.model_count().unwrap());
+    [compiling.work() / 1000, counting.work() / 1000, diagram.vs_size().unwrap().elements as u64]
 }
 
 #[test]
@@ -61,12 +62,12 @@ fn easy_formulas_take_linear_work() {
 #[test]
 fn an_explanation_names_the_winner_and_is_the_same_on_any_threads() {
     let formula = independent_sets(9, 9);
-    let [one, three] = [1, 3].map(|threads| explained(threads, |options| formula.count(None, options)).1);
+    let [one, three] = [1, 3].map(|threads| explained(threads, |options| count(&formula, None, options)).1);
     assert_eq!(one.work(), three.work());
     let steps = one.steps();
     assert_eq!((steps[0].name, steps[0].outcome), ("copies", Outcome::NotApplicable));
     assert_eq!((steps[1].name, steps[1].core), ("preprocess", Some((81, 144))));
-    let plans: Vec<&str> = CompileOptions::plans().chain(CompileOptions::counting_plans()).collect();
+    let plans: Vec<&str> = CompileOptions::plans().collect();
     assert_eq!(steps.iter().filter(|step| plans.contains(&step.name) && step.outcome == Outcome::Finished).count(), 1);
     assert!((one.work() * 9 / 10..=one.work()).contains(&steps.iter().map(|step| step.work).sum()));
 }
@@ -76,9 +77,9 @@ fn threads_change_neither_work_nor_size_across_stages() {
     // Its first model takes a second stage of preprocessing.
     let formula = random_3sat(200, 865);
     let [one, two] = [1, 2].map(|threads| {
-        let ((manager, node), explanation) = explained(threads, |options| Manager::compile(&formula, options));
+        let (diagram, explanation) = explained(threads, |options| compile(&formula, options));
         let stages = explanation.steps().iter().filter(|step| step.name == "preprocess").count();
-        (stages, explanation.work(), manager.vs_size(&[node]).unwrap().elements)
+        (stages, explanation.work(), diagram.vs_size().unwrap().elements)
     });
     assert!(one.0 > 1 && one.2 > 0 && one == two, "{one:?} and {two:?}");
 }
@@ -89,7 +90,7 @@ fn few_models_of_a_large_projection_are_listed_before_other_plans_start() {
         explained(1, |mut options| {
             options.projection = Some((1..=9).collect());
             plan.into_iter().for_each(|plan| options.only_plan(plan));
-            random_3sat(3000, 9000).count(None, options)
+            count(&random_3sat(3000, 9000), None, options)
         })
     };
     let ((listed, explanation), (searched, _)) = (count(None), count(Some("search")));
@@ -107,8 +108,8 @@ fn a_larger_memory_limit_loses_no_answer() {
             let mut options = CompileOptions::default();
             options.limits.memory = Some(kibibytes << 10);
             let outcome = match counts {
-                true => formula.count(None, options).map(|count| count.models),
-                false => Manager::compile(&formula, options).and_then(|(manager, node)| manager.model_count(node)),
+                true => count(&formula, None, options).map(|count| count.models),
+                false => compile(&formula, options).and_then(|diagram| diagram.model_count()),
             };
             outcome.map_err(|error| assert_eq!(error.kind(), ErrorKind::MemoryLimit)).ok()
         };

@@ -1,15 +1,12 @@
 //! Functions of any size whose figures are known.
 
-use vssdd::{BigUint, CompileOptions, Formula, Manager, Node, Vtree, VtreeId};
+use vssdd::{BigUint, CompileOptions, Formula, Manager, Node, NormalForm, Vtree, VtreeKind};
 
 /// Figure 1 of the paper: (A ∧ B) ∨ (B ∧ C) ∨ (C ∧ D) on ((B A) (D C)).
 pub fn figure_1() -> (Manager, Node) {
-    let mut manager = Manager::new(&Vtree::with_order(&[2, 1, 4, 3], vssdd::VtreeKind::Balanced).unwrap()).unwrap();
-    let node = [[1, 2], [2, 3], [3, 4]].iter().fold(manager.constant(false), |node, term| {
-        let term = manager.term(term).unwrap();
-        manager.or(node, term).unwrap()
-    });
-    (manager, node)
+    let mut formula = Formula::cnf(4, [[1, 2], [2, 3], [3, 4]]).unwrap();
+    formula.normal_form = NormalForm::Dnf;
+    compiled_on(&formula, &Vtree::with_order(&[2, 1, 4, 3], VtreeKind::Balanced).unwrap())
 }
 
 pub fn compiled_on(formula: &Formula, vtree: &Vtree) -> (Manager, Node) {
@@ -36,21 +33,6 @@ pub fn tree_matching_count(depth: u32) -> BigUint {
     // The matchings of a tree, and those that leave its root free.
     let start = (BigUint::from(1u8), BigUint::from(1u8));
     (0..depth).fold(start, |(all, free), _| (&all * &all + 2u8 * &all * free, &all * &all)).0
-}
-
-/// The parity of 2^`depth` variables on the balanced vtree, from one shift and one XOR for each level.
-pub fn parity(depth: u32) -> (Manager, Node) {
-    fn below(manager: &mut Manager, top: VtreeId) -> Node {
-        let Some((left, right)) = manager.vtree().children(top) else { return manager.literal(1).unwrap() };
-        let half = below(manager, left);
-        let other_half = manager.shift(half, left, right).unwrap();
-        manager.xor(half, other_half).unwrap()
-    }
-    let mut manager = Manager::balanced(1 << depth).unwrap();
-    let root = manager.vtree().root();
-    let node = below(&mut manager, root);
-    manager.reference(node).unwrap();
-    (manager, node)
 }
 
 /// The independent sets of a grid, numbered row by row.
@@ -144,8 +126,9 @@ pub const STEP: [&[i32]; 5] = [&[1, 2, -4], &[-1, -5], &[3, 5, 6], &[-2, -3], &[
 
 /// Some clauses again and again, each time so many variables further on.
 pub fn repeated(clauses: &[impl AsRef<[i32]>], stride: i32, times: i32) -> Formula {
-    let moved =
-        |by: i32| clauses.iter().map(move |own| Vec::from_iter(own.as_ref().iter().map(|it| it + by * it.signum())));
+    let moved = |by: i32| {
+        clauses.iter().map(move |clause| Vec::from_iter(clause.as_ref().iter().map(|it| it + by * it.signum())))
+    };
     Formula::cnf(0, (0..times).flat_map(|time| moved(time * stride))).unwrap()
 }
 

@@ -1,16 +1,21 @@
-//! A model of the library that is too simple to be wrong, and an interpreter that runs calls on both.
-//! The property tests and the fuzzer share it.
+//! A model of the library that is too simple to be wrong. It needs only the public API, and the tests in
+//! `tests/library`, those in `tests/engine` and the fuzzer share it.
 
-mod changes;
+#![allow(dead_code, unused_imports, reason = "each of the three uses a part")]
+
 mod choices;
-mod operations;
+pub mod families;
 mod oracle;
-mod queries;
 pub mod readers;
-mod session;
+mod seeds;
 mod table;
 
 pub use choices::{Choices, FORMS};
-pub use oracle::Oracle;
-pub use session::{Session, refusal};
+pub use oracle::{Oracle, shape, subtree, variables_below};
+pub use seeds::{for_seeds, scale, seeded};
 pub use table::Table;
+
+#[track_caller]
+pub fn refusal<T>(result: vssdd::Result<T>) -> vssdd::ErrorKind {
+    result.err().expect("the call should be refused").kind()
+}

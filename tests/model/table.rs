@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fmt;
 
-use vssdd::{Formula, Manager, Node, NormalForm};
+use vssdd::{Diagram, Formula, Manager, Node, NormalForm};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Table(pub Vec<bool>);
@@ -43,14 +43,23 @@ impl Table {
         Table::new(variables, |row| literals.iter().all(|&literal| Table::satisfies(row, literal)))
     }
 
+    /// The function of a formula's clauses or terms, without its parities and gates.
     pub fn of_formula(variables: u32, formula: &Formula) -> Table {
         let is_cnf = formula.normal_form == NormalForm::Cnf;
         let decides = |row, clause: &[i32]| clause.iter().all(|&literal| Table::satisfies(row, literal) != is_cnf);
-        let is_odd = |row, parity: &[i32]| parity.iter().filter(|&&it| Table::satisfies(row, it)).count() % 2 == 1;
-        Table::new(variables, |row| {
-            let by_parity = formula.parities().any(|parity| is_odd(row, parity) != is_cnf);
-            (by_parity || formula.clauses().any(|clause| decides(row, clause))) != is_cnf
+        Table::new(variables, |row| formula.clauses().any(|clause| decides(row, clause)) != is_cnf)
+    }
+
+    /// A parity is one more constraint of a CNF, and one more way for a DNF to be true.
+    pub fn with_parity(&self, literals: &[i32], normal_form: NormalForm) -> Table {
+        Table::new(self.variable_count(), |row| {
+            let is_odd = literals.iter().filter(|&&literal| Table::satisfies(row, literal)).count() % 2 == 1;
+            if normal_form == NormalForm::Cnf { self.0[row] && is_odd } else { self.0[row] || is_odd }
         })
+    }
+
+    pub fn of_diagram(diagram: &Diagram) -> Table {
+        diagram.context().try_with_manager(|manager| Ok(Table::of_node(manager, diagram.node()))).unwrap()
     }
 
     /// Evaluates the node's `.sdd` text, which unlike `Manager::elements` leaves no handles behind.

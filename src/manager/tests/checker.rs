@@ -2,7 +2,7 @@
 
 use super::populated;
 use crate::store::{Edge, Element, Store};
-use crate::{ErrorKind, Form, Vtree};
+use crate::{ErrorKind, Form, Operator, Vtree};
 
 /// The elements of a referenced function's top node.
 fn top(store: &mut Store) -> &mut [Element] {
@@ -63,5 +63,5 @@ fn checking_leaves_an_interrupt_pending() {
     let (mut manager, [(a, _), (b, _)]) = populated(8, Form::Trimmed);
     manager.limits_mut().interrupt.request();
     manager.check_invariants().unwrap();
-    assert_eq!(manager.xor(a, b).unwrap_err().kind(), ErrorKind::Interrupted);
+    assert_eq!(manager.apply(a, b, Operator::XOR).unwrap_err().kind(), ErrorKind::Interrupted);
 }

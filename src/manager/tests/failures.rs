@@ -1,16 +1,15 @@
 //! Every check of a limit is made to fail in turn. Each time, the manager must come out whole.
 
+use std::cell::RefCell;
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use super::{Table, formula, populated, populated_on};
 use crate::limits::fuse::FUSE;
-use crate::{
-    CompileOptions, ErrorKind, Form, Inference, InferenceOptions, Limits, Manager, Node, Result, Scope, Side, Vtree,
-    VtreeId, VtreeKind,
-};
-
-const FORMS: [Form; 3] = [Form::Trimmed, Form::Normalized, Form::Uncompressed];
+use crate::query::Annotated;
+use crate::tests::model::{FORMS, readers::source};
+use crate::tests::{loaded, saved};
+use crate::*;
 
 /// With a memory limit, each new node asks it.
 fn generous() -> Limits {
@@ -53,7 +52,7 @@ fn survives_in<T>(
         manager.check_invariants().unwrap();
         assert_eq!(manager.sdd_usage(Scope::All).unwrap().live, manager.sdd_size(&[a, b]).unwrap());
         // Results that the failed call left in the cache must be right too.
-        let both = manager.and(a, b).unwrap();
+        let both = manager.apply(a, b, Operator::AND).unwrap();
         let of_both = Table::new(variables, |row| of_a.0[row] && of_b.0[row]);
         for (node, table) in [(a, of_a), (b, of_b), (both, of_both)] {
             assert!(Table::of_node(&manager, node).0.starts_with(&table.0));
@@ -69,8 +68,8 @@ fn left_half(manager: &Manager) -> VtreeId {
 #[test]
 fn operations() {
     for form in FORMS {
-        survives(6, form, |manager, a, b| manager.and(a, b));
-        survives(6, form, |manager, a, b| manager.xor(a, b));
+        survives(6, form, |manager, a, b| manager.apply(a, b, Operator::AND));
+        survives(6, form, |manager, a, b| manager.apply(a, b, Operator::XOR));
         survives(6, form, |manager, a, _| manager.condition(a, &[2, -5]));
         survives(6, form, |manager, a, _| manager.exists(a, &[1, 3, 5]));
         survives(6, form, |manager, a, _| manager.rename(a, |variable| 7 - variable as i32));
@@ -87,7 +86,7 @@ fn wide_products() {
         || populated_on(&vtree, Form::Trimmed),
         |manager, a, b| {
             assert!(manager.element_count(a)? * manager.element_count(b)? >= 16);
-            manager.xor(a, b)
+            manager.apply(a, b, Operator::XOR)
         },
     );
 }
@@ -99,11 +98,9 @@ fn queries_and_files() {
     survives(6, Form::Trimmed, |manager, a, _| manager.weighted_counter(a, false));
     survives(6, Form::Trimmed, |manager, _, _| manager.sdd_usage(Scope::All));
     survives(6, Form::Trimmed, |manager, a, b| {
-        let (mut native, mut text) = (Vec::new(), Vec::new());
-        manager.write(&[a, b], &mut native)?;
-        let (other, nodes) = Manager::from_bytes(&native, "native", generous())?;
+        let ((other, nodes), mut text) = (loaded(&saved(manager, &[a, b])?, generous())?, Vec::new());
         other.write_sdd(nodes[0], &mut text)?;
-        manager.parse_sdd(&text, "text")
+        manager.read_sdd(&source(&text))
     });
 }
 
@@ -120,9 +117,12 @@ fn queries_under_assumptions() {
     ];
     let (mut manager, [(node, _), _]) = populated(6, Form::Trimmed);
     *manager.limits_mut() = generous();
+    let all_weights = Weights::from_sample(&[[-0.5, 0.5]; 3].concat()).ok();
+    let changes = Changes { all_weights, projection: Some(vec![1, 2, 3, 5, 6]), ..Changes::default() };
+    let (annotations, manager) =
+        (&Annotations::default().changed(changes, 6, &generous()).unwrap().into(), RefCell::new(manager));
     let fresh = || {
-        let options = InferenceOptions::new().weights(vec![(0.5, -0.5); 6]).projection(vec![1, 2, 3, 5, 6]);
-        let mut inference = manager.inference(node, options).unwrap();
+        let mut inference = Annotated { manager: &mut manager.borrow_mut(), node, annotations }.inference().unwrap();
         inference.assume(&[2, -4]).map(|()| inference).unwrap()
     };
     for query in queries {
@@ -135,7 +135,7 @@ fn queries_under_assumptions() {
             (outcome.map(|answer| assert_eq!(answer, expected)), has_blown)
         });
     }
-    survives(6, Form::Trimmed, |manager, a, _| manager.circuit(a));
+    survives(6, Form::Trimmed, |manager, node, _| Annotated { manager, node, annotations }.circuit());
 }
 
 #[test]
@@ -161,7 +161,7 @@ fn searches() {
 fn automatic_mode_and_shrinking() {
     survives(4, Form::Trimmed, |manager, a, b| {
         manager.set_automatic(true);
-        let result = manager.xor(a, b);
+        let result = manager.apply(a, b, Operator::XOR);
         manager.set_automatic(false);
         result
     });
@@ -171,7 +171,9 @@ fn automatic_mode_and_shrinking() {
 #[test]
 fn compiling_into_a_manager() {
     FORMS.into_iter().for_each(|form| survives(6, form, |manager, _, _| manager.compile_here(&formula(6, 3))));
-    survives(4, Form::Trimmed, |manager, _, _| manager.compile_clause_by_clause(&formula(4, 3), NonZeroUsize::new(6)));
+    survives(4, Form::Trimmed, |manager, _, _| {
+        manager.compile_clause_by_clause(&formula(4, 3), NonZeroUsize::new(6), |_, _| ())
+    });
 }
 
 #[test]

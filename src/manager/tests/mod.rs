@@ -1,14 +1,11 @@
-//! Tests that reach inside a manager. The rest are in `tests/library`.
+//! Tests that reach inside a manager. The rest are in `tests/engine` and `tests/library`.
 
 mod checker;
 mod failures;
 mod layered;
-#[path = "../../../tests/model/table.rs"]
-#[allow(dead_code, reason = "the tests outside the crate use all of it")]
-mod table;
 
-use crate::{Form, Formula, Manager, Node, Vtree, VtreeKind};
-use table::Table;
+use crate::tests::model::Table;
+use crate::{Form, Formula, Manager, Node, Operator, Vtree, VtreeKind};
 
 /// A random 3-CNF with about a third of all assignments as models.
 fn formula(variables: u32, seed: u64) -> Formula {
@@ -30,7 +27,7 @@ fn populated_on(vtree: &Vtree, form: Form) -> (Manager, [(Node, Table); 2]) {
         let clauses = formula.clauses().take(if form == Form::Uncompressed { 3 } else { 10 });
         let node = clauses.fold(manager.constant(true), |node, clause| {
             let clause = manager.clause(clause).unwrap();
-            manager.and(node, clause).unwrap()
+            manager.apply(node, clause, Operator::AND).unwrap()
         });
         (manager.reference(node).unwrap(), Table::of_node(&manager, node))
     });

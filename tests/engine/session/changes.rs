@@ -4,9 +4,7 @@ use std::time::Duration;
 
 use vssdd::{ErrorKind, Form, NodeKind, Result, Scope, Side, Size, Vtree, VtreeId};
 
-use super::oracle::{Oracle, subtree, variables_below};
-use super::session::{Known, MOST_VARIABLES, refusal};
-use super::{Session, Table};
+use super::{Known, MOST_VARIABLES, Oracle, Session, Table, refusal, subtree, variables_below};
 
 /// A tree as text, with the subtree at `replaced` written as `text`.
 fn written(vtree: &Vtree, top: VtreeId, replaced: Option<(VtreeId, &str)>) -> String {
@@ -53,8 +51,8 @@ impl Session {
         }
         for known in &self.known {
             let is_live = live.locate(&known.table).is_none_or(|placed| live.decisions.contains_key(&placed));
-            let own = self.oracle([&known.table]);
-            let reaches = own.locate(&known.table).is_some_and(|placed| own.reaches(&placed, top, &live));
+            let alone = self.oracle([&known.table]);
+            let reaches = alone.locate(&known.table).is_some_and(|placed| alone.reaches(&placed, top, &live));
             assert_eq!(self.manager.contains(known.node), is_live || !reaches);
         }
         if is_whole {
@@ -160,7 +158,7 @@ impl Session {
         let result = if is_removal {
             self.manager.remove_last_variable()
         } else {
-            self.manager.move_variable(variable, other, side)
+            self.manager.move_variable_beside(variable, self.manager.leaf_of(other)?, side)
         };
         if is_used || variables == 1 {
             assert_eq!(refusal(result), ErrorKind::InvalidArgument);

@@ -1,11 +1,15 @@
 //! A manager and the model of what it should hold, driven by a string of choices.
 
+mod changes;
+mod operations;
+mod queries;
+
 use vssdd::{ErrorKind, Form, Manager, Node, NodeKind, Result};
 
-use super::{Choices, Oracle, Table};
+use super::model::{Choices, Oracle, Table, refusal, shape, subtree, variables_below};
 
 /// Tables have a row for each assignment, so this keeps a step quick.
-pub(super) const MOST_VARIABLES: u32 = 10;
+const MOST_VARIABLES: u32 = 10;
 const MOST_KNOWN: usize = 14;
 /// Uncompressed diagrams can square with each Apply, so larger ones are not used again.
 const LARGEST_OPERAND: usize = 600;
@@ -65,16 +69,16 @@ impl Session {
         }
     }
 
-    pub(super) fn variables(&self) -> u32 {
+    fn variables(&self) -> u32 {
         self.manager.variable_count()
     }
 
-    pub(super) fn is_canonical(&self) -> bool {
+    fn is_canonical(&self) -> bool {
         self.manager.form() != Form::Uncompressed
     }
 
     /// A known function, more often a recent one.
-    pub(super) fn operand(&mut self) -> (Node, Table) {
+    fn operand(&mut self) -> (Node, Table) {
         let back = self.choices.below(MOST_KNOWN).min(self.choices.below(MOST_KNOWN));
         match self.known.len() {
             0 => (self.manager.constant(true), Table::new(self.variables(), |_| true)),
@@ -86,7 +90,7 @@ impl Session {
     }
 
     /// Takes a result into the model, with a reference or without.
-    pub(super) fn learn(&mut self, node: Node, table: Table) -> Result<()> {
+    fn learn(&mut self, node: Node, table: Table) -> Result<()> {
         assert_eq!(Table::of_node(&self.manager, node), table, "on {}", self.manager.vtree());
         let is_constant = table.support().is_empty();
         assert_eq!(node.kind() == NodeKind::Constant(table.0[0]), is_constant);
@@ -114,17 +118,12 @@ impl Session {
     }
 
     /// The diagrams of the referenced functions.
-    pub(super) fn live(&self) -> Oracle {
+    fn live(&self) -> Oracle {
         let referenced = self.known.iter().filter(|known| known.references > 0);
         self.oracle(referenced.map(|known| &known.table))
     }
 
-    pub(super) fn oracle<'a>(&self, roots: impl IntoIterator<Item = &'a Table>) -> Oracle {
+    fn oracle<'a>(&self, roots: impl IntoIterator<Item = &'a Table>) -> Oracle {
         Oracle::new(self.manager.vtree(), self.manager.form(), roots)
     }
-}
-
-#[track_caller]
-pub fn refusal<T>(result: Result<T>) -> ErrorKind {
-    result.err().expect("the call should be refused").kind()
 }

@@ -4,9 +4,9 @@ use std::num::NonZeroUsize;
 
 use vssdd::{CompileOptions, ErrorKind, Form, Limits, Manager, Node, Operator, Result};
 
-use super::oracle::{shape, subtree, variables_below};
-use super::session::refusal;
-use super::{FORMS, Session, Table};
+use super::{Session, Table, refusal, shape, subtree, variables_below};
+use crate::tests::model::{FORMS, readers::source};
+use crate::tests::{loaded, saved};
 
 impl Session {
     /// Makes a function from literals or a formula.
@@ -32,7 +32,7 @@ impl Session {
                 let node = match route {
                     3 if manager.form() != Form::Uncompressed => {
                         let every = NonZeroUsize::new(choices.below(8)).filter(|_| manager.form() == Form::Trimmed);
-                        manager.compile_clause_by_clause(&formula, every)?
+                        manager.compile_clause_by_clause(&formula, every, |_, _| ())?
                     }
                     4 | 5 => {
                         let mut options = CompileOptions::default();
@@ -67,12 +67,7 @@ impl Session {
         let (node, table) = match choice {
             0..8 => {
                 let ((b, of_b), bits) = (self.operand(), self.choices.below(16) as u8);
-                let node = match bits {
-                    0b1000 => self.manager.and(a, b)?,
-                    0b1110 => self.manager.or(a, b)?,
-                    0b0110 => self.manager.xor(a, b)?,
-                    _ => self.manager.apply(a, b, Operator::from_table(bits).unwrap())?,
-                };
+                let node = self.manager.apply(a, b, Operator::from_table(bits).unwrap())?;
                 let value = |row: usize| bits >> (2 * u8::from(of_a.0[row]) + u8::from(of_b.0[row])) & 1 == 1;
                 (node, Table::new(variables, value))
             }
@@ -162,8 +157,8 @@ impl Session {
         if self.manager.form() == Form::Normalized {
             // A child is normalized for its own vtree node, and a result for the root.
             let other = self.manager.literal(self.choices.literal(self.variables()))?;
-            let sum = self.manager.xor(child, other)?;
-            child = self.manager.xor(sum, other)?;
+            let sum = self.manager.apply(child, other, Operator::XOR)?;
+            child = self.manager.apply(sum, other, Operator::XOR)?;
         }
         self.learn(child, table)
     }
@@ -174,10 +169,7 @@ impl Session {
         let route = self.choices.below(4);
         let (mut other, copies) = match route {
             0 => self.manager.duplicate(&[node])?,
-            1 => {
-                self.manager.write(&[node], &mut bytes)?;
-                Manager::from_bytes(&bytes, "saved", Limits::default())?
-            }
+            1 => loaded(&saved(&self.manager, &[node])?, Limits::default())?,
             _ => {
                 let vtree = if route == 2 || !self.is_canonical() {
                     self.manager.vtree().clone()
@@ -186,7 +178,7 @@ impl Session {
                 };
                 let mut other = Manager::with_form(&vtree, self.choices.pick(&FORMS[..2]))?;
                 self.manager.write_sdd(node, &mut bytes)?;
-                let copy = other.parse_sdd(&bytes, "saved")?;
+                let copy = other.read_sdd(&source(&bytes))?;
                 (other, vec![copy])
             }
         };
@@ -202,6 +194,6 @@ impl Session {
         }
         bytes.clear();
         other.write_sdd(copies[0], &mut bytes)?;
-        self.manager.parse_sdd(&bytes, "saved")
+        self.manager.read_sdd(&source(&bytes))
     }
 }
