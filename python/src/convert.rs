@@ -8,10 +8,10 @@ use std::time::Duration;
 use pyo3::exceptions::{PyOSError, PyUserWarning};
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyInt, PyList, PyMemoryView, PyTuple};
+use pyo3::types::{PyBytes, PyInt, PyMemoryView};
 use vssdd::{BigUint, Rational, Warning, WideFloat};
 
-use crate::errors::{OrRaise, invalid};
+use crate::errors::invalid;
 
 /// What `__reduce__` returns: a function and its arguments. Stored pickles name the function, so it must stay.
 pub type Reduction<'py, Arguments> = PyResult<(Bound<'py, PyAny>, Arguments)>;
@@ -38,40 +38,6 @@ impl FileName {
                 self.0.clone().into_os_string(),
             ))),
         }
-    }
-}
-
-/// An integer as PySDD takes it: any number will do, and loses its fraction.
-#[derive(Clone, Copy)]
-pub struct Truncated<T>(pub T);
-
-impl<'py, T: FromPyObjectOwned<'py>> FromPyObject<'_, 'py> for Truncated<T> {
-    type Error = PyErr;
-
-    #[inline]
-    fn extract(value: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
-        let whole = value.extract::<T>().map_err(Into::into).or_else(|error| match value.hasattr("__int__")? {
-            true => value.call_method0("__int__")?.extract().map_err(Into::into),
-            false => Err(error),
-        });
-        whole.map(Truncated)
-    }
-}
-
-/// The numbers of any iterable. An array of the very type is copied at once.
-pub struct Numbers<T>(pub Vec<T>);
-
-impl<'py, T: Packed + FromPyObjectOwned<'py>> FromPyObject<'_, 'py> for Numbers<T> {
-    type Error = PyErr;
-
-    fn extract(items: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
-        if !items.is_instance_of::<PyList>()
-            && !items.is_instance_of::<PyTuple>()
-            && let Some(numbers) = unpacked(&items, None)
-        {
-            return Ok(Numbers(numbers));
-        }
-        items.try_iter()?.map(|item| Ok(item?.extract::<Truncated<T>>()?.0)).collect::<PyResult<_>>().map(Numbers)
     }
 }
 
@@ -114,8 +80,10 @@ pub fn text(write: impl FnOnce(&mut dyn Write) -> vssdd::Result<()>) -> vssdd::R
     written(write).map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
 }
 
-pub fn vtree_kind(name: &str) -> PyResult<vssdd::VtreeKind> {
-    name.parse().or_raise()
+/// Prints as the SDD package does: past `sys.stdout`, and whether or not anybody reads.
+pub fn print(text: &str) {
+    let mut out = std::io::stdout();
+    drop(out.write_all(text.as_bytes()).and_then(|()| out.flush()));
 }
 
 /// Passes a reader's warnings on to the `warnings` module.
@@ -124,7 +92,7 @@ pub fn warn(py: Python<'_>, warnings: &[Warning]) -> PyResult<()> {
     warnings.iter().try_for_each(|it| PyErr::warn(py, &category, &CString::new(it.to_string().replace('\0', " "))?, 1))
 }
 
-/// A number that an array may hold as it is.
+/// A type of number that can be copied straight from an array's bytes.
 pub trait Packed: Sized {
     /// The letters that the `struct` module has for its kind.
     const FORMATS: &str;
@@ -146,7 +114,7 @@ macro_rules! packed {
 
 packed!(f64: "d", i32: "il", i64: "lq", u32: "IL");
 
-/// The numbers of an array of this very type, with one axis unless it is to have another shape. It goes through a
+/// The numbers of an array of exactly this type and `shape`, which by default is any single axis. It goes through a
 /// `memoryview`, since the stable interface has buffers only from Python 3.11 on.
 pub fn unpacked<T: Packed>(items: &Bound<'_, PyAny>, shape: Option<&[usize]>) -> Option<Vec<T>> {
     let (py, view) = (items.py(), PyMemoryView::from(items).ok()?);

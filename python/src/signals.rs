@@ -15,7 +15,7 @@ const INTERVAL: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Copy)]
 enum Watch {
-    /// The call has not asked yet. Most ask only once, and never read the clock.
+    /// The call has not looked for signals yet. Most calls look only once, so the clock starts at the second look.
     Begun,
     Working,
     DueAt(Instant),

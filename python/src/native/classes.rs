@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use vssdd::{Compiled, Problem, VtreeId};
+use vssdd::{Compiled, Context, Problem, VtreeId};
+
+use super::calls::detached;
 
 /// A vtree, and the store of the diagrams over it. It frees what no diagram needs.
 ///
@@ -15,6 +17,22 @@ use vssdd::{Compiled, Problem, VtreeId};
 pub(super) struct Manager {
     /// The constant true, with the annotations that the manager's diagrams start with.
     pub model: Compiled,
+}
+
+impl Manager {
+    pub fn context(&self) -> &Context {
+        self.model.diagram().context()
+    }
+
+    pub fn ask<T: Send>(&self, py: Python<'_>, question: impl FnOnce(&mut vssdd::Manager) -> T + Send) -> PyResult<T> {
+        detached(py, || self.context().try_with_manager(|manager| Ok(question(manager))))
+    }
+
+    /// The manager for the diagrams and vtrees of a deep copy. That is this manager's copy if `memo` has one. Otherwise
+    /// they are shared, as they never change, and `memo` notes that the manager is shared with them.
+    pub fn in_deep_copy<'py>(slf: &Bound<'py, Self>, memo: &Bound<'py, PyAny>) -> PyResult<Bound<'py, Self>> {
+        Ok(memo.call_method1("setdefault", (slf.as_ptr().addr(), slf))?.cast_into()?)
+    }
 }
 
 /// A Boolean function. It never changes, and equal functions of one manager are equal diagrams.

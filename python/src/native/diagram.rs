@@ -7,12 +7,11 @@ use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyBytes, PyMapping};
 use vssdd::{Compiled, Inference, NodeKind, Operator, write_file};
 
-use super::answers::Naming;
+use super::answers::{Models, Naming};
 use super::arguments::{self, Annotating, Any};
 use super::calls::detached;
 use super::circuit::Circuit;
 use super::classes::{Diagram, Manager, Vtree};
-use super::models::Models;
 use crate::convert::{FileName, Reduction, fraction, integer, real, text, written};
 use crate::errors::OrRaise;
 
@@ -95,7 +94,7 @@ impl Diagram {
     #[getter]
     fn vtree(&self, py: Python<'_>) -> PyResult<Option<Vtree>> {
         let id = detached(py, || self.inner().vtree_node())?;
-        id.map(|id| Ok(Manager::vtree(self.manager.bind(py))?.at(id))).transpose()
+        id.map(|id| Ok(Vtree::of_manager(self.manager.bind(py))?.at(id))).transpose()
     }
 
     /// The names of those variables that have one.
@@ -395,11 +394,8 @@ impl Diagram {
 
     fn __deepcopy__<'py>(slf: Bound<'py, Self>, memo: &Any<'py>) -> PyResult<Bound<'py, Self>> {
         let manager = Manager::in_deep_copy(slf.get().manager.bind(slf.py()), memo)?;
-        if manager.is(&slf.get().manager) {
-            Ok(slf)
-        } else {
-            Bound::new(slf.py(), Manager::copy_of(&manager, &slf.get().compiled)?)
-        }
+        let is_shared = manager.is(&slf.get().manager);
+        if is_shared { Ok(slf) } else { Bound::new(slf.py(), Manager::copy_of(&manager, &slf.get().compiled)?) }
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> Reduction<'py, (Bound<'py, PyBytes>,)> {

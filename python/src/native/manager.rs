@@ -39,10 +39,6 @@ impl Manager {
         Ok(Diagram { compiled, manager: Py::new(py, Manager { model })? })
     }
 
-    pub fn context(&self) -> &Context {
-        self.model.diagram().context()
-    }
-
     fn holding(slf: &This<'_>, call: impl FnOnce(&Compiled) -> vssdd::Result<Compiled> + Send) -> PyResult<Diagram> {
         let model = &slf.get().model;
         Ok(Diagram { compiled: detached(slf.py(), || call(model))?, manager: slf.clone().unbind() })
@@ -56,19 +52,9 @@ impl Manager {
         self.ask(py, |manager| manager.limits_mut().clone())
     }
 
-    pub fn ask<T: Send>(&self, py: Python<'_>, question: impl FnOnce(&mut vssdd::Manager) -> T + Send) -> PyResult<T> {
-        detached(py, || self.context().try_with_manager(|manager| Ok(question(manager))))
-    }
-
-    /// A value as it is, in this manager.
+    /// A copy in this manager, with the same variable numbers and annotations.
     pub fn copy_of(slf: &This<'_>, compiled: &Compiled) -> PyResult<Diagram> {
         Manager::holding(slf, |model| compiled.copy_in(model.diagram().context()))
-    }
-
-    /// The manager that a deep copy's diagrams and vtrees belong to: its copy of this one, if it has made one so far.
-    /// If not, they need no copies, since they never change, and this manager then has to stay too.
-    pub fn in_deep_copy<'py>(slf: &This<'py>, memo: &Any<'py>) -> PyResult<This<'py>> {
-        Ok(memo.call_method1("setdefault", (slf.as_ptr().addr(), slf))?.cast_into()?)
     }
 
     fn literals(&self, items: &Any<'_>) -> PyResult<Vec<i32>> {
@@ -119,8 +105,8 @@ impl Manager {
 
     /// The vtree as it is now.
     #[getter]
-    pub fn vtree(slf: &This<'_>) -> PyResult<Vtree> {
-        Ok(Vtree::of(slf.get().ask(slf.py(), |manager| manager.vtree().clone())?, Some(slf.clone().unbind())))
+    fn vtree(slf: &This<'_>) -> PyResult<Vtree> {
+        Vtree::of_manager(slf)
     }
 
     /// "trimmed", "normalized" or "uncompressed".
@@ -248,7 +234,7 @@ impl Manager {
     ///
     /// Variables are matched by name if both sides have names, and otherwise by number. `by_name` insists on one way.
     #[pyo3(signature = (diagram, *, by_name=None))]
-    pub fn adopt(slf: &This<'_>, diagram: &Diagram, by_name: Option<bool>) -> PyResult<Diagram> {
+    fn adopt(slf: &This<'_>, diagram: &Diagram, by_name: Option<bool>) -> PyResult<Diagram> {
         let theirs = &diagram.compiled;
         if by_name == Some(true) && (slf.get().model.names().is_empty() || theirs.names().is_empty()) {
             return Err(invalid("variables cannot be matched by name, since one side has no names"));
@@ -306,9 +292,9 @@ impl Manager {
         Manager::copy_of(slf, &saved)
     }
 
-    /// So are the nodes of its vtree, by the turns that lead there from the root.
+    /// A node of its vtree is pickled beside it too, as the turns that lead there from the root.
     fn _restore_vtree(slf: &This<'_>, turns: &str) -> PyResult<Vtree> {
-        Manager::vtree(slf)?.descendant(turns)
+        Vtree::of_manager(slf)?.descendant(turns)
     }
 
     fn __reduce__<'py>(slf: &This<'py>) -> Reduction<'py, (Bound<'py, PyBytes>, bool)> {

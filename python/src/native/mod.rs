@@ -3,19 +3,17 @@
 // Each depends only on those above it.
 mod arguments;
 mod calls;
-mod classes;
 
 mod answers;
 mod circuit;
+mod classes;
 mod source;
+mod vtree;
 
-mod models;
+mod manager;
 
 mod compile;
 mod diagram;
-mod formula;
-mod manager;
-mod vtree;
 
 use pyo3::prelude::*;
 
@@ -30,7 +28,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<compile::Progress>()?;
     module.add_function(wrap_pyfunction!(compile::compile, module)?)?;
     module.add_function(wrap_pyfunction!(compile::count, module)?)?;
-    module.add_function(wrap_pyfunction!(formula::parse, module)?)?;
+    module.add_function(wrap_pyfunction!(source::parse, module)?)?;
     module.add_function(wrap_pyfunction!(compile::unroll, module)?)?;
     module.add_function(wrap_pyfunction!(compile::load, module)?)
 }

@@ -1,16 +1,17 @@
-//! The arguments that stand for a file or a formula.
+//! The arguments that stand for a file or a formula, and `vssdd.parse`.
 
 use std::collections::HashMap;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyMapping, PyString};
-use vssdd::{CompileOptions, Formula, Input, Limits, Names, NormalForm, Problem, ReadOptions, Source};
+use vssdd::{CompileOptions, Input, Limits, Names, NormalForm, Problem, ReadOptions, Source};
 
 use super::arguments::{Any, check_is_collection, literals_by, wrong_type};
 use super::calls::detached;
-use super::classes;
-use crate::convert::{FileName, warn};
+use super::classes::Formula;
+use crate::convert::{FileName, Reduction, warn};
 use crate::errors::{OrRaise, invalid};
+use crate::signals;
 
 /// The content of a path, or the rest of an open file.
 pub(super) fn file(argument: &Any<'_>, limits: &Limits) -> PyResult<Source<'static>> {
@@ -20,7 +21,7 @@ pub(super) fn file(argument: &Any<'_>, limits: &Limits) -> PyResult<Source<'stat
         let path = name.existing()?;
         return detached(py, || Source::open(path, limits.clone()));
     }
-    // Beneath a text file that is still at its start lie the very bytes that its path has, in whatever encoding.
+    // A text file that is still at its start is read as bytes, so that its encoding and any packing make no difference.
     let is_unread = argument.call_method0("tell").is_ok_and(|place| place.eq(0).unwrap_or(false));
     let mut content =
         argument.getattr("buffer").ok().filter(|_| is_unread).unwrap_or(argument.clone()).call_method0("read")?;
@@ -46,8 +47,8 @@ pub(super) fn reading(dnf: bool, project_ind: bool, ignore_ind: bool, ignore_hea
     options
 }
 
-/// What a `source` argument holds, over at least so many variables. Clauses may have the `known` names. If there are
-/// none, they may bring their own.
+/// What a `source` argument holds, over at least so many variables. Names in clauses must be among the `known`
+/// ones. If none are known, they are numbered as they occur.
 pub(super) fn input(
     source: &Any<'_>,
     variables: u32,
@@ -55,7 +56,7 @@ pub(super) fn input(
     reading: ReadOptions,
     options: &CompileOptions,
 ) -> PyResult<Input> {
-    let mut input = if let Ok(formula) = source.cast::<classes::Formula>() {
+    let mut input = if let Ok(formula) = source.cast::<Formula>() {
         if reading.dnf {
             return Err(invalid("formula text cannot be read as a DNF"));
         }
@@ -85,7 +86,7 @@ fn clauses(source: &Any<'_>, known: Option<&Names>, form: NormalForm) -> PyResul
         return Err(wrong_type("a path, an open file or clauses", source));
     }
     let (mut formula, mut numbers, mut named) =
-        (Formula::new(form, 0).or_raise()?, HashMap::<String, i32>::new(), 0usize);
+        (vssdd::Formula::new(form, 0).or_raise()?, HashMap::<String, i32>::new(), 0usize);
     let mut lookup = |text: &str| {
         let Some(known) = known else {
             let ((sign, name), next) =
@@ -109,4 +110,43 @@ fn clauses(source: &Any<'_>, known: Option<&Names>, form: NormalForm) -> PyResul
     let mut names = Vec::from_iter(numbers);
     names.sort_by_key(|(_, number)| *number);
     Ok(if named == 0 { formula.into() } else { Problem::by_name(formula, names.into_iter().map(|(name, _)| name)) })
+}
+
+/// Reads formula text, such as "wet <-> rain | hose", from a `str` or `bytes`, a `pathlib.Path` or an open file.
+///
+/// A fault is a `ValueError` with its line and column.
+#[pyfunction]
+pub(super) fn parse(text: &Any<'_>) -> PyResult<Formula> {
+    let (py, limits) = (text.py(), signals::limits());
+    if text.extract::<&str>().is_ok_and(|text| text.contains(['.', '/']) && std::path::Path::new(text).is_file()) {
+        return Err(invalid(format!("{text} is the name of a file: to read that, give a pathlib.Path")));
+    }
+    let encoded = text.is_instance_of::<PyString>().then(|| text.call_method1("encode", ("utf-8", "surrogateescape")));
+    let text = encoded.transpose()?.unwrap_or(text.clone());
+    let file = match text.cast::<PyBytes>().map(|bytes| bytes.as_bytes()) {
+        Ok(bytes) => detached(py, || Source::from_bytes(bytes, "the formula", limits))?,
+        Err(_) => file(&text, &limits)?,
+    };
+    let mut options = ReadOptions::default();
+    options.formula_text = true;
+    let problem = detached(py, || file.problem(options))?;
+    warn(py, problem.warnings())?;
+    Ok(Formula { problem, text: PyBytes::new(py, file.content()).unbind() })
+}
+
+#[pymethods]
+impl Formula {
+    /// The names of the variables, from variable 1 up.
+    #[getter]
+    fn names(&self) -> Vec<std::borrow::Cow<'_, str>> {
+        (1..).map_while(|variable| self.problem.annotations().names().name(variable)).collect()
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Reduction<'py, (Py<PyBytes>,)> {
+        Ok((py.import("vssdd")?.getattr("parse")?, (self.text.clone_ref(py),)))
+    }
+
+    fn __repr__(&self) -> String {
+        format!("<Formula over {} variables>", self.problem.formula().variable_count())
+    }
 }

@@ -10,13 +10,19 @@ use super::arguments::{Any, Integer, check_is_collection};
 use super::calls::detached;
 use super::classes::{Manager, Vtree};
 use super::source;
-use crate::convert::{FileName, Reduction, text, vtree_kind};
+use crate::convert::{FileName, Reduction, text};
 use crate::errors::{OrRaise, invalid};
 use crate::signals;
 
 impl Vtree {
-    pub fn of(tree: vssdd::Vtree, origin: Option<Py<Manager>>) -> Vtree {
-        Vtree { id: tree.root(), tree: tree.into(), origin: origin.map(Arc::new) }
+    fn of(tree: vssdd::Vtree) -> Vtree {
+        Vtree { id: tree.root(), tree: tree.into(), origin: None }
+    }
+
+    /// A copy of the manager's present vtree.
+    pub fn of_manager(manager: &Bound<'_, Manager>) -> PyResult<Vtree> {
+        let tree = manager.get().ask(manager.py(), |manager| manager.vtree().clone())?;
+        Ok(Vtree { origin: Some(Arc::new(manager.clone().unbind())), ..Vtree::of(tree) })
     }
 
     pub fn at(&self, id: VtreeId) -> Vtree {
@@ -32,11 +38,11 @@ impl Vtree {
 
     pub fn descendant(&self, turns: &str) -> PyResult<Vtree> {
         let step = |id, turn| self.tree.children(id).map(|(left, right)| if turn == 'l' { left } else { right });
-        Ok(self
-            .at(turns.chars().try_fold(self.id, step).ok_or_else(|| invalid("the pickled vtree node is damaged"))?))
+        let id = turns.chars().try_fold(self.id, step).ok_or_else(|| invalid("the pickled vtree node is damaged"))?;
+        Ok(self.at(id))
     }
 
-    /// The manager whose vtree this still is.
+    /// The manager that this was copied from, unless its vtree has changed since.
     fn present_origin<'py>(&self, py: Python<'py>) -> PyResult<Option<&Bound<'py, Manager>>> {
         let Some(origin) = &self.origin else { return Ok(None) };
         Ok(origin.get().ask(py, |manager| *manager.vtree() == *self.tree)?.then(|| origin.bind(py)))
@@ -52,12 +58,10 @@ impl Vtree {
     }
 
     /// A vtree argument: a `Vtree`, or the path of a `.vtree` file.
-    pub fn given(argument: &Bound<'_, PyAny>) -> PyResult<vssdd::Vtree> {
-        match argument.cast::<Vtree>() {
+    pub fn given(tree: &Any<'_>) -> PyResult<vssdd::Vtree> {
+        match tree.cast::<Vtree>() {
             Ok(vtree) => vtree.get().subtree(),
-            Err(_) => {
-                source::file(argument, &signals::limits()).and_then(|file| detached(argument.py(), || file.vtree()))
-            }
+            Err(_) => source::file(tree, &signals::limits()).and_then(|file| detached(tree.py(), || file.vtree())),
         }
     }
 }
@@ -69,38 +73,36 @@ impl Vtree {
     fn new(variables: &Bound<'_, PyAny>, kind: &str) -> PyResult<Vtree> {
         check_is_collection(variables, "a number of variables, or their order")?;
         let number = |value: &Any<'_>| value.extract::<Integer<u32>>().map(|number| number.0);
+        let kind = kind.parse().or_raise()?;
         let tree = match variables.try_iter() {
-            Ok(order) => vssdd::Vtree::with_order(
-                &order.map(|own| number(&own?)).collect::<PyResult<Vec<_>>>()?,
-                vtree_kind(kind)?,
-            ),
-            Err(_) => vssdd::Vtree::new(number(variables)?, vtree_kind(kind)?),
+            Ok(order) => vssdd::Vtree::with_order(&order.map(|it| number(&it?)).collect::<PyResult<Vec<_>>>()?, kind),
+            Err(_) => vssdd::Vtree::new(number(variables)?, kind),
         };
-        Ok(Vtree::of(tree.or_raise()?, None))
+        tree.map(Vtree::of).or_raise()
     }
 
     /// Reads a `.vtree` file.
     #[staticmethod]
     fn read(path: &Bound<'_, PyAny>) -> PyResult<Vtree> {
-        Ok(Vtree::of(Vtree::given(path)?, None))
+        Vtree::given(path).map(Vtree::of)
     }
 
     /// The tree of one variable, to be joined with others.
     #[staticmethod]
     fn leaf(variable: Integer<u32>) -> PyResult<Vtree> {
-        Ok(Vtree::of(vssdd::Vtree::single(variable.0).or_raise()?, None))
+        vssdd::Vtree::single(variable.0).map(Vtree::of).or_raise()
     }
 
     /// The tree with these two children.
     #[staticmethod]
     fn join(left: &Vtree, right: &Vtree) -> PyResult<Vtree> {
-        Ok(Vtree::of(vssdd::Vtree::join(&left.subtree()?, &right.subtree()?).or_raise()?, None))
+        vssdd::Vtree::join(&left.subtree()?, &right.subtree()?).map(Vtree::of).or_raise()
     }
 
     /// So many copies under a top of the given kind. Copy t has each variable raised by `t * stride`.
     #[pyo3(signature = (times, stride, kind="blocks"))]
     fn repeat(&self, times: u32, stride: u32, kind: &str) -> PyResult<Vtree> {
-        Ok(Vtree::of(self.subtree()?.repeat(times, stride, vtree_kind(kind)?).or_raise()?, None))
+        self.subtree()?.repeat(times, stride, kind.parse().or_raise()?).map(Vtree::of).or_raise()
     }
 
     /// The left child; `None` at a leaf.
@@ -145,12 +147,12 @@ impl Vtree {
     /// For pickles of version 1.
     #[classmethod]
     fn _restore(_class: &Bound<'_, PyType>, data: &[u8]) -> PyResult<Vtree> {
-        Ok(Vtree::of(vssdd::Vtree::parse(data, "the pickled vtree").or_raise()?, None))
+        vssdd::Vtree::parse(data, "the pickled vtree").map(Vtree::of).or_raise()
     }
 
     #[classmethod]
     fn _restore_node(_class: &Bound<'_, PyType>, preorder: Vec<u32>, turns: &str) -> PyResult<Vtree> {
-        Vtree::of(vssdd::Vtree::from_preorder(&preorder).or_raise()?, None).descendant(turns)
+        Vtree::of(vssdd::Vtree::from_preorder(&preorder).or_raise()?).descendant(turns)
     }
 
     fn __reduce__<'py>(slf: &Bound<'py, Self>) -> Reduction<'py, Bound<'py, PyTuple>> {
@@ -163,7 +165,7 @@ impl Vtree {
 
     fn __deepcopy__(&self, memo: &Any<'_>) -> PyResult<Vtree> {
         match self.present_origin(memo.py())? {
-            Some(manager) => Manager::vtree(&Manager::in_deep_copy(manager, memo)?)?.descendant(&self.turns()),
+            Some(manager) => Vtree::of_manager(&Manager::in_deep_copy(manager, memo)?)?.descendant(&self.turns()),
             None => Ok(self.at(self.id)),
         }
     }

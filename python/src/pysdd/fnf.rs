@@ -5,10 +5,9 @@ use std::num::NonZeroUsize;
 use pyo3::prelude::*;
 use vssdd::{CompileOptions, Formula, Manager, NormalForm, ReadOptions, Source, VtreeKind};
 
-use super::manager::SddManager;
-use super::node::SddNode;
-use super::{Kind, print};
-use crate::convert::{FileName, warn};
+use super::arguments::Kind;
+use super::classes::{SddManager, SddNode};
+use crate::convert::{FileName, print, warn};
 use crate::errors::OrRaise;
 use crate::signals;
 
@@ -42,13 +41,10 @@ impl Fnf {
         let mode = manager.get().state.search_mode.get();
         SddNode::make(manager, |engine| {
             engine.set_automatic(mode < 0);
+            let clauses_between_searches = mode.try_into().ok().and_then(NonZeroUsize::new);
             match mode {
                 0 => engine.compile_here(&self.0),
-                _ => engine.compile_clause_by_clause(
-                    &self.0,
-                    mode.try_into().ok().and_then(NonZeroUsize::new),
-                    |_, _| (),
-                ),
+                _ => engine.compile_clause_by_clause(&self.0, clauses_between_searches, |_, _| ()),
             }
         })
     }
@@ -56,7 +52,7 @@ impl Fnf {
     /// A new manager in automatic mode, and its root.
     pub fn compile<'py>(&self, py: Python<'py>, kind: Kind) -> PyResult<(Bound<'py, SddManager>, Py<SddNode>)> {
         let (manager, root);
-        // The vtree type is only where a search starts. A caller who names none is better served by the compiler.
+        // The vtree type only says where a search starts, so for the default type the compiler may choose the vtree.
         if kind.0 == VtreeKind::Balanced && self.0.variable_count() > 0 {
             let mut options = CompileOptions::default();
             options.limits = signals::limits();
@@ -70,9 +66,7 @@ impl Fnf {
             manager = Bound::new(py, SddManager::around(Manager::new(&vtree).or_raise()?))?;
             root = self.compile_in(&manager)?;
         }
-        let root = Py::new(py, root)?;
-        manager.get().state.root.replace(Some(root.clone_ref(py)));
-        Ok((manager, root))
+        Ok((manager, root.into_root(py)?))
     }
 }
 

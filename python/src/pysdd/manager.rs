@@ -6,29 +6,18 @@ use pyo3::types::{PyBytes, PyDict, PyList, PyType};
 use pyo3::{PyTraverseError, PyVisit};
 use vssdd::{Manager, NormalForm, Operator, Scope, SearchSettings, Side, Source, Usage, write_file_in_place};
 
+use super::arguments::{Flag, Kind, Numbers, Truncated};
+use super::classes::{Literal, SddManager, SddNode, Vtree};
 use super::fnf::Fnf;
-use super::node::{Literal, SddNode};
-use super::state::{State, UnderGil};
 use super::variables::{self, SddManagerVars, Target};
-use super::vtree::Vtree;
-use super::{Flag, Kind, print};
-use crate::convert::{FileName, Numbers, duration, text};
+use crate::convert::{FileName, duration, integer, print, text};
 use crate::errors::{OrRaise, invalid};
+use crate::signals;
 
 type This<'py> = Bound<'py, SddManager>;
 type Compiled<'py> = PyResult<(This<'py>, Py<SddNode>)>;
 
-/// A vtree and the diagrams over it. It copies the given vtree, or takes the balanced one over `var_count` variables.
-#[pyclass(frozen, subclass, module = "vssdd.pysdd.sdd")]
-pub(super) struct SddManager {
-    pub state: UnderGil<State>,
-}
-
 impl SddManager {
-    pub fn around(engine: Manager) -> SddManager {
-        SddManager { state: UnderGil(State::new(engine)) }
-    }
-
     #[inline]
     fn usage(&self) -> PyResult<Usage> {
         self.state.run(|engine| engine.sdd_usage(Scope::All))
@@ -36,17 +25,7 @@ impl SddManager {
 
     #[inline]
     fn configure(&self, change: impl FnOnce(&mut SearchSettings)) -> PyResult<()> {
-        self.state.brief(|engine| {
-            change(engine.search_settings_mut());
-            Ok(())
-        })
-    }
-
-    fn set_automatic(&self, is_on: bool) -> PyResult<()> {
-        self.state.brief(|engine| {
-            engine.set_automatic(is_on);
-            Ok(())
-        })
+        self.state.with(|engine| change(engine.search_settings_mut()))
     }
 }
 
@@ -55,29 +34,20 @@ fn time_limit_of(seconds: f64) -> PyResult<Option<std::time::Duration>> {
     Ok(Some(duration(seconds)?).filter(|time| !time.is_zero()))
 }
 
-fn as_root(manager: &This<'_>, node: SddNode) -> PyResult<Py<SddNode>> {
-    let root = Py::new(manager.py(), node)?;
-    manager.get().set_root(Some(root.clone_ref(manager.py())));
-    Ok(root)
-}
-
 #[pymethods]
 impl SddManager {
     #[new]
     #[pyo3(
-        signature = (var_count=1, auto_gc_and_minimize=Flag(false), vtree=None),
+        signature = (var_count=Truncated(1), auto_gc_and_minimize=Flag(false), vtree=None),
         text_signature = "(var_count=1, auto_gc_and_minimize=False, vtree=None)"
     )]
-    fn new(
-        #[pyo3(from_py_with = super::truncated)] var_count: i64,
-        auto_gc_and_minimize: Flag,
-        vtree: Option<&Vtree>,
-    ) -> PyResult<SddManager> {
+    fn new(var_count: Truncated<i64>, auto_gc_and_minimize: Flag, vtree: Option<&Vtree>) -> PyResult<SddManager> {
         // As in PySDD, a manager on a given vtree starts with automatic mode off.
         if let Some(vtree) = vtree {
             return SddManager::from_vtree(vtree);
         }
-        let count = var_count.try_into().map_err(|_| invalid(format!("{var_count} is not a number of variables")))?;
+        let Truncated(count) = var_count;
+        let count = count.try_into().map_err(|_| invalid(format!("{count} is not a number of variables")))?;
         let mut engine = Manager::balanced(count).or_raise()?;
         engine.set_automatic(auto_gc_and_minimize.0);
         Ok(SddManager::around(engine))
@@ -102,12 +72,12 @@ impl SddManager {
     /// The diagram that the manager was made from, or the last of least cardinality, or `None`.
     #[getter]
     fn get_root(&self, py: Python<'_>) -> Option<Py<SddNode>> {
-        self.state.root.borrow().as_ref().map(|root| root.clone_ref(py))
+        self.root.borrow().as_ref().map(|root| root.clone_ref(py))
     }
 
     #[setter]
     fn set_root(&self, root: Option<Py<SddNode>>) {
-        self.state.root.replace(root);
+        self.root.replace(root);
     }
 
     /// Takes the `vtree_search_mode` of some `CompilerOptions` for `fnf_to_sdd`.
@@ -125,8 +95,8 @@ impl SddManager {
     }
 
     /// Puts an unused variable to the left of all others.
-    fn move_var_before_first(&self, #[pyo3(from_py_with = super::truncated)] var: i32) -> PyResult<()> {
-        variables::relocate(&self.state, var, Target::End, Side::Before)
+    fn move_var_before_first(&self, var: Truncated<i32>) -> PyResult<()> {
+        variables::relocate(&self.state, var.0, Target::End, Side::Before)
     }
 
     /// Adds a variable to the right of all others.
@@ -135,36 +105,28 @@ impl SddManager {
     }
 
     /// Puts an unused variable to the right of all others.
-    fn move_var_after_last(&self, #[pyo3(from_py_with = super::truncated)] var: i32) -> PyResult<()> {
-        variables::relocate(&self.state, var, Target::End, Side::After)
+    fn move_var_after_last(&self, var: Truncated<i32>) -> PyResult<()> {
+        variables::relocate(&self.state, var.0, Target::End, Side::After)
     }
 
     /// Adds a variable as the left sibling of another.
-    fn add_var_before(&self, #[pyo3(from_py_with = super::truncated)] target_var: i32) -> PyResult<()> {
-        variables::add(&self.state, Target::Leaf(target_var), Side::Before)
+    fn add_var_before(&self, target_var: Truncated<i32>) -> PyResult<()> {
+        variables::add(&self.state, Target::Leaf(target_var.0), Side::Before)
     }
 
     /// Puts an unused variable as the left sibling of another.
-    fn move_var_before(
-        &self,
-        #[pyo3(from_py_with = super::truncated)] var: i32,
-        #[pyo3(from_py_with = super::truncated)] target_var: i32,
-    ) -> PyResult<()> {
-        variables::relocate(&self.state, var, Target::Leaf(target_var), Side::Before)
+    fn move_var_before(&self, var: Truncated<i32>, target_var: Truncated<i32>) -> PyResult<()> {
+        variables::relocate(&self.state, var.0, Target::Leaf(target_var.0), Side::Before)
     }
 
     /// Adds a variable as the right sibling of another.
-    fn add_var_after(&self, #[pyo3(from_py_with = super::truncated)] target_var: i32) -> PyResult<()> {
-        variables::add(&self.state, Target::Leaf(target_var), Side::After)
+    fn add_var_after(&self, target_var: Truncated<i32>) -> PyResult<()> {
+        variables::add(&self.state, Target::Leaf(target_var.0), Side::After)
     }
 
     /// Puts an unused variable as the right sibling of another.
-    fn move_var_after(
-        &self,
-        #[pyo3(from_py_with = super::truncated)] var: i32,
-        #[pyo3(from_py_with = super::truncated)] target_var: i32,
-    ) -> PyResult<()> {
-        variables::relocate(&self.state, var, Target::Leaf(target_var), Side::After)
+    fn move_var_after(&self, var: Truncated<i32>, target_var: Truncated<i32>) -> PyResult<()> {
+        variables::relocate(&self.state, var.0, Target::Leaf(target_var.0), Side::After)
     }
 
     /// Adds a variable as the left sibling of the lowest vtree node above some literals.
@@ -185,23 +147,23 @@ impl SddManager {
     /// The constant true.
     #[pyo3(name = "true")]
     fn constant_true(slf: &This<'_>) -> PyResult<SddNode> {
-        Ok(SddNode::adopt(slf, slf.get().state.brief(|engine| Ok(engine.constant(true)))?))
+        Ok(SddNode::adopt(slf, slf.get().state.with(|engine| engine.constant(true))?))
     }
 
     /// The constant false.
     #[pyo3(name = "false")]
     fn constant_false(slf: &This<'_>) -> PyResult<SddNode> {
-        Ok(SddNode::adopt(slf, slf.get().state.brief(|engine| Ok(engine.constant(false)))?))
+        Ok(SddNode::adopt(slf, slf.get().state.with(|engine| engine.constant(false))?))
     }
 
     /// Variable v for `v`, and its negation for `-v`.
-    pub fn literal(slf: &This<'_>, #[pyo3(from_py_with = super::truncated)] lit: i32) -> PyResult<SddNode> {
-        Ok(SddNode::adopt(slf, slf.get().state.brief(|engine| engine.literal(lit))?))
+    fn literal(slf: &This<'_>, lit: Truncated<i32>) -> PyResult<SddNode> {
+        SddNode::of_literal(slf, lit.0)
     }
 
     /// The same as `literal`.
-    fn l(slf: &This<'_>, #[pyo3(from_py_with = super::truncated)] lit: i32) -> PyResult<SddNode> {
-        SddManager::literal(slf, lit)
+    fn l(slf: &This<'_>, lit: Truncated<i32>) -> PyResult<SddNode> {
+        SddNode::of_literal(slf, lit.0)
     }
 
     /// The node of a literal, or a list of them for a slice or an iterable.
@@ -211,17 +173,17 @@ impl SddManager {
 
     /// Lets Apply and quantification collect and search before they return.
     fn auto_gc_and_minimize_on(&self) -> PyResult<()> {
-        self.set_automatic(true)
+        self.state.with(|engine| engine.set_automatic(true))
     }
 
     /// Ends automatic collection and search.
     fn auto_gc_and_minimize_off(&self) -> PyResult<()> {
-        self.set_automatic(false)
+        self.state.with(|engine| engine.set_automatic(false))
     }
 
     /// Whether collection and search are automatic.
     fn is_auto_gc_and_minimize_on(&self) -> PyResult<bool> {
-        self.state.brief(|engine| Ok(engine.is_automatic()))
+        self.state.with(|engine| engine.is_automatic())
     }
 
     /// Makes Apply raise while collection and search are automatic. A new `WmcManager` sets this.
@@ -253,23 +215,23 @@ impl SddManager {
     }
 
     /// The number of variables.
-    pub fn var_count(&self) -> PyResult<u32> {
-        self.state.brief(|engine| Ok(engine.variable_count()))
+    fn var_count(&self) -> PyResult<u32> {
+        self.state.variable_count()
     }
 
     /// A copy of the vtree, which later edits leave alone.
     fn vtree_copy(&self) -> PyResult<Vtree> {
-        self.state.brief(|engine| Ok(engine.vtree().clone())).map(Vtree::free)
+        self.state.with(|engine| engine.vtree().clone()).map(Vtree::free)
     }
 
     /// The present root of the vtree.
     fn vtree(slf: &This<'_>) -> PyResult<Vtree> {
-        Ok(Vtree::within(slf, slf.get().state.brief(|engine| Ok(engine.vtree().root()))?))
+        Ok(Vtree::within(slf, slf.get().state.with(|engine| engine.vtree().root())?))
     }
 
     /// The leaf of a variable.
-    fn vtree_of_var(slf: &This<'_>, #[pyo3(from_py_with = super::truncated)] var: i32) -> PyResult<Vtree> {
-        Ok(Vtree::within(slf, slf.get().state.brief(|engine| engine.leaf_of(var))?))
+    fn vtree_of_var(slf: &This<'_>, var: Truncated<i32>) -> PyResult<Vtree> {
+        Ok(Vtree::within(slf, slf.get().state.brief(|engine| engine.leaf_of(var.0))?))
     }
 
     /// The lowest vtree node above some literals.
@@ -278,26 +240,21 @@ impl SddManager {
     }
 
     /// 1 if a decision, dead or live, mentions the variable, else 0.
-    fn is_var_used(&self, #[pyo3(from_py_with = super::truncated)] var: i32) -> PyResult<i32> {
-        self.state.run(|engine| engine.is_variable_used(var).map(i32::from))
+    fn is_var_used(&self, var: Truncated<i32>) -> PyResult<i32> {
+        self.state.run(|engine| engine.is_variable_used(var.0).map(i32::from))
     }
 
     /// An array of the variables from left to right.
     fn var_order<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         static ARRAY: PyOnceLock<Py<PyType>> = PyOnceLock::new();
-        let order = self.state.brief(|engine| Ok(engine.vtree().variable_order()))?;
+        let order = self.state.with(|engine| engine.vtree().variable_order())?;
         let words: Vec<[u8; 8]> = order.into_iter().map(|variable| i64::from(variable).to_ne_bytes()).collect();
         ARRAY.import(py, "array", "array")?.call1(("q", PyBytes::new(py, words.as_flattened())))
     }
 
     /// The conjunction if `op` is 0, and else the disjunction.
-    fn apply(
-        slf: &This<'_>,
-        node1: &SddNode,
-        node2: &SddNode,
-        #[pyo3(from_py_with = super::truncated)] op: i64,
-    ) -> PyResult<SddNode> {
-        SddNode::apply(slf, node1, node2, if op == 0 { Operator::AND } else { Operator::OR })
+    fn apply(slf: &This<'_>, node1: &SddNode, node2: &SddNode, op: Truncated<i64>) -> PyResult<SddNode> {
+        SddNode::apply(slf, node1, node2, if op.0 == 0 { Operator::AND } else { Operator::OR })
     }
 
     /// `node1 & node2`.
@@ -323,13 +280,13 @@ impl SddManager {
     }
 
     /// Quantifies a variable existentially.
-    fn exists(slf: &This<'_>, #[pyo3(from_py_with = super::truncated)] var: i32, node: &SddNode) -> PyResult<SddNode> {
-        SddNode::make(slf, |engine| engine.exists(node.node, &[var]))
+    fn exists(slf: &This<'_>, var: Truncated<i32>, node: &SddNode) -> PyResult<SddNode> {
+        SddNode::make(slf, |engine| engine.exists(node.node, &[var.0]))
     }
 
     /// Quantifies a variable universally.
-    fn forall(slf: &This<'_>, #[pyo3(from_py_with = super::truncated)] var: i32, node: &SddNode) -> PyResult<SddNode> {
-        SddNode::make(slf, |engine| engine.forall(node.node, &[var]))
+    fn forall(slf: &This<'_>, var: Truncated<i32>, node: &SddNode) -> PyResult<SddNode> {
+        SddNode::make(slf, |engine| engine.forall(node.node, &[var.0]))
     }
 
     /// Quantifies existentially each variable v for which `exists_map[v]` is not 0.
@@ -346,12 +303,12 @@ impl SddManager {
 
     /// Keeps the models with the fewest true variables among those in the diagram. The result becomes the `root`.
     fn minimize_cardinality(slf: &This<'_>, node: &SddNode) -> PyResult<Py<SddNode>> {
-        as_root(slf, SddNode::make(slf, |engine| engine.minimize_cardinality(node.node))?)
+        SddNode::make(slf, |engine| engine.minimize_cardinality(node.node))?.into_root(slf.py())
     }
 
     /// Keeps the models with the fewest true variables of all. The result becomes the `root`.
     fn global_minimize_cardinality(slf: &This<'_>, node: &SddNode) -> PyResult<Py<SddNode>> {
-        as_root(slf, SddNode::make(slf, |engine| engine.minimize_cardinality_globally(node.node))?)
+        SddNode::make(slf, |engine| engine.minimize_cardinality_globally(node.node))?.into_root(slf.py())
     }
 
     /// The fewest true variables in a model; -1 for false.
@@ -360,13 +317,13 @@ impl SddManager {
     }
 
     /// The exact number of models over the variables that occur in the diagram.
-    fn model_count<'py>(&self, py: Python<'py>, node: &SddNode) -> PyResult<Bound<'py, PyAny>> {
-        node.model_count(py)
+    pub fn model_count<'py>(&self, py: Python<'py>, node: &SddNode) -> PyResult<Bound<'py, PyAny>> {
+        integer(py, &node.state().run(|engine| engine.local_model_count(node.node))?)
     }
 
     /// The exact number of models over all variables.
-    fn global_model_count<'py>(&self, py: Python<'py>, node: &SddNode) -> PyResult<Bound<'py, PyAny>> {
-        node.global_model_count(py)
+    pub fn global_model_count<'py>(&self, py: Python<'py>, node: &SddNode) -> PyResult<Bound<'py, PyAny>> {
+        integer(py, &node.state().run(|engine| engine.model_count(node.node))?)
     }
 
     /// Replaces each variable v by `variable_map[v]`, all at once.
@@ -412,16 +369,14 @@ impl SddManager {
 
     /// Writes a drawing of the nodes at the vtree's root for Graphviz.
     fn shared_save_as_dot(&self, filename: FileName) -> PyResult<()> {
-        let drawing = self.dot_shared()?;
-        write_file_in_place(&filename.0, |out| Ok(out.write_all(drawing.as_bytes())?)).or_raise()
+        let roots = self.state.with(|engine| engine.nodes_at_root())?;
+        self.state.run(|engine| write_file_in_place(&filename.0, |out| engine.write_sdd_dot(&roots, out)))
     }
 
     /// Reads a `.sdd` file, which may have been saved under another vtree.
     fn read_sdd_file(slf: &This<'_>, filename: FileName) -> PyResult<SddNode> {
         let path = filename.existing()?;
-        SddNode::make(slf, |engine| {
-            Source::open(path, engine.limits_mut().clone()).and_then(|file| engine.read_sdd(&file))
-        })
+        SddNode::make(slf, |engine| engine.read_sdd(&Source::open(path, signals::limits())?))
     }
 
     /// Writes a `.sdd` file.
@@ -495,10 +450,7 @@ impl SddManager {
 
     /// Frees every dead node.
     fn garbage_collect(&self) -> PyResult<()> {
-        self.state.run(|engine| {
-            engine.collect_garbage();
-            Ok(())
-        })
+        self.state.with(Manager::collect_garbage)
     }
 
     /// Collects, and searches for a vtree with a smaller live size. As in PySDD, it returns an empty string.
@@ -562,11 +514,8 @@ impl SddManager {
     }
 
     /// Sets the most elements of a product within a limited edit.
-    fn set_vtree_cartesian_product_limit(
-        &self,
-        #[pyo3(from_py_with = super::truncated)] size_limit: usize,
-    ) -> PyResult<()> {
-        self.configure(|settings| settings.product_size = size_limit)
+    fn set_vtree_cartesian_product_limit(&self, size_limit: Truncated<usize>) -> PyResult<()> {
+        self.configure(|settings| settings.product_size = size_limit.0)
     }
 
     fn __getitem__<'py>(slf: &This<'py>, key: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
@@ -578,10 +527,10 @@ impl SddManager {
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
-        visit.call(self.state.root.try_borrow().ok().as_deref().and_then(Option::as_ref))
+        visit.call(self.root.try_borrow().ok().as_deref().and_then(Option::as_ref))
     }
 
     fn __clear__(&self) {
-        self.state.root.take();
+        self.root.take();
     }
 }

@@ -5,8 +5,7 @@ use pyo3::types::{IntoPyDict, PyDict};
 use pyo3::{PyTraverseError, PyVisit};
 use vssdd::{Manager, Node, NodeKind, VtreeId};
 
-use super::node::SddNode;
-use super::vtree::Vtree;
+use super::classes::{SddNode, Vtree};
 use crate::errors::invalid;
 
 /// A function that is yet to be satisfied below a vtree node. Goals form stacks that share their tails.
@@ -34,7 +33,7 @@ struct Choice {
 /// An iterator over the models of an `SddNode`.
 #[pyclass(module = "vssdd.pysdd.sdd")]
 pub(super) struct Models {
-    /// It keeps every node of the search alive.
+    /// Holding the root keeps every node of the search alive.
     root: Py<SddNode>,
     start: Option<VtreeId>,
     goals: Vec<Goal>,
@@ -56,8 +55,8 @@ impl Models {
     fn offer_ways(&mut self, engine: &mut Manager, Goal { node, at, next }: Goal) -> vssdd::Result<()> {
         let (goals, values) = (self.goals.len(), self.values.len());
         let mut offer = |way| self.untried.push(Choice { way, next, goals, values });
-        let (own, free, vtree) = (engine.vtree_of(node)?, engine.constant(true), engine.vtree());
-        if !vtree.has_node(at) || own.is_some_and(|own| !vtree.contains(at, own)) {
+        let (home, anything, vtree) = (engine.vtree_of(node)?, engine.constant(true), engine.vtree());
+        if !vtree.has_node(at) || home.is_some_and(|home| !vtree.contains(at, home)) {
             return Ok(());
         }
         match (vtree.children(at), node.kind()) {
@@ -65,16 +64,16 @@ impl Models {
             (None, _) => {
                 [1, 0].into_iter().for_each(|value| offer(Way::Assign(vtree.variable(at).unwrap_or(0), value)))
             }
-            (Some((left, right)), _) if own == Some(at) => {
+            (Some((left, right)), _) if home == Some(at) => {
                 let elements = engine.elements(node)?.into_iter().rev();
                 for (prime, sub) in elements.filter(|(_, sub)| sub.kind() != NodeKind::Constant(false)) {
                     offer(Way::Split([(prime, left), (sub, right)]));
                 }
             }
-            (Some((left, right)), _) if own.is_some_and(|own| vtree.contains(left, own)) => {
-                offer(Way::Split([(node, left), (free, right)]));
+            (Some((left, right)), _) if home.is_some_and(|home| vtree.contains(left, home)) => {
+                offer(Way::Split([(node, left), (anything, right)]));
             }
-            (Some((left, right)), _) => offer(Way::Split([(free, left), (node, right)])),
+            (Some((left, right)), _) => offer(Way::Split([(anything, left), (node, right)])),
         }
         Ok(())
     }

@@ -2,104 +2,21 @@
 
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyInt, PyList, PyString};
+use pyo3::types::{PyList, PyString};
 use pyo3::{PyTraverseError, PyVisit};
-use vssdd::{Manager, Node, NodeKind, Operator};
+use vssdd::{Manager, NodeKind, Operator};
 
-use super::equality::Equality;
-use super::manager::SddManager;
+use super::arguments::{Flag, Truncated};
+use super::classes::{Literal, SddManager, SddNode, Vtree};
 use super::models::Models;
-use super::state::State;
-use super::vtree::Vtree;
 use super::wmc::WmcManager;
-use super::{Flag, print};
-use crate::convert::{FileName, integer};
+use crate::convert::{FileName, print};
 use crate::errors::invalid;
 
-/// A Boolean function of an `SddManager`. The object holds one reference to its node for as long as it lives.
-#[pyclass(frozen, subclass, module = "vssdd.pysdd.sdd")]
-pub(super) struct SddNode {
-    pub node: Node,
-    /// A number that no other node of the manager has.
-    // An object, which the interpreter reads without a call.
-    #[pyo3(get)]
-    id: Py<PyInt>,
-    /// The manager that the node belongs to.
-    #[pyo3(get)]
-    pub manager: Py<SddManager>,
-}
-
-impl Drop for SddNode {
-    #[inline]
-    fn drop(&mut self) {
-        if self.node.kind() == NodeKind::Decision {
-            self.state().release(self.node);
-        }
-    }
-}
-
-impl Equality for SddNode {
-    fn equals(&self, other: &SddNode) -> bool {
-        self.node == other.node
-    }
-}
-
 impl SddNode {
-    /// The object for a node that has just been referenced for it.
-    #[inline]
-    pub fn adopt(manager: &Bound<'_, SddManager>, node: Node) -> SddNode {
-        SddNode { node, id: PyInt::new(manager.py(), node.id()).unbind(), manager: manager.clone().unbind() }
-    }
-
-    #[inline]
-    pub fn make(
-        manager: &Bound<'_, SddManager>,
-        call: impl FnOnce(&mut Manager) -> vssdd::Result<Node>,
-    ) -> PyResult<SddNode> {
-        let node = manager.get().state.run(|engine| call(engine).and_then(|node| engine.reference(node)))?;
-        Ok(SddNode::adopt(manager, node))
-    }
-
-    pub fn make_all(
-        manager: &Bound<'_, SddManager>,
-        call: impl FnOnce(&mut Manager) -> vssdd::Result<Vec<Node>>,
-    ) -> PyResult<Vec<SddNode>> {
-        let nodes: Vec<Node> =
-            manager.get().state.run(|engine| call(engine)?.into_iter().map(|node| engine.reference(node)).collect())?;
-        Ok(nodes.into_iter().map(|node| SddNode::adopt(manager, node)).collect())
-    }
-
-    #[inline]
-    pub fn apply(manager: &Bound<'_, SddManager>, a: &SddNode, b: &SddNode, operator: Operator) -> PyResult<SddNode> {
-        manager.get().state.check_transformable()?;
-        SddNode::make(manager, |engine| engine.apply(a.node, b.node, operator))
-    }
-
-    #[inline]
-    pub fn state(&self) -> &State {
-        &self.manager.get().state
-    }
-
     #[inline]
     fn combine(&self, other: &Bound<'_, SddNode>, operator: Operator) -> PyResult<SddNode> {
         SddNode::apply(self.manager.bind(other.py()), self, other.get(), operator)
-    }
-}
-
-/// A literal, given as a number or as its node. `None` for any other node.
-pub(super) struct Literal(pub Option<i32>);
-
-impl FromPyObject<'_, '_> for Literal {
-    type Error = PyErr;
-
-    #[inline]
-    fn extract(value: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
-        if !value.is_exact_instance_of::<PyInt>()
-            && let Ok(node) = value.cast::<SddNode>()
-        {
-            return Ok(Literal(Some(node.get().literal()).filter(|&literal| literal != 0)));
-        }
-        super::truncated(&value).map(|literal| Literal(Some(literal)))
     }
 }
 
@@ -113,13 +30,13 @@ impl SddNode {
 
     /// The literal as a signed variable; 0 for any other node.
     #[getter]
-    pub fn literal(&self) -> i32 {
+    fn literal(&self) -> i32 {
         if let NodeKind::Literal(literal) = self.node.kind() { literal } else { 0 }
     }
 
     /// Whether the node has been collected.
     fn garbage_collected(&self) -> PyResult<bool> {
-        self.state().brief(|engine| Ok(!engine.contains(self.node)))
+        self.state().with(|engine| !engine.contains(self.node))
     }
 
     /// 1 for a literal, else 0.
@@ -168,13 +85,13 @@ impl SddNode {
     }
 
     /// The exact number of models over the variables that occur in the diagram.
-    pub fn model_count<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        integer(py, &self.state().run(|engine| engine.local_model_count(self.node))?)
+    fn model_count<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        self.manager.get().model_count(py, self)
     }
 
     /// The exact number of models over all of the manager's variables.
-    pub fn global_model_count<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        integer(py, &self.state().run(|engine| engine.model_count(self.node))?)
+    fn global_model_count<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        self.manager.get().global_model_count(py, self)
     }
 
     /// The number of the node's own elements.
@@ -215,8 +132,8 @@ impl SddNode {
     }
 
     /// Keeps the lowest bit of a number with the node.
-    fn set_bit(&self, #[pyo3(from_py_with = super::truncated)] bit: i64) {
-        self.state().set_bit(self.node, bit as u64 & 1);
+    fn set_bit(&self, bit: Truncated<i64>) {
+        self.state().set_bit(self.node, bit.0 as u64 & 1);
     }
 
     /// The vtree node where this node sits; `None` for a constant.
@@ -239,18 +156,14 @@ impl SddNode {
     /// The same function in another manager, or in its own.
     #[pyo3(signature = (manager=None))]
     fn copy(&self, py: Python<'_>, manager: Option<&Bound<'_, SddManager>>) -> PyResult<SddNode> {
-        match manager.filter(|&target| !target.is(&self.manager)) {
-            None => SddNode::make(self.manager.bind(py), |_| Ok(self.node)),
-            Some(target) => {
-                let node = self.state().run(|source| {
-                    Ok(target
-                        .get()
-                        .state
-                        .run(|engine| engine.import(source, self.node).and_then(|n| engine.reference(n))))
-                })??;
-                Ok(SddNode::adopt(target, node))
-            }
-        }
+        let Some(target) = manager.filter(|&target| !target.is(&self.manager)) else {
+            return SddNode::make(self.manager.bind(py), |_| Ok(self.node));
+        };
+        let import = |source: &mut Manager, engine: &mut Manager| {
+            engine.import(source, self.node).and_then(|copy| engine.reference(copy))
+        };
+        let copy = self.state().run(|source| Ok(target.get().state.run(|engine| import(source, engine))))??;
+        Ok(SddNode::adopt(target, copy))
     }
 
     /// Iterates over the models, as dictionaries from the variables below a vtree node to 0 or 1. The default is the
@@ -280,7 +193,7 @@ impl SddNode {
     /// Gives up a reference.
     fn deref(&self) -> PyResult<()> {
         self.state().brief(|engine| match engine.release(self.node) {
-            // The SDD package counts parents with references, so programs get away with this.
+            // The SDD package counts a live parent as a reference, so it allows one release too many while there is one.
             Err(_) if engine.reference_count(self.node)? > 0 => Ok(()),
             outcome => outcome.map(drop),
         })

@@ -7,7 +7,6 @@ use pyo3::exceptions::{PyOSError, PyRuntimeError};
 use pyo3::prelude::*;
 use vssdd::{Manager, Node, VtreeId};
 
-use super::node::SddNode;
 use crate::errors::OrRaise;
 use crate::signals;
 
@@ -30,13 +29,12 @@ impl<T> Deref for UnderGil<T> {
 
 pub(super) struct State {
     engine: RefCell<Manager>,
-    /// Nodes whose objects died while a signal handler ran within a call.
+    /// Nodes whose objects a signal handler freed while the engine was busy. They are released after the call.
     orphans: RefCell<Vec<Node>>,
-    /// The caller's bits, by id.
+    /// The bits of `SddNode.set_bit`, by the nodes' ids.
     bits: RefCell<Vec<u64>>,
-    /// The latest answer of `nodes_at`, so that a walk by `vtree_next` asks once.
+    /// The latest answer of `nodes_at`, so that a walk by `vtree_next` does not list the nodes at every step.
     listing: RefCell<Vec<Node>>,
-    pub root: RefCell<Option<Py<SddNode>>>,
     pub prevents_transformation: Cell<bool>,
     /// Below 0 for automatic search, 0 for none, or the number of clauses between searches.
     pub search_mode: Cell<isize>,
@@ -50,7 +48,6 @@ impl State {
             orphans: RefCell::default(),
             bits: RefCell::default(),
             listing: RefCell::default(),
-            root: RefCell::default(),
             prevents_transformation: false.into(),
             search_mode: Cell::new(-1),
         }
@@ -61,6 +58,12 @@ impl State {
     pub fn brief<T>(&self, call: impl FnOnce(&mut Manager) -> vssdd::Result<T>) -> PyResult<T> {
         let mut engine = self.engine.try_borrow_mut().map_err(|_| busy())?;
         call(&mut engine).or_raise()
+    }
+
+    /// As `brief`, for a call that cannot fail.
+    #[inline]
+    pub fn with<T>(&self, call: impl FnOnce(&mut Manager) -> T) -> PyResult<T> {
+        self.brief(|engine| Ok(call(engine)))
     }
 
     /// As `brief`, for a call of any length.
@@ -74,6 +77,11 @@ impl State {
         result
     }
 
+    #[inline]
+    pub fn variable_count(&self) -> PyResult<u32> {
+        self.with(|engine| engine.variable_count())
+    }
+
     /// Gives up the reference of an object that dies. The program may have given it up already.
     #[inline]
     pub fn release(&self, node: Node) {
@@ -85,7 +93,7 @@ impl State {
 
     #[inline]
     pub fn check_transformable(&self) -> PyResult<()> {
-        if self.prevents_transformation.get() && self.brief(|engine| Ok(engine.is_automatic()))? {
+        if self.prevents_transformation.get() && self.with(|engine| engine.is_automatic())? {
             return Err(PyOSError::new_err(
                 "a weighted counter forbids Apply while collection and minimization are automatic: \
                  call set_prevent_transformation(False) or auto_gc_and_minimize_off()",

@@ -6,8 +6,8 @@ use pyo3::types::{PyInt, PyList, PyRange, PySlice};
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 use vssdd::{Side, VtreeId};
 
-use super::manager::SddManager;
-use super::node::SddNode;
+use super::arguments::Truncated;
+use super::classes::{SddManager, SddNode};
 use super::state::State;
 use crate::errors::invalid;
 
@@ -40,7 +40,7 @@ impl Target {
     }
 }
 
-/// A literal that is out of range stays so.
+/// A literal as the library takes it. One beyond 32 bits becomes one that no manager has.
 pub(super) fn narrow(literal: i64) -> i32 {
     literal.try_into().unwrap_or(i32::MAX)
 }
@@ -57,7 +57,7 @@ pub(super) fn relocate(state: &State, variable: i32, target: Target, side: Side)
 
 /// The variables whose entries are not 0. Entry 0 belongs to none.
 pub(super) fn marked(manager: &SddManager, marks: &[i32]) -> PyResult<Vec<i32>> {
-    let needed = manager.var_count()? as usize + 1;
+    let needed = manager.state.variable_count()? as usize + 1;
     if marks.len() != needed {
         return Err(invalid(format!("exists_map needs {needed} entries, but has {}", marks.len())));
     }
@@ -68,12 +68,9 @@ pub(super) fn marked(manager: &SddManager, marks: &[i32]) -> PyResult<Vec<i32>> 
 pub(super) fn select<'py>(manager: &Bound<'py, SddManager>, key: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
     let py = manager.py();
     let one = |literal: &Bound<'py, PyAny>| {
-        SddManager::literal(manager, super::truncated(literal)?).map_err(|error| {
-            if error.is_instance_of::<PyValueError>(py) {
-                PyKeyError::new_err(error.value(py).to_string())
-            } else {
-                error
-            }
+        SddNode::of_literal(manager, literal.extract::<Truncated<i32>>()?.0).map_err(|error| {
+            let is_unknown = error.is_instance_of::<PyValueError>(py);
+            if is_unknown { PyKeyError::new_err(error.value(py).to_string()) } else { error }
         })
     };
     let literals = if key.is_instance_of::<PyInt>() {
@@ -81,7 +78,7 @@ pub(super) fn select<'py>(manager: &Bound<'py, SddManager>, key: &Bound<'py, PyA
     } else if key.is_instance_of::<PySlice>() {
         let part = |name, default| PyResult::Ok(key.getattr(name)?.extract::<Option<isize>>()?.unwrap_or(default));
         // As in PySDD, a slice without an end leaves the last variable out.
-        let end = part("stop", manager.get().var_count()? as isize)?;
+        let end = part("stop", manager.get().state.variable_count()? as isize)?;
         Some(PyRange::new_with_step(py, part("start", 1)?, end, part("step", 1)?)?.try_iter()?)
     } else {
         key.try_iter().ok()
@@ -107,11 +104,11 @@ impl SddManagerVars {
     }
 
     fn __next__(&mut self, py: Python<'_>) -> PyResult<Option<SddNode>> {
-        if self.given >= self.manager.get().var_count()? {
+        if self.given >= self.manager.get().state.variable_count()? {
             return Ok(None);
         }
         self.given += 1;
-        SddManager::literal(self.manager.bind(py), self.given as i32).map(Some)
+        SddNode::of_literal(self.manager.bind(py), self.given as i32).map(Some)
     }
 
     fn __getitem__<'py>(&self, key: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {

@@ -1,38 +1,18 @@
 //! `Vtree`: a node of a free-standing vtree, or of a manager's.
 
-use std::cell::RefCell;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use pyo3::{PyTraverseError, PyVisit};
 use vssdd::{Manager, Scope, VtreeId, write_file_in_place};
 
+use super::arguments::{Flag, Kind, Numbers, Truncated};
+use super::classes::{SddManager, SddNode, Tree, Vtree};
 use super::equality::Equality;
-use super::manager::SddManager;
-use super::node::SddNode;
 use super::state::{State, UnderGil};
-use super::{Flag, Kind};
-use crate::convert::{FileName, Numbers, Truncated, text};
+use crate::convert::{FileName, text};
 use crate::errors::{OrRaise, invalid};
-
-enum Tree {
-    Free(Arc<vssdd::Vtree>),
-    Of(Py<SddManager>),
-}
-
-/// A node of a full binary tree with a variable at each leaf.
-///
-/// Give `var_count` with a `vtree_type` (left, right, vertical, balanced or random) and perhaps a `var_order` or
-/// `is_X_var`; or give a `filename`.
-#[pyclass(frozen, subclass, module = "vssdd.pysdd.sdd")]
-pub(super) struct Vtree {
-    /// `None` until a vtree that was made without arguments reads a file.
-    place: UnderGil<RefCell<Option<(Tree, VtreeId)>>>,
-    is_ref: AtomicBool,
-}
 
 impl Equality for Vtree {
     fn equals(&self, other: &Vtree) -> bool {
@@ -41,14 +21,18 @@ impl Equality for Vtree {
 }
 
 impl Vtree {
+    fn at(tree: Tree, id: VtreeId, is_ref: bool) -> Vtree {
+        Vtree { place: UnderGil(Some((tree, id)).into()), is_ref: UnderGil(is_ref.into()) }
+    }
+
     pub fn free(tree: vssdd::Vtree) -> Vtree {
         let root = tree.root();
-        Vtree { place: UnderGil(Some((Tree::Free(tree.into()), root)).into()), is_ref: false.into() }
+        Vtree::at(Tree::Free(tree.into()), root, false)
     }
 
     #[inline]
     pub fn within(manager: &Bound<'_, SddManager>, id: VtreeId) -> Vtree {
-        Vtree { place: UnderGil(Some((Tree::Of(manager.clone().unbind()), id)).into()), is_ref: true.into() }
+        Vtree::at(Tree::Of(manager.clone().unbind()), id, true)
     }
 
     #[inline]
@@ -56,9 +40,8 @@ impl Vtree {
         match &*self.place.borrow() {
             Some((Tree::Free(tree), id)) => Ok(look(tree, *id)),
             Some((Tree::Of(manager), id)) => {
-                let state = &manager.get().state;
-                let seen = state.brief(|engine| Ok(engine.vtree().has_node(*id).then(|| look(engine.vtree(), *id))))?;
-                seen.ok_or_else(|| invalid("the vtree node has been removed"))
+                let look = |engine: &mut Manager| engine.vtree().has_node(*id).then(|| look(engine.vtree(), *id));
+                manager.get().state.with(look)?.ok_or_else(|| invalid("the vtree node has been removed"))
             }
             None => Err(invalid("the vtree is empty")),
         }
@@ -71,12 +54,9 @@ impl Vtree {
         py: Python<'_>,
         find: impl FnOnce(&vssdd::Vtree, VtreeId) -> Option<VtreeId>,
     ) -> PyResult<Option<Vtree>> {
-        Ok(self.look(find)?.zip(self.place.borrow().as_ref()).map(|(id, (tree, _))| {
-            let tree = match tree {
-                Tree::Free(tree) => Tree::Free(tree.clone()),
-                Tree::Of(manager) => Tree::Of(manager.clone_ref(py)),
-            };
-            Vtree { place: UnderGil(Some((tree, id)).into()), is_ref: true.into() }
+        Ok(self.look(find)?.zip(self.place.borrow().as_ref()).map(|(id, (tree, _))| match tree {
+            Tree::Free(tree) => Vtree::at(Tree::Free(tree.clone()), id, true),
+            Tree::Of(manager) => Vtree::within(manager.bind(py), id),
         }))
     }
 
@@ -97,7 +77,7 @@ impl Vtree {
         self.look(|_, id| id)
     }
 
-    /// A free-standing vtree has no nodes.
+    /// Asks for the sizes of the diagram nodes here. They are 0 in a vtree that belongs to no manager.
     #[inline]
     fn figures<T: Default>(
         &self,
@@ -141,16 +121,16 @@ impl Vtree {
         filename: Option<FileName>,
         is_X_var: Option<Numbers<i64>>,
     ) -> PyResult<Vtree> {
-        match (var_count.map(|count| count.0), filename, var_order, is_X_var) {
+        match (var_count, filename, var_order, is_X_var) {
             (Some(_), Some(_), ..) => Err(invalid("give var_count or filename, but not both")),
             (.., Some(_), Some(_)) => Err(invalid("give var_order or is_X_var, but not both")),
             (_, Some(filename), ..) => Vtree::from_file(filename),
             (count, _, Some(order), _) => {
-                Vtree::new_with_var_order(count.unwrap_or(order.0.len() as u32), order, vtree_type)
+                Vtree::new_with_var_order(count.unwrap_or(Truncated(order.0.len() as u32)), order, vtree_type)
             }
             (Some(count), _, _, Some(marks)) => Vtree::new_with_X_constrained(count, marks, vtree_type),
-            (Some(count), ..) => vssdd::Vtree::new(count, vtree_type.0).map(Vtree::free).or_raise(),
-            (None, ..) => Ok(Vtree { place: UnderGil::default(), is_ref: false.into() }),
+            (Some(count), ..) => vssdd::Vtree::new(count.0, vtree_type.0).map(Vtree::free).or_raise(),
+            (None, ..) => Ok(Vtree { place: UnderGil::default(), is_ref: UnderGil::default() }),
         }
     }
 
@@ -161,12 +141,12 @@ impl Vtree {
     /// Whether the tree belongs to a manager or to another `Vtree`. Setting it has no effect on the tree's life.
     #[getter]
     fn get_is_ref(&self) -> bool {
-        self.is_ref.load(Relaxed)
+        self.is_ref.get()
     }
 
     #[setter]
     fn set_is_ref(&self, is_ref: Flag) {
-        self.is_ref.store(is_ref.0, Relaxed);
+        self.is_ref.set(is_ref.0);
     }
 
     /// Reads a `.vtree` file.
@@ -177,23 +157,15 @@ impl Vtree {
 
     /// A vtree with these variables from left to right.
     #[staticmethod]
-    fn new_with_var_order(
-        #[pyo3(from_py_with = super::truncated)] var_count: u32,
-        var_order: Numbers<u32>,
-        vtree_type: Kind,
-    ) -> PyResult<Vtree> {
-        let order = first(&var_order.0, var_count as usize, "var_order")?;
+    fn new_with_var_order(var_count: Truncated<u32>, var_order: Numbers<u32>, vtree_type: Kind) -> PyResult<Vtree> {
+        let order = first(&var_order.0, var_count.0 as usize, "var_order")?;
         vssdd::Vtree::with_order(order, vtree_type.0).map(Vtree::free).or_raise()
     }
 
     /// A vtree in which one node on the rightmost path holds just the variables v with `is_X_var[v] == 0`.
     #[staticmethod]
-    fn new_with_X_constrained(
-        #[pyo3(from_py_with = super::truncated)] var_count: u32,
-        is_X_var: Numbers<i64>,
-        vtree_type: Kind,
-    ) -> PyResult<Vtree> {
-        let marks = &first(&is_X_var.0, var_count as usize + 1, "is_X_var")?[1..];
+    fn new_with_X_constrained(var_count: Truncated<u32>, is_X_var: Numbers<i64>, vtree_type: Kind) -> PyResult<Vtree> {
+        let marks = &first(&is_X_var.0, var_count.0 as usize + 1, "is_X_var")?[1..];
         let is_x: Vec<bool> = marks.iter().map(|&mark| mark != 0).collect();
         vssdd::Vtree::x_constrained(&is_x, vtree_type.0).map(Vtree::free).or_raise()
     }
@@ -289,7 +261,7 @@ impl Vtree {
         let read = Vtree::from_file(filename)?.place.take();
         let mut place = self.place.try_borrow_mut().map_err(|_| invalid("the vtree is in the middle of a call"))?;
         let former = std::mem::replace(&mut *place, read);
-        // Its manager may go with it, and run finalizers.
+        // Dropping the former tree may free its manager and run finalizers, which must find this object unborrowed.
         drop(place);
         drop(former);
         Ok(())

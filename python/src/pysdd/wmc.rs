@@ -8,10 +8,9 @@ use pyo3::types::PyDict;
 use pyo3::{PyTraverseError, PyVisit};
 use vssdd::WeightedCounter;
 
-use super::Flag;
-use super::node::{Literal, SddNode};
+use super::arguments::{Flag, Numbers};
+use super::classes::{Literal, SddNode};
 use super::state::UnderGil;
-use crate::convert::Numbers;
 use crate::errors::{OrRaise, invalid};
 use crate::signals;
 
