@@ -56,7 +56,7 @@ impl Annotations {
             let next = self.names.label(next as i32);
             Error::invalid(format!("the {what} of the first state repeats, but that of {next} in the second differs"))
         };
-        let first_names = self.names.stored.range(..=width).map(|(&variable, name)| (variable, name.clone()));
+        let first_names = self.names.stored.range(..=width.min(end)).map(|(&variable, name)| (variable, name.clone()));
         let names = Names::new(first_names.collect(), Some([width, end]), self.names.is_by_name).into();
         let mut whole = Annotations { names, ..Annotations::default() };
         if let Some(shown) = &self.shown {
