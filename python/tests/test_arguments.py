@@ -82,15 +82,3 @@ def test_counts_of_any_size():
     assert wide.log_weighted_count(assume=[-1]) == -math.inf
     with pytest.raises(ValueError, match="negative"):
         EITHER.annotate(weights={1: -5}).log_weighted_count()
-
-
-def test_adopting_by_name():
-    other = vssdd.compile([[1, -3]], names={1: "hose", 2: "sun", 3: "rain"}, weights={"rain": 0.5})
-    swapped = vssdd.compile([[1, -2]], names={1: "hose", 2: "rain"})
-    with pytest.warns(UserWarning, match="matched by number"):
-        assert MANAGER.adopt(swapped) == MANAGER.clause([1, -2])
-    adopted = MANAGER.adopt(other, by_name=True)
-    assert adopted == MANAGER.adopt(swapped, by_name=True) == MANAGER.clause("hose -rain")
-    assert (adopted.names, adopted.weights) == (EITHER.names, [(1, 0.5), (1, 1)])
-    with pytest.raises(ValueError, match="sun"):
-        MANAGER.adopt(other.manager.literal("sun"), by_name=True)

@@ -1,5 +1,7 @@
 """Batches of weighted counts and gradients, against sums over the models."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
@@ -45,4 +47,42 @@ def test_any_layout_and_type():
 def test_bad_weights(weights, message):
     for call in CIRCUIT.evaluate, CIRCUIT.gradient:
         with pytest.raises(ValueError, match=message):
+            call(weights)
+
+
+@pytest.mark.parametrize("weight", [0.05, 10.0])
+def test_a_result_beyond_a_double_names_the_log_mode(weight):
+    circuit, weights = vssdd.Manager(400).constant(True).circuit(), np.full((2, 400, 2), weight)
+    weights[0] = 0.5
+    for call in circuit.evaluate, circuit.gradient, circuit.most_probable:
+        with pytest.raises(OverflowError, match="log=True"):
+            call(weights)
+    assert circuit.evaluate(np.log(weights), log=True) == pytest.approx([0, 400 * np.log(2 * weight)])
+    assert circuit.evaluate(weights[0]) == 1 and circuit.evaluate(0 * weights[0]) == 0
+
+
+def test_a_result_within_range_survives_parts_beyond_it():
+    circuit = vssdd.Manager(400).term(range(1, 401)).circuit()
+    weights = np.repeat([0.001, 1000.0], 400).reshape(400, 2)
+    assert circuit.evaluate(weights) == pytest.approx(1)
+    assert circuit.most_probable(weights)[0] == pytest.approx(1)
+    counts, derivatives = circuit.gradient(weights)
+    assert counts == pytest.approx(1) and derivatives[:, 1] == pytest.approx(1 / weights[:, 1])
+
+
+LOSSY = [
+    np.full((5, 2), 1 + 1j),
+    np.full((5, 2), 2**60 + 1),
+    [[2**60 + 1, 1]] * 5,
+    [[2**60 + 1, 0.5]] * 5,
+    np.full((5, 2), Fraction(1, 3)),
+    np.ma.masked_equal(np.eye(5, 2), 1),
+    np.full((5, 2), "1"),
+]
+
+
+@pytest.mark.parametrize("weights", LOSSY)
+def test_an_array_that_would_lose_something_is_refused(weights):
+    for call in CIRCUIT.evaluate, CIRCUIT.gradient, CIRCUIT.most_probable:
+        with pytest.raises((ValueError, TypeError), match=r"without loss|masked|must be numbers"):
             call(weights)

@@ -28,21 +28,18 @@ def models(diagram):
     return set(map(tuple, diagram.models()))
 
 
-@pytest.mark.filterwarnings("ignore:variable . is hidden")
 @pytest.mark.parametrize("seed", range(40))
 def test_queries(seed):
     choices = random.Random(seed)
     clauses, table = random_formula(choices)
-    weights = {literal: Fraction(choices.randint(1, 9), 7) for v in VARIABLES for literal in (v, -v)}
     project = sorted(choices.sample(VARIABLES, 4)) if seed % 2 else None
+    weights = {literal: Fraction(choices.randint(1, 9), 7) for v in project or VARIABLES for literal in (v, -v)}
     diagram = vssdd.compile(clauses, variables=6).annotate(weights=weights, project=project)
-    assert diagram.model_count() == len(table)
     for assume in [], random_literals(choices, 1), random_literals(choices, 3):
-        whole = [row for row in table if set(assume) <= set(row)]
-        rows = {tuple(row[v - 1] for v in project or VARIABLES) for row in whole}
+        rows = {tuple(row[v - 1] for v in project or VARIABLES) for row in table if set(assume) <= set(row)}
         weigh = {row: math.prod(map(weights.get, row)) for row in rows}
         total = sum(weigh.values())
-        assert (diagram.model_count(assume), diagram.projected_count(assume)) == (len(whole), len(rows))
+        assert diagram.model_count(assume) == diagram.projected_count(assume) == len(rows)
         assert (diagram.exact_weighted_count(assume), diagram.is_satisfiable(assume)) == (total, bool(rows))
         assert diagram.weighted_count(assume) == pytest.approx(total)
         assert sorted(map(tuple, diagram.models(assume))) == sorted(rows)
@@ -131,7 +128,7 @@ def test_vtrees():
 
 def test_projection_while_compiling():
     diagram = vssdd.compile([[1, 2], [-2, 3]], project=[1, 3])
-    assert (diagram.variables(), diagram.projected_count(), diagram.model_count()) == ([1, 3], 3, 6)
+    assert (diagram.variables(), diagram.projected_count(), diagram.model_count()) == ([1, 3], 3, 3)
     assert vssdd.compile([[1, 2], [3]], dnf=True).model_count() == 5
 
 
@@ -144,7 +141,8 @@ def test_names_follow_a_diagram():
 
 
 def test_numbers_beyond_a_double():
-    diagram = vssdd.compile([[v] for v in range(1, 101)], variables=20000, weights=dict.fromkeys(range(1, 101), 1e-100))
+    tiny = dict.fromkeys(range(1, 101), 1e-100)
+    diagram = vssdd.compile([[v] for v in tiny], variables=20000, probabilities=tiny)
     assert diagram.model_count() == 2**19900
     assert diagram.weighted_count() / (Decimal("1e-10000") * 2**19900) == pytest.approx(Decimal(1))
     assert vssdd.compile([[1]], weights={1: Fraction(-1, 3)}).exact_weighted_count() == Fraction(-1, 3)
@@ -172,3 +170,10 @@ def test_misuse_raises():
         with pytest.raises(error, match=message):
             call()
     assert (other.adopt(diagram) & other.literal(1)).model_count() == 2
+
+
+def test_a_long_chain_of_joins():
+    vtree = vssdd.Vtree.leaf(1)
+    for variable in range(2, 16001):
+        vtree = vssdd.Vtree.join(vtree, vssdd.Vtree.leaf(variable))
+    assert vtree == vssdd.Vtree(16000, "left")

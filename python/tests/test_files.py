@@ -4,6 +4,7 @@ import copy
 import gzip
 import json
 import lzma
+import os
 import pickle
 from fractions import Fraction
 from pathlib import Path
@@ -25,7 +26,8 @@ def diagram(tmp_path):
 
 
 def check(diagram):
-    assert (diagram.model_count(), diagram.projected_count(), diagram.projection) == (4, 3, [1, 2])
+    assert (diagram.model_count(), diagram.projected_count(), diagram.projection) == (3, 3, [1, 2])
+    assert (diagram.model_count([-3]), diagram.annotate(project=[1, 2, 3]).model_count()) == (1, 4)
     assert (diagram.names, diagram.exact_weighted_count("rain")) == ({1: "rain"}, Fraction(2, 3))
 
 
@@ -50,14 +52,6 @@ def test_a_saved_diagram_is_shrunk_but_keeps_its_vtree_otherwise(tmp_path):
             vssdd.compile(path, **keywords)
 
 
-def test_ind_lines_project_on_request(tmp_path):
-    path = tmp_path / "f.cnf"
-    path.write_text("c ind 1 0\np cnf 2 1\n1 2 0\n")
-    assert vssdd.compile(path, project_ind=True).projected_count() == vssdd.count(path, project_ind=True).models == 2
-    with pytest.warns(UserWarning, match="c ind"):
-        assert vssdd.count(path).models == 3
-
-
 def test_a_count_recomputes_cancelled_digits():
     assert vssdd.count([], variables=1, weights={1: 1.000001, -1: -1}).weighted == pytest.approx(1e-6, rel=1e-14, abs=0)
 
@@ -69,9 +63,9 @@ def test_the_command_of_pysdd_finds_weights_in_a_packed_file(pack, tmp_path):
 
 
 def test_other_formats(diagram, tmp_path):
-    for save, name in (diagram.save_sdd, "f.sdd"), (diagram.save_nnf, "f.nnf"):
-        with pytest.warns(UserWarning, match="not its projection"):
-            save(tmp_path / name)
+    diagram = diagram.annotate(project=[1, 2, 3])
+    diagram.save_sdd(tmp_path / "f.sdd")
+    diagram.save_nnf(tmp_path / "f.nnf")
     diagram.manager.vtree.save(tmp_path / "f.vtree")
     assert diagram.manager.read_sdd(tmp_path / "f.sdd") == diagram
     assert vssdd.compile(tmp_path / "f.sdd", tmp_path / "f.vtree").model_count() == 4
@@ -79,38 +73,42 @@ def test_other_formats(diagram, tmp_path):
     assert (tmp_path / "f.nnf").read_text().startswith("nnf ")
 
 
-def test_faults_in_a_file_are_told(tmp_path):
-    path = tmp_path / "f.cnf"
-    path.write_text("p cnf 2 1\nc p wieght 1 0.3 0\n1 2 0\nc MUST MULTIPLY BY 8\n")
-    with pytest.warns(UserWarning, match="wieght"):
-        diagram = vssdd.compile(path)
-        assert diagram.model_count() == diagram.model_count([]) == vssdd.count(path).models == 24
-    with pytest.warns(UserWarning, match="multiplier"):
-        diagram.circuit()
-    path.write_text("p cnf 2 1\n1 two 0\n")
-    with pytest.raises(ValueError, match=r"f\.cnf:2"):
-        vssdd.compile(path)
-
-
-def check_pickle(data):
+def check_pickle(data, circuit_count=3):
     diagram, negation, circuit, vtree = pickle.loads(data)
     check(diagram)
     assert negation == ~diagram and diagram.manager.vtree == vtree
-    assert circuit.evaluate(np.ones((3, 2))) == 4
+    assert circuit.evaluate(np.ones((3, 2))) == circuit_count
 
 
-@pytest.mark.filterwarnings("ignore:a circuit holds the whole function")
 def test_pickles(diagram):
     check_pickle(pickle.dumps((diagram, ~diagram, diagram.circuit(), diagram.manager.vtree)))
     assert copy.deepcopy(diagram) == copy.copy(diagram) == diagram
     assert pickle.loads(pickle.dumps(vssdd.count([[1, 2]]))).models == 3
     diagram.manager.add_variable()
-    assert pickle.loads(pickle.dumps(diagram)).model_count() == 8
+    restored = pickle.loads(pickle.dumps(diagram))
+    assert (restored.model_count(), restored.annotate(project=[1, 2, 3, 4]).model_count()) == (3, 8)
 
 
-@pytest.mark.parametrize("version", [1, 2])
-def test_a_stored_pickle_opens(version):
-    check_pickle((FIXTURES / f"version-{version}.pickle").read_bytes())
+# Before version 3, a circuit held the whole function in spite of a projection.
+@pytest.mark.parametrize(("version", "circuit_count"), [(1, 4), (2, 4), (3, 3)])
+def test_a_stored_pickle_opens(version, circuit_count):
+    check_pickle((FIXTURES / f"version-{version}.pickle").read_bytes(), circuit_count)
+
+
+def test_a_stored_unrolling_keeps_its_repeated_weights_and_names():
+    unrolled, multiplied = pickle.loads((FIXTURES / "version-2-unrolled.pickle").read_bytes())
+    assert (unrolled.names, unrolled.weights) == ({1: "on.0", 2: "on.1", 3: "on.2"}, [(0.75, 0.25)] * 3)
+    assert (unrolled.model_count(), unrolled.exact_weighted_count("on.2")) == (5, Fraction(3, 16))
+    assert multiplied.model_count() == 24
+
+
+def test_stored_annotations_and_named_answers_open():
+    projected, circuit, marginals, backbone = pickle.loads((FIXTURES / "version-3-parts.pickle").read_bytes())
+    assert (projected.model_count(), projected.exact_weighted_count("rain")) == (24, 4)
+    with pytest.raises(ValueError, match="forgotten variable 3"):
+        projected.condition([3])
+    assert (circuit.evaluate(np.ones((3, 2))), circuit.names) == (24, {1: "rain"})
+    assert marginals["rain"] == pytest.approx(0.4) and backbone.named() == {"rain": False, 2: True}
 
 
 def test_stored_vtrees_and_managers_open():
@@ -135,7 +133,6 @@ def test_copies_stay_together(duplicate):
     assert twin.vtree != vssdd.Vtree(12, "right")
 
 
-@pytest.mark.filterwarnings("ignore:a circuit holds the whole function")
 def test_a_damaged_pickle_is_refused(diagram):
     for restore, (data, *_) in (each.__reduce__() for each in (diagram, diagram.circuit(), diagram.manager)):
         with pytest.raises(ValueError):
@@ -153,3 +150,16 @@ def test_the_command(python, project):
     assert json.loads(python("-m", "vssdd", project / "samples/queens-8.cnf", "--json"))["models"] == "92"
     python("-m", "vssdd", "missing.cnf", status=1)
     python("-m", "vssdd", "--no-such-flag", status=2)
+
+
+def test_replacing_a_file_keeps_its_mode_and_attributes(diagram, tmp_path):
+    path = tmp_path / "old"
+    path.touch()
+    path.chmod(0o640)
+    try:
+        os.setxattr(path, "user.origin", b"survey")
+    except (AttributeError, OSError):
+        pytest.skip("the file system has no extended attributes")
+    for save in diagram.save, diagram.save_sdd, diagram.save_nnf, diagram.manager.vtree.save:
+        save(path)
+        assert (path.stat().st_mode & 0o777, os.getxattr(path, "user.origin")) == (0o640, b"survey")

@@ -31,7 +31,7 @@ def test_a_manager_matches_its_names():
     assert manager.compile([["-rain", 4]]) == rain.implies(wet) == manager.clause("-rain wet")
     assert pickle.loads(pickle.dumps(manager)).literal("-rain").literal == -3
     for call in [lambda: manager.compile(vssdd.parse("snow")), lambda: manager.compile([["snow"]])]:
-        with pytest.raises(ValueError, match="named `snow`"):
+        with pytest.raises(ValueError, match="`snow`"):
             call()
     with pytest.raises(ValueError, match="two variables are named `a`"):
         vssdd.Manager(["a", "a"])
@@ -92,7 +92,7 @@ def test_names_alone_do_not_displace_weights():
     a, weighted = manager.literal("a"), manager.compile(vssdd.parse("a | b\nweight a 0.2\nweight b 0.5"))
     for result in [a & weighted, weighted & a, a.if_then_else(weighted, manager.constant(False))]:
         assert result.weighted_count() == pytest.approx(0.2)
-    with pytest.warns(UserWarning, match="the other's for a is lost"):
+    with pytest.raises(ValueError, match="different weights for a"):
         weighted & manager.compile(vssdd.parse("a\nweight a 0.3"))
 
 

@@ -12,6 +12,7 @@ from array import array
 
 import pytest
 
+import vssdd
 from vssdd.pysdd import cli, util
 from vssdd.pysdd.iterator import SddIterator
 from vssdd.pysdd.sdd import CompilerOptions, Fnf, SddManager, SddNode, Vtree, WmcManager
@@ -259,3 +260,53 @@ def test_any_number_will_do_for_an_integer():
     assert SddManager(var_count=2.0).var_count() == 2
     with pytest.raises(TypeError):
         manager.literal("2")
+
+
+def test_a_failed_save_leaves_the_old_file_whole(python, tmp_path):
+    program = """
+import resource, signal
+from vssdd.pysdd.sdd import SddManager
+manager = SddManager(40)
+node, vtree = manager.true(), manager.vtree()
+for variable in manager.vars:
+    node = node.equiv(variable)
+signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))
+saves = [node.save, node.save_as_dot, vtree.save, vtree.save_as_dot, manager.shared_save_as_dot]
+for save in *saves, lambda path: manager.save(path, node), lambda path: manager.save_as_dot(path, node):
+    try:
+        save(b"old")
+    except OSError:
+        print(open("old").read())
+"""
+    (tmp_path / "old").write_text("precious")
+    assert python("-c", program).split() == ["precious"] * 7
+
+
+def test_a_save_writes_into_the_named_file(tmp_path):
+    path, link, manager = tmp_path / "f.sdd", tmp_path / "link", SddManager(2)
+    path.write_text("longer than a diagram " * 100)
+    link.hardlink_to(path)
+    (manager[1] & manager[2]).save(path)
+    assert manager.read_sdd_file(link) == manager[1] & manager[2]
+
+
+@pytest.mark.parametrize("package", ["pysdd", "vssdd.pysdd"])
+@pytest.mark.parametrize("project", [None, "rain hose"])
+def test_readers_count_with_the_weights_of_an_exported_diagram(package, project, tmp_path, capsys):
+    lawn = vssdd.compile(vssdd.parse("(rain | hose) & wet\nweight rain 0.2\nweight hose 0.5"), project=project)
+    lawn.save_sdd(tmp_path / "f.sdd")
+    lawn.manager.vtree.save(tmp_path / "f.vtree")
+    importlib.import_module(f"{package}.cli").main(["-s", str(tmp_path / "f.sdd"), "-v", str(tmp_path / "f.vtree")])
+    counts = re.findall(r"model count *: (\S+)", capsys.readouterr().out)
+    assert list(map(float, counts)) == pytest.approx([3, 0.6])
+    assert util.sdd_file_wmc(tmp_path / "f.sdd") == pytest.approx(0.6)
+    assert util.sdd_file_wmc(tmp_path / "f.sdd", {1: 0.5, -1: 0.5, 2: 0.5, -2: 0.5}) == 0.75
+
+
+@pytest.mark.parametrize("text", ["p cnf 2 2\n1 2 0\n", "p cnf 2 1\n1 20 0\n"])
+def test_a_file_that_may_be_cut_or_mistyped_is_refused(text, tmp_path):
+    (tmp_path / "f.cnf").write_text(text)
+    for read in Fnf.from_cnf_file, SddManager.from_cnf_file, SddManager(20).read_cnf_file:
+        with pytest.raises(ValueError, match="may be"):
+            read(tmp_path / "f.cnf")

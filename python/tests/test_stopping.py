@@ -110,6 +110,22 @@ def test_limits():
     assert (manager.timeout, manager.memory_limit, manager.term([1, 2]).sdd_size()) == (None, 32 << 20, 2)
 
 
+def test_limits_hold_in_the_calls_on_a_long_unrolling(python):
+    program = """
+import pickle, resource, vssdd
+chain = vssdd.unroll([[-1, -2]], 1, 30_000_000, memory_limit=50 << 20)
+for call in lambda: chain.save("chain"), lambda: chain.project([1]), chain.backbone, lambda: pickle.dumps(chain):
+    try:
+        call()
+    except MemoryError:
+        pass
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10)
+"""
+    # A new process starts with its parent's peak, so the program is the child of a small one.
+    starter = "import subprocess, sys; sys.exit(subprocess.call([sys.executable, '-c', sys.argv[1]]))"
+    assert int(python("-c", starter, program)) < 150
+
+
 def test_progress_can_stop_the_work():
     def give_up(progress):
         if progress.elapsed > 0.1:
@@ -207,4 +223,4 @@ def test_a_callback_may_switch_greenlets():
 
     # The first ends while the others wait in their callbacks.
     tasks = [gevent.spawn(task, variables) for variables in [150_000, 400_000, 400_000]]
-    assert [own.get() for own in tasks] == [2, 2, 2]
+    assert [task.get() for task in tasks] == [2, 2, 2]

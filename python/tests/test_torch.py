@@ -1,5 +1,6 @@
 """`vssdd.torch`."""
 
+import math
 import re
 
 import pytest
@@ -99,7 +100,30 @@ def test_tensors_as_arguments():
     for kind in torch.float32, torch.float64, torch.bfloat16:
         weights = torch.full((4, 2), 0.5, dtype=kind, requires_grad=True)
         assert DIAGRAM.annotate(weights=weights).weighted_count() == 0.5
-        assert DIAGRAM.annotate(weights={1: weights[0, 0]}).weights[0] == (1, 0.5)
+        assert DIAGRAM.annotate(probabilities={1: weights[0, 0] / 2}).weights[0] == (0.75, 0.25)
     assert DIAGRAM.model_count(torch.tensor([1])) == DIAGRAM.model_count([1])
     with pytest.raises(TypeError):
         DIAGRAM.model_count(torch.tensor([True]))
+
+
+def test_a_projection_is_followed():
+    weights = torch.full((3, 2), 2.0, requires_grad=True)
+    count = weighted_count(vssdd.compile([[1, 2], [-2, 3], [-1, -3]], project=[1]).circuit(), weights)
+    count.backward()
+    assert (count.item(), weights.grad.tolist()) == (4, [[1, 1], [0, 0], [0, 0]])
+
+
+@pytest.mark.parametrize(("variables", "kind"), [(400, torch.float64), (60, torch.float32)])
+@pytest.mark.parametrize("requires_grad", [False, True])
+def test_a_count_beyond_the_range_of_its_type_names_the_log_mode(variables, kind, requires_grad):
+    circuit = vssdd.Manager(variables).constant(True).circuit()
+    weights = torch.full((variables, 2), 0.05, dtype=kind, requires_grad=requires_grad)
+    with pytest.raises(OverflowError, match="log=True"):
+        weighted_count(circuit, weights)
+    assert weighted_count(circuit, weights.log(), log=True).item() == pytest.approx(variables * math.log(0.1))
+
+
+def test_a_tensor_that_would_lose_something_is_refused():
+    for weights in torch.full((4, 2), 1 + 1j), torch.full((4, 2), 2**60 + 1):
+        with pytest.raises(ValueError, match="without loss"):
+            weighted_count(CIRCUIT, weights)
