@@ -101,7 +101,7 @@ pub use compiler::{CompileOptions, Explanation, Outcome, Step};
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{FileKind, ReadOptions, Source, same_file, write_file, write_file_in_place};
 pub use formula::{Formula, Gate, NormalForm, Subformula};
-pub use limits::{Interrupt, Limits};
+pub use limits::{Interrupt, Limits, written};
 pub use manager::{Manager, Node, NodeKind, Scope, Usage};
 pub use num_bigint::BigUint;
 pub use ops::{Operator, WideFloat};

@@ -77,7 +77,7 @@ pub struct Limits {
 
 impl Limits {
     /// Fails unless the memory limit and the system both leave room for a table of so many bytes.
-    pub(crate) fn claim(&self, bytes: usize) -> Result<()> {
+    pub fn claim(&self, bytes: usize) -> Result<()> {
         if self.memory.is_some_and(|limit| bytes > limit) { Err(out_of_memory()) } else { check_available(bytes) }
     }
 
@@ -315,7 +315,7 @@ pub(crate) fn resize<T: Clone>(items: &mut Vec<T>, length: usize, value: T) -> R
 }
 
 /// What `content` writes, with an error where a growing `Vec` would end the process.
-pub(crate) fn written(content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<Vec<u8>> {
+pub fn written(content: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<Vec<u8>> {
     let mut buffer = Buffer(Ok(Vec::new()));
     let outcome = content(&mut buffer);
     buffer.0.and_then(|bytes| outcome.map(|()| bytes))

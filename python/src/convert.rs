@@ -71,13 +71,8 @@ pub fn duration(seconds: f64) -> PyResult<Duration> {
 }
 
 /// What one of the library's writers produces.
-pub fn written(write: impl FnOnce(&mut dyn Write) -> vssdd::Result<()>) -> vssdd::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    write(&mut bytes).map(|()| bytes)
-}
-
 pub fn text(write: impl FnOnce(&mut dyn Write) -> vssdd::Result<()>) -> vssdd::Result<String> {
-    written(write).map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
+    vssdd::written(write).map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
 }
 
 /// Prints as the SDD package does: past `sys.stdout`, and whether or not anybody reads.

@@ -13,7 +13,7 @@ use super::dot::{POINTER_STYLE, escaped, terminal_label, variable_label};
 use crate::error::Result;
 use crate::problem::Names;
 use crate::store::{Edge, Reader, extract};
-use crate::vtree::{Grouping, Place};
+use crate::vtree::{Grouping, Place, Vtree};
 
 /// A structure can have millions of placements. The picture lists so many, and then an ellipsis.
 const LISTED: usize = 2;
@@ -23,6 +23,7 @@ const SHIFT_COLOUR: &str = "#b03000";
 const SHARED_COLOUR: &str = "#ffe2a8";
 
 pub(crate) fn write_shared_dot(store: Reader, root: Edge, names: &Names, out: &mut dyn Write) -> Result<()> {
+    store.check_room(Vtree::bytes_for(store.vtree.variable_count()))?;
     // In a fresh copy, places are preorder numbers.
     let (store, roots) = extract(store, &[root], Grouping::COARSEST)?;
     let picture = Picture { store: store.reader(), names };
@@ -107,6 +108,7 @@ impl Picture<'_> {
         writeln!(out, "subgraph cluster_vtree {{\nlabel=\"vtree\"; fontname=\"Times\"; color=gray;")?;
         writeln!(out, "node [ordering=out,shape=plaintext,margin=.03,width=.2,height=.2];\nedge [arrowhead=none];")?;
         for place in vtree.preorder(vtree.top).filter(|_| vtree.variable_count() > 0) {
+            self.store.charge(1)?;
             let (slot, number) = (&vtree[place], place + 1);
             let variable = if slot.is_leaf() { format!("<br/>{}", self.name_at(place)) } else { String::new() };
             writeln!(out, "v{number} [label=<{number}{variable}>];")?;

@@ -217,6 +217,8 @@ impl Annotations {
         if let Some(twice) = given.clone().map(|entry| entry.0).chain(both_signs).find(|&it| !literals.insert(it)) {
             return Err(Error::invalid(format!("{} is given two weights", self.names.label(twice))));
         }
+        limits
+            .claim(size_of::<[f64; 2]>() * literals.iter().map(|it| it.unsigned_abs() as usize).max().unwrap_or(0))?;
         let weights = Arc::make_mut(self.weights.get_or_insert_default());
         weights.spell_out(limits)?;
         for (literal, weight) in given {

@@ -28,6 +28,11 @@ impl Manager {
         detached(py, || self.context().try_with_manager(|manager| Ok(question(manager))))
     }
 
+    /// Fails unless the memory limit has room for an object, or two vtree nodes, for each of so many variables.
+    pub fn claim_for_each(&self, py: Python<'_>, variables: u32) -> PyResult<()> {
+        detached(py, || self.context().try_with_manager(|it| it.limits_mut().claim(128 * variables as usize)))
+    }
+
     /// The manager for the diagrams and vtrees of a deep copy. That is this manager's copy if `memo` has one. Otherwise
     /// they are shared, as they never change, and `memo` notes that the manager is shared with them.
     pub fn in_deep_copy<'py>(slf: &Bound<'py, Self>, memo: &Bound<'py, PyAny>) -> PyResult<Bound<'py, Self>> {

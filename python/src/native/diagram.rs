@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyBytes, PyMapping};
-use vssdd::{Compiled, Inference, NodeKind, Operator, write_file};
+use vssdd::{Compiled, Inference, NodeKind, Operator, write_file, written};
 
 use super::answers::{Models, Naming};
 use super::arguments::{self, Annotating, Any};
 use super::calls::detached;
 use super::circuit::Circuit;
 use super::classes::{Diagram, Manager, Vtree};
-use crate::convert::{FileName, Reduction, fraction, integer, real, text, written};
+use crate::convert::{FileName, Reduction, fraction, integer, real, text};
 use crate::errors::OrRaise;
 
 type Assume<'a, 'py> = Option<&'a Any<'py>>;

@@ -4,13 +4,13 @@ use std::collections::HashSet;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyType};
-use vssdd::{Changes, CompileOptions, Compiled, Context, Limits, Source, VtreeKind, write_file};
+use vssdd::{Changes, CompileOptions, Compiled, Context, Limits, Source, VtreeKind, write_file, written};
 
 use super::arguments::{self, Any, FORMS, Integer, form_named};
 use super::calls::{detached, limits};
 use super::classes::{Diagram, Manager, Vtree};
 use super::source::{self, reading};
-use crate::convert::{FileName, Reduction, duration, written};
+use crate::convert::{FileName, Reduction, duration};
 use crate::errors::{OrRaise, invalid};
 use crate::signals;
 
@@ -164,6 +164,7 @@ impl Manager {
     /// The diagram of each variable, from 1 up.
     fn variables(slf: &This<'_>) -> PyResult<Vec<Diagram>> {
         let count = slf.get().variable_count(slf.py())? as i32;
+        slf.get().claim_for_each(slf.py(), count as u32)?;
         (1..=count).map(|variable| Manager::make(slf, |context| context.literal(variable))).collect()
     }
 

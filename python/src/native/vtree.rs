@@ -48,6 +48,12 @@ impl Vtree {
         Ok(origin.get().ask(py, |manager| *manager.vtree() == *self.tree)?.then(|| origin.bind(py)))
     }
 
+    /// The tree, for a call that visits every node below this one. The limit of its manager applies.
+    fn walked(&self, py: Python<'_>) -> PyResult<&vssdd::Vtree> {
+        let claim = |origin: &Arc<Py<Manager>>| origin.get().claim_for_each(py, self.tree.leaf_count(self.id));
+        self.origin.iter().try_for_each(claim).map(|()| &*self.tree)
+    }
+
     fn subtree(&self) -> PyResult<vssdd::Vtree> {
         self.tree.subtree(self.id).or_raise()
     }
@@ -125,18 +131,18 @@ impl Vtree {
 
     /// The variables at and below this node, from left to right.
     #[getter]
-    fn variables(&self) -> PyResult<Vec<u32>> {
-        Ok(self.subtree()?.variable_order())
+    fn variables(&self, py: Python<'_>) -> PyResult<Vec<u32>> {
+        Ok(self.walked(py)?.subtree(self.id).or_raise()?.variable_order())
     }
 
     /// Writes a `.vtree` file.
     fn save(&self, py: Python<'_>, path: FileName) -> PyResult<()> {
-        detached(py, || write_file(&path.0, |out| self.tree.write(self.id, out)))
+        self.walked(py).and_then(|tree| detached(py, || write_file(&path.0, |out| tree.write(self.id, out))))
     }
 
     /// A drawing for Graphviz.
-    fn dot(&self) -> PyResult<String> {
-        text(|out| self.tree.write_dot(self.id, out)).or_raise()
+    fn dot(&self, py: Python<'_>) -> PyResult<String> {
+        self.walked(py).and_then(|tree| detached(py, || text(|out| tree.write_dot(self.id, out))))
     }
 
     fn _repr_svg_<'py>(slf: &Bound<'py, Self>) -> PyResult<Bound<'py, PyAny>> {
@@ -175,10 +181,10 @@ impl Vtree {
     }
 
     fn __hash__(&self, py: Python<'_>) -> PyResult<isize> {
-        self.__repr__()?.into_pyobject(py)?.hash()
+        self.__repr__(py)?.into_pyobject(py)?.hash()
     }
 
-    fn __repr__(&self) -> PyResult<String> {
-        Ok(format!("<Vtree {}>", self.subtree()?))
+    fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
+        Ok(format!("<Vtree {}>", self.walked(py)?.subtree(self.id).or_raise()?))
     }
 }
