@@ -20,7 +20,7 @@ fn checked_size(formula: &Formula) -> usize {
     let diagram = compile(formula, CompileOptions::default()).unwrap();
     let mut plain = CompileOptions::default();
     plain.only_plan("no-chain");
-    assert_eq!(diagram.model_count().unwrap(), count(&formula, None, plain).unwrap().models);
+    assert_eq!(diagram.model_count().unwrap(), count(formula, None, plain).unwrap().models);
     diagram.vs_size().unwrap().elements
 }
 

@@ -18,7 +18,7 @@ fn explained<T>(threads: usize, call: impl FnOnce(CompileOptions) -> Result<T>) 
 /// The work of compiling and of counting, in thousands, and the VS size.
 fn figures(formula: &Formula) -> [u64; 3] {
     let (diagram, compiling) = explained(1, |options| compile(formula, options));
-    let (count, counting) = explained(1, |options| count(&formula, None, options));
+    let (count, counting) = explained(1, |options| count(formula, None, options));
     assert_eq!(count.models, diagram.model_count().unwrap());
     [compiling.work() / 1000, counting.work() / 1000, diagram.vs_size().unwrap().elements as u64]
 }

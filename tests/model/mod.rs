@@ -2,6 +2,7 @@
 //! `tests/library`, those in `tests/engine` and the fuzzer share it.
 
 #![allow(dead_code, unused_imports, reason = "each of the three uses a part")]
+#![allow(clippy::field_reassign_with_default, reason = "outside the crate, the options cannot be written as literals")]
 
 mod choices;
 pub mod families;
