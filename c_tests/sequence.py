@@ -340,9 +340,9 @@ class Sequence:
         choices += [("move_var_before", last, target), ("move_var_after", last, target)]
         leaf = self.do("sdd_manager_vtree_of_var", target)
         # The package takes any node for the sibling, but the variable's own parent.
-        parent = self.do("sdd_vtree_parent", self.do("sdd_manager_vtree_of_var", last))
+        above = self.do("sdd_vtree_parent", self.do("sdd_manager_vtree_of_var", last))
         nodes = [leaf, self.do("sdd_vtree_parent", leaf), self.do("sdd_manager_vtree", self.manager)]
-        choices += [("move_var_in_vtree", last, side, node) for side in (b"l", b"r") for node in nodes if node != parent]
+        choices += [("move_var_in_vtree", last, side, node) for side in (b"l", b"r") for node in nodes if node != above]
         if not any(self.do("sdd_manager_literal", literal) in self.held for literal in (last, -last)):
             choices += [("remove_var_added_last",)] * 2
         self.do(*self.random.choice(choices))
