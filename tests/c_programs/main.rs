@@ -80,8 +80,10 @@ fn symbols(listing: &str) -> BTreeSet<(String, String)> {
 }
 
 fn output(command: &mut Command) -> String {
-    let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
-    assert!(output.status.success(), "{command:?}: {}\n{}", output.status, String::from_utf8_lossy(&output.stderr));
+    // A command's own Debug would put the whole environment into the log.
+    let words = format!("{:?} {:?}", command.get_program(), Vec::from_iter(command.get_args()));
+    let output = command.output().unwrap_or_else(|error| panic!("{words}: {error}"));
+    assert!(output.status.success(), "{words}: {}\n{}", output.status, String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
 }
 
