@@ -12,6 +12,7 @@
 //! | `error`, `warnings` | A part of the error, and the end of each warning |
 //! | `unless_forgotten` | The answer of the routes that keep the assumed variables |
 
+use std::cell::Cell;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -243,8 +244,12 @@ fn from_c() {
     use Route::*;
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let program = built("c_tests/interfaces.c", &[Library::Vssdd], folder.path());
+    // Valgrind takes seconds to start, so it gets one run in so many.
+    let (stride, runs) = (if std::env::var_os("C_TEST_RUNNER").is_some() { 11 } else { 1 }, Cell::new(0));
     check_table(&[Open, Compile, Manager, File, Count, Saved, BareSaved, Sdd, Nnf], |case, route| {
-        if route == Count && ["saved", "steps", "assume"].iter().any(|key| case.has(key)) {
+        if route == Count && ["saved", "steps", "assume"].iter().any(|key| case.has(key))
+            || runs.replace(runs.get() + 1) % stride > 0
+        {
             return None;
         }
         let mut command = supervised(&program);
