@@ -76,7 +76,7 @@ class Network:
         for name in [network.variable(node).name() for node in network.topologicalOrder()]:
             table = network.cpt(name)
             self.states[name] = self.one_of(network.variable(name).domainSize())
-            # The table's axes are its names from the last to the first, which is the node's own.
+            # The table's axes are its names in reverse order, so the last axis is the node itself.
             parents = itertools.product(*(self.states[parent] for parent in reversed(table.names[1:])))
             coins: dict[tuple[int, float], int] = {}
             for given, row in zip(parents, rows(name, table), strict=True):

@@ -17,7 +17,7 @@ COUNTERS = {
 
 @pytest.fixture(params=COUNTERS)
 def count(request):
-    """It takes a file's lines."""
+    """Counts the models of a file with the given lines."""
     return lambda *lines, **flags: COUNTERS[request.param](io.StringIO("\n".join(lines)), **flags)
 
 
@@ -56,7 +56,9 @@ def test_a_file_that_may_be_cut_or_mistyped_is_an_error(count, lines, cause):
 
 
 def test_a_header_can_be_ignored(count):
-    assert count("p cnf 3 2", "1 2 0", ignore_header=True) == count("p cnf 1 1", "1 3 0", ignore_header=True) == 6
+    for lines in ("p cnf 3 2", "1 2 0"), ("p cnf 1 1", "1 3 0"):
+        with pytest.warns(UserWarning, match="header"):
+            assert count(*lines, ignore_header=True) == 6
 
 
 def test_a_warning_goes_with_a_right_answer(count):
@@ -70,7 +72,8 @@ def test_a_step_is_read_by_the_same_rules():
     cut, projected = "p cnf 2 2\n-1 -2 0\n", "p cnf 2 1\nc ind 1 0\n-1 -2 0\n"
     with pytest.raises(ValueError, match="may be cut"):
         vssdd.unroll(io.StringIO(cut), 1, 3)
-    assert vssdd.unroll(io.StringIO(cut), 1, 3, ignore_header=True).model_count() == 5
+    with pytest.warns(UserWarning, match="header"):
+        assert vssdd.unroll(io.StringIO(cut), 1, 3, ignore_header=True).model_count() == 5
     with pytest.raises(ValueError, match="projection"):
         vssdd.unroll(io.StringIO(projected), 1, 3)
     assert vssdd.unroll(io.StringIO(projected), 1, 3, ignore_ind=True).model_count() == 5
@@ -79,7 +82,7 @@ def test_a_step_is_read_by_the_same_rules():
 def test_uvl_as_text_is_read_as_uvl(project):
     model = vssdd.parse("features\n  Root\n    optional\n      Part\n")
     assert (model.names, vssdd.compile(model).model_count(), vssdd.count(model).models) == (["Root", "Part"], 2, 2)
-    assert vssdd.count(vssdd.parse(project / "samples/camera.uvl")).models == 14
+    assert vssdd.count(vssdd.parse(project / "samples/camera.uvl"), assume="camera").models == 14
 
 
 def test_true_and_false_are_constants():
@@ -90,6 +93,9 @@ def test_true_and_false_are_constants():
 def test_the_name_of_a_file_is_no_formula(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "file.txt").write_text("a | b")
-    with pytest.raises(ValueError, match=r"pathlib\.Path"):
-        vssdd.parse("file.txt")
+    (tmp_path / "file.rules").write_text("a | b")
+    for name in "file.txt", "file.rules", "missing.txt":
+        with pytest.raises(ValueError, match=r"pathlib\.Path"):
+            vssdd.parse(name)
+    assert vssdd.parse("a.0").names == ["a.0"]
     assert vssdd.parse(tmp_path / "file.txt").names == ["a", "b"]

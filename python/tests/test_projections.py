@@ -84,7 +84,8 @@ def test_a_circuit_follows_the_projection_and_the_multiplier(seed):
         count, derivatives = circuit.gradient(weights)
         assert count == pytest.approx(total) == circuit.evaluate(weights)
         assert derivatives == pytest.approx(shares / weights)
-        assert circuit.most_probable(weights)[0] == pytest.approx(max(masses.values(), default=0))
+        # A multiplier scales counts, but not the weight of one model.
+        assert circuit.most_probable(weights)[0] == pytest.approx(max(masses.values(), default=0) / 8)
         if rows:
             count, derivatives = circuit.gradient(np.log(weights), log=True)
             assert count == pytest.approx(math.log(total)) and derivatives == pytest.approx(shares / total)

@@ -1,6 +1,7 @@
 //! The arguments that stand for a file or a formula, and `vssdd.parse`.
 
 use std::collections::HashMap;
+use std::path::Path;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyMapping, PyString};
@@ -112,13 +113,19 @@ fn clauses(source: &Any<'_>, known: Option<&Names>, form: NormalForm) -> PyResul
     Ok(if named == 0 { formula.into() } else { Problem::by_name(formula, names.into_iter().map(|(name, _)| name)) })
 }
 
+/// A name may have dots, so a file's name would pass for a formula of one variable, even if that file is missing.
+fn is_file_name(text: &str) -> bool {
+    let has_suffix = [".txt", ".uvl", ".cnf", ".gz", ".xz"].iter().any(|suffix| text.ends_with(suffix));
+    has_suffix && !text.contains(char::is_whitespace) || text.contains(['.', '/']) && Path::new(text).is_file()
+}
+
 /// Reads formula text, such as "wet <-> rain | hose", from a `str` or `bytes`, a `pathlib.Path` or an open file.
 ///
 /// A fault is a `ValueError` with its line and column.
 #[pyfunction]
 pub(super) fn parse(text: &Any<'_>) -> PyResult<Formula> {
     let (py, limits) = (text.py(), signals::limits());
-    if text.extract::<&str>().is_ok_and(|text| text.contains(['.', '/']) && std::path::Path::new(text).is_file()) {
+    if text.extract::<&str>().is_ok_and(is_file_name) {
         return Err(invalid(format!("{text} is the name of a file: to read that, give a pathlib.Path")));
     }
     let encoded = text.is_instance_of::<PyString>().then(|| text.call_method1("encode", ("utf-8", "surrogateescape")));

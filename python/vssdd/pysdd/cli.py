@@ -1,14 +1,14 @@
 """PySDD's command: compiles a formula, counts its models and saves the result."""
 
 import argparse
-import gzip
 import logging
-import lzma
 import os
 import time
 from collections.abc import Sequence
 from decimal import Decimal
 
+from vssdd.pysdd._weights import by_literal
+from vssdd.pysdd._weights import read_weights as read_weights
 from vssdd.pysdd.sdd import CompilerOptions, Fnf, SddManager, SddNode, Vtree, WmcManager
 
 logger = logging.getLogger("pysdd.cli")
@@ -58,26 +58,13 @@ def getopt(argv: Sequence[str] | None = None) -> tuple[CompilerOptions, argparse
     return CompilerOptions(**{name: value for name, value in vars(args).items() if name != "log_mode"}), args
 
 
-def read_weights(nnf_path: str | bytes | os.PathLike[str]) -> list[float] | None:
-    """The numbers on a file's `c weights` line, if it has one. The file may be packed with gzip or xz."""
-    with open(nnf_path, "rb") as file:
-        content = file.read()
-    if content.startswith(b"\x1f\x8b"):
-        content = gzip.decompress(content)
-    elif content.startswith(b"\xfd7zXZ"):
-        content = lzma.decompress(content.rstrip(b"\0"))
-    lines = map(bytes.split, content.splitlines())
-    words = next((words[2:] for words in lines if words[:2] == [b"c", b"weights"]), None)
-    return None if words is None else [float(word) for word in words]
-
-
 def create_wmc(node: SddNode, weights: Sequence[float] | None, args: argparse.Namespace) -> WmcManager | None:
     """A counter with these weights for 1, -1, 2, -2 and so on; `None` without weights."""
     if weights is None:
         return None
     counter = node.wmc(log_mode=args.log_mode)
-    for index, weight in enumerate(weights):
-        counter.set_literal_weight((index // 2 + 1) * (-1 if index % 2 else 1), weight)
+    for literal, weight in by_literal(weights).items():
+        counter.set_literal_weight(literal, weight)
     return counter
 
 

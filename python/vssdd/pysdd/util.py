@@ -7,6 +7,7 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from vssdd.pysdd._weights import by_literal, read_weights
 from vssdd.pysdd.iterator import children_first
 from vssdd.pysdd.sdd import SddManager, SddNode, Vtree
 
@@ -112,14 +113,19 @@ def nnf_file_wmc(nnf_filename: _Path, weights: Mapping[int, float] | None = None
 
 
 def sdd_file_wmc(sdd_filename: _Path, weights: Mapping[int, float] | None = None) -> float:
-    """The weighted count of a `.sdd` file, without smoothing. A literal that has no weight weighs 1."""
+    """The weighted count of a `.sdd` file, without smoothing. A literal that has no weight weighs 1.
+
+    By default the weights are those of the file's `c weights` comment.
+    """
+    if weights is None:
+        weights = by_literal(read_weights(sdd_filename) or [])
     values: dict[str, float] = {}
     for letter, (name, *words) in _records(sdd_filename, "sdd", "FTLD"):
         if letter == "D":
             elements = zip(words[2::2], words[3::2], strict=True)
             values[name] = sum(values[prime] * values[sub] for prime, sub in elements)
         else:
-            values[name] = (weights or {}).get(int(words[1]), 1.0) if letter == "L" else float(letter == "T")
+            values[name] = weights.get(int(words[1]), 1.0) if letter == "L" else float(letter == "T")
     return [*values.values()][-1]
 
 

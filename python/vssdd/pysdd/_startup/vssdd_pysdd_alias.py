@@ -43,6 +43,6 @@ class PysddAlias:
 def install() -> None:
     for name in [name for name in sys.modules if _is_aliased(name)]:
         del sys.modules[name]
-    # This file is imported under two names, so the class is known by its own.
+    # This file is imported under two names, so there may be two such classes. They are matched by name.
     others = [finder for finder in sys.meta_path if type(finder).__name__ != PysddAlias.__name__]
     sys.meta_path[:] = [PysddAlias(), *others]
