@@ -122,13 +122,13 @@ def min_fill_vtree(cnf: Cnf) -> tuple[str, list[list[int]]]:
         return parts[0] if len(parts) == 1 else add("I", parts[0], join(parts[1:]))
 
     while neighbours:
-        own = min(neighbours, key=lambda it: sum(len(neighbours[it] - neighbours[n]) - 1 for n in neighbours[it]))
-        borders.append((own, border := neighbours.pop(own)))
+        variable = min(neighbours, key=lambda it: sum(len(neighbours[it] - neighbours[n]) - 1 for n in neighbours[it]))
+        borders.append((variable, border := neighbours.pop(variable)))
         for other in border:
-            neighbours[other] = (neighbours[other] | border) - {own, other}
-    ranks = {own: rank for rank, (own, _) in enumerate(borders)}
-    for own, border in borders:
-        below[min(border, key=ranks.__getitem__, default=0)].append(join([add("L", own), *below[own]]))
+            neighbours[other] = (neighbours[other] | border) - {variable, other}
+    ranks = {variable: rank for rank, (variable, _) in enumerate(borders)}
+    for variable, border in borders:
+        below[min(border, key=ranks.__getitem__, default=0)].append(join([add("L", variable), *below[variable]]))
     join(below[0])
     clauses = sorted(cnf.clauses, key=lambda clause: max(ranks[abs(literal)] for literal in clause))
     return "\n".join([f"vtree {len(records)}", *records, ""]), clauses

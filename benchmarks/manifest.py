@@ -30,8 +30,8 @@ def checksum(path: Path) -> str:
 
 def half_of(path: Path) -> str | None:
     """Whether the compiler's constants were tuned on this file; `None` if it is not listed."""
-    own = checksum(path)
-    return next((row["half"] for row in rows() if row["sha256"] == own), None)
+    digest = checksum(path)
+    return next((row["half"] for row in rows() if row["sha256"] == digest), None)
 
 
 def main() -> None:

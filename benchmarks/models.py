@@ -23,7 +23,7 @@ from statistics import geometric_mean
 import numpy as np
 
 from report import table
-from runs import ROOT, vssdd_command
+from runs import ROOT, limit_within, vssdd_command
 
 EXAMPLES = ROOT / "python/examples"
 FLOOR_SECONDS = 0.05
@@ -38,8 +38,8 @@ def timed(command: list[str], cap: int) -> tuple[float, str | None]:
     """The CPU seconds of a whole process, and its output unless it failed or passed the cap."""
 
     def limit() -> None:
-        resource.setrlimit(resource.RLIMIT_CPU, (cap, cap))
-        resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
+        resource.setrlimit(resource.RLIMIT_CPU, limit_within(resource.RLIMIT_CPU, cap))
+        resource.setrlimit(resource.RLIMIT_AS, limit_within(resource.RLIMIT_AS, MEMORY_BYTES))
 
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     run = subprocess.run(command, capture_output=True, text=True, preexec_fn=limit, check=False)
@@ -54,7 +54,8 @@ def fault_trees(paths: list[Path], vssdd: Path, cap: int) -> bool:
         text.write_text(formula_text(path))
         runs = [timed([str(vssdd), "--formula", str(text), "--json", *flags], cap) for flags in ([], ["--count"])]
         answers = [json.loads(output, parse_int=float)["weighted_count"] for _, output in runs if output]
-        runs.append(timed(["scram", "--bdd", "--probability", "true", "-l", "1", str(path)], cap))
+        # Without --ccf, SCRAM takes the members of a common-cause group as independent.
+        runs.append(timed(["scram", "--bdd", "--probability", "true", "--ccf", "true", "-l", "1", str(path)], cap))
         if found := re.search(r'<sum-of-products [^>]*probability="([^"]*)"', runs[2][1] or ""):
             answers.append(float(found[1]))
             ratios.append([max(runs[2][0], FLOOR_SECONDS) / max(seconds, FLOOR_SECONDS) for seconds, _ in runs[:2]])
@@ -82,7 +83,7 @@ def network_row(path: Path, count: int) -> tuple[list[str], bool]:
     generator.drawSamples(count)
     columns = generator.varOrderNames()
     observed = [chance.sample(names, min(OBSERVED, len(names) - 1)) for _ in range(count)]
-    cases = [{name: generator.samplesAt(row, columns.index(name)) for name in own} for row, own in enumerate(observed)]
+    cases = [{name: generator.samplesAt(row, columns.index(name)) for name in observed[row]} for row in range(count)]
 
     encode = runpy.run_path(str(EXAMPLES / "bayesian_network.py"))["Network"]
     start = time.process_time()

@@ -133,13 +133,18 @@ def batches(folder: Path, formulas: list[Path]) -> Iterator[tuple[str, float, fl
     import vssdd
 
     for formula in formulas:
-        diagram = vssdd.compile(formula)
+        # PySDD has no projections, so both sides get the whole function.
+        diagram = vssdd.compile(formula, ignore_ind=True)
         diagram.manager.vtree.save(folder / "f.vtree")
         diagram.save_sdd(folder / "f.sdd")
         node = SddManager.from_vtree(Vtree.from_file(bytes(folder / "f.vtree"))).read_sdd_file(bytes(folder / "f.sdd"))
         plain = np.random.default_rng(0).uniform(0.6, 1.1, (BATCH, diagram.manager.variable_count, 2))
         for log, weights in (False, plain), (True, np.log(plain)):
-            ours = seconds(lambda circuit, *a: circuit.gradient(*a), diagram.circuit(), weights, log)
+            try:
+                ours = seconds(diagram.circuit().gradient, weights, log)
+            except OverflowError:
+                print(f"{formula.stem}: the counts are beyond a double, so only the log mode is timed", file=sys.stderr)
+                continue
             yield f"{formula.stem}{', log' * log}", seconds(looped_gradient, node.wmc(log_mode=log), weights), ours
 
 

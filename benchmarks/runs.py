@@ -58,6 +58,13 @@ def describe_machine() -> str:
     return f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, {platform.system()}"
 
 
+def limit_within(kind: int, wanted: int) -> tuple[int, int]:
+    """The soft and hard limit of a resource for a child, which cannot have more than this process."""
+    present = resource.getrlimit(kind)[0]
+    allowed = wanted if present == resource.RLIM_INFINITY else min(wanted, present)
+    return allowed, allowed
+
+
 def execute(command: list[str], cap: float, memory: int | None = None) -> tuple[str, float]:
     """A command's output and its CPU seconds. `memory` caps its address space, in bytes."""
     limit = math.ceil(cap) + SPARE_SECONDS
@@ -71,9 +78,9 @@ def execute(command: list[str], cap: float, memory: int | None = None) -> tuple[
         # Set from outside: a hook in the child would make it a copy of this process, and charge it for that.
         if sys.platform == "linux":
             with contextlib.suppress(ProcessLookupError):
-                resource.prlimit(process.pid, resource.RLIMIT_CPU, (limit, limit))
+                resource.prlimit(process.pid, resource.RLIMIT_CPU, limit_within(resource.RLIMIT_CPU, limit))
                 if memory:
-                    resource.prlimit(process.pid, resource.RLIMIT_AS, (memory, memory))
+                    resource.prlimit(process.pid, resource.RLIMIT_AS, limit_within(resource.RLIMIT_AS, memory))
         timer = threading.Timer(WALL_FACTOR * limit, end_with_children)
         timer.start()
         try:
