@@ -40,6 +40,11 @@ impl<'py, T: FromPyObjectOwned<'py>> FromPyObject<'_, 'py> for Integer<T> {
     }
 }
 
+/// For `from_py_with`, where a parameter's default is to show in the signature.
+pub(super) fn integer(value: &Any<'_>) -> PyResult<u32> {
+    value.extract().map(|Integer(number)| number)
+}
+
 /// Refuses text and raw bytes, which iterate over their characters.
 pub(super) fn check_is_collection(items: &Any<'_>, wanted: &str) -> PyResult<()> {
     let is_raw = |items: &Any<'_>| items.is_instance_of::<PyBytes>() || items.is_instance_of::<PyByteArray>();

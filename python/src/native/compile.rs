@@ -109,7 +109,7 @@ fn annotate(input: &mut Input, keywords: Annotating, variables: u32, options: &m
 /// - `progress`: called with a `Progress` about twenty times a second. If it raises, so does this call.
 #[pyfunction]
 #[pyo3(signature = (
-    source, vtree=None, *, variables=Integer(0), dnf=false, weights=None, probabilities=None, names=None, project=None,
+    source, vtree=None, *, variables=0, dnf=false, weights=None, probabilities=None, names=None, project=None,
     project_ind=false, ignore_ind=false, ignore_header=false, form="trimmed", search=true, shrink=0.0, threads=1,
     timeout=None, memory_limit=None, progress=None
 ))]
@@ -117,7 +117,7 @@ fn annotate(input: &mut Input, keywords: Annotating, variables: u32, options: &m
 pub(super) fn compile<'py>(
     source: &Any<'py>,
     vtree: Option<&Any<'py>>,
-    variables: Integer<u32>,
+    #[pyo3(from_py_with = arguments::integer)] variables: u32,
     dnf: bool,
     weights: Option<Any<'py>>,
     probabilities: Option<Bound<'py, PyMapping>>,
@@ -138,7 +138,7 @@ pub(super) fn compile<'py>(
     let mut options = options(limits(timeout, memory_limit)?, threads, progress);
     (options.form, options.search, options.shrink) = (form_named(form)?, search, duration(shrink)?);
     options.vtree = vtree.map(Vtree::given).transpose()?;
-    let mut input = source::input(source, variables.0, &names.clone().unwrap_or_default().into(), reading, &options)?;
+    let mut input = source::input(source, variables, &names.clone().unwrap_or_default().into(), reading, &options)?;
     let variables = input.variable_count();
     annotate(&mut input, Annotating { weights, probabilities, project, names }, variables, &mut options)?;
     Manager::around(py, detached(py, || Compiler::from(options).finish(input))?)
@@ -198,13 +198,13 @@ pub(super) fn unroll<'py>(
 /// gives one, and cover the models that have the literals of `assume`.
 #[pyfunction]
 #[pyo3(signature = (
-    source, *, variables=Integer(0), dnf=false, weights=None, probabilities=None, project=None, project_ind=false,
+    source, *, variables=0, dnf=false, weights=None, probabilities=None, project=None, project_ind=false,
     ignore_ind=false, ignore_header=false, assume=None, threads=1, timeout=None, memory_limit=None, progress=None
 ))]
 #[allow(clippy::too_many_arguments, reason = "they are keywords")]
 pub(super) fn count<'py>(
     source: &Any<'py>,
-    variables: Integer<u32>,
+    #[pyo3(from_py_with = arguments::integer)] variables: u32,
     dnf: bool,
     weights: Option<Any<'py>>,
     probabilities: Option<Bound<'py, PyMapping>>,
@@ -220,7 +220,7 @@ pub(super) fn count<'py>(
 ) -> PyResult<Count> {
     let (py, reading) = (source.py(), reading(dnf, project_ind, ignore_ind, ignore_header));
     let mut options = options(limits(timeout, memory_limit)?, threads, progress);
-    let mut input = source::input(source, variables.0, &Names::default(), reading, &options)?;
+    let mut input = source::input(source, variables, &Names::default(), reading, &options)?;
     let variables = input.variable_count();
     annotate(&mut input, Annotating { weights, probabilities, project, names: None }, variables, &mut options)?;
     let assumed = assume.map_or(Ok(Vec::new()), |assume| arguments::literals(assume, input.annotations().names()))?;

@@ -83,7 +83,7 @@ impl Manager {
             changes.names = (1..).zip(names).collect();
             vssdd::Vtree::new(changes.names.len().try_into()?, VtreeKind::Balanced).or_raise()?
         } else if vtree.hasattr("__index__")? {
-            vssdd::Vtree::new(vtree.extract::<Integer<u32>>()?.0, VtreeKind::Balanced).or_raise()?
+            vssdd::Vtree::new(arguments::integer(vtree)?, VtreeKind::Balanced).or_raise()?
         } else {
             Vtree::given(vtree)?
         };

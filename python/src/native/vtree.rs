@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyTuple, PyType};
 use vssdd::{Context, VtreeId, write_file};
 
-use super::arguments::{Any, Integer, check_is_collection};
+use super::arguments::{Any, Integer, check_is_collection, integer};
 use super::calls::detached;
 use super::classes::{Manager, Vtree};
 use super::source;
@@ -72,11 +72,10 @@ impl Vtree {
     #[pyo3(signature = (variables, kind="balanced"))]
     fn new(variables: &Bound<'_, PyAny>, kind: &str) -> PyResult<Vtree> {
         check_is_collection(variables, "a number of variables, or their order")?;
-        let number = |value: &Any<'_>| value.extract::<Integer<u32>>().map(|number| number.0);
         let kind = kind.parse().or_raise()?;
         let tree = match variables.try_iter() {
-            Ok(order) => vssdd::Vtree::with_order(&order.map(|it| number(&it?)).collect::<PyResult<Vec<_>>>()?, kind),
-            Err(_) => vssdd::Vtree::new(number(variables)?, kind),
+            Ok(order) => vssdd::Vtree::with_order(&order.map(|it| integer(&it?)).collect::<PyResult<Vec<_>>>()?, kind),
+            Err(_) => vssdd::Vtree::new(integer(variables)?, kind),
         };
         tree.map(Vtree::of).or_raise()
     }
