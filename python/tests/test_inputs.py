@@ -69,14 +69,13 @@ def test_a_warning_goes_with_a_right_answer(count):
 
 
 def test_a_step_is_read_by_the_same_rules():
-    cut, projected = "p cnf 2 2\n-1 -2 0\n", "p cnf 2 1\nc ind 1 0\n-1 -2 0\n"
+    cut, projected = "p cnf 2 2\n-1 -2 0\n", "p cnf 4 1\nc ind 1 0\n-1 -3 0\n"
     with pytest.raises(ValueError, match="may be cut"):
         vssdd.unroll(io.StringIO(cut), 1, 3)
     with pytest.warns(UserWarning, match="header"):
         assert vssdd.unroll(io.StringIO(cut), 1, 3, ignore_header=True).model_count() == 5
-    with pytest.raises(ValueError, match="projection"):
-        vssdd.unroll(io.StringIO(projected), 1, 3)
-    assert vssdd.unroll(io.StringIO(projected), 1, 3, ignore_ind=True).model_count() == 5
+    assert vssdd.unroll(io.StringIO(projected), 2, 3).model_count() == 5
+    assert vssdd.unroll(io.StringIO(projected), 2, 3, ignore_ind=True).model_count() == 40
 
 
 def test_uvl_as_text_is_read_as_uvl(project):
