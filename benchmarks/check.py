@@ -2,7 +2,7 @@
 """Check vssdd against a folder's reference.json: counts, weighted counts, and sizes on the given vtrees.
 
 A file with a .vtree beside it is compiled on exactly that vtree. Each result is also saved in both formats and must
-measure the same when vssdd and PySDD read it back.
+measure the same when vssdd and PySDD read it back. Of a projected file's .sdd, only the counts are compared.
 """
 
 import argparse
@@ -16,6 +16,7 @@ from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
+import dimacs
 from runs import vssdd_command
 
 SIZES = ["sdd_size", "sdd_nodes", "vs_size", "vs_nodes"]
@@ -54,6 +55,11 @@ def check(cnf: Path, known: Figures, arguments: argparse.Namespace, scratch: Pat
     found = figures_of(*vssdd, cnf, *route, "-R", sdd, "-W", vtree, "--save", native)
     yield from differences("the reference", known | known.get("on_vtree", {}), found)
     yield from differences("--load", figures_of(*vssdd, "--load", native, "--weights", cnf), found)
+    if dimacs.read(cnf, is_asked=True, shows_ind=True).shown is not None:
+        # The .sdd file holds the projection, so it has the same counts but other sizes.
+        counts = {key: value for key, value in found.items() if key not in SIZES}
+        yield from differences("the projected diagram", counts, figures_of(*vssdd, "-s", sdd, "-v", vtree))
+        return
     yield from differences("-s", figures_of(*vssdd, "-s", sdd, "-v", vtree), found)
     yield from differences("PySDD", figures_of(sys.executable, "-c", READ_WITH_PYSDD, vtree, sdd), found)
     if arguments.measure:
