@@ -227,6 +227,11 @@ typedef struct VssddModels VssddModels;
 typedef struct VssddOptions VssddOptions;
 
 /**
+ * State bits, and the ways in which they can move.
+ */
+typedef struct VssddSystem VssddSystem;
+
+/**
  * Weights for one function, and the results of the last propagation.
  */
 typedef struct VssddWmcManager VssddWmcManager;
@@ -950,7 +955,8 @@ void vssdd_manager_print(struct VssddManager *manager);
 int vssdd_manager_form(const struct VssddManager *manager);
 
 /**
- * Lets Apply, quantification and global cardinality minimisation collect and search before they return.
+ * Lets Apply, quantification, `vssdd_rename`, `vssdd_compose`, `vssdd_restrict`, a system's images and global cardinality
+ * minimisation collect and search before they return.
  */
 void vssdd_manager_auto_gc_and_minimize_on(struct VssddManager *manager);
 
@@ -963,6 +969,22 @@ void vssdd_manager_auto_gc_and_minimize_off(struct VssddManager *manager);
  * 1 if collection and search are automatic.
  */
 int vssdd_manager_is_auto_gc_and_minimize_on(const struct VssddManager *manager);
+
+/**
+ * Lets the calls that may search in automatic mode collect when it is due, and before they fail for lack of memory. The
+ * vtree never changes by that.
+ */
+void vssdd_manager_auto_gc_on(struct VssddManager *manager);
+
+/**
+ * Ends that. Automatic mode, which searches too, stays as it is.
+ */
+void vssdd_manager_auto_gc_off(struct VssddManager *manager);
+
+/**
+ * 1 after `vssdd_manager_auto_gc_on`.
+ */
+int vssdd_manager_is_auto_gc_on(const struct VssddManager *manager);
 
 /**
  * Replaces the search of automatic mode. The function may call this library on the same manager.
@@ -1026,7 +1048,8 @@ void vssdd_manager_garbage_collect(struct VssddManager *manager);
 void vssdd_vtree_garbage_collect(VssddVtree *vtree, struct VssddManager *manager);
 
 /**
- * Collects and returns 1 if more than this fraction of the store's nodes is dead.
+ * Collects and returns 1 if more than this fraction of the store's nodes is dead. Where the last collection had to
+ * unfold large shared diagrams, it first waits until the calls have done more work than that, unless memory is short.
  */
 int vssdd_manager_garbage_collect_if(float fraction, struct VssddManager *manager);
 
@@ -1245,6 +1268,53 @@ VssddNode *vssdd_minimize_cardinality(VssddNode *node, struct VssddManager *mana
  * Keeps the models with the fewest true variables, over all of the manager's.
  */
 VssddNode *vssdd_global_minimize_cardinality(VssddNode *node, struct VssddManager *manager);
+
+/**
+ * The relational product: a AND b, with some variables quantified existentially on the way. `variables` is the
+ * conjunction of their positive literals, as `vssdd_term` and `vssdd_support` give it.
+ */
+VssddNode *vssdd_and_exists(VssddNode *a, VssddNode *b, VssddNode *variables, struct VssddManager *manager);
+
+/**
+ * Puts the literal `to[i]` in the place of `from[i]`, for all i below `count` at once. The other variables stay.
+ */
+VssddNode *vssdd_rename(VssddSize count,
+                        const VssddLiteral *from,
+                        const VssddLiteral *to,
+                        VssddNode *node,
+                        struct VssddManager *manager);
+
+/**
+ * Puts the function `replacements[i]` in the place of `variables[i]`, for all i below `count` at once.
+ */
+VssddNode *vssdd_compose(VssddSize count,
+                         const VssddLiteral *variables,
+                         VssddNode *const *replacements,
+                         VssddNode *node,
+                         struct VssddManager *manager);
+
+/**
+ * A function that agrees with `node` wherever `care` holds, and is no larger.
+ */
+VssddNode *vssdd_restrict(VssddNode *node, VssddNode *care, struct VssddManager *manager);
+
+/**
+ * The variables on which a function depends, as the conjunction of their positive literals.
+ */
+VssddNode *vssdd_support(VssddNode *node, struct VssddManager *manager);
+
+/**
+ * A conjunction of literals that implies the function; false for false.
+ */
+VssddNode *vssdd_pick_cube(VssddNode *node, struct VssddManager *manager);
+
+/**
+ * The literals of `vssdd_pick_cube` by ascending variable, and their number in `*count`. Release them with `free`. False
+ * has none, which is an error.
+ */
+VssddLiteral *vssdd_cube_literals(VssddNode *node,
+                                  VssddSize *count,
+                                  struct VssddManager *manager);
 
 /**
  * Replaces each variable v by the literal `map[v]`, all at once. The map has n + 1 entries.
@@ -1495,6 +1565,12 @@ int vssdd_manager_shrink(double seconds, struct VssddManager *manager);
 void vssdd_manager_set_vtree_search_convergence_threshold(float percent, struct VssddManager *manager);
 
 /**
+ * Automatic mode leaves a right-linear vtree only for diagrams that are so many times smaller, since Apply is quickest
+ * there. The default is 2.5. At 1 it searches that vtree like any other, as the SDD package does.
+ */
+void vssdd_manager_set_vtree_search_linear_gain(float ratio, struct VssddManager *manager);
+
+/**
  * The time for one limited search; 0 means no limit. The default is 180.
  */
 void vssdd_manager_set_vtree_search_time_limit(float seconds, struct VssddManager *manager);
@@ -1705,6 +1781,51 @@ VssddSize vssdd_vtree_live_count_above(const VssddVtree *vtree);
 VssddSize vssdd_vtree_dead_count_above(const VssddVtree *vtree);
 
 /**
+ * A transition system with `count` state bits and no move yet. Bit i has the variable `current[i]`, and `next[i]` for
+ * its next value. A set of states is a function of the current variables. Release it with `vssdd_system_free`.
+ */
+struct VssddSystem *vssdd_system_new(VssddSize count,
+                                     const VssddLiteral *current,
+                                     const VssddLiteral *next,
+                                     struct VssddManager *manager);
+
+/**
+ * Frees a system, before or after its manager. NULL is ignored.
+ */
+void vssdd_system_free(struct VssddSystem *system);
+
+/**
+ * Adds one more way to move, and returns 1. `changes` is the conjunction of the current variables that may change. The
+ * other bits keep their values, and it is an error if the relation depends on their next ones. Variables outside the state
+ * are free inputs. The system copies the relation, which needs no reference.
+ */
+int vssdd_system_add(VssddNode *relation,
+                     VssddNode *changes,
+                     struct VssddSystem *system);
+
+/**
+ * The states that one move leads to from these.
+ */
+VssddNode *vssdd_system_image(VssddNode *states, struct VssddSystem *system);
+
+/**
+ * The states from which one move leads into these.
+ */
+VssddNode *vssdd_system_preimage(VssddNode *states, struct VssddSystem *system);
+
+/**
+ * The states that any number of moves lead to from these, found by saturation.
+ */
+VssddNode *vssdd_system_reachable(VssddNode *initial, struct VssddSystem *system);
+
+/**
+ * A shortest path from `initial` into `target`. `*length` becomes its number of states, which is 0 if there is no path.
+ * The result has one state after another, each as a literal of every current variable in the order of
+ * `vssdd_system_new`. Release it with `free`.
+ */
+VssddLiteral *vssdd_system_trace(VssddNode *initial, VssddNode *target, VssddSize *length, struct VssddSystem *system);
+
+/**
  * The number of variables.
  */
 VssddLiteral vssdd_manager_var_count(const struct VssddManager *manager);
@@ -1805,6 +1926,17 @@ VssddVtree *vssdd_vtree_new_with_var_order(VssddLiteral var_count, const VssddLi
  * keeps it so. The array has n + 1 entries.
  */
 VssddVtree *vssdd_vtree_new_X_constrained(VssddLiteral var_count, const VssddLiteral *is_x, const char *kind);
+
+/**
+ * A vtree that keeps the variables of each group close, and gives repeated parts one shape. A group is what one move or
+ * constraint touches. Each list in `together`, such as a bit and its next value, gets a subtree of its own. Both arrays
+ * have lists of variables that each end in 0, and their lengths count those too.
+ */
+VssddVtree *vssdd_vtree_new_for_groups(VssddLiteral var_count,
+                                       VssddSize groups_length,
+                                       const VssddLiteral *groups,
+                                       VssddSize together_length,
+                                       const VssddLiteral *together);
 
 /**
  * A vtree of one leaf, which the caller owns.

@@ -83,6 +83,8 @@ mod circuit;
 
 mod search;
 
+mod system;
+
 mod compiler;
 
 mod formats;
@@ -99,7 +101,7 @@ mod capi;
 #[cfg(feature = "cli")]
 pub mod command;
 
-pub use api::{Compiled, Compiler, Context, Count, Diagram, Input};
+pub use api::{Compiled, Compiler, Context, Count, Diagram, Input, System};
 pub use circuit::{BatchOptions, Circuit, Gradient, MostProbable, Semiring, WeightedCounter};
 pub use compiler::{CompileOptions, Explanation, Outcome, Step};
 pub use error::{Error, ErrorKind, Result};

@@ -126,11 +126,11 @@ def test_copies_stay_together(duplicate):
         assert clause.shift(twin.vtree.left, right) == twin.clause([3, -4])
     assert duplicate(vssdd.Vtree.leaf(5)).variables == [5]
 
-    twin = duplicate(manager.__class__(vssdd.Vtree(12, "right"), search=True))
+    twin = duplicate(manager.__class__(vssdd.Vtree(28, "right"), search=True))
     pairs = twin.constant(True)
-    for variable in range(1, 7):
-        pairs &= twin.literal(variable).iff(twin.literal(variable + 6))
-    assert twin.vtree != vssdd.Vtree(12, "right")
+    for variable in range(1, 15):
+        pairs &= twin.literal(variable).iff(twin.literal(variable + 14))
+    assert twin.vtree != vssdd.Vtree(28, "right")
 
 
 def test_a_damaged_pickle_is_refused(diagram):

@@ -38,7 +38,7 @@ pub(crate) fn adopt(
         theirs.matched(&ours.names, || source.unwrap_or(manager).variables(node), manager.limits())?;
     let node = match (source, images) {
         (None, None) => Ok(node),
-        (None, Some(images)) => manager.rename(node, |variable| images[&variable] as i32),
+        (None, Some(images)) => manager.rename_each(node, |variable| images[&variable] as i32),
         (Some(source), None) => manager.import(source, node),
         (Some(source), Some(images)) => manager.import_renamed(source, node, |variable| images[&variable] as i32),
     }?;

@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::formats::{Source, write_file};
 use crate::lock::Lock;
 use crate::ops::WideFloat;
-use crate::problem::{Annotations, Changes, Names, Warning, Weights};
+use crate::problem::{Annotations, Changes, Names, Variables, Warning, Weights};
 use crate::query::{Annotated, Inference};
 
 /// A [`Diagram`] with its [`Annotations`]. It never changes, and threads may share it.
@@ -136,6 +136,20 @@ impl Compiled {
     /// As [`Inference::marginals`].
     pub fn marginals(&self, assumed: &[i32]) -> Result<Option<Vec<(u32, WideFloat)>>> {
         self.ask(assumed, Inference::marginals)
+    }
+
+    /// Disjoint terms whose disjunction is the function under these assumptions, one at a time. Each is sorted by
+    /// variable, and has none that the diagram skips.
+    pub fn cubes(&self, assumed: &[i32]) -> Result<impl Iterator<Item = Vec<i32>> + Send + Sync + use<>> {
+        self.annotations.check_kept(assumed.iter().map(|literal| literal.unsigned_abs()))?;
+        self.diagram.ask(|manager, node| {
+            let (variables, none) = (manager.variable_count(), Variables::default());
+            let (kept, is_defined) =
+                (self.annotations.kept_hidden(variables), self.annotations.defined == Some(variables));
+            let mut cubes = manager.cubes(node, assumed, if is_defined { &none } else { &kept })?;
+            cubes.hidden = self.annotations.hidden(variables);
+            Ok(cubes)
+        })
     }
 
     /// The function for batches of weights, with its projection, multipliers and names. It outlives the diagram.

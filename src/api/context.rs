@@ -12,17 +12,8 @@ use crate::error::{ErrorKind, Result};
 use crate::formula::Formula;
 use crate::limits::{Interrupt, Limits};
 use crate::lock::Lock;
-use crate::manager::{Manager, Node, Scope};
+use crate::manager::{Manager, Node};
 use crate::vtree::{Side, Vtree, VtreeKind};
-
-/// Telling the dead nodes from the live ones walks all that changed, so it is done only after so many results, or
-/// once the memory has grown by one such part.
-const RESULTS_BETWEEN_LOOKS: u32 = 256;
-const GROWTH_BETWEEN_LOOKS: usize = 8;
-/// Fewer dead nodes than this are worth more as cached results than as free memory.
-const HARMLESS_GARBAGE: usize = 1 << 16;
-/// No garbage is harmless once one of so many parts of the memory limit is in use.
-const TIGHT_SHARE: usize = 2;
 
 /// A vtree, and the store of the [`Diagram`]s over it. It frees what no diagram needs.
 ///
@@ -41,35 +32,11 @@ const TIGHT_SHARE: usize = 2;
 pub struct Context(Arc<Shared>);
 
 struct Shared {
-    state: Lock<State>,
+    manager: Lock<Manager>,
     /// The nodes of dropped diagrams, which the next call releases: a drop must not wait for a long call.
     dropped: Lock<Vec<Node>>,
     /// The manager's flag, within reach during a call.
     interrupt: Lock<Interrupt>,
-}
-
-struct State {
-    manager: Manager,
-    results_since_look: u32,
-    memory_at_look: usize,
-}
-
-impl State {
-    fn collect_if_due(&mut self) -> Result<()> {
-        self.results_since_look += 1;
-        let has_grown = self.manager.memory() > self.memory_at_look + self.memory_at_look / GROWTH_BETWEEN_LOOKS;
-        if has_grown || self.results_since_look >= RESULTS_BETWEEN_LOOKS {
-            let usage = self.manager.store_usage(Scope::All)?;
-            let memory = self.manager.memory();
-            let is_tight = self.manager.limits().memory.is_some_and(|limit| memory > limit / TIGHT_SHARE);
-            let harmless = if is_tight { 0 } else { HARMLESS_GARBAGE + self.manager.variable_count() as usize };
-            if usage.dead.nodes > usage.live.nodes + harmless {
-                self.manager.collect_garbage();
-            }
-            (self.results_since_look, self.memory_at_look) = (0, self.manager.memory());
-        }
-        Ok(())
-    }
 }
 
 impl Context {
@@ -93,16 +60,16 @@ impl Context {
     }
 
     /// Waits for the running call, unless the host wants this thread to stop.
-    fn lock(&self) -> Result<MutexGuard<'_, State>> {
-        self.tidied(self.0.state.lock_unless(|| self.interrupt().is_wanted_by_host())?)
+    fn lock(&self) -> Result<MutexGuard<'_, Manager>> {
+        self.tidied(self.0.manager.lock_unless(|| self.interrupt().is_wanted_by_host())?)
     }
 
-    fn tidied<'a>(&self, mut state: MutexGuard<'a, State>) -> Result<MutexGuard<'a, State>> {
+    fn tidied<'a>(&self, mut manager: MutexGuard<'a, Manager>) -> Result<MutexGuard<'a, Manager>> {
         for node in self.0.dropped.lock()?.drain(..) {
             // It fails only if `with_manager` has already given up the reference.
-            let _ = state.manager.release(node);
+            let _ = manager.release(node);
         }
-        Ok(state)
+        Ok(manager)
     }
 
     pub(super) fn note_drop(&self, node: Node) {
@@ -115,15 +82,15 @@ impl Context {
     }
 
     pub(crate) fn with_manager<T>(&self, call: impl FnOnce(&mut Manager) -> T) -> T {
-        let state = self.0.state.lock().and_then(|state| self.tidied(state));
-        call(&mut state.unwrap_or_else(|error| panic!("{error}")).manager)
+        let manager = self.0.manager.lock().and_then(|manager| self.tidied(manager));
+        call(&mut manager.unwrap_or_else(|error| panic!("{error}")))
     }
 
     /// Lends the manager, for what only it offers. `call` may clone and drop diagrams and read their
     /// [nodes](Diagram::node); any other use of this context within it waits forever. The wait for another thread's call
     /// fails after a fork, or when the function of [`Interrupt::or_when`] says so.
     pub fn try_with_manager<T>(&self, call: impl FnOnce(&mut Manager) -> Result<T>) -> Result<T> {
-        call(&mut self.lock()?.manager)
+        call(&mut *self.lock()?)
     }
 
     /// The same for a call whose node is to become a diagram.
@@ -131,14 +98,14 @@ impl Context {
         self.adopt_in(&mut *self.lock()?, make)
     }
 
-    fn adopt_in(&self, state: &mut State, make: impl FnOnce(&mut Manager) -> Result<Node>) -> Result<Diagram> {
-        let node = make(&mut state.manager).inspect_err(|error| {
+    fn adopt_in(&self, manager: &mut Manager, make: impl FnOnce(&mut Manager) -> Result<Node>) -> Result<Diagram> {
+        let node = make(manager).inspect_err(|error| {
             if error.kind() == ErrorKind::MemoryLimit {
-                state.manager.collect_garbage();
+                manager.collect_garbage();
             }
         })?;
-        let diagram = Diagram::holding(node, self, &mut state.manager)?;
-        state.collect_if_due()?;
+        let diagram = Diagram::holding(node, self, manager)?;
+        manager.collect_if_due();
         Ok(diagram)
     }
 
@@ -214,9 +181,8 @@ impl Context {
             source => (self.lock()?, source.map(Context::lock).transpose()?),
         };
         let mut more = None;
-        let diagram = self.adopt_in(&mut here, |manager| {
-            make(manager, there.as_ref().map(|state| &state.manager)).map(|made| more.insert(made).0)
-        })?;
+        let diagram =
+            self.adopt_in(&mut here, |manager| make(manager, there.as_deref()).map(|made| more.insert(made).0))?;
         Ok((diagram, more.expect("the call has succeeded").1))
     }
 
@@ -261,10 +227,10 @@ impl Context {
 
 /// Takes over a manager with its form, its limits and its automatic mode.
 impl From<Manager> for Context {
-    fn from(manager: Manager) -> Context {
+    fn from(mut manager: Manager) -> Context {
         let interrupt = Lock::new(manager.limits().interrupt.clone());
-        let state = Lock::new(State { memory_at_look: manager.memory(), results_since_look: 0, manager });
-        Context(Arc::new(Shared { state, dropped: Lock::default(), interrupt }))
+        manager.set_collecting(true);
+        Context(Arc::new(Shared { manager: Lock::new(manager), dropped: Lock::default(), interrupt }))
     }
 }
 
@@ -279,8 +245,8 @@ impl Eq for Context {}
 impl fmt::Debug for Context {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Context");
-        if let Some(state) = self.0.state.try_lock() {
-            fields.field("variables", &state.manager.variable_count()).field("form", &state.manager.form());
+        if let Some(manager) = self.0.manager.try_lock() {
+            fields.field("variables", &manager.variable_count()).field("form", &manager.form());
         }
         fields.finish_non_exhaustive()
     }

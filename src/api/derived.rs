@@ -26,8 +26,8 @@ impl Compiled {
         Ok(Compiled::new(operation(&self.diagram)?, self.annotations.for_another_function()))
     }
 
-    /// A result that may have moved to other variables.
-    fn moved(&self, diagram: Diagram) -> Result<Compiled> {
+    /// A function that was made from this one, with the same annotations. It may have other variables.
+    pub fn moved(&self, diagram: Diagram) -> Result<Compiled> {
         let annotations = self.annotations.for_function_of(|| diagram.variables())?;
         Ok(Compiled::new(diagram, annotations))
     }
@@ -112,6 +112,32 @@ impl Compiled {
     pub fn rename(&self, images: &[(i32, i32)]) -> Result<Compiled> {
         self.annotations.check_kept(images.iter().flat_map(|&(from, to)| [from, to].map(i32::unsigned_abs)))?;
         self.moved(self.diagram.rename(images)?)
+    }
+
+    /// As [`Diagram::compose`], with annotations as in [`apply`](Self::apply).
+    pub fn compose(&self, images: &[(i32, &Compiled)]) -> Result<Compiled> {
+        let mut all = self.clone();
+        for (_, image) in images {
+            all.annotations = all.merged(image)?;
+        }
+        for (literal, image) in images {
+            all.check_against(image).and_then(|()| all.annotations.check_kept([literal.unsigned_abs()]))?;
+        }
+        let images = Vec::from_iter(images.iter().map(|&(literal, image)| (literal, &image.diagram)));
+        Ok(Compiled::new(self.diagram.compose(&images)?, all.annotations.for_another_function()))
+    }
+
+    /// As [`Diagram::and_exists`], with annotations as in [`apply`](Self::apply).
+    pub fn and_exists(&self, other: &Compiled, variables: &[u32]) -> Result<Compiled> {
+        let annotations = self.merged(other)?;
+        annotations.check_kept(variables.iter().copied())?;
+        Ok(Compiled::new(self.diagram.and_exists(&other.diagram, variables)?, annotations))
+    }
+
+    /// As [`Diagram::restrict`], with annotations as in [`apply`](Self::apply).
+    pub fn restrict(&self, care: &Compiled) -> Result<Compiled> {
+        let annotations = self.merged(care)?;
+        Ok(Compiled::new(self.diagram.restrict(&care.diagram)?, annotations))
     }
 
     /// As [`Diagram::shift`].

@@ -143,9 +143,33 @@ impl Diagram {
 
     /// Puts the second literal of each pair in the place of the first, all at once. The other variables stay.
     pub fn rename(&self, images: &[(i32, i32)]) -> Result<Diagram> {
-        let image = |&(from, to): &(i32, i32)| (from.unsigned_abs(), to.saturating_mul(from.signum()));
-        let images: hashbrown::HashMap<u32, i32> = images.iter().map(image).collect();
-        self.derive(|manager, node| manager.rename(node, |v| images.get(&v).copied().unwrap_or(v as i32)))
+        self.derive(|manager, node| manager.rename(node, images))
+    }
+
+    /// The same with any functions in the place of the literals.
+    pub fn compose(&self, images: &[(i32, &Diagram)]) -> Result<Diagram> {
+        let images = Vec::from_iter(images.iter().map(|&(literal, image)| (literal, image.node())));
+        self.derive(|manager, node| manager.compose(node, &images))
+    }
+
+    /// The relational product: the conjunction, with these variables quantified existentially on the way.
+    pub fn and_exists(&self, other: &Diagram, variables: &[u32]) -> Result<Diagram> {
+        self.derive(|manager, node| manager.and_exists(node, other.node(), &signed(variables)?))
+    }
+
+    /// A function that agrees with this one wherever `care` holds, and is no larger.
+    pub fn restrict(&self, care: &Diagram) -> Result<Diagram> {
+        self.derive(|manager, node| manager.restrict(node, care.node()))
+    }
+
+    /// The conjunction of the [variables](Self::variables) that occur in the diagram.
+    pub fn support(&self) -> Result<Diagram> {
+        self.derive(Manager::support)
+    }
+
+    /// A term that implies the function; false for false.
+    pub fn pick_cube(&self) -> Result<Diagram> {
+        self.derive(Manager::pick_cube)
     }
 
     /// A function of the variables below `from`, moved to the matching variables below the isomorphic `to`.

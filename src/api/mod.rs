@@ -2,6 +2,7 @@
 
 // Each depends only on those above it.
 mod saved;
+mod system;
 
 mod route;
 
@@ -27,3 +28,4 @@ pub use diagram::Diagram;
 pub use route::Input;
 pub(crate) use route::Product;
 pub(crate) use saved::{Loaded, load, write};
+pub use system::System;

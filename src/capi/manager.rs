@@ -89,7 +89,8 @@ pub unsafe extern "C" fn vssdd_manager_form(manager: *const VssddManager) -> c_i
     })
 }
 
-/// Lets Apply, quantification and global cardinality minimisation collect and search before they return.
+/// Lets Apply, quantification, `vssdd_rename`, `vssdd_compose`, `vssdd_restrict`, a system's images and global cardinality
+/// minimisation collect and search before they return.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_auto_gc_and_minimize_on(manager: *mut VssddManager) {
     on_manager("vssdd_manager_auto_gc_and_minimize_on", manager, |state| set_automatic(state, true))
@@ -110,6 +111,30 @@ fn set_automatic(state: &mut State, is_on: bool) -> Outcome<()> {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_is_auto_gc_and_minimize_on(manager: *const VssddManager) -> c_int {
     on_manager("vssdd_manager_is_auto_gc_and_minimize_on", manager, |state| Ok(state.engine.is_automatic().into()))
+}
+
+/// Lets the calls that may search in automatic mode collect when it is due, and before they fail for lack of memory. The
+/// vtree never changes by that.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_manager_auto_gc_on(manager: *mut VssddManager) {
+    on_manager("vssdd_manager_auto_gc_on", manager, |state| set_collecting(state, true))
+}
+
+/// Ends that. Automatic mode, which searches too, stays as it is.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_manager_auto_gc_off(manager: *mut VssddManager) {
+    on_manager("vssdd_manager_auto_gc_off", manager, |state| set_collecting(state, false))
+}
+
+fn set_collecting(state: &mut State, is_on: bool) -> Outcome<()> {
+    state.engine.set_collecting(is_on);
+    Ok(())
+}
+
+/// 1 after `vssdd_manager_auto_gc_on`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_manager_is_auto_gc_on(manager: *const VssddManager) -> c_int {
+    on_manager("vssdd_manager_is_auto_gc_on", manager, |state| Ok(state.engine.is_collecting().into()))
 }
 
 /// Replaces the search of automatic mode. The function may call this library on the same manager.
@@ -202,7 +227,8 @@ pub unsafe extern "C" fn vssdd_vtree_garbage_collect(vtree: *mut VssddVtree, man
     on_manager("vssdd_vtree_garbage_collect", manager, |state| collect(state, Some(state.vtree(vtree)?)))
 }
 
-/// Collects and returns 1 if more than this fraction of the store's nodes is dead.
+/// Collects and returns 1 if more than this fraction of the store's nodes is dead. Where the last collection had to
+/// unfold large shared diagrams, it first waits until the calls have done more work than that, unless memory is short.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_garbage_collect_if(fraction: f32, manager: *mut VssddManager) -> c_int {
     on_manager("vssdd_manager_garbage_collect_if", manager, |state| collect_if(state, fraction, None))
@@ -244,6 +270,7 @@ fn collect(state: &mut State, top: Option<crate::VtreeId>) -> Outcome<()> {
 
 fn collect_if(state: &mut State, fraction: f32, top: Option<crate::VtreeId>) -> Outcome<c_int> {
     let is_due = state.engine.store_usage(top.map_or(Scope::All, Scope::Within))?.is_deader_than(fraction.into());
+    let is_due = is_due && state.engine.store.can_afford_collection();
     if is_due {
         collect(state, top)?;
     }

@@ -28,6 +28,7 @@ mod remembered;
 mod saved;
 mod search;
 mod statistics;
+mod systems;
 mod variables;
 mod vtrees;
 mod wmc;

@@ -2,8 +2,8 @@
 
 use std::ffi::{c_int, c_uint};
 
-use super::arguments::{self, by_variable};
-use super::entry::{State, VssddManager, at_hand_or, enter, locked, making, manager_of};
+use super::arguments::{self, Output, by_variable};
+use super::entry::{State, VssddManager, at_hand_or, enter, locked, making, manager_of, on_manager};
 use super::errors::{Outcome, guard, invalid};
 use super::handles::{VssddNode, VssddVtree};
 use super::{VssddBoolOp, VssddLiteral, VssddSize};
@@ -299,6 +299,91 @@ pub unsafe extern "C" fn vssdd_global_minimize_cardinality(
     })
 }
 
+/// The relational product: a AND b, with some variables quantified existentially on the way. `variables` is the
+/// conjunction of their positive literals, as `vssdd_term` and `vssdd_support` give it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_and_exists(
+    a: *mut VssddNode,
+    b: *mut VssddNode,
+    variables: *mut VssddNode,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_and_exists", manager, |state| {
+        Ok(state.engine.and_exists_term(state.node(a)?, state.node(b)?, state.node(variables)?)?)
+    })
+}
+
+/// Puts the literal `to[i]` in the place of `from[i]`, for all i below `count` at once. The other variables stay.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_rename(
+    count: VssddSize,
+    from: *const VssddLiteral,
+    to: *const VssddLiteral,
+    node: *mut VssddNode,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_rename", manager, |state| {
+        let [from, to] = [from, to].map(|literals| state.kept(arguments::literals(literals, count)?));
+        Ok(state.engine.rename(state.node(node)?, &Vec::from_iter(from?.into_iter().zip(to?)))?)
+    })
+}
+
+/// Puts the function `replacements[i]` in the place of `variables[i]`, for all i below `count` at once.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_compose(
+    count: VssddSize,
+    variables: *const VssddLiteral,
+    replacements: *const *mut VssddNode,
+    node: *mut VssddNode,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_compose", manager, |state| {
+        let pairs =
+            state.kept(arguments::literals(variables, count)?)?.into_iter().zip(state.nodes(replacements, count)?);
+        Ok(state.engine.compose(state.node(node)?, &Vec::from_iter(pairs))?)
+    })
+}
+
+/// A function that agrees with `node` wherever `care` holds, and is no larger.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_restrict(
+    node: *mut VssddNode,
+    care: *mut VssddNode,
+    manager: *mut VssddManager,
+) -> *mut VssddNode {
+    making("vssdd_restrict", manager, |state| Ok(state.engine.restrict(state.node(node)?, state.node(care)?)?))
+}
+
+/// The variables on which a function depends, as the conjunction of their positive literals.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_support(node: *mut VssddNode, manager: *mut VssddManager) -> *mut VssddNode {
+    making("vssdd_support", manager, |state| Ok(state.engine.support(state.node(node)?)?))
+}
+
+/// A conjunction of literals that implies the function; false for false.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_pick_cube(node: *mut VssddNode, manager: *mut VssddManager) -> *mut VssddNode {
+    making("vssdd_pick_cube", manager, |state| Ok(state.engine.pick_cube(state.node(node)?)?))
+}
+
+/// The literals of `vssdd_pick_cube` by ascending variable, and their number in `*count`. Release them with `free`. False
+/// has none, which is an error.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_cube_literals(
+    node: *mut VssddNode,
+    count: *mut VssddSize,
+    manager: *mut VssddManager,
+) -> *mut VssddLiteral {
+    on_manager("vssdd_cube_literals", manager, |state| {
+        let (count, cube) = (Output::new(count)?, state.engine.pick_cube(state.node(node)?)?);
+        let cube =
+            state.engine.cubes(cube, &[], &Default::default())?.next().ok_or_else(|| invalid("false has no cube"))?;
+        let literals = arguments::allocated(&Vec::from_iter(cube.iter().map(|&literal| VssddLiteral::from(literal))))?;
+        count.fill([cube.len()]);
+        Ok(literals)
+    })
+}
+
 /// Replaces each variable v by the literal `map[v]`, all at once. The map has n + 1 entries.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_rename_variables(
@@ -309,7 +394,7 @@ pub unsafe extern "C" fn vssdd_rename_variables(
     making("vssdd_rename_variables", manager, |state| {
         let map = by_variable(map, state.engine.variable_count())?;
         let image = |variable: u32| arguments::literal(map[variable as usize - 1]).unwrap_or(i32::MAX);
-        Ok(state.engine.rename(state.node(node)?, image)?)
+        Ok(state.engine.rename_each(state.node(node)?, image)?)
     })
 }
 

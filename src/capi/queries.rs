@@ -157,7 +157,11 @@ impl VssddModels {
 /// `vssdd_models_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_models_new(node: *mut VssddNode, manager: *mut VssddManager) -> *mut VssddModels {
-    on_manager("vssdd_models_new", manager, |state| Ok(VssddModels::wrap(state.engine.models(state.node(node)?)?)))
+    on_manager("vssdd_models_new", manager, |state| {
+        let cubes = state.engine.cubes(state.node(node)?, &[], &Default::default())?;
+        let models = cubes.models((1..=state.engine.variable_count()).collect());
+        Ok(VssddModels::wrap(models.map(|model| model.into_iter().map(|literal| literal > 0).collect())))
+    })
 }
 
 /// An endless stream of uniformly drawn models. Release it with `vssdd_models_free`.

@@ -105,6 +105,13 @@ pub unsafe extern "C" fn vssdd_manager_set_vtree_search_convergence_threshold(
     });
 }
 
+/// Automatic mode leaves a right-linear vtree only for diagrams that are so many times smaller, since Apply is quickest
+/// there. The default is 2.5. At 1 it searches that vtree like any other, as the SDD package does.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_manager_set_vtree_search_linear_gain(ratio: f32, manager: *mut VssddManager) {
+    set("vssdd_manager_set_vtree_search_linear_gain", manager, Ok(ratio.into()), |settings| &mut settings.linear_gain);
+}
+
 /// The time for one limited search; 0 means no limit. The default is 180.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_manager_set_vtree_search_time_limit(seconds: f32, manager: *mut VssddManager) {

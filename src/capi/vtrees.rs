@@ -4,12 +4,12 @@ use std::ffi::{c_char, c_int, c_void};
 use std::ptr::{null, null_mut};
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::VssddLiteral;
-use super::arguments::{array, by_variable, variable, vtree_kind};
+use super::arguments::{array, by_variable, variable, variables, vtree_kind};
 use super::entry::{State, VssddManager, enter, on_manager, on_vtree, on_vtree_handle, reading};
 use super::errors::{Fault, Outcome, guard, invalid};
 use super::handles::VssddVtree;
 use super::mirror::owned;
+use super::{VssddLiteral, VssddSize};
 use crate::vtree::Builder;
 use crate::{Vtree, VtreeId};
 
@@ -88,6 +88,24 @@ pub unsafe extern "C" fn vssdd_vtree_new_X_constrained(
         let marks = by_variable(is_x, variable(var_count)?)?;
         let is_x: Vec<bool> = marks.iter().map(|&mark| mark != 0).collect();
         Ok(owned(&Vtree::x_constrained(&is_x, vtree_kind(kind)?)?))
+    })
+}
+
+/// A vtree that keeps the variables of each group close, and gives repeated parts one shape. A group is what one move or
+/// constraint touches. Each list in `together`, such as a bit and its next value, gets a subtree of its own. Both arrays
+/// have lists of variables that each end in 0, and their lengths count those too.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_vtree_new_for_groups(
+    var_count: VssddLiteral,
+    groups_length: VssddSize,
+    groups: *const VssddLiteral,
+    together_length: VssddSize,
+    together: *const VssddLiteral,
+) -> *mut VssddVtree {
+    guard("vssdd_vtree_new_for_groups", || {
+        let arrays = [variables(groups, groups_length)?, variables(together, together_length)?];
+        let [groups, together] = arrays.each_ref().map(|all| Vec::from_iter(all.split(|&entry| entry == 0)));
+        Ok(owned(&Vtree::for_groups(variable(var_count)?, &groups, &together)?))
     })
 }
 

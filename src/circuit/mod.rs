@@ -1,6 +1,7 @@
 //! Diagrams as flat arithmetic circuits: the basis of weighted counts, gradients, marginals, the most probable
 //! model, sampling, enumeration and every query under assumptions.
 
+mod ball;
 mod batch;
 mod block;
 mod block_maxima;
@@ -24,15 +25,16 @@ mod strides;
 mod uses;
 mod weighted;
 
+pub(crate) use ball::Ball;
 pub use batch::{BatchOptions, Circuit, Gradient, MostProbable};
 pub use block::Semiring;
 pub(crate) use cover::cover;
 pub(crate) use exact::ExactWeights;
-pub(crate) use flatten::{Hidden, flatten, flatten_without};
+pub(crate) use flatten::{Hidden, flatten_without};
 pub(crate) use incremental::IncrementalCount;
 pub(crate) use layer_values::LayerValues;
 pub(crate) use layers::Layers;
-pub(crate) use models::{Models, Sampler};
+pub(crate) use models::Sampler;
 pub(crate) use network::{Gate, Network, ONE, Term, ZERO, input};
 pub(crate) use pass::{Number, Pass};
 pub(crate) use possible::{Possibilities, in_all_sets};

@@ -1,4 +1,4 @@
-//! Listing and sampling models.
+//! Sampling models.
 
 use std::sync::Arc;
 
@@ -7,60 +7,8 @@ use crate::error::{Error, Result};
 use crate::limits::Meter;
 use crate::ops::WideFloat;
 
-/// Every model of a function over all of its manager's variables, each once. Variable v is at index v − 1.
-///
-/// No branch of the circuit is a dead end, so each model takes time about linear in the number of variables.
-pub(crate) struct Models {
-    network: Arc<Network>,
-    /// By gate, whether it has a model that is to be listed.
-    is_possible: Vec<bool>,
-    /// An odometer: the term taken at each gate on the way, and the next that could be. `None` after the last model.
-    choices: Option<Vec<(usize, Option<usize>)>>,
-}
-
-impl Models {
-    /// The models that have only literals whose input gates are allowed.
-    pub(crate) fn new(network: Arc<Network>, allowed: impl Iterator<Item = bool>, meter: &Meter) -> Result<Models> {
-        let mut pass = Pass::default();
-        let has_model = pass.forward(&network, allowed, meter)? == Some(true);
-        Ok(Models { network, is_possible: pass.values, choices: has_model.then(Vec::new) })
-    }
-}
-
 fn factors(term: Term) -> [(u32, ()); 2] {
     term.map(|gate| (gate, ()))
-}
-
-impl Iterator for Models {
-    type Item = Vec<bool>;
-
-    fn next(&mut self) -> Option<Vec<bool>> {
-        let (mut choices, mut step) = (self.choices.take()?, 0);
-        let turned = choices.len().saturating_sub(1);
-        let model = self.network.trace((), |gate, ()| {
-            let terms = self.network.terms_of(gate);
-            let possible_from = |first| {
-                (first..terms.len()).find(|&index| terms[index].iter().all(|&gate| self.is_possible[gate as usize]))
-            };
-            if step == choices.len() {
-                choices.push((possible_from(0).expect("a possible gate has a possible term"), None));
-            }
-            let (taken, next) = &mut choices[step];
-            if step >= turned {
-                *next = possible_from(*taken + 1);
-            }
-            step += 1;
-            factors(terms[*taken])
-        });
-        while let Some((_, next)) = choices.pop() {
-            if let Some(next) = next {
-                choices.push((next, None));
-                self.choices = Some(choices);
-                break;
-            }
-        }
-        Some(model)
-    }
 }
 
 /// An endless stream of independent random models. Variable v is at index v − 1.

@@ -67,6 +67,7 @@ pub fn compiler_shrinks(subject: &Subject, arguments: &Arguments) -> bool {
 fn compile_clause_by_clause(input: &Input, vtree: &Vtree, session: &mut Session) -> Outcome<(Manager, Node)> {
     let (formula, mut manager) = (input.problem.formula(), Manager::with_form(vtree, session.arguments.form)?);
     *manager.limits_mut() = session.watchdog.limits();
+    manager.search_settings_mut().linear_gain = 1.0;
     manager.set_automatic(session.arguments.search_mode < 0);
     let (total, every) = (formula.clause_count() + formula.parity_count(), session.arguments.search_every());
     let mut countdown = session.arguments.verbose.then(|| Countdown::new(total, every));

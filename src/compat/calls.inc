@@ -2,7 +2,7 @@
  * two names, the parameters and the arguments. sdd.c reads the list twice, and defines the other calls itself. */
 
 /* Manager */
-FUNCTION(SddManager*, sdd_manager_new, vssdd_manager_new, (Vtree* vtree), (vtree))
+MANAGER(sdd_manager_new, vssdd_manager_new, (Vtree* vtree), (vtree))
 MANAGER(sdd_manager_create, vssdd_manager_create,
          (SddLiteral var_count, int automatic), (var_count, automatic))
 MANAGER(sdd_manager_copy, vssdd_manager_copy,

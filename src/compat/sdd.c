@@ -47,10 +47,10 @@ void libsdd_report_last(const char* call) {
 
 static const struct {
   const char* native;
-  const char* own;
+  const char* ours;
 } names[] = {
-#define FUNCTION(result, own, native, parameters, arguments) {#native, #own},
-#define PROCEDURE(own, native, parameters, arguments) {#native, #own},
+#define FUNCTION(result, ours, native, parameters, arguments) {#native, #ours},
+#define PROCEDURE(ours, native, parameters, arguments) {#native, #ours},
 #define MANAGER PROCEDURE
 #include "calls.inc"
 #undef MANAGER
@@ -70,7 +70,7 @@ static void on_error(int code, const char* call, const char* cause) {
     if (strncmp(call, checked_by_caller[i], strlen(checked_by_caller[i])) == 0) return;
   }
   for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
-    if (strcmp(call, names[i].native) == 0) call = names[i].own;
+    if (strcmp(call, names[i].native) == 0) call = names[i].ours;
   }
   libsdd_report_last(call);
 }
@@ -82,20 +82,24 @@ __attribute__((constructor(101))) static void listen_for_errors(void) { vssdd_se
 #pragma weak copy_vtree
 #pragma weak move_var_in_vtree
 
-#define FUNCTION(result, own, native, parameters, arguments) \
-  result own parameters { return native arguments; }
-#define PROCEDURE(own, native, parameters, arguments) \
-  void own parameters { native arguments; }
-/* Programs follow a node's links without a call, so a large manager must not put off the handles of its vtree. */
-#define MANAGER(own, native, parameters, arguments) \
-  SddManager* own parameters {                      \
-    SddManager* made = native arguments;            \
-    if (made && !vssdd_manager_vtree(made)) {       \
-      vssdd_manager_free(made);                     \
-      return NULL;                                  \
-    }                                               \
-    return made;                                    \
+#define FUNCTION(result, ours, native, parameters, arguments) \
+  result ours parameters { return native arguments; }
+#define PROCEDURE(ours, native, parameters, arguments) \
+  void ours parameters { native arguments; }
+#define MANAGER(ours, native, parameters, arguments) \
+  SddManager* ours parameters { return as_in_the_package(native arguments); }
+
+static SddManager* as_in_the_package(SddManager* made) {
+  if (!made) return NULL;
+  /* Programs follow a node's links without a call, so a large manager must not put off the handles of its vtree. */
+  if (!vssdd_manager_vtree(made)) {
+    vssdd_manager_free(made);
+    return NULL;
   }
+  vssdd_manager_set_vtree_search_linear_gain(1, made);
+  return made;
+}
+
 #include "calls.inc"
 
 /* A call can have failed only if it returns 0. */

@@ -98,8 +98,7 @@ impl Diagram {
         let root = self.store.unpin(self.root);
         let forgotten = (0..hidden.len()).filter(|&variable| hidden[variable]);
         let forgotten: Vec<Edge> = forgotten.map(|variable| self.store.literal(variable as i32)).collect();
-        let root =
-            self.store.on_behalf_of(meter, |store| crate::ops::exists(&mut store.builder(), root, &forgotten))?;
+        let root = self.store.on_behalf_of(meter, |store| store.builder().forget(root, &forgotten))?;
         Ok(Diagram::new(self.store, root))
     }
 

@@ -10,6 +10,7 @@ mod engines;
 mod explain;
 mod fold;
 mod given;
+mod groups;
 mod options;
 mod plans;
 mod preprocess;
@@ -21,6 +22,8 @@ mod unroll;
 use std::borrow::Cow;
 use std::time::Instant;
 
+use hashbrown::HashMap;
+
 pub(crate) use count::count;
 pub(crate) use engines::bottom_up::sort_bottom_up;
 pub use explain::{Explanation, Outcome, Step};
@@ -29,9 +32,10 @@ pub use options::CompileOptions;
 use crate::error::{Error, ErrorKind, Result, unless_out_of_memory};
 use crate::formula::{Formula, Horizon, NormalForm, lists};
 use crate::limits::Meter;
+use crate::ops::import_renamed;
 use crate::progress::Phase;
 use crate::store::{Builder, Edge, Store};
-use crate::vtree::Vtree;
+use crate::vtree::{self, Vtree};
 use chosen_vtree::Compilation;
 use diagram::Diagram;
 
@@ -97,20 +101,28 @@ fn compile_clean(
     }
     if let Some(copies) = options.copies(clean, hidden, &[], meter)? {
         let polished = |clean: &Formula, hidden: &[bool]| {
-            let mut free = Compilation::run(clean, hidden, &options.settings(), meter)?;
-            if options.search { free.polish(clean, meter).map(|()| free.best) } else { Ok(free.best) }
+            let mut compilation = Compilation::run(clean, hidden, &options.settings(), meter)?;
+            if options.search {
+                compilation.polish(clean, meter).map(|()| compilation.best)
+            } else {
+                Ok(compilation.best)
+            }
         };
         let diagram = copies.compile(|piece| polished(&piece.formula, &piece.hidden), meter)?;
         return shrink(diagram, Instant::now() + time, options, meter);
     }
-    let mut free = Compilation::run(clean, hidden, &options.settings(), meter)?;
+    let mut compilation = Compilation::run(clean, hidden, &options.settings(), meter)?;
     meter.enter(Phase::Shrinking);
-    let mut shrunk = if options.search { free.polish(clean, meter) } else { Ok(()) };
+    let mut shrunk = if options.search { compilation.polish(clean, meter) } else { Ok(()) };
     let until = Instant::now() + time;
     if !time.is_zero() {
-        shrunk = shrunk.and_then(|()| free.look_further(time.mul_f64(tuning::RACING_SHARE), meter));
+        shrunk = shrunk.and_then(|()| compilation.look_further(time.mul_f64(tuning::RACING_SHARE), meter));
     }
-    if shrunk.is_ok() { shrink(free.best, until, options, meter) } else { keeping_best(free.best, shrunk) }
+    if shrunk.is_ok() {
+        shrink(compilation.best, until, options, meter)
+    } else {
+        keeping_best(compilation.best, shrunk)
+    }
 }
 
 fn shrink(
@@ -139,11 +151,30 @@ fn keeping_best(diagram: Diagram, shrunk: Result<()>) -> Result<(Diagram, Result
 
 /// The formula's function on a store's own vtree. The work is done elsewhere, so nothing here is collected.
 pub(crate) fn compile_into(formula: &Formula, store: &mut Builder) -> Result<Edge> {
-    let (meter, hidden) = (store.meter.clone(), vec![false; formula.variable_count() as usize + 1]);
-    let diagram = preprocess::clean(formula, &meter)
-        .and_then(|clean| given::compile(&clean, &hidden, &store.vtree, &Default::default(), &meter));
-    store.meter.catch_up(&meter);
-    Ok(diagram?.copy_into(store)?.negated_if(formula.normal_form == NormalForm::Dnf))
+    let meter = store.meter.clone();
+    let compile = |formula: &Formula, vtree: &Vtree| {
+        let hidden = vec![false; formula.variable_count() as usize + 1];
+        let clean = preprocess::clean(formula, &meter);
+        let diagram = clean.and_then(|clean| given::compile(&clean, &hidden, vtree, &Default::default(), &meter));
+        store.meter.catch_up(&meter);
+        diagram
+    };
+    // A formula over few of the variables gets a vtree of those alone, so that its cost does not depend on the others.
+    let (vtree, mut used) = (&store.vtree, formula.used_variables());
+    used.extend((used.is_empty() && vtree.variable_count() > 0).then_some(1));
+    let root = if used.is_empty() || tuning::FEW_VARIABLES_PARTS * used.len() > vtree.variable_count() as usize {
+        compile(formula, vtree)?.copy_into(store)?
+    } else {
+        used.sort_by_cached_key(|&variable| vtree.rank_of(variable));
+        let (leaves, mut builder) = (Vec::from_iter(used.iter().map(|&it| vtree.leaf(it))), vtree::Builder::default());
+        let numbers: HashMap<u32, u32> = used.iter().copied().zip(1..).collect();
+        let mut count = 0..;
+        let top = builder.graft_along(vtree, &leaves, &mut |builder| builder.leaf(count.next().unwrap_or(0) + 1))?;
+        let diagram =
+            compile(&formula.renamed(used.len() as u32, |variable| numbers[&variable]), &builder.finish(top))?;
+        import_renamed(store, diagram.store.reader(), diagram.root(), |number| used[number as usize - 1] as i32)?
+    };
+    Ok(root.negated_if(formula.normal_form == NormalForm::Dnf))
 }
 
 /// Whether some effort shows that no two models of a CNF differ only in hidden variables. `is_hidden` goes by variable.

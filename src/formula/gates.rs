@@ -164,6 +164,23 @@ impl Formula {
         }
     }
 
+    /// The same formula with only the constraints that pass a test of their literals. That on a gate has one input.
+    pub(crate) fn keeping(&self, is_kept: impl Fn(&[i32]) -> bool) -> Result<Formula> {
+        let mut kept = self.only_gates();
+        kept.roots.retain(|&root| is_kept(&[root]));
+        let constraints = (0..self.constraint_count()).filter(|&index| is_kept(self.constraint(index)));
+        kept.append_renamed(self, constraints, |variable| variable).map(|()| kept)
+    }
+
+    /// The variables that occur in it, in ascending order.
+    pub(crate) fn used_variables(&self) -> Vec<u32> {
+        let all = [&self.clauses, &self.parities, &self.gates].into_iter().flat_map(|rows| &rows.literals);
+        let mut used = Vec::from_iter(all.filter(|&&input| gate_of(input).is_none()).map(|it| it.unsigned_abs()));
+        used.sort_unstable();
+        used.dedup();
+        used
+    }
+
     /// The same formula over so many variables, with each of its own replaced by its image.
     pub(crate) fn renamed(&self, variables: u32, image: impl Fn(u32) -> u32) -> Formula {
         let mut other = Formula { variables, ..self.clone() };

@@ -4,7 +4,7 @@ use super::{Formula, check_variable};
 use crate::error::{Error, Result};
 
 /// So many states one after another, with any variables of a step between each and the next.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Horizon {
     /// The variables in a state.
     pub state: u32,

@@ -53,3 +53,25 @@ impl Lists {
         &self.items[self.starts[key as usize] as usize..self.starts[key as usize + 1] as usize]
     }
 }
+
+/// Disjoint sets of numbers, each known by its lowest.
+pub(crate) struct Leaders(Vec<usize>);
+
+impl Leaders {
+    pub fn new(count: usize) -> Leaders {
+        Leaders((0..count).collect())
+    }
+
+    pub fn of(&mut self, mut member: usize) -> usize {
+        while self.0[member] != member {
+            let above = self.0[self.0[member]];
+            (self.0[member], member) = (above, above);
+        }
+        member
+    }
+
+    pub fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.of(a), self.of(b));
+        self.0[a.max(b)] = a.min(b);
+    }
+}

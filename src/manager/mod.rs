@@ -1,5 +1,6 @@
 //! A manager of bare diagrams, and the checked handles it gives out in place of edges.
 
+mod automatic;
 mod changes;
 mod compile;
 mod files;
@@ -7,6 +8,7 @@ mod operations;
 mod queries;
 mod recent;
 mod statistics;
+mod systems;
 mod terminals;
 #[cfg(test)]
 mod tests;
@@ -15,6 +17,9 @@ mod vtree_edits;
 
 pub(crate) use changes::Reshaping;
 pub use statistics::{Scope, Usage};
+pub(crate) use systems::Steps;
+
+use std::sync::Arc;
 
 use crate::entropy::fresh_seed;
 use crate::error::{Error, ErrorKind, Result};
@@ -22,6 +27,7 @@ use crate::limits::{Limits, Meter};
 use crate::search::SearchSettings;
 use crate::store::{Builder, Edge, Form, Handle, Reader, Store, extract};
 use crate::vtree::{MAX_VARIABLES, Vtree, VtreeId, VtreeKind};
+use automatic::Automatic;
 use changes::Changes;
 use recent::Recent;
 use terminals::{TerminalIds, literal_code};
@@ -116,8 +122,11 @@ pub struct Manager {
     /// The size that limited edits are measured against, and the size outside its subtree.
     baseline: (usize, usize),
     upkeep: Upkeep,
+    automatic: Automatic,
     changes: Changes,
     recent: Recent,
+    /// A copy of the vtree for those who outlive a call, and the generation that it is of.
+    shared_vtree: Option<(Arc<Vtree>, u64)>,
 }
 
 impl Manager {
@@ -147,8 +156,10 @@ impl Manager {
             settings: SearchSettings::default(),
             baseline: (0, 0),
             upkeep: Upkeep::default(),
+            automatic: Automatic::default(),
             changes: Changes::default(),
             recent: Recent::default(),
+            shared_vtree: None,
         }
     }
 
@@ -169,6 +180,16 @@ impl Manager {
     /// The present vtree.
     pub fn vtree(&self) -> &Vtree {
         &self.store.vtree
+    }
+
+    /// A copy of the present vtree, which is made once for all callers.
+    pub fn shared_vtree(&mut self) -> Result<Arc<Vtree>> {
+        let generation = self.store.generation().vtree;
+        if self.shared_vtree.as_ref().is_none_or(|known| known.1 != generation) {
+            crate::limits::check_available(self.vtree().bytes())?;
+            self.shared_vtree = Some((self.vtree().clone().into(), generation));
+        }
+        Ok(self.shared_vtree.as_ref().expect("it was just made").0.clone())
     }
 
     /// The form of this manager's diagrams.
@@ -390,8 +411,13 @@ impl Manager {
     /// Runs a call that makes a function, and neither collects nor searches.
     #[inline]
     fn build(&mut self, make: impl FnOnce(&mut Builder) -> Result<Edge>) -> Result<Node> {
+        self.build_in_store(|store| make(&mut store.builder()))
+    }
+
+    #[inline]
+    fn build_in_store(&mut self, make: impl FnOnce(&mut Store) -> Result<Edge>) -> Result<Node> {
         self.run(|manager| {
-            let edge = make(&mut manager.store.builder())?;
+            let edge = make(&mut manager.store)?;
             let node = manager.export(edge)?;
             manager.share_if_due()?;
             Ok(node)

@@ -8,7 +8,7 @@ use crate::error::{Error, Result, check_literals};
 use crate::ops::{self, Operator};
 use crate::problem::Variables;
 use crate::store::{Edge, Form};
-use crate::vtree::VtreeId;
+use crate::vtree::{Vtree, VtreeId};
 
 impl Manager {
     /// Any binary operator. May collect or search in automatic mode.
@@ -25,9 +25,8 @@ impl Manager {
 
     #[inline(never)]
     fn apply_afresh(&mut self, a: Node, b: Node, operator: Operator) -> Result<Node> {
-        let (first, second) = (self.edge(a)?, self.edge(b)?);
         let (call, work) = (Call::new(a, b, operator, self.changes.epoch), self.store.meter.work());
-        let result = self.build_and_keep_up(|builder| builder.apply(first, second, operator))?;
+        let result = self.operate([a, b], |builder, [a, b]| builder.apply(a, b, operator))?;
         // A call that took no work has been made before, and so is likely to come again.
         if self.store.meter.work() == work {
             self.recent.put(call, result, self.store.handles().len() + 2 * self.terminal_ids.variables() as usize);
@@ -37,8 +36,7 @@ impl Manager {
 
     /// `then` where the condition holds and `otherwise` elsewhere. May collect or search in automatic mode.
     pub(crate) fn if_then_else(&mut self, condition: Node, then: Node, otherwise: Node) -> Result<Node> {
-        let (condition, then, otherwise) = (self.edge(condition)?, self.edge(then)?, self.edge(otherwise)?);
-        self.build_and_keep_up(|builder| builder.if_then_else(condition, then, otherwise))
+        self.operate([condition, then, otherwise], |builder, [test, high, low]| builder.if_then_else(test, high, low))
     }
 
     /// The negation, in constant time.
@@ -106,34 +104,45 @@ impl Manager {
     pub fn condition(&mut self, node: Node, term: &[i32]) -> Result<Node> {
         let (edge, term) = (self.edge(node)?, self.literal_edges(term)?);
         self.build(|builder| {
-            ops::condition(builder, edge, &term)?
-                .ok_or_else(|| Error::invalid("the term has a literal and its negation"))
+            let conditioned = builder.compose(edge, term.into_iter().map(|literal| (literal, Edge::TRUE)))?;
+            conditioned.ok_or_else(|| Error::invalid("the term has a literal and its negation"))
         })
     }
 
     /// Quantifies variables existentially; signs are ignored. May collect or search in automatic mode.
     pub fn exists(&mut self, node: Node, variables: &[i32]) -> Result<Node> {
-        let (edge, variables) = (self.edge(node)?, self.literal_edges(variables)?);
-        self.build_and_keep_up(|builder| ops::exists(builder, edge, &variables))
+        self.and_exists(self.constant(true), node, variables)
     }
 
     /// As [`exists`](Self::exists), and never collects or searches.
     pub fn exists_static(&mut self, node: Node, variables: &[i32]) -> Result<Node> {
         let (edge, variables) = (self.edge(node)?, self.literal_edges(variables)?);
-        self.build(|builder| ops::exists(builder, edge, &variables))
+        self.build(|builder| builder.forget(edge, &variables))
     }
 
     /// Quantifies variables universally; signs are ignored. May collect or search in automatic mode.
     pub fn forall(&mut self, node: Node, variables: &[i32]) -> Result<Node> {
-        let (edge, variables) = (self.edge(node)?, self.literal_edges(variables)?);
-        self.build_and_keep_up(|builder| Ok(!ops::exists(builder, !edge, &variables)?))
+        let variables = self.literal_edges(variables)?;
+        self.operate([node], |builder, [edge]| Ok(!builder.forget(!edge, &variables)?))
+    }
+
+    /// As `exists` of a conjunction, which is not built.
+    pub(crate) fn and_exists(&mut self, a: Node, b: Node, variables: &[i32]) -> Result<Node> {
+        let variables = self.literal_edges(variables)?;
+        self.operate([a, b], |builder, [a, b]| builder.set_of(&variables).and_then(|set| builder.and_exists(a, b, set)))
+    }
+
+    /// The same, with the variables as a term of their positive literals.
+    pub(crate) fn and_exists_term(&mut self, a: Node, b: Node, variables: Node) -> Result<Node> {
+        self.operate([a, b, variables], |builder, [a, b, term]| {
+            builder.set_of_term(term).and_then(|set| builder.and_exists(a, b, set))
+        })
     }
 
     /// Quantifies existentially every variable but these. It never collects or searches.
     pub(crate) fn project(&mut self, node: Node, kept: &[i32]) -> Result<Node> {
-        check_literals(kept.iter().copied(), self.variable_count())?;
-        let kept = kept.iter().map(|literal| literal.unsigned_abs()).collect();
-        self.forget(node, &Variables::up_to(self.variable_count()).without(&kept))
+        let (edge, kept) = (self.edge(node)?, self.literal_edges(kept)?);
+        self.build(|builder| builder.project(edge, &kept))
     }
 
     /// Quantifies a set of variables existentially. It never collects or searches.
@@ -141,8 +150,29 @@ impl Manager {
         if variables.is_empty() {
             return self.check(node).map(|()| node);
         }
-        self.check_room_for_leaves(variables.len())?;
-        self.exists_static(node, &Vec::from_iter(variables.iter().map(|variable| variable as i32)))
+        let kept = Variables::up_to(self.variable_count()).without(variables);
+        let fewer = if kept.len() < variables.len() { &kept } else { variables };
+        self.check_room_for_leaves(fewer.len())?;
+        let listed = Vec::from_iter(fewer.iter().map(|variable| variable as i32));
+        if kept.len() < variables.len() { self.project(node, &listed) } else { self.exists_static(node, &listed) }
+    }
+
+    /// A function that agrees with this one wherever `care` holds, and is no larger. May collect or search in automatic
+    /// mode.
+    pub(crate) fn restrict(&mut self, node: Node, care: Node) -> Result<Node> {
+        self.operate([node, care], |builder, [edge, care]| builder.restrict(edge, care))
+    }
+
+    /// The term of the positive literals of the variables that occur in the diagram.
+    pub(crate) fn support(&mut self, node: Node) -> Result<Node> {
+        let edge = self.edge(node)?;
+        self.build(|builder| builder.support(edge).and_then(|set| builder.term_of(set)))
+    }
+
+    /// A term that implies the function; false for false.
+    pub(crate) fn pick_cube(&mut self, node: Node) -> Result<Node> {
+        let edge = self.edge(node)?;
+        self.build(|builder| builder.pick_cube(edge))
     }
 
     /// The models in which all these variables are false. It never collects or searches.
@@ -152,16 +182,40 @@ impl Manager {
         self.build(|builder| builder.term(literals).and_then(|term| builder.and(edge, term)))
     }
 
-    /// Replaces each variable v that occurs in the diagram by the literal `image(v)`, all at once.
-    pub fn rename(&mut self, node: Node, image: impl Fn(u32) -> i32) -> Result<Node> {
+    /// Replaces each variable v that occurs in the diagram by the literal `image(v)`, all at once. It never collects or
+    /// searches.
+    pub fn rename_each(&mut self, node: Node, image: impl Fn(u32) -> i32) -> Result<Node> {
         let edge = self.edge(node)?;
         self.build(|builder| {
-            builder.reader().check_room(builder.vtree.variable_count() as usize * size_of::<Edge>())?;
-            let mut images = vec![Edge::FALSE; builder.vtree.variable_count() as usize + 1];
-            for variable in ops::variables(builder.reader(), edge)? {
-                images[variable as usize] = builder.checked_literal(image(variable).into())?;
+            let mut images = Vec::new();
+            for variable in ops::variables(builder.reader(), edge)?.into_iter().filter(|&it| image(it) != it as i32) {
+                builder
+                    .reader()
+                    .check_room(images.len() * Vtree::bytes_for(1) * usize::from(images.len().is_power_of_two()))?;
+                images.push((builder.literal(variable as i32), builder.checked_literal(image(variable).into())?));
             }
-            ops::substitute(builder, edge, &images)
+            builder.compose(edge, images.into_iter())?.ok_or_else(replaced_twice)
+        })
+    }
+
+    /// Puts the second literal of each pair in the place of the first, all at once. May collect or search in automatic
+    /// mode.
+    pub(crate) fn rename(&mut self, node: Node, pairs: &[(i32, i32)]) -> Result<Node> {
+        self.check_room_for_leaves(pairs.len())?;
+        let leaf = |literal: i32| self.store.checked_literal(literal.into());
+        let images = pairs.iter().map(|&(from, to)| Ok((leaf(from)?, leaf(to)?))).collect::<Result<Vec<_>>>()?;
+        self.operate([node], |builder, [edge]| {
+            builder.compose(edge, images.iter().copied())?.ok_or_else(replaced_twice)
+        })
+    }
+
+    /// The same with any functions in the place of the literals.
+    pub(crate) fn compose(&mut self, node: Node, pairs: &[(i32, Node)]) -> Result<Node> {
+        let literals = self.literal_edges(&Vec::from_iter(pairs.iter().map(|pair| pair.0)))?;
+        let operands = Vec::from_iter(pairs.iter().map(|pair| pair.1).chain([node]));
+        self.operate_on_store(&operands, |store, edges| {
+            let images = literals.iter().copied().zip(edges.iter().copied());
+            store.builder().compose(edges[pairs.len()], images)?.ok_or_else(replaced_twice)
         })
     }
 
@@ -193,9 +247,12 @@ impl Manager {
 
     /// Keeps the models with the fewest true variables of all. May collect or search in automatic mode.
     pub fn minimize_cardinality_globally(&mut self, node: Node) -> Result<Node> {
-        let edge = self.edge(node)?;
-        self.build_and_keep_up(|builder| ops::minimize_cardinality_globally(builder, edge))
+        self.operate([node], |builder, [edge]| ops::minimize_cardinality_globally(builder, edge))
     }
+}
+
+fn replaced_twice() -> Error {
+    Error::invalid("a variable is given two different replacements")
 }
 
 /// The first number within a range and the first one after it, unless that end is open.

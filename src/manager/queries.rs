@@ -1,13 +1,12 @@
 //! Questions about functions. All take polynomial time, but for the projected count.
 
-use std::sync::Arc;
-
 use num_bigint::BigUint;
 
 use super::{Manager, Node};
-use crate::circuit::{Models, Sampler, WeightedCounter, ZERO, flatten};
+use crate::circuit::{Sampler, WeightedCounter};
 use crate::error::Result;
-use crate::ops;
+use crate::ops::{self, Cubes};
+use crate::problem::Variables;
 use crate::store::{Edge, Form, Size};
 
 impl Manager {
@@ -54,7 +53,7 @@ impl Manager {
     /// The number of models over just the variables that occur in the diagram.
     pub fn local_model_count(&self, node: Node) -> Result<BigUint> {
         let (reader, edge) = (self.begin(), self.edge(node)?);
-        ops::model_count(reader, edge, ops::variables(reader, edge)?.len() as u32)
+        ops::model_count(reader, edge, ops::variable_count(reader, edge)?)
     }
 
     /// The number of assignments to these variables that extend to a model.
@@ -89,10 +88,19 @@ impl Manager {
         ops::sdd_size(self.begin(), &self.edges(nodes)?, usize::MAX)
     }
 
-    /// An iterator over the models, with polynomial delay.
-    pub(crate) fn models(&self, node: Node) -> Result<Models> {
-        let network = Arc::new(flatten(self.begin(), self.edge(node)?)?);
-        Models::new(network.clone(), (0..network.inputs).map(|gate| gate != ZERO), &self.store.meter)
+    /// Disjoint terms for the models that have these literals. Some variables may be quantified after that. It never
+    /// collects or searches.
+    pub(crate) fn cubes(&mut self, node: Node, assumed: &[i32], quantified: &Variables) -> Result<Cubes> {
+        self.as_one_call(|manager| {
+            let is_possible = manager.term(assumed)? != manager.constant(false);
+            let node = if is_possible { manager.condition(node, assumed)? } else { manager.constant(false) };
+            let (edge, vtree) =
+                (manager.forget(node, quantified).and_then(|node| manager.edge(node))?, manager.shared_vtree()?);
+            let mut common = assumed.to_vec();
+            common.sort_unstable();
+            common.dedup();
+            Cubes::new(manager.store.reader(), vtree, edge, common)
+        })
     }
 
     /// An endless stream of uniformly drawn models.

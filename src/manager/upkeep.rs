@@ -1,25 +1,14 @@
-//! References, collection, and the automatic mode that decides when to collect and search.
+//! References, collection, and restoring the sharing after vtree edits.
 
-use super::{Manager, Node, Reshaping, Scope, Usage};
+use super::{Manager, Node, Scope, Usage};
 use crate::error::{Error, ErrorKind, Result};
-use crate::search::{self, Objective, Search, WarmUp};
-use crate::store::{Builder, Edge, Form};
 use crate::vtree::VtreeId;
 
 /// Less garbage than this is worth more as cached results than as free memory.
 const HARMLESS_GARBAGE: usize = 4096;
-/// Automatic mode searches once the live size has grown by this factor, so that all the searches together cost a
-/// constant times the last.
-const SEARCH_GROWTH: usize = 2;
 
 #[derive(Default)]
 pub(super) struct Upkeep {
-    is_automatic: bool,
-    /// The live size after the last search.
-    searched_size: usize,
-    /// The layer above does the searching, and is told so through `is_search_due`.
-    defers_search: bool,
-    is_search_due: bool,
     /// The number of nodes at which a store that edits have split is merged again.
     share_at: usize,
     /// The meter reading from which a collection merges it.
@@ -86,7 +75,7 @@ impl Manager {
             plain.is_deader_than(fraction)
                 || stored.dead.nodes > HARMLESS_GARBAGE && with_unseen.is_deader_than(fraction)
         } else {
-            stored.is_deader_than(fraction)
+            stored.is_deader_than(fraction) && self.store.can_afford_collection()
         };
         match top.filter(|_| is_due) {
             Some(top) => self.collect_garbage_within(top)?,
@@ -100,31 +89,6 @@ impl Manager {
     pub(crate) fn collect_garbage_within(&mut self, top: VtreeId) -> Result<()> {
         self.changes.note_collection();
         self.store.collect_below(self.vtree().place_of(top)?, |_| Ok(()))
-    }
-
-    /// In automatic mode, the calls that say so may collect and search before they return. Their operands need no
-    /// reference, but like any dead node may be gone afterwards. The forms without search only collect.
-    pub fn set_automatic(&mut self, is_on: bool) {
-        self.upkeep.is_automatic = is_on;
-    }
-
-    /// Whether automatic mode is on.
-    pub fn is_automatic(&self) -> bool {
-        self.upkeep.is_automatic
-    }
-
-    /// Leaves the searches of automatic mode to the caller, who asks [`take_due_search`](Self::take_due_search).
-    pub(crate) fn defer_search(&mut self, defers: bool) {
-        self.upkeep.defers_search = defers;
-    }
-
-    pub(crate) fn take_due_search(&mut self) -> bool {
-        std::mem::take(&mut self.upkeep.is_search_due)
-    }
-
-    /// Takes the present live size as the mark from which growth is measured.
-    pub(crate) fn note_search(&mut self) {
-        self.upkeep.searched_size = self.store.settle().total().signed.elements;
     }
 
     pub(super) fn note_split(&mut self) {
@@ -141,37 +105,5 @@ impl Manager {
         }
         self.note_split();
         self.store.share_fully()
-    }
-
-    #[inline]
-    pub(super) fn build_and_keep_up(&mut self, make: impl FnOnce(&mut Builder) -> Result<Edge>) -> Result<Node> {
-        let node = self.build(make)?;
-        if self.upkeep.is_automatic
-            && let Some(handle) = node.handle()
-        {
-            self.store.handles_mut().reference(handle);
-            let outcome = self.keep_up();
-            self.store.handles_mut().release(handle);
-            outcome?;
-        }
-        Ok(node)
-    }
-
-    pub(super) fn keep_up(&mut self) -> Result<()> {
-        let total = self.store.settle().total();
-        let (dead, root) = (self.store.held().nodes - total.live.nodes, self.vtree().root());
-        if self.form() == Form::Trimmed && total.signed.elements > SEARCH_GROWTH * self.upkeep.searched_size {
-            self.upkeep.is_search_due = self.upkeep.defers_search;
-            if !self.upkeep.defers_search {
-                self.changes.note(Reshaping::Rewritten);
-                let search = Search::new(Objective::SddSize, &self.settings, WarmUp::NONE);
-                search::minimize(&mut self.store, root, search)?;
-            }
-            self.note_search();
-        } else if dead > total.live.nodes + self.vtree().class_count as usize + HARMLESS_GARBAGE {
-            self.changes.note_collection();
-            self.store.collect();
-        }
-        Ok(())
     }
 }

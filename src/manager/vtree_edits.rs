@@ -33,7 +33,7 @@ impl Manager {
 
     /// Turns `w = (a x = (b c))` into `x = (w = (a b) c)`, given x.
     ///
-    /// Every edit first collects as [`collect_garbage_within`](Self::collect_garbage_within) does. A `limited` one
+    /// Every edit first collects the dead nodes within its subtree, and those above that reach them. A `limited` one
     /// returns false, with the vtree as before, if it breaks a limit of the [`SearchSettings`].
     pub fn rotate_left(&mut self, x: VtreeId, limited: bool) -> Result<bool> {
         let (vtree, place) = (self.vtree(), self.vtree().place_of(x)?);
@@ -125,6 +125,9 @@ impl Manager {
         self.store.lay_out_vtree()?;
         self.changes.note(reshaping);
         self.changes.edits += 1;
+        if !matches!(reshaping, Reshaping::Added(_)) {
+            self.automatic.line = super::automatic::Line::Unknown;
+        }
         let result = self.run(change);
         self.note_split();
         result

@@ -97,6 +97,6 @@ pub(crate) fn minimize_cardinality(builder: &mut Builder, edge: Edge) -> Result<
     let (top, used) = (builder.place(edge), variables(builder.reader(), edge)?);
     let minimal = Minimizing::default().models(builder, edge, top)?;
     let absent = builder.vtree.variables_below(top).filter(|variable| used.binary_search(variable).is_err());
-    let term: Vec<Edge> = absent.map(|variable| !builder.literal(variable as i32)).collect();
-    Ok(super::condition(builder, minimal, &term)?.expect("negative literals agree"))
+    let term = Vec::from_iter(absent.map(|variable| (builder.literal(variable as i32), Edge::FALSE)));
+    Ok(builder.compose(minimal, term.into_iter())?.expect("the variables differ"))
 }

@@ -6,10 +6,9 @@
 use hashbrown::HashMap;
 
 use super::apply::{Aligned, SATISFIABLE};
-use super::condition::Literals;
 use crate::error::Result;
 use crate::stack::deeper;
-use crate::store::{Builder, Edge, Reader};
+use crate::store::{Builder, Edge, Pattern, Patterns, Reader};
 
 impl Builder<'_> {
     pub fn entails(&mut self, premise: Edge, conclusion: Edge) -> Result<bool> {
@@ -33,11 +32,11 @@ impl Builder<'_> {
             return Ok(true);
         }
         let Aligned { a, b, .. } = self.align(a, b);
-        if let Some(conjunction) = self.caches.apply.get((a, b)) {
+        if let Some(conjunction) = self.caches.apply.get([a, b]) {
             return Ok(conjunction != Edge::FALSE);
         }
         let answer = self.find_common_model(a, b)?;
-        self.remember((a, b), if answer { SATISFIABLE } else { Edge::FALSE });
+        self.remember([a, b], if answer { SATISFIABLE } else { Edge::FALSE });
         Ok(answer)
     }
 
@@ -76,29 +75,40 @@ impl Builder<'_> {
 
 /// Whether some model makes all these literals true. It builds nothing.
 pub(crate) fn is_consistent_with(reader: Reader, edge: Edge, term: &[Edge]) -> Result<bool> {
-    match Literals::term(&reader, term.iter().copied()) {
-        Some(term) => extends(reader, edge, &term, &mut HashMap::new()),
-        None => Ok(false),
-    }
+    let (mut patterns, mut images) = (Patterns::default(), term.iter().map(|&literal| (literal, Edge::TRUE)).collect());
+    let Some(term) = patterns.of_images(reader, &mut images)? else { return Ok(false) };
+    Extending { reader, patterns, known: HashMap::new() }.of(edge, term)
 }
 
-/// `known` holds the answers so far.
-fn extends(reader: Reader, edge: Edge, term: &Literals, known: &mut HashMap<Edge, bool>) -> Result<bool> {
-    match term.within(&reader, edge) {
-        [] => return Ok(edge != Edge::FALSE),
-        [(_, literal)] if edge.is_literal() => return Ok(*literal == edge),
-        _ => {}
+struct Extending<'a> {
+    reader: Reader<'a>,
+    patterns: Patterns,
+    known: HashMap<(Edge, Pattern), bool>,
+}
+
+impl Extending<'_> {
+    fn of(&mut self, edge: Edge, term: Pattern) -> Result<bool> {
+        let reader = self.reader;
+        let term = if edge.is_constant() {
+            Pattern::EMPTY
+        } else {
+            self.patterns.within(&reader.vtree, term, reader.place(edge))
+        };
+        if term.is_empty() {
+            return Ok(edge != Edge::FALSE);
+        } else if edge.is_literal() {
+            return Ok(self.patterns.image(term).negated_if(edge.is_negated()) == Edge::TRUE);
+        }
+        let (edge, term) = (edge.at_home(), term.unshifted(edge.shift()));
+        if let Some(&answer) = self.known.get(&(edge, term)) {
+            return Ok(answer);
+        }
+        reader.charge(reader.stored(edge).len())?;
+        let mut answer = false;
+        for element in reader.elements_of(edge) {
+            answer = answer || deeper(|| self.of(element.sub, term))? && deeper(|| self.of(element.prime, term))?;
+        }
+        reader.memoize(&mut self.known, (edge, term), answer)?;
+        Ok(answer)
     }
-    if let Some(&answer) = known.get(&edge) {
-        return Ok(answer);
-    }
-    reader.charge(reader.stored(edge).len())?;
-    let mut answer = false;
-    for element in reader.elements_of(edge) {
-        answer = answer
-            || deeper(|| extends(reader, element.sub, term, known))?
-                && deeper(|| extends(reader, element.prime, term, known))?;
-    }
-    reader.memoize(known, edge, answer)?;
-    Ok(answer)
 }

@@ -1,4 +1,4 @@
-//! Building functions from parts that need not fit the vtree: for renaming, and for diagrams from elsewhere.
+//! Building functions from parts that need not fit the vtree: for substitution, and for diagrams from elsewhere.
 
 use crate::error::Result;
 use crate::stack::deeper;
@@ -36,11 +36,6 @@ fn separating_place(target: &Nodes, elements: &[Element]) -> Option<Place> {
     (target.vtree[primes].end <= target.vtree[subs].first).then(|| target.vtree.lca(primes, subs))
 }
 
-/// The function with each variable v replaced, all at once, by `images[v]`.
-pub(crate) fn substitute(target: &mut Builder, edge: Edge, images: &[Edge]) -> Result<Edge> {
-    Rebuild { source: None, images, done: EdgeMap::default() }.of(target, edge)
-}
-
 /// A function of another store, whose variables this one has. With equal vtrees it takes linear time.
 pub(crate) fn import(target: &mut Builder, source: Reader, edge: Edge) -> Result<Edge> {
     let make: fn(&mut Builder, Place, usize) -> Result<Edge> = match source.form == target.form {
@@ -60,40 +55,34 @@ pub(crate) fn import_renamed(
     edge: Edge,
     image: impl Fn(u32) -> i32,
 ) -> Result<Edge> {
-    let mut images = vec![Edge::FALSE; source.vtree.variable_count() as usize + 1];
-    for variable in super::variables(source, edge)? {
-        images[variable as usize] = target.checked_literal(image(variable).into())?;
-    }
-    Rebuild { source: Some(source), images: &images, done: EdgeMap::default() }.of(target, edge)
+    Rebuild { source, image, done: EdgeMap::default() }.of(target, edge)
 }
 
-struct Rebuild<'a> {
-    /// `None` if the source is the target itself.
-    source: Option<Reader<'a>>,
-    images: &'a [Edge],
+struct Rebuild<'a, I> {
+    source: Reader<'a>,
+    image: I,
     done: EdgeMap<Edge>,
 }
 
-impl Rebuild<'_> {
+impl<I: Fn(u32) -> i32> Rebuild<'_, I> {
     fn of(&mut self, target: &mut Builder, edge: Edge) -> Result<Edge> {
         let regular = edge.regular();
         let result = if edge.is_constant() {
             regular
         } else if edge.is_literal() {
-            self.images[self.source.unwrap_or(target.reader()).literal_of(regular) as usize]
+            target.checked_literal((self.image)(self.source.literal_of(regular) as u32).into())?
         } else if let Some(result) = self.done.get(regular) {
             result
         } else {
-            let (base, body) = (target.scratch.len(), self.source.unwrap_or(target.reader()).node(edge).body);
-            target.charge(body.len as usize)?;
-            for index in body.range() {
-                let element = self.source.unwrap_or(target.reader()).element(index).under(regular);
+            let base = target.scratch.len();
+            target.charge(self.source.stored(edge).len())?;
+            for element in self.source.nodes().elements_of(regular) {
                 let prime = deeper(|| self.of(target, element.prime))?;
                 let sub = deeper(|| self.of(target, element.sub))?;
                 target.scratch.push(Element::new(prime, sub));
             }
             let result = assemble(target, base)?;
-            self.done.insert(self.source.unwrap_or(target.reader()), regular, result)?;
+            self.done.insert(self.source, regular, result)?;
             result
         };
         Ok(result.negated_if(edge.is_negated()))

@@ -42,12 +42,19 @@ impl Builder<'_> {
     /// and the others to the right.
     #[inline]
     pub fn decide(&mut self, place: Place, prime: Edge, high: Edge, low: Edge) -> Result<Edge> {
-        if self.form == Form::Trimmed && !prime.is_constant() && high != low {
-            if high.is_constant() && low.is_constant() {
+        if self.form == Form::Trimmed {
+            if prime.is_constant() || high == low {
+                return Ok(if prime == Edge::FALSE { low } else { high });
+            } else if high.is_constant() && low.is_constant() {
                 return Ok(prime.negated_if(low == Edge::TRUE));
             }
             return self.intern_pair(place, prime, high, low);
         }
+        self.decide_in_any_form(place, prime, high, low)
+    }
+
+    #[inline(never)]
+    fn decide_in_any_form(&mut self, place: Place, prime: Edge, high: Edge, low: Edge) -> Result<Edge> {
         let base = self.scratch.len();
         match prime {
             Edge::TRUE => self.scratch.push(Element::new(prime, high)),
@@ -162,6 +169,33 @@ impl Builder<'_> {
                 self.or(first, second)
             }
         }
+    }
+
+    /// The disjunction of the elements `scratch[base..]`, which it pops. Their primes may overlap, or be false.
+    pub fn unite(&mut self, place: Place, base: usize) -> Result<Edge> {
+        // Joining on one side first keeps many disjunctions below this vtree node.
+        for _ in 0..2 {
+            self.scratch[base..].sort_unstable_by_key(|element| element.sub);
+            let (mut kept, mut start, end) = (base, base, self.scratch.len());
+            while start < end {
+                let sub = self.scratch[start].sub;
+                let stop = (start + 1..end).find(|&index| self.scratch[index].sub != sub).unwrap_or(end);
+                if sub != Edge::FALSE {
+                    // The sides change places, for the second round and back.
+                    self.scratch[kept] = Element::new(sub, self.join_primes(start..stop)?);
+                    kept += 1;
+                }
+                start = stop;
+            }
+            self.scratch.truncate(kept);
+        }
+        for index in base..self.scratch.len() {
+            let Element { prime, sub } = self.scratch[index];
+            self.scratch[index].prime = self.decide(place, prime, sub, Edge::FALSE)?;
+        }
+        let result = self.join_primes(base..self.scratch.len());
+        self.scratch.truncate(base);
+        result
     }
 
     /// As `reduce`, for disjoint primes that may not cover everything: elsewhere the function is `rest`.

@@ -1,11 +1,11 @@
-//! Textbook sizes, and other walks over a diagram that build nothing.
+//! Textbook sizes.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
 use crate::error::Result;
 use crate::stack::deeper;
 use crate::store::{Edge, Reader, Size, extract};
-use crate::vtree::{Grouping, NOWHERE};
+use crate::vtree::Grouping;
 
 fn size(reader: Reader, roots: &[Edge], identity: impl Fn(Edge) -> Edge, cap: usize) -> Result<Size> {
     let mut size = Size::default();
@@ -72,22 +72,4 @@ pub(crate) fn vs_size(reader: Reader, roots: &[Edge]) -> Result<Size> {
     }
     let (shared, roots) = extract(reader, roots, Grouping::COARSEST)?;
     vs_size(shared.reader(), &roots)
-}
-
-/// The variables that occur in a diagram, in ascending order.
-pub(crate) fn variables(reader: Reader, edge: Edge) -> Result<Vec<u32>> {
-    const RECENT: usize = 256;
-    let (mut leaves, mut recent) = (HashSet::new(), [NOWHERE; RECENT]);
-    reader.walk(&[edge], Edge::regular, |edge| {
-        // The same literals come again and again, and `recent` keeps most of them from the set.
-        if edge.is_literal()
-            && std::mem::replace(&mut recent[edge.shift() as usize % RECENT], edge.shift()) != edge.shift()
-        {
-            leaves.insert(edge.shift());
-        }
-        true
-    })?;
-    let mut variables: Vec<u32> = leaves.into_iter().map(|leaf| reader.vtree[leaf].variable).collect();
-    variables.sort_unstable();
-    Ok(variables)
 }

@@ -1,6 +1,5 @@
 //! Conjunctions of parts that share no variable, which need no Apply.
 
-use super::condition::Literals;
 use crate::error::Result;
 use crate::stack::deeper;
 use crate::store::{Builder, Edge};
@@ -9,8 +8,15 @@ use crate::vtree::Place;
 impl Builder<'_> {
     /// The conjunction of some literals.
     pub fn term(&mut self, literals: impl IntoIterator<Item = Edge>) -> Result<Edge> {
-        let Some(term) = Literals::term(self, literals) else { return Ok(Edge::FALSE) };
-        self.conjoin_apart(&term.edges().map(|literal| (literal.shift(), literal)).collect::<Vec<_>>())
+        let mut parts =
+            Vec::from_iter(literals.into_iter().map(|literal| (self.vtree[literal.shift()].first, literal)));
+        parts.sort_unstable();
+        parts.dedup();
+        if parts.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+            return Ok(Edge::FALSE);
+        }
+        parts.iter_mut().for_each(|part| part.0 = part.1.shift());
+        self.conjoin_apart(&parts)
     }
 
     /// The conjunction of functions over disjoint subtrees, given from left to right. It follows the vtree, so it

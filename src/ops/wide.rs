@@ -34,7 +34,7 @@ impl WideFloat {
 
     /// `value` × 2^`exponent`, for a value that is not subnormal.
     #[inline(always)]
-    fn scaled(value: f64, exponent: i64) -> WideFloat {
+    pub(crate) fn scaled(value: f64, exponent: i64) -> WideFloat {
         match value.to_bits() & EXPONENT_MASK {
             0 => WideFloat::ZERO,
             EXPONENT_MASK => WideFloat { mantissa: value, exponent: 0 },

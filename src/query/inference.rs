@@ -8,12 +8,12 @@ use num_bigint::BigUint;
 use super::evidence::Evidence;
 use super::subject::{Query, Subjects};
 use super::weighing::Weighing;
-use crate::circuit::{Models, Possibilities, cover, in_all_sets, input};
+use crate::circuit::{Possibilities, cover, in_all_sets, input};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::manager::{Manager, Node};
 use crate::ops::WideFloat;
-use crate::problem::Annotations;
+use crate::problem::{Annotations, Variables};
 use crate::rational::Rational;
 
 /// Queries about one function with its annotations, under the assumptions of [`Compiled::ask`](crate::Compiled::ask).
@@ -160,7 +160,9 @@ impl Inference {
     /// Every model once, with polynomial delay. The iterator keeps the present assumptions.
     pub fn models(&mut self) -> Result<impl Iterator<Item = Vec<i32>> + Send + Sync + use<>> {
         let (mut query, evidence, ..) = self.begin()?;
-        Ok(Models::new(query.network()?, evidence.allowed.iter().copied(), &query.meter)?.map(evidence.as_literals()))
+        let mut cubes = query.cubes(&evidence.assumed)?;
+        cubes.hidden = Variables::up_to(evidence.variables).without(&evidence.shown);
+        Ok(cubes.models(evidence.shown.iter().collect()))
     }
 
     /// A small set of models in which every combination of up to `strength` literals occurs, if any model has it.

@@ -11,7 +11,7 @@ use crate::circuit::{IncrementalCount, LayerValues, Layers, Network, WeightedCou
 use crate::error::{Result, unless_out_of_memory};
 use crate::limits::{Limits, Meter};
 use crate::manager::{Manager, Node};
-use crate::ops::WideFloat;
+use crate::ops::{Cubes, WideFloat};
 use crate::problem::Variables;
 
 /// A dialogue returns to the same few assumptions about hidden variables, so the projections for so many are kept.
@@ -119,14 +119,19 @@ impl Query<'_> {
         assumed: &[i32],
     ) -> Result<Option<WideFloat>> {
         if self.subject.layer_values.is_none() {
-            let is_worthwhile = self.is_costly_to_unfold()?;
-            let (manager, node) = self.manager();
-            let layers = if is_worthwhile { Layers::new(manager.begin(), manager.edge(node)?)? } else { None };
+            let layers = self.layers()?;
             let values = layers.map(|it| LayerValues::new(it.into(), period, weights, WideFloat::from, &self.meter));
             self.subject.layer_values = Some(values.transpose()?);
         }
         let values = self.subject.layer_values.as_mut().and_then(Option::as_mut);
         values.map(|values| values.value_assuming(assumed, &self.meter)).transpose()
+    }
+
+    /// `None` unless the diagram is small only through sharing.
+    pub fn layers(&mut self) -> Result<Option<Layers>> {
+        let is_worthwhile = self.is_costly_to_unfold()?;
+        let (manager, node) = self.manager();
+        if is_worthwhile { Layers::new(manager.begin(), manager.edge(node)?) } else { Ok(None) }
     }
 
     pub fn network(&mut self) -> Result<Arc<Network>> {
@@ -137,6 +142,13 @@ impl Query<'_> {
     pub fn is_consistent_with(&mut self, assumed: &[i32]) -> Result<bool> {
         let (manager, node) = self.manager();
         Ok(!manager.entails_clause(node, &Vec::from_iter(assumed.iter().map(|literal| -literal)))?)
+    }
+
+    pub fn cubes(&mut self, assumed: &[i32]) -> Result<Cubes> {
+        let (manager, node) = self.manager();
+        let cubes = manager.cubes(node, assumed, &Variables::default());
+        manager.collect_garbage();
+        cubes
     }
 
     /// The number of models under evidence that is not contradictory.

@@ -1,21 +1,22 @@
-//! Weighted counts and marginals: in floating point where that can be trusted, and in whole numbers otherwise.
+//! Weighted counts and marginals: in floating point where that can be trusted, and with more digits otherwise.
 //!
 //! The rounding error of a sum is in proportion to the sum of its terms' magnitudes, which is the count with every
 //! weight made positive. So with negative weights that count is taken too, and tells how many digits are left.
 
 use std::sync::Arc;
 
+use hashbrown::HashSet;
 use num_bigint::BigInt;
 use num_traits::Zero;
 
 use super::evidence::Evidence;
 use super::subject::Query;
-use crate::circuit::{ExactWeights, WeightedCounter};
+use crate::circuit::{Ball, ExactWeights, LayerValues, Pass, WeightedCounter};
 use crate::error::Result;
 use crate::limits::{Limits, Meter};
 use crate::ops::WideFloat;
 use crate::problem::{Annotations, Weights};
-use crate::rational::Rational;
+use crate::rational::{Rational, from_shortest_decimal};
 
 /// A result is recomputed if cancellation has cost it more than about one decimal digit.
 const TOLERATED_CANCELLATION: f64 = 16.0;
@@ -59,6 +60,13 @@ impl Weighing {
         {
             return Ok(count * self.rounded_factor);
         }
+        let layers = if self.has_negative { query.layers()? } else { None };
+        if let Some(layers) = layers {
+            let mut values = LayerValues::new(layers.into(), period, pair, self.ball(), &query.meter)?;
+            if let Some(count) = values.value_assuming(&evidence.assumed, &query.meter)?.certain() {
+                return Ok(count * self.rounded_factor);
+            }
+        }
         evidence.tabulate(&query.meter)?;
         let (counter, meter) = query.counter()?;
         self.load(counter, evidence, |weight| weight);
@@ -66,10 +74,36 @@ impl Weighing {
         if self.has_negative {
             self.load(counter, evidence, f64::abs);
             if has_cancelled(count, counter.propagate_under(meter)?) {
-                return Ok(WideFloat::from(&self.exact_count(query, evidence)?));
+                return self.count_with_more_digits(query, evidence);
             }
         }
         Ok(count * self.rounded_factor)
+    }
+
+    /// What each weight stands for. A double that may be a rounded fraction is only known to its last place.
+    fn ball(&self) -> impl Fn(f64) -> Ball + use<> {
+        let rounded: HashSet<u64> = self.weights.fractions.keys().map(|&it| self.weights.value(it).to_bits()).collect();
+        move |weight| {
+            Ball::near(
+                &from_shortest_decimal(weight),
+                if rounded.contains(&weight.to_bits()) { 2.0 * f64::EPSILON } else { 0.0 },
+            )
+        }
+    }
+
+    /// Exact arithmetic is the last resort, since its numbers grow as long as all the weights together.
+    fn count_with_more_digits(&mut self, query: &mut Query, evidence: &Evidence) -> Result<WideFloat> {
+        let (network, ball) = (query.network()?, self.ball());
+        let weight = |gate: usize| if gate < 2 { 1.0 } else { self.weights.pair(gate as u32 / 2)[gate % 2] };
+        let inputs = evidence
+            .allowed
+            .iter()
+            .enumerate()
+            .map(|(gate, &is_allowed)| ball(if is_allowed { weight(gate) } else { 0.0 }));
+        match Pass::default().forward(&network, inputs, &query.meter)?.and_then(Ball::certain) {
+            Some(count) => Ok(count * self.rounded_factor),
+            None => Ok(WideFloat::from(&self.exact_count(query, evidence)?)),
+        }
     }
 
     pub fn exact_count(&mut self, query: &mut Query, evidence: &Evidence) -> Result<Rational> {

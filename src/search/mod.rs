@@ -10,8 +10,9 @@ mod shrink;
 mod variables;
 
 pub(crate) use edit::{Move, edit};
+pub(crate) use fragment::Reach;
 pub(crate) use minimize::{Search, WarmUp, minimize};
 pub(crate) use objective::Objective;
 pub use settings::SearchSettings;
-pub(crate) use shrink::{polish, shrink};
+pub(crate) use shrink::{polish, shrink, try_for_gain};
 pub(crate) use variables::{add_variable, move_variable, remove_last_variable, unfold};

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-/// The thresholds of vtree search, with the SDD package's defaults. All but the first apply to limited calls only.
+/// The thresholds of vtree search, most with the SDD package's defaults. The limits apply to limited calls only.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SearchSettings {
@@ -22,6 +22,9 @@ pub struct SearchSettings {
     pub memory_ratio: Option<f64>,
     /// The most elements in an intermediate product of a right rotation or a swap.
     pub product_size: usize,
+    /// Automatic mode leaves a right-linear vtree only for diagrams that are so many times smaller. At 1 it searches
+    /// that like any other, as the SDD package does.
+    pub linear_gain: f64,
 }
 
 impl Default for SearchSettings {
@@ -35,6 +38,7 @@ impl Default for SearchSettings {
             size_ratio: Some(1.2),
             memory_ratio: Some(3.0),
             product_size: 8192,
+            linear_gain: 2.5,
         }
     }
 }

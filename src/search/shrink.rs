@@ -77,11 +77,37 @@ fn run_trials(store: &mut Store, deadline: Option<Instant>) -> Result<()> {
     Ok(())
 }
 
-/// A trial that runs out of memory has merely found nothing.
+/// Collects, and takes a search's vtree only if it makes the diagrams `gain` times smaller. Returns whether it did. The
+/// search gets its work again for as long as that gains a quarter.
+pub(crate) fn try_for_gain(store: &mut Store, search: Search, gain: f64) -> Result<bool> {
+    store.handles_mut().end_census();
+    store.collect();
+    let shared_from = granularity(store, 0)?;
+    trial_of(store, shared_from, gain, |copy| {
+        loop {
+            let before = live_size(copy);
+            descend(copy, copy.vtree.top, search)?;
+            if 4 * live_size(copy) >= 3 * before {
+                return Ok(());
+            }
+        }
+    })
+}
+
 fn trial(store: &mut Store, shared_from: u32, search: Search) -> Result<()> {
+    trial_of(store, shared_from, 1.0, |copy| descend(copy, copy.vtree.top, search).map(drop)).map(drop)
+}
+
+/// A trial that runs out of memory has merely found nothing.
+fn trial_of(
+    store: &mut Store,
+    shared_from: u32,
+    gain: f64,
+    search: impl FnOnce(&mut Store) -> Result<()>,
+) -> Result<bool> {
     let outcome = store.regrouped(Grouping { shared_from, isolated: &[] }).and_then(|mut copy| {
         let search = |copy: &mut Store| {
-            descend(copy, copy.vtree.top, search)?;
+            search(copy)?;
             copy.collect_again();
             copy.share_fully()
         };
@@ -89,12 +115,13 @@ fn trial(store: &mut Store, shared_from: u32, search: Search) -> Result<()> {
         Ok(copy)
     });
     if let Some(mut copy) = unless_out_of_memory(outcome)?
-        && live_size(&mut copy) < live_size(store)
+        && gain * (live_size(&mut copy) as f64) < live_size(store) as f64
     {
         copy.meter = store.meter.clone();
         *store = copy;
+        return Ok(true);
     }
-    Ok(())
+    Ok(false)
 }
 
 fn live_size(store: &mut Store) -> usize {

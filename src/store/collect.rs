@@ -25,7 +25,22 @@ const PLAIN_NODES_PER_SUSPECT: usize = 64;
 const FEW_NODES: usize = 4096;
 const FEW_PLAIN_NODES: usize = 1 << 17;
 
+/// Telling which handles are dead can unfold shared diagrams. Beyond so many steps of that, a collection that is only
+/// offered waits until the calls have done this many times as much.
+const HARMLESS_UNFOLDING: u64 = 512;
+const UNFOLDING_PATIENCE: u64 = 16;
+
 impl Store {
+    /// Whether a collection would now cost little beside the work since the last, or memory is short.
+    pub fn can_afford_collection(&self) -> bool {
+        self.meter.work() >= self.unfolding_paid_at || !self.meter.has_room(2 * self.bytes())
+    }
+
+    fn note_unfolding(&mut self, meter: &Meter) {
+        let debt = UNFOLDING_PATIENCE * meter.work().saturating_sub(HARMLESS_UNFOLDING);
+        self.unfolding_paid_at = self.unfolding_paid_at.max(self.meter.work() + debt);
+    }
+
     /// Frees every dead node and its handle.
     pub fn collect(&mut self) {
         let live = self.settle().total().live;
@@ -172,6 +187,7 @@ impl Store {
         let (meter, liveness) = (Meter::default(), &self.liveness);
         let matters = |edge| !only_live || liveness.references(edge) > 0;
         let _ = self.handles.take_census_of(Reader::new(&self.nodes, &meter, 0), matters);
+        self.note_unfolding(&meter);
     }
 
     /// Frees the handles that no root reaches.
@@ -193,6 +209,7 @@ impl Store {
             if !unreached.is_empty() && strike_reached(reader, &self.handles.roots(), &mut unreached).is_err() {
                 unreached.clear();
             }
+            self.note_unfolding(&meter);
         }
         self.handles.remove_dead(&self.nodes, |edge| self.liveness.references(edge) == 0 || unreached.contains(&edge));
     }
@@ -217,6 +234,7 @@ impl Store {
         let before = self.node_count();
         if let Some(renumbering) = self.nodes.compact(self.liveness.total().live, |node| self.liveness.is_live(node)) {
             self.liveness.compact();
+            self.generation.nodes += 1;
             self.handles.repoint(&self.nodes, |edge| renumbering.moved(edge));
             self.caches.clear(2 * before);
         }

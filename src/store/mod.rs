@@ -18,7 +18,7 @@ mod transplant;
 mod views;
 mod walk;
 
-pub(crate) use caches::{Caches, Cell, Known, MEASURED_VARIABLES, TABLE_VARIABLES, Table};
+pub(crate) use caches::{Cache, Caches, Cell, Known, MEASURED_VARIABLES, Pattern, Patterns, TABLE_VARIABLES, Table};
 pub(crate) use edge::{Edge, Element, FIRST_DECISION, NodeIndex};
 pub(crate) use edge_map::EdgeMap;
 pub(crate) use handles::{Handle, Handles, Pin, Population};
@@ -30,9 +30,27 @@ pub use size::Size;
 pub(crate) use transplant::{Transplant, extract};
 pub(crate) use views::{Builder, Reader, return_free_pages};
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use crate::error::Result;
 use crate::limits::{Allowance, Meter};
 use crate::vtree::{Grouping, Place, Vtree};
+
+/// Tells whoever keeps results outside a store whether they still hold.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Generation {
+    /// Changes when places may have a new meaning.
+    pub vtree: u64,
+    /// Changes when nodes may have new indices.
+    nodes: u64,
+}
+
+impl Generation {
+    fn fresh() -> Generation {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        Generation { vtree: COUNT.fetch_add(1, Ordering::Relaxed), nodes: 0 }
+    }
+}
 
 pub(crate) struct Store {
     nodes: Nodes,
@@ -43,6 +61,9 @@ pub(crate) struct Store {
     scratch: Vec<Element>,
     /// The number of handles after the last collection, until a root or the vtree changes.
     collected_with: Option<usize>,
+    /// The meter reading from which a collection is affordable again.
+    unfolding_paid_at: u64,
+    generation: Generation,
     pub meter: Meter,
 }
 
@@ -68,7 +89,21 @@ impl Store {
 
     fn around(nodes: Nodes, meter: Meter) -> Store {
         let (liveness, handles, caches) = (Liveness::new(&nodes), Handles::default(), Caches::new(nodes.form));
-        Store { nodes, liveness, handles, caches, scratch: Vec::new(), collected_with: None, meter }
+        Store {
+            nodes,
+            liveness,
+            handles,
+            caches,
+            scratch: Vec::new(),
+            collected_with: None,
+            unfolding_paid_at: 0,
+            generation: Generation::fresh(),
+            meter,
+        }
+    }
+
+    pub fn generation(&self) -> Generation {
+        self.generation
     }
 
     #[inline(always)]
@@ -208,7 +243,7 @@ impl Store {
         self.nodes.begin_reshaping();
         let result = change(self);
         self.nodes.end_reshaping();
-        self.collected_with = None;
+        (self.collected_with, self.generation) = (None, Generation::fresh());
         self.caches.forget_leaf_order();
         result
     }

@@ -64,6 +64,20 @@ impl<'a> Transplant<'a> {
         Some(Transplant { source, places, copies: EdgeMap::default(), grid: None, make })
     }
 
+    /// To a subtree of the target that has the shape of the source's whole vtree. The forms are the same.
+    pub fn below(source: Reader<'a>, target: &Nodes, top: Place) -> Self {
+        let mut places = vec![0; source.vtree.place_count()];
+        let pairs = source.vtree.preorder(source.vtree.top).zip(target.vtree.preorder(top));
+        pairs.for_each(|(from, to)| places[from as usize] = to);
+        Transplant {
+            source,
+            places,
+            copies: EdgeMap::default(),
+            grid: None,
+            make: |target, place, base| target.intern(place, base),
+        }
+    }
+
     /// Most edges are constants, literals or copied already, and those take no call.
     #[inline(always)]
     pub fn copy(&mut self, edge: Edge, target: &mut Builder) -> Result<Edge> {

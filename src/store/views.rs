@@ -5,11 +5,17 @@ use std::ops::Deref;
 
 use hashbrown::HashMap;
 
-use super::{Body, Caches, Edge, Element, Nodes};
+use super::{Body, Caches, Edge, Element, Nodes, Patterns};
 use crate::error::Result;
 use crate::limits::{Allowance, Meter, SMALL_ALLOCATION, check_available};
 use crate::stack::{SAFE_LEVELS, deeper};
 use crate::vtree::Place;
+
+/// A cache may take one of so many parts of the memory limit.
+const CACHE_SHARE: usize = 4;
+/// In elements of the store that take as much memory.
+const HARMLESS_PATTERNS: usize = 1 << 20;
+const MOST_TURNOVERS: u32 = 4;
 
 /// The nodes and the meter: all that a query needs.
 #[derive(Clone, Copy)]
@@ -39,6 +45,11 @@ impl<'a> Reader<'a> {
     #[inline(always)]
     pub fn nodes(self) -> &'a Nodes {
         self.nodes
+    }
+
+    /// The same view as part of the call that another meter measures.
+    pub fn under(self, meter: &'a Meter) -> Self {
+        Reader { meter, ..self }
     }
 
     /// The store's memory, as the memory limit counts it.
@@ -83,6 +94,8 @@ pub(crate) struct Builder<'a> {
     elsewhere: usize,
     /// How many more levels of a recursion the stack is known to have room for.
     safe_levels: u32,
+    /// How often this builder has turned the cache of patterns over.
+    turnovers: u32,
 }
 
 impl Deref for Builder<'_> {
@@ -103,7 +116,7 @@ impl<'a> Builder<'a> {
         meter: &'a Meter,
         elsewhere: usize,
     ) -> Self {
-        Builder { nodes, caches, scratch, meter, elsewhere, safe_levels: 0 }
+        Builder { nodes, caches, scratch, meter, elsewhere, safe_levels: 0, turnovers: 0 }
     }
 
     pub(super) fn nodes_mut(&mut self) -> &mut Nodes {
@@ -150,6 +163,52 @@ impl<'a> Builder<'a> {
     pub fn push_stored(&mut self, edge: Edge) {
         let signed = |element: &Element| Element::new(element.prime, element.sub.negated_if(edge.is_negated()));
         self.scratch.extend(self.nodes.stored(edge).iter().map(signed));
+    }
+
+    /// The patterns, with the view that making one needs.
+    #[inline(always)]
+    pub fn patterns(&mut self) -> (Reader<'_>, &mut Patterns) {
+        (Reader::new(self.nodes, self.meter, self.elsewhere + self.caches.bytes()), &mut self.caches.patterns)
+    }
+
+    /// Forgets the patterns if they have come to outweigh the nodes. None may be in use.
+    pub fn review_patterns(&mut self) {
+        let most =
+            (self.element_count() + 4 * self.vtree.class_count as usize + HARMLESS_PATTERNS) * size_of::<Element>();
+        if self.caches.patterns.bytes() > most.min(self.meter.share_of_memory(CACHE_SHARE)) {
+            self.caches.forget_patterns(usize::MAX);
+        }
+    }
+
+    /// The function that the cache of patterns has under this key, or else what one more level of a recursion makes.
+    #[inline(always)]
+    pub fn remembering(&mut self, key: [Edge; 3], make: impl FnOnce(&mut Self) -> Result<Edge>) -> Result<Edge> {
+        if let Some(result) = self.caches.by_pattern.get(key).filter(|&result| !self.is_discarded(result)) {
+            return Ok(result);
+        }
+        self.charge(1)?;
+        let result = self.descending(make)?;
+        self.remember_by_pattern(key, result);
+        Ok(result)
+    }
+
+    #[inline(always)]
+    pub fn remember_by_pattern(&mut self, key: [Edge; 3], result: Edge) {
+        if self.caches.by_pattern.put(key, result) {
+            // A pattern can make the work far larger than the diagrams, and a recursion that loses its results explodes.
+            self.turnovers += 1;
+            let elements = if self.turnovers > MOST_TURNOVERS { usize::MAX / 64 } else { self.element_count() };
+            self.turnovers %= MOST_TURNOVERS + 1;
+            self.caches.by_pattern.review(elements, self.meter.share_of_memory(CACHE_SHARE));
+        }
+    }
+
+    #[inline(always)]
+    pub fn remember(&mut self, key: [Edge; 2], result: Edge) {
+        if self.caches.apply.put(key, result) {
+            let (elements, bytes) = (self.element_count(), self.meter.share_of_memory(CACHE_SHARE));
+            self.caches.apply.review(elements, bytes);
+        }
     }
 
     /// As [`deeper`], but it looks at the stack once for several levels, since that costs a tenth of a step of Apply.

@@ -5,6 +5,7 @@ use std::str::FromStr;
 use super::{MAX_VARIABLES, NOWHERE, Place, Slot, Vtree, VtreeId};
 use crate::entropy::fresh_seed;
 use crate::error::{Error, Result};
+use crate::stack::deeper;
 
 /// How a sequence of variables or blocks is split into a left and a right side.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,15 +106,41 @@ impl Builder {
 
     /// Adds a copy of a subtree with its variables renamed.
     pub fn graft(&mut self, tree: &Vtree, top: Place, rename: impl Fn(u32) -> u32) -> Part {
-        self.graft_below(tree, top, |variable| Some(rename(variable))).expect("every leaf is kept")
+        self.graft_below(tree, top, |builder, variable| Some(builder.leaf(rename(variable))))
+            .expect("every leaf is kept")
+    }
+
+    /// Adds a copy of a tree with a part in the place of each variable.
+    pub fn graft_over(&mut self, tree: &Vtree, part: impl Fn(u32) -> Part) -> Part {
+        self.graft_below(tree, tree.top, |_, variable| Some(part(variable))).expect("every leaf is kept")
+    }
+
+    /// Adds a copy of a tree with only these leaves, which are sorted from left to right. It does not visit the others.
+    /// `part` makes what takes the place of each, in that order.
+    pub fn graft_along(
+        &mut self,
+        tree: &Vtree,
+        leaves: &[Place],
+        part: &mut impl FnMut(&mut Self) -> Part,
+    ) -> Result<Part> {
+        let &[first, .., last] = leaves else { return Ok(part(self)) };
+        let top = tree.lca(first, last);
+        let (left, right) = leaves.split_at(leaves.partition_point(|&leaf| tree.is_left_of(leaf, top)));
+        let left = deeper(|| self.graft_along(tree, left, part))?;
+        deeper(|| self.graft_along(tree, right, part)).map(|right| self.join(left, right))
     }
 
     /// Adds a copy of a tree with only the variables that have an image, renamed to those.
     pub fn graft_kept(&mut self, tree: &Vtree, image: impl Fn(u32) -> Option<u32>) -> Option<Part> {
-        self.graft_below(tree, tree.top, image)
+        self.graft_below(tree, tree.top, |builder, variable| image(variable).map(|image| builder.leaf(image)))
     }
 
-    fn graft_below(&mut self, tree: &Vtree, top: Place, image: impl Fn(u32) -> Option<u32>) -> Option<Part> {
+    fn graft_below(
+        &mut self,
+        tree: &Vtree,
+        top: Place,
+        image: impl Fn(&mut Self, u32) -> Option<Part>,
+    ) -> Option<Part> {
         let mut done: Vec<Option<Part>> = Vec::new();
         for place in tree.postorder(top) {
             let part = match tree[place].variable {
@@ -121,7 +148,7 @@ impl Builder {
                     let (right, left) = (done.pop().flatten(), done.pop().flatten());
                     left.into_iter().chain(right).reduce(|left, right| self.join(left, right))
                 }
-                variable => image(variable).map(|image| self.leaf(image)),
+                variable => image(self, variable),
             };
             done.push(part);
         }
@@ -304,7 +331,7 @@ impl Vtree {
     }
 }
 
-pub(super) fn check_size(leaves: u64) -> Result<()> {
+pub(crate) fn check_size(leaves: u64) -> Result<()> {
     check_count(leaves)?;
     Vtree::check_room(leaves)
 }

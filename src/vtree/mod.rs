@@ -2,24 +2,24 @@
 //!
 //! The nodes sit in an arena, and a node's index there is its *place*. A fresh tree is laid out in preorder, so
 //! isomorphic subtrees differ by a constant, the paper's shift. Edits relink nodes and leave their places alone. A
-//! large regular tree starts without an arena, as a pattern.
+//! large regular tree starts without an arena, as its shapes alone.
 
 mod audit;
 mod build;
 mod classes;
 mod edit;
+mod implicit;
 mod joined;
-mod pattern;
 
 use std::sync::Arc;
 
 pub use build::VtreeKind;
-pub(crate) use build::{Builder, Part};
+pub(crate) use build::{Builder, Part, check_size};
 pub(crate) use classes::Grouping;
 pub use edit::Side;
+pub(crate) use implicit::LARGEST_UNIT;
+use implicit::Outline;
 use joined::Joined;
-pub(crate) use pattern::LARGEST_UNIT;
-use pattern::Pattern;
 
 use crate::error::{Error, Result};
 
@@ -115,7 +115,7 @@ pub struct Vtree {
     pub(crate) is_shared: bool,
     is_placeholder: bool,
     /// Set for an implicit tree. Its lists above are then empty, and its ids equal its places.
-    pattern: Option<Arc<Pattern>>,
+    outline: Option<Arc<Outline>>,
     /// Set for the result of [`Vtree::join`], of which the same holds.
     joined: Option<Arc<Joined>>,
 }
@@ -143,18 +143,18 @@ impl std::ops::IndexMut<Place> for Vtree {
 impl Vtree {
     /// A tree without classes, whose root is at place 0.
     fn of(slots: Vec<Slot>, places: Vec<Place>) -> Vtree {
-        let (top, leaves, constrained, class_count, is_shared, is_placeholder, pattern, joined) = Default::default();
-        Vtree { slots, top, places, leaves, constrained, class_count, is_shared, is_placeholder, pattern, joined }
+        let (top, leaves, constrained, class_count, is_shared, is_placeholder, outline, joined) = Default::default();
+        Vtree { slots, top, places, leaves, constrained, class_count, is_shared, is_placeholder, outline, joined }
     }
 
-    fn pattern(&self) -> &Pattern {
-        self.pattern.as_deref().expect("the node is in this vtree")
+    fn outline(&self) -> &Outline {
+        self.outline.as_deref().expect("the node is in this vtree")
     }
 
     #[cold]
     #[inline(never)]
     fn implicit_slot(&self, place: Place) -> &Slot {
-        self.joined.as_ref().map_or_else(|| self.pattern().slot(place), |joined| &joined.tree()[place])
+        self.joined.as_ref().map_or_else(|| self.outline().slot(place), |joined| &joined.tree()[place])
     }
 
     /// The root.
@@ -217,15 +217,15 @@ impl Vtree {
 
     /// The variables from left to right.
     pub fn variable_order(&self) -> Vec<u32> {
-        match &self.pattern {
-            Some(pattern) => (0..self.variable_count()).map(|rank| pattern.variable_at(rank)).collect(),
+        match &self.outline {
+            Some(outline) => (0..self.variable_count()).map(|rank| outline.variable_at(rank)).collect(),
             None => self.variables_below(self.top).take(self.variable_count() as usize).collect(),
         }
     }
 
     /// A prefix of the variable order that repeats, shifted, to give the rest. For an explicit tree it is the whole.
     pub(crate) fn order_of_unit(&self) -> Vec<u32> {
-        self.pattern.as_ref().map_or_else(|| self.variable_order(), |pattern| pattern.unit().to_vec())
+        self.outline.as_ref().map_or_else(|| self.variable_order(), |outline| outline.unit().to_vec())
     }
 
     /// Whether two subtrees have the same shape, so that a function can be shifted from one to the other.
@@ -242,8 +242,8 @@ impl Vtree {
 
     #[inline]
     fn place(&self, node: VtreeId) -> Place {
-        let implicit = || if (node.0 as usize) < self.id_count() { node.0 } else { NOWHERE };
-        self.places.get(node.0 as usize).copied().unwrap_or_else(implicit)
+        let by_id = || if (node.0 as usize) < self.id_count() { node.0 } else { NOWHERE };
+        self.places.get(node.0 as usize).copied().unwrap_or_else(by_id)
     }
 
     #[inline]
@@ -258,12 +258,12 @@ impl Vtree {
 
     pub(crate) fn place_count(&self) -> usize {
         let explicit = self.joined.as_ref().map_or(self.slots.len(), |joined| 2 * joined.leaves as usize - 1);
-        self.pattern.as_ref().map_or(explicit, |pattern| pattern.place_count())
+        self.outline.as_ref().map_or(explicit, |outline| outline.place_count())
     }
 
     #[inline(always)]
     pub(crate) fn bytes(&self) -> usize {
-        self.pattern.as_ref().map_or(Vtree::bytes_for(self.slots.len().div_ceil(2) as u32), |pattern| pattern.bytes())
+        self.outline.as_ref().map_or(Vtree::bytes_for(self.slots.len().div_ceil(2) as u32), |outline| outline.bytes())
     }
 
     /// The bytes that a tree over so many variables takes.
@@ -277,18 +277,23 @@ impl Vtree {
     }
 
     pub(crate) fn leaf(&self, variable: u32) -> Place {
-        self.leaves.get(variable as usize).copied().unwrap_or_else(|| self.pattern().leaf(variable))
+        self.leaves.get(variable as usize).copied().unwrap_or_else(|| self.outline().leaf(variable))
+    }
+
+    /// The variable of a leaf. Unlike its slot, it leaves an implicit tree unread.
+    pub(crate) fn variable_at(&self, leaf: Place) -> u32 {
+        self.outline.as_ref().map_or_else(|| self[leaf].variable, |outline| outline.variable_of(leaf))
     }
 
     /// The number of leaves to the left of a variable's.
     pub(crate) fn rank_of(&self, variable: u32) -> u32 {
-        self.pattern.as_ref().map_or_else(|| self[self.leaf(variable)].first, |pattern| pattern.rank_of(variable))
+        self.outline.as_ref().map_or_else(|| self[self.leaf(variable)].first, |outline| outline.rank_of(variable))
     }
 
     /// The homes of the inner nodes' classes.
     pub(crate) fn homes(&self) -> impl Iterator<Item = Place> {
         let listed = self.slots.iter().zip(0..).filter(|&(slot, place)| !slot.is_leaf() && slot.home == place);
-        listed.map(|(_, place)| place).chain(self.pattern.iter().flat_map(|pattern| pattern.homes()))
+        listed.map(|(_, place)| place).chain(self.outline.iter().flat_map(|outline| outline.homes()))
     }
 
     pub(crate) fn position_at(&self, place: Place) -> u32 {
@@ -366,7 +371,7 @@ impl Vtree {
     /// For each place of this tree, the same node's place in `other`, if the two trees are equal. The list is
     /// empty if every node keeps its place in an implicit tree.
     pub(crate) fn places_in(&self, other: &Vtree) -> Option<Vec<Place>> {
-        if self.is_implicit() && self.pattern == other.pattern {
+        if self.is_implicit() && self.outline == other.outline {
             return Some(Vec::new());
         } else if self[self.top].end != other[other.top].end {
             return None;

@@ -31,12 +31,15 @@ fn operate_and_ask(n: i32, kind: VtreeKind, form: Form) -> Result<()> {
     assert_eq!(manager.exists(mixed, &[1, n])?, manager.constant(true));
     assert_eq!(manager.forall(clause, &all)?, manager.constant(false));
     assert_eq!(manager.projected_model_count(term, &[2, n / 2])?, 1u8.into());
-    let mirrored = manager.rename(mixed, |variable| -(variable as i32))?;
+    let mirrored = manager.rename_each(mixed, |variable| -(variable as i32))?;
     assert!(manager.are_equivalent(mirrored, mixed)?);
     assert_eq!(manager.minimum_cardinality(term)?, Some(n as u32));
     let lightest = [manager.minimize_cardinality(term)?, manager.minimize_cardinality_globally(term)?];
     assert!(manager.are_equivalent(lightest[0], lightest[1])?);
-    assert_eq!(manager.models(mixed)?.take(2).chain(manager.sampler(mixed, 1)?.take(2)).count(), 4);
+    assert_eq!(
+        manager.cubes(mixed, &[], &Default::default())?.take(2).count() + manager.sampler(mixed, 1)?.take(2).count(),
+        4
+    );
     let mut counter = manager.weighted_counter(mixed, false)?;
     assert!(counter.marginals()?.iter().all(|marginal| (marginal - 0.5).abs() < 1e-9));
     assert!(counter.most_probable_model()?.is_some());

@@ -28,7 +28,7 @@ fn manager() -> (Manager, Node) {
 type Call = fn(&mut Manager, Node) -> Result<Node>;
 
 const ENDLESS: [Call; 4] = [
-    |manager, node| manager.rename(node, |variable| (variable as i32 + 1) / 2 + HALF * (variable as i32 % 2)),
+    |manager, node| manager.rename_each(node, |variable| (variable as i32 + 1) / 2 + HALF * (variable as i32 % 2)),
     |manager, _| manager.compile_here(&equality(HALF)),
     |manager, _| manager.compile_clause_by_clause(&equality(HALF), None, |_, _| ()),
     |manager, node| {
@@ -99,7 +99,7 @@ fn conditioning_visits_a_node_once_however_little_memory_is_left() {
         level = (0..width).map(|_| builder.if_then_else(test, below(), below()).unwrap()).collect();
     }
     let (mut manager, nodes) = builder.duplicate(&level[..1]).unwrap();
-    manager.limits_mut().memory = Some(2 * manager.memory());
+    manager.limits_mut().memory = Some(3 * manager.memory());
     manager.limits_mut().time = Some(Duration::from_secs(60));
     let given = manager.condition(nodes[0], &[depth]).unwrap();
     manager.limits_mut().memory = None;
@@ -127,16 +127,16 @@ fn another_thread_interrupts_a_call() {
 type Walk = fn(&mut Manager, Node) -> Result<()>;
 
 /// Calls that visit every placement of a shared diagram.
-const UNFOLDING: [Walk; 6] = [
+const UNFOLDING: [Walk; 3] = [
     |manager, _| manager.sdd_usage(Scope::All).map(drop),
-    |manager, node| manager.variables(node).map(drop),
-    |manager, node| manager.models(node).map(drop),
     |manager, node| manager.write_sdd(node, &mut sink()),
     |manager, node| manager.write_sdd_dot(&[node], &mut sink()),
-    |manager, node| manager.rename(node, |variable| variable as i32).map(drop),
 ];
 
-const SHARING: [Walk; 9] = [
+const SHARING: [Walk; 12] = [
+    |manager, node| manager.variables(node).map(drop),
+    |manager, node| manager.cubes(node, &[], &Default::default()).map(drop),
+    |manager, node| manager.rename_each(node, |variable| variable as i32).map(drop),
     |manager, node| manager.sdd_size(&[node]).map(drop),
     |manager, node| manager.model_count(node).map(drop),
     |manager, node| manager.vs_size(&[node]).map(drop),

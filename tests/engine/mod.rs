@@ -18,7 +18,11 @@ mod sequences;
 #[cfg(test)]
 mod sharing;
 #[cfg(test)]
+mod solvers;
+#[cfg(test)]
 mod sums;
+#[cfg(test)]
+mod systems;
 #[cfg(test)]
 mod weights;
 #[cfg(test)]

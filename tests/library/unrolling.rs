@@ -82,9 +82,9 @@ fn repeated_weights_end_with_the_last_state() {
 
 #[test]
 fn a_wide_step_gets_a_linear_top() {
-    // Each state equals the last, but for its first variable.
+    // Each variable but the first is the sum of two in the state before.
     let mut step = Formula::new(NormalForm::Cnf, 14).unwrap();
-    (2..=7).for_each(|variable| step.add_parity(&[variable, -variable - 7]).unwrap());
+    (2..=7).for_each(|variable| step.add_parity(&[variable - 1, variable, -variable - 7]).unwrap());
     let (mut options, explanation) = (CompileOptions::default(), Explanation::default());
     options.explain(&explanation);
     let whole = Compiler::from(options).unroll(&step.into(), 7, 20).unwrap();

@@ -119,12 +119,18 @@ fn sign(value: &Any<'_>) -> PyResult<i32> {
 
 /// Variables, given as literals are, sorted and distinct. Those of a mapping are its keys.
 pub(super) fn variables(items: &Any<'_>, names: &Names) -> PyResult<Vec<u32>> {
-    let items = items.cast::<PyMapping>().map_or(Ok(items.clone()), |mapping| mapping.keys().map(Bound::into_any))?;
-    let unsigned = |literal: i32| literal.try_into().map_err(|_| invalid(format!("{literal} is not a variable")));
-    let mut variables = literals(&items, names)?.into_iter().map(unsigned).collect::<PyResult<Vec<u32>>>()?;
+    let mut variables = variables_in_order(items, names)?;
     variables.sort_unstable();
     variables.dedup();
     Ok(variables)
+}
+
+pub(super) fn variables_in_order(items: &Any<'_>, names: &Names) -> PyResult<Vec<u32>> {
+    let is_plain = items.is_exact_instance_of::<PyList>() || items.is_exact_instance_of::<PyTuple>();
+    let keys =
+        (!is_plain).then(|| items.cast::<PyMapping>().ok()).flatten().map(|mapping| mapping.keys()).transpose()?;
+    let unsigned = |literal: i32| literal.try_into().map_err(|_| invalid(format!("{literal} is not a variable")));
+    literals(keys.as_ref().map_or(items, Bound::as_any), names)?.into_iter().map(unsigned).collect()
 }
 
 /// A mapping from literals to numbers.

@@ -194,6 +194,25 @@ impl Diagram {
         self.derive(images.py(), |this| this.rename(&Vec::from_iter(pairs)))
     }
 
+    /// Replaces variables by diagrams, all at once. Those that are not keys stay.
+    fn compose(&self, images: &Bound<'_, PyMapping>) -> PyResult<Diagram> {
+        let (keys, values) =
+            (self.literals(images.keys()?.as_any())?, images.values()?.extract::<Vec<Bound<'_, Diagram>>>()?);
+        let pairs = Vec::from_iter(keys.into_iter().zip(values.iter().map(|image| &image.get().compiled)));
+        self.derive(images.py(), |this| this.compose(&pairs))
+    }
+
+    /// `(self & other).exists(variables)`, without building the conjunction.
+    fn and_exists(&self, other: &Diagram, variables: &Any<'_>) -> PyResult<Diagram> {
+        let chosen = self.unsigned(variables)?;
+        self.derive(variables.py(), |this| this.and_exists(&other.compiled, &chosen))
+    }
+
+    /// A function that agrees with this one wherever `care` holds, and is no larger.
+    fn restrict(&self, py: Python<'_>, care: &Diagram) -> PyResult<Diagram> {
+        self.derive(py, |this| this.restrict(&care.compiled))
+    }
+
     /// A function of the variables below one node of `manager.vtree`, moved to another of the same shape, in constant
     /// time.
     fn shift(&self, py: Python<'_>, source: &Vtree, target: &Vtree) -> PyResult<Diagram> {
@@ -281,7 +300,9 @@ impl Diagram {
     /// Whether there is a model.
     #[pyo3(signature = (assume=None))]
     fn is_satisfiable(&self, py: Python<'_>, assume: Assume) -> PyResult<bool> {
-        self.ask(py, assume, Inference::is_satisfiable)
+        self.query(py, assume, |this, assumed| {
+            Ok(!this.entails_clause(&Vec::from_iter(assumed.iter().map(|literal| literal.saturating_neg())))?)
+        })
     }
 
     /// The literals that every model has; `None` if there is no model.
@@ -310,6 +331,13 @@ impl Diagram {
     #[pyo3(signature = (assume=None))]
     fn models(&self, py: Python<'_>, assume: Assume) -> PyResult<Models> {
         Ok(Models(Box::new(self.ask(py, assume, Inference::models)?), self.naming(py)?))
+    }
+
+    /// An iterator over disjoint terms whose disjunction is the function, each a list of literals. Variables that the
+    /// diagram skips are left out.
+    #[pyo3(signature = (assume=None))]
+    fn cubes(&self, py: Python<'_>, assume: Assume) -> PyResult<Models> {
+        Ok(Models(Box::new(self.query(py, assume, Compiled::cubes)?), self.naming(py)?))
     }
 
     /// An iterator over so many independent models, each drawn in proportion to its weight.

@@ -8,6 +8,7 @@ mod answers;
 mod circuit;
 mod classes;
 mod source;
+mod system;
 mod vtree;
 
 mod manager;
@@ -26,6 +27,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<classes::Vtree>()?;
     module.add_class::<compile::Count>()?;
     module.add_class::<compile::Progress>()?;
+    module.add_class::<system::System>()?;
     module.add_function(wrap_pyfunction!(compile::compile, module)?)?;
     module.add_function(wrap_pyfunction!(compile::count, module)?)?;
     module.add_function(wrap_pyfunction!(source::parse, module)?)?;

@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyTuple, PyType};
 use vssdd::{Context, VtreeId, write_file};
 
-use super::arguments::{Any, Integer, check_is_collection, integer};
+use super::arguments::{self, Any, Integer, check_is_collection, integer};
 use super::calls::detached;
 use super::classes::{Manager, Vtree};
 use super::source;
@@ -21,8 +21,8 @@ impl Vtree {
 
     /// A copy of the manager's present vtree.
     pub fn of_manager(manager: &Bound<'_, Manager>) -> PyResult<Vtree> {
-        let tree = manager.get().ask(manager.py(), |manager| manager.vtree().clone())?;
-        Ok(Vtree { origin: Some(Arc::new(manager.clone().unbind())), ..Vtree::of(tree) })
+        let tree = manager.get().ask(manager.py(), vssdd::Manager::shared_vtree)?.or_raise()?;
+        Ok(Vtree { id: tree.root(), tree, origin: Some(Arc::new(manager.clone().unbind())) })
     }
 
     pub fn at(&self, id: VtreeId) -> Vtree {
@@ -90,6 +90,19 @@ impl Vtree {
     #[staticmethod]
     fn read(path: &Bound<'_, PyAny>) -> PyResult<Vtree> {
         Vtree::given(path).map(Vtree::of)
+    }
+
+    /// A vtree for a solver. It keeps the variables of each group close, and gives repeated parts one shape. A group is
+    /// what one move or constraint touches. Each list in `together`, such as a bit and its next value, gets a subtree.
+    #[staticmethod]
+    #[pyo3(signature = (variable_count, groups, together=None))]
+    fn for_groups(variable_count: Integer<u32>, groups: &Any<'_>, together: Option<&Any<'_>>) -> PyResult<Vtree> {
+        let lists = |given: Option<&Any<'_>>| -> PyResult<Vec<Vec<u32>>> {
+            let Some(given) = given else { return Ok(Vec::new()) };
+            given.try_iter()?.map(|list| arguments::variables_in_order(&list?, &Default::default())).collect()
+        };
+        let (py, groups, together) = (groups.py(), lists(Some(groups))?, lists(together)?);
+        detached(py, || vssdd::Vtree::for_groups(variable_count.0, &groups, &together)).map(Vtree::of)
     }
 
     /// The tree of one variable, to be joined with others.

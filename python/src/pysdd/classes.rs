@@ -19,7 +19,8 @@ pub(super) struct SddManager {
 }
 
 impl SddManager {
-    pub fn around(engine: Manager) -> SddManager {
+    pub fn around(mut engine: Manager) -> SddManager {
+        engine.search_settings_mut().linear_gain = 1.0;
         SddManager { state: UnderGil(State::new(engine)), root: UnderGil::default() }
     }
 }

@@ -329,7 +329,7 @@ impl SddManager {
     /// Replaces each variable v by `variable_map[v]`, all at once.
     fn rename_variables(slf: &This<'_>, node: &SddNode, variable_map: Numbers<i64>) -> PyResult<SddNode> {
         let image = |variable| variable_map.0.get(variable as usize).map_or(0, |&image| variables::narrow(image));
-        SddNode::make(slf, |engine| engine.rename(node.node, image))
+        SddNode::make(slf, |engine| engine.rename_each(node.node, image))
     }
 
     /// The number of live and dead elements.

@@ -14,7 +14,6 @@ use crate::error::Result;
 use crate::formula::Formula;
 use crate::formula::lists::claim;
 use crate::limits::Meter;
-use crate::ops::exists;
 use crate::store::{Edge, Form, Store};
 use crate::vtree::{Place, Vtree};
 
@@ -116,7 +115,7 @@ impl BottomUp {
             let part = self.join_below(store, place)?;
             *part = store.builder().and(*part, constraint)?;
             if !done.is_empty() {
-                *part = exists(&mut store.builder(), *part, &done)?;
+                *part = store.builder().forget(*part, &done)?;
             }
             if *part == Edge::FALSE {
                 return Ok(Edge::FALSE);

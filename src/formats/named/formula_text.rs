@@ -30,6 +30,9 @@ pub(crate) fn read_formula_text(text: &[u8], file: &str, budget: &Budget) -> Res
         second_statement.get_or_insert(parser.lexer.next);
     }
     let Parser { lexer, syntax } = parser;
+    if second_statement.is_none() {
+        return Err(lexer.error_at(lexer.start, "the text is empty: write `true` for a formula that always holds"));
+    }
     let is_used = syntax.uses();
     check_constants(&syntax, &lexer)?;
     let mut oddities = Vec::from_iter(check_weighings(&syntax, &weighings, &is_used, &lexer)?);

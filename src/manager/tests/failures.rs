@@ -72,7 +72,20 @@ fn operations() {
         survives(6, form, |manager, a, b| manager.apply(a, b, Operator::XOR));
         survives(6, form, |manager, a, _| manager.condition(a, &[2, -5]));
         survives(6, form, |manager, a, _| manager.exists(a, &[1, 3, 5]));
-        survives(6, form, |manager, a, _| manager.rename(a, |variable| 7 - variable as i32));
+        survives(6, form, |manager, a, _| manager.rename_each(a, |variable| 7 - variable as i32));
+        survives(6, form, |manager, a, b| manager.and_exists(a, b, &[1, 2, 5]));
+        survives(6, form, |manager, a, b| manager.compose(a, &[(2, b), (5, a)]));
+        survives(6, form, |manager, a, b| manager.restrict(a, b));
+        survives(6, form, |manager, a, _| manager.support(a).and(manager.pick_cube(a)));
+        survives(6, form, |manager, a, b| {
+            let mut system = manager.new_system(&[(1, 2), (3, 4), (5, 6)])?;
+            manager.add_transition(&mut system, a, &[1, 3, 5])?;
+            let (start, end) = (manager.term(&[-1, 3, -5])?, manager.project(b, &[1, 3, 5])?);
+            manager.reference(start).and(manager.reference(end))?;
+            let reached = manager.take_steps(&mut system, start, crate::manager::Steps::AnyForward);
+            let outcome = reached.and_then(|_| manager.trace(&mut system, start, end));
+            manager.release(start).and(manager.release(end)).and(outcome)
+        });
         survives(6, form, |manager, a, _| manager.minimize_cardinality(a));
     }
 }

@@ -7,16 +7,16 @@ use crate::vtree::Place;
 
 /// `high` where the uncomplemented `prime` holds, and `low` elsewhere. With a true prime, the two are equal.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Branch {
-    prime: Edge,
-    high: Edge,
-    low: Edge,
+pub(crate) struct Branch {
+    pub prime: Edge,
+    pub high: Edge,
+    pub low: Edge,
 }
 
 impl Builder<'_> {
     /// Two functions, each given with its place, as seen from `top`, if the shortcut applies.
     #[inline(always)]
-    pub(super) fn as_branches(&self, [a, b]: [(Edge, Place); 2], top: Place) -> Option<[Branch; 2]> {
+    pub fn as_branches(&self, [a, b]: [(Edge, Place); 2], top: Place) -> Option<[Branch; 2]> {
         if self.form != Form::Trimmed {
             return None;
         }
@@ -27,7 +27,7 @@ impl Builder<'_> {
     }
 
     #[inline(always)]
-    fn as_branch(&self, (edge, place): (Edge, Place), top: Place) -> Option<Branch> {
+    pub fn as_branch(&self, (edge, place): (Edge, Place), top: Place) -> Option<Branch> {
         if place == top {
             let &[first, second] = self.stored(edge) else { return None };
             let [high, low] = [first.sub, second.sub].map(|sub| sub.negated_if(edge.is_negated()));
@@ -48,6 +48,9 @@ impl Builder<'_> {
         top: Place,
     ) -> Result<Edge> {
         let prime = first.prime.max(second.prime);
+        let (older, newer) = (first.low.min(second.low), first.low.max(second.low));
+        self.caches.apply.prefetch(super::key::<XOR>(older, newer));
+        [older, newer].into_iter().for_each(|edge| self.prefetch(edge));
         let high = self.combine::<XOR>(first.high, second.high)?;
         let low = self.combine::<XOR>(first.low, second.low)?;
         match (Branch { prime, high, low }) {

@@ -11,6 +11,8 @@ mod operator;
 
 pub use operator::Operator;
 
+use std::ops::Range;
+
 use crate::error::Result;
 use crate::store::{Builder, Edge, Element};
 use crate::vtree::Place;
@@ -23,6 +25,29 @@ pub(super) struct Aligned {
     pub a: Edge,
     pub b: Edge,
     pub shift: u32,
+}
+
+/// What a product makes of two subs.
+pub(super) trait Combining: Copy {
+    /// Whether a false operand gives false.
+    const IS_CONJUNCTION: bool;
+    /// Whether it is AND or XOR itself, so that truth tables can stand in for the subs.
+    const IS_POINTWISE: bool;
+
+    fn of(self, builder: &mut Builder, a: Edge, b: Edge) -> Result<Edge>;
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Pointwise<const XOR: bool>;
+
+impl<const XOR: bool> Combining for Pointwise<XOR> {
+    const IS_CONJUNCTION: bool = !XOR;
+    const IS_POINTWISE: bool = true;
+
+    #[inline(always)]
+    fn of(self, builder: &mut Builder, a: Edge, b: Edge) -> Result<Edge> {
+        builder.combine::<XOR>(a, b)
+    }
 }
 
 impl Builder<'_> {
@@ -55,7 +80,7 @@ impl Builder<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn combine<const XOR: bool>(&mut self, a: Edge, b: Edge) -> Result<Edge> {
+    fn combine<const XOR: bool>(&mut self, a: Edge, b: Edge) -> Result<Edge> {
         if XOR { self.xor(a, b) } else { self.and(a, b) }
     }
 
@@ -89,7 +114,7 @@ impl Builder<'_> {
         let top = self.common_place(operands);
         match self.as_branches(operands, top) {
             Some(branches) => self.combine_branches::<XOR>([a, b], branches, top),
-            None => self.product::<XOR>(operands, top),
+            None => self.product(Pointwise::<XOR>, operands, top),
         }
     }
 
@@ -111,6 +136,19 @@ impl Builder<'_> {
         }
     }
 
+    /// As `expand`, without the elements whose sub is false. Returns where they are on the scratch stack.
+    #[inline(always)]
+    pub fn expand_possible(&mut self, edge: Edge, place: Place, top: Place) -> Range<usize> {
+        let (base, mut kept) = (self.scratch.len(), self.scratch.len());
+        self.expand(edge, place, top);
+        for index in base..self.scratch.len() {
+            self.scratch[kept] = self.scratch[index];
+            kept += usize::from(self.scratch[kept].sub != Edge::FALSE);
+        }
+        self.scratch.truncate(kept);
+        base..kept
+    }
+
     /// For `a < b`, neither constant.
     #[inline(always)]
     pub(super) fn align(&self, a: Edge, b: Edge) -> Aligned {
@@ -128,29 +166,18 @@ impl Builder<'_> {
     #[inline(always)]
     pub(super) fn recall_conjunction(&mut self, a: Edge, b: Edge) -> Option<Edge> {
         let Aligned { a, b, shift } = self.align(a.min(b), a.max(b));
-        Some(self.recall((a, b))?.shifted(shift))
+        Some(self.recall([a, b])?.shifted(shift))
     }
 
     #[inline(always)]
-    fn recall(&mut self, key: (Edge, Edge)) -> Option<Edge> {
+    fn recall(&mut self, key: [Edge; 2]) -> Option<Edge> {
         let result = self.caches.apply.get(key);
         result.filter(|&result| result == Edge::FALSE || result != SATISFIABLE && !self.is_discarded(result))
     }
-
-    #[inline(always)]
-    pub(super) fn remember(&mut self, key: (Edge, Edge), result: Edge) {
-        if self.caches.apply.put(key, result) {
-            let (elements, bytes) = (self.element_count(), self.meter.share_of_memory(CACHE_SHARE));
-            self.caches.apply.review(elements, bytes);
-        }
-    }
 }
-
-/// The cache may take one of so many parts of the memory limit.
-const CACHE_SHARE: usize = 4;
 
 /// For `a < b`. The order in the cache tells the two operators apart.
 #[inline(always)]
-fn key<const XOR: bool>(a: Edge, b: Edge) -> (Edge, Edge) {
-    if XOR { (b, a) } else { (a, b) }
+fn key<const XOR: bool>(a: Edge, b: Edge) -> [Edge; 2] {
+    if XOR { [b, a] } else { [a, b] }
 }

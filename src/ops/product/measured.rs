@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use crate::error::Result;
+use crate::ops::apply::Combining;
 use crate::store::{Builder, Cell, Edge, Element};
 
 /// Keeps the list of pairs that are put off from growing with the product.
@@ -14,19 +15,20 @@ const MOST_DEFERRED: usize = 1 << 14;
 impl Builder<'_> {
     /// Pushes the product of two partitions on the scratch stack.
     #[inline(never)]
-    pub(super) fn multiply_measured<const XOR: bool>(
+    pub(super) fn multiply_measured<C: Combining>(
         &mut self,
+        how: C,
         rows: Range<usize>,
         columns: Range<usize>,
     ) -> Result<()> {
         let (first_cell, first_deferred) = (self.caches.measures.cells.len(), self.caches.measures.deferred.len());
-        let outcome = self.push_cells::<XOR>(rows).and_then(|rows| {
-            let columns = self.push_cells::<XOR>(columns)?;
-            rows.clone().try_for_each(|row| self.cut_where_sampled::<XOR>(row, columns.clone()))?;
+        let outcome = self.push_cells::<C>(rows).and_then(|rows| {
+            let columns = self.push_cells::<C>(columns)?;
+            rows.clone().try_for_each(|row| self.cut_where_sampled(how, row, columns.clone()))?;
             for row in rows.clone() {
-                self.cut_where_cached::<XOR>(row, columns.clone())?;
+                self.cut_where_cached(how, row, columns.clone())?;
                 if row + 1 == rows.end || self.caches.measures.deferred.len() > first_deferred + MOST_DEFERRED {
-                    self.cut_deferred::<XOR>(first_deferred)?;
+                    self.cut_deferred(how, first_deferred)?;
                 }
             }
             Ok(())
@@ -38,11 +40,11 @@ impl Builder<'_> {
 
     /// In a conjunction, an element with a false sub goes straight into the product.
     #[inline(always)]
-    fn push_cells<const XOR: bool>(&mut self, elements: Range<usize>) -> Result<Range<usize>> {
+    fn push_cells<C: Combining>(&mut self, elements: Range<usize>) -> Result<Range<usize>> {
         let start = self.caches.measures.cells.len();
         for index in elements {
             let Element { prime, sub } = self.scratch[index];
-            if !XOR && sub == Edge::FALSE {
+            if C::IS_CONJUNCTION && sub == Edge::FALSE {
                 self.scratch.push(Element::new(prime, sub));
             } else {
                 let measure = self.measure(prime)?;
@@ -53,7 +55,7 @@ impl Builder<'_> {
     }
 
     #[inline(always)]
-    fn cut_where_sampled<const XOR: bool>(&mut self, row: usize, mut columns: Range<usize>) -> Result<()> {
+    fn cut_where_sampled<C: Combining>(&mut self, how: C, row: usize, mut columns: Range<usize>) -> Result<()> {
         self.charge(1 + columns.len() / 16)?;
         let Cell { prime, mut samples, .. } = self.caches.measures.cells[row];
         while samples != 0
@@ -63,14 +65,14 @@ impl Builder<'_> {
             let column = columns.start + skipped;
             let other = self.caches.measures.cells[column];
             let common = self.and(prime, other.prime)?;
-            self.push_piece::<XOR>(common, row, column)?;
+            self.push_piece(how, common, row, column)?;
             (columns.start, samples) = (column + 1, samples & !other.samples);
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn cut_where_cached<const XOR: bool>(&mut self, row: usize, columns: Range<usize>) -> Result<()> {
+    fn cut_where_cached<C: Combining>(&mut self, how: C, row: usize, columns: Range<usize>) -> Result<()> {
         self.charge(columns.len())?;
         let Cell { prime, samples, mut unmet, .. } = self.caches.measures.cells[row];
         for column in columns {
@@ -84,7 +86,7 @@ impl Builder<'_> {
             match self.recall_conjunction(prime, other.prime) {
                 Some(Edge::FALSE) => {}
                 Some(common) => {
-                    self.push_piece::<XOR>(common, row, column)?;
+                    self.push_piece(how, common, row, column)?;
                     unmet = self.caches.measures.cells[row].unmet;
                 }
                 None => self.caches.measures.deferred.push([row as u32, column as u32]),
@@ -94,14 +96,14 @@ impl Builder<'_> {
     }
 
     #[inline(always)]
-    fn cut_deferred<const XOR: bool>(&mut self, first: usize) -> Result<()> {
+    fn cut_deferred<C: Combining>(&mut self, how: C, first: usize) -> Result<()> {
         for index in first..self.caches.measures.deferred.len() {
             let [row, column] = self.caches.measures.deferred[index].map(|cell| cell as usize);
             let (ours, theirs) = (&self.caches.measures.cells[row], &self.caches.measures.cells[column]);
             if ours.unmet != 0 && theirs.unmet != 0 {
                 let common = self.and(ours.prime, theirs.prime)?;
                 if common != Edge::FALSE {
-                    self.push_piece::<XOR>(common, row, column)?;
+                    self.push_piece(how, common, row, column)?;
                 }
             }
         }
@@ -110,14 +112,14 @@ impl Builder<'_> {
     }
 
     #[inline(always)]
-    fn push_piece<const XOR: bool>(&mut self, common: Edge, row: usize, column: usize) -> Result<()> {
+    fn push_piece<C: Combining>(&mut self, how: C, common: Edge, row: usize, column: usize) -> Result<()> {
         let share = self.measure(common)?.share;
         let [first, second] = [row, column].map(|index| {
             let cell = &mut self.caches.measures.cells[index];
             cell.unmet -= share;
             cell.sub
         });
-        let sub = self.combine::<XOR>(first, second)?;
+        let sub = how.of(self, first, second)?;
         self.scratch.push(Element::new(common, sub));
         Ok(())
     }

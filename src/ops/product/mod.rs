@@ -13,6 +13,7 @@ mod tests;
 use std::ops::Range;
 
 use crate::error::Result;
+use crate::ops::apply::Combining;
 use crate::store::{Builder, Edge, Element, Form, MEASURED_VARIABLES, TABLE_VARIABLES};
 use crate::vtree::Place;
 
@@ -24,7 +25,7 @@ const FEWEST_PLANNED_PAIRS: usize = 64;
 impl Builder<'_> {
     /// Combines two functions, each given with its place, as decisions at `top`.
     #[inline(never)]
-    pub(super) fn product<const XOR: bool>(&mut self, operands: [(Edge, Place); 2], top: Place) -> Result<Edge> {
+    pub(super) fn product<C: Combining>(&mut self, how: C, operands: [(Edge, Place); 2], top: Place) -> Result<Edge> {
         let base = self.scratch.len();
         let [first, second] = operands.map(|(edge, place)| {
             let start = self.scratch.len();
@@ -37,9 +38,9 @@ impl Builder<'_> {
             && long.len() <= tabular::MOST_COLUMNS
             && self.has_fixed_primes(top, TABLE_VARIABLES)
         {
-            self.combine_by_tables::<XOR>(top, short, long)
+            self.combine_by_tables(how, top, short, long)
         } else {
-            self.multiply::<XOR>(top, long, short)?;
+            self.multiply(how, top, long, short)?;
             self.reduce(top, end)
         };
         self.scratch.truncate(base);
@@ -53,7 +54,7 @@ impl Builder<'_> {
 
     /// Pushes the product of two partitions on the scratch stack, which it uses up.
     #[inline(always)]
-    fn multiply<const XOR: bool>(&mut self, top: Place, rows: Range<usize>, columns: Range<usize>) -> Result<()> {
+    fn multiply<C: Combining>(&mut self, how: C, top: Place, rows: Range<usize>, columns: Range<usize>) -> Result<()> {
         let (mut open_rows, mut open_columns, mut column) = (rows.start, columns.start, columns.start);
         // Both are sorted by prime. A prime that is in both meets no other.
         for row in rows.clone() {
@@ -63,7 +64,7 @@ impl Builder<'_> {
                 (open_columns, column) = (open_columns + 1, column + 1);
             }
             if column < columns.end && self.scratch[column].prime == prime {
-                let sub = self.combine::<XOR>(sub, self.scratch[column].sub)?;
+                let sub = how.of(self, sub, self.scratch[column].sub)?;
                 self.scratch.push(Element::new(prime, sub));
                 column += 1;
             } else {
@@ -81,7 +82,7 @@ impl Builder<'_> {
             let other = self.scratch[columns.start].sub;
             for row in rows.start..open_rows {
                 let Element { prime, sub } = self.scratch[row];
-                let sub = self.combine::<XOR>(sub, other)?;
+                let sub = how.of(self, sub, other)?;
                 self.scratch.push(Element::new(prime, sub));
             }
             return Ok(());
@@ -91,13 +92,13 @@ impl Builder<'_> {
             && self.has_fixed_primes(top, u32::MAX)
             && let Some(meetings) = self.plan(top, [rows.start..open_rows, columns.clone()])?
         {
-            return self.multiply_planned::<XOR>(rows.start..open_rows, columns, meetings);
+            return self.multiply_planned(how, rows.start..open_rows, columns, meetings);
         }
         if pairs >= FEWEST_MEASURED_PAIRS && self.has_fixed_primes(top, MEASURED_VARIABLES) {
-            return self.multiply_measured::<XOR>(rows.start..open_rows, columns);
+            return self.multiply_measured(how, rows.start..open_rows, columns);
         }
         // A false sub needs no product. Its prime may then overlap other false ones, which compression will join.
-        let absorbing = !XOR && self.form != Form::Uncompressed;
+        let absorbing = C::IS_CONJUNCTION && self.form != Form::Uncompressed;
         if absorbing && let Some(index) = columns.clone().find(|&index| self.scratch[index].sub == Edge::FALSE) {
             self.scratch.push(self.scratch[index]);
             columns.end -= 1;
@@ -105,7 +106,7 @@ impl Builder<'_> {
         }
         for row in rows.start..open_rows {
             let Element { prime, sub } = self.scratch[row];
-            if !XOR && sub == Edge::FALSE {
+            if C::IS_CONJUNCTION && sub == Edge::FALSE {
                 self.scratch.push(Element::new(prime, sub));
                 continue;
             }
@@ -115,7 +116,7 @@ impl Builder<'_> {
                 let other = self.scratch[column];
                 let common = self.and(prime, other.prime)?;
                 if common != Edge::FALSE {
-                    let sub = self.combine::<XOR>(sub, other.sub)?;
+                    let sub = how.of(self, sub, other.sub)?;
                     self.scratch.push(Element::new(common, sub));
                 }
                 if common == other.prime {

@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::meetings::Meetings;
 use crate::error::Result;
 use crate::limits::filled;
+use crate::ops::apply::Combining;
 use crate::store::{Builder, Edge, Element};
 use crate::vtree::Place;
 
@@ -67,8 +68,9 @@ impl Builder<'_> {
 
     /// Pushes the product of two partitions of one function on the scratch stack. Primes with equal subs may overlap.
     #[inline(never)]
-    pub(super) fn multiply_planned<const XOR: bool>(
+    pub(super) fn multiply_planned<C: Combining>(
         &mut self,
+        how: C,
         rows: Range<usize>,
         columns: Range<usize>,
         meetings: Meetings,
@@ -83,7 +85,7 @@ impl Builder<'_> {
                 pieces.try_reserve(columns.len())?;
             }
             for column in meetings.of_row(row) {
-                let sub = self.combine::<XOR>(row_sub, self.scratch[columns.start + column].sub)?;
+                let sub = how.of(self, row_sub, self.scratch[columns.start + column].sub)?;
                 let state = &mut states[column];
                 (state.sub, state.rows) =
                     (if state.rows == 0 || state.sub == sub { sub } else { Edge::NONE }, state.rows + 1);

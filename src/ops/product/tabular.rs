@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use crate::error::Result;
+use crate::ops::apply::Combining;
 use crate::store::{Builder, Edge, Element, Known, TABLE_VARIABLES, Table};
 use crate::vtree::Place;
 
@@ -16,8 +17,9 @@ const TABLE_SHARE: usize = 32;
 
 impl Builder<'_> {
     /// The function at `top` that combines two partitions on the scratch stack.
-    pub(super) fn combine_by_tables<const XOR: bool>(
+    pub(super) fn combine_by_tables<C: Combining>(
         &mut self,
+        how: C,
         top: Place,
         rows: Range<usize>,
         columns: Range<usize>,
@@ -26,13 +28,13 @@ impl Builder<'_> {
         let base = self.caches.tables.scratch.len();
         for column in columns {
             let Element { prime, sub } = self.scratch[column];
-            if XOR || sub != Edge::FALSE {
+            if !C::IS_CONJUNCTION || sub != Edge::FALSE {
                 let prime = self.table(prime);
                 self.caches.tables.scratch.push((prime, sub));
             }
         }
         let (columns, right) = (base..self.caches.tables.scratch.len(), self.vtree[top].right);
-        let cut = rows.into_iter().try_for_each(|row| self.cut_row::<XOR>(self.scratch[row], columns.clone(), right));
+        let cut = rows.into_iter().try_for_each(|row| self.cut_row(how, self.scratch[row], columns.clone(), right));
         let result = cut.and_then(|()| self.join_pieces(top, columns.end));
         self.caches.tables.scratch.truncate(base);
         result
@@ -40,12 +42,12 @@ impl Builder<'_> {
 
     /// Adds a row's pieces to those after the columns, of which there is one for each sub but false.
     #[inline(always)]
-    fn cut_row<const XOR: bool>(&mut self, row: Element, columns: Range<usize>, right: Place) -> Result<()> {
-        if !XOR && row.sub == Edge::FALSE {
+    fn cut_row<C: Combining>(&mut self, how: C, row: Element, columns: Range<usize>, right: Place) -> Result<()> {
+        if C::IS_CONJUNCTION && row.sub == Edge::FALSE {
             return Ok(());
         }
         let prime = self.table(row.prime);
-        let sub_table = (self.vtree[right].leaves() <= TABLE_VARIABLES).then(|| self.table(row.sub));
+        let sub_table = (C::IS_POINTWISE && self.vtree[right].leaves() <= TABLE_VARIABLES).then(|| self.table(row.sub));
         // Collecting the answers as bits first avoids an unpredictable branch for each.
         let meets = |column: &(Table, Edge)| u64::from(!(prime & column.0).is_false());
         let mut met = self.caches.tables.scratch[columns.clone()].iter().fold(0, |met, column| 2 * met + meets(column));
@@ -56,9 +58,9 @@ impl Builder<'_> {
             let sub = match sub_table {
                 Some(ours) => {
                     let theirs = self.table(other_sub);
-                    self.edge_of(if XOR { ours ^ theirs } else { ours & theirs }, right)?
+                    self.edge_of(if C::IS_CONJUNCTION { ours & theirs } else { ours ^ theirs }, right)?
                 }
-                None => self.combine::<XOR>(row.sub, other_sub)?,
+                None => how.of(self, row.sub, other_sub)?,
             };
             if sub != Edge::FALSE {
                 let common = prime & self.caches.tables.scratch[column].0;

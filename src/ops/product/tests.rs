@@ -56,7 +56,7 @@ fn planned<const XOR: bool>(builder: &mut Builder, operands: [Edge; 2]) -> Resul
     let primes = sides.clone().map(|side| builder.scratch[side].iter().map(|element| element.prime).collect());
     let meetings = Meetings::find(builder.reader(), primes, builder.vtree[top].left, usize::MAX)?.unwrap();
     let ([rows, columns], end) = (sides, builder.scratch.len());
-    builder.multiply_planned::<XOR>(rows, columns, meetings)?;
+    builder.multiply_planned(crate::ops::apply::Pointwise::<XOR>, rows, columns, meetings)?;
     builder.reduce(top, end)
 }
 

@@ -21,7 +21,10 @@ impl Nodes {
     /// memory to work in, it does nothing.
     pub(in crate::store) fn compact(&mut self, size: Size, is_kept: impl Fn(NodeIndex) -> bool) -> Option<Renumbering> {
         let (mut elements, mut numbers) = (Vec::<Element>::new(), Vec::<NodeIndex>::new());
-        elements.try_reserve_exact(size.elements).ok()?;
+        let kept_nodes = || (FIRST_DECISION..self.nodes.len() as NodeIndex).filter(|&index| is_kept(index));
+        // Only an edit gives a node a body out of turn. Otherwise the bodies can slide down without a copy.
+        let is_in_order = kept_nodes().map(|index| self.nodes[index as usize].body.start).is_sorted();
+        elements.try_reserve_exact(if is_in_order { 0 } else { size.elements }).ok()?;
         numbers.try_reserve_exact(self.nodes.len()).ok()?;
         let mut kept = 0;
         numbers.extend((0..self.nodes.len() as NodeIndex).map(|index| {
@@ -31,20 +34,23 @@ impl Nodes {
         }));
         let renumbering = Renumbering(numbers);
         self.classes.iter_mut().for_each(|class| class.held = Size::default());
+        let mut start = 0;
         for index in (FIRST_DECISION..self.nodes.len() as NodeIndex).filter(|&index| is_kept(index)) {
             let mut node = self.nodes[index as usize];
-            let old = &self.elements[node.body.range()];
-            node.body = Body { start: elements.len() as u32, ..node.body };
-            elements
-                .extend(old.iter().map(|old| Element::new(renumbering.moved(old.prime), renumbering.moved(old.sub))));
+            for (from, to) in node.body.range().zip(start as usize..) {
+                let old = self.elements[from];
+                let moved = Element::new(renumbering.moved(old.prime), renumbering.moved(old.sub));
+                if is_in_order { self.elements[to] = moved } else { elements.push(moved) }
+            }
+            (node.body, start) = (Body { start, ..node.body }, start + node.body.len);
             self.nodes[renumbering.0[index as usize] as usize] = node;
             self.class_at_mut(node.home).held.add(node.body.len);
         }
         self.held = size;
         self.nodes.truncate(kept as usize);
         self.nodes.shrink_to(KEPT_CAPACITY.max(4 * self.nodes.len()));
-        self.elements.clear();
-        self.elements.shrink_to(KEPT_CAPACITY.max(4 * elements.len()));
+        self.elements.truncate(if is_in_order { size.elements } else { 0 });
+        self.elements.shrink_to(KEPT_CAPACITY.max(4 * size.elements));
         self.elements.append(&mut elements);
         for class in &mut self.classes {
             class.table.clear();

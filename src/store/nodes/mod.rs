@@ -12,6 +12,7 @@ pub(crate) use unique::Entry;
 
 use super::{Edge, Element, FIRST_DECISION, NodeIndex, Size};
 use crate::error::{Error, Result};
+use crate::hash::prefetch;
 use crate::vtree::{NOWHERE, Place, Vtree};
 
 /// The kind of VS-SDD that a manager holds.
@@ -92,6 +93,16 @@ impl Nodes {
     #[inline(always)]
     pub fn node(&self, edge: Edge) -> &StoredNode {
         &self.nodes[edge.node() as usize]
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, edge: Edge) {
+        prefetch(&self.nodes, edge.node() as usize);
+    }
+
+    #[inline(always)]
+    pub fn prefetch_body(&self, edge: Edge) {
+        prefetch(&self.elements, self.node(edge).body.start as usize);
     }
 
     /// The vtree node of a literal or a decision.

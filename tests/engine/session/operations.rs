@@ -91,7 +91,7 @@ impl Session {
             15 => {
                 let images: Vec<i32> = (0..variables).map(|_| self.choices.literal(variables)).collect();
                 let table = of_a.composed(|row, variable| Table::satisfies(row, images[variable as usize - 1]));
-                (self.manager.rename(a, |variable| images[variable as usize - 1])?, table)
+                (self.manager.rename_each(a, |variable| images[variable as usize - 1])?, table)
             }
             16 => {
                 let used: Vec<i32> = self.manager.variables(a)?.into_iter().map(|variable| variable as i32).collect();
@@ -156,9 +156,11 @@ impl Session {
         let table = Table::of_node(&self.manager, child);
         if self.manager.form() == Form::Normalized {
             // A child is normalized for its own vtree node, and a result for the root.
-            let other = self.manager.literal(self.choices.literal(self.variables()))?;
-            let sum = self.manager.apply(child, other, Operator::XOR)?;
-            child = self.manager.apply(sum, other, Operator::XOR)?;
+            let literal = self.choices.literal(self.variables());
+            for _ in 0..2 {
+                let other = self.manager.literal(literal)?;
+                child = self.manager.apply(child, other, Operator::XOR)?;
+            }
         }
         self.learn(child, table)
     }

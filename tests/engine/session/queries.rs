@@ -21,7 +21,11 @@ impl Session {
         let used: Vec<i32> = manager.variables(a)?.into_iter().map(|variable| variable as i32).collect();
         assert!(if is_canonical { used == support } else { support.iter().all(|variable| used.contains(variable)) });
         assert_eq!(manager.local_model_count(a)?, BigUint::from(count >> (variables as usize - used.len())));
-        let mut listed: Vec<usize> = manager.models(a)?.map(|model| Table::row(&model)).collect();
+        let mut listed: Vec<usize> = manager
+            .cubes(a, &[], &Default::default())?
+            .models((1..=variables).collect())
+            .map(|model| model.into_iter().filter(|&it| it > 0).map(Table::bit).sum())
+            .collect();
         listed.sort_unstable();
         assert_eq!(listed, of_a.models().collect::<Vec<_>>());
         if count > 0 {

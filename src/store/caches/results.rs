@@ -1,8 +1,8 @@
-//! The cache of Apply's results.
+//! A cache of an operation's results, by its operands.
 
 use hashbrown::HashMap;
 
-use crate::hash::mix;
+use crate::hash::{mix, prefetch};
 use crate::store::Edge;
 
 const INITIAL_BITS: u32 = 6;
@@ -16,15 +16,21 @@ const LINES_PER_ELEMENT: usize = 8;
 /// The bits of an edge that tell 64 consecutive nodes apart.
 const NEIGHBOURS: u64 = 0b111_1110;
 
-#[derive(Clone, Copy, Default)]
-struct Line {
-    key: (Edge, Edge),
+#[derive(Clone, Copy)]
+struct Line<const N: usize> {
+    key: [Edge; N],
     result: Edge,
 }
 
-/// Direct-mapped: a new result replaces whatever had its line. No key has two false edges, so zeroed lines are empty.
-pub(crate) struct Cache {
-    lines: Vec<Line>,
+impl<const N: usize> Default for Line<N> {
+    fn default() -> Self {
+        Line { key: [Edge::FALSE; N], result: Edge::FALSE }
+    }
+}
+
+/// Direct-mapped: a new result replaces whatever had its line. No key has only false edges, so zeroed lines are empty.
+pub(crate) struct Cache<const N: usize> {
+    lines: Vec<Line<N>>,
     bits: u32,
     /// Insertions left before it is time to consider growing.
     until_review: usize,
@@ -33,10 +39,10 @@ pub(crate) struct Cache {
     /// Reviews since the cache last changed its size.
     turnovers: u32,
     /// Keeps every result, where a bound on the running time depends on that.
-    complete: Option<HashMap<(Edge, Edge), Edge>>,
+    complete: Option<HashMap<[Edge; N], Edge>>,
 }
 
-impl Cache {
+impl<const N: usize> Cache<N> {
     pub fn new(complete: bool) -> Self {
         let lines = vec![Line::default(); 1 << INITIAL_BITS];
         let complete = complete.then(HashMap::new);
@@ -45,13 +51,18 @@ impl Cache {
 
     /// Apply visits a large operand in about the order its nodes were made, so neighbours get neighbouring lines.
     #[inline(always)]
-    fn index(&self, key: (Edge, Edge)) -> usize {
-        let (a, b) = (key.0.bits(), key.1.bits());
+    fn index(&self, key: [Edge; N]) -> usize {
+        let (a, b) = (key[0].bits(), key[1..].iter().fold(0, |all: u64, edge| all.rotate_left(21) ^ edge.bits()));
         ((mix(a & !NEIGHBOURS, b) >> (64 - self.bits)) ^ (a & NEIGHBOURS) >> 1) as usize
     }
 
     #[inline(always)]
-    pub fn get(&mut self, key: (Edge, Edge)) -> Option<Edge> {
+    pub fn prefetch(&self, key: [Edge; N]) {
+        prefetch(&self.lines, self.index(key));
+    }
+
+    #[inline(always)]
+    pub fn get(&mut self, key: [Edge; N]) -> Option<Edge> {
         let line = &self.lines[self.index(key)];
         if line.key != key {
             return self.complete.as_ref()?.get(&key).copied();
@@ -62,7 +73,7 @@ impl Cache {
 
     /// Returns whether the cache has turned over since the last review.
     #[inline(always)]
-    pub fn put(&mut self, key: (Edge, Edge), result: Edge) -> bool {
+    pub fn put(&mut self, key: [Edge; N], result: Edge) -> bool {
         let index = self.index(key);
         self.lines[index] = Line { key, result };
         if let Some(complete) = &mut self.complete
@@ -84,7 +95,7 @@ impl Cache {
         // Products of wide nodes meet them again and again, and so does a recursion whose results keep being lost.
         let is_wanted = std::mem::take(&mut self.hits) > old || self.turnovers > MANY_TURNOVERS;
         let wanted = MIN_WANTED.max(if is_wanted { LINES_PER_ELEMENT * elements } else { elements / 2 });
-        let fits = self.bits < MAX_BITS && 2 * old <= wanted && 2 * old * size_of::<Line>() <= bytes;
+        let fits = self.bits < MAX_BITS && 2 * old <= wanted && 2 * old * size_of::<Line<N>>() <= bytes;
         if fits && self.lines.try_reserve_exact(old).is_ok() {
             self.lines.resize(2 * old, Line::default());
             (self.bits, self.turnovers) = (self.bits + 1, 0);
@@ -120,6 +131,6 @@ impl Cache {
 
     #[inline(always)]
     pub fn bytes(&self) -> usize {
-        (self.lines.len() + self.complete.as_ref().map_or(0, HashMap::capacity)) * size_of::<Line>()
+        (self.lines.len() + self.complete.as_ref().map_or(0, HashMap::capacity)) * size_of::<Line<N>>()
     }
 }

@@ -30,7 +30,7 @@ struct Shape {
 }
 
 #[derive(Debug)]
-pub(super) struct Pattern {
+pub(super) struct Outline {
     /// By class, in the order of their homes. The root's is 1.
     shapes: Vec<Shape>,
     top: VtreeKind,
@@ -99,7 +99,7 @@ impl Shapes {
     }
 }
 
-impl Pattern {
+impl Outline {
     pub fn place_count(&self) -> usize {
         2 * self.shapes[1].leaves as usize - 1
     }
@@ -143,6 +143,17 @@ impl Pattern {
         place
     }
 
+    pub fn variable_of(&self, mut leaf: Place) -> u32 {
+        let (mut class, mut rank) = (1, 0);
+        while class != 0 {
+            let [left, right] = self.shapes[class as usize].children;
+            let before = self.shapes[left as usize].leaves;
+            (class, leaf, rank) =
+                if leaf < 2 * before { (left, leaf - 1, rank) } else { (right, leaf - 2 * before, rank + before) };
+        }
+        self.variable_at(rank)
+    }
+
     #[inline(always)]
     pub fn slot(&self, place: Place) -> &Slot {
         let page = place as usize / PAGE;
@@ -173,9 +184,9 @@ impl Pattern {
     }
 }
 
-/// Equal patterns are equal trees with equal places.
-impl PartialEq for Pattern {
-    fn eq(&self, other: &Pattern) -> bool {
+/// Equal shapes and orders are equal trees with equal places.
+impl PartialEq for Outline {
+    fn eq(&self, other: &Outline) -> bool {
         self.shapes == other.shapes && self.order == other.order
     }
 }
@@ -198,25 +209,25 @@ impl Vtree {
         let root = shapes.repeated(variables.div_ceil(width), true, top);
         let (shapes, pages) = (shapes.classes(root), (2 * variables as usize).div_ceil(PAGE));
         let class_count = shapes.len() as u32;
-        let pattern = Pattern { shapes, top, order, ranks, pages: vec![OnceLock::new(); pages], pages_read: 0.into() };
+        let outline = Outline { shapes, top, order, ranks, pages: vec![OnceLock::new(); pages], pages_read: 0.into() };
         let is_shared = class_count < variables;
-        Some(Vtree { pattern: Some(Arc::new(pattern)), class_count, is_shared, ..Vtree::of(Vec::new(), Vec::new()) })
+        Some(Vtree { outline: Some(Arc::new(outline)), class_count, is_shared, ..Vtree::of(Vec::new(), Vec::new()) })
     }
 
     /// The unit and the top of an implicit tree.
     pub(crate) fn repetition(&self) -> Option<(Vtree, VtreeKind)> {
-        let pattern = self.pattern.as_ref()?;
-        Some((self.subtree(self[self.around(1, pattern.order.len() as u32)].id).ok()?, pattern.top))
+        let outline = self.outline.as_ref()?;
+        Some((self.subtree(self[self.around(1, outline.order.len() as u32)].id).ok()?, outline.top))
     }
 
     pub(crate) fn is_implicit(&self) -> bool {
-        self.pattern.is_some()
+        self.outline.is_some()
     }
 
     /// Whether it is implicit, but no longer gains much by that.
     #[inline(always)]
     pub(crate) fn is_much_read(&self) -> bool {
-        self.pattern.as_ref().is_some_and(|pattern| pattern.is_much_read())
+        self.outline.as_ref().is_some_and(|outline| outline.is_much_read())
     }
 
     /// Gives an implicit or a joined tree all its nodes. Places, ids and classes stay as they are.
@@ -225,11 +236,11 @@ impl Vtree {
         if let Some(joined) = self.joined.take() {
             *self = joined.tree().clone();
         }
-        let Some(pattern) = self.pattern.take() else { return };
-        self.slots = pattern.slots(0..pattern.place_count());
+        let Some(outline) = self.outline.take() else { return };
+        self.slots = outline.slots(0..outline.place_count());
         self.places = (0..self.slots.len() as Place).collect();
         self.leaves = vec![NOWHERE; self.slots[0].end as usize + 1];
-        let mut next = vec![NOWHERE; pattern.shapes.len()];
+        let mut next = vec![NOWHERE; outline.shapes.len()];
         for (slot, place) in self.slots.iter_mut().zip(0..self.places.len() as Place).rev() {
             match slot.variable {
                 0 => slot.next_copy = std::mem::replace(&mut next[slot.class as usize], place),

@@ -2,8 +2,10 @@
 //!
 //! The step is compiled once, over two states with the same subtree, and shifted to wherever it is needed. *Doubling*
 //! joins two copies of a horizon into the next, so size and time grow with the logarithm of the steps. But a block must
-//! remember both its ends, which squares the step's width. A wide step gets a linear top instead, and one that does not
-//! compile over separate states is left to the compiler as a whole.
+//! remember both its ends, which squares the step's width. A wide step gets a linear top instead, unless the compiler does
+//! better with the whole.
+
+mod parts;
 
 use hashbrown::HashMap;
 
@@ -61,26 +63,70 @@ struct Link {
 
 impl Unrolling<'_> {
     pub fn diagram(&self) -> Result<Diagram> {
-        let (meter, explanation) = (self.meter, self.settings.explanation.as_ref());
-        let mut clean = preprocess::clean(self.step, meter)?;
+        let (meter, mut clean) = (self.meter, preprocess::clean(self.step, self.meter)?);
         let Horizon { state, width, steps } = self.horizon;
         clean.declare(width + state)?;
         if steps == 1 {
             let store = Store::new(&Vtree::new(state, VtreeKind::Blocks)?, Form::Trimmed, meter.clone())?;
             return Ok(Diagram::new(store, Edge::TRUE));
         }
-        let whole_size = clean.literal_count() as u64 * u64::from(steps);
-        let mut budget = GIVEN_FIRST_BUDGET;
-        loop {
-            let relation = || explained(explanation, "step", meter, || self.relation(&clean));
-            if let Some(relation) = unless_spent(meter.within(meter.allow(budget), relation))? {
+        let parts = if self.step.normal_form == NormalForm::Cnf {
+            parts::parts(&clean, self.horizon, meter)?
+        } else {
+            Vec::new()
+        };
+        if parts.is_empty() {
+            return self.in_one_piece(&clean);
+        } else if self.horizon.variables() > MANY_UNROLLED {
+            // Parts need a vtree that is laid out, where a narrow step can keep an implicit one.
+            let relation = unless_spent(meter.within(meter.allow(GIVEN_FIRST_BUDGET), || self.relation(&clean)))?;
+            if let Some(relation) = relation.filter(|relation| relation.width() <= NARROW_STEP) {
                 return self.repeat(&relation);
             }
-            if self.step.normal_form == NormalForm::Cnf
-                && clean.gate_count() == 0
-                && whole_size < budget
-                && let Some(whole) = unless_spent(meter.within(meter.allow(budget), || self.as_a_whole(&clean)))?
-            {
+        }
+        let (mut distinct, mut indices) = (Vec::<(&parts::Part, Diagram)>::new(), Vec::new());
+        for part in &parts {
+            let known =
+                distinct.iter().position(|(other, _)| (other.horizon, &other.step) == (part.horizon, &part.step));
+            indices.push(known.unwrap_or(distinct.len()));
+            if known.is_none() {
+                let alone =
+                    Unrolling { step: &part.step, horizon: part.horizon, settings: self.settings.clone(), ..*self };
+                let held = distinct.iter().map(|done| done.1.store.bytes()).sum();
+                distinct.push((
+                    part,
+                    meter.reserving(held, || alone.in_one_piece(&preprocess::clean(&part.step, meter)?))?,
+                ));
+            }
+        }
+        let diagrams = indices.into_iter().map(|index| &distinct[index].1);
+        parts::side_by_side(&Vec::from_iter(parts.iter().zip(diagrams)), self.horizon, meter)
+    }
+
+    fn in_one_piece(&self, clean: &Formula) -> Result<Diagram> {
+        let (meter, explanation, steps) =
+            (self.meter, self.settings.explanation.as_ref(), u64::from(self.horizon.steps));
+        let whole = |budget: u64| {
+            let is_plain = self.step.normal_form == NormalForm::Cnf && clean.gate_count() == 0;
+            if !is_plain || clean.literal_count() as u64 * steps >= budget {
+                return Ok(None);
+            }
+            Result::Ok(
+                unless_out_of_memory(unless_spent(meter.within(meter.allow(budget), || self.as_a_whole(clean))))?
+                    .flatten(),
+            )
+        };
+        let mut budget = GIVEN_FIRST_BUDGET;
+        loop {
+            let relation = || explained(explanation, "step", meter, || self.relation(clean));
+            if let Some(relation) = unless_spent(meter.within(meter.allow(budget), relation))? {
+                // The whole may be narrow along another direction than time. Repeating takes an element at least for each
+                // state and each way in which it can constrain the next.
+                let least = relation.width() * steps;
+                let other = if relation.width() > NARROW_STEP { whole(WHOLE_PATIENCE * least)? } else { None };
+                return other.filter(|other| other.size() as u64 <= least).map_or_else(|| self.repeat(&relation), Ok);
+            }
+            if let Some(whole) = whole(budget)? {
                 return Ok(whole);
             }
             budget = budget.saturating_mul(GIVEN_BUDGET_GROWTH);
@@ -145,12 +191,12 @@ impl Unrolling<'_> {
                 .append_renamed(clean, 0..clean.constraint_count(), |variable| variable + state * self.horizon.width)?;
         }
         let hidden = vec![false; whole.variable_count() as usize + 1];
-        let mut free =
+        let mut compilation =
             self.meter.reserving(whole.bytes(), || Compilation::run(&whole, &hidden, &self.settings, self.meter))?;
         if self.search {
-            self.meter.without_allowance(|| free.polish(&whole, self.meter))?;
+            self.meter.without_allowance(|| compilation.polish(&whole, self.meter))?;
         }
-        Ok(free.best)
+        Ok(compilation.best)
     }
 }
 
