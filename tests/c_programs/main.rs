@@ -201,6 +201,7 @@ c_tests! {
     hosts: "hosts.c" with Vssdd;
     processes: "processes.c" with Vssdd;
     drop_in_figures: "drop_in_figures.c" with Sdd, Vssdd;
+    solvers: "solvers.c" with Vssdd;
     cpp_wrapper: "wrapper.cpp" with Vssdd;
     drop_in_shared: "drop_in.c" with Sdd, Vssdd;
     drop_in_static: "drop_in.c" with StaticSdd, StaticVssdd;
@@ -263,6 +264,11 @@ fn example_legacy() {
 #[test]
 fn example_limits_and_errors() {
     check_example("limits_and_errors.c", Vssdd, &[], &["the memory limit was reached", &format!("{} models", 1 << 30)]);
+}
+
+#[test]
+fn example_deadlock() {
+    check_example("deadlock.cpp", Vssdd, &[], &["82 states, of which 1 deadlocked", &"waits  ".repeat(5)]);
 }
 
 #[test]
