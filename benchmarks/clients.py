@@ -47,6 +47,7 @@ def cases() -> dict[str, list[Case]]:
         "minimize": [Case(1, generate.grid_matching(5, 5)), Case(1, queens)],
         "automatic": [*on_both(1), Case(1, queens)],
         "reach": [Case(4, width=4), Case(6, width=3)],
+        "connect": [Case(7, width=4), Case(11, width=3)],
         "walk": on_both(3_000),
         "cached": [Case(200_000, width=50), Case(4_000, width=2_500)],
         "local": [Case(5_000, width=1_024), Case(1_000, width=16_384)],

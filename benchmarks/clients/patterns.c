@@ -8,8 +8,8 @@ void run_cached(Job* job) {
   start(job);
   for (long round = 0; round < job->rounds; round++) {
     for (SddLiteral variable = 1; variable < job->width; variable++) {
-      SddNode* both = sdd_conjoin(sdd_manager_literal(variable, manager),
-                                  sdd_manager_literal(-variable - 1, manager), manager);
+      SddNode* both =
+          sdd_conjoin(sdd_manager_literal(variable, manager), sdd_manager_literal(-variable - 1, manager), manager);
       job->answer += sdd_node_is_decision(sdd_negate(both, manager));
     }
   }
@@ -36,7 +36,8 @@ void run_grow(Job* job) {
 void run_local(Job* job) {
   SddManager* manager = sdd_manager_create(job->width, 0);
   for (SddLiteral first = 1; first + 2 <= job->width; first++) {
-    SddNode* either = sdd_disjoin(sdd_manager_literal(first, manager), sdd_manager_literal(first + 1, manager), manager);
+    SddNode* either =
+        sdd_disjoin(sdd_manager_literal(first, manager), sdd_manager_literal(first + 1, manager), manager);
     sdd_ref(sdd_conjoin(either, sdd_manager_literal(-first - 2, manager), manager), manager);
   }
   sdd_manager_garbage_collect(manager);
@@ -70,6 +71,37 @@ static SddNode* jump(long from, long stride, long cells, SddManager* manager) {
     step = sdd_conjoin(step, change, manager);
   }
   return step;
+}
+
+/* A probabilistic logic program's loop, over wide decisions: the sets of links that connect the top row of a grid of
+ * `width` by `rounds` sites with its last site. */
+void run_connect(Job* job) {
+  long width = job->width, sites = width * job->rounds;
+  SddManager* manager = sdd_manager_create(2 * sites, 0);
+  SddNode** is_wet = calloc((size_t)sites, sizeof *is_wet);
+  if (!is_wet) exit(1);
+  start(job);
+  for (long site = 0; site < sites; site++)
+    is_wet[site] = site < width ? sdd_manager_true(manager) : sdd_manager_false(manager);
+  for (long changes = 1; changes > 0;) {
+    changes = 0;
+    for (long site = width; site < sites; site++) {
+      /* A site has the links to its left and above it. */
+      const long neighbours[] = {site - width, site - 1, site + 1, site + width};
+      const long links[] = {2 * site + 2, 2 * site + 1, 2 * site + 3, 2 * (site + width) + 2};
+      const int exists[] = {1, site % width > 0, site % width + 1 < width, site + width < sites};
+      SddNode* before = is_wet[site];
+      for (int way = 0; way < 4; way++) {
+        if (!exists[way]) continue;
+        SddNode* flows = sdd_conjoin(is_wet[neighbours[way]], sdd_manager_literal(links[way], manager), manager);
+        is_wet[site] = sdd_disjoin(is_wet[site], flows, manager);
+      }
+      changes += is_wet[site] != before;
+    }
+  }
+  stop(job);
+  job->answer = density(is_wet[sites - 1], manager);
+  job->size = (long)sdd_size(is_wet[sites - 1]);
 }
 
 /* A model checker's loop: all positions of peg solitaire on a board of `width` by `rounds` cells. */
