@@ -17,6 +17,7 @@ __all__ = [
     "Formula",
     "Manager",
     "Progress",
+    "System",
     "Vtree",
     "_Names",
     "__version__",

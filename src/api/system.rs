@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::{Context, Diagram};
 use crate::error::Result;
+use crate::lock::Lock;
 use crate::manager::{Steps, signed};
 use crate::system::Transitions;
 
@@ -14,7 +15,7 @@ use crate::system::Transitions;
 ///
 /// // A token on bit 1 moves to bit 3. Their next values are 2 and 4.
 /// let context = Context::balanced(4)?;
-/// let mut system = System::new(&context, &[(1, 2), (3, 4)])?;
+/// let system = System::new(&context, &[(1, 2), (3, 4)])?;
 /// system.add(&context.term(&[1, -2, 4])?, &[1, 3])?;
 /// let (start, end) = (context.term(&[1, -3])?, context.term(&[-1, 3])?);
 /// assert_eq!(system.reachable(&start)?, &start | &end);
@@ -23,7 +24,8 @@ use crate::system::Transitions;
 /// ```
 pub struct System {
     context: Context,
-    transitions: Transitions,
+    /// It is locked only while the manager is.
+    transitions: Lock<Transitions>,
 }
 
 impl System {
@@ -32,40 +34,43 @@ impl System {
         let (current, next): (Vec<u32>, Vec<u32>) = bits.iter().copied().unzip();
         let bits = Vec::from_iter(signed(&current)?.into_iter().zip(signed(&next)?));
         Ok(System {
-            transitions: context.try_with_manager(|manager| manager.new_system(&bits))?,
+            transitions: Lock::new(context.try_with_manager(|manager| manager.new_system(&bits))?),
             context: context.clone(),
         })
     }
 
     /// One more way to move. `changes` lists current variables; the other bits keep their values, and it is an error if
     /// the relation depends on their next ones. Variables outside the state are free inputs.
-    pub fn add(&mut self, relation: &Diagram, changes: &[u32]) -> Result<()> {
-        self.context.try_with_manager(|manager| manager.add_transition(&mut self.transitions, relation.node(), changes))
+    pub fn add(&self, relation: &Diagram, changes: &[u32]) -> Result<()> {
+        self.context.try_with_manager(|manager| {
+            manager.add_transition(&mut *self.transitions.lock()?, relation.node(), changes)
+        })
     }
 
-    fn after(&mut self, states: &Diagram, steps: Steps) -> Result<Diagram> {
-        self.context.adopt(|manager| manager.take_steps(&mut self.transitions, states.node(), steps))
+    fn after(&self, states: &Diagram, steps: Steps) -> Result<Diagram> {
+        self.context.adopt(|manager| manager.take_steps(&mut *self.transitions.lock()?, states.node(), steps))
     }
 
     /// The states that one move leads to from these.
-    pub fn image(&mut self, states: &Diagram) -> Result<Diagram> {
+    pub fn image(&self, states: &Diagram) -> Result<Diagram> {
         self.after(states, Steps::OneForward)
     }
 
     /// The states from which one move leads into these.
-    pub fn preimage(&mut self, states: &Diagram) -> Result<Diagram> {
+    pub fn preimage(&self, states: &Diagram) -> Result<Diagram> {
         self.after(states, Steps::OneBack)
     }
 
     /// The states that any number of moves lead to from these, found by saturation.
-    pub fn reachable(&mut self, initial: &Diagram) -> Result<Diagram> {
+    pub fn reachable(&self, initial: &Diagram) -> Result<Diagram> {
         self.after(initial, Steps::AnyForward)
     }
 
     /// A shortest path from `initial` into `target`, if there is one. Each state has a literal of every current variable,
     /// in the order in which they were given.
-    pub fn trace(&mut self, initial: &Diagram, target: &Diagram) -> Result<Option<Vec<Vec<i32>>>> {
-        self.context.try_with_manager(|manager| manager.trace(&mut self.transitions, initial.node(), target.node()))
+    pub fn trace(&self, initial: &Diagram, target: &Diagram) -> Result<Option<Vec<Vec<i32>>>> {
+        self.context
+            .try_with_manager(|manager| manager.trace(&mut *self.transitions.lock()?, initial.node(), target.node()))
     }
 }
 

@@ -274,6 +274,12 @@ pub const MOST_MOVING: u64 = 2_000_000;
 pub const NARROW_STEP: u64 = 16;
 /// Doubling is given up after this many times the work that a linear top is expected to take.
 pub const DOUBLING_PATIENCE: u64 = 4;
+/// With more variables than this, a narrow step is unrolled as it is, even if it has independent parts.
+pub const MANY_UNROLLED: u32 = 1 << 18;
+/// Beside a wide step, compiling the whole gets so much work for each element that repeating the step would make.
+pub const WHOLE_PATIENCE: u64 = 8;
+
+// Solvers
 
 /// A solver's vtree gets blocks for a chain of at least so many steps, if no subtree has more variables on its border.
 pub const CHAIN_OF_GROUPS: usize = 16;
@@ -286,8 +292,3 @@ pub const LINE_WORK_PER_PIN: u64 = 60;
 
 /// A formula has few of a manager's variables if it has at most one in so many.
 pub const FEW_VARIABLES_PARTS: usize = 8;
-
-/// With more variables than this, a narrow step is unrolled as it is, even if it has independent parts.
-pub const MANY_UNROLLED: u32 = 1 << 18;
-/// Beside a wide step, compiling the whole gets so much work for each element that repeating the step would make.
-pub const WHOLE_PATIENCE: u64 = 8;

@@ -55,7 +55,7 @@ impl Case {
         found
     }
 
-    fn check(&mut self, choices: &mut Choices) -> Result<()> {
+    fn check(&self, choices: &mut Choices) -> Result<()> {
         let [initial, target] = [(); 2].map(|()| {
             let literals = Vec::from_iter(self.current.iter().map(|variable| variable * choices.pick(&[1, -1])));
             let other = random_function(choices, &self.context, &self.current, 2).unwrap();
@@ -92,7 +92,7 @@ impl Case {
 fn images_closures_and_traces_are_those_of_the_explicit_states() {
     for_seeds(300, |seed| {
         let choices = &mut seeded(seed, 2000);
-        let mut case = Case::new(choices).unwrap();
+        let case = Case::new(choices).unwrap();
         case.check(choices).unwrap();
         // Only one form can change its vtree.
         drop(case.context.minimize());
@@ -106,14 +106,14 @@ fn a_system_refuses_what_has_no_meaning() -> Result<()> {
     for bits in [&[(1, 1)][..], &[(1, 2), (2, 3)], &[(1, 6)], &[(0, 1)]] {
         assert_eq!(refusal(System::new(&context, bits)), ErrorKind::InvalidArgument);
     }
-    let (mut system, next) = (System::new(&context, &[(1, 2), (3, 4)])?, context.literal(4)?);
+    let (system, next) = (System::new(&context, &[(1, 2), (3, 4)])?, context.literal(4)?);
     assert!(system.add(&next, &[1]).unwrap_err().to_string().contains("4, the next value of 3"));
     assert_eq!(refusal(system.add(&next, &[3, 4])), ErrorKind::InvalidArgument);
     assert_eq!(refusal(system.image(&next)), ErrorKind::InvalidArgument);
     assert_eq!(refusal(system.reachable(&context.literal(5)?)), ErrorKind::InvalidArgument);
     assert_eq!(refusal(system.image(&Context::balanced(5)?.literal(1)?)), ErrorKind::WrongManager);
     assert!(system.image(&context.constant(true))?.is_false());
-    let (mut stateless, all) = (System::new(&context, &[])?, context.constant(true));
+    let (stateless, all) = (System::new(&context, &[])?, context.constant(true));
     stateless.add(&context.literal(5)?, &[])?;
     assert_eq!((stateless.image(&all)?, stateless.trace(&all, &all)?), (all, Some(vec![vec![]])));
     Ok(())
@@ -131,7 +131,7 @@ fn philosophers(seats: u32) -> Result<Diagram> {
     let (groups, pairs) =
         (Vec::from_iter(moves.iter().map(|it| &it.0)), Vec::from_iter(bits.iter().map(|it| [it.0, it.1])));
     let context = Context::new(&Vtree::for_groups(10 * seats, &groups, &pairs)?)?;
-    let mut system = System::new(&context, &bits)?;
+    let system = System::new(&context, &bits)?;
     for (places, taken) in &moves {
         let inputs = places[..*taken].iter().flat_map(|&place| [place as i32, -(place as i32) - 1]);
         let literals = Vec::from_iter(inputs.chain(places[*taken..].iter().map(|&place| place as i32 + 1)));

@@ -1,7 +1,5 @@
 //! `vssdd.System`.
 
-use std::sync::{Mutex, PoisonError};
-
 use pyo3::prelude::*;
 use pyo3::types::PyMapping;
 
@@ -15,28 +13,20 @@ use super::classes::{Diagram, Manager};
 /// A set of states is a diagram over the current variables. `Vtree.for_groups` gives a vtree that suits the moves.
 #[pyclass(frozen, module = "vssdd")]
 pub(super) struct System {
-    system: Mutex<vssdd::System>,
+    system: vssdd::System,
     /// The manager that it belongs to.
     #[pyo3(get)]
     manager: Py<Manager>,
 }
 
 impl System {
-    fn ask<T: Send>(
-        &self,
-        py: Python<'_>,
-        call: impl FnOnce(&mut vssdd::System) -> vssdd::Result<T> + Send,
-    ) -> PyResult<T> {
-        detached(py, || call(&mut self.system.lock().unwrap_or_else(PoisonError::into_inner)))
-    }
-
     fn after(
         &self,
         py: Python<'_>,
         states: &Diagram,
-        steps: fn(&mut vssdd::System, &vssdd::Diagram) -> vssdd::Result<vssdd::Diagram>,
+        steps: fn(&vssdd::System, &vssdd::Diagram) -> vssdd::Result<vssdd::Diagram>,
     ) -> PyResult<Diagram> {
-        let compiled = self.ask(py, |system| states.compiled.moved(steps(system, states.compiled.diagram())?))?;
+        let compiled = detached(py, || states.compiled.moved(steps(&self.system, states.compiled.diagram())?))?;
         Ok(Diagram { compiled, manager: self.manager.clone_ref(py) })
     }
 }
@@ -50,14 +40,14 @@ impl System {
         let (current, next) = (current?, next?);
         let system =
             detached(bits.py(), || vssdd::System::new(context, &Vec::from_iter(current.into_iter().zip(next))))?;
-        Ok(System { system: system.into(), manager: manager.unbind() })
+        Ok(System { system, manager: manager.unbind() })
     }
 
     /// One more way to move. `changes` lists current variables; the other bits keep their values, and it is an error if
     /// the relation depends on their next ones. Variables outside the state are free inputs.
     fn add(&self, relation: &Diagram, changes: &Any<'_>) -> PyResult<()> {
         let changed = arguments::variables(changes, relation.compiled.names())?;
-        self.ask(changes.py(), |system| system.add(relation.compiled.diagram(), &changed))
+        detached(changes.py(), || self.system.add(relation.compiled.diagram(), &changed))
     }
 
     /// The states that one move leads to from these.
@@ -77,7 +67,7 @@ impl System {
 
     /// A shortest path from `initial` into `target`, as a list of states, each a list of literals; `None` if there is none.
     fn trace<'py>(&self, py: Python<'py>, initial: &Diagram, target: &Diagram) -> PyResult<Option<Vec<Any<'py>>>> {
-        let path = self.ask(py, |system| system.trace(initial.compiled.diagram(), target.compiled.diagram()))?;
+        let path = detached(py, || self.system.trace(initial.compiled.diagram(), target.compiled.diagram()))?;
         let naming = Naming::new(py, &initial.compiled, "Literals")?;
         path.map(|states| states.into_iter().map(|state| naming.of(py, state)).collect()).transpose()
     }
