@@ -4,6 +4,7 @@ use super::{Manager, Node, Reshaping};
 use crate::error::{Error, ErrorKind, Result};
 use crate::search::{self, Objective, Reach, Search, WarmUp};
 use crate::store::{Builder, Edge, Form, Store};
+use crate::vtree::{Grouping, Vtree};
 
 /// A collection waits until the store has so many elements, and this many times what the last one left. Telling the dead
 /// from the live walks all that changed, and a collection empties the caches.
@@ -21,6 +22,8 @@ const MUCH_WORK: u64 = 1_000_000;
 const SMALL_ON_A_LINE: usize = 4096;
 const WORK_ON_A_LINE: u64 = 600_000;
 const WORK_PER_ELEMENT: u64 = 10;
+/// The way back builds every node anew by Apply, and gets this many times a search's work.
+const RETURN_WORK_FACTOR: u64 = 8;
 
 /// Whether the vtree is a right-linear one that the caller gave, or comes from one.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -42,6 +45,9 @@ pub(super) struct Automatic {
     searched: (usize, u64),
     failures: u32,
     pub line: Line,
+    /// The right-linear vtree that was left, until the caller edits its successor, and how often it was taken up again.
+    pub given: Option<Vtree>,
+    returns: i32,
     /// The store's elements at the last look at the live size, and how many more cannot make a search due.
     look: (usize, usize),
     /// The layer above does the searching, and is told so through `is_search_due`.
@@ -210,17 +216,30 @@ impl Manager {
 
     /// Apply is several times as quick on a right-linear vtree, and a vtree that suits the diagrams so far can be far worse
     /// for those to come. So the caller's order is only given up for a large gain, which must show within this work.
+    /// It comes back if the gain does not last, and then it takes twice the gain to leave again.
     fn search(&mut self, work: u64) -> Result<()> {
         let (search, root) = (Search::new(Objective::SddSize, &self.settings, WarmUp::NONE), self.store.vtree.root());
         let frugal = Search { work: Some(work), reach: Reach::NARROW, ..search };
         self.changes.note(Reshaping::Rewritten);
+        let gain = self.settings.linear_gain * 2f64.powi(self.automatic.returns);
         match self.automatic.line {
             Line::Kept => {
-                let is_left = search::try_for_gain(&mut self.store, frugal, self.settings.linear_gain)?;
-                self.automatic.line = if is_left { Line::Left } else { Line::Kept };
+                let given = self.store.vtree.regrouped(Grouping::COARSEST);
+                if search::try_for_gain(&mut self.store, frugal, gain)? {
+                    (self.automatic.line, self.automatic.given) = (Line::Left, Some(given));
+                }
                 Ok(())
             }
-            Line::Left => search::minimize(&mut self.store, root, frugal).map(drop),
+            Line::Left => {
+                search::minimize(&mut self.store, root, frugal)?;
+                if let Some(given) = &self.automatic.given
+                    && search::try_to_return(&mut self.store, given, gain, RETURN_WORK_FACTOR * work)?
+                {
+                    (self.automatic.line, self.automatic.given) = (Line::Kept, None);
+                    self.automatic.returns += 1;
+                }
+                Ok(())
+            }
             _ => search::minimize(&mut self.store, root, search).map(drop),
         }
     }

@@ -125,6 +125,7 @@ impl Manager {
         self.store.lay_out_vtree()?;
         self.changes.note(reshaping);
         self.changes.edits += 1;
+        self.automatic.given = None;
         if !matches!(reshaping, Reshaping::Added(_)) {
             self.automatic.line = super::automatic::Line::Unknown;
         }

@@ -31,7 +31,7 @@ pub(crate) use count::model_count;
 pub(crate) use cubes::Cubes;
 pub(crate) use entail::is_consistent_with;
 pub(crate) use partition::{Fingerprints, is_partition};
-pub(crate) use rebuild::{assemble, import, import_renamed};
+pub(crate) use rebuild::{assemble, import, import_all, import_renamed};
 pub(crate) use shift::shift;
 pub(crate) use size::{sdd_size, vs_size};
 pub(crate) use support::{variable_count, variables};

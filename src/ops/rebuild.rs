@@ -58,6 +58,12 @@ pub(crate) fn import_renamed(
     Rebuild { source, image, done: EdgeMap::default() }.of(target, edge)
 }
 
+/// Several functions of another store, whose common parts are built once.
+pub(crate) fn import_all(target: &mut Builder, source: Reader, edges: &[Edge]) -> Result<Vec<Edge>> {
+    let mut rebuild = Rebuild { source, image: |variable| variable as i32, done: EdgeMap::default() };
+    edges.iter().map(|&edge| rebuild.of(target, edge)).collect()
+}
+
 struct Rebuild<'a, I> {
     source: Reader<'a>,
     image: I,

@@ -11,9 +11,9 @@ use super::minimize::{SHARED_FROM, WarmUp, descend, granularity};
 use super::{Objective, Search, SearchSettings};
 use crate::error::{Result, unless_out_of_memory, unless_spent};
 use crate::limits::Allowance;
-use crate::ops::sdd_size;
+use crate::ops::{import_all, sdd_size};
 use crate::store::Store;
-use crate::vtree::Grouping;
+use crate::vtree::{Grouping, Vtree};
 
 /// Copying a diagram there and back costs about this much work for each element.
 const COPYING_WORK: u64 = 4;
@@ -92,6 +92,29 @@ pub(crate) fn try_for_gain(store: &mut Store, search: Search, gain: f64) -> Resu
             }
         }
     })
+}
+
+/// Collects, and goes back to an earlier vtree unless the present one makes the diagrams `gain` times smaller, or the move
+/// takes more than this work. Returns whether it did.
+pub(crate) fn try_to_return(store: &mut Store, earlier: &Vtree, gain: f64, work: u64) -> Result<bool> {
+    store.handles_mut().end_census();
+    store.collect();
+    let allowance = Allowance { work: Some(store.meter.work() + work), ..Allowance::default() };
+    let outcome = store.copied_by(|edges| {
+        let mut copy = Store::new(earlier, store.form, store.meter.clone())?;
+        let move_all = |copy: &mut Store| import_all(&mut copy.builder(), store.reader(), edges);
+        let copies = copy
+            .on_behalf_of(&store.meter, |copy| copy.beside(store.bytes(), |copy| copy.within(allowance, move_all)))?;
+        Ok((copy, copies))
+    });
+    let Some(Some(mut copy)) = unless_out_of_memory(unless_spent(outcome))? else { return Ok(false) };
+    let is_better = (live_size(&mut copy) as f64) < gain * live_size(store) as f64;
+    if is_better {
+        copy.meter = store.meter.clone();
+        *store = copy;
+        store.collect();
+    }
+    Ok(is_better)
 }
 
 fn trial(store: &mut Store, shared_from: u32, search: Search) -> Result<()> {

@@ -145,9 +145,14 @@ pub(crate) fn extract(source: Reader, roots: &[Edge], grouping: Grouping) -> Res
 impl Store {
     /// A copy with other classes, in which every handle has its meaning. Places do not keep theirs.
     pub fn regrouped(&self, grouping: Grouping) -> Result<Store> {
+        self.copied_by(|edges| extract(self.reader(), edges, grouping))
+    }
+
+    /// The store that `copy` makes for the handles' functions, in which every handle has its meaning.
+    pub fn copied_by(&self, copy: impl FnOnce(&[Edge]) -> Result<(Store, Vec<Edge>)>) -> Result<Store> {
         self.reader().check_room(self.handles.len() * size_of::<Edge>())?;
         let edges: Vec<Edge> = self.handles.iter().map(|(_, record)| record.edge).collect();
-        let (mut fresh, copies) = extract(self.reader(), &edges, grouping)?;
+        let (mut fresh, copies) = copy(&edges)?;
         fresh.liveness.reserve(&fresh.nodes)?;
         let mut copies = copies.into_iter();
         self.reader().check_room(fresh.bytes() + self.handles.bytes())?;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use vssdd::{Formula, Manager, Node, Scope, Vtree, VtreeKind};
+use vssdd::{Formula, Manager, Node, Operator, Scope, Vtree, VtreeKind};
 
 use super::model::families::{compiled_on, equality, independent_set_count, independent_sets, tree_matching};
 use super::model::{Table, for_seeds, seeded};
@@ -86,6 +86,36 @@ fn shared_subtrees_are_edited_together() {
             assert_eq!(manager.model_count(node).unwrap(), count);
         }
     });
+}
+
+/// Kings that guard a board, square by square. A search gains much on the first rows, and its vtree is bad for the rest.
+#[test]
+fn automatic_mode_returns_to_an_order_that_proves_better() {
+    const SIDE: i32 = 9;
+    let guard = |is_automatic| {
+        let mut manager = Manager::new(&Vtree::new((SIDE * SIDE) as u32, VtreeKind::Right).unwrap()).unwrap();
+        manager.set_automatic(is_automatic);
+        let (mut guarded, mut sizes) = (manager.constant(true), Vec::new());
+        for square in 0..SIDE * SIDE {
+            let is_near =
+                |other: &i32| (other / SIDE - square / SIDE).abs() < 2 && (other % SIDE - square % SIDE).abs() < 2;
+            let mut clause = manager.constant(false);
+            for other in (0..SIDE * SIDE).rev().filter(is_near) {
+                let king = manager.literal(other + 1).unwrap();
+                clause = manager.apply(clause, king, Operator::OR).unwrap();
+            }
+            let next = manager.apply(guarded, clause, Operator::AND).unwrap();
+            manager.reference(next).unwrap();
+            manager.release(std::mem::replace(&mut guarded, next)).unwrap();
+            sizes.push(sdd_size(&manager, guarded));
+        }
+        manager.check_invariants().unwrap();
+        (manager.model_count(guarded).unwrap(), sizes)
+    };
+    let ((count, sizes), (plain_count, plain_sizes)) = (guard(true), guard(false));
+    assert_eq!(count, plain_count);
+    assert_ne!(sizes, plain_sizes);
+    assert_eq!(sizes.last(), plain_sizes.last());
 }
 
 #[test]
