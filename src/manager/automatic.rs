@@ -2,9 +2,9 @@
 
 use super::{Manager, Node, Reshaping};
 use crate::error::{Error, ErrorKind, Result};
-use crate::search::{self, Objective, Reach, Search, WarmUp};
+use crate::search::{self, Earlier, Objective, Reach, Search, WarmUp};
 use crate::store::{Builder, Edge, Form, Store};
-use crate::vtree::{Grouping, Vtree};
+use crate::vtree::Grouping;
 
 /// A collection waits until the store has so many elements, and this many times what the last one left. Telling the dead
 /// from the live walks all that changed, and a collection empties the caches.
@@ -22,8 +22,6 @@ const MUCH_WORK: u64 = 1_000_000;
 const SMALL_ON_A_LINE: usize = 4096;
 const WORK_ON_A_LINE: u64 = 600_000;
 const WORK_PER_ELEMENT: u64 = 10;
-/// The way back builds every node anew by Apply, and gets this many times a search's work.
-const RETURN_WORK_FACTOR: u64 = 8;
 
 /// Whether the vtree is a right-linear one that the caller gave, or comes from one.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -46,7 +44,7 @@ pub(super) struct Automatic {
     failures: u32,
     pub line: Line,
     /// The right-linear vtree that was left, until the caller edits its successor, and how often it was taken up again.
-    pub given: Option<Vtree>,
+    pub given: Option<Earlier>,
     returns: i32,
     /// The store's elements at the last look at the live size, and how many more cannot make a search due.
     look: (usize, usize),
@@ -224,7 +222,7 @@ impl Manager {
         let gain = self.settings.linear_gain * 2f64.powi(self.automatic.returns);
         match self.automatic.line {
             Line::Kept => {
-                let given = self.store.vtree.regrouped(Grouping::COARSEST);
+                let given = Earlier { vtree: self.store.vtree.regrouped(Grouping::COARSEST), size: None };
                 if search::try_for_gain(&mut self.store, frugal, gain)? {
                     (self.automatic.line, self.automatic.given) = (Line::Left, Some(given));
                 }
@@ -232,8 +230,8 @@ impl Manager {
             }
             Line::Left => {
                 search::minimize(&mut self.store, root, frugal)?;
-                if let Some(given) = &self.automatic.given
-                    && search::try_to_return(&mut self.store, given, gain, RETURN_WORK_FACTOR * work)?
+                if let Some(given) = &mut self.automatic.given
+                    && search::try_to_return(&mut self.store, given, gain, work)?
                 {
                     (self.automatic.line, self.automatic.given) = (Line::Kept, None);
                     self.automatic.returns += 1;

@@ -14,5 +14,5 @@ pub(crate) use fragment::Reach;
 pub(crate) use minimize::{Search, WarmUp, minimize};
 pub(crate) use objective::Objective;
 pub use settings::SearchSettings;
-pub(crate) use shrink::{polish, shrink, try_for_gain, try_to_return};
+pub(crate) use shrink::{Earlier, polish, shrink, try_for_gain, try_to_return};
 pub(crate) use variables::{add_variable, move_variable, remove_last_variable, unfold};

@@ -17,6 +17,9 @@ use crate::vtree::{Grouping, Vtree};
 
 /// Copying a diagram there and back costs about this much work for each element.
 const COPYING_WORK: u64 = 4;
+/// Returning to an earlier vtree builds every node anew by Apply. It gets this many times a search's work, and so many
+/// times that again if the last try says that it will pay.
+const RETURN_WORK_FACTOR: u64 = 8;
 /// Past this ratio of SDD size to VS size, the sharing is worth more than what splitting it could find.
 const MUCH_SHARING: usize = 3;
 /// Formulas differ in how much heat suits them, so each trial draws its own, up to this.
@@ -94,21 +97,31 @@ pub(crate) fn try_for_gain(store: &mut Store, search: Search, gain: f64) -> Resu
     })
 }
 
+/// A vtree that a search has left.
+pub(crate) struct Earlier {
+    pub vtree: Vtree,
+    /// The live size on it at the last try to return, if that got so far.
+    pub size: Option<usize>,
+}
+
 /// Collects, and goes back to an earlier vtree unless the present one makes the diagrams `gain` times smaller, or the move
-/// takes more than this work. Returns whether it did.
-pub(crate) fn try_to_return(store: &mut Store, earlier: &Vtree, gain: f64, work: u64) -> Result<bool> {
+/// takes too long beside a search of this work. Returns whether it did.
+pub(crate) fn try_to_return(store: &mut Store, earlier: &mut Earlier, gain: f64, work: u64) -> Result<bool> {
     store.handles_mut().end_census();
     store.collect();
+    let worthwhile = gain * live_size(store) as f64;
+    let is_promising = earlier.size.take().is_some_and(|size| (size as f64) < worthwhile);
+    let work = work * RETURN_WORK_FACTOR * if is_promising { RETURN_WORK_FACTOR } else { 1 };
     let allowance = Allowance { work: Some(store.meter.work() + work), ..Allowance::default() };
     let outcome = store.copied_by(|edges| {
-        let mut copy = Store::new(earlier, store.form, store.meter.clone())?;
+        let mut copy = Store::new(&earlier.vtree, store.form, store.meter.clone())?;
         let move_all = |copy: &mut Store| import_all(&mut copy.builder(), store.reader(), edges);
         let copies = copy
             .on_behalf_of(&store.meter, |copy| copy.beside(store.bytes(), |copy| copy.within(allowance, move_all)))?;
         Ok((copy, copies))
     });
     let Some(Some(mut copy)) = unless_out_of_memory(unless_spent(outcome))? else { return Ok(false) };
-    let is_better = (live_size(&mut copy) as f64) < gain * live_size(store) as f64;
+    let is_better = (*earlier.size.insert(live_size(&mut copy)) as f64) < worthwhile;
     if is_better {
         copy.meter = store.meter.clone();
         *store = copy;
