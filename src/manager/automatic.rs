@@ -24,12 +24,13 @@ const WORK_ON_A_LINE: u64 = 600_000;
 const WORK_PER_ELEMENT: u64 = 10;
 
 /// Whether the vtree is a right-linear one that the caller gave, or comes from one.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Default)]
 pub(super) enum Line {
     #[default]
     Unknown,
     Kept,
-    Left,
+    /// With the vtree that was left, until the caller edits its successor.
+    Left(Option<Box<Earlier>>),
     Never,
 }
 
@@ -43,8 +44,7 @@ pub(super) struct Automatic {
     searched: (usize, u64),
     failures: u32,
     pub line: Line,
-    /// The right-linear vtree that was left, until the caller edits its successor, and how often it was taken up again.
-    pub given: Option<Earlier>,
+    /// How often the right-linear vtree was taken up again.
     returns: i32,
     /// The store's elements at the last look at the live size, and how many more cannot make a search due.
     look: (usize, usize),
@@ -183,14 +183,12 @@ impl Manager {
     fn search_if_due(&mut self) -> Result<()> {
         let (size, state) = (self.store.settle().total().signed.elements, &mut self.automatic);
         let vtree = &self.store.vtree;
-        if state.line == Line::Unknown {
+        if matches!(state.line, Line::Unknown) {
             let is_line = vtree.variable_count() > 8 && vtree.homes().all(|home| vtree[vtree[home].left].leaves() <= 2);
-            state.line = if is_line && !state.defers_search && self.settings.linear_gain > 1.0 {
-                Line::Kept
-            } else {
-                Line::Never
-            };
-            state.searched.0 = state.searched.0.max(if state.line == Line::Kept { SMALL_ON_A_LINE / 2 } else { 0 });
+            state.line = Line::Never;
+            if is_line && !state.defers_search && self.settings.linear_gain > 1.0 {
+                (state.line, state.searched.0) = (Line::Kept, state.searched.0.max(SMALL_ON_A_LINE / 2));
+            }
         }
         let due_above =
             if self.store.form == Form::Trimmed { state.searched.0 << (1 + state.failures) } else { usize::MAX };
@@ -205,7 +203,8 @@ impl Manager {
             let outcome = self.search(WORK_ON_A_LINE + WORK_PER_ELEMENT * size as u64 + began - before);
             self.note_search();
             let (state, spent) = (&mut self.automatic, self.store.meter.work() - began);
-            let has_failed = 10 * state.searched.0 > 9 * size && (spent > MUCH_WORK || state.line == Line::Kept);
+            let has_failed =
+                10 * state.searched.0 > 9 * size && (spent > MUCH_WORK || matches!(state.line, Line::Kept));
             state.failures = if has_failed { MOST_FAILURES.min(state.failures + 1) } else { 0 };
             outcome?;
         }
@@ -220,20 +219,20 @@ impl Manager {
         let frugal = Search { work: Some(work), reach: Reach::NARROW, ..search };
         self.changes.note(Reshaping::Rewritten);
         let gain = self.settings.linear_gain * 2f64.powi(self.automatic.returns);
-        match self.automatic.line {
+        match &mut self.automatic.line {
             Line::Kept => {
                 let given = Earlier { vtree: self.store.vtree.regrouped(Grouping::COARSEST), size: None };
                 if search::try_for_gain(&mut self.store, frugal, gain)? {
-                    (self.automatic.line, self.automatic.given) = (Line::Left, Some(given));
+                    self.automatic.line = Line::Left(Some(Box::new(given)));
                 }
                 Ok(())
             }
-            Line::Left => {
+            Line::Left(given) => {
                 search::minimize(&mut self.store, root, frugal)?;
-                if let Some(given) = &mut self.automatic.given
+                if let Some(given) = given
                     && search::try_to_return(&mut self.store, given, gain, work)?
                 {
-                    (self.automatic.line, self.automatic.given) = (Line::Kept, None);
+                    self.automatic.line = Line::Kept;
                     self.automatic.returns += 1;
                 }
                 Ok(())

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::automatic::Line;
 use super::{Manager, Reshaping, Scope};
 use crate::error::{Error, ErrorKind, Result};
 use crate::search::{self, Move, Search, SearchSettings};
@@ -125,9 +126,10 @@ impl Manager {
         self.store.lay_out_vtree()?;
         self.changes.note(reshaping);
         self.changes.edits += 1;
-        self.automatic.given = None;
-        if !matches!(reshaping, Reshaping::Added(_)) {
-            self.automatic.line = super::automatic::Line::Unknown;
+        match (&mut self.automatic.line, reshaping) {
+            (Line::Left(given), Reshaping::Added(_)) => *given = None,
+            (_, Reshaping::Added(_)) => {}
+            (line, _) => *line = Line::Unknown,
         }
         let result = self.run(change);
         self.note_split();

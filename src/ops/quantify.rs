@@ -1,5 +1,7 @@
 //! The relational product: a conjunction and the forgetting of some variables, in one pass.
 
+use std::ops::Range;
+
 use super::apply::Combining;
 use crate::error::Result;
 use crate::store::{Builder, Edge, Element, Form, Pattern};
@@ -17,6 +19,13 @@ impl Combining for Forgetting {
     fn of(self, builder: &mut Builder, a: Edge, b: Edge) -> Result<Edge> {
         builder.and_exists(a, b, self.0)
     }
+}
+
+/// The lower operand of a relational product, the variables to forget, and the leaves that span both.
+struct Below {
+    relation: Edge,
+    variables: Pattern,
+    leaves: Range<u32>,
 }
 
 impl Builder<'_> {
@@ -57,6 +66,14 @@ impl Builder<'_> {
         } else if self.caches.patterns.leaves(variables) == self.vtree[top].leaves() {
             return self.intersects(a, b).map(Edge::constant);
         }
+        if at_a != at_b && (top == at_a || top == at_b) && self.form == Form::Trimmed {
+            let (upper, relation, place) = if top == at_a { (a, b, at_b) } else { (b, a, at_a) };
+            let [ours, theirs] = [place, self.caches.patterns.place(variables)].map(|place| &self.vtree[place]);
+            let leaves = ours.first.min(theirs.first)..ours.end.max(theirs.end);
+            if self.branches_above(upper, &leaves) {
+                return self.pass_down(upper, &Below { relation, variables, leaves });
+            }
+        }
         let shift = self.vtree.shift(top);
         let (a, b, variables) = (a.unshifted(shift), b.unshifted(shift), variables.unshifted(shift));
         let (operands, key) = ([(a, at_a - shift), (b, at_b - shift)], [b, a, variables.0]);
@@ -66,6 +83,42 @@ impl Builder<'_> {
             |builder| builder.forget_at(operands, variables, top - shift),
         );
         Ok(result?.shifted(shift))
+    }
+
+    /// Whether this is a decision of two elements at its home, with all these leaves on its right.
+    #[inline(always)]
+    fn branches_above(&self, edge: Edge, leaves: &Range<u32>) -> bool {
+        let node = self.node(edge);
+        edge.shift() == 0 && node.body.len == 2 && {
+            let slot = &self.vtree[node.home];
+            self.vtree[slot.left].end <= leaves.start && leaves.end <= slot.end
+        }
+    }
+
+    /// An image spends most of its steps above its relation. There only the states change from step to step, so the
+    /// operands need no aligning.
+    fn pass_down(&mut self, states: Edge, below: &Below) -> Result<Edge> {
+        let key = |states: Edge| [states.max(below.relation), states.min(below.relation), below.variables.0];
+        self.remembering(
+            key(states),
+            #[inline(always)]
+            |builder| {
+                let node = *builder.node(states);
+                let [high, low] = [0, 1].map(|index| builder.element(node.body.start as usize + index).under(states));
+                let mut subs = [high.sub, low.sub];
+                for sub in subs {
+                    builder.caches.by_pattern.prefetch(key(sub));
+                    builder.prefetch(sub);
+                }
+                for sub in subs.iter_mut().filter(|sub| **sub != Edge::FALSE) {
+                    *sub = match builder.branches_above(*sub, &below.leaves) {
+                        true => builder.pass_down(*sub, below)?,
+                        false => builder.and_exists(*sub, below.relation, below.variables)?,
+                    };
+                }
+                builder.decide(node.home, high.prime, subs[0], subs[1])
+            },
+        )
     }
 
     #[inline(always)]

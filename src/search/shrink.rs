@@ -11,15 +11,12 @@ use super::minimize::{SHARED_FROM, WarmUp, descend, granularity};
 use super::{Objective, Search, SearchSettings};
 use crate::error::{Result, unless_out_of_memory, unless_spent};
 use crate::limits::Allowance;
-use crate::ops::{import_all, sdd_size};
+use crate::ops::sdd_size;
 use crate::store::Store;
-use crate::vtree::{Grouping, Vtree};
+use crate::vtree::Grouping;
 
 /// Copying a diagram there and back costs about this much work for each element.
 const COPYING_WORK: u64 = 4;
-/// Returning to an earlier vtree builds every node anew by Apply. It gets this many times a search's work, and so many
-/// times that again if the last try says that it will pay.
-const RETURN_WORK_FACTOR: u64 = 8;
 /// Past this ratio of SDD size to VS size, the sharing is worth more than what splitting it could find.
 const MUCH_SHARING: usize = 3;
 /// Formulas differ in how much heat suits them, so each trial draws its own, up to this.
@@ -80,62 +77,12 @@ fn run_trials(store: &mut Store, deadline: Option<Instant>) -> Result<()> {
     Ok(())
 }
 
-/// Collects, and takes a search's vtree only if it makes the diagrams `gain` times smaller. Returns whether it did. The
-/// search gets its work again for as long as that gains a quarter.
-pub(crate) fn try_for_gain(store: &mut Store, search: Search, gain: f64) -> Result<bool> {
-    store.handles_mut().end_census();
-    store.collect();
-    let shared_from = granularity(store, 0)?;
-    trial_of(store, shared_from, gain, |copy| {
-        loop {
-            let before = live_size(copy);
-            descend(copy, copy.vtree.top, search)?;
-            if 4 * live_size(copy) >= 3 * before {
-                return Ok(());
-            }
-        }
-    })
-}
-
-/// A vtree that a search has left.
-pub(crate) struct Earlier {
-    pub vtree: Vtree,
-    /// The live size on it at the last try to return, if that got so far.
-    pub size: Option<usize>,
-}
-
-/// Collects, and goes back to an earlier vtree unless the present one makes the diagrams `gain` times smaller, or the move
-/// takes too long beside a search of this work. Returns whether it did.
-pub(crate) fn try_to_return(store: &mut Store, earlier: &mut Earlier, gain: f64, work: u64) -> Result<bool> {
-    store.handles_mut().end_census();
-    store.collect();
-    let worthwhile = gain * live_size(store) as f64;
-    let is_promising = earlier.size.take().is_some_and(|size| (size as f64) < worthwhile);
-    let work = work * RETURN_WORK_FACTOR * if is_promising { RETURN_WORK_FACTOR } else { 1 };
-    let allowance = Allowance { work: Some(store.meter.work() + work), ..Allowance::default() };
-    let outcome = store.copied_by(|edges| {
-        let mut copy = Store::new(&earlier.vtree, store.form, store.meter.clone())?;
-        let move_all = |copy: &mut Store| import_all(&mut copy.builder(), store.reader(), edges);
-        let copies = copy
-            .on_behalf_of(&store.meter, |copy| copy.beside(store.bytes(), |copy| copy.within(allowance, move_all)))?;
-        Ok((copy, copies))
-    });
-    let Some(Some(mut copy)) = unless_out_of_memory(unless_spent(outcome))? else { return Ok(false) };
-    let is_better = (*earlier.size.insert(live_size(&mut copy)) as f64) < worthwhile;
-    if is_better {
-        copy.meter = store.meter.clone();
-        *store = copy;
-        store.collect();
-    }
-    Ok(is_better)
-}
-
 fn trial(store: &mut Store, shared_from: u32, search: Search) -> Result<()> {
     trial_of(store, shared_from, 1.0, |copy| descend(copy, copy.vtree.top, search).map(drop)).map(drop)
 }
 
 /// A trial that runs out of memory has merely found nothing.
-fn trial_of(
+pub(super) fn trial_of(
     store: &mut Store,
     shared_from: u32,
     gain: f64,
@@ -150,16 +97,19 @@ fn trial_of(
         copy.on_behalf_of(&store.meter, |copy| copy.beside(store.bytes(), search))?;
         Ok(copy)
     });
-    if let Some(mut copy) = unless_out_of_memory(outcome)?
-        && gain * (live_size(&mut copy) as f64) < live_size(store) as f64
-    {
-        copy.meter = store.meter.clone();
-        *store = copy;
-        return Ok(true);
-    }
-    Ok(false)
+    Ok(unless_out_of_memory(outcome)?.is_some_and(|copy| replace_for_gain(store, copy, gain)))
 }
 
-fn live_size(store: &mut Store) -> usize {
+/// Takes the copy in the store's place if it is `gain` times smaller.
+pub(super) fn replace_for_gain(store: &mut Store, mut copy: Store, gain: f64) -> bool {
+    let is_better = gain * (live_size(&mut copy) as f64) < live_size(store) as f64;
+    if is_better {
+        copy.meter = store.meter.clone();
+        *store = copy;
+    }
+    is_better
+}
+
+pub(super) fn live_size(store: &mut Store) -> usize {
     store.settle().total().signed.elements
 }
