@@ -122,6 +122,8 @@ pub(crate) struct Meter {
     pub is_nested: bool,
     /// Bytes that other stores of the same call hold, which count against the memory limit too.
     pub reserved: Cell<usize>,
+    /// The threads that an engine may use for its own work; 0 counts as 1.
+    pub threads: Cell<usize>,
     work: Cell<u64>,
     next_poll: Cell<u64>,
     last_memory_poll: Cell<u64>,

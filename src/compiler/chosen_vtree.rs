@@ -7,8 +7,8 @@ use super::diagram::{Diagram, Footprint};
 use super::explain::{explained, explained_if_found};
 use super::fold::fold;
 use super::options::Settings;
-use super::plans::{compiling_route, gate_route};
-use super::preprocess::{Source, Task};
+use super::plans::{compiling_route, given_route};
+use super::preprocess::{Source, Task, is_of_gates};
 use super::repetition::regularized;
 use super::schedule::{Entry, Finish, Portfolio, race};
 use super::tuning::*;
@@ -30,10 +30,10 @@ pub(super) struct Compilation<'a> {
 impl<'a> Compilation<'a> {
     pub fn run(clean: &Formula, hidden: &'a [bool], settings: &Settings, meter: &Meter) -> Result<Self> {
         let (plan, explanation, before) = (settings.plan.as_deref(), settings.explanation.clone(), meter.work());
-        let (routes, by_gates) = (vec![compiling_route(plan)], gate_route(plan));
+        let (routes, as_given) = (vec![compiling_route(plan)], given_route(plan));
         let hidden = &hidden[..=clean.variable_count() as usize];
         let source = Source::new(clean, hidden, None);
-        let portfolio = Portfolio { routes, by_gates, threads: settings.threads, explanation };
+        let portfolio = Portfolio { routes, as_given, threads: settings.threads, explanation };
         let (best, tasks) = match portfolio.solve(&source, meter)? {
             Some(Finish { tasks, results }) => {
                 let assembled = || assemble(&tasks, results, hidden, meter);
@@ -41,7 +41,7 @@ impl<'a> Compilation<'a> {
             }
             None => (Diagram::unsatisfiable(clean.variable_count(), meter)?, Vec::new()),
         };
-        let least_polish = if source.is_of_gates() { LEAST_GATE_POLISH } else { *POLISH.start() };
+        let least_polish = if is_of_gates(clean) { LEAST_GATE_POLISH } else { *POLISH.start() };
         Ok(Compilation { best, hidden, tasks, portfolio, least_polish, work: meter.work() - before })
     }
 
@@ -65,7 +65,10 @@ impl<'a> Compilation<'a> {
 
     /// Reruns one plan after another with new seeds until `time` is up, and keeps the smallest diagram.
     pub fn look_further(&mut self, time: Duration, meter: &Meter) -> Result<()> {
-        if self.tasks.iter().all(|task| task.core.clause_count() == 0 || task.core.gate_count() > 0) {
+        let is_as_given = |task: &Task| {
+            task.core.gate_count() + task.core.parity_count() > 0 || task.core.clauses().any(|it| it.len() < 2)
+        };
+        if self.tasks.iter().all(|task| task.core.clause_count() == 0 || is_as_given(task)) {
             return Ok(());
         }
         let (route, patience) = (&self.portfolio.routes[0], RIVAL_WORK + RIVAL_FACTOR * self.work);

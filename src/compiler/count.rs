@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use super::CompileOptions;
 use super::chosen_vtree::Compilation;
 use super::engines::weighted_count::{Weight, WeightedCount};
-use super::plans::{count_diagram, counting_gate_route, counting_routes};
+use super::plans::{count_diagram, counting_given_route, counting_routes};
 use super::preprocess::Source;
 use super::schedule::{Finish, Portfolio};
 use crate::error::Result;
@@ -88,7 +88,7 @@ fn by_racing<W: Weight>(
     let (routes, explanation) = (counting_routes(options.plan.as_deref()), options.explanation.clone());
     let portfolio = Portfolio {
         routes,
-        by_gates: counting_gate_route(options.plan.as_deref()),
+        as_given: counting_given_route(options.plan.as_deref()),
         threads: options.threads,
         explanation,
     };

@@ -12,12 +12,14 @@ mod fold;
 mod given;
 mod groups;
 mod options;
+mod parities;
 mod plans;
 mod preprocess;
 mod repetition;
 mod schedule;
 mod tuning;
 mod unroll;
+mod workers;
 
 use std::borrow::Cow;
 use std::time::Instant;

@@ -7,7 +7,7 @@ use std::time::Duration;
 use parking_lot::Mutex;
 
 use super::explain::{Explanation, explained_if_found};
-use super::plans::{counting_plans, gate_route};
+use super::plans::names;
 use super::repetition::Copies;
 use crate::error::{Error, Result, check_variables, unless_out_of_memory};
 use crate::formula::Formula;
@@ -124,8 +124,7 @@ impl CompileOptions {
     /// The names of the plans that the compiler races against each other. They may change in any release.
     #[doc(hidden)]
     pub fn plans() -> impl Iterator<Item = &'static str> {
-        let gate_plans = gate_route(None).into_iter().map(|(plan, _)| plan.name());
-        counting_plans::<()>().into_iter().map(|plan| plan.name()).chain(gate_plans)
+        names()
     }
 
     /// Runs one plan alone, or with `no-` before its name all but that one, for tests and benchmarks. The call fails with

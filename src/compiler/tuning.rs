@@ -6,8 +6,6 @@
 
 use std::ops::RangeInclusive;
 
-use super::decompose::Weighing;
-
 // Shares
 
 /// The share of a plan that gets the whole of a round's budget.
@@ -20,35 +18,28 @@ pub const SHARES: &[(&str, [u64; 3])] = &[
     ("listing", [0, 8, 0]),
     ("chain", [2, 1, 2]),
     ("min-fill", [2, 2, 2]),
-    ("tree-up", [6, 2, 6]),
+    ("tree-up", [6, 4, 4]),
     ("look-ahead", [4, 4, 1]),
-    ("numbering", [1, 0, 1]),
+    ("numbering", [1, 0, 0]),
     ("shown-first", [16, 16, 8]),
-    ("flow", [16, 8, 16]),
-    ("bisection", [16, 0, 16]),
+    ("flow", [16, 8, 8]),
+    ("bisection", [16, 0, 8]),
     ("search", [0, 8, 0]),
     ("cutset", [0, 8, 8]),
 ];
-/// What all plans of a route get together in a round, so that routes get equal work. About the sum of the shares.
-pub const ROUTE_SHARES: u64 = 64;
-/// The leader gets this percentage of its route's work on top. More would leave too little for a second thread.
-pub const LEADER_PERCENT: u64 = 150;
-/// There is a leader only if it expects to end within this many doublings of the work so far.
-pub const LEADER_DOUBLINGS: f32 = 10.0;
-/// Plans this close to the leader share its bonus, since forecasts are no more exact than that.
-pub const LEVEL_DOUBLINGS: f32 = 2.0;
-/// A plan this far behind the leader has its share divided. It keeps some, in case the forecasts are wrong.
-pub const LAGGING_DOUBLINGS: f32 = 10.0;
-pub const LAGGING_PARTS: u64 = 8;
-/// In a count, the leader's route gets this many times the work of the other.
-pub const LEADING_ROUTE_FACTOR: u64 = 4;
-/// The plans that follow gates, with their shares. The first is usually the fastest on fault trees.
-pub const GATE_PLANS: [(&str, Option<Weighing>, u64); 3] = [
-    ("gates", Some(Weighing { urgency: 6.0, is_generous: true }), 16),
-    ("urgent-gates", Some(Weighing { urgency: 21.0, is_generous: false }), 4),
-    ("gate-walk", None, 2),
-];
-/// Those plans run only if gates are this large a part of the formula.
+/// An end is in sight if it is expected within this many doublings of the race's work so far.
+pub const SIGHT_DOUBLINGS: f32 = 12.0;
+/// This part of a round goes by the shares alone, in case the forecasts are wrong.
+pub const KEPT_SHARE: f64 = 0.1;
+/// After so much work on a dense formula, the plans that suit it count by this many times their shares.
+pub const DENSE_AFTER: u64 = 3_000_000;
+pub const DENSE_FACTOR: u64 = 16;
+/// The plans for the formula as it is, with their shares.
+pub const GIVEN_SHARES: &[(&str, u64)] =
+    &[("gates", 48), ("urgent-gates", 12), ("gate-walk", 6), ("colouring", 64), ("echelon", 16), ("gauss", 16)];
+/// Unless the formula is of gates, they start after the first stage's effort and this much for each literal.
+pub const GIVEN_PER_LITERAL: u64 = 8;
+/// The plans that follow gates run only if gates are this large a part of the formula.
 pub const GATE_PARTS: usize = 4;
 /// The work, for each input, of encoding a gate in clauses. The gate plans get as much before that is done.
 pub const ENCODING_WORK: u64 = 20;
@@ -72,8 +63,6 @@ pub const SOLO_GROWTH: u64 = 3;
 
 /// An engine makes no forecast before this much work, since an earlier one is mostly noise.
 pub const LEAST_FORECAST_WORK: u64 = 10_000;
-/// A rise in a forecast counts twice, up to this many doublings, so that an optimistic engine loses the lead.
-pub const MOST_POSTPONEMENT: f32 = 4.0;
 /// A bottom-up engine is taken to need at least 2^(a + b × width) work. Its early pace alone would make it lead
 /// wrongly.
 pub const BOTTOM_UP_WORK: [f32; 2] = [6.0, 0.7];
@@ -115,11 +104,9 @@ pub const SAT_BOUND_EFFORT_GROWTH: u64 = 2;
 pub const SPARE_EFFORT: u64 = 3;
 /// A stage is promising if the one before removed this part of the literals.
 pub const PRODUCTIVE_PARTS: usize = 40;
-/// The plans' work before a stage, as a percentage of its effort: if the stage is promising, if it is promising but the
-/// leader's end is in sight, and otherwise.
-pub const WAIT_PERCENT: [u64; 3] = [33, 300, 200];
-/// The leader's end is in sight if it expects to finish within this many doublings of the work so far.
-pub const SIGHT_DOUBLINGS: f32 = 7.0;
+/// The plans' work before a stage over its effort: at least, and at most when a plan is near its end. That is after a
+/// productive stage, while no model is known, and otherwise.
+pub const WAITS: [[f64; 2]; 3] = [[0.33, 1.0], [0.33, 3.0], [2.0, 6.0]];
 /// A leader this close to its end keeps running when the other plans restart on a smaller formula.
 pub const CLOSE_DOUBLINGS: f32 = 3.0;
 /// The plans restart once the core has shrunk to this share of its variables or literals.
@@ -201,8 +188,9 @@ pub const TOP_DOWN_CACHE: usize = 64 << 20;
 pub const BITSET_CACHE_PARTS: usize = 2;
 pub const COUNTER_CACHE_PARTS: usize = 4;
 pub const TOP_DOWN_CACHE_PARTS: usize = 8;
-/// Up to so many variables, a set of literals fits into 80 words.
-pub const BITSET_VARIABLES: usize = 2560;
+/// A search is divided between two lanes after this much work. They meet after each has done the second amount.
+pub const UNDIVIDED_WORK: u64 = if cfg!(test) { 10 } else { 500_000 };
+pub const EPOCH: u64 = if cfg!(test) { 10 } else { 40_000 };
 /// `domains` applies where there are so many clauses for each long one.
 pub const BINARIES_PER_DOMAIN: usize = 3;
 /// Propagation scans all long clauses if there are this many variables for each, and then makes those up to this length

@@ -4,7 +4,7 @@ use super::Formula;
 use crate::error::Result;
 
 /// A parity of up to this many variables becomes its 16 clauses or fewer, which every plan can reason with.
-const LONGEST_AS_CLAUSES: usize = 5;
+pub(crate) const LONGEST_AS_CLAUSES: usize = 5;
 
 /// A demand on the number of true variables in a set.
 pub(crate) struct Parity {

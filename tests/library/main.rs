@@ -5,6 +5,7 @@ mod model;
 
 mod annotations;
 mod circuits;
+mod colourings;
 mod compiling;
 mod covers;
 mod dimacs;
@@ -12,6 +13,7 @@ mod feature_models;
 mod files;
 mod formula_text;
 mod inference;
+mod linear_systems;
 mod names;
 mod owned;
 mod parities;

@@ -11,18 +11,20 @@ use crate::{check_invariants, compile, count, for_seeds};
 
 /// These need gates, so the tests of formula text see them run.
 pub const GATE_PLANS: [&str; 3] = ["gates", "urgent-gates", "gate-walk"];
+/// These have tests of their own.
+const STRUCTURE_PLANS: [&str; 3] = ["colouring", "echelon", "gauss"];
 /// These make no diagram.
 const COUNTING_PLANS: [&str; 3] = ["listing", "search", "cutset"];
 
 fn clause_plans() -> impl Iterator<Item = &'static str> {
-    CompileOptions::plans().filter(|plan| !GATE_PLANS.contains(plan))
+    CompileOptions::plans().filter(|plan| !GATE_PLANS.contains(plan) && !STRUCTURE_PLANS.contains(plan))
 }
 
-struct Case {
-    formula: Formula,
-    parities: Vec<Vec<i32>>,
-    projection: Option<Vec<u32>>,
-    weights: Vec<(f64, f64)>,
+pub struct Case {
+    pub formula: Formula,
+    pub parities: Vec<Vec<i32>>,
+    pub projection: Option<Vec<u32>>,
+    pub weights: Vec<(f64, f64)>,
 }
 
 /// Most are sparse and small. The others outlast preprocessing, or have the structure that some plan needs.
@@ -67,7 +69,7 @@ impl Case {
     }
 
     /// The projected models, with the hidden variables false, as bits.
-    fn models(&self) -> Vec<u32> {
+    pub fn models(&self) -> Vec<u32> {
         let mask: u32 = self.shown().iter().map(|variable| 1 << (variable - 1)).sum();
         let clauses = Table::of_formula(self.formula.variable_count(), &self.formula);
         let table =
@@ -78,14 +80,40 @@ impl Case {
         models
     }
 
-    fn options(&self, plan: Option<&str>, threads: usize) -> CompileOptions {
+    pub fn options(&self, plan: Option<&str>, threads: usize) -> CompileOptions {
         let mut options = CompileOptions::default();
         (options.projection, options.threads) = (self.projection.clone(), threads);
         plan.into_iter().for_each(|plan| options.only_plan(plan));
         options
     }
 
-    fn check_diagram(&self, options: CompileOptions, models: &[u32]) {
+    /// By each of some plans alone, and by all together.
+    pub fn check_counts(&self, plans: impl Iterator<Item = &'static str>, threads: usize, finishes: &Finishes) {
+        let (models, shown) = (self.models(), self.shown());
+        let weight = |bits: &u32| -> f64 {
+            let factor = |v: &u32| {
+                self.weights.get(*v as usize - 1).map_or(1.0, |w| if bits >> (v - 1) & 1 == 1 { w.0 } else { w.1 })
+            };
+            shown.iter().map(factor).product()
+        };
+        let (sum, magnitude): (f64, f64) =
+            (models.iter().map(weight).sum(), models.iter().map(|m| weight(m).abs()).sum());
+        for plan in plans.map(Some).chain([None]) {
+            for weights in [None, Some(&self.weights[..])] {
+                let (options, count) = (self.options(plan, threads), |options| count(&self.formula, weights, options));
+                let count =
+                    if plan.is_some() { finishes.watching(options, count) } else { Ok(count(options).unwrap()) };
+                let Some(count) = unless_inapplicable(count) else { continue };
+                assert_eq!(count.models, models.len().into(), "{plan:?}");
+                assert_eq!(count.weighted.is_some(), weights.is_some());
+                if let Some(found) = count.weighted {
+                    assert!((found.to_f64() - sum).abs() <= 1e-12 * magnitude, "{plan:?}: {found} for {sum}");
+                }
+            }
+        }
+    }
+
+    pub fn check_diagram(&self, options: CompileOptions, models: &[u32]) {
         let Some(diagram) = unless_inapplicable(compile(&self.formula, options)) else { return };
         check_invariants(&diagram);
         let (variables, shown) = (self.formula.variable_count(), self.shown());
@@ -150,28 +178,7 @@ fn every_plan_counts_and_weighs() {
     let finishes = Finishes::default();
     for_seeds(250, |seed| {
         let (case, threads) = (case(seed), 1 + seed as usize % 3);
-        let (models, shown) = (case.models(), case.shown());
-        let weight = |bits: &u32| -> f64 {
-            let factor = |v: &u32| {
-                case.weights.get(*v as usize - 1).map_or(1.0, |w| if bits >> (v - 1) & 1 == 1 { w.0 } else { w.1 })
-            };
-            shown.iter().map(factor).product()
-        };
-        let (sum, magnitude): (f64, f64) =
-            (models.iter().map(weight).sum(), models.iter().map(|m| weight(m).abs()).sum());
-        for plan in clause_plans().map(Some).chain([None]) {
-            for weights in [None, Some(&case.weights[..])] {
-                let (options, count) = (case.options(plan, threads), |options| count(&case.formula, weights, options));
-                let count =
-                    if plan.is_some() { finishes.watching(options, count) } else { Ok(count(options).unwrap()) };
-                let Some(count) = unless_inapplicable(count) else { continue };
-                assert_eq!(count.models, models.len().into(), "{plan:?}");
-                assert_eq!(count.weighted.is_some(), weights.is_some());
-                if let Some(found) = count.weighted {
-                    assert!((found.to_f64() - sum).abs() <= 1e-12 * magnitude, "{plan:?}: {found} for {sum}");
-                }
-            }
-        }
+        case.check_counts(clause_plans(), threads, &finishes);
     });
     finishes.assert_each(clause_plans(), 40);
 }

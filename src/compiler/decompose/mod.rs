@@ -7,6 +7,7 @@ mod flow;
 mod graph;
 mod incidence;
 mod layout;
+mod line;
 mod min_fill;
 mod modules;
 mod shape;
@@ -15,6 +16,7 @@ mod weighing;
 
 pub(super) use graph::Graph;
 pub(super) use layout::{Layout, Piece, elimination_tree};
+pub(super) use line::line;
 pub(super) use min_fill::{Ties, min_fill};
 pub(super) use modules::gate_vtree;
 pub(super) use shape::Shape;

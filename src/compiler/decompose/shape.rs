@@ -53,6 +53,12 @@ impl Shape {
         self.graph.bytes() + self.primal.bytes() + self.incidence.bytes()
     }
 
+    /// Whether the primal graph is known to have a width of more than a quarter of its vertices.
+    pub fn is_dense(&self) -> bool {
+        let primal = self.primal.0.lock();
+        primal.as_ref().is_some_and(|(view, _)| 4 * view.order.width > view.graph.vertices.len())
+    }
+
     /// The primal graph.
     pub fn graph(&self, meter: &Meter) -> Result<Arc<Graph>> {
         self.graph.get(meter, |meter| Graph::new(&self.task.core, meter).map(Arc::new))

@@ -6,6 +6,9 @@
 //! Entries are kept in the order of their arrival. A learned clause may lower the result for one part when another,
 //! not yet searched, has no model (Sang et al., 2004), so a search must be able to take back the latest entries.
 
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
 use hashbrown::HashTable;
 
 use crate::error::Result;
@@ -21,8 +24,10 @@ pub(crate) fn random_keys(seed: u64) -> impl Iterator<Item = Key> {
 struct Entry<V> {
     /// Two halves, since they need less alignment than a `u128`.
     key: [u64; 2],
-    /// Twice the number of entries that came before it, plus 1 if it was found since the last eviction.
-    stamp: u64,
+    /// The number of entries that came before it, in its lowest seven bytes.
+    stamp: [u8; 7],
+    /// Whether it was found since the last eviction. Two lanes may look at once.
+    is_used: AtomicBool,
     value: V,
 }
 
@@ -56,12 +61,12 @@ impl<V: Weighty> ComponentCache<V> {
     }
 
     #[inline]
-    pub fn get(&mut self, key: Key) -> Option<&V> {
+    pub fn get(&self, key: Key) -> Option<&V> {
         let (tag, key) = (key as u32, [key as u64, (key >> 64) as u64]);
         let is_match = |&(index, stored): &(u32, u32)| stored == tag && self.entries[index as usize].key == key;
         let &(index, _) = self.table.find(spread(tag), is_match)?;
-        let entry = &mut self.entries[index as usize];
-        entry.stamp |= 1;
+        let entry = &self.entries[index as usize];
+        entry.is_used.store(true, Relaxed);
         Some(&entry.value)
     }
 
@@ -76,9 +81,18 @@ impl<V: Weighty> ComponentCache<V> {
         self.table.try_reserve(1, |&(_, tag)| spread(tag))?;
         self.table.insert_unique(spread(key as u32), (self.entries.len() as u32, key as u32), |&(_, tag)| spread(tag));
         self.heap_bytes += value.heap_bytes();
-        self.entries.push(Entry { key: [key as u64, (key >> 64) as u64], stamp: 2 * self.arrivals, value });
+        let [_, stamp @ ..] = self.arrivals.to_be_bytes();
+        self.entries.push(Entry { key: [key as u64, (key >> 64) as u64], stamp, is_used: false.into(), value });
         self.arrivals += 1;
         Ok(())
+    }
+
+    /// Takes over the entries of another cache.
+    pub fn absorb(&mut self, other: &mut Self, most_bytes: usize) -> Result<()> {
+        other.table.clear();
+        other.heap_bytes = 0;
+        let key = |[low, high]: [u64; 2]| Key::from(high) << 64 | Key::from(low);
+        other.entries.drain(..).try_for_each(|entry| self.insert(key(entry.key), entry.value, || most_bytes))
     }
 
     /// Drops the older half of the entries, except for some that have been hit since the last eviction.
@@ -86,10 +100,10 @@ impl<V: Weighty> ComponentCache<V> {
     fn evict(&mut self) {
         let (mut older, mut spared) = (self.entries.len() / 2, self.entries.len() / 4);
         self.entries.retain_mut(|entry| {
-            let is_spared = older > 0 && spared > 0 && entry.stamp % 2 == 1;
+            let is_spared = older > 0 && spared > 0 && *entry.is_used.get_mut();
             let is_kept = older == 0 || is_spared;
             (older, spared) = (older.saturating_sub(1), spared - usize::from(is_spared));
-            entry.stamp &= !1;
+            entry.is_used = false.into();
             is_kept
         });
         self.table.clear();
@@ -111,7 +125,8 @@ impl<V: Weighty> ComponentCache<V> {
 
     /// Drops the entries that came after a mark.
     pub fn take_back(&mut self, mark: u64) {
-        while let Some(entry) = self.entries.pop_if(|entry| entry.stamp / 2 >= mark) {
+        let [_, mark @ ..] = mark.to_be_bytes();
+        while let Some(entry) = self.entries.pop_if(|entry| entry.stamp >= mark) {
             self.heap_bytes -= entry.value.heap_bytes();
             let slot =
                 self.table.find_entry(spread(entry.key[0] as u32), |&(index, _)| index as usize == self.entries.len());

@@ -3,7 +3,7 @@
 //! If each open decision's second branch costs as much as its first, the work doubles once for each. Caching makes that
 //! too pessimistic at first, but equally so for all searches, and it becomes accurate towards the end.
 
-use crate::compiler::tuning::{LEAST_FORECAST_WORK, MOST_POSTPONEMENT};
+use crate::compiler::tuning::LEAST_FORECAST_WORK;
 
 /// The base-2 logarithm, within 0.09. That of the standard library differs between platforms.
 pub(crate) fn log2(value: u64) -> f32 {
@@ -20,38 +20,22 @@ pub(super) struct Branching {
     pub doublings: f32,
 }
 
-#[derive(Default)]
-pub(super) struct Forecaster {
-    /// The logarithm of the least total that it has forecast.
-    promised: Option<f32>,
-    pub forecast: Option<f32>,
-}
-
-impl Forecaster {
-    /// Forecasts from a paused search's open decisions, outermost first. `per_unit` steps are a unit of work.
-    pub fn observe(&mut self, steps: u64, per_unit: usize, decisions: impl Iterator<Item = Branching>) {
-        if steps < LEAST_FORECAST_WORK * per_unit as u64 {
-            return;
-        }
-        let (now, mut doublings, mut innermost) = (log2(steps), 0.0, 0);
-        for Branching { first, second, doublings: more } in decisions {
-            match second {
-                None => (doublings, innermost) = (doublings + more, steps - first),
-                // A first branch that was much cheaper than the second says nothing about it.
-                Some(second) if steps - second > second - first => innermost = steps - second,
-                Some(second) => {
-                    (doublings, innermost) = (doublings + more, second - first);
-                    break;
-                }
+/// Forecasts from a paused search's open decisions, outermost first. `per_unit` steps are a unit of work.
+pub(super) fn search_forecast(steps: u64, per_unit: usize, decisions: impl Iterator<Item = Branching>) -> Option<f32> {
+    let (mut doublings, mut innermost) = (0.0, None);
+    for Branching { first, second, doublings: more } in decisions {
+        match second {
+            None => (doublings, innermost) = (doublings + more, Some(steps - first)),
+            // A first branch that was much cheaper than the second says nothing about it.
+            Some(second) if steps - second > second - first => innermost = Some(steps - second),
+            Some(second) => {
+                (doublings, innermost) = (doublings + more, Some(second - first));
+                break;
             }
         }
-        let left = (doublings + log2(innermost) - now).max(0.0);
-        let total = now + left;
-        let promised = *self.promised.insert(self.promised.map_or(total, |promised| promised.min(total)));
-        // A search is penalised for outliving its earliest forecast, and for raising its forecast.
-        let (overdue, postponed) = ((now - promised).max(0.0), (total - promised).min(MOST_POSTPONEMENT));
-        self.forecast = Some(total + overdue + postponed - log2(per_unit as u64));
     }
+    let total = log2(steps).max(doublings + log2(innermost?)) - log2(per_unit as u64);
+    (steps >= LEAST_FORECAST_WORK * per_unit as u64).then_some(total)
 }
 
 /// The forecast for a sequence of Applies. Later ones have larger operands, so the ratio of the remaining Applies to

@@ -4,7 +4,7 @@
 //! propagation, however many clauses there are.
 
 use super::Engine;
-use super::forecast::{Branching, Forecaster};
+use super::forecast::{Branching, search_forecast};
 use super::oracle::{Began, Oracle};
 use super::weighted_count::{Weight, WeightedCount};
 use crate::compiler::preprocess::Task;
@@ -39,7 +39,6 @@ struct Decision<W> {
 pub(crate) struct Listing<W> {
     solver: Solver,
     oracle: Oracle,
-    forecaster: Forecaster,
     variables: Vec<u32>,
     /// Each variable's base score; `None` unless it is counted.
     priorities: Vec<Option<f32>>,
@@ -71,7 +70,6 @@ impl<W: Weight> Listing<W> {
             is_witnessed: task.model.is_some(),
             solver,
             oracle,
-            forecaster: Forecaster::default(),
             variables: task.core_variables().collect(),
             priorities,
             weights: W::of_literals(task),
@@ -148,10 +146,7 @@ impl<W: Weight> Listing<W> {
 
 impl<W: Weight> Engine<WeightedCount<W>> for Listing<W> {
     fn run(&mut self, meter: &Meter) -> Result<()> {
-        let outcome = self.search(meter);
-        let branching = |open: &Decision<W>| Branching { first: open.began.steps, second: open.second, doublings: 1.0 };
-        self.forecaster.observe(self.solver.steps, STEPS_PER_UNIT, self.decisions.iter().map(branching));
-        outcome
+        self.search(meter)
     }
 
     fn finish(self: Box<Self>, _: &Meter) -> Result<WeightedCount<W>> {
@@ -159,7 +154,8 @@ impl<W: Weight> Engine<WeightedCount<W>> for Listing<W> {
     }
 
     fn forecast(&self) -> Option<f32> {
-        self.forecaster.forecast
+        let branching = |open: &Decision<W>| Branching { first: open.began.steps, second: open.second, doublings: 1.0 };
+        search_forecast(self.solver.steps, STEPS_PER_UNIT, self.decisions.iter().map(branching))
     }
 
     fn bytes(&self) -> usize {

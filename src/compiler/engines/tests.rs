@@ -66,6 +66,7 @@ fn the_searches_agree_with_apply() {
     let (meter, mut folded, mut satisfiable, mut listed) = (Meter::default(), 0, 0, 0);
     for seed in 0..600 {
         let mut random = fastrand::Rng::with_seed(seed);
+        meter.threads.set(1 + usize::from(seed % 16 == 0));
         let task = task(&mut random, seed % 3 == 0);
         let vtree = vtree(&task, seed, &meter);
         let mut expected = finished(Conjoining::for_task(&task, &vtree, &meter).unwrap(), &meter);
@@ -79,8 +80,8 @@ fn the_searches_agree_with_apply() {
         let uncounted =
             Arc::new(Task::for_count(task.core.clone(), task.hidden.clone(), vec![false; task.bound()], Vec::new()));
         for rule in [Rule::Domains, Rule::LookAhead] {
-            assert_equal(&mut expected, &finished(Tracing::new(&uncounted, rule, &meter).unwrap(), &meter), seed);
-            let search = BitsetSearch::<Counting<()>>::counting(&task, rule, &meter).unwrap();
+            assert_equal(&mut expected, &finished(Tracing::new(&uncounted, &[], rule, &meter).unwrap(), &meter), seed);
+            let search = BitsetSearch::<Counting<()>>::counting(&task, &[], rule, &meter).unwrap();
             assert_eq!(finished(search, &meter).models, count.models, "with seed {seed}");
         }
         if count.models < 3000u32.into() {

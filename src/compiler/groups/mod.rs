@@ -4,8 +4,6 @@
 //! them. Any other component gets a right-linear subtree, on which Apply and saturation are quickest, in an order that
 //! keeps the groups short.
 
-mod line;
-
 use std::collections::BTreeMap;
 
 use super::decompose::Graph;
@@ -122,7 +120,7 @@ fn subtree(&(count, ref groups): &Component, meter: &Meter) -> Result<Vtree> {
         return Ok(blocks);
     }
     Vtree::with_order(
-        &Vec::from_iter(line::line(count, groups, meter)?.into_iter().map(|unit| unit + 1)),
+        &Vec::from_iter(super::decompose::line(count, groups, meter)?.into_iter().map(|unit| unit + 1)),
         VtreeKind::Right,
     )
 }

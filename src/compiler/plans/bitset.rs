@@ -18,7 +18,7 @@ impl Plan for Bitset {
 
     fn start(&self, instance: &Instance, meter: &Meter) -> Result<Option<Running<Diagram>>> {
         let task = &instance.task;
-        applies(task, self.0).then(|| Ok(Box::new(Tracing::new(task, self.0, meter)?) as _)).transpose()
+        applies(task, 0, self.0).then(|| Ok(Box::new(Tracing::new(task, &[], self.0, meter)?) as _)).transpose()
     }
 }
 
@@ -27,12 +27,18 @@ impl<W: Weight> Plan<WeightedCount<W>> for Bitset {
         Plan::<Diagram>::name(self)
     }
 
+    fn suits_dense(&self) -> bool {
+        true
+    }
+
     fn needs_model(&self) -> bool {
         false
     }
 
     fn start(&self, instance: &Instance, meter: &Meter) -> Result<Option<Running<WeightedCount<W>>>> {
         let task = &instance.task;
-        applies(task, self.0).then(|| Ok(Box::new(BitsetSearch::counting(task, self.0, meter)?) as _)).transpose()
+        applies(task, 0, self.0)
+            .then(|| Ok(Box::new(BitsetSearch::counting(task, &[], self.0, meter)?) as _))
+            .transpose()
     }
 }

@@ -2,10 +2,16 @@
 
 use super::{Diagram, Instance, Plan, Running};
 use crate::compiler::decompose::{Weighing, gate_vtree};
+use crate::compiler::preprocess::is_of_gates;
 use crate::error::Result;
 use crate::limits::Meter;
 
-pub(super) struct Gates(pub &'static str, pub Option<Weighing>);
+/// The first is usually the fastest on fault trees.
+pub(super) const GATES: Gates = Gates("gates", Some(Weighing { urgency: 6.0, is_generous: true }));
+pub(super) const URGENT_GATES: Gates = Gates("urgent-gates", Some(Weighing { urgency: 21.0, is_generous: false }));
+pub(super) const GATE_WALK: Gates = Gates("gate-walk", None);
+
+pub(super) struct Gates(&'static str, Option<Weighing>);
 
 impl Plan for Gates {
     fn name(&self) -> &'static str {
@@ -13,6 +19,9 @@ impl Plan for Gates {
     }
 
     fn start(&self, instance: &Instance, meter: &Meter) -> Result<Option<Running<Diagram>>> {
+        if !is_of_gates(&instance.task.core) {
+            return Ok(None);
+        }
         instance.conjoining(&gate_vtree(&instance.task.core, self.1, meter)?, meter).map(Some)
     }
 }

@@ -6,8 +6,10 @@
 mod bitset;
 mod by_diagram;
 mod chain;
+mod colouring;
 mod cutset;
 mod gates;
+mod linear;
 mod listing;
 mod min_fill;
 mod numbering;
@@ -26,7 +28,7 @@ use super::engines::bottom_up::Conjoining;
 use super::engines::top_down::TopDown;
 use super::engines::weighted_count::{Weight, WeightedCount};
 use super::schedule::{Entry, Instance, Plan, Route};
-use super::tuning::{FULL_SHARE, GATE_PLANS, SHARES};
+use super::tuning::{FULL_SHARE, GIVEN_SHARES, SHARES};
 use crate::error::Result;
 use crate::formula::lists::claim;
 use crate::limits::Meter;
@@ -37,7 +39,7 @@ pub(super) use by_diagram::count_diagram;
 type Running<T> = super::engines::Running<'static, T>;
 
 /// The plans that make a diagram.
-pub(super) fn compiling_plans() -> Vec<Arc<dyn Plan>> {
+fn compiling_plans() -> Vec<Arc<dyn Plan>> {
     vec![
         Arc::new(Bitset(Rule::Domains)),
         Arc::new(chain::Chain),
@@ -48,12 +50,19 @@ pub(super) fn compiling_plans() -> Vec<Arc<dyn Plan>> {
         Arc::new(tree_down::BISECTION),
         Arc::new(shown_first::ShownFirst),
         Arc::new(Bitset(Rule::LookAhead)),
+        Arc::new(gates::GATES),
+        Arc::new(gates::URGENT_GATES),
+        Arc::new(gates::GATE_WALK),
+        Arc::new(linear::ByEchelon),
+        Arc::new(linear::Gauss),
     ]
 }
 
 /// The plans that count, by a diagram where they have no other way.
-pub(super) fn counting_plans<W: Weight>() -> Vec<Arc<dyn Plan<WeightedCount<W>>>> {
-    let direct: [Arc<dyn Plan<_>>; 5] = [
+fn counting_plans<W: Weight>() -> Vec<Arc<dyn Plan<WeightedCount<W>>>> {
+    let direct: [Arc<dyn Plan<_>>; _] = [
+        Arc::new(colouring::Colouring),
+        Arc::new(linear::Gauss),
         Arc::new(Bitset(Rule::Domains)),
         Arc::new(Bitset(Rule::LookAhead)),
         Arc::new(listing::ListModels),
@@ -66,26 +75,37 @@ pub(super) fn counting_plans<W: Weight>() -> Vec<Arc<dyn Plan<WeightedCount<W>>>
     plans
 }
 
+pub(super) fn names() -> impl Iterator<Item = &'static str> {
+    SHARES.iter().map(|entry| entry.0).chain(GIVEN_SHARES.iter().map(|entry| entry.0))
+}
+
 pub(super) fn compiling_route(choice: Option<&str>) -> Route<Diagram> {
-    route(compiling_plans(), 0, choice)
+    route(compiling_plans(), column(0), choice)
 }
 
 pub(super) fn counting_routes<W: Weight>(choice: Option<&str>) -> Vec<Route<WeightedCount<W>>> {
-    vec![route(counting_plans(), 1, choice), route(counting_plans(), 2, choice)]
+    vec![route(counting_plans(), column(1), choice), route(counting_plans(), column(2), choice)]
 }
 
-pub(super) fn gate_route(choice: Option<&str>) -> Route<Diagram> {
-    let entries = GATE_PLANS.map(|(name, weighing, share)| (Arc::new(gates::Gates(name, weighing)) as _, share));
-    chosen(entries.into_iter(), choice)
+pub(super) fn given_route(choice: Option<&str>) -> Route<Diagram> {
+    route(compiling_plans(), GIVEN_SHARES.iter().copied(), choice)
 }
 
-pub(super) fn counting_gate_route<W: Weight>(choice: Option<&str>) -> Route<WeightedCount<W>> {
-    gate_route(choice).into_iter().map(|(plan, share)| (Arc::new(by_diagram::ByDiagram(plan)) as _, share)).collect()
+pub(super) fn counting_given_route<W: Weight>(choice: Option<&str>) -> Route<WeightedCount<W>> {
+    route(counting_plans(), GIVEN_SHARES.iter().copied(), choice)
 }
 
-fn route<T>(plans: Vec<Arc<dyn Plan<T>>>, column: usize, choice: Option<&str>) -> Route<T> {
+fn column(index: usize) -> impl Iterator<Item = (&'static str, u64)> {
+    SHARES.iter().map(move |&(name, shares)| (name, shares[index]))
+}
+
+fn route<T>(
+    plans: Vec<Arc<dyn Plan<T>>>,
+    shares: impl Iterator<Item = (&'static str, u64)>,
+    choice: Option<&str>,
+) -> Route<T> {
     let named = |name: &str| plans.iter().find(|plan| plan.name() == name).cloned();
-    chosen(SHARES.iter().filter_map(|(name, shares)| Some((named(name)?, shares[column]))), choice)
+    chosen(shares.filter_map(|(name, share)| Some((named(name)?, share))), choice)
 }
 
 /// `choice` is the name of the only plan to run, or after `no-` that of one to leave out.

@@ -6,6 +6,7 @@
 mod database;
 mod eliminate;
 mod gates;
+mod linear;
 mod lucky;
 mod probe;
 mod residue;
@@ -24,7 +25,7 @@ use crate::limits::Meter;
 use crate::sat::{Effort, positive, variable};
 use eliminate::{Eliminator, Growth, eliminate};
 use residue::{Residue, Role};
-pub(super) use source::{Source, clean};
+pub(super) use source::{Source, clean, is_of_gates};
 use sweep::Sweep;
 pub(super) use task::{Task, UnionFind};
 
@@ -42,7 +43,7 @@ pub(super) struct Preprocessor<'s> {
 
 impl<'s> Preprocessor<'s> {
     pub fn new(source: &'s Source) -> Self {
-        let effort = first_effort(source);
+        let effort = source.first_effort();
         Preprocessor { source, residue: None, sweep: Sweep::default(), effort, stages: 0, is_productive: false }
     }
 
@@ -57,14 +58,22 @@ impl<'s> Preprocessor<'s> {
         }
     }
 
+    pub fn has_begun(&self) -> bool {
+        self.stages > 0
+    }
+
     /// The effort of its next stage, if it has one.
     pub fn next_effort(&self) -> Option<u64> {
         (self.effort > 0).then(|| self.effort + if self.stages == 0 { self.source.encoding_work() } else { 0 })
     }
 
-    /// Whether its last stage made the formula smaller, or hard SAT calls are open that would settle much of it.
-    pub fn is_promising(&self) -> bool {
-        self.is_productive || self.sweep.is_sat_bound()
+    /// Its entry of `WAITS`. It is productive also while hard SAT calls are open that would settle much of the formula.
+    pub fn patience(&self) -> [f64; 2] {
+        match self.is_productive || self.sweep.is_sat_bound() {
+            true if self.sweep.lacks_model() => WAITS[1],
+            true => WAITS[0],
+            false => WAITS[2],
+        }
     }
 
     /// Runs the next stage, and returns what is left of the formula. `None` if it has no model.
@@ -113,7 +122,7 @@ impl<'s> Preprocessor<'s> {
             residue.model.clone_from(&full.model);
         }
         let mut residue = first_passes(residue, self.source, false, meter)?;
-        stage(&mut residue, &mut Sweep::default(), None, Effort::new(first_effort(self.source), meter))?;
+        stage(&mut residue, &mut Sweep::default(), None, Effort::new(self.source.first_effort(), meter))?;
         self.source.task(&mut residue, meter)
     }
 }
@@ -121,7 +130,7 @@ impl<'s> Preprocessor<'s> {
 /// Whether the shown variables of a clean formula are found to define all the hidden ones.
 pub(super) fn defines_hidden(clean: &Formula, hidden: &[bool], meter: &Meter) -> Result<bool> {
     let source = &Source::new(clean, hidden, None);
-    let (mut residue, effort) = (source.residue(meter)?, Effort::new(first_effort(source), meter));
+    let (mut residue, effort) = (source.residue(meter)?, Effort::new(source.first_effort(), meter));
     residue.apply(probe::settle, cheap(&residue, effort.spent()))?;
     residue.apply(support::define_by_gates, cheap(&residue, effort))?;
     residue.apply(support::define_by_search, effort)?;
@@ -131,18 +140,15 @@ pub(super) fn defines_hidden(clean: &Formula, hidden: &[bool], meter: &Meter) ->
     }))
 }
 
-fn first_effort(source: &Source) -> u64 {
-    FIRST_EFFORT + FIRST_EFFORT_PER_LITERAL * source.literal_count().min(EFFORT_LITERALS) as u64
-}
-
 /// The steps that need no solver.
 fn first_passes(mut residue: Residue, source: &Source, eliminates: bool, meter: &Meter) -> Result<Residue> {
-    let (some, none) = (Effort::new(first_effort(source) / FIRST_PASS_PARTS, meter), Effort::new(0, meter));
+    let (some, none) = (Effort::new(source.first_effort() / FIRST_PASS_PARTS, meter), Effort::new(0, meter));
+    residue.apply(probe::settle, cheap(&residue, if eliminates { none } else { some }))?;
+    let effort = cheap(&residue, none);
+    tighten(&mut residue, linear::solve, effort)?;
     if eliminates {
-        residue.apply(probe::settle, cheap(&residue, none))?;
         eliminate_cheaply(&mut residue, some)?;
     } else {
-        residue.apply(probe::settle, cheap(&residue, some))?;
         residue.apply(database::drop_subsumed, cheap(&residue, none))?;
     }
     Ok(residue)
@@ -150,6 +156,7 @@ fn first_passes(mut residue: Residue, source: &Source, eliminates: bool, meter: 
 
 /// `growths` are those of the rounds of elimination, if variables may be eliminated.
 fn stage(residue: &mut Residue, sweep: &mut Sweep, growths: Option<&[usize]>, effort: Effort) -> Result<()> {
+    tighten(residue, linear::solve, effort.share(FIRST_PASS_PARTS))?;
     tighten(residue, |residue, effort| sweep.run(residue, effort), effort)?;
     effort.holding(sweep.bytes(), || match growths {
         Some(growths) => reduce(residue, growths, effort),

@@ -2,7 +2,7 @@
 
 use super::residue::{Residue, Role, rewritten};
 use super::task::{Settled, Task};
-use crate::compiler::tuning::{ENCODING_WORK, GATE_PARTS};
+use crate::compiler::tuning::*;
 use crate::error::Result;
 use crate::formula::lists::claim;
 use crate::formula::parity::Parity;
@@ -38,9 +38,14 @@ pub(crate) fn clean(formula: &Formula, meter: &Meter) -> Result<Formula> {
     Ok(clean)
 }
 
+/// Whether gates are a fair part of a formula.
+pub(crate) fn is_of_gates(clean: &Formula) -> bool {
+    GATE_PARTS * clean.gate_weight() > clean.literal_count()
+}
+
 /// A clean formula, and what is wanted of it.
 pub(crate) struct Source<'a> {
-    formula: &'a Formula,
+    pub formula: &'a Formula,
     /// Whether each variable is hidden. *Links*, the auxiliary variables that encode parities and gates, come after.
     hidden: &'a [bool],
     pub(super) is_projected: bool,
@@ -54,27 +59,20 @@ impl<'a> Source<'a> {
         Source { formula: clean, hidden, is_projected: hidden.contains(&true), weights }
     }
 
-    /// Whether gates are a fair part of the formula.
-    pub fn is_of_gates(&self) -> bool {
-        GATE_PARTS * self.formula.gate_weight() > self.formula.literal_count()
+    /// The unsimplified formula as a task.
+    pub fn as_given(&self, meter: &Meter) -> Result<Task> {
+        claim(2 * self.formula.bytes() + 32 * self.hidden.len(), meter)?;
+        Ok(Task::as_given(self.formula.clone(), self.hidden.to_vec(), self.weights.unwrap_or(&[]).to_vec()))
     }
 
-    /// The unsimplified formula as a task for the gate plans, if `is_of_gates` holds.
-    pub fn with_gates(&self, meter: &Meter) -> Result<Option<Task>> {
-        if !self.is_of_gates() {
-            return Ok(None);
-        }
-        claim(2 * self.formula.bytes() + 32 * self.hidden.len(), meter)?;
-        Ok(Some(Task::as_given(self.formula.clone(), self.hidden.to_vec(), self.weights.unwrap_or(&[]).to_vec())))
+    /// The effort of the first stage of preprocessing.
+    pub fn first_effort(&self) -> u64 {
+        FIRST_EFFORT + FIRST_EFFORT_PER_LITERAL * self.formula.literal_count().min(EFFORT_LITERALS) as u64
     }
 
     /// About what it takes to turn the gates into clauses.
     pub(super) fn encoding_work(&self) -> u64 {
         ENCODING_WORK * self.formula.gate_weight() as u64
-    }
-
-    pub fn literal_count(&self) -> usize {
-        self.formula.literal_count()
     }
 
     /// Whether any variable may be eliminated.

@@ -56,6 +56,10 @@ impl Sweep {
         self.is_done
     }
 
+    pub fn lacks_model(&self) -> bool {
+        self.classes.as_ref().is_some_and(|classes| classes.models == 0)
+    }
+
     /// Whether it is stuck on the first model, or on a backbone that would settle much of the formula.
     pub fn is_sat_bound(&self) -> bool {
         self.classes.as_ref().is_some_and(|classes| {

@@ -78,6 +78,12 @@ impl Task {
         Task { weights, ..task }
     }
 
+    /// Takes variables that no constraint has out of the core.
+    pub fn without(mut self, variables: &[u32]) -> Task {
+        variables.iter().for_each(|&variable| self.in_core[variable as usize] = false);
+        self
+    }
+
     /// The same task for some of its clauses, without what lies outside the core.
     pub fn restricted<'c>(&self, clauses: impl IntoIterator<Item = &'c [i32]>) -> Result<Task> {
         let core = Formula::cnf(self.core.variable_count(), clauses)?;

@@ -27,6 +27,8 @@ pub(crate) struct Attempt<'a, T> {
     pub(super) is_solo: bool,
     /// The work since it last started.
     invested: u64,
+    /// The lowest forecast since then.
+    promised: Option<f32>,
     pub out_of_memory: Option<Error>,
     pub record: Step,
 }
@@ -38,11 +40,17 @@ impl<'a, T> Attempt<'a, T> {
         start: impl Fn(&Meter) -> Result<Option<Running<'a, T>>> + Send + 'a,
     ) -> Self {
         let (start, state) = (Box::new(start), State::Waiting(1));
-        Attempt { start, state, credit: 0, part, is_solo: false, invested: 0, out_of_memory: None, record }
+        let (credit, is_solo, invested, promised, out_of_memory) = Default::default();
+        Attempt { start, state, credit, part, is_solo, invested, promised, out_of_memory, record }
     }
 
     pub fn bytes(&self) -> usize {
         if let State::Running(engine) = &self.state { engine.bytes() } else { 0 }
+    }
+
+    /// See [`Engine::is_divided`](crate::compiler::engines::Engine::is_divided).
+    pub(super) fn is_divided(&self) -> bool {
+        matches!(&self.state, State::Running(engine) if engine.is_divided())
     }
 
     pub fn is_over(&self) -> bool {
@@ -89,7 +97,7 @@ impl<'a, T> Attempt<'a, T> {
         self.record = Step { outcome: self.record.outcome, ..record };
         // An engine that has started afresh has no forecast yet, but is no worse than it was.
         self.record.forecast = match &self.state {
-            State::Running(engine) => engine.forecast().or(self.record.forecast),
+            State::Running(engine) => engine.forecast().map(|it| self.believed(it)).or(self.record.forecast),
             _ => None,
         };
         match outcome {
@@ -106,12 +114,18 @@ impl<'a, T> Attempt<'a, T> {
         }
     }
 
+    /// An engine that outlives its lowest forecast is believed less.
+    fn believed(&mut self, forecast: f32) -> f32 {
+        let promised = *self.promised.insert(self.promised.map_or(forecast, |promised| promised.min(forecast)));
+        forecast + 1.5 * (log2(self.invested) - promised).max(0.0)
+    }
+
     fn advance(&mut self, mut overtime: u64, meter: &Meter) -> Result<Option<T>> {
         let credit = self.turn().unwrap_or(0);
         let mut engine = match std::mem::replace(&mut self.state, State::Over) {
             State::Running(engine) => engine,
             _ => {
-                self.invested = 0;
+                (self.invested, self.promised) = (0, None);
                 let allowance = meter.allow(credit.saturating_mul(STARTING_FACTOR));
                 match unless_spent(meter.within(allowance, || (self.start)(meter)))? {
                     Some(Some(engine)) => engine,

@@ -11,7 +11,6 @@ mod round;
 mod shares;
 mod stages;
 mod variant;
-mod workers;
 
 pub(super) use attempt::Attempt;
 pub(super) use plan::{Entry, Instance, Plan, Route};

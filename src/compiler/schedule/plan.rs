@@ -23,6 +23,11 @@ pub(crate) trait Plan<T = Diagram>: Send + Sync {
         true
     }
 
+    /// Whether it needs no small separators.
+    fn suits_dense(&self) -> bool {
+        false
+    }
+
     /// `None` if it does not apply.
     fn start(&self, instance: &Instance, meter: &Meter) -> Result<Option<Running<'static, T>>>;
 }

@@ -17,8 +17,8 @@ use crate::progress::Phase;
 pub(crate) struct Portfolio<T> {
     /// The plans for the formula as preprocessing leaves it, and perhaps those for it without eliminations.
     pub routes: Vec<Route<T>>,
-    /// The plans for the formula as it is, if it has gates. Their route comes after the others.
-    pub by_gates: Route<T>,
+    /// The plans for the formula as it is, whose structure preprocessing would hide. Their route comes after the others.
+    pub as_given: Route<T>,
     pub threads: usize,
     pub explanation: Option<Explanation>,
 }
@@ -30,7 +30,7 @@ pub(crate) fn race<T: Footprint + 'static>(
     seed: u64,
     meter: &Meter,
 ) -> Result<Vec<T>> {
-    let portfolio = Portfolio { routes: vec![route], by_gates: Vec::new(), threads: 1, explanation: None };
+    let portfolio = Portfolio { routes: vec![route], as_given: Vec::new(), threads: 1, explanation: None };
     let mut race = Race::new(&portfolio, seed);
     race.add_variant(0, tasks.to_vec(), |_| true);
     loop {
@@ -114,7 +114,7 @@ impl<'p, T: Footprint + 'static> Race<'p, T> {
     }
 
     pub fn add_variant(&mut self, route: usize, tasks: Vec<Arc<Task>>, enters: impl Fn(&dyn Plan<T>) -> bool) {
-        let entries = self.portfolio.routes.get(route).unwrap_or(&self.portfolio.by_gates);
+        let entries = self.portfolio.routes.get(route).unwrap_or(&self.portfolio.as_given);
         let entries: Vec<&Entry<T>> = entries.iter().filter(|entry| enters(&*entry.0)).collect();
         let linear = |task: &Arc<Task>| {
             FIRST_BUDGET_PER_VARIABLE * task.core_variables().count() as u64 + task.core.literal_count() as u64
@@ -122,7 +122,9 @@ impl<'p, T: Footprint + 'static> Race<'p, T> {
         let linear = tasks.iter().map(linear).max().unwrap_or(0);
         if !entries.is_empty() {
             self.variants.push(Variant::new(route, tasks, &entries, self.seed, &mut self.part_numbers));
-            (self.first_budget, self.budget) = (FIRST_BUDGET + linear, 0);
+            if self.budget == 0 || route < self.published.len() {
+                (self.first_budget, self.budget) = (FIRST_BUDGET + linear, 0);
+            }
         }
     }
 

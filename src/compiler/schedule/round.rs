@@ -5,9 +5,9 @@
 //! one plan can finish within a limit, the race finishes too.
 
 use super::Attempt;
-use super::workers::{Job, side_by_side};
 use crate::compiler::diagram::Footprint;
 use crate::compiler::tuning::OVERTIME_FACTOR;
+use crate::compiler::workers::{Job, side_by_side};
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::store::return_free_pages;
@@ -21,6 +21,7 @@ struct Turn<'t, 'a, T> {
     overtime: u64,
     /// Whether its result would end the race, and not only its own part.
     is_decisive: bool,
+    threads: usize,
 }
 
 impl<T: Send> Job for Turn<'_, '_, T> {
@@ -28,6 +29,7 @@ impl<T: Send> Job for Turn<'_, '_, T> {
     type Label = (usize, bool);
 
     fn run(&mut self, meter: &Meter) -> Result<Option<T>> {
+        meter.threads.set(self.threads);
         let is_alone = self.withheld == 0 || meter.limits.memory.is_none();
         meter.reserving(self.withheld, || self.attempt.take_turn(self.overtime, is_alone, meter))
     }
@@ -56,7 +58,8 @@ pub(crate) fn round<T: Footprint>(
     let is_shared = |attempt: &Attempt<T>| attempt.turn().is_some() && !(attempt.is_solo && is_crowded);
     let mut turns: Vec<Turn<T>> = Vec::new();
     for (index, attempt) in attempts.iter_mut().enumerate().filter(|(_, attempt)| is_shared(attempt)) {
-        turns.push(Turn { index, is_decisive: last_parts.contains(&attempt.part), attempt, withheld: 0, overtime: 0 });
+        let is_decisive = last_parts.contains(&attempt.part);
+        turns.push(Turn { index, is_decisive, attempt, withheld: 0, overtime: 0, threads: 1 });
     }
     // Those that hold the most are likely to grow the most.
     let even = 1 + held / (4 * turns.len().max(1));
@@ -73,7 +76,20 @@ pub(crate) fn round<T: Footprint>(
         turn.overtime = later.saturating_mul(OVERTIME_FACTOR);
         later = later.saturating_add(turn.attempt.turn().unwrap_or(0));
     }
-    let outputs = side_by_side(&mut turns, threads, meter)?;
+    // An engine that can divide its work gets all the threads for a long turn, and the others share them.
+    let total = turns.iter().fold(0u64, |total, turn| total.saturating_add(turn.attempt.turn().unwrap_or(0)));
+    let is_divided = |turn: &&mut Turn<T>| turn.attempt.is_divided() && turn.attempt.turn() > Some(total / 4);
+    let mut outputs = Vec::new();
+    for turn in turns.iter_mut().take_while(is_divided) {
+        if outputs.iter().all(Option::is_none) {
+            turn.threads = threads;
+            outputs.extend(side_by_side(std::slice::from_mut(turn), 1, meter)?);
+        }
+    }
+    if outputs.iter().all(Option::is_none) {
+        let done = outputs.len();
+        outputs.extend(side_by_side(&mut turns[done..], threads, meter)?);
+    }
     let mut results =
         Vec::from_iter(turns.iter().zip(outputs).filter_map(|(turn, output)| Some((turn.index, output?))));
 

@@ -9,7 +9,7 @@ use super::{Attempt, Plan};
 use crate::compiler::diagram::Footprint;
 use crate::compiler::engines::log2;
 use crate::compiler::explain::Step;
-use crate::compiler::preprocess::{Preprocessor, Source, Task};
+use crate::compiler::preprocess::{Preprocessor, Source, Task, is_of_gates};
 use crate::compiler::tuning::*;
 use crate::error::{Result, unless_out_of_memory};
 use crate::limits::Meter;
@@ -20,11 +20,20 @@ impl<T: Footprint + 'static> Race<'_, T> {
         let mut preprocessor = Preprocessor::new(source);
         // The second route waits for a round each time that the first has a new task, which may finish at once.
         let mut second_due: Option<(u64, Vec<Arc<Task>>)> = None;
-        if let Some(task) = self.unless_out_of_memory(source.with_gates(meter))?.flatten() {
-            self.add_variant(self.published.len(), vec![Arc::new(task)], |_| true);
-        }
+        // Gates are best followed from the start. Other structure is sought once the formula has proved not to be easy.
+        let mut given_due = Some(if is_of_gates(source.formula) {
+            0
+        } else {
+            source.first_effort() + GIVEN_PER_LITERAL * source.formula.literal_count() as u64
+        });
         loop {
-            if self.is_stage_due(preprocessor.next_effort(), preprocessor.is_promising()) {
+            let is_stuck = self.variants.is_empty() && preprocessor.has_begun();
+            if given_due.take_if(|due| self.work >= *due || is_stuck).is_some()
+                && let Some(task) = self.unless_out_of_memory(source.as_given(meter))?
+            {
+                self.add_variant(self.published.len(), vec![Arc::new(task)], |_| true);
+            }
+            if self.is_stage_due(preprocessor.next_effort(), preprocessor.patience()) {
                 self.last_stage = self.work;
                 let Some(task) = self.preprocess(meter, || preprocessor.advance(meter))? else { continue };
                 let Some(task) = task else { return Ok(None) };
@@ -47,7 +56,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
             if finish.is_some() {
                 return Ok(finish);
             }
-            if has_all_plans || second_due.is_none() && preprocessor.next_effort().is_none() {
+            if given_due.is_none() && (has_all_plans || second_due.is_none() && preprocessor.next_effort().is_none()) {
                 self.check_hope()?;
             }
         }
@@ -82,16 +91,9 @@ impl<T: Footprint + 'static> Race<'_, T> {
     }
 
     /// Whether the plans have done enough work since the preprocessor's last stage, for one of this effort.
-    fn is_stage_due(&self, effort: Option<u64>, is_promising: bool) -> bool {
-        let forecast = self.leader().map(|(_, forecast)| forecast - log2(self.work));
-        let percent = match forecast {
-            _ if self.variants.is_empty() => 0,
-            Some(doublings) if doublings < -1.0 => return false,
-            Some(doublings) if doublings < SIGHT_DOUBLINGS && is_promising => WAIT_PERCENT[1],
-            _ if is_promising => WAIT_PERCENT[0],
-            _ => WAIT_PERCENT[2],
-        };
-        effort.is_some_and(|effort| self.work - self.last_stage >= effort / 100 * percent)
+    fn is_stage_due(&self, effort: Option<u64>, [least, most]: [f64; 2]) -> bool {
+        let wait = most.min(least * self.urgency());
+        effort.is_some_and(|effort| (self.work - self.last_stage) as f64 >= effort as f64 * wait)
     }
 
     /// Runs a stage beside all that the race holds, and records it. `None` if there was no memory for it.

@@ -5,15 +5,13 @@ use std::sync::Arc;
 use super::{Attempt, Entry, Instance};
 use crate::compiler::decompose::Shape;
 use crate::compiler::diagram::Footprint;
-use crate::compiler::engines::log2;
 use crate::compiler::explain::Step;
 use crate::compiler::preprocess::Task;
-use crate::compiler::tuning::FULL_SHARE;
 
 pub(super) struct Part<T> {
     pub instance: Instance,
-    /// Each with its plan's share.
-    pub attempts: Vec<(Attempt<'static, T>, u64)>,
+    /// Each with its plan and that one's share.
+    pub attempts: Vec<(Attempt<'static, T>, Entry<T>)>,
     pub result: Option<T>,
 }
 
@@ -35,9 +33,10 @@ impl<T: Footprint + 'static> Variant<T> {
         let mut parts = Vec::new();
         for (task, number) in tasks.into_iter().zip(numbers) {
             let instance = Instance { shape: Arc::new(Shape::new(&task)), task, seed };
-            let attempt = |&(plan, share): &&Entry<T>| {
+            let attempt = |&entry: &&Entry<T>| {
+                let plan = &entry.0;
                 let (record, plan, instance) = (Step::on(plan.name(), &instance.task), plan.clone(), instance.clone());
-                (Attempt::new(record, number, move |meter| plan.start(&instance, meter)), *share)
+                (Attempt::new(record, number, move |meter| plan.start(&instance, meter)), entry.clone())
             };
             parts.push(Part { attempts: entries.iter().map(attempt).collect(), instance, result: None });
         }
@@ -75,14 +74,10 @@ impl<T: Footprint + 'static> Variant<T> {
 }
 
 impl<T> Part<T> {
-    /// The attempts' indices and forecasts. One with half the share must promise half the work.
-    pub fn forecasts(&self) -> impl Iterator<Item = (usize, f32)> {
-        let attempts = self.attempts.iter().enumerate();
-        attempts.filter_map(|(at, (attempt, share))| Some((at, attempt.forecast()? + log2(FULL_SHARE) - log2(*share))))
-    }
-
     /// The index and the forecast of the attempt that expects to finish first.
     pub fn leader(&self) -> Option<(usize, f32)> {
-        self.forecasts().min_by(|a, b| a.1.total_cmp(&b.1))
+        let forecasts =
+            self.attempts.iter().enumerate().filter_map(|(at, (attempt, _))| Some((at, attempt.forecast()?)));
+        forecasts.min_by(|a, b| a.1.total_cmp(&b.1))
     }
 }

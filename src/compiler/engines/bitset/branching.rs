@@ -12,6 +12,9 @@ use crate::compiler::tuning::*;
 /// What a clause adds to the scores of its literals, by the number of those that are unassigned.
 const LENGTH_WEIGHTS: [f32; 8] = [0.0, 0.0, 1.0, 0.25, 0.07, 0.02, 0.006, 0.002];
 
+/// The branch that constrains less comes first, and tends to be most of the work.
+const DECISION_DOUBLINGS: f32 = 0.7;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Rule {
     Domains,
@@ -27,7 +30,7 @@ pub(super) enum Choice {
 }
 
 pub(super) struct Brancher {
-    rule: Rule,
+    pub rule: Rule,
     has_hidden: bool,
     /// By literal, the weight of the clauses that have it.
     scores: Vec<f32>,
@@ -64,7 +67,11 @@ impl Brancher {
             return choice;
         }
         self.score(formula, &state);
-        if self.has_hidden && self.assign_pure(formula, &mut state, is_counting) {
+        if !state.rows.is_empty() && formula.drop_rows(&mut state, &self.scores, is_counting) {
+            return if formula.propagate_rows(&mut state, false) { Choice::Changed } else { Choice::Conflict };
+        }
+        let has_parities = state.rows.iter().any(|&word| word != 0);
+        if self.has_hidden && !has_parities && self.assign_pure(formula, &mut state, is_counting) {
             return Choice::Changed;
         }
         self.candidates.clear();
@@ -80,7 +87,10 @@ impl Brancher {
         formula.steps += self.candidates.len() as u64;
         if open < LEAST_LOOK_AHEAD || !self.looking.is_due(open) {
             let literal = best.1 as usize;
-            return Choice::Decide(literal + usize::from(self.scores[literal] < self.scores[literal + 1]), 1.0);
+            return Choice::Decide(
+                literal + usize::from(self.scores[literal] < self.scores[literal + 1]),
+                DECISION_DOUBLINGS,
+            );
         }
         let count = (open as usize / LOOK_AHEAD_PARTS).clamp(1, self.candidates.len());
         self.candidates.select_nth_unstable_by(count - 1, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
@@ -95,8 +105,8 @@ impl Brancher {
         let mut steps = self.scores.len() / 16;
         self.scores.fill(0.0);
         for (index, &word) in state.open.iter().enumerate() {
-            for cause in members(index, word & formula.has_row[index]) {
-                self.scores[cause ^ 1] = common(formula.row(cause), state.open) as f32;
+            for cause in members(index, word & formula.excludes[index]) {
+                self.scores[cause ^ 1] = common(formula.excluded_by(cause), state.open) as f32;
                 steps += 1 + state.open.len() / 2;
             }
         }
@@ -156,7 +166,7 @@ impl Brancher {
             best = if score > best.0 { (score, literal + usize::from(gains[0] > gains[1])) } else { best };
         }
         let is_open = best.0 >= 0.0 && has(formula.state(words).open, best.1);
-        (if is_open { Choice::Decide(best.1, 1.0) } else { Choice::Changed }, failures)
+        (if is_open { Choice::Decide(best.1, DECISION_DOUBLINGS) } else { Choice::Changed }, failures)
     }
 
     /// Scores a trial assignment by the clauses that it made binary or ternary, and by the literals that it implied.
@@ -200,7 +210,7 @@ fn smallest_domain(formula: &mut BitFormula, state: &State, is_counting: bool) -
     let (mut most, mut literal) = (0, 0);
     for word in formula.literals.of(clause) {
         for candidate in members(word.0 as usize, decidable(word)) {
-            (most, literal) = (most, literal).max((common(formula.row(candidate), state.open), candidate));
+            (most, literal) = (most, literal).max((common(formula.excluded_by(candidate), state.open), candidate));
         }
     }
     formula.steps += (steps + length as usize * state.open.len() / 2) as u64;

@@ -1,13 +1,15 @@
 //! A small formula as sets of bits, with component analysis on whole words.
 //!
-//! The core's variables are numbered from 0, and literals as everywhere. Binary clauses become a row of bits for each
+//! The core's variables are numbered from 0, and literals as everywhere. Binary clauses become a set of bits for each
 //! literal, so thousands of them cost a few words. Nothing is ever undone: a branch works on a copy of its state.
 
+use super::rows::{self, ODD};
 use crate::compiler::engines::cache::{Key, random_keys};
 use crate::compiler::preprocess::Task;
 use crate::compiler::tuning::VARIABLES_PER_SCANNED_CLAUSE;
 use crate::error::Result;
 use crate::formula::lists::claim;
+use crate::formula::parity::Parity;
 use crate::hash::mix;
 use crate::limits::Meter;
 use crate::sat::encode;
@@ -46,7 +48,7 @@ pub(super) fn common(a: &[u64], b: &[u64]) -> u32 {
 }
 
 /// Sparse sets, each stored as its nonzero words with their indices.
-#[derive(Default)]
+#[derive(Clone)]
 pub(super) struct SparseSets {
     ends: Vec<u32>,
     words: Vec<(u32, u64)>,
@@ -75,7 +77,7 @@ impl SparseSets {
     }
 }
 
-/// What is left of a component: three sets of literals, and three sets of the clauses that are not stored as rows.
+/// What is left of a component: three sets of literals, and three sets of the clauses that are longer than two.
 pub(super) struct State<'a> {
     /// Both literals of each variable without a value.
     pub open: &'a mut [u64],
@@ -87,8 +89,11 @@ pub(super) struct State<'a> {
     pub active: &'a mut [u64],
     pub binary: &'a mut [u64],
     pub ternary: &'a mut [u64],
+    /// The parities, each in as many words as a set of literals.
+    pub rows: &'a mut [u64],
 }
 
+#[derive(Clone)]
 pub(super) struct BitFormula {
     /// The words in a set of literals, and in one of clauses.
     pub literal_words: usize,
@@ -98,9 +103,14 @@ pub(super) struct BitFormula {
     /// Sets of literals: of the variables that may be decided in counting, and of those that tell models apart.
     pub shown: Vec<u64>,
     pub counted: Vec<u64>,
-    /// The literals that have a row, and by literal those that it makes false.
-    pub has_row: Vec<u64>,
-    pub rows: Vec<u64>,
+    /// Those of the variables of which only the number of possible values matters, if that is one.
+    pub indifferent: Vec<u64>,
+    /// The first state's rows, and scratch for the numbers of those that have lost their lead.
+    parities: Vec<u64>,
+    pub unled: Vec<usize>,
+    /// The literals that make others false by binary clauses, and by literal a set of those.
+    pub excludes: Vec<u64>,
+    pub exclusions: Vec<u64>,
     /// Each clause's literals, as a set and as a list, and the clauses of each literal.
     pub literals: SparseSets,
     pub lists: Vec<Box<[u16]>>,
@@ -121,22 +131,22 @@ pub(super) struct BitFormula {
 }
 
 impl BitFormula {
-    pub fn new(task: &Task, meter: &Meter) -> Result<BitFormula> {
+    pub fn new(task: &Task, parities: &[Parity], meter: &Meter) -> Result<BitFormula> {
         let variables: Vec<u32> = task.core_variables().collect();
         let (count, literal_words) = (2 * variables.len(), (2 * variables.len()).div_ceil(64));
-        let bytes = 8 * count * literal_words + 64 * task.core.literal_count();
+        let bytes = 8 * (count + parities.len()) * literal_words + 64 * task.core.literal_count();
         claim(bytes, meter)?;
         meter.charge(task.core.clause_count() / 4 + count * literal_words / 64)?;
         let mut numbers = vec![0; task.bound()];
         variables.iter().enumerate().for_each(|(number, &variable)| numbers[variable as usize] = 2 * number);
         let renumbered = |literal: i32| numbers[literal.unsigned_abs() as usize] + encode(literal) as usize % 2;
-        let (mut rows, mut has_row) = (vec![0; count * literal_words], vec![0; literal_words]);
+        let (mut exclusions, mut excludes) = (vec![0; count * literal_words], vec![0; literal_words]);
         let (mut lists, mut occurrences) = (Vec::new(), vec![Vec::new(); count]);
         for clause in task.core.clauses() {
             if let [a, b] = *clause {
                 for (cause, effect) in [(renumbered(-a), renumbered(-b)), (renumbered(-b), renumbered(-a))] {
-                    rows[cause * literal_words + effect / 64] |= 1 << (effect % 64);
-                    has_row[cause / 64] |= 1 << (cause % 64);
+                    exclusions[cause * literal_words + effect / 64] |= 1 << (effect % 64);
+                    excludes[cause / 64] |= 1 << (cause % 64);
                 }
             } else {
                 let mut list: Box<[u16]> = clause.iter().map(|&literal| renumbered(literal) as u16).collect();
@@ -152,6 +162,15 @@ impl BitFormula {
                 .for_each(|literal| set[literal / 64] |= 1 << (literal % 64));
             set
         };
+        let mut rows = vec![0; parities.len() * literal_words];
+        for (index, Parity { variables, is_odd }) in parities.iter().enumerate() {
+            let row = &mut rows[index * literal_words..];
+            row[0] = ODD * u64::from(*is_odd);
+            variables
+                .iter()
+                .map(|&it| numbers[it as usize])
+                .for_each(|literal| row[literal / 64] |= 1 << (literal % 64));
+        }
         let clause_words = lists.len().div_ceil(64);
         Ok(BitFormula {
             scans_all: lists.len() * VARIABLES_PER_SCANNED_CLAUSE <= variables.len(),
@@ -159,9 +178,12 @@ impl BitFormula {
             clause_words,
             shown: set(&|variable| !task.hidden[variable]),
             counted: set(&|variable| task.counted[variable]),
+            indifferent: set(&|variable| task.hidden[variable]),
+            parities: rows,
+            unled: Vec::new(),
             variables,
-            has_row,
-            rows,
+            excludes,
+            exclusions,
             literals: SparseSets::new(lists.iter().map(|list| list.iter().map(|&literal| usize::from(literal)))),
             occurrences: SparseSets::new(occurrences.into_iter()),
             conflicts: vec![1.0; lists.len()],
@@ -178,7 +200,7 @@ impl BitFormula {
 
     #[inline(always)]
     pub fn state_words(&self) -> usize {
-        3 * (self.literal_words + self.clause_words)
+        3 * (self.literal_words + self.clause_words) + self.parities.len()
     }
 
     #[inline(always)]
@@ -188,21 +210,24 @@ impl BitFormula {
         let (free, rest) = rest.split_at_mut(self.literal_words);
         let (active, rest) = rest.split_at_mut(self.clause_words);
         let (binary, rest) = rest.split_at_mut(self.clause_words);
-        State { open, falsified, free, active, binary, ternary: &mut rest[..self.clause_words] }
+        let (ternary, rest) = rest.split_at_mut(self.clause_words);
+        State { open, falsified, free, active, binary, ternary, rows: &mut rest[..self.parities.len()] }
     }
 
-    /// Turns a zeroed state into that of the whole formula.
-    pub fn fill(&self, state: State) {
+    /// Turns a zeroed state into that of the whole formula. False after a conflict.
+    pub fn fill(&mut self, mut state: State) -> bool {
         (0..2 * self.variables.len()).for_each(|literal| state.open[literal / 64] |= 1 << (literal % 64));
         for (clause, list) in self.lists.iter().enumerate() {
             state.active[clause / 64] |= 1 << (clause % 64);
             state.ternary[clause / 64] |= u64::from(list.len() == 3 && !self.scans_all) << (clause % 64);
         }
+        state.rows.copy_from_slice(&self.parities);
+        state.rows.is_empty() || self.propagate_rows(&mut state, true)
     }
 
     #[inline(always)]
-    pub fn row(&self, literal: usize) -> &[u64] {
-        &self.rows[literal * self.literal_words..][..self.literal_words]
+    pub fn excluded_by(&self, literal: usize) -> &[u64] {
+        &self.exclusions[literal * self.literal_words..][..self.literal_words]
     }
 
     /// The number of a clause's open literals.
@@ -236,11 +261,15 @@ impl BitFormula {
                 break;
             } else if any == 0 {
                 part.active.iter_mut().zip(whole.active.iter()).for_each(|(clauses, others)| *clauses ^= others);
+                part.rows.iter_mut().zip(whole.rows.iter()).for_each(|(row, others)| *row ^= others);
                 break;
             }
             for (index, &word) in front[..words].iter().enumerate() {
-                for literal in members(index, word & self.has_row[index]) {
-                    reached.iter_mut().zip(&self.rows[literal * words..][..words]).for_each(|(word, row)| *word |= row);
+                for literal in members(index, word & self.excludes[index]) {
+                    reached
+                        .iter_mut()
+                        .zip(&self.exclusions[literal * words..][..words])
+                        .for_each(|(word, row)| *word |= row);
                     steps += 1 + words / 4;
                 }
                 for literal in members(index, word) {
@@ -254,6 +283,9 @@ impl BitFormula {
                         steps += 1;
                     }
                 }
+            }
+            if !whole.rows.is_empty() {
+                steps += rows::reach(whole.rows, front, reached);
             }
             let mut any = 0;
             for index in 0..words {
@@ -278,6 +310,7 @@ impl BitFormula {
             let hash = mix(word, key as u64);
             (low, high) = (low.wrapping_add(hash), high.wrapping_add(mix(hash ^ word, (key >> 64) as u64)));
         }
-        Key::from(high) << 64 | Key::from(low)
+        let key = Key::from(high) << 64 | Key::from(low);
+        if state.rows.is_empty() { key } else { key.wrapping_add(rows::key(state.rows, self.literal_words)) }
     }
 }

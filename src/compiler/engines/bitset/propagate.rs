@@ -9,6 +9,12 @@ impl BitFormula {
     pub fn assign(&mut self, literal: usize, state: &mut State) -> bool {
         self.pending.fill(0);
         self.pending[literal / 64] = 1 << ((literal ^ 1) % 64);
+        self.propagate(state) && (state.rows.is_empty() || self.propagate_rows(state, false))
+    }
+
+    /// Makes the `pending` literals false, with all that follows by the clauses.
+    #[inline(always)]
+    pub fn propagate(&mut self, state: &mut State) -> bool {
         if self.scans_all { self.propagate_by_scanning(state) } else { self.propagate_by_occurrences(state) }
     }
 
@@ -18,7 +24,7 @@ impl BitFormula {
         let words = state.open.len();
         let (open, falsified) = (&mut state.open[..], &mut state.falsified[..words]);
         let (pending, new) = (&mut self.pending[..words], &mut self.reached[..words]);
-        let (has_row, row) = (&self.has_row[..words], |literal: usize| &self.rows[literal * words..][..words]);
+        let (excludes, row) = (&self.excludes[..words], |literal: usize| &self.exclusions[literal * words..][..words]);
         let common = &mut self.causes[..words];
         new.fill(0);
         loop {
@@ -29,7 +35,7 @@ impl BitFormula {
                 let wave = wave & open[index];
                 (falsified[index], new[index], open[index]) =
                     (falsified[index] | wave, new[index] | wave, open[index] & !(wave | negated(wave)));
-                common[index] = negated(wave) & has_row[index];
+                common[index] = negated(wave) & excludes[index];
                 causes |= common[index];
             }
             self.steps += 2 + words as u64 / 2;
@@ -105,8 +111,11 @@ impl BitFormula {
                 (falsified[index], pending[index]) = (falsified[index] | new & open[index], 0);
                 let new = new & open[index];
                 open[index] &= !(new | negated(new));
-                for cause in members(index, negated(new) & self.has_row[index]) {
-                    pending.iter_mut().zip(&self.rows[cause * words..][..words]).for_each(|(word, row)| *word |= row);
+                for cause in members(index, negated(new) & self.excludes[index]) {
+                    pending
+                        .iter_mut()
+                        .zip(&self.exclusions[cause * words..][..words])
+                        .for_each(|(word, row)| *word |= row);
                     (is_quiet, steps) = (false, steps + 1 + words / 4);
                 }
                 for literal in members(index, new) {

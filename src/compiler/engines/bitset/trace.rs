@@ -1,35 +1,24 @@
-//! Compiling by search: its *trace*, a decision-DNNF, is rebuilt on a vtree by Apply (Huang and Darwiche, 2007).
-//!
-//! The search is free to choose each decision, which no vtree allows. The trace keeps only the branches with models,
-//! so where nearly all the work goes into refuting, little is left to rebuild.
+//! The *trace* of a search: a decision-DNNF that keeps only the branches with models (Huang and Darwiche, 2007).
 
-use std::sync::Arc;
-
+use super::algebra::Algebra;
 use super::formula::members;
-use super::{Algebra, BitsetSearch, Rule};
-use crate::compiler::decompose::Layout;
-use crate::compiler::diagram::Diagram;
-use crate::compiler::engines::bottom_up::completed;
 use crate::compiler::engines::cache::Weighty;
-use crate::compiler::engines::collector::Collector;
-use crate::compiler::engines::forecast::Pace;
-use crate::compiler::engines::{Engine, log2};
-use crate::compiler::preprocess::Task;
 use crate::error::{Error, Result};
-use crate::formula::lists::claim;
-use crate::limits::Meter;
-use crate::store::{Edge, Form, Store};
+use crate::limits::filled;
 
-/// This many consecutive variables share a subtree. It is the most for which Apply uses truth tables.
-const BLOCK: usize = crate::store::TABLE_VARIABLES as usize;
+/// An index into a trace's nodes. The first two are false and true. During the search, each lane has a trace of its own.
+pub(crate) type Index = u32;
 
-/// An index into the trace's nodes. The first two are false and true.
-type Index = u32;
+/// Marks the indices of the second lane.
+const SECOND: Index = 1 << 31;
+
+/// Marks the positive literal of a variable that a term leaves free.
+pub(super) const FREE: u16 = 1 << 15;
 
 impl Weighty for Index {}
 
 #[derive(Clone, Copy)]
-enum Node {
+pub(super) enum Node {
     Constant,
     And([Index; 2]),
     Or([Index; 2]),
@@ -39,12 +28,13 @@ enum Node {
 
 pub(crate) struct Trace {
     /// Children come before their parents.
-    nodes: Vec<Node>,
-    literals: Vec<u16>,
+    pub(super) nodes: Vec<Node>,
+    pub(super) literals: Vec<u16>,
+    mark: Index,
 }
 
 impl Node {
-    fn children(&self) -> &[Index] {
+    pub(super) fn children(&self) -> &[Index] {
         match self {
             Node::Constant => &[],
             Node::And(children) | Node::Or(children) => children,
@@ -57,12 +47,62 @@ impl Trace {
     fn push(&mut self, node: Node) -> Result<Index> {
         self.nodes.try_reserve(1)?;
         self.nodes.push(node);
-        Index::try_from(self.nodes.len().max(self.literals.len())).map_err(|_| Error::allocation_failed())?;
-        Ok(self.nodes.len() as Index - 1)
+        let fits = self.nodes.len().max(self.literals.len()) < SECOND as usize;
+        fits.then_some(self.mark | (self.nodes.len() as Index - 1)).ok_or_else(Error::allocation_failed)
+    }
+
+    pub(super) fn new(mark: Index) -> Trace {
+        Trace { nodes: vec![Node::Constant; 2], literals: Vec::new(), mark }
+    }
+
+    /// One trace of the nodes that a root in the lanes' traces needs, and the root there.
+    pub(super) fn merged(lanes: &[&Trace], root: Index) -> Result<(Trace, Index)> {
+        let locate = |index: Index| ((index / SECOND) as usize, (index % SECOND) as usize);
+        let mut images = lanes.iter().map(|lane| filled(lane.nodes.len(), Index::MAX)).collect::<Result<Vec<_>>>()?;
+        images[0][..2].copy_from_slice(&[0, 1]);
+        let (mut merged, mut pending) = (Trace::new(0), vec![root]);
+        while let Some((lane, at)) = pending.last().copied().map(locate) {
+            let (node, image) = (lanes[lane].nodes[at], |index: Index| images[locate(index).0][locate(index).1]);
+            if let Some(&child) = node.children().iter().find(|&&child| image(child) == Index::MAX) {
+                pending.push(child);
+                continue;
+            }
+            images[lane][at] = match node {
+                Node::Constant => at as Index,
+                Node::And(children) => merged.push(Node::And(children.map(image)))?,
+                Node::Or(children) => merged.push(Node::Or(children.map(image)))?,
+                Node::Term(start, end, child) => {
+                    let first = merged.literals.len() as u32;
+                    merged.literals.try_reserve((end - start) as usize)?;
+                    merged.literals.extend_from_slice(&lanes[lane].literals[start as usize..end as usize]);
+                    merged.push(Node::Term(first, first + end - start, image(child)))?
+                }
+            };
+            pending.pop();
+        }
+        Ok((merged, images[locate(root).0][locate(root).1]))
+    }
+
+    /// The number of models, roughly, in a trace that ends with its root.
+    pub(super) fn models(&self) -> f32 {
+        let mut models = vec![0.0, 1.0];
+        for node in &self.nodes[2..] {
+            let children = node.children().iter().map(|&child| models[child as usize]);
+            let count: f32 = match *node {
+                Node::Or(_) => children.sum(),
+                Node::Term(start, end, _) => {
+                    let free = self.literals[start as usize..end as usize].iter().filter(|&&literal| literal >= FREE);
+                    children.chain(free.map(|_| 2.0)).product()
+                }
+                _ => children.product(),
+            };
+            models.push(count);
+        }
+        models[models.len() - 1]
     }
 
     /// Sorts the variables by their mean depth, counted in OR nodes, at the points where the trace assigns them.
-    fn order(&self, root: Index, variables: usize) -> Vec<usize> {
+    pub(super) fn order(&self, root: Index, variables: usize) -> Vec<usize> {
         let mut sizes = vec![1f32; self.nodes.len()];
         for (index, node) in self.nodes.iter().enumerate() {
             sizes[index] = node.children().iter().map(|&child| sizes[child as usize]).sum::<f32>().clamp(1.0, 1e30);
@@ -79,7 +119,7 @@ impl Trace {
                 *sums = [sums[0] + share * flow, sums[1] + share * (depth + fork)];
             }
             if let Node::Term(start, end, _) = *node {
-                for &literal in &self.literals[start as usize..end as usize] {
+                for &literal in self.literals[start as usize..end as usize].iter().filter(|&&it| it < FREE) {
                     let sums = &mut assigned[usize::from(literal / 2)];
                     *sums = [sums[0] + flow, sums[1] + depth];
                 }
@@ -119,11 +159,12 @@ impl Algebra for Trace {
         Ok(())
     }
 
-    fn settle(&mut self, product: &mut Index, falsified: &[u64], _: &[u64]) -> Result<()> {
+    fn settle(&mut self, product: &mut Index, falsified: &[u64], free: &[u64]) -> Result<()> {
         let start = self.literals.len();
         self.literals.try_reserve(32 * falsified.len())?;
-        for (index, &word) in falsified.iter().enumerate() {
-            self.literals.extend(members(index, word).map(|literal| literal as u16 ^ 1));
+        for (index, (&falsified, &free)) in falsified.iter().zip(free).enumerate() {
+            self.literals.extend(members(index, falsified).map(|literal| literal as u16 ^ 1));
+            self.literals.extend(members(index, free).map(|literal| literal as u16 | FREE));
         }
         if self.literals.len() > start {
             *product = self.push(Node::Term(start as u32, self.literals.len() as u32, *product))?;
@@ -131,124 +172,11 @@ impl Algebra for Trace {
         Ok(())
     }
 
+    fn fork(&self) -> Trace {
+        Trace::new(SECOND)
+    }
+
     fn bytes(&self) -> usize {
         size_of_val(&self.nodes[..]) + size_of_val(&self.literals[..])
-    }
-}
-
-pub(crate) struct Tracing {
-    task: Arc<Task>,
-    search: BitsetSearch<Trace>,
-    replay: Option<Replay>,
-}
-
-struct Replay {
-    store: Store,
-    /// The function of each trace node that has been rebuilt.
-    edges: Vec<Edge>,
-    /// By node, the parents that still need it.
-    uses: Vec<u32>,
-    collector: Collector,
-    pace: Pace,
-}
-
-impl Tracing {
-    pub fn new(task: &Arc<Task>, rule: Rule, meter: &Meter) -> Result<Tracing> {
-        let trace = Trace { nodes: vec![Node::Constant; 2], literals: Vec::new() };
-        let mut search = BitsetSearch::new(task, rule, trace, meter)?;
-        // A diagram has the defined variables too.
-        search.formula.counted.clone_from(&search.formula.shown);
-        Ok(Tracing { task: task.clone(), search, replay: None })
-    }
-
-    fn root(&self) -> Index {
-        self.search.frames[0].sum
-    }
-
-    fn start_replay(&self, meter: &Meter) -> Result<Replay> {
-        let (trace, variables) = (&self.search.algebra, &self.search.formula.variables);
-        claim(self.bytes() + 24 * trace.nodes.len(), meter)?;
-        meter.charge(self.task.bound() + trace.nodes.len() / 4 + trace.literals.len() / 32)?;
-        let order: Vec<u32> = trace.order(self.root(), variables.len()).iter().map(|&at| variables[at]).collect();
-        let vtree = Layout::new(&self.task).following(&order, BLOCK);
-        let store = Store::new(&vtree, Form::Trimmed, meter.clone())?;
-        let mut uses = vec![0; trace.nodes.len()];
-        uses[self.root() as usize] = 1;
-        for (index, node) in trace.nodes.iter().enumerate().rev() {
-            let is_used = uses[index] > 0;
-            node.children().iter().for_each(|&child| uses[child as usize] += u32::from(is_used));
-        }
-        let mut edges = Vec::with_capacity(trace.nodes.len());
-        edges.extend([Edge::FALSE, Edge::TRUE]);
-        Ok(Replay { store, edges, pace: Pace::new(uses.len()), uses, collector: Collector::default() })
-    }
-}
-
-impl Replay {
-    fn run(&mut self, trace: &Trace, variables: &[u32], meter: &Meter) -> Result<()> {
-        let Replay { store, edges, uses, collector, pace } = self;
-        let before = meter.work();
-        let replay = |store: &mut Store| {
-            while let Some(node) = trace.nodes.get(edges.len()) {
-                let (is_used, edge) = (uses[edges.len()] > 0, |index: Index| edges[index as usize]);
-                let mut builder = store.builder();
-                builder.charge(1)?;
-                let result = match *node {
-                    Node::And([a, b]) if is_used => builder.and(edge(a), edge(b))?,
-                    Node::Or([a, b]) if is_used => builder.or(edge(a), edge(b))?,
-                    Node::Term(start, end, child) if is_used => {
-                        let signed =
-                            |&code: &u16| variables[usize::from(code / 2)] as i32 * (1 - 2 * i32::from(code % 2));
-                        let literals = trace.literals[start as usize..end as usize].iter();
-                        let literals: Vec<Edge> = literals.map(|code| builder.literal(signed(code))).collect();
-                        let term = builder.term(literals)?;
-                        builder.and(term, edge(child))?
-                    }
-                    _ => Edge::FALSE,
-                };
-                edges.push(result);
-                node.children().iter().for_each(|&child| uses[child as usize] -= u32::from(is_used));
-                let needed = edges.iter_mut().zip(&*uses).filter_map(|(edge, &uses)| (uses > 0).then_some(edge));
-                collector.tend(store, needed);
-            }
-            Ok(())
-        };
-        let outcome = store.on_behalf_of(meter, |store| store.within(Default::default(), replay));
-        pace.note_turn(meter.work() - before, uses.len() - edges.len());
-        outcome
-    }
-}
-
-impl Engine<Diagram> for Tracing {
-    fn run(&mut self, meter: &Meter) -> Result<()> {
-        if self.replay.is_none() {
-            self.search.search(meter)?;
-            self.search.cache = super::ComponentCache::new();
-            self.replay = Some(meter.without_allowance(|| self.start_replay(meter))?);
-        }
-        let (search, replay) = (&self.search, self.replay.as_mut().expect("just made"));
-        meter.reserving(search.held() + 12 * replay.uses.len(), || {
-            replay.run(&search.algebra, &search.formula.variables, meter)
-        })
-    }
-
-    fn finish(self: Box<Self>, meter: &Meter) -> Result<Diagram> {
-        let (root, replay) = (self.root(), self.replay.expect("the run succeeded"));
-        drop(self.search);
-        completed(replay.store, replay.edges[root as usize], &self.task.rest(true)?, meter)
-    }
-
-    fn bytes(&self) -> usize {
-        self.search.held() + self.replay.as_ref().map_or(0, |replay| replay.store.bytes() + 12 * replay.uses.len())
-    }
-
-    fn forecast(&self) -> Option<f32> {
-        let Some(replay) = &self.replay else {
-            // Rebuilding takes some Applies for each literal of the trace, and that grows as the search does.
-            let steps = self.search.formula.steps / super::STEPS_PER_UNIT as u64;
-            let factor = log2(steps + 16 * self.search.algebra.literals.len() as u64) - log2(steps);
-            return self.search.forecaster.forecast.map(|forecast| forecast + factor);
-        };
-        replay.pace.forecast()
     }
 }

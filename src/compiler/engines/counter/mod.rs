@@ -8,7 +8,7 @@ mod components;
 
 use super::Engine;
 use super::cache::ComponentCache;
-use super::forecast::{Branching, Forecaster};
+use super::forecast::{Branching, search_forecast};
 use super::oracle::{Began, Oracle};
 use super::weighted_count::{Weight, WeightedCount};
 use crate::compiler::preprocess::Task;
@@ -55,7 +55,6 @@ pub(crate) struct Counter<W> {
     priorities: Vec<f32>,
     solver: Solver,
     oracle: Oracle,
-    forecaster: Forecaster,
     components: Components,
     cache: ComponentCache<WeightedCount<W>>,
     frames: Vec<Frame<W>>,
@@ -103,8 +102,8 @@ impl<W: Weight> Counter<W> {
         let scope = Scope { counted: task.counted.clone(), weights: W::of_literals(task) };
         let (components, whole) = Components::new(task, meter)?;
         let (oracle, solver) = meter.reserving(components.bytes, || Oracle::new(task, meter))?;
-        let (cache, (forecaster, frames, pending)) = (ComponentCache::new(), Default::default());
-        let mut counter = Counter { scope, priorities, solver, oracle, forecaster, components, cache, frames, pending };
+        let (cache, (frames, pending)) = (ComponentCache::new(), Default::default());
+        let mut counter = Counter { scope, priorities, solver, oracle, components, cache, frames, pending };
         counter.open(whole, counter.oracle.begin(&counter.solver))?;
         counter.frames[0].is_witnessed = task.model.is_some();
         counter.split();
@@ -229,11 +228,7 @@ impl<W: Weight> Counter<W> {
 
 impl<W: Weight> Engine<WeightedCount<W>> for Counter<W> {
     fn run(&mut self, meter: &Meter) -> Result<()> {
-        let outcome = self.search(meter);
-        let second = |frame: &Frame<W>| frame.first.as_ref().map(|&(_, steps)| steps);
-        let branching = |frame| Branching { second: second(frame), first: frame.began.steps, doublings: 1.0 };
-        self.forecaster.observe(self.solver.steps, crate::sat::STEPS_PER_UNIT, self.frames[1..].iter().map(branching));
-        outcome
+        self.search(meter)
     }
 
     fn finish(mut self: Box<Self>, _: &Meter) -> Result<WeightedCount<W>> {
@@ -241,7 +236,9 @@ impl<W: Weight> Engine<WeightedCount<W>> for Counter<W> {
     }
 
     fn forecast(&self) -> Option<f32> {
-        self.forecaster.forecast
+        let second = |frame: &Frame<W>| frame.first.as_ref().map(|&(_, steps)| steps);
+        let branching = |frame| Branching { second: second(frame), first: frame.began.steps, doublings: 1.0 };
+        search_forecast(self.solver.steps, crate::sat::STEPS_PER_UNIT, self.frames[1..].iter().map(branching))
     }
 
     fn bytes(&self) -> usize {

@@ -15,7 +15,6 @@ use std::sync::Arc;
 
 use super::Engine;
 use super::bottom_up::completed;
-use super::forecast::Forecaster;
 use super::oracle::Oracle;
 use crate::compiler::diagram::Diagram;
 use crate::compiler::fold::{Folds, Pilot};
@@ -38,7 +37,6 @@ struct Class {
 
 pub(crate) struct TopDown {
     task: Arc<Task>,
-    forecaster: Forecaster,
     store: Store,
     search: Search,
     /// The work that is left for the pilot run; `None` once that is over.
@@ -56,7 +54,7 @@ impl TopDown {
         let pilot = Some(PILOT_WORK + PILOT_WORK_PER_STEP * steps.steps.len() as u64);
         let solver = solver.reducing_every(TOP_DOWN_REDUCTION_INTERVAL);
         let search = Search::new(oracle, solver, task.model.is_some(), steps, classes);
-        Ok(TopDown { task: task.clone(), forecaster: Forecaster::default(), store, search, pilot, root: Edge::TRUE })
+        Ok(TopDown { task: task.clone(), store, search, pilot, root: Edge::TRUE })
     }
 
     /// Ends the pilot after so much work, for tests.
@@ -75,7 +73,6 @@ impl TopDown {
     fn search(&mut self, meter: &Meter) -> Result<()> {
         let run = |store: &mut Builder| self.search.run(store);
         let root = self.store.on_behalf_of(meter, |store| store.builder().within(Default::default(), run));
-        self.forecaster.observe(self.search.solver.steps, crate::sat::STEPS_PER_UNIT, self.search.branchings());
         self.root = root?;
         Ok(())
     }
@@ -88,7 +85,7 @@ impl TopDown {
         let classes =
             store.on_behalf_of(meter, |store| classes(&self.task, &self.search.steps, &mut store.builder()))?;
         self.search.restart(classes, &self.store.vtree, &folds, &places);
-        (self.store, self.forecaster) = (store, Forecaster::default());
+        self.store = store;
         Ok(())
     }
 }
@@ -127,7 +124,7 @@ impl Engine<Diagram> for TopDown {
     }
 
     fn forecast(&self) -> Option<f32> {
-        self.forecaster.forecast
+        self.search.forecast()
     }
 
     fn bytes(&self) -> usize {

@@ -4,7 +4,7 @@ use super::Class;
 use super::blocks::{Blocks, Level};
 use super::steps::{Kind, Steps};
 use crate::compiler::engines::cache::{ComponentCache, Key, Weighty};
-use crate::compiler::engines::forecast::Branching;
+use crate::compiler::engines::forecast::{Branching, search_forecast};
 use crate::compiler::engines::oracle::{Began, Oracle};
 use crate::compiler::fold::Folds;
 use crate::compiler::tuning::{TOP_DOWN_CACHE, TOP_DOWN_CACHE_PARTS};
@@ -94,14 +94,14 @@ impl Search {
         tables + self.frames.len() * size_of::<Frame>()
     }
 
-    /// The open decisions, from the outermost in.
-    pub fn branchings(&self) -> impl Iterator<Item = Branching> {
-        self.frames.iter().filter_map(|frame| match *frame {
+    pub fn forecast(&self) -> Option<f32> {
+        let open = self.frames.iter().filter_map(|frame| match *frame {
             Frame::Decision { first, began, .. } => {
                 Some(Branching { first: began[0], second: first.map(|_| began[1]), doublings: 1.0 })
             }
             _ => None,
-        })
+        });
+        search_forecast(self.solver.steps, crate::sat::STEPS_PER_UNIT, open)
     }
 
     pub fn results(&self) -> Vec<Edge> {

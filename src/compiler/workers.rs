@@ -4,6 +4,7 @@
 //! asks the caller's interrupt and reports progress, and it stops the workers through flags of their own.
 
 use std::ops::ControlFlow;
+use std::panic::resume_unwind;
 use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
@@ -51,6 +52,26 @@ pub(super) fn side_by_side<J: Job>(jobs: &mut [J], threads: usize, meter: &Meter
         work += spent;
     }
     meter.charge(work as usize).map(|()| outputs)
+}
+
+/// Does a short piece of work on each of two lanes, at once if the meter grants a second thread. Only the first lane
+/// reports progress and looks for an interrupt.
+pub(super) fn in_two_lanes<L: Send>(
+    [first, second]: [L; 2],
+    meter: &Meter,
+    work: impl Fn(L, &Meter) -> Result<()> + Sync,
+) -> Result<()> {
+    let mut other = meter.clone();
+    (other.limits.interrupt, other.reporter) = (meter.limits.interrupt.for_worker(), None);
+    let (before, job) = (meter.work(), Mutex::new(Some((second, other))));
+    let take_job = || job.lock().take().map(|(lane, meter)| work(lane, &meter).map(|()| meter.work() - before));
+    let spent = std::thread::scope(|scope| {
+        let helper = (meter.threads.get() > 1).then(|| std::thread::Builder::new().spawn_scoped(scope, take_job));
+        work(first, meter)?;
+        let helped = helper.and_then(|helper| helper.ok()?.join().unwrap_or_else(|panic| resume_unwind(panic)));
+        helped.or_else(take_job).expect("one thread has done it")
+    })?;
+    meter.charge(spent as usize)
 }
 
 fn perform<J: Job>(job: &mut J, meter: &Meter) -> Done<J> {

@@ -22,7 +22,7 @@ const LEAST_ATTRACTION: f64 = 0.3;
 /// So many pins or positions take about one of the meter's units.
 const STEPS_PER_UNIT: usize = 64;
 
-pub(super) struct Hypergraph {
+struct Hypergraph {
     sizes: Vec<f64>,
     edges: Vec<(Vec<u32>, f64)>,
     edges_of: Lists,
@@ -188,7 +188,7 @@ impl Hypergraph {
 }
 
 /// The vertices from 0 up to `count`, from the root of a right-linear vtree down. Equal inputs give equal lines.
-pub(super) fn line(count: usize, groups: &[Vec<u32>], meter: &Meter) -> Result<Vec<u32>> {
+pub(crate) fn line(count: usize, groups: &[Vec<u32>], meter: &Meter) -> Result<Vec<u32>> {
     let whole = Hypergraph::new(vec![1.0; count], groups.iter().map(|group| (group.clone(), 1.0)));
     // Vertices that are in the same groups stay side by side, in their own order.
     let mut vertices = Vec::from_iter(0..count as u32);
