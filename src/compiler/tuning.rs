@@ -16,11 +16,10 @@ pub const FULL_SHARE: u64 = 16;
 pub const SHARES: &[(&str, [u64; 3])] = &[
     ("domains", [8, 8, 1]),
     ("listing", [0, 8, 0]),
-    ("chain", [2, 1, 2]),
+    ("chain", [2, 0, 0]),
     ("min-fill", [2, 2, 2]),
     ("tree-up", [6, 4, 4]),
     ("look-ahead", [4, 4, 1]),
-    ("numbering", [1, 0, 0]),
     ("shown-first", [16, 16, 8]),
     ("flow", [16, 8, 8]),
     ("bisection", [16, 0, 8]),
@@ -49,9 +48,8 @@ pub const ENCODING_WORK: u64 = 20;
 /// The first round's budget, plus one unit for each literal: enough to finish a chain or a tree in one turn.
 pub const FIRST_BUDGET: u64 = 10_000;
 pub const FIRST_BUDGET_PER_VARIABLE: u64 = 24;
-/// The budget grows by the first part up to this, and then by the second, which bounds what the last round wastes.
-pub const EARLY_BUDGET: u64 = 600_000;
-pub const BUDGET_GROWTH_PARTS: [u64; 2] = [2, 4];
+/// The budget grows by this part in each round, which bounds what the last round wastes.
+pub const BUDGET_GROWTH_PARTS: u64 = 3;
 /// Choosing a vtree cannot be paused, so it may take this many times an attempt's credit.
 pub const STARTING_FACTOR: u64 = 2;
 /// An attempt that expects to end within this many times the round's later turns goes on, which spares those turns.
@@ -81,7 +79,7 @@ pub const CHEAP_PASS_STEPS_PER_LITERAL: usize = 60;
 pub const FIRST_PASS_PARTS: u64 = 8;
 pub const SWEEP_PARTS: u64 = 2;
 pub const SHORTENING_PARTS: [u64; 2] = [3, 2];
-pub const REDUCING_PARTS: [u64; 6] = [4, 8, 3, 4, 3, 2];
+pub const REDUCING_PARTS: [u64; 3] = [4, 8, 4];
 /// Later rounds of probing seldom find anything.
 pub const PROBING_ROUNDS: usize = 4;
 /// The conflicts for one proof in SAT sweeping, and their growth from pass to pass. Most proofs need a handful.
@@ -97,9 +95,8 @@ pub const SUBSUMPTION_COMPARISONS: usize = 1000;
 pub const GATE_BRANCHES: usize = 300;
 /// The preprocessor ends early if it holds more than this part of the memory limit: normally, and once a plan is short.
 pub const PREPROCESSOR_MEMORY_PARTS: [usize; 2] = [8, 64];
-/// The effort's growth from stage to stage. Hard SAT calls resume where they stopped, so their stages can be closer.
+/// The effort's growth from stage to stage.
 pub const EFFORT_GROWTH: u64 = 4;
-pub const SAT_BOUND_EFFORT_GROWTH: u64 = 2;
 /// A stage that used less than this part of its effort would find no more with a greater one.
 pub const SPARE_EFFORT: u64 = 3;
 /// A stage is promising if the one before removed this part of the literals.
@@ -107,15 +104,10 @@ pub const PRODUCTIVE_PARTS: usize = 40;
 /// The plans' work before a stage over its effort: at least, and at most when a plan is near its end. That is after a
 /// productive stage, while no model is known, and otherwise.
 pub const WAITS: [[f64; 2]; 3] = [[0.33, 1.0], [0.33, 3.0], [2.0, 6.0]];
-/// A leader this close to its end keeps running when the other plans restart on a smaller formula.
-pub const CLOSE_DOUBLINGS: f32 = 3.0;
 /// The plans restart once the core has shrunk to this share of its variables or literals.
 pub const WORTH_A_RESTART: f64 = 0.9;
 /// For each round of elimination, the clauses that eliminating one variable may add.
 pub const ELIMINATION_GROWTHS: &[usize] = &[0, 4, 8];
-/// The same under a projection, from `LATE_STAGE` on. Hard projections gain from more growth, and easy ones lose.
-pub const LATE_GROWTHS: &[usize] = &[0, 4, 8, 32];
-pub const LATE_STAGE: u32 = 3;
 pub const LONGEST_RESOLVENT: usize = 12;
 /// Resolvents may have this many times their parents' literals, or binary clauses would turn into many long ones.
 pub const RESOLVENT_LITERAL_FACTOR: usize = 2;
@@ -153,20 +145,13 @@ pub const FIRST_STRETCH: u64 = 12;
 pub const STRETCH_PER_LITERAL: u64 = 6;
 pub const STRETCH_GROWTH: u64 = 4;
 /// Annealing gains little past this effort, so from there on it gets one part in so many of the work.
-pub const AMPLE_DECOMPOSING: u64 = 500_000;
-pub const LATE_DECOMPOSING_PARTS: u64 = 10;
-/// A look that lowers the width by less than this halves the next one's effort, down to one part in `MOST_THRIFT`.
-pub const FRUITFUL_GAIN: f64 = 0.5;
-pub const MOST_THRIFT: u64 = 4;
-/// The gain in width that is worth a restart: at first, and once there is much work to lose.
-pub const WORTH_REDECOMPOSING: [f64; 2] = [0.6, 1.5];
+pub const AMPLE_DECOMPOSING: u64 = 250_000;
+pub const LATE_DECOMPOSING_PARTS: u64 = 20;
 
 // Engines
 
 /// SAT calls that find a model may take this part of what a search has wasted. More slows formulas with many models.
 pub const ORACLE_WASTE_PARTS: u64 = 4;
-/// The top-down search reduces its learned clauses after this many conflicts, which keeps propagation cheap.
-pub const TOP_DOWN_REDUCTION_INTERVAL: u64 = 100;
 /// The work of a pilot: a few hundredths of a second, and enough to pass each step many times.
 pub const PILOT_WORK: u64 = 150_000;
 pub const PILOT_WORK_PER_STEP: u64 = 40;
@@ -175,8 +160,6 @@ pub const PILOT_WORK_PER_STEP: u64 = 40;
 pub const PIECE_WORK: RangeInclusive<u64> = 60_000..=4_000_000;
 /// In `search`, the score of a variable at the top of the decomposition over one at the bottom, in unsatisfied clauses.
 pub const DECOMPOSITION_PULL: f32 = 200.0;
-/// In `listing`, what each of a variable's clauses adds to its VSIDS score: little, so that conflicts prevail.
-pub const LISTING_CLAUSE_SCORE: f32 = 0.02;
 /// A store is collected at this many elements plus a multiple of the last survivors. Collecting empties its cache.
 pub const TOLERATED_GARBAGE: usize = 1 << 20;
 pub const GARBAGE_FACTOR: usize = 4;

@@ -49,7 +49,6 @@ pub(crate) struct Solver {
     /// The late literals on the trail, with their levels there, and those that wait to get back on it.
     asserted: Vec<(u32, Late)>,
     waiting: Vec<Late>,
-    reduction_interval: u64,
     until_reduction: u64,
     reductions: u64,
 }
@@ -84,7 +83,6 @@ impl Solver {
             vivified_at: 0,
             asserted: Vec::new(),
             waiting: Vec::new(),
-            reduction_interval: REDUCTION_INTERVAL,
             until_reduction: 2 * REDUCTION_INTERVAL,
             reductions: 0,
         }
@@ -96,11 +94,6 @@ impl Solver {
         let solver = Solver::around(Propagator::new(formula, spares, meter)?);
         let vmtf = Vmtf::new(solver.bound(), variables.iter().rev().map(|&variable| variable as usize));
         Ok(Solver { vmtf: Some(vmtf), variables, ..solver })
-    }
-
-    /// With another interval than `REDUCTION_INTERVAL`. A shorter one keeps fewer learned clauses.
-    pub fn reducing_every(self, conflicts: u64) -> Solver {
-        Solver { reduction_interval: conflicts, until_reduction: 2 * conflicts, ..self }
     }
 
     /// Counts the caller's own steps along with the solver's.
@@ -224,7 +217,7 @@ impl Solver {
         let names = clauses.compact(&kept);
         self.each_reason(|reason| *reason = kept.binary_search(reason).map_or(*reason, |index| names[index]));
         self.reductions += 1;
-        self.until_reduction = self.reduction_interval * (4 + self.reductions).isqrt();
+        self.until_reduction = REDUCTION_INTERVAL * (4 + self.reductions).isqrt();
     }
 
     fn each_reason(&mut self, mut visit: impl FnMut(&mut Reason)) {

@@ -8,7 +8,6 @@ use super::forecast::{Branching, search_forecast};
 use super::oracle::{Began, Oracle};
 use super::weighted_count::{Weight, WeightedCount};
 use crate::compiler::preprocess::Task;
-use crate::compiler::tuning::LISTING_CLAUSE_SCORE;
 use crate::error::Result;
 use crate::formula::lists::claim;
 use crate::limits::Meter;
@@ -40,8 +39,7 @@ pub(crate) struct Listing<W> {
     solver: Solver,
     oracle: Oracle,
     variables: Vec<u32>,
-    /// Each variable's base score; `None` unless it is counted.
-    priorities: Vec<Option<f32>>,
+    counted: Vec<bool>,
     /// By literal.
     weights: Vec<W>,
     decisions: Vec<Decision<W>>,
@@ -60,18 +58,13 @@ impl<W: Weight> Listing<W> {
         let bytes = Self::BYTES_PER_VARIABLE * task.bound();
         claim(bytes, meter)?;
         let (oracle, solver) = meter.reserving(bytes, || Oracle::new(task, meter))?;
-        let mut priorities: Vec<_> = task.counted.iter().map(|&is_counted| is_counted.then_some(0.0)).collect();
-        for literal in task.core.clauses().flatten() {
-            let priority = &mut priorities[literal.unsigned_abs() as usize];
-            *priority = priority.map(|score| score + LISTING_CLAUSE_SCORE);
-        }
         Ok(Listing {
             is_pending: solver.is_consistent,
             is_witnessed: task.model.is_some(),
             solver,
             oracle,
             variables: task.core_variables().collect(),
-            priorities,
+            counted: task.counted.clone(),
             weights: W::of_literals(task),
             decisions: Vec::new(),
             models: 0,
@@ -79,20 +72,20 @@ impl<W: Weight> Listing<W> {
         })
     }
 
-    /// The state of the present branch, and the best unassigned counted variable, if there is one.
+    /// The state of the present branch, and the most active unassigned counted variable, if there is one.
     fn survey(&mut self) -> (Prefix<W>, Option<u32>) {
         let whole = Prefix { open: self.variables.len(), weight: W::ONE };
         let before = self.decisions.last().map_or(whole, |decision| decision.prefix);
         let (mut prefix, mut best) = (Prefix { open: 0, ..before }, (f32::NEG_INFINITY, None));
         for at in 0..before.open {
             let variable = self.variables[at];
-            let (literal, priority) = (positive(variable as usize), self.priorities[variable as usize]);
+            let (literal, is_counted) = (positive(variable as usize), self.counted[variable as usize]);
             if self.solver.value(literal).is_none() {
                 self.variables.swap(prefix.open, at);
                 prefix.open += 1;
-                let score = priority.map_or(f32::NEG_INFINITY, |priority| priority + self.solver.activity(variable));
+                let score = if is_counted { self.solver.activity(variable) } else { f32::NEG_INFINITY };
                 best = if score > best.0 { (score, Some(variable)) } else { best };
-            } else if priority.is_some() {
+            } else if is_counted {
                 prefix.weight = prefix.weight.times(self.weights[self.solver.true_literal(variable as usize) as usize]);
             }
         }
@@ -159,6 +152,6 @@ impl<W: Weight> Engine<WeightedCount<W>> for Listing<W> {
     }
 
     fn bytes(&self) -> usize {
-        self.solver.bytes() + Self::BYTES_PER_VARIABLE * self.priorities.len() + size_of_val(&self.decisions[..])
+        self.solver.bytes() + Self::BYTES_PER_VARIABLE * self.counted.len() + size_of_val(&self.decisions[..])
     }
 }

@@ -12,7 +12,6 @@ mod gates;
 mod linear;
 mod listing;
 mod min_fill;
-mod numbering;
 mod redecomposing;
 mod search;
 mod shown_first;
@@ -45,7 +44,6 @@ fn compiling_plans() -> Vec<Arc<dyn Plan>> {
         Arc::new(chain::Chain),
         Arc::new(min_fill::MinFill),
         Arc::new(tree_up::TreeUp),
-        Arc::new(numbering::Numbering),
         Arc::new(tree_down::FLOW),
         Arc::new(tree_down::BISECTION),
         Arc::new(shown_first::ShownFirst),

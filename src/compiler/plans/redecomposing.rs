@@ -28,7 +28,7 @@ pub(super) fn redecomposing<T: 'static>(
         let engine = meter.reserving(search.bytes(), || follow(instance, best, meter))?;
         let (instance, cost) = (instance.clone(), best.cost);
         let stretch = (FIRST_STRETCH * effort).max(STRETCH_PER_LITERAL * instance.task.core.literal_count() as u64);
-        let engine = Redecomposing { instance, search, follow, engine, cost, stretch, left: stretch, thrift: 1 };
+        let engine = Redecomposing { instance, search, follow, engine, cost, stretch, left: stretch };
         Ok(Some(Box::new(engine) as _))
     })
 }
@@ -43,19 +43,14 @@ struct Redecomposing<T, F> {
     /// The engine's work between the last look and the next, and what is left of that.
     stretch: u64,
     left: u64,
-    /// The effort of a look is divided by this, which grows while looks gain little.
-    thrift: u64,
 }
 
 impl<T, F: Fn(&Instance, &Decomposition, &Meter) -> Result<Running<T>>> Redecomposing<T, F> {
     fn look(&mut self, meter: &Meter) -> Result<()> {
-        let effort = self.stretch.min(AMPLE_DECOMPOSING).max(self.stretch / LATE_DECOMPOSING_PARTS);
-        let before = self.search.best.as_ref().map_or(f64::INFINITY, |best| best.cost);
-        self.search.improve(&self.instance.task, effort / self.thrift, meter)?;
-        let is_fruitful = self.search.best.as_ref().is_some_and(|best| best.cost + FRUITFUL_GAIN < before);
-        self.thrift = if is_fruitful { 1 } else { (2 * self.thrift).min(MOST_THRIFT) };
-        let gain = WORTH_REDECOMPOSING[usize::from(self.stretch > AMPLE_DECOMPOSING)];
-        if let Some(best) = self.search.best.as_ref().filter(|best| best.cost + gain < self.cost) {
+        let effort = (self.stretch / 2).min(AMPLE_DECOMPOSING).max(self.stretch / LATE_DECOMPOSING_PARTS);
+        self.search.improve(&self.instance.task, effort, meter)?;
+        // A restart must promise to save a variable of width.
+        if let Some(best) = self.search.best.as_ref().filter(|best| best.cost + 1.0 < self.cost) {
             self.engine = meter.reserving(self.search.bytes(), || (self.follow)(&self.instance, best, meter))?;
             self.cost = best.cost;
         }

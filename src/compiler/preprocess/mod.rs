@@ -67,7 +67,7 @@ impl<'s> Preprocessor<'s> {
         (self.effort > 0).then(|| self.effort + if self.stages == 0 { self.source.encoding_work() } else { 0 })
     }
 
-    /// Its entry of `WAITS`. It is productive also while hard SAT calls are open that would settle much of the formula.
+    /// Its entry of `WAITS`. Hard SAT calls that would settle much of the formula count as productive.
     pub fn patience(&self) -> [f64; 2] {
         match self.is_productive || self.sweep.is_sat_bound() {
             true if self.sweep.lacks_model() => WAITS[1],
@@ -93,15 +93,12 @@ impl<'s> Preprocessor<'s> {
             }
         }
         let (before, literals) = (meter.work(), residue.clauses.literal_count());
-        let is_late = self.stages >= LATE_STAGE && self.source.is_projected;
-        let growths = self.source.eliminates().then_some(if is_late { LATE_GROWTHS } else { ELIMINATION_GROWTHS });
-        stage(&mut residue, &mut self.sweep, growths, Effort::new(effort, meter))?;
+        stage(&mut residue, &mut self.sweep, self.source.eliminates(), Effort::new(effort, meter))?;
         let could_do_more = !self.sweep.is_done() || meter.work() - before > effort / SPARE_EFFORT;
         self.is_productive = (literals - literals.min(residue.clauses.literal_count())) * PRODUCTIVE_PARTS > literals;
         let task = meter.reserving(self.sweep.bytes(), || self.source.task(&mut residue, meter))?;
         if could_do_more && residue.clauses.clause_count() > 0 {
-            self.effort =
-                effort.saturating_mul(if self.sweep.is_sat_bound() { SAT_BOUND_EFFORT_GROWTH } else { EFFORT_GROWTH });
+            self.effort = effort.saturating_mul(EFFORT_GROWTH);
         }
         self.residue = Some(residue);
         Ok(task)
@@ -122,7 +119,7 @@ impl<'s> Preprocessor<'s> {
             residue.model.clone_from(&full.model);
         }
         let mut residue = first_passes(residue, self.source, false, meter)?;
-        stage(&mut residue, &mut Sweep::default(), None, Effort::new(self.source.first_effort(), meter))?;
+        stage(&mut residue, &mut Sweep::default(), false, Effort::new(self.source.first_effort(), meter))?;
         self.source.task(&mut residue, meter)
     }
 }
@@ -154,14 +151,9 @@ fn first_passes(mut residue: Residue, source: &Source, eliminates: bool, meter: 
     Ok(residue)
 }
 
-/// `growths` are those of the rounds of elimination, if variables may be eliminated.
-fn stage(residue: &mut Residue, sweep: &mut Sweep, growths: Option<&[usize]>, effort: Effort) -> Result<()> {
-    tighten(residue, linear::solve, effort.share(FIRST_PASS_PARTS))?;
+fn stage(residue: &mut Residue, sweep: &mut Sweep, eliminates: bool, effort: Effort) -> Result<()> {
     tighten(residue, |residue, effort| sweep.run(residue, effort), effort)?;
-    effort.holding(sweep.bytes(), || match growths {
-        Some(growths) => reduce(residue, growths, effort),
-        None => shorten(residue, effort),
-    })
+    effort.holding(sweep.bytes(), || if eliminates { reduce(residue, effort) } else { shorten(residue, effort) })
 }
 
 /// `effort`, plus enough for one cheap pass over the formula.
@@ -190,22 +182,19 @@ fn shorten(residue: &mut Residue, effort: Effort) -> Result<()> {
 }
 
 /// A smaller formula with the same count for each assignment to the frozen variables.
-fn reduce(residue: &mut Residue, growths: &[usize], effort: Effort) -> Result<()> {
-    let [vivifying, eliminating, defining, strengthening, vivifying_in_round, vivifying_last] = REDUCING_PARTS;
+fn reduce(residue: &mut Residue, effort: Effort) -> Result<()> {
+    let [vivifying, eliminating, strengthening] = REDUCING_PARTS;
     tighten(residue, vivify::vivify, effort.share(vivifying))?;
     if !effort.is_spent() {
         eliminate_cheaply(residue, effort.share(eliminating))?;
     }
-    tighten(residue, support::define_by_search, effort.share(defining))?;
     tighten(residue, vivify::strengthen, effort.share(strengthening))?;
     // Letting the formula grow pays only once the free eliminations are done.
-    for (&clauses, rounds_left) in growths.iter().zip((1..=growths.len() as u64).rev()) {
+    for (&clauses, rounds_left) in ELIMINATION_GROWTHS.iter().zip((1..=ELIMINATION_GROWTHS.len() as u64).rev()) {
         let (effort, growth) = (effort.share(rounds_left), Growth { clauses, ..STRICT });
-        tighten(residue, vivify::vivify, effort.share(vivifying_in_round))?;
         tighten(residue, |residue, effort| eliminate_defined(residue, growth, effort), effort)?;
     }
-    tighten(residue, vivify::vivify, effort.share(vivifying_last))?;
-    tighten(residue, narrow_projection, effort)
+    tighten(residue, vivify::vivify, effort.share(2))
 }
 
 /// The eliminations that need no solver, which run even without effort.
@@ -236,13 +225,4 @@ fn eliminate_defined(residue: &mut Residue, growth: Growth, effort: Effort) -> R
         }
     }
     Ok(())
-}
-
-/// Under a projection, shrinks the counted variables to an independent support, keeping those in most clauses.
-fn narrow_projection(residue: &mut Residue, effort: Effort) -> Result<()> {
-    let (mut candidates, occurrences) = (residue.variables(), residue.occurrences());
-    let is_projected = candidates.iter().any(|&variable| residue.roles[variable] == Role::Hidden);
-    candidates.retain(|&variable| is_projected && residue.roles[variable] == Role::Counted);
-    candidates.sort_by_key(|&variable| occurrences[2 * variable] + occurrences[2 * variable + 1]);
-    support::shrink_support(residue, &candidates, effort)
 }

@@ -48,7 +48,7 @@ pub(crate) struct Source<'a> {
     pub formula: &'a Formula,
     /// Whether each variable is hidden. *Links*, the auxiliary variables that encode parities and gates, come after.
     hidden: &'a [bool],
-    pub(super) is_projected: bool,
+    is_projected: bool,
     /// For a count: the weights by literal. Those past its end are 1.
     weights: Option<&'a [f64]>,
 }

@@ -2,7 +2,6 @@
 //! more and more to the attempt that is most likely to finish.
 
 use super::race::Race;
-use super::variant::Variant;
 use crate::compiler::diagram::Footprint;
 use crate::compiler::engines::log2;
 use crate::compiler::tuning::*;
@@ -20,17 +19,10 @@ fn total(claims: &[Claim]) -> Claim {
 }
 
 impl<T: Footprint + 'static> Race<'_, T> {
-    /// The index and the forecast of the variant that expects to finish first.
-    pub fn leader(&self) -> Option<(usize, f32)> {
-        let forecasts = self.variants.iter().map(Variant::forecast).enumerate();
-        forecasts.filter_map(|(index, forecast)| Some((index, forecast?))).min_by(|a, b| a.1.total_cmp(&b.1))
-    }
-
     /// Gives the attempts their credit for the next round. In the first, all get the same.
     pub fn grant(&mut self) {
-        let parts = BUDGET_GROWTH_PARTS[usize::from(self.budget >= 2 * self.first_budget + EARLY_BUDGET)];
         let is_first = self.budget == 0;
-        let more = if is_first { self.first_budget } else { self.budget / parts };
+        let more = if is_first { self.first_budget } else { self.budget / BUDGET_GROWTH_PARTS };
         self.budget = self.budget.saturating_add(more);
         let (claims, urgency) = (self.claims(), self.urgency());
         let parts = self.variants.iter_mut().flat_map(|variant| &mut variant.parts);

@@ -7,7 +7,6 @@ use super::race::{Finish, Published, Race};
 use super::variant::Variant;
 use super::{Attempt, Plan};
 use crate::compiler::diagram::Footprint;
-use crate::compiler::engines::log2;
 use crate::compiler::explain::Step;
 use crate::compiler::preprocess::{Preprocessor, Source, Task, is_of_gates};
 use crate::compiler::tuning::*;
@@ -139,17 +138,10 @@ impl<T: Footprint + 'static> Race<'_, T> {
         Ok(Some(tasks))
     }
 
-    /// Ends the attempts on a route's earlier variants, but for a leader that is close to its end.
+    /// Ends the attempts on a route's earlier variants.
     fn retire(&mut self, route: usize) {
-        let spared = self.leader().filter(|&(_, forecast)| forecast < log2(self.work) + CLOSE_DOUBLINGS);
-        for (index, variant) in self.variants.iter_mut().enumerate().filter(|(_, variant)| variant.route == route) {
-            for part in &mut variant.parts {
-                let leader = part.leader().filter(|_| spared.is_some_and(|spared| spared.0 == index));
-                let others =
-                    part.attempts.iter_mut().enumerate().filter(|(at, _)| leader.is_none_or(|leader| leader.0 != *at));
-                others.for_each(|(_, (attempt, _))| attempt.give_up());
-            }
-        }
+        let parts = self.variants.iter_mut().filter(|variant| variant.route == route).flat_map(|it| &mut it.parts);
+        parts.flat_map(|part| &mut part.attempts).for_each(|(attempt, _)| attempt.give_up());
         self.drop_hopeless();
     }
 }

@@ -57,7 +57,7 @@ impl<T: Footprint + 'static> Variant<T> {
 
     /// The forecast of the part that will take longest.
     pub fn forecast(&self) -> Option<f32> {
-        self.open_parts().try_fold(f32::MIN, |worst, part| Some(worst.max(part.leader()?.1)))
+        self.open_parts().try_fold(f32::MIN, |worst, part| Some(worst.max(part.forecast()?)))
     }
 
     pub fn attempts(&self) -> impl Iterator<Item = &Attempt<'static, T>> {
@@ -74,10 +74,8 @@ impl<T: Footprint + 'static> Variant<T> {
 }
 
 impl<T> Part<T> {
-    /// The index and the forecast of the attempt that expects to finish first.
-    pub fn leader(&self) -> Option<(usize, f32)> {
-        let forecasts =
-            self.attempts.iter().enumerate().filter_map(|(at, (attempt, _))| Some((at, attempt.forecast()?)));
-        forecasts.min_by(|a, b| a.1.total_cmp(&b.1))
+    /// That of the attempt that expects to finish first.
+    fn forecast(&self) -> Option<f32> {
+        self.attempts.iter().filter_map(|(attempt, _)| attempt.forecast()).min_by(f32::total_cmp)
     }
 }

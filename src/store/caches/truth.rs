@@ -30,6 +30,7 @@ impl Table {
     pub const FALSE: Table = Table([0; WORDS]);
     pub const TRUE: Table = Table([u64::MAX; WORDS]);
 
+    #[inline]
     pub fn of_leaf(position: u32) -> Table {
         let variable = position % TABLE_VARIABLES;
         Table(std::array::from_fn(|word| match variable.checked_sub(WORD_VARIABLES) {
@@ -59,6 +60,12 @@ impl Table {
         self.0.chunks_exact(2).fold(seed.into(), |state, pair| state ^ mix(pair[0] ^ state, pair[1]))
     }
 
+    /// The values under the assignments in their order, from the lowest bit.
+    #[inline(always)]
+    pub fn words(self) -> [u64; WORDS] {
+        self.0
+    }
+
     /// The number of the first assignment that makes the function true.
     pub fn first_model(self) -> Option<u32> {
         let word = self.0.iter().position(|&word| word != 0)?;
@@ -72,6 +79,7 @@ impl Table {
     }
 
     /// With the leaf's variable quantified existentially.
+    #[inline]
     pub fn forgetting(self, position: u32) -> Table {
         let variable = position % TABLE_VARIABLES;
         let flipped = match variable.checked_sub(WORD_VARIABLES) {

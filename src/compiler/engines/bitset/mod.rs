@@ -11,6 +11,7 @@ mod propagate;
 mod replay;
 mod rows;
 mod search;
+mod tail;
 mod trace;
 mod tracing;
 mod trie;
@@ -69,7 +70,7 @@ impl<W: Weight> BitsetSearch<Counting<W>> {
                 formula.indifferent[literal / 64] |= 1 << (literal % 64);
             }
         }
-        Ok(BitsetSearch::new(formula, rule, Counting(weights)))
+        Ok(BitsetSearch::new(formula, rule, Counting::new(weights)))
     }
 }
 

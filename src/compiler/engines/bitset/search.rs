@@ -5,6 +5,7 @@ use super::algebra::Algebra;
 use super::branching::{Brancher, Choice, Rule};
 use super::formula::{BitFormula, POSITIVE, common};
 use super::payoff::Payoff;
+use super::tail::{self, Tail};
 use crate::compiler::engines::cache::{ComponentCache, Key};
 use crate::compiler::engines::forecast::{Branching, search_forecast};
 use crate::compiler::engines::strands::{Halt, Strand};
@@ -42,6 +43,7 @@ pub(super) struct Lane<A: Algebra> {
     pub formula: BitFormula,
     brancher: Brancher,
     splitting: Payoff,
+    tail: Tail,
     pub algebra: A,
     /// The results of this epoch.
     pub recent: ComponentCache<A::Value>,
@@ -50,7 +52,7 @@ pub(super) struct Lane<A: Algebra> {
 impl<A: Algebra> Lane<A> {
     pub fn new(formula: BitFormula, rule: Rule, algebra: A) -> Self {
         let (brancher, splitting) = (Brancher::new(&formula, rule), Payoff::new(SPLITS_PER_HIT, 64));
-        Lane { formula, brancher, splitting, algebra, recent: ComponentCache::new() }
+        Lane { tail: Tail::new(&formula), formula, brancher, splitting, algebra, recent: ComponentCache::new() }
     }
 
     pub fn bytes(&self) -> usize {
@@ -138,7 +140,10 @@ impl<A: Algebra> Stack<A> {
         let literals = common(whole.open, whole.open);
         let mut key = None;
         formula.steps += FRAME_STEPS + size as u64 / 4;
-        if !lane.splitting.is_due(literals) && whole.active.iter().any(|&word| word != 0) {
+        let tabulates = lane.algebra.tabulates() && part.rows.is_empty();
+        if tabulates && literals <= 2 * tail::FEW
+            || !lane.splitting.is_due(literals) && whole.active.iter().any(|&word| word != 0)
+        {
             whole.open.fill(0);
         } else {
             part.open.fill(0);
@@ -155,6 +160,12 @@ impl<A: Algebra> Stack<A> {
             }
         }
         let is_counting = part.open.iter().zip(&formula.counted).any(|(open, counted)| open & counted != 0);
+        if tabulates && common(part.open, part.open) <= 2 * if is_counting { tail::MOST } else { tail::FEW } {
+            let (table, literals) = lane.tail.tabulate(formula, &part);
+            let value = lane.algebra.of_table(table, literals, &mut formula.steps);
+            lane.algebra.multiply(&mut self.frames.last_mut().expect("a branch is open").product, &value)?;
+            return key.map_or(Ok(()), |key| lane.recent.insert(key, value, || usize::MAX));
+        }
         let (mut branching, mut other) = (Branching { first: formula.steps, second: None, doublings: 0.0 }, None);
         let choice = lane.brancher.choose(formula, part_words, spare, is_counting);
         if let Choice::Decide(literal, doublings) = choice {

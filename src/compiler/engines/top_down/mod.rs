@@ -19,7 +19,7 @@ use super::oracle::Oracle;
 use crate::compiler::diagram::Diagram;
 use crate::compiler::fold::{Folds, Pilot};
 use crate::compiler::preprocess::Task;
-use crate::compiler::tuning::{PILOT_WORK, PILOT_WORK_PER_STEP, TOP_DOWN_REDUCTION_INTERVAL};
+use crate::compiler::tuning::{PILOT_WORK, PILOT_WORK_PER_STEP};
 use crate::error::{Result, unless_out_of_memory, unless_spent};
 use crate::limits::Meter;
 use crate::store::{Builder, Edge, Element, Form, Store};
@@ -52,7 +52,6 @@ impl TopDown {
         let (oracle, solver) = meter.reserving(store.bytes() + steps.bytes, || Oracle::new(task, meter))?;
         let classes = store.on_behalf_of(meter, |store| classes(task, &steps, &mut store.builder()))?;
         let pilot = Some(PILOT_WORK + PILOT_WORK_PER_STEP * steps.steps.len() as u64);
-        let solver = solver.reducing_every(TOP_DOWN_REDUCTION_INTERVAL);
         let search = Search::new(oracle, solver, task.model.is_some(), steps, classes);
         Ok(TopDown { task: task.clone(), store, search, pilot, root: Edge::TRUE })
     }
