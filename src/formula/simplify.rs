@@ -1,7 +1,7 @@
 //! The normal form of gates.
 //!
 //! Only `And`, `Xor` and `Between` are left, each with two inputs or more and no constant among them. Equal gates are one,
-//! and a conjunction takes in those below it that nothing else uses.
+//! and a conjunction or a parity takes in those of its kind below it that nothing else uses.
 
 use hashbrown::{HashSet, HashTable};
 
@@ -34,10 +34,12 @@ pub(super) fn simplified(formula: &Formula, meter: &Meter) -> Result<(Formula, V
         Gate::Or => -1,
         _ => 0,
     };
+    let is_parity = |gate: usize| formula.gate(gate).0 == Gate::Xor;
     let mut is_absorbed = vec![false; uses.len()];
     for gate in (0..uses.len()).filter(|&gate| uses[gate] > 0) {
         for (below, input) in formula.gate(gate).1.iter().filter_map(|&input| Some((gate_of(input)?, input))) {
-            is_absorbed[below] = uses[below] == 1 && sign_of(gate) * input.signum() * sign_of(below) == 1;
+            let is_alike = sign_of(gate) * input.signum() * sign_of(below) == 1 || is_parity(gate) && is_parity(below);
+            is_absorbed[below] = uses[below] == 1 && is_alike;
         }
     }
     let (known, sorted) = (HashTable::with_capacity(uses.len()), Vec::new());
@@ -50,7 +52,10 @@ pub(super) fn simplified(formula: &Formula, meter: &Meter) -> Result<(Formula, V
         pending.extend(factors(gate));
         while let Some(input) = pending.pop() {
             match gate_of(input).filter(|&below| is_absorbed[below]) {
-                Some(below) => pending.extend(factors(below)),
+                Some(below) => {
+                    inputs.extend((is_parity(below) && input < 0).then_some(TRUE));
+                    pending.extend(factors(below));
+                }
                 None => inputs.push(image(&images, input)),
             }
         }

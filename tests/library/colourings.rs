@@ -45,6 +45,10 @@ fn colourings_and_near_misses_agree_with_brute_force() {
         if is_one_hot && random.u32(..4) == 0 {
             clauses.push((0..3).map(|vertex| vertex * colours + 1).collect());
         }
+        if seed % 20 == 0 {
+            clauses.retain(|clause| clause.len() == 2 && (clause[0] + 1) / 3 == (clause[1] + 1) / 3);
+            clauses.extend((1..=3).map(|colour| vec![colour, colour + 3, colour + 6]));
+        }
         if random.u32(..8) == 0 && !clauses.is_empty() {
             clauses.swap_remove(random.usize(..clauses.len()));
         }
@@ -82,14 +86,18 @@ fn colours_that_can_change_places_are_tried_once() {
 }
 
 #[test]
-fn latin_squares_are_counted_with_the_clauses_that_they_imply() {
-    let mut clauses = colouring(36, 6, &edges(36, |a, b| a / 6 == b / 6 || a % 6 == b % 6), true);
+fn latin_squares_are_counted_with_and_without_the_clauses_that_they_imply() {
+    let mut clauses = Vec::new();
     for (line, colour) in (0..6).flat_map(|line| (1..=6).map(move |colour| (line, colour))) {
         clauses.push((0..6).map(|at| 6 * (6 * line + at) + colour).collect());
         clauses.push((0..6).map(|at| 6 * (6 * at + line) + colour).collect());
     }
-    let [one, two] = [1, 2].map(|threads| counted(&clauses, Some("colouring"), threads));
+    let whole = [colouring(36, 6, &edges(36, |a, b| a / 6 == b / 6 || a % 6 == b % 6), true), clauses.clone()].concat();
+    let [one, two] = [1, 2].map(|threads| counted(&whole, Some("colouring"), threads));
     assert!(one.0 == 812_851_200u32.into() && one == two, "{one:?} and {two:?}");
+    // It is enough that each line has each colour, and no cell two.
+    clauses.extend(colouring(36, 6, &[], true).into_iter().filter(|clause| clause.len() == 2));
+    assert_eq!(counted(&clauses, Some("colouring"), 1).0, one.0);
 }
 
 /// A strip of triangles has one colouring by three colours up to their names, and each pendant vertex doubles that.

@@ -123,3 +123,12 @@ fn dense_parities_and_many_clauses_are_searched_together() {
     let models = within(30_000_000, |options| count(&formula, None, options)).models;
     assert!(diagram.model_count().unwrap() == models && (20u32.into()..2000u32.into()).contains(&models), "{models}");
 }
+
+#[test]
+fn nested_sums_in_text_are_one_parity() {
+    let rows = scrambled(200, 120, 200);
+    let sum = |part: &[i32]| Vec::from_iter(part.iter().map(|variable| format!("x{variable}"))).join(" ^ ");
+    let text = String::from_iter(rows.iter().map(|row| format!("({}) <-> !({})\n", sum(&row[..9]), sum(&row[9..]))));
+    let formula = text.parse::<vssdd::Problem>().unwrap().formula().clone();
+    assert_eq!(within(1_000_000, |options| count(&formula, None, options)).models, BigUint::from(1u8) << 80);
+}

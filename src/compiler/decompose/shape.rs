@@ -53,10 +53,9 @@ impl Shape {
         self.graph.bytes() + self.primal.bytes() + self.incidence.bytes()
     }
 
-    /// Whether the primal graph is known to have a width of more than a quarter of its vertices.
-    pub fn is_dense(&self) -> bool {
-        let primal = self.primal.0.lock();
-        primal.as_ref().is_some_and(|(view, _)| 4 * view.order.width > view.graph.vertices.len())
+    /// That of the primal graph's min-fill order, once a plan has asked for it.
+    pub fn width(&self) -> Option<usize> {
+        self.primal.0.lock().as_ref().map(|(view, _)| view.order.width)
     }
 
     /// The primal graph.

@@ -36,7 +36,7 @@ pub(crate) trait Engine<T>: Send {
     /// The memory that the engine holds between turns, without its task.
     fn bytes(&self) -> usize;
 
-    /// The base-2 logarithm of the work that it still expects, if it can tell.
+    /// The base-2 logarithm of the work that it still expects, if it can tell. It may include the work so far.
     fn forecast(&self) -> Option<f32> {
         None
     }

@@ -21,8 +21,8 @@ impl<W: Weight> Plan<WeightedCount<W>> for Colouring {
         if task.hidden.contains(&true) || task.core.parity_count() + task.core.gate_count() > 0 {
             return Ok(None);
         }
-        claim(4 * task.bytes(), meter)?;
+        claim(8 * task.bytes(), meter)?;
         meter.charge(task.core.clause_count())?;
-        Ok(Graph::of(&task.core, &W::of_literals(task)).map(|graph| counting(&graph)))
+        Ok(Graph::of(&task.core, &W::of_literals(task))?.map(|graph| counting(&graph)))
     }
 }

@@ -53,6 +53,8 @@ impl<W: Weight> Plan<WeightedCount<W>> for Cutset {
         }
         let Some((size, pieces)) = found else { return Ok(None) };
         busiest.truncate(size);
+        // Tables cannot be paused, so it starts only once its share pays for one.
+        meter.charge(1 << size >> 1)?;
         claim(bytes_per_count::<W>(task) << size, meter)?;
         let product = vec![WeightedCount::one(); 1 << size];
         let mut pieces: Vec<_> = pieces.into_iter().map(|piece| (form(task, &busiest, &piece), piece)).collect();

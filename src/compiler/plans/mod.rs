@@ -1,7 +1,7 @@
 //! The plans: each is one way to choose a vtree and compile on it, or to count.
 //!
 //! A plan is a file with one implementation of [`Plan`], a line in [`compiling_plans`] or [`counting_plans`], and its
-//! shares in [`SHARES`].
+//! shares in [`SHARES`] or [`GIVEN_SHARES`].
 
 mod bitset;
 mod by_diagram;

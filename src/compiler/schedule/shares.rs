@@ -40,13 +40,20 @@ impl<T: Footprint + 'static> Race<'_, T> {
 
     fn claims(&self) -> Vec<Claim> {
         let mut claims = Vec::new();
-        // A variant ends with its slowest part.
-        for (variant, slowest) in self.variants.iter().map(|variant| (variant, variant.forecast())) {
+        let uneliminated =
+            self.variants.iter().filter(|it| it.route == 1 && self.published.len() > 1).find_map(|it| it.width());
+        let is_any_dense = self.variants.iter().flat_map(|variant| variant.open_parts()).any(|part| part.is_dense());
+        for variant in &self.variants {
+            // The plans for the formula as it is ask for no width.
+            let is_as_given = variant.route == self.published.len();
+            // A variant ends with its slowest part. Eliminations that have made the formula wider have seldom helped.
+            let is_widened = variant.route == 0 && uneliminated.is_some_and(|width| variant.width() > Some(width));
+            let (slowest, divisor) = (variant.forecast(), if is_widened { 4 } else { 1 });
             for part in &variant.parts {
-                let is_dense = self.work > DENSE_AFTER && part.instance.shape.is_dense();
+                let is_dense = self.work > DENSE_AFTER && (part.is_dense() || is_as_given && is_any_dense);
                 for (attempt, (plan, share)) in &part.attempts {
                     let factor = if is_dense && plan.suits_dense() { DENSE_FACTOR } else { 1 };
-                    let share = if attempt.is_over() { 0 } else { share * factor };
+                    let share = if attempt.is_over() { 0 } else { (share * factor).div_ceil(divisor) };
                     let promise = attempt.forecast().zip(slowest).map_or(1.0, |(a, b)| self.promise(a.max(b), share));
                     claims.push(Claim { share: share as f64, weight: share as f64 * promise });
                 }

@@ -60,6 +60,11 @@ impl<T: Footprint + 'static> Variant<T> {
         self.open_parts().try_fold(f32::MIN, |worst, part| Some(worst.max(part.forecast()?)))
     }
 
+    /// That of the widest part that is still open, if all are known.
+    pub fn width(&self) -> Option<usize> {
+        self.open_parts().try_fold(0, |widest, part| Some(part.instance.shape.width()?.max(widest)))
+    }
+
     pub fn attempts(&self) -> impl Iterator<Item = &Attempt<'static, T>> {
         self.parts.iter().flat_map(|part| &part.attempts).map(|(attempt, _)| attempt)
     }
@@ -74,6 +79,11 @@ impl<T: Footprint + 'static> Variant<T> {
 }
 
 impl<T> Part<T> {
+    /// Whether it is known to have no small separators.
+    pub fn is_dense(&self) -> bool {
+        self.instance.shape.width().is_some_and(|width| 4 * width > self.instance.task.core_variables().count())
+    }
+
     /// That of the attempt that expects to finish first.
     fn forecast(&self) -> Option<f32> {
         self.attempts.iter().filter_map(|(attempt, _)| attempt.forecast()).min_by(f32::total_cmp)

@@ -24,14 +24,13 @@ pub(crate) enum Rule {
 pub(super) enum Choice {
     /// The literal to try first, and the logarithm of the whole decision's likely cost over that of this branch.
     Decide(usize, f32),
-    /// Literals were forced or pure, and the state has changed.
+    /// Literals were forced or rows dropped, and the state has changed.
     Changed,
     Conflict,
 }
 
 pub(super) struct Brancher {
     pub rule: Rule,
-    has_hidden: bool,
     /// By literal, the weight of the clauses that have it.
     scores: Vec<f32>,
     candidates: Vec<(f32, u32)>,
@@ -45,9 +44,8 @@ fn product(a: f32, b: f32) -> f32 {
 
 impl Brancher {
     pub fn new(formula: &BitFormula, rule: Rule) -> Brancher {
-        let shown: u32 = formula.shown.iter().map(|word| word.count_ones()).sum();
         let (scores, looking) = (vec![0.0; 2 * formula.variables.len()], Payoff::new(LOOKS_PER_FAILURE, 16));
-        Brancher { rule, has_hidden: shown as usize != scores.len(), scores, candidates: Vec::new(), looking }
+        Brancher { rule, scores, candidates: Vec::new(), looking }
     }
 
     /// Picks a decision in a state that has an unsatisfied clause. `spare` is scratch space for one more state. With
@@ -69,10 +67,6 @@ impl Brancher {
         self.score(formula, &state);
         if !state.rows.is_empty() && formula.drop_rows(&mut state, &self.scores, is_counting) {
             return if formula.propagate_rows(&mut state, false) { Choice::Changed } else { Choice::Conflict };
-        }
-        let has_parities = state.rows.iter().any(|&word| word != 0);
-        if self.has_hidden && !has_parities && self.assign_pure(formula, &mut state, is_counting) {
-            return Choice::Changed;
         }
         self.candidates.clear();
         let (mut best, mut open) = ((-1.0, 0), 0u32);
@@ -122,21 +116,6 @@ impl Brancher {
             }
         }
         formula.steps += steps as u64;
-    }
-
-    /// A literal whose negation is in no clause may be made true, unless its variable tells models apart.
-    #[inline(always)]
-    fn assign_pure(&self, formula: &mut BitFormula, state: &mut State, is_counting: bool) -> bool {
-        let mut is_any = false;
-        for index in 0..state.open.len() {
-            for literal in members(index, state.open[index] & if is_counting { !formula.shown[index] } else { !0 }) {
-                if self.scores[literal ^ 1] == 0.0 && has(state.open, literal) {
-                    formula.assign(literal, state);
-                    is_any = true;
-                }
-            }
-        }
-        is_any
     }
 
     /// Tries both values of each candidate, and makes the failed ones false. Also returns how many failed.

@@ -103,6 +103,7 @@ pub(super) struct BitFormula {
     /// Sets of literals: of the variables that may be decided in counting, and of those that tell models apart.
     pub shown: Vec<u64>,
     pub counted: Vec<u64>,
+    pub has_hidden: bool,
     /// Those of the variables of which only the number of possible values matters, if that is one.
     pub indifferent: Vec<u64>,
     /// The first state's rows, and scratch for the numbers of those that have lost their lead.
@@ -179,6 +180,7 @@ impl BitFormula {
             shown: set(&|variable| !task.hidden[variable]),
             counted: set(&|variable| task.counted[variable]),
             indifferent: set(&|variable| task.hidden[variable]),
+            has_hidden: task.hidden_variables().next().is_some(),
             parities: rows,
             unled: Vec::new(),
             variables,

@@ -1,6 +1,6 @@
 //! Unit propagation in waves: all literals that have become false are taken in together, a word at a time.
 
-use super::formula::{BitFormula, State, members, negated};
+use super::formula::{BitFormula, POSITIVE, State, has, members, negated};
 use crate::compiler::tuning::CONSISTENT_LENGTH;
 
 impl BitFormula {
@@ -16,6 +16,38 @@ impl BitFormula {
     #[inline(always)]
     pub fn propagate(&mut self, state: &mut State) -> bool {
         if self.scans_all { self.propagate_by_scanning(state) } else { self.propagate_by_occurrences(state) }
+    }
+
+    /// Makes the hidden literals true whose negations are in no clause, until there are none.
+    #[inline(always)]
+    pub fn assign_pure(&mut self, state: &mut State) {
+        let mut has_changed = self.has_hidden && state.rows.is_empty();
+        while std::mem::take(&mut has_changed) {
+            for index in 0..state.open.len() {
+                for literal in members(index, state.open[index] & !self.shown[index] & POSITIVE) {
+                    let mut uses = [0; 2];
+                    for (uses, literal) in uses.iter_mut().zip([literal, literal + 1]) {
+                        self.occurrences
+                            .of(literal)
+                            .iter()
+                            .for_each(|&(at, clauses)| *uses |= clauses & state.active[at as usize]);
+                        if has(&self.excludes, literal ^ 1) {
+                            self.excluded_by(literal ^ 1)
+                                .iter()
+                                .zip(&*state.open)
+                                .for_each(|(others, open)| *uses |= others & open);
+                        }
+                    }
+                    self.steps += 3;
+                    if uses[0].min(uses[1]) == 0 {
+                        let pure = self.occurrences.of(literal + usize::from(uses[0] == 0));
+                        pure.iter().for_each(|&(at, clauses)| state.active[at as usize] &= !clauses);
+                        state.open[index] &= !(3 << (literal % 64));
+                        has_changed |= uses != [0; 2];
+                    }
+                }
+            }
+        }
     }
 
     /// Also falsifies each literal that all open literals of a short clause exclude: arc consistency for small domains.

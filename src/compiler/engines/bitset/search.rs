@@ -193,6 +193,7 @@ impl<A: Algebra> Stack<A> {
         {
             return;
         }
+        formula.assign_pure(&mut state);
         self.frames.last_mut().expect("a component is open").product = A::constant(true);
     }
 }

@@ -5,8 +5,10 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use super::pigeonhole::{completed, excluding};
 use super::set::{MOST_VERTICES, Set};
 use crate::compiler::engines::weighted_count::{Weight, WeightedCount};
+use crate::error::Result;
 use crate::formula::Formula;
 use crate::formula::lists::Leaders;
 use crate::formula::literal::encode;
@@ -62,9 +64,8 @@ impl Groups {
         let mut groups = Groups { members: Vec::new(), of, holds, allowed: Vec::new() };
         let pairs: HashSet<&[i32]> = formula.clauses().filter(|clause| clause.len() == 2).collect();
         for clause in formula.clauses().filter(|clause| (3..=MOST_COLOURS).contains(&clause.len())) {
-            let excludes_earlier = |at: usize| clause[..at].iter().all(|it| pairs.contains(&[-it, -clause[at]][..]));
             if clause.iter().all(|it| groups.of[it.unsigned_abs() as usize] == usize::MAX)
-                && (0..clause.len()).all(excludes_earlier)
+                && excluding(clause).all(|pair| pairs.contains(&pair[..]))
             {
                 groups.add(clause.iter().copied().zip((0..).map(|at| 1 << at)), clause.len());
             }
@@ -136,10 +137,15 @@ impl Groups {
 
 impl<W: Weight> Graph<W> {
     /// `None` unless the clauses of a clean formula colour a small graph. `weights` goes by literal.
-    pub fn of(formula: &Formula, weights: &[W]) -> Option<Graph<W>> {
+    pub fn of(formula: &Formula, weights: &[W]) -> Result<Option<Graph<W>>> {
         let fits = |clause: &[i32]| (1..=MOST_COLOURS).contains(&clause.len());
-        (formula.variable_count() as usize <= MOST_VERTICES * MOST_COLOURS && formula.clauses().all(fits))
-            .then_some(())?;
+        if formula.variable_count() as usize > MOST_VERTICES * MOST_COLOURS || !formula.clauses().all(fits) {
+            return Ok(None);
+        }
+        Ok(Graph::recognised(completed(formula)?.as_ref().unwrap_or(formula), weights))
+    }
+
+    fn recognised(formula: &Formula, weights: &[W]) -> Option<Graph<W>> {
         let groups = Groups::new(formula).filter(|groups| groups.allowed.iter().any(|it| it.count_ones() > 2))?;
         // A choice is a value of a group, as group × MOST_COLOURS + value.
         let (mut clashes, mut demands) = (Vec::new(), Vec::new());

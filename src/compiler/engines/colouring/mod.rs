@@ -5,6 +5,7 @@
 
 mod graph;
 mod lists;
+mod pigeonhole;
 mod set;
 
 use super::forecast::{Branching, log2, search_forecast};
