@@ -54,16 +54,8 @@ pub const BUDGET_GROWTH_PARTS: u64 = 3;
 pub const STARTING_FACTOR: u64 = 2;
 /// An attempt that expects to end within this many times the round's later turns goes on, which spares those turns.
 pub const OVERTIME_FACTOR: u64 = 2;
-/// The forecast is checked this often during such overtime, so that a false one wastes little.
-pub const OVERTIME_PORTIONS: u64 = 16;
 /// An attempt that needs all the memory restarts with this many times the work, so it wastes at most half.
 pub const SOLO_GROWTH: u64 = 3;
-
-/// An engine makes no forecast before this much work, since an earlier one is mostly noise.
-pub const LEAST_FORECAST_WORK: u64 = 10_000;
-/// A bottom-up engine is taken to need at least 2^(a + b × width) work. Its early pace alone would make it lead
-/// wrongly.
-pub const BOTTOM_UP_WORK: [f32; 2] = [6.0, 0.7];
 
 // Preprocessing
 
@@ -76,30 +68,19 @@ pub const EFFORT_LITERALS: usize = 200_000;
 pub const CHEAP_PASS_STEPS: usize = 1 << 21;
 pub const CHEAP_PASS_STEPS_PER_LITERAL: usize = 60;
 /// The part of the remaining effort that each pass gets, in the order in which the passes run.
-pub const FIRST_PASS_PARTS: u64 = 8;
 pub const SWEEP_PARTS: u64 = 2;
 pub const SHORTENING_PARTS: [u64; 2] = [3, 2];
 pub const REDUCING_PARTS: [u64; 3] = [4, 8, 4];
-/// Later rounds of probing seldom find anything.
-pub const PROBING_ROUNDS: usize = 4;
 /// The conflicts for one proof in SAT sweeping, and their growth from pass to pass. Most proofs need a handful.
 pub const SWEEP_CONFLICTS: u64 = 64;
 pub const SWEEP_CONFLICT_GROWTH: u64 = 8;
-/// The conflicts for proving that other variables define a variable.
-pub const DEFINITION_CONFLICTS: u64 = 300;
-/// The conflicts for proving that a clause can lose a literal.
-pub const STRENGTHENING_CONFLICTS: u64 = 100;
-/// Subsumption skips a clause whose rarest variable is in more clauses than this.
-pub const SUBSUMPTION_COMPARISONS: usize = 1000;
-/// The branches of one search for a gate: enough for a parity of 7 inputs, or a conjunction of 128.
-pub const GATE_BRANCHES: usize = 300;
 /// The preprocessor ends early if it holds more than this part of the memory limit: normally, and once a plan is short.
 pub const PREPROCESSOR_MEMORY_PARTS: [usize; 2] = [8, 64];
 /// The effort's growth from stage to stage.
 pub const EFFORT_GROWTH: u64 = 4;
 /// A stage that used less than this part of its effort would find no more with a greater one.
 pub const SPARE_EFFORT: u64 = 3;
-/// A stage is promising if the one before removed this part of the literals.
+/// A stage is productive if it removes this part of the literals.
 pub const PRODUCTIVE_PARTS: usize = 40;
 /// The plans' work before a stage over its effort: at least, and at most when a plan is near its end. That is after a
 /// productive stage, while no model is known, and otherwise.
@@ -109,10 +90,6 @@ pub const WORTH_A_RESTART: f64 = 0.9;
 /// For each round of elimination, the clauses that eliminating one variable may add.
 pub const ELIMINATION_GROWTHS: &[usize] = &[0, 4, 8];
 pub const LONGEST_RESOLVENT: usize = 12;
-/// Resolvents may have this many times their parents' literals, or binary clauses would turn into many long ones.
-pub const RESOLVENT_LITERAL_FACTOR: usize = 2;
-/// Elimination skips a variable with more pairs of clauses than this.
-pub const ELIMINATION_PAIRS: usize = 4000;
 /// The formula without eliminations is raced too if the eliminated variables are this percentage of the remaining ones.
 /// Below that the two formulas are much alike, and above it the reduced one is done before the other has started.
 pub const ELIMINATED_PERCENT: RangeInclusive<usize> = 15..=300;
@@ -123,23 +100,9 @@ pub const ELIMINATED_PERCENT: RangeInclusive<usize> = 15..=300;
 pub const FIRST_MIN_FILL_WORK: u64 = 100_000;
 pub const FIRST_MIN_FILL_PER_LITERAL: u64 = 4;
 pub const SHARING_PLANS: u64 = 4;
-/// The incidence form is decomposed in place of the primal graph if its width is below this percentage of that one's.
-pub const INCIDENCE_PERCENT: usize = 70;
-/// No decomposition is sought if the width is above both this and half the vertices, as Ganak's authors advise.
-pub const DENSE_WIDTH: usize = 100;
-/// The most edges of the primal graph. The longest clauses become paths, and not cliques, until it fits.
-pub const GRAPH_EDGES: usize = 1 << 21;
-pub const GRAPH_EDGES_PER_LITERAL: usize = 8;
-/// The steps, for each binary clause, of looking for the cliques of the incidence form.
-pub const CLIQUE_STEPS: usize = 40;
-/// Ordering a module of gates takes members × inputs steps. One that would take more than this keeps its order.
-pub const WEIGHING_STEPS: usize = 1 << 26;
-/// The effort for annealing the first decomposition, and the most literals that add to it. Finding the order to start
-/// from may take `ORDERING_FACTOR` times as much.
-pub const FIRST_DECOMPOSING: u64 = 2_000;
+/// The effort for annealing the first decomposition, by literal, and the most literals that add to it.
 pub const FIRST_DECOMPOSING_PER_LITERAL: u64 = 2;
 pub const DECOMPOSING_LITERALS: usize = 100_000;
-pub const ORDERING_FACTOR: u64 = 3;
 /// The engine's work before the second look for a decomposition, in first efforts or by literals, and its growth.
 pub const FIRST_STRETCH: u64 = 12;
 pub const STRETCH_PER_LITERAL: u64 = 6;
@@ -150,19 +113,9 @@ pub const LATE_DECOMPOSING_PARTS: u64 = 20;
 
 // Engines
 
-/// SAT calls that find a model may take this part of what a search has wasted. More slows formulas with many models.
-pub const ORACLE_WASTE_PARTS: u64 = 4;
 /// The work of a pilot: a few hundredths of a second, and enough to pass each step many times.
 pub const PILOT_WORK: u64 = 150_000;
 pub const PILOT_WORK_PER_STEP: u64 = 40;
-/// The work for the first try on a piece of a cutset. Each failure doubles it, and past the range the plan counts as
-/// stuck.
-pub const PIECE_WORK: RangeInclusive<u64> = 60_000..=4_000_000;
-/// In `search`, the score of a variable at the top of the decomposition over one at the bottom, in unsatisfied clauses.
-pub const DECOMPOSITION_PULL: f32 = 200.0;
-/// A store is collected at this many elements plus a multiple of the last survivors. Collecting empties its cache.
-pub const TOLERATED_GARBAGE: usize = 1 << 20;
-pub const GARBAGE_FACTOR: usize = 4;
 /// The bytes of a counting search's cache, if no memory limit allows less.
 pub const LARGEST_CACHE: usize = 1 << 30;
 /// The top-down cache may take this many bytes, or twice the store's if that is more, so memory follows the result.
@@ -180,9 +133,6 @@ pub const BINARIES_PER_DOMAIN: usize = 3;
 /// arc consistent.
 pub const VARIABLES_PER_SCANNED_CLAUSE: usize = 5;
 pub const CONSISTENT_LENGTH: u32 = 5;
-/// Looking ahead starts at this many open variables, and tries only the most promising part of them.
-pub const LEAST_LOOK_AHEAD: u32 = 40;
-pub const LOOK_AHEAD_PARTS: usize = 10;
 /// One failed literal pays for this many fruitless looks ahead, and one cache hit for this many fruitless splits.
 pub const LOOKS_PER_FAILURE: i32 = 4;
 pub const SPLITS_PER_HIT: i32 = 12;
@@ -213,15 +163,6 @@ pub const GIVEN_BUDGET_GROWTH: u64 = 3;
 
 // Repetition
 
-/// Equal components are solved apart if together they have this many literals, and this part of all.
-pub const COPIED_LITERALS: usize = 64;
-pub const COPIED_PARTS: usize = 16;
-/// Once a piece has taken this work, the later ones are preprocessed, in case one has no model.
-pub const QUICK_PIECE: u64 = 1_000_000;
-/// The rounds of colour refinement for matching components. Variables that are still alike go by their numbers.
-pub const MATCHING_ROUNDS: usize = 48;
-/// The rounds of colour refinement for finding interchangeable objects.
-pub const OBJECT_ROUNDS: usize = 24;
 /// A regular vtree gets this much work, which suffices for the paper's problems, plus a part of the race's.
 pub const REGULAR_BUDGET: u64 = 200_000;
 pub const REGULAR_PARTS: u64 = 4;
@@ -237,29 +178,6 @@ pub const WORTH_REGULARIZING: usize = 100;
 /// it gets about half a second at most.
 pub const MOVING_PER_ELEMENT: [u64; 2] = [4, 40];
 pub const MOST_MOVING: u64 = 2_000_000;
-
-// Unrolling
-
-/// Doubling costs about the fourth power of a step's width, and a linear top its square for each step. So doubling is
-/// tried if the square is at most the steps, or the width at most this, where either is quick.
-pub const NARROW_STEP: u64 = 16;
-/// Doubling is given up after this many times the work that a linear top is expected to take.
-pub const DOUBLING_PATIENCE: u64 = 4;
-/// With more variables than this, a narrow step is unrolled as it is, even if it has independent parts.
-pub const MANY_UNROLLED: u32 = 1 << 18;
-/// Beside a wide step, compiling the whole gets so much work for each element that repeating the step would make.
-pub const WHOLE_PATIENCE: u64 = 8;
-
-// Solvers
-
-/// A solver's vtree gets blocks for a chain of at least so many steps, if no subtree has more variables on its border.
-pub const CHAIN_OF_GROUPS: usize = 16;
-pub const NARROW_GROUPS: usize = 12;
-/// Otherwise it takes the best of so many orders. No further one is begun after the first amount of work, and the last
-/// may take more for each occurrence of a variable in a group.
-pub const LINE_TRIES: u32 = 24;
-pub const LINE_WORK: u64 = 2_000_000;
-pub const LINE_WORK_PER_PIN: u64 = 60;
 
 /// A formula has few of a manager's variables if it has at most one in so many.
 pub const FEW_VARIABLES_PARTS: usize = 8;

@@ -1,11 +1,13 @@
 //! The graph in which variables are neighbours if they share a clause.
 
-use crate::compiler::tuning::{GRAPH_EDGES, GRAPH_EDGES_PER_LITERAL};
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::formula::lists::{Lists, claim};
 use crate::limits::Meter;
 
+/// The most edges of the primal graph. The longest clauses become paths, and not cliques, until it fits.
+const GRAPH_EDGES: usize = 1 << 21;
+const GRAPH_EDGES_PER_LITERAL: usize = 8;
 /// A longer clause becomes a path and not a clique, since a cut need only remember whether it is satisfied.
 const LONGEST_CLIQUE: usize = 300;
 

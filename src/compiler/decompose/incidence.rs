@@ -4,13 +4,14 @@
 //! a set of literals of which at most one is true. So each becomes a *hub*: a further variable that shares a pair with
 //! each member. The result has no meaning as a formula, but its decompositions can be far narrower.
 
-use crate::compiler::tuning::CLIQUE_STEPS;
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::formula::lists::{Lists, claim};
 use crate::limits::Meter;
 use crate::sat::{Literal, encode, variable};
 
+/// The steps, for each binary clause, of looking for the cliques of the incidence form.
+const CLIQUE_STEPS: usize = 40;
 /// Shorter clauses get no hub: they mostly encode gates, where several clauses have the same variables.
 const SMALLEST_HUB: usize = 5;
 

@@ -5,11 +5,15 @@
 
 use std::collections::BTreeMap;
 
-use crate::compiler::tuning::{LINE_TRIES, LINE_WORK, LINE_WORK_PER_PIN};
 use crate::error::Result;
 use crate::formula::lists::Lists;
 use crate::limits::Meter;
 
+/// Otherwise it takes the best of so many orders. No further one is begun after the first amount of work, and the last
+/// may take more for each occurrence of a variable in a group.
+const LINE_TRIES: u32 = 24;
+const LINE_WORK: u64 = 2_000_000;
+const LINE_WORK_PER_PIN: u64 = 60;
 /// How far a vertex can move in one pass.
 const WINDOW: usize = 64;
 const PASSES: usize = 6;

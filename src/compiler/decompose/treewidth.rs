@@ -9,11 +9,13 @@ use super::flow::dissect_by_flows;
 use super::shape::{Shape, View};
 use super::{Layout, Ties, min_fill};
 use crate::compiler::preprocess::Task;
-use crate::compiler::tuning::{DENSE_WIDTH, INCIDENCE_PERCENT, ORDERING_FACTOR};
 use crate::error::{Result, unless_spent};
 use crate::formula::lists::claim;
 use crate::limits::Meter;
 use crate::vtree::Vtree;
+
+/// No decomposition is sought if the width is above both this and half the vertices, as Ganak's authors advise.
+const DENSE_WIDTH: usize = 100;
 
 /// Where a decomposition comes from before it is annealed.
 #[derive(Clone, Copy)]
@@ -69,7 +71,7 @@ impl DecompositionSearch {
     pub fn new(shape: &Shape, recipe: Recipe, seed: u64, meter: &Meter) -> Result<Option<DecompositionSearch>> {
         let mut view = shape.primal(meter)?;
         if let Some(incidence) = shape.incidence(meter)?
-            && 100 * incidence.order.width < INCIDENCE_PERCENT * view.order.width
+            && incidence.order.width < view.order.width
         {
             view = incidence;
         }
@@ -84,19 +86,18 @@ impl DecompositionSearch {
     /// Builds a new decomposition, anneals it and the best one with `effort`, and keeps the cheaper as `best`.
     pub fn improve(&mut self, task: &Task, effort: u64, meter: &Meter) -> Result<()> {
         let start = if self.best.is_none() { self.recipe.first } else { self.recipe.later };
-        let ordering = effort.saturating_mul(ORDERING_FACTOR);
         if self.recipe.weighs && self.weights.is_none() {
             self.weights = meter.reserving(self.bytes(), || entropy::weights(task, effort, self.seed, meter))?;
             // Weights lower every cost, so the next decomposition will look like a gain, and be tried.
             self.best.take_if(|_| self.weights.is_some());
         }
         let known = self.min_fill.as_ref().unwrap_or(&self.view.order);
-        if known.cut_short_at.is_some_and(|work| 2 * work < ordering) || self.best.is_none() && self.seed >> 8 != 0 {
+        if known.cut_short_at.is_some_and(|work| 2 * work < effort) || self.best.is_none() && self.seed >> 8 != 0 {
             let ties = Ties::from_seed(self.seed >> 8 << 8);
-            self.min_fill = Some(meter.reserving(self.bytes(), || min_fill(&self.view.graph, ties, ordering, meter))?);
+            self.min_fill = Some(meter.reserving(self.bytes(), || min_fill(&self.view.graph, ties, effort, meter))?);
         }
         self.seed += 1;
-        let fresh = meter.reserving(self.bytes(), || meter.within(meter.allow(ordering), || self.fresh(start, meter)));
+        let fresh = meter.reserving(self.bytes(), || meter.within(meter.allow(effort), || self.fresh(start, meter)));
         let mut fresh = unless_spent(fresh)?;
         if self.best.is_none() && fresh.is_none() {
             fresh = Some(self.fresh(Start::MinFill, meter)?);

@@ -5,11 +5,12 @@
 
 use hashbrown::HashMap;
 
-use crate::compiler::tuning::WEIGHING_STEPS;
 use crate::error::Result;
 use crate::formula::lists::Lists;
 use crate::limits::Meter;
 
+/// Ordering a module of gates takes members × inputs steps. One that would take more than this keeps its order.
+const WEIGHING_STEPS: usize = 1 << 26;
 const STEPS_PER_UNIT: usize = 24;
 
 #[derive(Clone, Copy)]

@@ -9,13 +9,16 @@ use super::forecast::Pace;
 use super::gate_values::{GateValues, literals_below, scopes_of_roots};
 use crate::compiler::diagram::Diagram;
 use crate::compiler::preprocess::Task;
-use crate::compiler::tuning::BOTTOM_UP_WORK;
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::formula::lists::claim;
 use crate::limits::Meter;
 use crate::store::{Edge, Form, Store};
 use crate::vtree::{Place, Vtree};
+
+/// A bottom-up engine is taken to need at least 2^(a + b × width) work. Its early pace alone would make it lead
+/// wrongly.
+const BOTTOM_UP_WORK: [f32; 2] = [6.0, 0.7];
 
 /// The lowest vtree node that covers a clause; the root for an empty one.
 pub(crate) fn covering_place(clause: &[i32], vtree: &Vtree) -> Place {

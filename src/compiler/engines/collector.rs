@@ -1,7 +1,10 @@
 //! When an engine collects the garbage in its own store.
 
-use crate::compiler::tuning::{GARBAGE_FACTOR, TOLERATED_GARBAGE};
 use crate::store::{Edge, Pin, Store};
+
+/// A store is collected at this many elements plus a multiple of the last survivors. Collecting empties its cache.
+const TOLERATED_GARBAGE: usize = 1 << 20;
+const GARBAGE_FACTOR: usize = 4;
 
 #[derive(Default)]
 pub(crate) struct Collector {

@@ -3,8 +3,6 @@
 //! If each open decision's second branch costs as much as its first, the work doubles once for each. Caching makes that
 //! too pessimistic at first, but equally so for all searches, and it becomes accurate towards the end.
 
-use crate::compiler::tuning::LEAST_FORECAST_WORK;
-
 /// The base-2 logarithm, within 0.09. That of the standard library differs between platforms.
 pub(crate) fn log2(value: u64) -> f32 {
     let whole = value.max(1).ilog2();
@@ -34,8 +32,7 @@ pub(super) fn search_forecast(steps: u64, per_unit: usize, decisions: impl Itera
             }
         }
     }
-    let total = log2(steps).max(doublings + log2(innermost?)) - log2(per_unit as u64);
-    (steps >= LEAST_FORECAST_WORK * per_unit as u64).then_some(total)
+    Some(log2(steps).max(doublings + log2(innermost?)) - log2(per_unit as u64))
 }
 
 /// The forecast for a sequence of Applies. Later ones have larger operands, so the ratio of the remaining Applies to
@@ -55,7 +52,7 @@ impl Pace {
     }
 
     pub fn forecast(&self) -> Option<f32> {
-        let &(work, left) = self.history.last().filter(|last| last.0 >= LEAST_FORECAST_WORK)?;
+        let &(work, left) = self.history.last()?;
         let &(_, before) = self.history.iter().rev().find(|earlier| 2 * earlier.0 <= work)?;
         let turns = log2(2 * left as u64) - log2(2 * (before - left) as u64);
         Some(log2(work) + turns.max(2.0 * turns) + 1.0)

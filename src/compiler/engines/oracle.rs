@@ -1,11 +1,10 @@
 //! When a search should ask the SAT solver whether a component has a model.
 //!
 //! A search in a fixed order is bad at refuting, but a SAT call at every step costs more than the search. So calls that
-//! find a model may take a fraction of the work that the search has wasted on branches without one. Calls that refute
+//! find a model may take as much work as the search has wasted on branches without one. Calls that refute
 //! are not limited, since they are the point. A model becomes the *witness*, which the search follows unasked.
 
 use crate::compiler::preprocess::Task;
-use crate::compiler::tuning::ORACLE_WASTE_PARTS;
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::sat::Solver;
@@ -33,7 +32,7 @@ impl Oracle {
 
     #[inline]
     pub fn is_worth_asking(&self) -> bool {
-        self.spent < self.wasted.div_ceil(ORACLE_WASTE_PARTS)
+        self.spent < self.wasted
     }
 
     /// See [`Solver::is_satisfiable`].

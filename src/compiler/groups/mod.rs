@@ -9,12 +9,15 @@ use std::collections::BTreeMap;
 use super::decompose::Graph;
 use super::preprocess::Task;
 use super::repetition::periodic_vtree;
-use super::tuning::{CHAIN_OF_GROUPS, NARROW_GROUPS};
 use crate::error::{Error, Result, check_variables};
 use crate::formula::Formula;
 use crate::formula::lists::{Leaders, claim};
 use crate::limits::Meter;
 use crate::vtree::{Builder, Part, Vtree, VtreeKind};
+
+/// A solver's vtree gets blocks for a chain of at least so many steps, if no subtree has more variables on its border.
+const CHAIN_OF_GROUPS: usize = 16;
+const NARROW_GROUPS: usize = 12;
 
 /// The number of its units, and its groups over those, numbered from 0 in their order.
 type Component = (usize, Vec<Vec<u32>>);

@@ -13,7 +13,6 @@ use super::{Diagram, Instance, Plan, Running, Weight, WeightedCount};
 use crate::compiler::engines::{Engine, log2};
 use crate::compiler::preprocess::{Task, UnionFind};
 use crate::compiler::schedule::{Route, race};
-use crate::compiler::tuning::PIECE_WORK;
 use crate::error::{Result, unless_spent};
 use crate::formula::lists::claim;
 use crate::limits::Meter;
@@ -21,6 +20,9 @@ use crate::stack::deeper;
 use crate::store::{Edge, Element, Reader};
 use crate::vtree::Place;
 
+/// The work for the first try on a piece of a cutset. Each failure doubles it, and past the range the plan counts as
+/// stuck.
+const PIECE_WORK: std::ops::RangeInclusive<u64> = 60_000..=4_000_000;
 /// The sizes of cutset to try. For a smaller one a search is as quick, and a table for 20 takes at least 32 MiB.
 const CUTSET: std::ops::RangeInclusive<usize> = 6..=20;
 /// The largest piece may have at most the number of variables divided by this.

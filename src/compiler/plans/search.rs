@@ -4,10 +4,11 @@ use super::redecomposing::redecomposing;
 use super::{Instance, Plan, Running, Weight, WeightedCount};
 use crate::compiler::decompose::{Recipe, Start, elimination_tree};
 use crate::compiler::engines::counter::Counter;
-use crate::compiler::tuning::DECOMPOSITION_PULL;
 use crate::error::Result;
 use crate::limits::Meter;
 
+/// In `search`, the score of a variable at the top of the decomposition over one at the bottom, in unsatisfied clauses.
+const DECOMPOSITION_PULL: f32 = 200.0;
 const RECIPE: Recipe = Recipe { first: Start::MinFill, later: Start::Bisection, weighs: true };
 
 pub(super) struct Search;

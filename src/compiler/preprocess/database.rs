@@ -1,11 +1,12 @@
 //! Clauses with the lists of where each literal occurs, and subsumption among them (Eén and Biere, 2005).
 
 use super::residue::{Residue, append};
-use crate::compiler::tuning::SUBSUMPTION_COMPARISONS;
 use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::sat::{Effort, Literal, encode, positive, variable};
 
+/// Subsumption skips a clause whose rarest variable is in more clauses than this.
+const SUBSUMPTION_COMPARISONS: usize = 1000;
 const BYTES_PER_VARIABLE: usize = 64;
 /// A literal is stored in its clause, and in an occurrence list that may be half empty.
 const BYTES_PER_LITERAL: usize = 12;

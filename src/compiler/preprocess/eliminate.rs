@@ -8,9 +8,13 @@ use std::cmp::Ordering;
 use super::database::Database;
 use super::gates::Gates;
 use super::residue::{Residue, Role};
-use crate::compiler::tuning::{ELIMINATION_PAIRS, RESOLVENT_LITERAL_FACTOR};
 use crate::error::Result;
 use crate::sat::{Effort, Literal, positive, variable};
+
+/// Elimination skips a variable with more pairs of clauses than this.
+const ELIMINATION_PAIRS: usize = 4000;
+/// Resolvents may have this many times their parents' literals, or binary clauses would turn into many long ones.
+const RESOLVENT_LITERAL_FACTOR: usize = 2;
 
 /// How much one elimination may add.
 #[derive(Clone, Copy)]

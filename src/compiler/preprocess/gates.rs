@@ -4,9 +4,11 @@
 //! tiny search on bit masks finds every kind of gate that way (Fleury and Biere, 2022).
 
 use super::database::Database;
-use crate::compiler::tuning::GATE_BRANCHES;
 use crate::error::Result;
 use crate::sat::{Effort, Literal, variable};
+
+/// The branches of one search for a gate: enough for a parity of 7 inputs, or a conjunction of 128.
+const GATE_BRANCHES: usize = 300;
 
 /// A set of neighbours, or of clauses.
 type Set = u128;

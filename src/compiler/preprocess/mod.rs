@@ -139,7 +139,7 @@ pub(super) fn defines_hidden(clean: &Formula, hidden: &[bool], meter: &Meter) ->
 
 /// The steps that need no solver.
 fn first_passes(mut residue: Residue, source: &Source, eliminates: bool, meter: &Meter) -> Result<Residue> {
-    let (some, none) = (Effort::new(source.first_effort() / FIRST_PASS_PARTS, meter), Effort::new(0, meter));
+    let (some, none) = (Effort::new(source.first_effort(), meter), Effort::new(0, meter));
     residue.apply(probe::settle, cheap(&residue, if eliminates { none } else { some }))?;
     let effort = cheap(&residue, none);
     tighten(&mut residue, linear::solve, effort)?;

@@ -1,15 +1,14 @@
 //! Fixed and equivalent literals that unit propagation can see.
 
 use super::residue::Residue;
-use crate::compiler::tuning::PROBING_ROUNDS;
 use crate::error::Result;
 use crate::sat::{Effort, Propagator, positive};
 
 /// Propagates, probes while the effort lasts, and rewrites, until no clause is shorter than two.
 pub(super) fn settle(residue: &mut Residue, effort: Effort) -> Result<()> {
     residue.rewrite(effort)?;
-    for round in 1.. {
-        let is_probing = round <= PROBING_ROUNDS && !effort.is_spent();
+    loop {
+        let is_probing = !effort.is_spent();
         if !is_probing && residue.clauses.clauses().all(|clause| clause.len() > 1) {
             break;
         }

@@ -6,9 +6,11 @@
 use super::database::Database;
 use super::gates::Gates;
 use super::residue::{Residue, Role};
-use crate::compiler::tuning::DEFINITION_CONFLICTS;
 use crate::error::Result;
 use crate::sat::{Answer, Effort, FALSE, Literal, Solver, decode, positive, variable};
+
+/// The conflicts for proving that other variables define a variable.
+const DEFINITION_CONFLICTS: u64 = 300;
 
 /// A solver over two copies of the formula.
 struct TwoModels {

@@ -3,10 +3,11 @@
 use std::cmp::Reverse;
 
 use super::residue::{Residue, append};
-use crate::compiler::tuning::STRENGTHENING_CONFLICTS;
 use crate::error::Result;
 use crate::sat::{Answer, Effort, Literal, Propagator, Solver, encode, positive, variable};
 
+/// The conflicts for proving that a clause can lose a literal.
+const STRENGTHENING_CONFLICTS: u64 = 100;
 /// For a clause's reference in the propagator and its place in the schedule.
 const BYTES_PER_CLAUSE: usize = 48;
 /// The latest models are kept as bits, in this many words for each variable.

@@ -6,7 +6,6 @@ use super::colours::{classes, refine};
 use crate::compiler::diagram::{Diagram, Footprint};
 use crate::compiler::engines::weighted_count::{Weight, WeightedCount};
 use crate::compiler::preprocess::{Preprocessor, Source, UnionFind};
-use crate::compiler::tuning::{COPIED_LITERALS, COPIED_PARTS, MATCHING_ROUNDS, QUICK_PIECE};
 use crate::error::{Result, unless_out_of_memory, unless_spent};
 use crate::formula::Formula;
 use crate::formula::lists::{Lists, claim};
@@ -15,6 +14,14 @@ use crate::limits::Meter;
 use crate::ops::import_renamed;
 use crate::store::{Edge, Form, Store};
 use crate::vtree::{Builder, Vtree, VtreeKind};
+
+/// The rounds of colour refinement for matching components. Variables that are still alike go by their numbers.
+const MATCHING_ROUNDS: usize = 48;
+/// Once a piece has taken this work, the later ones are preprocessed, in case one has no model.
+const QUICK_PIECE: u64 = 1_000_000;
+/// Equal components are solved apart if together they have this many literals, and this part of all.
+const COPIED_LITERALS: usize = 64;
+const COPIED_PARTS: usize = 16;
 
 /// A clean formula over the variables from 1 on, with what is wanted of them.
 #[derive(Clone)]

@@ -7,7 +7,6 @@
 use super::colours::{classes, refine};
 use crate::compiler::decompose::{Graph, Layout, Ties, min_fill};
 use crate::compiler::preprocess::Task;
-use crate::compiler::tuning::OBJECT_ROUNDS;
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::formula::lists::claim;
@@ -15,6 +14,8 @@ use crate::hash::mix;
 use crate::limits::Meter;
 use crate::vtree::{Builder, Vtree, VtreeKind};
 
+/// The rounds of colour refinement for finding interchangeable objects.
+const OBJECT_ROUNDS: usize = 24;
 const FEWEST_OBJECTS: usize = 3;
 const UNREACHED: usize = usize::MAX;
 const COMMON: usize = usize::MAX - 1;

@@ -2,7 +2,7 @@
 
 use crate::compiler::engines::{Running, log2};
 use crate::compiler::explain::{Outcome, Step};
-use crate::compiler::tuning::{OVERTIME_PORTIONS, SOLO_GROWTH, STARTING_FACTOR};
+use crate::compiler::tuning::{SOLO_GROWTH, STARTING_FACTOR};
 use crate::error::{Error, ErrorKind, Result, unless_spent};
 use crate::limits::Meter;
 
@@ -140,14 +140,13 @@ impl<'a, T> Attempt<'a, T> {
                 }
             }
         };
-        let (mut work, portion) = (credit, overtime.div_ceil(OVERTIME_PORTIONS));
+        let mut work = credit;
         while unless_spent(meter.within(meter.allow(work), || engine.run(meter)))?.is_none() {
             if overtime == 0 || engine.forecast().is_none_or(|forecast| forecast > log2(overtime)) {
                 self.state = State::Running(engine);
                 return Ok(None);
             }
-            work = overtime.min(portion);
-            overtime -= work;
+            work = std::mem::take(&mut overtime);
         }
         let result = engine.finish(meter)?;
         self.record.outcome = Outcome::Finished;

@@ -24,6 +24,16 @@ use crate::ops::import_renamed;
 use crate::store::{Builder, Edge, Element, Form, Store};
 use crate::vtree::{self, Place, Vtree, VtreeKind};
 
+/// Beside a wide step, compiling the whole gets so much work for each element that repeating the step would make.
+const WHOLE_PATIENCE: u64 = 8;
+/// With more variables than this, a narrow step is unrolled as it is, even if it has independent parts.
+const MANY_UNROLLED: u32 = 1 << 18;
+/// Doubling is given up after this many times the work that a linear top is expected to take.
+const DOUBLING_PATIENCE: u64 = 4;
+/// Doubling costs about the fourth power of a step's width, and a linear top its square for each step. So doubling is
+/// tried if the square is at most the steps, or the width at most this, where either is quick.
+const NARROW_STEP: u64 = 16;
+
 pub(super) struct Unrolling<'a> {
     pub step: &'a Formula,
     pub horizon: Horizon,

@@ -9,6 +9,9 @@ use super::payoff::Payoff;
 use crate::compiler::engines::log2;
 use crate::compiler::tuning::*;
 
+/// Looking ahead starts at this many open variables, and tries only the most promising part of them.
+const LEAST_LOOK_AHEAD: u32 = 40;
+const LOOK_AHEAD_PARTS: usize = 10;
 /// What a clause adds to the scores of its literals, by the number of those that are unassigned.
 const LENGTH_WEIGHTS: [f32; 8] = [0.0, 0.0, 1.0, 0.25, 0.07, 0.02, 0.006, 0.002];
 
