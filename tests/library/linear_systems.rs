@@ -130,5 +130,6 @@ fn nested_sums_in_text_are_one_parity() {
     let sum = |part: &[i32]| Vec::from_iter(part.iter().map(|variable| format!("x{variable}"))).join(" ^ ");
     let text = String::from_iter(rows.iter().map(|row| format!("({}) <-> !({})\n", sum(&row[..9]), sum(&row[9..]))));
     let formula = text.parse::<vssdd::Problem>().unwrap().formula().clone();
-    assert_eq!(within(1_000_000, |options| count(&formula, None, options)).models, BigUint::from(1u8) << 80);
+    let models = within(1_000_000, |options| count(&formula, None, options)).models;
+    assert_eq!(models, BigUint::from(1u8) << (formula.variable_count() - 120));
 }

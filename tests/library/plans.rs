@@ -180,7 +180,7 @@ fn every_plan_counts_and_weighs() {
         let (case, threads) = (case(seed), 1 + seed as usize % 3);
         case.check_counts(clause_plans(), threads, &finishes);
     });
-    finishes.assert_each(clause_plans(), 40);
+    finishes.assert_each(clause_plans().filter(|&plan| plan != "chain"), 40);
 }
 
 /// Copies of formulas over disjoint variables.

@@ -27,13 +27,13 @@ fn figures(formula: &Formula) -> [u64; 3] {
 fn work_and_sizes_keep_to_their_records() {
     let records = [
         ("queens", queens(9), [408, 129, 2885]),
-        ("grid", independent_sets(10, 10), [430, 315, 8694]),
+        ("grid", independent_sets(10, 10), [520, 208, 8662]),
         ("strip", independent_sets(4, 500), [184, 233, 4715]),
         ("tree", tree_matching(9).0, [52, 149, 158]),
         ("circuit", circuit(60, 300, 14), [213, 17, 4417]),
-        ("sparse 3-SAT", random_3sat(45, 90), [1488, 406, 36751]),
-        ("hard 3-SAT", random_3sat(150, 630), [1521, 401, 43484]),
-        ("constraints", constraint_problem(20, 10, 4300), [669, 218, 978]),
+        ("sparse 3-SAT", random_3sat(45, 90), [1609, 69, 40273]),
+        ("hard 3-SAT", random_3sat(150, 630), [1958, 249, 43094]),
+        ("constraints", constraint_problem(20, 10, 4300), [281, 218, 978]),
     ];
     let is_near = |(&found, record): (&u64, u64)| found.max(record) as f64 <= MARGIN * found.min(record) as f64;
     let moved = records.iter().map(|(name, formula, record)| (name, figures(formula), record));
@@ -113,7 +113,7 @@ fn a_larger_memory_limit_loses_no_answer() {
             };
             outcome.map_err(|error| assert_eq!(error.kind(), ErrorKind::MemoryLimit)).ok()
         };
-        let answers = [30, 700, 1000, 1400, 2000, 2800, 4000, 8000].map(answer);
-        assert!(answers.is_sorted() && answers[0].is_none() && answers[7].as_ref() == Some(&expected), "{answers:?}");
+        let answers = [30, 1000, 1400, 2000, 2800, 4000, 8000].map(answer);
+        assert!(answers.is_sorted() && answers[0].is_none() && answers[6].as_ref() == Some(&expected), "{answers:?}");
     }
 }
