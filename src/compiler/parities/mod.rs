@@ -16,8 +16,11 @@ const SPELLED_OUT: std::ops::RangeInclusive<usize> = 3..=8;
 const BASES: usize = 16;
 const BASES_WORK: u64 = 200_000;
 
-/// The parities among sorted clauses, each with the indices of its clauses.
-pub(super) fn spelled_out(formula: &Formula, meter: &Meter) -> Result<Vec<(Parity, Vec<usize>)>> {
+/// A parity, and the indices of the clauses that spell it out.
+pub(super) type Found = (Parity, Vec<usize>);
+
+/// The parities among sorted clauses.
+pub(super) fn spelled_out(formula: &Formula, meter: &Meter) -> Result<Vec<Found>> {
     let count = formula.clause_count();
     let candidates = formula.clauses().enumerate().filter(|(_, clause)| SPELLED_OUT.contains(&clause.len()));
     let is_odd = |clause: &[i32]| clause.iter().filter(|&&literal| literal < 0).count().is_multiple_of(2);
@@ -45,6 +48,16 @@ pub(super) fn spelled_out(formula: &Formula, meter: &Meter) -> Result<Vec<(Parit
     Ok(keys.chunk_by(|a, b| a.0 == b.0).filter_map(parity).collect())
 }
 
+/// By clause, whether it is part of a parity, and by variable, whether no other clause has it.
+pub(super) fn extent(found: &[Found], formula: &Formula) -> (Vec<bool>, Vec<bool>) {
+    let mut is_linear = vec![false; formula.clause_count()];
+    found.iter().flat_map(|(_, clauses)| clauses).for_each(|&index| is_linear[index] = true);
+    let mut is_private = vec![true; formula.variable_count() as usize + 1];
+    let others = formula.clauses().zip(&is_linear).filter(|(_, is_linear)| !**is_linear);
+    others.flat_map(|(clause, _)| clause).for_each(|literal| is_private[literal.unsigned_abs() as usize] = false);
+    (is_linear, is_private)
+}
+
 /// A formula as a linear system and its other constraints.
 pub(super) struct Linear {
     /// Independent of each other. If they were contradictory, `rest` has an empty clause.
@@ -58,9 +71,9 @@ impl Linear {
     /// `None` unless parities are a large part of a clean formula. A variable that `may_go`, and is in no other constraint,
     /// is forgotten.
     pub fn of(clean: &Formula, may_go: impl Fn(u32) -> bool, meter: &Meter) -> Result<Option<Linear>> {
-        let (found, mut is_linear) = (spelled_out(clean, meter)?, vec![false; clean.clause_count()]);
-        found.iter().flat_map(|(_, clauses)| clauses).for_each(|&index| is_linear[index] = true);
-        if clean.parity_count() < 2 && !prevail(&found, &is_linear, clean) {
+        let found = spelled_out(clean, meter)?;
+        let (is_linear, is_private) = extent(&found, clean);
+        if clean.parity_count() < 2 && !prevail(&found, &is_linear, &is_private) {
             return Ok(None);
         }
         claim(8 * clean.bytes(), meter)?;
@@ -108,14 +121,9 @@ impl Linear {
 
 /// Whether the parities among the clauses are more than the sum bits of a circuit: nearly all of the formula, or the links
 /// of long parities.
-fn prevail(found: &[(Parity, Vec<usize>)], is_linear: &[bool], formula: &Formula) -> bool {
-    let (quarters, mut is_link) = (
-        4 * is_linear.iter().filter(|&&it| it).count() / is_linear.len().max(1),
-        vec![true; formula.variable_count() as usize + 1],
-    );
-    let others = formula.clauses().zip(is_linear).filter(|(_, is_linear)| !**is_linear);
-    others.flat_map(|(clause, _)| clause).for_each(|literal| is_link[literal.unsigned_abs() as usize] = false);
-    let links = variables_of(found.iter().map(|(parity, _)| parity)).into_iter().filter(|&it| is_link[it as usize]);
+fn prevail(found: &[Found], is_linear: &[bool], is_private: &[bool]) -> bool {
+    let quarters = 4 * is_linear.iter().filter(|&&it| it).count() / is_linear.len().max(1);
+    let links = variables_of(found.iter().map(|(parity, _)| parity)).into_iter().filter(|&it| is_private[it as usize]);
     quarters >= 3 || quarters >= 1 && 4 * links.count() >= 3 * found.len()
 }
 

@@ -3,14 +3,12 @@
 use hashbrown::HashMap;
 
 use super::residue::{Residue, Role};
-use crate::compiler::parities::{Echelon, spelled_out, variables_of};
+use crate::compiler::parities::{Echelon, Found, extent, spelled_out, variables_of};
 use crate::error::{Result, unless_spent};
 use crate::formula::lists::Leaders;
 use crate::formula::parity::{LONGEST_AS_CLAUSES, Parity};
 use crate::limits::Meter;
 use crate::sat::{Effort, FALSE, Literal, TRUE, positive};
-
-type Found = (Parity, Vec<usize>);
 
 /// Finds the fixed and the equivalent literals that the parities imply, and eliminates variables that are only in them.
 pub(super) fn solve(residue: &mut Residue, effort: Effort) -> Result<()> {
@@ -53,11 +51,8 @@ fn derive(residue: &mut Residue, found: &[Found], meter: &Meter) -> Result<()> {
 /// Replaces the parities that eliminable variables tie together, where that leaves no more clauses. Returns whether it
 /// left no parity at all.
 fn eliminate(residue: &mut Residue, found: &[Found], meter: &Meter) -> Result<bool> {
-    let (formula, mut is_linear) = (&residue.clauses, vec![false; residue.clauses.clause_count()]);
-    found.iter().flat_map(|(_, clauses)| clauses).for_each(|&index| is_linear[index] = true);
-    let mut may_go = Vec::from_iter(residue.roles.iter().map(|&role| role != Role::Frozen));
-    let others = formula.clauses().zip(&is_linear).filter(|(_, is_linear)| !**is_linear);
-    others.flat_map(|(clause, _)| clause).for_each(|literal| may_go[literal.unsigned_abs() as usize] = false);
+    let (formula, (is_linear, mut may_go)) = (&residue.clauses, extent(found, &residue.clauses));
+    may_go.iter_mut().zip(&residue.roles).for_each(|(may_go, &role)| *may_go &= role != Role::Frozen);
     let mut ties = Leaders::new(residue.bound());
     let mut tie = |(parity, _): &Found| {
         let private = parity.variables.iter().map(|&variable| variable as usize).filter(|&variable| may_go[variable]);
@@ -73,12 +68,9 @@ fn eliminate(residue: &mut Residue, found: &[Found], meter: &Meter) -> Result<bo
         // A counted variable goes only with a row of shown ones, so the others must lead rows first.
         let mut variables = variables_of(parities.clone());
         variables.sort_by_key(|&it| (residue.roles[it as usize].is_shown(), !may_go[it as usize]));
+        let keeps_unshown = variables.iter().any(|&it| !may_go[it as usize] && !residue.roles[it as usize].is_shown());
         let mut echelon = Echelon::new(variables, parities, meter)?;
-        if cluster
-            .iter()
-            .flat_map(|(_, found)| &found.0.variables)
-            .any(|&it| !may_go[it as usize] && !residue.roles[it as usize].is_shown())
-        {
+        if keeps_unshown {
             echelon.reduce(meter)?;
         }
         let (dropped, kept): (Vec<_>, Vec<_>) = echelon.rows().partition(|&(lead, _)| may_go[lead as usize]);

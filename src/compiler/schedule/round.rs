@@ -77,7 +77,7 @@ pub(crate) fn round<T: Footprint>(
         later = later.saturating_add(turn.attempt.turn().unwrap_or(0));
     }
     // An engine that can divide its work gets all the threads for a long turn, and the others share them.
-    let total = turns.iter().fold(0u64, |total, turn| total.saturating_add(turn.attempt.turn().unwrap_or(0)));
+    let total = later;
     let is_divided = |turn: &&mut Turn<T>| turn.attempt.is_divided() && turn.attempt.turn() > Some(total / 4);
     let mut outputs = Vec::new();
     for turn in turns.iter_mut().take_while(is_divided) {

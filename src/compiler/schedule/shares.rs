@@ -7,15 +7,13 @@ use crate::compiler::engines::log2;
 use crate::compiler::tuning::*;
 
 /// An attempt's share, and that times its promise.
-#[derive(Clone, Copy, Default)]
 struct Claim {
     share: f64,
     weight: f64,
 }
 
-fn total(claims: &[Claim]) -> Claim {
-    let add = |sum: Claim, claim: &Claim| Claim { share: sum.share + claim.share, weight: sum.weight + claim.weight };
-    claims.iter().fold(Claim::default(), add)
+fn urgency(claims: &[Claim]) -> f64 {
+    claims.iter().map(|claim| claim.weight).sum::<f64>() / claims.iter().map(|claim| claim.share).sum::<f64>().max(1.0)
 }
 
 impl<T: Footprint + 'static> Race<'_, T> {
@@ -24,7 +22,8 @@ impl<T: Footprint + 'static> Race<'_, T> {
         let is_first = self.budget == 0;
         let more = if is_first { self.first_budget } else { self.budget / BUDGET_GROWTH_PARTS };
         self.budget = self.budget.saturating_add(more);
-        let (claims, urgency) = (self.claims(), self.urgency());
+        let claims = self.claims();
+        let urgency = urgency(&claims);
         let parts = self.variants.iter_mut().flat_map(|variant| &mut variant.parts);
         for ((attempt, _), claim) in parts.flat_map(|part| &mut part.attempts).zip(claims) {
             let share = KEPT_SHARE * claim.share + (1.0 - KEPT_SHARE) * claim.weight / urgency;
@@ -34,8 +33,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
 
     /// How many times the attempts' promises multiply their shares, on average. 0 without attempts.
     pub fn urgency(&self) -> f64 {
-        let all = total(&self.claims());
-        all.weight / all.share.max(1.0)
+        urgency(&self.claims())
     }
 
     fn claims(&self) -> Vec<Claim> {
