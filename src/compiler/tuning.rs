@@ -100,7 +100,8 @@ pub const ELIMINATED_PERCENT: RangeInclusive<usize> = 15..=300;
 pub const FIRST_MIN_FILL_WORK: u64 = 100_000;
 pub const FIRST_MIN_FILL_PER_LITERAL: u64 = 4;
 pub const SHARING_PLANS: u64 = 4;
-/// The effort for annealing the first decomposition, by literal, and the most literals that add to it.
+/// The effort for annealing the first decomposition, and the most literals that add to it.
+pub const FIRST_DECOMPOSING: u64 = 2_000;
 pub const FIRST_DECOMPOSING_PER_LITERAL: u64 = 2;
 pub const DECOMPOSING_LITERALS: usize = 100_000;
 /// The engine's work before the second look for a decomposition, in first efforts or by literals, and its growth.

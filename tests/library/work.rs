@@ -113,7 +113,7 @@ fn a_larger_memory_limit_loses_no_answer() {
             };
             outcome.map_err(|error| assert_eq!(error.kind(), ErrorKind::MemoryLimit)).ok()
         };
-        let answers = [30, 1000, 1400, 2000, 2800, 4000, 8000].map(answer);
-        assert!(answers.is_sorted() && answers[0].is_none() && answers[6].as_ref() == Some(&expected), "{answers:?}");
+        let answers = [30, 700, 1000, 1400, 2000, 2800, 4000, 8000].map(answer);
+        assert!(answers.is_sorted() && answers[0].is_none() && answers[7].as_ref() == Some(&expected), "{answers:?}");
     }
 }

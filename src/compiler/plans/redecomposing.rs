@@ -22,7 +22,7 @@ pub(super) fn redecomposing<T: 'static>(
             return Ok(None);
         };
         let literals = instance.task.core.literal_count().min(DECOMPOSING_LITERALS) as u64;
-        let effort = FIRST_DECOMPOSING_PER_LITERAL * literals.max(1);
+        let effort = FIRST_DECOMPOSING + FIRST_DECOMPOSING_PER_LITERAL * literals;
         search.improve(&instance.task, effort, meter)?;
         let best = search.best.as_ref().expect("there is one after a look");
         let engine = meter.reserving(search.bytes(), || follow(instance, best, meter))?;
