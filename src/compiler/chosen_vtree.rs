@@ -65,10 +65,7 @@ impl<'a> Compilation<'a> {
 
     /// Reruns one plan after another with new seeds until `time` is up, and keeps the smallest diagram.
     pub fn look_further(&mut self, time: Duration, meter: &Meter) -> Result<()> {
-        let is_as_given = |task: &Task| {
-            task.core.gate_count() + task.core.parity_count() > 0 || task.core.clauses().any(|it| it.len() < 2)
-        };
-        if self.tasks.iter().all(|task| task.core.clause_count() == 0 || is_as_given(task)) {
+        if self.tasks.iter().all(|task| task.core.clause_count() == 0 || task.is_as_given) {
             return Ok(());
         }
         let (route, patience) = (&self.portfolio.routes[0], RIVAL_WORK + RIVAL_FACTOR * self.work);

@@ -74,4 +74,13 @@ impl Leaders {
         let (a, b) = (self.of(a), self.of(b));
         self.0[a.max(b)] = a.min(b);
     }
+
+    pub fn of_literal(&mut self, literal: i32) -> usize {
+        self.of(literal.unsigned_abs() as usize)
+    }
+
+    /// Joins the variables of these literals.
+    pub fn join_literals(&mut self, literals: impl IntoIterator<Item = i32>) {
+        literals.into_iter().map(|literal| literal.unsigned_abs() as usize).reduce(|a, b| (self.join(a, b), b).1);
+    }
 }

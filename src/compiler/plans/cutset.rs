@@ -11,10 +11,10 @@ use hashbrown::HashMap;
 
 use super::{Diagram, Instance, Plan, Running, Weight, WeightedCount};
 use crate::compiler::engines::{Engine, log2};
-use crate::compiler::preprocess::{Task, UnionFind};
+use crate::compiler::preprocess::Task;
 use crate::compiler::schedule::{Route, race};
 use crate::error::{Result, unless_spent};
-use crate::formula::lists::claim;
+use crate::formula::lists::{Leaders, claim};
 use crate::limits::Meter;
 use crate::stack::deeper;
 use crate::store::{Edge, Element, Reader};
@@ -94,16 +94,16 @@ fn bytes_per_count<W>(task: &Task) -> usize {
 /// The indices of the clauses of each piece; `None` if one piece is too large.
 fn pieces(task: &Task, cutset: &[u32]) -> Option<Vec<Vec<usize>>> {
     let outside =
-        |index: usize| task.core.clause(index).iter().map(|l| l.unsigned_abs()).filter(|v| !cutset.contains(v));
-    let (mut leaders, mut sizes) = (UnionFind::new(task.bound()), vec![0; task.bound()]);
-    (0..task.core.clause_count()).for_each(|index| leaders.unite(outside(index)));
-    task.core_variables().for_each(|variable| sizes[leaders.of(variable)] += 1);
+        |index: usize| task.core.clause(index).iter().copied().filter(|it| !cutset.contains(&it.unsigned_abs()));
+    let (mut leaders, mut sizes) = (Leaders::new(task.bound()), vec![0; task.bound()]);
+    (0..task.core.clause_count()).for_each(|index| leaders.join_literals(outside(index)));
+    task.core_variables().for_each(|variable| sizes[leaders.of(variable as usize)] += 1);
     if sizes.iter().max()? * FEWEST_PIECES > task.core_variables().count() {
         return None;
     }
     let (mut numbers, mut pieces) = (HashMap::new(), vec![Vec::new(); MOST_PIECES]);
     for index in 0..task.core.clause_count() {
-        let (leader, next) = (outside(index).next().map_or(0, |variable| leaders.of(variable)), numbers.len());
+        let (leader, next) = (outside(index).next().map_or(0, |literal| leaders.of_literal(literal)), numbers.len());
         pieces[*numbers.entry(leader).or_insert(next) % MOST_PIECES].push(index);
     }
     pieces.truncate(numbers.len());

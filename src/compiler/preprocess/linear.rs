@@ -14,11 +14,10 @@ use crate::sat::{Effort, FALSE, Literal, TRUE, positive};
 pub(super) fn solve(residue: &mut Residue, effort: Effort) -> Result<()> {
     let (meter, found) = (effort.meter(), spelled_out(&residue.clauses, effort.meter())?);
     if found.len() > 1 {
-        let is_whole =
-            unless_spent(meter.within(meter.allow(effort.left() / 2), || eliminate(residue, &found, meter)))?;
-        if is_whole != Some(true) {
+        let (before, allowance) = (residue.eliminated, meter.allow(effort.left() / 2));
+        if unless_spent(meter.within(allowance, || eliminate(residue, &found, meter)))? != Some(true) {
             // What is eliminated may no longer be tied to the rest.
-            let found = spelled_out(&residue.clauses, meter)?;
+            let found = if residue.eliminated == before { found } else { spelled_out(&residue.clauses, meter)? };
             unless_spent(meter.within(meter.allow(effort.left()), || derive(residue, &found, meter)))?;
         }
     }

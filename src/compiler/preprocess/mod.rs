@@ -27,7 +27,7 @@ use eliminate::{Eliminator, Growth, eliminate};
 use residue::{Residue, Role};
 pub(super) use source::{Source, clean, is_of_gates};
 use sweep::Sweep;
-pub(super) use task::{Task, UnionFind};
+pub(super) use task::Task;
 
 const STRICT: Growth = Growth { clauses: 0, longest: LONGEST_RESOLVENT };
 

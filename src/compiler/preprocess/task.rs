@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::formula::lists::{Lists, claim};
+use crate::formula::lists::{Leaders, Lists, claim};
 use crate::limits::Meter;
 use crate::ops::WideFloat;
 use crate::sat::{Literal, encode, positive, variable};
@@ -28,6 +28,8 @@ pub(crate) struct Task {
     pub settled: Settled,
     /// By variable, its literal in a model of the core, if one is known.
     pub model: Option<Vec<Literal>>,
+    /// Whether the core is the formula itself; see [`Task::as_given`].
+    pub is_as_given: bool,
     in_core: Vec<bool>,
 }
 
@@ -63,7 +65,7 @@ impl Task {
         core.clauses().flatten().for_each(|literal| in_core[literal.unsigned_abs() as usize] = true);
         let (counted, weights, settled) =
             (hidden.iter().map(|hidden| !hidden).collect(), Vec::new(), Settled::default());
-        Task { core, units, images, hidden, counted, weights, settled, model: None, in_core }
+        Task { core, units, images, hidden, counted, weights, settled, model: None, is_as_given: false, in_core }
     }
 
     pub fn for_count(core: Formula, hidden: Vec<bool>, counted: Vec<bool>, weights: Vec<f64>) -> Task {
@@ -75,7 +77,7 @@ impl Task {
     pub fn as_given(clean: Formula, hidden: Vec<bool>, weights: Vec<f64>) -> Task {
         let mut task = Task::for_diagram(clean, Vec::new(), (0..hidden.len() as i32).collect(), hidden);
         task.in_core[1..].fill(true);
-        Task { weights, ..task }
+        Task { weights, is_as_given: true, ..task }
     }
 
     /// Takes variables that no constraint has out of the core.
@@ -163,18 +165,18 @@ impl Task {
     /// Tasks over disjoint variables whose conjunction this is. Each large component of the core but one gets its
     /// own, and the first has all that is left.
     pub fn into_parts(self, meter: &Meter) -> Result<Vec<Task>> {
-        claim(16 * self.bound(), meter)?;
+        claim(20 * self.bound(), meter)?;
         meter.charge(self.core.clause_count())?;
-        let (mut leaders, mut sizes) = (UnionFind::new(self.bound()), vec![0; self.bound()]);
-        self.core.clauses().for_each(|clause| leaders.unite(clause.iter().map(|literal| literal.unsigned_abs())));
-        self.core.clauses().for_each(|clause| sizes[leaders.of(clause[0].unsigned_abs())] += clause.len());
+        let (mut leaders, mut sizes) = (Leaders::new(self.bound()), vec![0; self.bound()]);
+        self.core.clauses().for_each(|clause| leaders.join_literals(clause.iter().copied()));
+        self.core.clauses().for_each(|clause| sizes[leaders.of_literal(clause[0])] += clause.len());
         let least = SMALLEST_PART.max(self.core.literal_count() / MOST_PARTS);
         let large: Vec<usize> = (0..self.bound()).filter(|&leader| sizes[leader] >= least).collect();
         if large.len() < 2 {
             return Ok(vec![self]);
         }
         claim(2 * self.core.bytes() + 32 * large.len() * self.bound(), meter)?;
-        let mut part_of = |literal: i32| large.binary_search(&leaders.of(literal.unsigned_abs())).unwrap_or(0);
+        let mut part_of = |literal: i32| large.binary_search(&leaders.of_literal(literal)).unwrap_or(0);
         let parts = (0..large.len()).map(|part| {
             let mut task = self.restricted(self.core.clauses().filter(|clause| part_of(clause[0]) == part))?;
             if part == 0 {
@@ -186,31 +188,5 @@ impl Task {
             if self.weights.is_empty() { Ok(task) } else { task.compacted() }
         });
         parts.collect()
-    }
-}
-
-/// A union-find over variables, in which the lowest stands for a set.
-pub(crate) struct UnionFind(Vec<u32>);
-
-impl UnionFind {
-    pub fn new(bound: usize) -> UnionFind {
-        UnionFind((0..bound as u32).collect())
-    }
-
-    pub fn of(&mut self, variable: u32) -> usize {
-        let mut variable = variable as usize;
-        while self.0[variable] as usize != variable {
-            self.0[variable] = self.0[self.0[variable] as usize];
-            variable = self.0[variable] as usize;
-        }
-        variable
-    }
-
-    pub fn unite(&mut self, variables: impl Iterator<Item = u32>) {
-        variables.reduce(|known, next| {
-            let (a, b) = (self.of(known), self.of(next));
-            self.0[a.max(b)] = a.min(b) as u32;
-            next
-        });
     }
 }

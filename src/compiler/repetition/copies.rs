@@ -5,10 +5,10 @@ use hashbrown::HashMap;
 use super::colours::{classes, refine};
 use crate::compiler::diagram::{Diagram, Footprint};
 use crate::compiler::engines::weighted_count::{Weight, WeightedCount};
-use crate::compiler::preprocess::{Preprocessor, Source, UnionFind};
+use crate::compiler::preprocess::{Preprocessor, Source};
 use crate::error::{Result, unless_out_of_memory, unless_spent};
 use crate::formula::Formula;
-use crate::formula::lists::{Lists, claim};
+use crate::formula::lists::{Leaders, Lists, claim};
 use crate::hash::mix;
 use crate::limits::Meter;
 use crate::ops::import_renamed;
@@ -62,11 +62,11 @@ impl Copies {
             return Ok(None);
         }
         let bound = clean.variable_count() as usize + 1;
-        claim(48 * bound + 3 * clean.bytes(), meter)?;
+        claim(52 * bound + 3 * clean.bytes(), meter)?;
         meter.charge(clean.constraint_count() / 4)?;
-        let (mut leaders, mut sizes) = (UnionFind::new(bound), vec![[0; 2]; bound]);
-        clean.constraints().for_each(|literals| leaders.unite(literals.iter().map(|literal| literal.unsigned_abs())));
-        let leaders: Vec<u32> = (0..bound as u32).map(|variable| leaders.of(variable) as u32).collect();
+        let (mut leaders, mut sizes) = (Leaders::new(bound), vec![[0; 2]; bound]);
+        clean.constraints().for_each(|literals| leaders.join_literals(literals.iter().copied()));
+        let leaders: Vec<u32> = (0..bound).map(|variable| leaders.of(variable) as u32).collect();
         let leader_of = |constraint: &[i32]| leaders[constraint[0].unsigned_abs() as usize];
         leaders.iter().for_each(|&leader| sizes[leader as usize][0] += 1);
         clean.constraints().for_each(|constraint| sizes[leader_of(constraint) as usize][1] += constraint.len());
