@@ -36,12 +36,8 @@ pub const DENSE_FACTOR: u64 = 16;
 /// The plans for the formula as it is, with their shares.
 pub const GIVEN_SHARES: &[(&str, u64)] =
     &[("gates", 48), ("urgent-gates", 12), ("gate-walk", 6), ("colouring", 64), ("echelon", 16), ("gauss", 16)];
-/// Unless the formula is of gates, they start after the first stage's effort and this much for each literal.
-pub const GIVEN_PER_LITERAL: u64 = 8;
 /// The plans that follow gates run only if gates are this large a part of the formula.
 pub const GATE_PARTS: usize = 4;
-/// The work, for each input, of encoding a gate in clauses. The gate plans get as much before that is done.
-pub const ENCODING_WORK: u64 = 20;
 
 // Rounds
 
@@ -173,12 +169,8 @@ pub const CHAIN_TURNS: usize = 12;
 pub const LONG_CHAIN: usize = 32;
 /// A vtree with so many variables for each shape of subtree is regular already. Folding alone gives at most 16.
 pub const VARIABLES_PER_SHAPE: u32 = 24;
-/// No regular vtree is sought for a smaller diagram, which has little to gain.
-pub const WORTH_REGULARIZING: usize = 100;
-/// The least work for each element that moving a diagram to another vtree takes, and the most that it is given. In all
-/// it gets about half a second at most.
-pub const MOVING_PER_ELEMENT: [u64; 2] = [4, 40];
-pub const MOST_MOVING: u64 = 2_000_000;
+/// The least work for each element that moving a diagram to another vtree takes.
+pub const MOVING_PER_ELEMENT: u64 = 4;
 
 /// A formula has few of a manager's variables if it has at most one in so many.
 pub const FEW_VARIABLES_PARTS: usize = 8;

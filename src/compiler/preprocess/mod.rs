@@ -64,7 +64,7 @@ impl<'s> Preprocessor<'s> {
 
     /// The effort of its next stage, if it has one.
     pub fn next_effort(&self) -> Option<u64> {
-        (self.effort > 0).then(|| self.effort + if self.stages == 0 { self.source.encoding_work() } else { 0 })
+        (self.effort > 0).then_some(self.effort)
     }
 
     /// Its entry of `WAITS`. Hard SAT calls that would settle much of the formula count as productive.

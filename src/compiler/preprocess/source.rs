@@ -70,11 +70,6 @@ impl<'a> Source<'a> {
         FIRST_EFFORT + FIRST_EFFORT_PER_LITERAL * self.formula.literal_count().min(EFFORT_LITERALS) as u64
     }
 
-    /// About what it takes to turn the gates into clauses.
-    pub(super) fn encoding_work(&self) -> u64 {
-        ENCODING_WORK * self.formula.gate_weight() as u64
-    }
-
     /// Whether any variable may be eliminated.
     pub(super) fn eliminates(&self) -> bool {
         self.is_projected || self.weights.is_some()

@@ -36,8 +36,7 @@ pub(super) fn regularized(
 ) -> Result<Option<Diagram>> {
     let (vtree, budget) = (&best.store.vtree, REGULAR_BUDGET + work / REGULAR_PARTS);
     let is_regular = vtree.class_count * VARIABLES_PER_SHAPE <= vtree.variable_count();
-    if is_regular || clean.gate_count() > 0 || best.size() < WORTH_REGULARIZING || clean.literal_count() as u64 > budget
-    {
+    if is_regular || clean.gate_count() > 0 || clean.literal_count() as u64 > budget {
         return Ok(None);
     }
     let held = best.bytes() + clean.bytes() + 16 * hidden.len();
@@ -52,8 +51,7 @@ pub(super) fn regularized(
         {
             return Ok(Some(other));
         }
-        let budget = budget.min(MOST_MOVING).min(REGULAR_BUDGET + MOVING_PER_ELEMENT[1] * best.size() as u64);
-        if MOVING_PER_ELEMENT[0] * best.size() as u64 > budget {
+        if MOVING_PER_ELEMENT * best.size() as u64 > budget {
             return Ok(None);
         }
         let vtree = objects::symmetric_vtree(&task, &graph, meter)?.or_else(|| domains::one_hot_vtree(&task));

@@ -20,11 +20,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
         // The second route waits for a round each time that the first has a new task, which may finish at once.
         let mut second_due: Option<(u64, Vec<Arc<Task>>)> = None;
         // Gates are best followed from the start. Other structure is sought once the formula has proved not to be easy.
-        let mut given_due = Some(if is_of_gates(source.formula) {
-            0
-        } else {
-            source.first_effort() + GIVEN_PER_LITERAL * source.formula.literal_count() as u64
-        });
+        let mut given_due = Some(if is_of_gates(source.formula) { 0 } else { source.first_effort() });
         loop {
             let is_stuck = self.variants.is_empty() && preprocessor.has_begun();
             if given_due.take_if(|due| self.work >= *due || is_stuck).is_some()
