@@ -202,6 +202,11 @@ typedef struct VssddVtree VssddVtree;
 typedef struct VssddCircuit VssddCircuit;
 
 /**
+ * Lines of a source and assumed literals that have no model, and of which none can be dropped.
+ */
+typedef struct VssddCore VssddCore;
+
+/**
  * A CNF or a DNF, with any weights, projection, multipliers and names that its file gave.
  */
 typedef struct VssddFormula VssddFormula;
@@ -217,7 +222,7 @@ typedef struct VssddInference VssddInference;
 typedef struct VssddManager VssddManager;
 
 /**
- * A stream of models, listed or sampled. It holds its own copy of the function, and may outlive the manager.
+ * A stream of models: listed, sampled or ranked. It holds its own copy of the function, and may outlive the manager.
  */
 typedef struct VssddModels VssddModels;
 
@@ -399,6 +404,17 @@ int vssdd_manager_annotate(const struct VssddFormula *annotations,
  * manager remembers others. "" if it would. Release the text with `vssdd_string_free`.
  */
 char *vssdd_losses(int carrier, const struct VssddFormula *annotations, VssddNode *node, struct VssddManager *manager);
+
+/**
+ * A feature model's attributes as JSON: an object with a member for each name, which maps variables to their values.
+ * Release it with `vssdd_string_free`.
+ */
+char *vssdd_formula_attributes_str(const struct VssddFormula *formula);
+
+/**
+ * Hides a feature model's abstract features by a projection, so that products differ in concrete ones, and returns 1.
+ */
+int vssdd_formula_hide_abstract(struct VssddFormula *formula);
 
 /**
  * Releases a string or a buffer that this library returned. NULL is ignored.
@@ -749,6 +765,11 @@ struct VssddFormula *vssdd_formula_read(const char *path,
  * As `vssdd_formula_read`, from memory.
  */
 struct VssddFormula *vssdd_formula_read_buffer(const void *data, size_t size, int flags);
+
+/**
+ * The same, for a feature model whose imports are relative to `folder`.
+ */
+struct VssddFormula *vssdd_formula_read_buffer_in(const void *data, size_t size, const char *folder, int flags);
 
 /**
  * Reads formula text, such as "wet <-> rain | hose". Release the result with `vssdd_formula_free`.
@@ -1416,15 +1437,120 @@ struct VssddModels *vssdd_models_new(VssddNode *node, struct VssddManager *manag
 struct VssddModels *vssdd_samples_new(uint64_t seed, VssddNode *node, struct VssddManager *manager);
 
 /**
- * Writes the next model into `model[1..n]` as 0 or 1, and returns 1; or returns 0 at the end. The array has n + 1
- * entries.
+ * A new array of `*count` of the assumed literals that have no model, and of which none can be dropped. Release it with
+ * `free`. NULL, and no error, if there is a model.
  */
-int vssdd_models_next(int *model, struct VssddModels *models);
+VssddLiteral *vssdd_inference_conflict(VssddSize *count, struct VssddInference *inference);
 
 /**
- * Frees a stream of models. NULL is ignored.
+ * Makes `literals[i]` cost `costs[i]` in later queries, and all other literals nothing, and returns 1.
  */
-void vssdd_models_free(struct VssddModels *models);
+int vssdd_inference_set_costs(VssddSize count,
+                              const VssddLiteral *literals,
+                              const double *costs,
+                              struct VssddInference *inference);
+
+/**
+ * The same from the name of an attribute, such as "price", or from a list such as "gps=3 -wifi=0.5".
+ */
+int vssdd_inference_set_costs_str(const char *text, struct VssddInference *inference);
+
+/**
+ * A stream of every model, from the cheapest up. Each is found when it is asked for, and `vssdd_models_value` gives its
+ * cost. Release it with `vssdd_models_free`.
+ */
+struct VssddModels *vssdd_inference_cheapest_new(struct VssddInference *inference);
+
+/**
+ * The same from the heaviest down, with each model's weight. It is an error if a weight is negative.
+ */
+struct VssddModels *vssdd_inference_likeliest_new(struct VssddInference *inference);
+
+/**
+ * A line for each total that a model costs, in ascending order: the total, a space, and the exact number of those models.
+ * The costs must be whole. Release it with `vssdd_string_free`.
+ */
+char *vssdd_inference_count_by_cost_str(struct VssddInference *inference);
+
+/**
+ * Finds the assignment to `vars[0..count)` with the greatest weighted count, and returns that count, or its natural
+ * logarithm if `log_mode` is not 0. `literals[i]` gets the literal of `vars[i]`. It is an error if there is no model, or a
+ * weight is negative.
+ */
+VssddWmc vssdd_inference_marginal_map(VssddSize count,
+                                      const VssddLiteral *vars,
+                                      VssddLiteral *literals,
+                                      int log_mode,
+                                      struct VssddInference *inference);
+
+/**
+ * A stream of disjoint terms whose disjunction is the function under the present assumptions. A variable that a term
+ * lacks has the value -1. Release it with `vssdd_models_free`.
+ */
+struct VssddModels *vssdd_inference_cubes_new(struct VssddInference *inference);
+
+/**
+ * Writes into `lowest[v]` the lowest shown variable that equals v in every model, which may be v itself, and returns 1. The
+ * array has n + 1 entries. It is an error if there is no model.
+ */
+int vssdd_inference_atomic_sets(VssddLiteral *lowest,
+                                struct VssddInference *inference);
+
+/**
+ * Of the models that have `literals[0..count)`, those from which no set of true variables can be dropped: a fault tree's
+ * minimal cut sets. It follows the projection that the manager remembers, and never collects or searches.
+ */
+VssddNode *vssdd_minimal_models(VssddSize count,
+                                const VssddLiteral *literals,
+                                VssddNode *node,
+                                struct VssddManager *manager);
+
+/**
+ * Compares two versions by the names and projections that their managers remember; a name that one lacks is false in it.
+ * Of the models with `literals[0..count)`, `*added` gets those that only the new version has, and `*removed` those that
+ * only the old one has. Both have no reference, and are in the returned manager, which the caller frees. That has the
+ * new version's variables, annotations and limits, followed by the variables that only the old one names.
+ */
+struct VssddManager *vssdd_compare(VssddSize count,
+                                   const VssddLiteral *literals,
+                                   VssddNode **added,
+                                   VssddNode **removed,
+                                   VssddNode *old_node,
+                                   struct VssddManager *old_manager,
+                                   VssddNode *new_node,
+                                   struct VssddManager *new_manager);
+
+/**
+ * Why a formula has no model with `literals[0..count)`. It compiles nothing, and takes only the limits of `options`, which
+ * may be NULL. Release it with `vssdd_core_free`. NULL, and no error, if there is a model.
+ */
+struct VssddCore *vssdd_core_new(VssddSize count,
+                                 const VssddLiteral *literals,
+                                 const struct VssddFormula *formula,
+                                 const struct VssddOptions *options);
+
+/**
+ * A new array of the `*count` numbers of its lines, from 1 and ascending. Release it with `free`. For a formula that was
+ * built or added to in memory they are positions: those of the clauses, and then of the parities.
+ */
+VssddLiteral *vssdd_core_lines(VssddSize *count,
+                               const struct VssddCore *core);
+
+/**
+ * The same for its literals.
+ */
+VssddLiteral *vssdd_core_literals(VssddSize *count, const struct VssddCore *core);
+
+/**
+ * Its lines in the files that a feature model imports, each as "path:number" on a line. Release it with
+ * `vssdd_string_free`.
+ */
+char *vssdd_core_imported_str(const struct VssddCore *core);
+
+/**
+ * Frees a core. NULL is ignored.
+ */
+void vssdd_core_free(struct VssddCore *core);
 
 /**
  * What a file holds, by its content, as a `VSSDD_FILE_` constant.
@@ -1779,6 +1905,23 @@ VssddSize vssdd_vtree_live_count_above(const VssddVtree *vtree);
  * The store's dead nodes above a vtree node.
  */
 VssddSize vssdd_vtree_dead_count_above(const VssddVtree *vtree);
+
+/**
+ * Writes the next model into `model[1..n]` as 0 or 1, and returns 1; or returns 0 at the end, or after an error. The array
+ * has n + 1 entries.
+ */
+int vssdd_models_next(int *model,
+                      struct VssddModels *models);
+
+/**
+ * The cost or the weight of the last model of a ranked stream, or its natural logarithm if `log_mode` is not 0.
+ */
+VssddWmc vssdd_models_value(int log_mode, struct VssddModels *models);
+
+/**
+ * Frees a stream of models. NULL is ignored.
+ */
+void vssdd_models_free(struct VssddModels *models);
 
 /**
  * A transition system with `count` state bits and no move yet. Bit i has the variable `current[i]`, and `next[i]` for

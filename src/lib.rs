@@ -111,9 +111,11 @@ pub use limits::{Interrupt, Limits, written};
 pub use manager::{Manager, Node, NodeKind, Scope, Usage};
 pub use num_bigint::BigUint;
 pub use ops::{Operator, WideFloat};
-pub use problem::{Annotations, Changes, Names, Problem, Warning, WarningKind, Weight, Weights};
+pub use problem::{
+    Annotations, Attribute, Attributes, Changes, Core, Names, Problem, Warning, WarningKind, Weight, Weights,
+};
 pub use progress::{Phase, Progress};
-pub use query::Inference;
+pub use query::{Comparison, Inference};
 pub use rational::Rational;
 pub use search::SearchSettings;
 pub use store::{Form, Size};

@@ -8,7 +8,7 @@
 `vssdd.pysdd` has PySDD's interface, and `vssdd.torch` makes weighted counts differentiable in PyTorch.
 """
 
-from vssdd._answers import Literals, Marginals
+from vssdd._answers import Core, Literals, Marginals
 from vssdd._native import (
     Circuit,
     Count,
@@ -19,7 +19,9 @@ from vssdd._native import (
     System,
     Vtree,
     __version__,
+    compare,
     compile,
+    core,
     count,
     load,
     parse,
@@ -28,6 +30,7 @@ from vssdd._native import (
 
 __all__ = [
     "Circuit",
+    "Core",
     "Count",
     "Diagram",
     "Formula",
@@ -38,7 +41,9 @@ __all__ = [
     "System",
     "Vtree",
     "__version__",
+    "compare",
     "compile",
+    "core",
     "count",
     "load",
     "parse",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from typing import TYPE_CHECKING, Any, SupportsIndex
+from typing import TYPE_CHECKING, Any, NamedTuple, SupportsIndex
 
 if TYPE_CHECKING:
     from decimal import Decimal
@@ -72,3 +72,14 @@ class Marginals(dict[int, "float | Decimal"]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Marginals, (dict(self),), (None, {"_names": self._names})
+
+
+class Core(NamedTuple):
+    """The answer of `core`: constraints and assumed literals that have no model, and of which none can be dropped."""
+
+    lines: list[int]
+    """The lines on which the constraints begin, from 1. For clauses in memory they are positions."""
+    literals: Any
+    """The assumed literals: a list, or `Literals` if the variables have names."""
+    imported: list[tuple[str, int]]
+    """The lines in files that a feature model imports, each after its path."""

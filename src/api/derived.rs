@@ -6,6 +6,7 @@ use super::route::read_sdd;
 use super::{Compiled, Context, Diagram, adopt, compile_into};
 use crate::error::{Error, Result};
 use crate::formats::Source;
+use crate::manager::Manager;
 use crate::ops::Operator;
 use crate::problem::{Annotations, Problem, Variables};
 use crate::query::Annotated;
@@ -179,6 +180,19 @@ impl Compiled {
         );
         let freed = self.diagram.context().adopt(|manager| manager.forget(fewest.node(), &hidden))?;
         self.narrowed([], |whole| if self.annotations.shown.is_some() { whole.and(&freed) } else { Ok(freed) })
+    }
+
+    /// Of the models with these literals, those from which no set of shown true variables can be dropped. For a fault
+    /// tree they are its minimal cut sets.
+    pub fn minimal_models(&self, assumed: &[i32]) -> Result<Compiled> {
+        let (node, annotations) = (self.diagram.node(), &self.annotations);
+        let minimal = |manager: &mut Manager| Annotated { manager, node, annotations }.minimal_models(assumed);
+        self.narrowed([], |whole| whole.context().adopt(|manager| manager.as_one_call(minimal)))
+    }
+
+    /// The same diagram with its abstract features hidden, so that models differ in concrete ones.
+    pub fn concrete(&self) -> Result<Compiled> {
+        self.with_projection(self.annotations.concrete(self.diagram.context().variable_count()))
     }
 
     /// Whether every model of this function is one of the other.

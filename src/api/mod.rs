@@ -7,6 +7,7 @@ mod system;
 mod route;
 
 mod adoption;
+mod core;
 mod count;
 
 mod context;
@@ -16,6 +17,8 @@ mod queries;
 
 mod compiled;
 mod derived;
+
+mod comparison;
 
 mod compiler;
 

@@ -110,7 +110,7 @@ impl Input {
     pub fn declare_states(&mut self, width: Option<u32>) -> Result<u32> {
         let problem = self.step()?;
         let horizon = problem.numbering.horizon(&problem.formula, width, 2)?;
-        problem.formula_mut().declare(horizon.variables()).map(|()| horizon.width)
+        problem.declare(horizon.variables()).map(|()| horizon.width)
     }
 
     fn step(&mut self) -> Result<&mut Problem> {
@@ -123,7 +123,9 @@ impl Input {
         let horizon = problem.numbering.horizon(&problem.formula, width, steps)?;
         problem.annotations = problem.annotations.unrolled(horizon, limits)?;
         match std::mem::take(&mut problem.numbering) {
-            Numbering::Primed { invariant, .. } if steps == 1 => problem.formula = invariant,
+            Numbering::Primed { invariant, .. } if steps == 1 => {
+                *problem.formula_mut() = Arc::unwrap_or_clone(invariant)
+            }
             _ => self.body = Body::Steps(horizon),
         }
         Ok(self)

@@ -198,3 +198,22 @@ pub unsafe extern "C" fn vssdd_losses(
         new_string(lines(refusal.map(|error| error.to_string()).or(others).as_slice()))
     })
 }
+
+/// A feature model's attributes as JSON: an object with a member for each name, which maps variables to their values.
+/// Release it with `vssdd_string_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_formula_attributes_str(formula: *const VssddFormula) -> *mut c_char {
+    on_formula("vssdd_formula_attributes_str", formula, |problem| {
+        arguments::new_string(serde_json::json!(problem.annotations.attributes.all()))
+    })
+}
+
+/// Hides a feature model's abstract features by a projection, so that products differ in concrete ones, and returns 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_formula_hide_abstract(formula: *mut VssddFormula) -> c_int {
+    guard("vssdd_formula_hide_abstract", || {
+        let problem = problem_mut(formula)?;
+        let projection = Some(problem.annotations.concrete(problem.formula.variable_count()));
+        Ok(problem.annotate(Changes { projection, ..Changes::default() }).map(|()| 1)?)
+    })
+}

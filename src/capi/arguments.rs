@@ -113,6 +113,11 @@ pub(super) fn double(value: WideFloat) -> Outcome<f64> {
     Ok(value.to_normal_f64().ok_or_else(beyond)?)
 }
 
+/// The same, or its natural logarithm.
+pub(super) fn weight(value: WideFloat, log_mode: c_int) -> Outcome<f64> {
+    if log_mode == 0 { double(value) } else { Ok(value.ln()) }
+}
+
 /// 0 stands for no limit.
 pub(super) fn positive(value: f64) -> Outcome<Option<f64>> {
     if value >= 0.0 { Ok((value > 0.0).then_some(value)) } else { Err(invalid(format!("{value} is not a limit"))) }

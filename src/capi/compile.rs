@@ -202,9 +202,9 @@ pub(super) unsafe fn finish(
     }
     if !formula.is_null() {
         if !is_formula {
-            problem.formula = Formula::default().into();
+            *problem.formula_mut() = Formula::default();
         }
-        problem.formula_mut().declare(engine.variable_count())?;
+        problem.declare(engine.variable_count())?;
         problem.annotations = (*annotations.for_another_function()).clone();
     }
     let held = (is_held || !formula.is_null()).then(|| problem.annotations.shown.clone());

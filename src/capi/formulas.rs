@@ -130,6 +130,23 @@ pub unsafe extern "C" fn vssdd_formula_read_buffer(
     })
 }
 
+/// The same, for a feature model whose imports are relative to `folder`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn vssdd_formula_read_buffer_in(
+    data: *const c_void,
+    size: usize,
+    folder: *const c_char,
+    flags: c_int,
+) -> *mut VssddFormula {
+    guard("vssdd_formula_read_buffer_in", || {
+        let (folder, bytes) = (arguments::path(folder)?, arguments::bytes(data, size)?);
+        read(
+            Source::from_bytes(bytes, super::files::BUFFER, Limits::default()).map(|it| it.importing_from(folder)),
+            flags,
+        )
+    })
+}
+
 /// Reads formula text, such as "wet <-> rain | hose". Release the result with `vssdd_formula_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn vssdd_parse(text: *const c_char) -> *mut VssddFormula {

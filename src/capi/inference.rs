@@ -9,11 +9,11 @@ use super::entry::{VssddManager, on_manager};
 use super::errors::{Failure, Fault, Outcome, guard, invalid};
 use super::formulas::{VssddFormula, annotations_of, list};
 use super::handles::{VssddNode, free};
-use super::queries::VssddModels;
+use super::streams::VssddModels;
 use super::{VssddLiteral, VssddSize, VssddWmc};
 use crate::lock::Lock;
 use crate::query::Annotated;
-use crate::{Inference, Interrupt};
+use crate::{Inference, Interrupt, Weight};
 
 /// Queries about one function, with its weights, projection and multipliers, under assumptions that change.
 pub struct VssddInference {
@@ -22,9 +22,10 @@ pub struct VssddInference {
     interrupt: Interrupt,
     /// Until it is taken.
     warning: Mutex<Option<String>>,
+    pub(super) costs: Mutex<Vec<(i32, Weight)>>,
 }
 
-unsafe fn on_inference<T: Failure>(
+pub(super) unsafe fn on_inference<T: Failure>(
     call: &'static str,
     inference: *const VssddInference,
     body: impl FnOnce(&mut Inference) -> Outcome<T>,
@@ -32,12 +33,12 @@ unsafe fn on_inference<T: Failure>(
     guard(call, || body(&mut *inference.as_ref().ok_or(Fault::NullHandle("the inference"))?.inference.lock()?))
 }
 
-fn no_model() -> Fault {
+pub(super) fn no_model() -> Fault {
     invalid("there is no model under the assumptions")
 }
 
 /// Turns literals into a value for each variable. The hidden ones are false.
-fn as_values(inference: &Inference) -> impl Fn(Vec<i32>) -> Vec<bool> + Send + use<> {
+pub(super) fn as_values(inference: &Inference) -> impl Fn(Vec<i32>) -> Vec<bool> + Send + use<> {
     let variables = inference.variable_count() as usize;
     move |literals| {
         let mut values = vec![false; variables];
@@ -62,7 +63,12 @@ pub unsafe extern "C" fn vssdd_inference_new(
         let (mut inference, interrupt) = (Annotated { manager, node, annotations }.inference()?, Interrupt::default());
         inference.limits.interrupt = interrupt.clone();
         let warning = annotations.hidden_weight_warning().into();
-        Ok(Box::into_raw(Box::new(VssddInference { inference: Lock::new(inference), interrupt, warning })))
+        Ok(Box::into_raw(Box::new(VssddInference {
+            inference: Lock::new(inference),
+            interrupt,
+            warning,
+            costs: Mutex::default(),
+        })))
     })
 }
 
@@ -215,7 +221,7 @@ pub unsafe extern "C" fn vssdd_inference_mpe(
     on_inference("vssdd_inference_mpe", inference, |inference| {
         let model = Output::new(model)?;
         let (literals, weight) = inference.most_probable_model()?.ok_or_else(no_model)?;
-        let weight = if log_mode == 0 { arguments::double(weight)? } else { weight.ln() };
+        let weight = arguments::weight(weight, log_mode)?;
         model.fill_by_variable(0, as_values(inference)(literals).into_iter().map(c_int::from));
         Ok(weight)
     })

@@ -2,12 +2,11 @@
 
 use std::ffi::{c_char, c_int};
 
-use parking_lot::Mutex;
-
-use super::arguments::{self, Output, allocated, new_string};
+use super::arguments::{self, allocated, new_string};
 use super::entry::{VssddManager, on_manager, on_node};
-use super::errors::{Fault, guard, report};
+use super::errors::report;
 use super::handles::VssddNode;
+use super::streams::VssddModels;
 use super::{VssddLiteral, VssddModelCount, VssddSize};
 use crate::{BigUint, Error, ErrorKind};
 
@@ -144,15 +143,6 @@ pub unsafe extern "C" fn vssdd_equivalent(a: *mut VssddNode, b: *mut VssddNode, 
     })
 }
 
-/// A stream of models, listed or sampled. It holds its own copy of the function, and may outlive the manager.
-pub struct VssddModels(Mutex<Box<dyn Iterator<Item = Vec<bool>> + Send>>);
-
-impl VssddModels {
-    pub(super) fn wrap(models: impl Iterator<Item = Vec<bool>> + Send + 'static) -> *mut VssddModels {
-        Box::into_raw(Box::new(VssddModels(Mutex::new(Box::new(models)))))
-    }
-}
-
 /// A stream of every model over all of the manager's variables, each once, with polynomial delay. Release it with
 /// `vssdd_models_free`.
 #[unsafe(no_mangle)]
@@ -160,7 +150,7 @@ pub unsafe extern "C" fn vssdd_models_new(node: *mut VssddNode, manager: *mut Vs
     on_manager("vssdd_models_new", manager, |state| {
         let cubes = state.engine.cubes(state.node(node)?, &[], &Default::default())?;
         let models = cubes.models((1..=state.engine.variable_count()).collect());
-        Ok(VssddModels::wrap(models.map(|model| model.into_iter().map(|literal| literal > 0).collect())))
+        Ok(VssddModels::wrap(models.map(|model| model.into_iter().map(|literal| literal > 0).collect::<Vec<_>>())))
     })
 }
 
@@ -174,21 +164,4 @@ pub unsafe extern "C" fn vssdd_samples_new(
     on_manager("vssdd_samples_new", manager, |state| {
         Ok(VssddModels::wrap(state.engine.sampler(state.node(node)?, seed)?))
     })
-}
-
-/// Writes the next model into `model[1..n]` as 0 or 1, and returns 1; or returns 0 at the end. The array has n + 1
-/// entries.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn vssdd_models_next(model: *mut c_int, models: *mut VssddModels) -> c_int {
-    guard("vssdd_models_next", || {
-        let (mut models, model) =
-            (models.as_ref().ok_or(Fault::NullHandle("the stream"))?.0.lock(), Output::new(model)?);
-        Ok(models.next().map(|values| model.fill_by_variable(0, values.into_iter().map(c_int::from))).is_some().into())
-    })
-}
-
-/// Frees a stream of models. NULL is ignored.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn vssdd_models_free(models: *mut VssddModels) {
-    super::handles::free(models);
 }

@@ -8,7 +8,7 @@ use super::arguments::{self, Output};
 use super::entry::{FREED, VssddManager, on_manager};
 use super::errors::{Failure, Fault, Outcome, guard};
 use super::handles::{VssddNode, free};
-use super::queries::VssddModels;
+use super::streams::VssddModels;
 use super::{VssddLiteral, VssddWmc};
 use crate::lock::Lock;
 use crate::{Error, ErrorKind, WeightedCounter, WideFloat};

@@ -5,11 +5,12 @@
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
-use num_traits::{One, Zero};
+use num_traits::One;
 
 use super::network::{Gate, Network, ONE};
+use super::sweep::{Sweep, Value};
 use crate::error::Result;
-use crate::limits::{Meter, check_available, filled};
+use crate::limits::{Meter, check_available};
 use crate::rational::Rational;
 
 /// Products of two words in the time of one of the meter's units.
@@ -38,13 +39,8 @@ impl ExactWeights {
 
     /// `factor` times the weighted count of the models whose input gates are all allowed.
     pub fn count(&self, network: &Network, allowed: &[bool], factor: &Rational, meter: &Meter) -> Result<Rational> {
-        // A number can be as long as all the weights together, so each is dropped after its last use.
-        let mut last_use = filled(network.gate_count(), 0)?;
-        for (gate, terms) in network.each() {
-            terms.as_flattened().iter().for_each(|&factor| last_use[factor as usize] = gate as Gate);
-        }
-        let mut values = self.forward(network, allowed, &last_use, meter)?;
-        let (sign, mut numerator) = (values.take(network.root) * factor.numer()).into_parts();
+        let count = Sweep::root(network, self.inputs(allowed), meter)?;
+        let (sign, mut numerator) = (count * factor.numer()).into_parts();
         // One short denominator at a time: the gcd of two long numbers is slow, and cannot be interrupted.
         let mut denominator = BigUint::one();
         for part in self.denominators.iter().chain([factor.denom().magnitude()]) {
@@ -60,8 +56,8 @@ impl ExactWeights {
 
     /// By input gate, the weighted count of those models that have its literal, up to one common factor.
     pub fn parts(&self, network: &Network, allowed: &[bool], meter: &Meter) -> Result<Vec<BigInt>> {
-        let values = self.forward(network, allowed, &[], meter)?;
-        let mut derivatives = Numbers::zeros(network, values.bytes, meter)?;
+        let values = Sweep::all(network, self.inputs(allowed), meter)?;
+        let mut derivatives = Sweep::zeros(network, values.bytes, meter)?;
         derivatives.add_product(network.root, &values.by_gate[ONE as usize], &values.by_gate[ONE as usize])?;
         for (gate, terms) in network.each().rev() {
             let above = derivatives.take(gate as Gate);
@@ -73,71 +69,25 @@ impl ExactWeights {
         Ok((0..network.inputs).map(|gate| derivatives.take(gate) * &values.by_gate[gate as usize]).collect())
     }
 
-    fn forward<'a>(
-        &self,
-        network: &Network,
-        allowed: &[bool],
-        last_use: &[Gate],
-        meter: &'a Meter,
-    ) -> Result<Numbers<'a>> {
-        let mut values = Numbers::zeros(network, network.bytes(), meter)?;
-        for (gate, numerator) in self.numerators.iter().enumerate().filter(|&(gate, _)| allowed[gate]) {
-            values.put(gate as Gate, numerator.clone())?;
-        }
-        for (gate, terms) in network.each() {
-            let mut sum = BigInt::ZERO;
-            for &[a, b] in terms {
-                sum += product(&values.by_gate[a as usize], &values.by_gate[b as usize], meter)?;
-            }
-            values.put(gate as Gate, sum)?;
-            for &factor in terms.as_flattened() {
-                if last_use.get(factor as usize) == Some(&(gate as Gate)) {
-                    values.take(factor);
-                }
-            }
-        }
-        Ok(values)
+    fn inputs(&self, allowed: &[bool]) -> impl Iterator<Item = BigInt> {
+        self.numerators
+            .iter()
+            .zip(allowed)
+            .map(|(weight, &is_allowed)| if is_allowed { weight.clone() } else { BigInt::ZERO })
     }
 }
 
-fn units(bits: u64, other_bits: u64) -> usize {
+/// The work of multiplying numbers of these lengths.
+pub(super) fn units(bits: u64, other_bits: u64) -> usize {
     1 + (bits.div_ceil(64) * other_bits.div_ceil(64) / PRODUCTS_PER_UNIT as u64) as usize
 }
 
-fn product(a: &BigInt, b: &BigInt, meter: &Meter) -> Result<BigInt> {
-    meter.charge(units(a.bits(), b.bits()))?;
-    Ok(a * b)
-}
-
-/// A number for each gate, with their memory accounted for.
-struct Numbers<'a> {
-    by_gate: Vec<BigInt>,
-    bytes: usize,
-    meter: &'a Meter,
-}
-
-impl<'a> Numbers<'a> {
-    fn zeros(network: &Network, bytes_elsewhere: usize, meter: &'a Meter) -> Result<Numbers<'a>> {
-        let bytes = bytes_elsewhere + network.gate_count() * size_of::<BigInt>();
-        meter.check_memory(bytes)?;
-        Ok(Numbers { by_gate: filled(network.gate_count(), BigInt::zero())?, bytes, meter })
+impl Value for BigInt {
+    fn add_product(&mut self, a: &BigInt, b: &BigInt, meter: &Meter) -> Result<()> {
+        meter.charge(units(a.bits(), b.bits())).map(|()| *self += a * b)
     }
 
-    /// Sets a number that is zero.
-    fn put(&mut self, gate: Gate, number: BigInt) -> Result<()> {
-        self.bytes += number.bits() as usize / 8;
-        self.by_gate[gate as usize] = number;
-        self.meter.check_memory(self.bytes)
-    }
-
-    fn take(&mut self, gate: Gate) -> BigInt {
-        let number = std::mem::take(&mut self.by_gate[gate as usize]);
-        self.bytes -= number.bits() as usize / 8;
-        number
-    }
-
-    fn add_product(&mut self, gate: Gate, a: &BigInt, b: &BigInt) -> Result<()> {
-        let sum = self.take(gate) + product(a, b, self.meter)?;
-        self.put(gate, sum)
+    fn bytes(&self) -> usize {
+        self.bits() as usize / 8
     }
 }

@@ -1,13 +1,12 @@
 //! The values of a layered circuit under some weights.
 //!
-//! Subtrees of one class whose leaves have the same weights are of one *kind*, and have the same values. Repeated
-//! weights give few kinds, and evidence adds only those on the paths to it.
+//! They are computed once for each [kind](super::kinds) of subtree. Repeated weights give few kinds, and evidence adds only
+//! those on the paths to it.
 
 use std::sync::Arc;
 
-use hashbrown::HashMap;
-
 use super::Number;
+use super::kinds::kinds;
 use super::layers::{Layer, Layers};
 use super::network::{Term, input};
 use crate::error::Result;
@@ -40,49 +39,6 @@ pub(crate) struct LayerValues<N> {
 /// The two factors of a term, each with a note for the choice below it.
 pub(super) type Choice<T> = [(u32, T); 2];
 
-struct Sorting<'a, N, W, V> {
-    made: LayerValues<N>,
-    weights: W,
-    number: V,
-    /// In leaves.
-    period: u64,
-    by_phase: HashMap<(u32, u32), u32>,
-    by_content: HashMap<(u32, [u64; 2]), u32>,
-    meter: &'a Meter,
-}
-
-impl<N: Number, W: Fn(u32) -> [f64; 2], V: Fn(f64) -> N> Sorting<'_, N, W, V> {
-    fn kind(&mut self, layer: u32, first: u32) -> Result<u32> {
-        let is_periodic = self.period < self.made.layers.variable_count().into();
-        let phase = (layer, if is_periodic { first % self.period as u32 } else { 0 });
-        if let Some(&kind) = self.by_phase.get(&phase) {
-            return Ok(kind);
-        }
-        self.meter.charge(1)?;
-        let (mut kind, mut weights) = (Kind { layer, children: [0; 2], start: NOT_KEPT }, None);
-        let content = if layer == 0 {
-            weights.insert((self.weights)(self.made.layers.variable_at(first))).map(f64::to_bits)
-        } else {
-            let [left, right] = self.made.layers.layers[layer as usize].children;
-            let middle = first + self.made.layers.layers[left as usize].leaves;
-            kind.children = [deeper(|| self.kind(left, first))?, deeper(|| self.kind(right, middle))?];
-            kind.children.map(u64::from)
-        };
-        self.by_content.try_reserve(1)?;
-        let fresh = self.made.kinds.len() as u32;
-        let found = *self.by_content.entry((layer, content)).or_insert(fresh);
-        if found == fresh {
-            self.made.kinds.try_reserve(1)?;
-            match weights {
-                Some(weights) => drop(self.made.add_leaf(weights.map(&self.number))),
-                None => self.made.kinds.push(kind),
-            }
-        }
-        self.by_phase.extend(is_periodic.then_some((phase, found)));
-        Ok(found)
-    }
-}
-
 impl<N: Number> LayerValues<N> {
     /// `weights` gives those of a variable and of its negation, and repeats after `period` variables if there is one.
     pub fn new(
@@ -92,16 +48,15 @@ impl<N: Number> LayerValues<N> {
         number: impl Fn(f64) -> N,
         meter: &Meter,
     ) -> Result<Self> {
-        let period = match period {
-            Some(1) => 1,
-            Some(period) => num_integer::lcm(u64::from(period), layers.period().into()),
-            None => u64::MAX,
-        };
-        let (top, made) = (layers.top, LayerValues { layers, kinds: Vec::new(), values: Vec::new() });
-        let (by_phase, by_content) = Default::default();
-        let mut sorting = Sorting { made, weights, number, period, by_phase, by_content, meter };
-        sorting.kind(top, 0)?;
-        let mut made = sorting.made;
+        let sorted = kinds(&layers, period, |variable| weights(variable).map(f64::to_bits), meter)?;
+        let mut made = LayerValues { layers, kinds: Vec::new(), values: Vec::new() };
+        made.kinds.try_reserve_exact(sorted.len())?;
+        for kind in sorted {
+            match kind.variable() {
+                Some(variable) => drop(made.add_leaf(weights(variable).map(&number))),
+                None => made.kinds.push(Kind { layer: kind.layer, children: kind.children, start: NOT_KEPT }),
+            }
+        }
         let all: usize = (0..made.kinds.len() as u32).map(|kind| made.layer(kind).len()).sum();
         for kind in 0..made.kinds.len() as u32 {
             if all <= MOST_VALUES || made.layer(kind).leaves >= SMALL_SUBTREE || kind == made.root() {

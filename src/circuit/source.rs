@@ -80,9 +80,14 @@ impl Source {
         Ok(self.network.as_ref().expect("a source has a network or a diagram"))
     }
 
-    /// The circuit that keeps the sharing, until the diagram has been unfolded.
+    /// The circuit that keeps the sharing.
+    pub fn shared_layers(&self) -> Option<Arc<Layers>> {
+        self.shared.as_ref().map(|shared| shared.layers.clone())
+    }
+
+    /// The same, until the diagram has been unfolded.
     pub fn layers(&self) -> Option<Arc<Layers>> {
-        self.shared.as_ref().filter(|_| self.network.is_none()).map(|shared| shared.layers.clone())
+        self.shared_layers().filter(|_| self.network.is_none())
     }
 
     /// The same, if it is the better one even for work that visits every vtree node. That does not depend on what was

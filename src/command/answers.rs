@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::arguments::Arguments;
+use super::findings::Finding;
 use crate::{BigUint, Inference, Rational, Result, WideFloat};
 
 /// One literal for each shown variable.
@@ -35,7 +36,34 @@ pub struct Listing {
     /// What starts each line of text.
     pub label: &'static str,
     pub json_key: &'static str,
-    pub models: Box<dyn Iterator<Item = Model>>,
+    /// For ranked models, the key of the number that comes with each.
+    pub value_key: Option<&'static str>,
+    pub models: Box<dyn Iterator<Item = Result<(Model, String)>>>,
+}
+
+impl Listing {
+    pub fn plain(
+        label: &'static str,
+        json_key: &'static str,
+        models: impl IntoIterator<Item = Model> + 'static,
+    ) -> Listing {
+        Listing {
+            label,
+            json_key,
+            value_key: None,
+            models: Box::new(models.into_iter().map(|it| Ok((it, String::new())))),
+        }
+    }
+
+    pub fn ranked<T: 'static>(
+        label: &'static str,
+        value_key: &'static str,
+        models: impl Iterator<Item = Result<(Model, T)>> + 'static,
+        as_text: fn(T) -> String,
+    ) -> Listing {
+        let models = Box::new(models.map(move |next| next.map(|(model, value)| (model, as_text(value)))));
+        Listing { label, json_key: label, value_key: Some(value_key), models }
+    }
 }
 
 /// Each is `None` unless it was asked for, and holds `None` where it is undefined.
@@ -45,12 +73,20 @@ pub struct Answers {
     /// By shown variable.
     pub marginals: Option<Vec<(u32, Option<WideFloat>)>>,
     pub most_probable: Option<Option<(Model, WideFloat)>>,
+    pub findings: Vec<Finding>,
     pub listings: Vec<Listing>,
 }
 
 impl From<Counts> for Answers {
     fn from(counts: Counts) -> Answers {
-        Answers { counts, backbone: None, marginals: None, most_probable: None, listings: Vec::new() }
+        Answers {
+            counts,
+            backbone: None,
+            marginals: None,
+            most_probable: None,
+            findings: Vec::new(),
+            listings: Vec::new(),
+        }
     }
 }
 

@@ -24,6 +24,8 @@ Examples:
   vssdd model.cnf --count --quiet                      The count alone, by the quickest route
   vssdd --formula rules.txt --marginals                A formula by name, with its weights
   vssdd model.uvl --cover 2                            Products that test each pair of features
+  vssdd model.uvl --cheapest 5 --costs price           The five cheapest products
+  vssdd model.uvl --assume gps --core                  The lines that rule a feature out
   vssdd model.cnf --save model.vssdd                   Compile once,
   vssdd model.vssdd --assume \"wifi -usb\" --backbone    and ask what a choice forces
   vssdd model.vssdd --queries - --json                 Answer one list of literals a line
@@ -43,6 +45,7 @@ Examples:
     after_help = AFTER_HELP,
     group(ArgGroup::new("input").required(true).args(["file", "formula", "cnf", "dnf", "sdd", "load"])),
     group(ArgGroup::new("outputs").multiple(true)),
+    group(ArgGroup::new("by_cost").multiple(true)),
 )]
 pub struct Arguments {
     /// A DIMACS file, a UVL feature model, a file that --save wrote, or a .sdd file beside -v; may be packed; - is standard input
@@ -75,6 +78,9 @@ pub struct Arguments {
     /// Keep these variables and forget the others, as in "1 2 3"; names work too
     #[arg(long, value_name = "VARIABLES", allow_hyphen_values = true, help_heading = INPUT)]
     pub project: Vec<String>,
+    /// Hide a feature model's abstract features, so that products differ in concrete ones
+    #[arg(long, conflicts_with = "project", help_heading = INPUT)]
+    pub concrete: bool,
     /// Project on the `c ind` lines even if that hides a weight
     #[arg(long, help_heading = INPUT)]
     pub project_ind: bool,
@@ -152,6 +158,42 @@ pub struct Arguments {
     /// List every model
     #[arg(long, help_heading = QUERIES)]
     pub models: bool,
+    /// List disjoint terms whose disjunction is the function
+    #[arg(long, help_heading = QUERIES)]
+    pub cubes: bool,
+    /// Print the classes of variables that are equal in every model
+    #[arg(long, help_heading = QUERIES)]
+    pub atomic_sets: bool,
+    /// If there is no model, print assumed literals that rule all out, none of which can be dropped
+    #[arg(long, help_heading = QUERIES)]
+    pub conflict: bool,
+    /// The same among the input's lines too. It compiles nothing, so it goes with no other query
+    #[arg(long, conflicts_with_all = ["outputs", "unroll", "queries", "mc"], help_heading = QUERIES)]
+    pub core: bool,
+    /// An attribute's name, or a list such as "gps=3 -wifi=2"; by default each true variable costs 1
+    #[arg(long, allow_hyphen_values = true, requires = "by_cost", help_heading = QUERIES)]
+    pub costs: Vec<String>,
+    /// List the N cheapest models, each with its cost
+    #[arg(long, value_name = "N", group = "by_cost", help_heading = QUERIES)]
+    pub cheapest: Option<usize>,
+    /// Print the number of models for each total of whole costs
+    #[arg(long, group = "by_cost", help_heading = QUERIES)]
+    pub count_by_cost: bool,
+    /// List the N heaviest models, each with its weight
+    #[arg(long, value_name = "N", help_heading = QUERIES)]
+    pub likeliest: Option<usize>,
+    /// Print the assignment to these variables with the greatest weighted count
+    #[arg(long, value_name = "VARIABLES", allow_hyphen_values = true, help_heading = QUERIES)]
+    pub marginal_map: Vec<String>,
+    /// After compiling, keep only the models from which no set of true variables can be dropped
+    #[arg(long, conflicts_with_all = ["minimize_cardinality", "queries"], help_heading = QUERIES)]
+    pub minimal_models: bool,
+    /// Count the models that were added and removed since this version, matching variables by name
+    #[arg(long, value_name = "OLD", conflicts_with_all = ["unroll", "minimal_models", "minimize_cardinality"], help_heading = QUERIES)]
+    pub compare: Option<PathBuf>,
+    /// Print a feature model's attributes
+    #[arg(long, help_heading = QUERIES)]
+    pub attributes: bool,
 
     /// The diagram with its vtree, weights, projection and names, to be read as FILE
     #[arg(long, value_name = "FILE", group = "outputs", help_heading = FILES)]
@@ -219,6 +261,9 @@ impl Arguments {
         if arguments.unroll.is_some() && arguments.width.is_none() && arguments.formula.is_none() {
             return conflict("--unroll needs --width, unless it is given formula text with primes");
         }
+        if arguments.core && (arguments.asks_of_a_diagram() || arguments.count) {
+            return conflict("--core compiles nothing, so it goes with no other query");
+        }
         if arguments.inputs().filter(|&path| path == "-").count() > 1 {
             return conflict("only one file can be standard input");
         }
@@ -243,7 +288,7 @@ impl Arguments {
     pub fn inputs(&self) -> impl Iterator<Item = &Path> {
         [self.input().0]
             .into_iter()
-            .chain([&self.vtree, &self.weights, &self.queries].into_iter().flat_map(Option::as_deref))
+            .chain([&self.vtree, &self.weights, &self.queries, &self.compare].into_iter().flat_map(Option::as_deref))
     }
 
     /// All files to write, with their flags.
@@ -268,7 +313,7 @@ impl Arguments {
 
     /// Whether the input is given as to the `sdd` command, whose `-m` and `-R` know no projection and no multiplier.
     pub fn is_as_in_sdd(&self) -> bool {
-        (self.cnf.is_some() || self.dnf.is_some() || self.sdd.is_some()) && self.project.is_empty()
+        (self.cnf.is_some() || self.dnf.is_some() || self.sdd.is_some()) && self.project.is_empty() && !self.concrete
     }
 
     /// The K of `-r K`, if it is positive.
@@ -278,16 +323,30 @@ impl Arguments {
 
     /// Whether an answer will hold variables, and not only counts.
     pub fn asks_about_variables(&self) -> bool {
-        self.backbone || self.marginals || self.mpe || self.sample.is_some() || self.cover.is_some() || self.models
+        let lists = [self.sample, self.cover.map(NonZeroUsize::get), self.cheapest, self.likeliest];
+        let flags = [self.backbone, self.marginals, self.mpe, self.models, self.cubes, self.atomic_sets, self.conflict];
+        lists != [None; _]
+            || flags.contains(&true)
+            || self.count_by_cost
+            || self.attributes
+            || !self.marginal_map.is_empty()
+    }
+
+    fn asks_of_a_diagram(&self) -> bool {
+        let refines = self.changes_the_function() || self.post_search || self.shrink.is_some();
+        refines || self.asks_about_variables() || self.exact || self.queries.is_some() || self.compare.is_some()
+    }
+
+    /// Whether a step after compiling drops models.
+    pub fn changes_the_function(&self) -> bool {
+        self.minimize_cardinality || self.minimal_models
     }
 
     /// Whether no flag has a use for a diagram, or says how to build one.
     pub fn wants_only_counts(&self) -> bool {
         let shapes = self.vtree.is_some() || self.kind.is_some() || self.search_mode >= 0 || self.form != Form::Trimmed;
-        let refines = self.minimize_cardinality || self.post_search || self.shrink.is_some();
-        let asks = self.asks_about_variables() || self.exact || self.queries.is_some() || self.verbose;
-        (self.count || self.mc)
-            && !(shapes || self.unroll.is_some() || refines || asks || self.outputs().next().is_some())
+        let asks = self.asks_of_a_diagram() || self.verbose;
+        (self.count || self.mc) && !(shapes || self.unroll.is_some() || asks || self.outputs().next().is_some())
     }
 }
 

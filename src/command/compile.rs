@@ -9,7 +9,7 @@ use super::failure::Outcome;
 use super::numbers::seconds;
 use super::session::Session;
 use super::subject::Subject;
-use crate::{Input, Manager, Node, Vtree, VtreeKind};
+use crate::{Compiled, Compiler, Input, Manager, Node, Vtree, VtreeKind};
 
 /// `given` is the vtree of `-v`, for a formula.
 pub fn diagram(mut input: Input, subject: Subject, given: Option<Vtree>, session: &mut Session) -> Outcome<Diagram> {
@@ -41,6 +41,15 @@ pub fn diagram(mut input: Input, subject: Subject, given: Option<Vtree>, session
     Ok(Diagram::new(product, subject)?)
 }
 
+/// The diagram of the file of `--compare`.
+pub fn old_version(input: Input, session: &mut Session) -> Outcome<Compiled> {
+    session.enter("compiling the old version")?;
+    let mut options = session.compile_options();
+    session.follow(&mut options);
+    options.form = Default::default();
+    Ok(Compiler::from(options).finish(input)?)
+}
+
 /// The type of vtree that the flags ask for; `None` leaves the choice to the compiler.
 fn initial_vtree(variables: u32, session: &mut Session) -> Outcome<Option<Vtree>> {
     let arguments = &session.arguments;
@@ -60,7 +69,7 @@ fn initial_vtree(variables: u32, session: &mut Session) -> Outcome<Option<Vtree>
 /// The compiler shrinks better than a manager can, since it knows the formula. But shrinking has to come last.
 pub fn compiler_shrinks(subject: &Subject, arguments: &Arguments) -> bool {
     let chooses_vtree = arguments.search_mode < 0 && arguments.vtree.is_none() && arguments.kind.is_none();
-    let is_last = !arguments.minimize_cardinality && !arguments.post_search;
+    let is_last = !arguments.changes_the_function() && !arguments.post_search;
     subject.clauses.is_some() && (chooses_vtree || arguments.search_mode == 0) && is_last
 }
 

@@ -1,12 +1,13 @@
 //! The diagram of a run, and its figures, each computed once.
 
+use std::cell::RefCell;
 use std::time::Instant;
 
 use super::answers::{Counts, timed};
 use super::arguments::Arguments;
 use super::subject::Subject;
 use crate::api::Product;
-use crate::{Compiled, Context, Result, Size};
+use crate::{Comparison, Compiled, Context, Result, Size};
 
 pub struct Diagram {
     /// What is measured and written.
@@ -14,6 +15,8 @@ pub struct Diagram {
     /// What is asked, if that differs: under `--project` it still has the hidden variables of `--assume`.
     evident: Option<Compiled>,
     pub subject: Subject,
+    /// With the version of `--compare`.
+    pub comparison: Option<RefCell<Comparison>>,
     sizes: Option<Sizes>,
     /// These depend on the function alone, and so outlast a change of the vtree.
     counts: Option<Counts>,
@@ -35,12 +38,25 @@ pub struct Figures {
 
 impl Diagram {
     pub fn new(product: Product, subject: Subject) -> Result<Diagram> {
-        let (mut compiled, mut evident) = (Compiled::of(product)?, None);
-        if subject.projection.is_some() && !compiled.annotations().kept_hidden(subject.variables).is_empty() {
-            let projection = compiled.forget_hidden()?;
-            evident = Some(std::mem::replace(&mut compiled, projection));
+        let compiled = Compiled::of(product)?;
+        let mut diagram = Diagram { compiled, evident: None, subject, comparison: None, sizes: None, counts: None };
+        diagram.replace(diagram.compiled.clone()).map(|()| diagram)
+    }
+
+    fn replace(&mut self, asked: Compiled) -> Result<()> {
+        (self.compiled, self.evident, self.sizes, self.counts) = (asked, None, None, None);
+        if self.subject.projection.is_some()
+            && !self.compiled.annotations().kept_hidden(self.subject.variables).is_empty()
+        {
+            let projection = self.compiled.forget_hidden()?;
+            self.evident = Some(std::mem::replace(&mut self.compiled, projection));
         }
-        Ok(Diagram { compiled, evident, subject, sizes: None, counts: None })
+        Ok(())
+    }
+
+    /// The step of `--minimal-models`.
+    pub fn keep_minimal_models(&mut self) -> Result<()> {
+        self.replace(self.asked().minimal_models(&self.subject.assumptions)?)
     }
 
     pub fn root(&self) -> &crate::Diagram {

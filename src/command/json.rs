@@ -11,15 +11,37 @@ use serde_json::value::{RawValue, to_raw_value};
 use super::answers::{Answers, Listing};
 use super::diagram::Figures;
 use super::failure::{Failure, Outcome};
-use super::numbers::{decimal, fraction};
+use super::findings::Finding;
+use super::numbers::{fraction, json_number};
 use super::session::Session;
 use super::subject::Subject;
 use crate::{Step, WideFloat};
 
 /// The one object of a run.
 pub fn print_run(subject: &Subject, figures: Figures, answers: Answers, session: &mut Session) -> Outcome {
+    print_object(subject, figures, session, |object| finish_with(answers, object))
+}
+
+/// That of a run which has counted nothing.
+pub fn print_finding(subject: &Subject, finding: Finding, session: &mut Session) -> Outcome {
+    print_object(subject, Figures::default(), session, |mut object| {
+        object
+            .serialize_entry(finding.json_key, &finding.json)
+            .and_then(|()| SerializeMap::end(object))
+            .map_err(Failure::from)
+    })
+}
+
+type Object<'a, 'b, 'c> = <&'a mut serde_json::Serializer<&'b mut Sink<'c>> as Serializer>::SerializeMap;
+
+fn print_object(
+    subject: &Subject,
+    figures: Figures,
+    session: &mut Session,
+    finish: impl FnOnce(Object) -> Outcome,
+) -> Outcome {
     let (sizes, explanation, elapsed) = (figures.sizes, session.explanation.take(), session.watchdog.elapsed());
-    let has_names = !subject.names.is_empty() && session.arguments.asks_about_variables();
+    let has_names = !subject.names.is_empty() && (session.arguments.asks_about_variables() || session.arguments.core);
     let names = has_names.then(|| subject.names.all(&session.watchdog.limits())).transpose()?;
     let mut members = vec![
         ("variables", json!(subject.variables)),
@@ -40,7 +62,7 @@ pub fn print_run(subject: &Subject, figures: Figures, answers: Answers, session:
         let mut object = serializer.serialize_map(None)?;
         members.iter().try_for_each(|(key, value)| object.serialize_entry(key, value))?;
         names.iter().try_for_each(|names| object.serialize_entry("names", names))?;
-        finish_with(answers, object)
+        finish(object)
     })
 }
 
@@ -60,11 +82,11 @@ pub fn print_error(cause: &str, session: &mut Session) {
     session.output.answer(json!({ "error": cause }));
 }
 
-fn finish_with<M: SerializeMap<Ok = ()>>(answers: Answers, mut object: M) -> Result<(), M::Error> {
-    let Answers { counts, backbone, marginals, most_probable, listings } = answers;
+fn finish_with(answers: Answers, mut object: Object) -> Outcome {
+    let Answers { counts, backbone, marginals, most_probable, findings, listings } = answers;
     object.serialize_entry("models", &counts.models.to_string())?;
     if let Some(count) = counts.weighted {
-        object.serialize_entry("weighted_count", &number(count))?;
+        object.serialize_entry("weighted_count", &json_number(count))?;
         // Most readers of JSON turn a number beyond the range of doubles into 0 or infinity.
         object.serialize_entry("weighted_count_log10", &count.log10())?;
     }
@@ -76,26 +98,34 @@ fn finish_with<M: SerializeMap<Ok = ()>>(answers: Answers, mut object: M) -> Res
     }
     if let Some(best) = most_probable {
         let raw = |model| to_raw_value(&model).ok();
-        let parts = best.map(|(model, weight)| [("model", raw(model)), ("weight", number(weight))]);
+        let parts = best.map(|(model, weight)| [("model", raw(model)), ("weight", json_number(weight))]);
         object.serialize_entry("mpe", &parts.map(BTreeMap::from))?;
     }
-    for Listing { json_key, models, .. } in listings {
-        object.serialize_entry(json_key, &Streamed(Cell::new(Some(models))))?;
+    findings.iter().try_for_each(|finding| object.serialize_entry(finding.json_key, &finding.json))?;
+    for Listing { json_key, value_key, models, .. } in listings {
+        let failure = Cell::new(None);
+        let models = models.map_while(|next| next.map_err(|error| failure.set(Some(error))).ok());
+        let ranked =
+            |(model, value), key| [("model", to_raw_value(&model).ok()), (key, RawValue::from_string(value).ok())];
+        match value_key {
+            None => object.serialize_entry(json_key, &streamed(models.map(|(model, _)| model))),
+            Some(key) => object.serialize_entry(json_key, &streamed(models.map(|it| BTreeMap::from(ranked(it, key))))),
+        }?;
+        failure.take().map_or(Ok(()), Err)?;
     }
-    object.end()
+    Ok(object.end()?)
 }
 
-/// A number of any exponent.
-fn number(value: WideFloat) -> Option<Box<RawValue>> {
-    RawValue::from_string(decimal(value)).ok()
-}
-
-/// The same, with a point even if it is whole.
+/// A number of any exponent, with a point even if it is whole.
 fn probability(value: WideFloat) -> Option<Box<RawValue>> {
-    value.to_normal_f64().map_or_else(|| number(value), |double| to_raw_value(&double).ok())
+    value.to_normal_f64().map_or_else(|| json_number(value), |double| to_raw_value(&double).ok())
 }
 
 struct Streamed<I>(Cell<Option<I>>);
+
+fn streamed<I>(items: I) -> Streamed<I> {
+    Streamed(Cell::new(Some(items)))
+}
 
 impl<I: Iterator<Item: Serialize>> Serialize for Streamed<I> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -103,16 +133,19 @@ impl<I: Iterator<Item: Serialize>> Serialize for Streamed<I> {
     }
 }
 
-fn print(
-    session: &mut Session,
-    object: impl FnOnce(&mut serde_json::Serializer<&mut Sink>) -> serde_json::Result<()>,
-) -> Outcome {
+fn print(session: &mut Session, object: impl FnOnce(&mut serde_json::Serializer<&mut Sink>) -> Outcome) -> Outcome {
     session.watchdog.check()?;
     let mut sink = Sink { session, failure: None };
     let written = object(&mut serde_json::Serializer::new(&mut sink));
-    written.map_err(|cause| sink.failure.unwrap_or_else(|| Failure::Error(cause.to_string())))?;
+    written.map_err(|cause| sink.failure.unwrap_or(cause))?;
     session.output.raw("\n");
     Ok(())
+}
+
+impl From<serde_json::Error> for Failure {
+    fn from(cause: serde_json::Error) -> Failure {
+        Failure::Error(cause.to_string())
+    }
 }
 
 /// Standard output, until the run has to stop.

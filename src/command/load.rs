@@ -8,8 +8,8 @@ use std::time::Instant;
 use super::failure::{Failure, Outcome};
 use super::numbers::seconds;
 use super::session::Session;
-use super::subject::Subject;
-use crate::{FileKind, Form, Input, NormalForm, Source, Vtree};
+use super::subject::{Subject, prepare};
+use crate::{CompileOptions, FileKind, Form, Input, NormalForm, Source, Vtree};
 
 /// The input, what the run asks of it, and for a formula the vtree of `-v`.
 pub fn input(session: &mut Session) -> Outcome<(Input, Subject, Option<Vtree>)> {
@@ -73,6 +73,17 @@ fn formula(source: Source, session: &mut Session) -> Outcome<(Input, Subject, Op
         )));
     }
     Subject::new(&mut input, Some(clauses), session).map(|subject| (input, subject, vtree))
+}
+
+/// The input of `--compare`, which is read as the main one is, unless it is a saved diagram.
+pub fn old_version(session: &mut Session) -> Outcome<Option<Input>> {
+    let Some(path) = session.arguments.compare.clone() else { return Ok(None) };
+    let (source, mut reading) = (open(&path, session)?, session.arguments.read_options());
+    reading.formula_text &= source.kind() != FileKind::Saved;
+    let mut options = CompileOptions::default();
+    options.limits = session.watchdog.limits();
+    let mut input = Input::read(&source, reading, &options)?;
+    prepare(&mut input, session).map(|()| Some(input))
 }
 
 /// Takes the annotations of the file of `--weights`.

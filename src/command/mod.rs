@@ -3,11 +3,13 @@
 mod answers;
 mod arguments;
 mod compile;
+mod core;
 mod count;
 mod countdown;
 mod diagram;
 mod dialogue;
 mod failure;
+mod findings;
 mod json;
 mod load;
 mod numbers;
@@ -25,6 +27,7 @@ mod watchdog;
 
 use std::ffi::OsString;
 
+use crate::Comparison;
 use answers::Answers;
 use arguments::Arguments;
 use diagram::{Diagram, Figures};
@@ -57,7 +60,10 @@ fn take_steps(session: &mut Session) -> Outcome {
     let dialogue = Dialogue::prepare(session)?;
     let (input, subject, vtree) = load::input(session)?;
     save::check_formats(input.annotations(), &session.arguments)?;
-    if subject.clauses.is_some() && session.arguments.wants_only_counts() {
+    let old = load::old_version(session)?;
+    if session.arguments.core {
+        return core::print(&input, &subject, session);
+    } else if subject.clauses.is_some() && session.arguments.wants_only_counts() {
         let counts = count::without_diagram(input, &subject, session)?;
         return print(&subject, Figures::default(), counts.into(), session);
     }
@@ -66,6 +72,9 @@ fn take_steps(session: &mut Session) -> Outcome {
     report::print_statistics(&diagram, session)?;
     refine::requested_steps(&mut diagram, session)?;
     save::requested_files(&diagram, session)?;
+    if let Some(old) = old {
+        diagram.comparison = Some(Comparison::new(&compile::old_version(old, session)?, diagram.asked())?.into());
+    }
     let outcome = answer(&mut diagram, dialogue, session);
     // The system frees a large diagram much faster than its destructors would.
     std::mem::forget(diagram);

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use serde_json::value::RawValue;
+
 use crate::{Rational, WideFloat};
 
 /// A whole number with commas between its thousands.
@@ -25,6 +27,16 @@ pub fn decimal(number: impl Into<WideFloat>) -> String {
     } else {
         number.to_string()
     }
+}
+
+/// The same in JSON.
+pub fn json_number(number: WideFloat) -> Option<Box<RawValue>> {
+    RawValue::from_string(decimal(number)).ok()
+}
+
+/// Exact if it is whole.
+pub fn cost(number: Rational) -> String {
+    if number.is_integer() { number.to_string() } else { decimal(&number) }
 }
 
 /// The decimal digits of a weighted count that survive a few roundings for each of so many variables.

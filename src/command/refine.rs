@@ -1,4 +1,4 @@
-//! The steps after compiling: `-m`, `-q` and `--shrink`.
+//! The steps after compiling: `-m`, `--minimal-models`, `-q` and `--shrink`.
 
 use std::time::{Duration, Instant};
 
@@ -16,6 +16,12 @@ use super::session::Session;
 pub fn requested_steps(diagram: &mut Diagram, session: &mut Session) -> Outcome {
     if session.arguments.minimize_cardinality {
         minimize_cardinality(diagram, session)?;
+    }
+    if session.arguments.minimal_models {
+        session.output.say("\nkeeping the minimal models...");
+        session.enter("finding the minimal models")?;
+        diagram.keep_minimal_models()?;
+        print_figures(diagram, session)?;
     }
     if session.arguments.post_search {
         search(diagram, session)?;

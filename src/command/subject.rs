@@ -1,11 +1,11 @@
-//! What a run is about, beside its input: the projection and the assumptions of the command line.
+//! What a run is about, beside its input: the variables, literals and costs of the command line.
 
 use std::sync::Arc;
 
 use super::failure::{Failure, Outcome};
 use super::session::Session;
 use crate::error::check_literals;
-use crate::{CompileOptions, Input, Names};
+use crate::{Changes, CompileOptions, Input, Names, Weight};
 
 pub struct Subject {
     pub names: Arc<Names>,
@@ -16,11 +16,24 @@ pub struct Subject {
     pub projection: Option<Vec<u32>>,
     pub assumptions: Vec<i32>,
     pub is_projected: bool,
+    /// Those of `--costs`, and the variables of `--marginal-map`.
+    pub costs: Option<Vec<(i32, Weight)>>,
+    pub chosen: Vec<u32>,
+}
+
+/// Passes on an input's warnings, and applies `--concrete`.
+pub fn prepare(input: &mut Input, session: &Session) -> Outcome {
+    input.take_warnings().iter().for_each(|warning| session.warn(warning));
+    if session.arguments.concrete {
+        let projection = Some(input.annotations().concrete(input.variable_count()));
+        input.annotate(Changes { projection, ..Changes::default() }, &session.watchdog.limits())?;
+    }
+    Ok(())
 }
 
 impl Subject {
     pub fn new(input: &mut Input, clauses: Option<usize>, session: &Session) -> Outcome<Subject> {
-        input.take_warnings().iter().for_each(|warning| session.warn(warning));
+        prepare(input, session)?;
         let (arguments, names, variables) = (&session.arguments, input.annotations().names(), input.variable_count());
         let parse = |flag: &str, lists: &[String]| -> Outcome<Vec<i32>> {
             let literals = lists.iter().map(|list| names.parse(list)).collect::<crate::Result<Vec<_>>>();
@@ -29,20 +42,27 @@ impl Subject {
                 .and_then(|all| check_literals(all.clone(), variables).map(|()| all));
             checked.map_err(|cause| Failure::Error(format!("{flag}: {cause}")))
         };
-        let (assumptions, shown) = (parse("--assume", &arguments.assume)?, parse("--project", &arguments.project)?);
-        let projection =
-            (!arguments.project.is_empty()).then(|| Vec::from_iter(shown.iter().map(|it| it.unsigned_abs())));
-        let is_forgotten = |literal: &i32| projection.is_some() && !shown.contains(&literal.abs());
-        if let Some(&literal) = shown.iter().find(|&&literal| literal < 0) {
-            return Err(Failure::Usage(format!(
-                "--project takes variables, but {} is a negation",
-                names.label(literal)
-            )));
-        } else if arguments.minimize_cardinality && assumptions.iter().any(is_forgotten) {
+        let parse_variables = |flag: &str, lists: &[String]| {
+            let literals = parse(flag, lists)?;
+            let negation = literals.iter().find(|&&literal| literal < 0).map(|&literal| names.label(literal));
+            let misuse =
+                negation.map(|label| Failure::Usage(format!("{flag} takes variables, but {label} is a negation")));
+            misuse.map_or_else(|| Ok(Vec::from_iter(literals.iter().map(|it| it.unsigned_abs()))), Err)
+        };
+        let (assumptions, shown) =
+            (parse("--assume", &arguments.assume)?, parse_variables("--project", &arguments.project)?);
+        let projection = (!arguments.project.is_empty()).then_some(shown);
+        let is_forgotten = |literal: &i32| projection.as_ref().is_some_and(|it| !it.contains(&literal.unsigned_abs()));
+        if arguments.minimize_cardinality && assumptions.iter().any(is_forgotten) {
             return Err(Failure::Usage("with -m, --assume takes only the variables of --project".into()));
         }
+        let costs =
+            arguments.costs.iter().map(|text| input.annotations().costs(text)).collect::<crate::Result<Vec<_>>>();
+        let costs = costs.map_err(|cause| Failure::Error(format!("--costs: {cause}")))?;
+        let (costs, chosen) =
+            ((!costs.is_empty()).then(|| costs.concat()), parse_variables("--marginal-map", &arguments.marginal_map)?);
         let is_projected = projection.is_some() || input.annotations().shown.is_some();
-        Ok(Subject { names: names.clone(), variables, clauses, projection, assumptions, is_projected })
+        Ok(Subject { names: names.clone(), variables, clauses, projection, assumptions, is_projected, costs, chosen })
     }
 
     /// The run's options. `--project` forgets the other variables, but for those of `--assume`.

@@ -63,9 +63,11 @@ fn print_queries(names: &Names, answers: Answers, session: &mut Session) -> Outc
         Some(None) => output.answer("mpe weight: undefined"),
         None => {}
     }
+    answers.findings.iter().flat_map(|finding| &finding.lines).for_each(|line| output.answer(line));
     for listing in answers.listings {
-        for model in listing.models {
-            output.answer(format_args!("{}:{}", listing.label, listed(names, &model)));
+        for next in listing.models {
+            let ((model, value), gap) = (next?, if listing.value_key.is_some() { " " } else { "" });
+            output.answer(format_args!("{}{gap}{value}:{}", listing.label, listed(names, &model)));
             output.is_full().then(|| output.flush()).transpose()?;
             session.watchdog.check()?;
         }
@@ -74,7 +76,7 @@ fn print_queries(names: &Names, answers: Answers, session: &mut Session) -> Outc
 }
 
 /// The literals, each after a space.
-fn listed(names: &Names, literals: &[i32]) -> impl Display {
+pub fn listed(names: &Names, literals: &[i32]) -> impl Display {
     fmt::from_fn(move |f| literals.iter().try_for_each(|&literal| write!(f, " {}", names.label(literal))))
 }
 

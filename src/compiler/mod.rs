@@ -3,6 +3,7 @@
 //! The formula is simplified to a task, a portfolio of plans races on that, and the winner is made smaller.
 
 mod chosen_vtree;
+mod core;
 mod count;
 mod decompose;
 mod diagram;
@@ -26,6 +27,7 @@ use std::time::Instant;
 
 use hashbrown::HashMap;
 
+pub(crate) use self::core::minimal_core;
 pub(crate) use count::count;
 pub(crate) use engines::bottom_up::sort_bottom_up;
 pub use explain::{Explanation, Outcome, Step};

@@ -3,6 +3,7 @@
 mod binary;
 mod budget;
 mod circuit;
+mod costs;
 mod dimacs;
 mod dot;
 mod input;

@@ -15,7 +15,7 @@ use crate::stack::deeper;
 use crate::store::{self, Edge, Element, Form, Reader, Store, extract};
 use crate::vtree::{Builder, Grouping, LARGEST_UNIT, MAX_VARIABLES, Part, Place, Vtree, VtreeKind};
 
-const VERSION: u64 = 3;
+const VERSION: u64 = 4;
 /// The tops of a vtree that is written as copies of one unit, from 1 on.
 const TOPS: [VtreeKind; 2] = [VtreeKind::Balanced, VtreeKind::Blocks];
 const FORMS: [Form; 3] = [Form::Trimmed, Form::Normalized, Form::Uncompressed];
@@ -76,7 +76,7 @@ pub(crate) fn write_native(
     annotated.iter().try_fold(first, |earlier, &(_, annotations)| {
         store.reader().check_room(bytes.len())?;
         put(&mut bytes, (annotations != earlier).into());
-        (annotations != earlier).then(|| write_annotations(annotations, &earlier.names, &mut bytes)).transpose()?;
+        (annotations != earlier).then(|| write_annotations(annotations, earlier, &mut bytes)).transpose()?;
         Result::Ok(annotations)
     })?;
     out.write_all(&bytes)?;
@@ -96,12 +96,13 @@ pub(crate) fn read_native(bytes: &[u8], name: &str, limits: &Limits) -> Result<S
     }
     let mut reader =
         AnnotationReader { decoder: &mut decoder, budget: &budget, variables: store.vtree.variable_count() };
-    let annotations = Arc::new(if version > 1 { reader.read(&Arc::default())? } else { Annotations::default() });
+    let annotations =
+        Arc::new(if version > 1 { reader.read(&Annotations::default())? } else { Annotations::default() });
     let (mut annotated, mut latest) = (Vec::new(), annotations.clone());
     for root in roots {
         if version > 2 && reader.decoder.number("the mark of new annotations", 2)? == 1 {
             budget.claim(size_of::<Annotations>())?;
-            latest = reader.read(&latest.names)?.into();
+            latest = reader.read(&latest)?.into();
         }
         budget.push(&mut annotated, (root, latest.clone()))?;
     }

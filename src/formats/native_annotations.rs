@@ -10,11 +10,11 @@ use super::budget::Budget;
 use super::numbers::{MAX_FRACTION_BITS, MAX_MULTIPLIER_BITS};
 use crate::error::Result;
 use crate::limits::Limits;
-use crate::problem::{Annotations, BYTES_PER_ENTRY, Names, Variables, Weights};
+use crate::problem::{Annotations, Attribute, Attributes, BYTES_PER_ENTRY, Names, Variables, Weights};
 use crate::rational::{Rational, nearest_double};
 use crate::vtree::MAX_VARIABLES;
 
-/// The bits that say which parts are there. Version 2 has only the first four.
+/// The bits that say which parts are there. Version 2 has only the first four, and version 3 lacks the last two.
 const WEIGHTS: u64 = 1;
 const LISTED_PROJECTION: u64 = 2;
 const MULTIPLIER: u64 = 4;
@@ -27,11 +27,15 @@ const REPEATED_NAMES: u64 = 256;
 const EARLIER_NAMES: u64 = 512;
 const ONLY_NAMES: u64 = 1024;
 const INDEPENDENT_SUPPORT: u64 = 2048;
+const ATTRIBUTES: u64 = 4096;
+const EARLIER_ATTRIBUTES: u64 = 8192;
 
-/// `earlier` has the names that were written last, which need not be written again.
-pub(super) fn write_annotations(annotations: &Annotations, earlier: &Names, bytes: &mut Vec<u8>) -> Result<()> {
-    let Annotations { weights, shown, forgotten, spare, multiplier, weight_multiplier, names, .. } = annotations;
-    let (end, are_names_new) = (weights.as_ref().and_then(|weights| weights.end), **names != *earlier);
+/// `earlier` were written last. Their names and attributes need not be written again.
+pub(super) fn write_annotations(annotations: &Annotations, earlier: &Annotations, bytes: &mut Vec<u8>) -> Result<()> {
+    let Annotations { weights, shown, forgotten, spare, multiplier, weight_multiplier, names, attributes, .. } =
+        annotations;
+    let (end, are_names_new) = (weights.as_ref().and_then(|weights| weights.end), *names != earlier.names);
+    let are_attributes_new = !attributes.0.is_empty() && *attributes != earlier.attributes;
     let parts = [
         (WEIGHTS, weights.is_some()),
         (MULTIPLIER, multiplier.is_some()),
@@ -44,6 +48,8 @@ pub(super) fn write_annotations(annotations: &Annotations, earlier: &Names, byte
         (EARLIER_NAMES, !are_names_new),
         (ONLY_NAMES, names.is_by_name),
         (INDEPENDENT_SUPPORT, annotations.defined.is_some()),
+        (ATTRIBUTES, are_attributes_new),
+        (EARLIER_ATTRIBUTES, !attributes.0.is_empty() && !are_attributes_new),
     ];
     put(bytes, parts.iter().filter(|part| part.1).map(|part| part.0).sum());
     if let Some(Weights { pairs, fractions, .. }) = weights.as_deref() {
@@ -73,6 +79,9 @@ pub(super) fn write_annotations(annotations: &Annotations, earlier: &Names, byte
         names.states.into_iter().flatten().for_each(|variables| put(bytes, variables.into()));
     }
     annotations.defined.into_iter().for_each(|variables| put(bytes, variables.into()));
+    if are_attributes_new {
+        put_string(bytes, &serde_json::to_vec(&attributes.0).expect("its keys are texts and numbers"))?;
+    }
     Ok(())
 }
 
@@ -88,8 +97,8 @@ pub(super) struct AnnotationReader<'r, 'a> {
 }
 
 impl AnnotationReader<'_, '_> {
-    pub fn read(&mut self, earlier: &Arc<Names>) -> Result<Annotations> {
-        let parts = self.decoder.number("the set of annotations", 2 * INDEPENDENT_SUPPORT)?;
+    pub fn read(&mut self, earlier: &Annotations) -> Result<Annotations> {
+        let parts = self.decoder.number("the set of annotations", 2 * EARLIER_ATTRIBUTES)?;
         let has = |part: u64| parts & part != 0;
         let weights = has(WEIGHTS).then(|| self.weights(has(REPEATED_WEIGHTS))).transpose()?.map(Arc::new);
         let listed = has(LISTED_PROJECTION).then(|| self.set(false)).transpose()?;
@@ -102,7 +111,7 @@ impl AnnotationReader<'_, '_> {
             forgotten: has(FORGOTTEN).then(|| self.set(true)).transpose()?.unwrap_or_default(),
             spare: has(SPARE).then(|| self.set(true)).transpose()?.unwrap_or_default(),
             names: if has(EARLIER_NAMES) {
-                earlier.clone()
+                earlier.names.clone()
             } else {
                 self.names(has(REPEATED_NAMES), has(ONLY_NAMES))?.into()
             },
@@ -110,6 +119,11 @@ impl AnnotationReader<'_, '_> {
                 .then(|| self.count("the defined variables"))
                 .transpose()?
                 .map(|it| it as u32),
+            attributes: match (has(ATTRIBUTES), has(EARLIER_ATTRIBUTES)) {
+                (true, _) => self.attributes()?.into(),
+                (_, true) => earlier.attributes.clone(),
+                _ => Arc::default(),
+            },
         };
         let is_sound =
             annotations.forgotten.union(&annotations.spare).without(&annotations.hidden(self.variables)).is_empty();
@@ -151,6 +165,14 @@ impl AnnotationReader<'_, '_> {
         Ok(Names::new(names, states, is_by_name))
     }
 
+    fn attributes(&mut self) -> Result<Attributes> {
+        let json = self.decoder.string("the attributes", u64::MAX)?;
+        self.budget.claim(json.len().saturating_mul(size_of::<Attribute>()))?;
+        let is_in_range = |all: &Attributes| all.entries().all(|entry| (1..=self.variables).contains(&entry.1));
+        let attributes = serde_json::from_slice(json).ok().map(Attributes).filter(is_in_range);
+        attributes.ok_or_else(|| self.decoder.error("the attributes are malformed"))
+    }
+
     fn weights(&mut self, is_repeated: bool) -> Result<Weights> {
         let (mut weights, count) =
             (Weights::new(), self.decoder.number("the number of weights", u64::from(self.variables) + 1)?);
@@ -190,7 +212,7 @@ impl AnnotationReader<'_, '_> {
 /// Annotations that are all of these bytes, which messages call `name`.
 pub(super) fn annotations_from(bytes: &[u8], name: &str, variables: u32) -> Result<Annotations> {
     let (decoder, budget) = (&mut Decoder { rest: bytes, name }, &Budget::new(&Limits::default(), 0));
-    let annotations = AnnotationReader { decoder, budget, variables }.read(&Arc::default())?;
+    let annotations = AnnotationReader { decoder, budget, variables }.read(&Annotations::default())?;
     decoder.finish().map(|()| annotations)
 }
 
@@ -198,7 +220,7 @@ impl Names {
     /// The names in a form that any later release reads.
     pub fn to_bytes(self: &Arc<Names>) -> Result<Vec<u8>> {
         let (annotations, mut bytes) = (Annotations { names: self.clone(), ..Annotations::default() }, Vec::new());
-        write_annotations(&annotations, &Names::default(), &mut bytes).map(|()| bytes)
+        write_annotations(&annotations, &Annotations::default(), &mut bytes).map(|()| bytes)
     }
 
     /// Reads what [`to_bytes`](Self::to_bytes) gave.

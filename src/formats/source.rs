@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::binary::MAGIC;
 use super::budget::Budget;
@@ -41,6 +41,8 @@ pub enum FileKind {
 pub struct Source<'a> {
     content: Cow<'a, [u8]>,
     name: String,
+    /// Where a feature model's imports are.
+    folder: Option<PathBuf>,
     limits: Limits,
 }
 
@@ -52,14 +54,14 @@ impl<'a> Source<'a> {
     pub fn open(path: impl AsRef<Path>, limits: Limits) -> Result<Self> {
         let (name, budget) = (path.as_ref().display().to_string(), Budget::new(&limits, 0));
         let content = unpack(read_file(path.as_ref(), &name, &budget)?.into(), &name, &budget)?;
-        Ok(Source { content, name, limits })
+        Ok(Source { content, name, folder: path.as_ref().parent().map(Path::to_owned), limits })
     }
 
     /// Reads a stream to its end. Messages call it `name`.
     pub fn from_reader(reader: impl Read, name: &str, limits: Limits) -> Result<Self> {
         let budget = Budget::new(&limits, 0);
         let content = unpack(read_stream(reader, name, &budget)?.into(), name, &budget)?;
-        Ok(Source { content, name: name.into(), limits })
+        Ok(Source { content, name: name.into(), folder: None, limits })
     }
 
     /// Takes a file's bytes from memory. Messages call it `name`.
@@ -67,7 +69,17 @@ impl<'a> Source<'a> {
     /// # Errors
     /// [`Parse`](crate::ErrorKind::Parse) if it is a damaged archive.
     pub fn from_bytes(bytes: &'a [u8], name: &str, limits: Limits) -> Result<Self> {
-        Ok(Source { content: unpack(bytes.into(), name, &Budget::new(&limits, 0))?, name: name.into(), limits })
+        Ok(Source {
+            content: unpack(bytes.into(), name, &Budget::new(&limits, 0))?,
+            name: name.into(),
+            folder: None,
+            limits,
+        })
+    }
+
+    /// Lets a feature model import from this folder. One that was opened by its path has its own, and any other has none.
+    pub fn importing_from(self, folder: impl Into<PathBuf>) -> Self {
+        Source { folder: Some(folder.into()), ..self }
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -98,18 +110,14 @@ impl<'a> Source<'a> {
     /// [`Parse`](crate::ErrorKind::Parse), with the line and the cause, if it is malformed.
     pub fn problem(&self, options: ReadOptions) -> Result<Problem> {
         let (text, budget) = (self.text()?, &self.budget());
-        let read = match options {
-            _ if is_uvl(text) => read_uvl,
-            ReadOptions { formula_text: true, .. } => read_formula_text,
-            _ => return read_dimacs(text, &self.name, options, budget),
-        };
-        if options.dnf {
-            return Err(Error::new(
-                ErrorKind::Parse,
-                format!("{}: only a DIMACS file can be read as a DNF", self.name),
-            ));
+        match (is_uvl(text), options) {
+            (false, ReadOptions { formula_text: false, .. }) => read_dimacs(text, &self.name, options, budget),
+            (_, ReadOptions { dnf: true, .. }) => {
+                Err(Error::new(ErrorKind::Parse, format!("{}: only a DIMACS file can be read as a DNF", self.name)))
+            }
+            (true, _) => read_uvl(text, &self.name, self.folder.as_deref(), budget),
+            (false, _) => read_formula_text(text, &self.name, budget),
         }
-        read(text, &self.name, budget)
     }
 
     /// The error from reading it with these options, with some advice added if it would read as formula text.

@@ -1,6 +1,6 @@
 //! The tokenizer of all text formats.
 //!
-//! It works on the bytes of UTF-8, for speed. Lines are counted only when a message needs one.
+//! It works on the bytes of UTF-8, for speed.
 
 use std::fmt::Display;
 
@@ -108,6 +108,12 @@ impl<'a> Scanner<'a> {
         self.start
     }
 
+    /// The line of the last token.
+    #[inline]
+    pub(super) fn line(&self, counter: &mut LineCounter) -> u32 {
+        counter.line_at(self.text, self.start)
+    }
+
     /// A parse error on the line of the last token.
     pub(crate) fn error(&self, cause: impl Display) -> Error {
         self.error_at(self.start, cause)
@@ -146,6 +152,22 @@ pub(super) fn line_of(text: &[u8], offset: usize) -> usize {
     // Without branches, so that the count is vectorised.
     let ends_line = |(&byte, &next): (&u8, &u8)| usize::from((byte == b'\n') | ((byte == b'\r') & (next != b'\n')));
     1 + text[..offset].iter().zip(text.get(1..).unwrap_or_default()).map(ends_line).sum::<usize>()
+}
+
+/// Numbers the lines of ascending offsets, in one pass over the text.
+#[derive(Clone, Default)]
+pub(super) struct LineCounter {
+    offset: usize,
+    ended: usize,
+}
+
+impl LineCounter {
+    #[inline]
+    pub fn line_at(&mut self, text: &[u8], offset: usize) -> u32 {
+        self.ended += line_of(&text[self.offset..], offset - self.offset) - 1;
+        self.offset = offset;
+        u32::try_from(self.ended + 1).unwrap_or(u32::MAX)
+    }
 }
 
 /// White space as C's `isspace` has it.

@@ -12,6 +12,8 @@ const MOST_CLAUSES: usize = 64;
 /// Up to so many literals, "at most one" excludes each pair. Longer ones do if together they have at most so many pairs.
 const SHORT_PAIRWISE: usize = 32;
 const MOST_PAIRS: usize = 50_000;
+/// A sum of up to so many literals has at most 35 clauses.
+const LONGEST_SUM: usize = 7;
 const DEEPEST: usize = 6;
 /// A gate that has several uses is copied only if it has at most so many inputs, all of them literals.
 const LARGEST_COPIED: usize = 4;
@@ -120,6 +122,15 @@ impl Flattening<'_> {
                     false => high == count && add(at_least(count + 1 - low, &negations)),
                 }
             }
+            Gate::AtLeast(least) if are_literals(inputs) && inputs.len() <= LONGEST_SUM => {
+                let coefficients = self.gates.coefficients(index);
+                let least = if input > 0 { least } else { coefficients.iter().sum::<u64>() + 1 - least };
+                add(Some(sum_clauses(
+                    least,
+                    &Vec::from_iter(inputs.iter().map(|it| it * input.signum())),
+                    coefficients,
+                )))
+            }
             _ => false,
         };
         self.meter.charge(all.len()).map(|()| fits.then_some(all))
@@ -164,4 +175,12 @@ fn at_least(least: usize, literals: &[i32], longest: usize) -> Option<Clauses> {
         chosen[moved..].iter_mut().zip(first..).for_each(|(slot, next)| *slot = next);
     }
     None
+}
+
+/// A clause for each least set of literals without which the others' coefficients fall short. Those are in descending order.
+fn sum_clauses(least: u64, literals: &[i32], coefficients: &[u64]) -> Clauses {
+    let members = |set: u32| (0..literals.len()).filter(move |at| set >> at & 1 == 1);
+    let falls_short = |set: u32| members(!set).map(|at| coefficients[at]).sum::<u64>() < least;
+    let sets = (1..1u32 << literals.len()).filter(|&set| falls_short(set) && !falls_short(set ^ 1 << set.ilog2()));
+    sets.map(|set| members(set).map(|at| literals[at]).collect()).collect()
 }

@@ -3,7 +3,8 @@
 use std::ops::Not;
 
 use super::{Formula, check_variable};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::resize;
 use crate::vtree::MAX_VARIABLES;
 
 /// Among a gate's inputs, the numbers from here on stand for gates, and those below for variables.
@@ -21,6 +22,8 @@ pub enum Gate {
     Xor,
     /// The number of true ones is at least the first bound and at most the second.
     Between(u32, u32),
+    /// The coefficients of the true ones add up to at least this. Each is 1, unless [`Formula::add_sum`] made the gate.
+    AtLeast(u64),
 }
 
 impl Gate {
@@ -29,6 +32,7 @@ impl Gate {
         match self {
             Gate::Between(_, high) if (high as usize) < inputs => high as usize + 1,
             Gate::Between(low, _) => low as usize,
+            Gate::AtLeast(least) => least.min(inputs as u64) as usize,
             _ => 1,
         }
     }
@@ -79,7 +83,38 @@ impl Formula {
     /// [constraint](Self::add_constraint). A variable above the present count raises the count.
     pub fn add_gate(&mut self, gate: Gate, inputs: &[Subformula]) -> Result<Subformula> {
         inputs.iter().try_for_each(|input| self.admit(input.0))?;
-        self.push_gate(gate, inputs.iter().map(|input| input.0)).map(Subformula)
+        match gate {
+            Gate::AtLeast(least) => self.push_sum(least, &Vec::from_iter(inputs.iter().map(|input| (input.0, 1)))),
+            _ => self.push_gate(gate, inputs.iter().map(|input| input.0)),
+        }
+        .map(Subformula)
+    }
+
+    /// The subformula which says that the coefficients of the true terms add up to at least `least`. They may have either
+    /// sign, and their magnitudes together must fit an `i64`.
+    pub fn add_sum(&mut self, terms: &[(Subformula, i64)], least: i64) -> Result<Subformula> {
+        terms.iter().try_for_each(|term| self.admit(term.0.0))?;
+        if terms.iter().try_fold(0i64, |sum, term| sum.checked_add(term.1.checked_abs()?)).is_none() {
+            return Err(Error::new(ErrorKind::Overflow, "the sum can overflow 64 bits"));
+        }
+        // A negative term is its negation's, less a constant.
+        let least = terms.iter().fold(i128::from(least), |least, term| least - i128::from(term.1.min(0)));
+        let positive =
+            |&(input, factor): &(Subformula, i64)| (if factor < 0 { -input.0 } else { input.0 }, factor.unsigned_abs());
+        self.push_sum(least.max(0) as u64, &Vec::from_iter(terms.iter().map(positive))).map(Subformula)
+    }
+
+    pub(super) fn push_sum(&mut self, least: u64, terms: &[(i32, u64)]) -> Result<i32> {
+        resize(&mut self.coefficients, self.gates.literals.len(), 1)?;
+        self.coefficients.try_reserve(terms.len())?;
+        self.coefficients.extend(terms.iter().map(|term| term.1));
+        self.push_gate(Gate::AtLeast(least), terms.iter().map(|term| term.0))
+    }
+
+    /// Those of a gate's inputs. Only [`Gate::AtLeast`] has any.
+    pub(crate) fn coefficients(&self, index: usize) -> &[u64] {
+        let (end, (gate, inputs)) = (self.gates.ends[index], self.gate(index));
+        if matches!(gate, Gate::AtLeast(_)) { &self.coefficients[end - inputs.len()..end] } else { &[] }
     }
 
     /// Appends a subformula that a CNF needs to hold. For a DNF it is one more way to be true.
@@ -148,7 +183,8 @@ impl Formula {
 
     /// Takes the gates of another formula and the constraints on them, in place of its own.
     pub(crate) fn take_gates(&mut self, other: Formula) {
-        (self.gates, self.kinds, self.roots, self.is_flat) = (other.gates, other.kinds, other.roots, other.is_flat);
+        (self.gates, self.kinds, self.coefficients) = (other.gates, other.kinds, other.coefficients);
+        (self.roots, self.is_flat) = (other.roots, other.is_flat);
     }
 
     /// The same formula without its clauses and parities.
@@ -158,6 +194,7 @@ impl Formula {
             normal_form: self.normal_form,
             gates,
             kinds,
+            coefficients: self.coefficients.clone(),
             roots,
             is_flat: self.is_flat,
             ..self.without_constraints()

@@ -41,6 +41,8 @@ pub struct Formula {
     /// The inputs of each gate, and what it says of them.
     gates: Rows,
     kinds: Vec<Gate>,
+    /// Beside the gates' inputs, as far as the last gate that has any.
+    coefficients: Vec<u64>,
     roots: Vec<i32>,
     /// Whether nothing has been added to the gates since they were flattened.
     is_flat: bool,
@@ -200,7 +202,11 @@ impl Formula {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.clauses.bytes() + self.parities.bytes() + self.gates.bytes() + size_of_val(&self.kinds[..])
+        self.clauses.bytes()
+            + self.parities.bytes()
+            + self.gates.bytes()
+            + size_of_val(&self.kinds[..])
+            + size_of_val(&self.coefficients[..])
     }
 }
 

@@ -1,9 +1,9 @@
 //! The normal form of gates.
 //!
-//! Only `And`, `Xor` and `Between` are left, each with two inputs or more and no constant among them. Equal gates are one,
+//! No `Or` is left, and each gate has two inputs or more and no constant among them. Equal gates are one, but for sums,
 //! and a conjunction or a parity takes in those of its kind below it that nothing else uses.
 
-use hashbrown::{HashSet, HashTable};
+use hashbrown::{HashMap, HashSet, HashTable};
 
 use super::gates::gate_of;
 use super::lists::claim;
@@ -64,6 +64,7 @@ pub(super) fn simplified(formula: &Formula, meter: &Meter) -> Result<(Formula, V
             Gate::And | Gate::Or => simplifying.and(&mut inputs)? * sign_of(gate),
             Gate::Xor => simplifying.xor(&mut inputs)?,
             Gate::Between(low, high) => simplifying.between(low.into(), high.into(), &mut inputs)?,
+            Gate::AtLeast(least) => simplifying.at_least(least.into(), &inputs, formula.coefficients(gate))?,
         };
     }
     Ok((simplifying.made, formula.roots().iter().map(|&root| image(&images, root)).collect()))
@@ -119,6 +120,32 @@ impl Simplifying {
         }
         inputs.iter_mut().for_each(|input| *input = -*input);
         Ok(self.and(inputs)? * if low == 0 { 1 } else { -1 })
+    }
+
+    /// The greatest coefficients come first, which is the order in which a diagram best decides them.
+    fn at_least(&mut self, mut least: i128, inputs: &[i32], coefficients: &[u64]) -> Result<i32> {
+        let (mut terms, mut places) = (Vec::<(i32, i128)>::new(), HashMap::new());
+        for (&input, &coefficient) in inputs.iter().zip(coefficients) {
+            let place = *places.entry(input.abs()).or_insert_with(|| (terms.push((input.abs(), 0)), terms.len() - 1).1);
+            terms[place].1 += i128::from(coefficient) * i128::from(input.signum());
+            least -= if input < 0 { coefficient.into() } else { 0 };
+        }
+        least -= terms.iter().map(|&(input, factor)| if input == TRUE { factor } else { factor.min(0) }).sum::<i128>();
+        terms.retain(|&(input, factor)| input != TRUE && factor != 0);
+        if least <= 0 || least > terms.iter().map(|term| term.1.abs()).sum() {
+            return Ok(if least <= 0 { TRUE } else { -TRUE });
+        }
+        terms.sort_by_key(|term| -term.1.abs());
+        let positive = |(input, factor): (i32, i128)| (input * factor.signum() as i32, factor.abs().min(least) as u64);
+        let terms = Vec::from_iter(terms.into_iter().map(positive));
+        if terms[0].1 > terms[terms.len() - 1].1 {
+            return self.made.push_sum(least as u64, &terms);
+        }
+        self.between(
+            (least as u64).div_ceil(terms[0].1) as i64,
+            i64::MAX,
+            &mut terms.iter().map(|term| term.0).collect(),
+        )
     }
 
     fn intern(&mut self, gate: Gate, inputs: &[i32]) -> Result<i32> {

@@ -3,6 +3,8 @@
 //! These *links* are numbered after the formula's own variables and are functions of those, so the number of models
 //! stays.
 
+use std::collections::VecDeque;
+
 use super::gates::gate_of;
 use super::parity::Parity;
 use super::simplify::TRUE;
@@ -27,7 +29,7 @@ pub(crate) fn as_clauses(clean: &Formula, meter: &Meter) -> Result<Formula> {
     clean.parities().try_for_each(|parity| encoding.odd(parity))?;
     let mut outputs: Vec<i32> = Vec::new();
     let literal = |outputs: &[i32], input: i32| gate_of(input).map_or(input, |gate| outputs[gate] * input.signum());
-    for (gate, inputs) in (0..clean.gate_count()).map(|index| clean.gate(index)) {
+    for (index, (gate, inputs)) in (0..clean.gate_count()).map(|index| (index, clean.gate(index))) {
         let mut inputs: Vec<i32> = inputs.iter().map(|&input| literal(&outputs, input)).collect();
         outputs.push(match gate {
             Gate::Xor => {
@@ -36,6 +38,7 @@ pub(crate) fn as_clauses(clean: &Formula, meter: &Meter) -> Result<Formula> {
                 encoding.odd(&inputs).map(|()| output)?
             }
             Gate::Between(low, high) => encoding.between(low as usize, high as usize, &inputs)?,
+            Gate::AtLeast(least) => encoding.at_least(least, &inputs, clean.coefficients(index))?,
             _ => encoding.and(&inputs)?,
         });
     }
@@ -74,6 +77,28 @@ impl Encoding<'_> {
         let output = self.link()?;
         inputs.iter().try_for_each(|&input| self.add(&[input, -output]))?;
         self.add(&Vec::from_iter(inputs.iter().map(|input| -input).chain([output]))).map(|()| output)
+    }
+
+    /// Adders for the sum's binary digits (Warners, 1998), and their comparison with the bound from the lowest up.
+    fn at_least(&mut self, least: u64, inputs: &[i32], coefficients: &[u64]) -> Result<i32> {
+        let (mut carries, mut is_enough) = (VecDeque::new(), TRUE);
+        for place in 0..=coefficients.iter().sum::<u64>().ilog2() {
+            let mut column = std::mem::take(&mut carries);
+            column.extend(inputs.iter().zip(coefficients).filter(|term| term.1 >> place & 1 == 1).map(|term| term.0));
+            while column.len() > 1 {
+                let [a, b, c] = [(); 3].map(|()| column.pop_front().unwrap_or(-TRUE));
+                let (digit, carry) = (self.link()?, self.link()?);
+                self.odd(&Vec::from_iter([a, b, c, -digit].into_iter().filter(|&literal| literal != -TRUE)))?;
+                for [x, y] in [[a, b], [a, c], [b, c]] {
+                    self.add(&[-x, -y, carry]).and_then(|()| self.add(&[x, y, -carry]))?;
+                }
+                column.push_back(digit);
+                carries.push_back(carry);
+            }
+            let (digit, sign) = (column.pop_front().unwrap_or(-TRUE), if least >> place & 1 == 1 { 1 } else { -1 });
+            is_enough = sign * self.and(&[sign * digit, sign * is_enough])?;
+        }
+        Ok(is_enough)
     }
 
     /// A sequential counter (Sinz, 2005), with both directions of each definition.

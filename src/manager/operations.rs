@@ -175,6 +175,18 @@ impl Manager {
         self.build(|builder| builder.pick_cube(edge))
     }
 
+    /// The conjunction. It never collects or searches.
+    pub(crate) fn conjoin_static(&mut self, a: Node, b: Node) -> Result<Node> {
+        let (a, b) = (self.edge(a)?, self.edge(b)?);
+        self.build(|builder| builder.and(a, b))
+    }
+
+    /// The models from which no set of true variables can be dropped. It never collects or searches.
+    pub(crate) fn minimal_models(&mut self, node: Node) -> Result<Node> {
+        let edge = self.edge(node)?;
+        self.build(|builder| ops::minimal_models(builder, edge))
+    }
+
     /// The models in which all these variables are false. It never collects or searches.
     pub(crate) fn with_all_false(&mut self, node: Node, variables: &Variables) -> Result<Node> {
         let edge = self.check_room_for_leaves(variables.len()).and_then(|()| self.edge(node))?;

@@ -7,6 +7,7 @@ mod count;
 mod cubes;
 mod entail;
 mod linear;
+mod minimal;
 mod parity;
 mod partition;
 mod product;
@@ -30,6 +31,7 @@ pub(crate) use cardinality::{minimize_cardinality, minimize_cardinality_globally
 pub(crate) use count::model_count;
 pub(crate) use cubes::Cubes;
 pub(crate) use entail::is_consistent_with;
+pub(crate) use minimal::minimal_models;
 pub(crate) use partition::{Fingerprints, is_partition};
 pub(crate) use rebuild::{assemble, import, import_all, import_renamed};
 pub(crate) use shift::shift;

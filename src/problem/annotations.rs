@@ -6,6 +6,7 @@ use std::sync::Arc;
 use num_bigint::{BigInt, BigUint};
 use num_traits::One;
 
+use super::attributes::Attributes;
 use super::names::Names;
 use super::variables::Variables;
 use super::weights::{Weight, Weights};
@@ -13,7 +14,7 @@ use crate::error::{Error, Result, check_literals, check_variables};
 use crate::limits::Limits;
 use crate::rational::Rational;
 
-/// The weights, projection, multipliers and names of a function. Every query follows them.
+/// The weights, projection, multipliers, names and attributes of a function. Every query follows them.
 ///
 /// A projection *hides* the variables that it does not show. They stay in the diagram, and can be assumed, unless they
 /// were *forgotten* in compiling. Any use of a forgotten variable is an error.
@@ -29,6 +30,7 @@ pub struct Annotations {
     /// A further factor of the weighted count alone, which need not be whole.
     pub(crate) weight_multiplier: Option<Rational>,
     pub(crate) names: Arc<Names>,
+    pub(crate) attributes: Arc<Attributes>,
     /// If the shown variables are known to be an independent support, the number of variables that they define. Queries
     /// then need not project. It holds for one function only.
     pub(crate) defined: Option<u32>,
@@ -67,6 +69,18 @@ impl Annotations {
     /// Reads and writes literals by name.
     pub fn names(&self) -> &Arc<Names> {
         &self.names
+    }
+
+    /// What a feature model says about its features.
+    pub fn attributes(&self) -> &Attributes {
+        &self.attributes
+    }
+
+    /// The shown ones of so many variables, without those whose attribute `abstract` is true.
+    pub fn concrete(&self, variables: u32) -> Vec<u32> {
+        (1..=variables)
+            .filter(|&variable| !self.is_hidden(variable) && !self.attributes.is_abstract(variable))
+            .collect()
     }
 
     pub(crate) fn is_weighted(&self) -> bool {

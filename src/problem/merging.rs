@@ -49,8 +49,14 @@ impl Annotations {
             }
             (ours, theirs) => ours.clone().or(theirs.clone()),
         };
+        let mut attributes = if self.attributes.0.is_empty() { other } else { self }.attributes.clone();
+        if attributes != other.attributes {
+            let merged = Arc::make_mut(&mut attributes);
+            other.attributes.entries().for_each(|(name, variable, value)| merged.insert(name, variable, value.clone()));
+        }
         let merged = Annotations {
             weights,
+            attributes,
             shown: agreed("projections", &self.shown, &other.shown)?,
             forgotten: self.forgotten.union(&other.forgotten),
             spare: self.spare.intersection(&other.spare),
@@ -72,6 +78,7 @@ impl Annotations {
             forgotten: self.forgotten.union(&other.forgotten),
             spare: other.shown.iter().fold(self.spare.clone(), |spare, shown| spare.without(shown)),
             names: self.names.merged(&other.names, limits)?,
+            attributes: if other.attributes.0.is_empty() { self } else { other }.attributes.clone(),
             defined: None,
             ..counting.clone()
         };
@@ -121,6 +128,9 @@ impl Annotations {
             weights.pairs.truncate(variables as usize);
             weights.end = weights.end.filter(|_| variables > 0).map(|_| variables);
         }
+        if self.attributes.entries().any(|(_, variable, _)| variable > variables) {
+            self.attributes = self.attributes.renamed(|variable| (variable <= variables).then_some(variable)).into();
+        }
         let Names { stored, states, is_by_name, .. } = &*self.names;
         if states.map_or(stored.keys().next_back().copied(), |[_, end]| Some(end)) > Some(variables) {
             let kept = stored.range(..=variables).map(|(&variable, name)| (variable, name.clone())).collect();
@@ -129,14 +139,15 @@ impl Annotations {
         Ok(self)
     }
 
-    fn renamed(&self, images: &Images) -> Result<Annotations> {
+    pub(crate) fn renamed(&self, images: &Images) -> Result<Annotations> {
         let set = |set: &Variables| set.iter().filter_map(|variable| images.get(&variable).copied()).collect();
         let weights = self.weights.as_ref().map(|old| {
             let mut new = Weights::new();
             old.weighted_variables().try_for_each(|it| new.set_both(images[&it], old.of(it))).map(|()| Arc::new(new))
         });
         let (shown, forgotten, spare) = (self.shown.as_ref().map(set), set(&self.forgotten), set(&self.spare));
-        Ok(Annotations { weights: weights.transpose()?, shown, forgotten, spare, ..self.clone() })
+        let attributes = self.attributes.renamed(|variable| images.get(&variable).copied()).into();
+        Ok(Annotations { weights: weights.transpose()?, attributes, shown, forgotten, spare, ..self.clone() })
     }
 }
 

@@ -1,6 +1,8 @@
-//! A formula, and what it carries: weights, a projection, multipliers and names.
+//! A formula, and what it carries: weights, a projection, multipliers, names and attributes.
 
 // Each depends only on those above it.
+mod attributes;
+mod origins;
 mod variables;
 mod warning;
 mod weights;
@@ -15,7 +17,11 @@ mod unrolling;
 use std::sync::Arc;
 
 pub use annotations::{Annotations, Changes};
+pub use attributes::{Attribute, Attributes};
+pub(crate) use merging::Images;
 pub use names::Names;
+pub use origins::Core;
+pub(crate) use origins::{Origin, Origins, Provenance};
 pub(crate) use unrolling::Numbering;
 pub(crate) use variables::Variables;
 pub use warning::{Warning, WarningKind};
@@ -34,6 +40,7 @@ pub struct Problem {
     pub(crate) annotations: Annotations,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) numbering: Numbering,
+    pub(crate) provenance: Provenance,
 }
 
 impl From<Formula> for Problem {
@@ -55,9 +62,24 @@ impl Problem {
         &self.formula
     }
 
-    /// The same, to add to.
+    /// The same, to add to. A [core](Self::core) then has positions in place of lines.
     pub fn formula_mut(&mut self) -> &mut Formula {
+        self.provenance = Provenance::default();
         Arc::make_mut(&mut self.formula)
+    }
+
+    /// Raises the number of variables to at least so many.
+    pub fn declare(&mut self, variables: u32) -> Result<()> {
+        if variables > self.formula.variable_count() {
+            Arc::make_mut(&mut self.formula).declare(variables)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The paths of the files that a feature model has imported.
+    pub fn imports(&self) -> &[String] {
+        self.provenance.0.as_ref().map_or(&[], |origins| &origins.imports)
     }
 
     /// The weights, projection, multipliers and names.

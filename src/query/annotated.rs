@@ -37,6 +37,17 @@ impl Annotated<'_> {
         is_plain.then(|| Ok(self.annotations.multiplied(self.manager.model_count(self.node)? >> free))).transpose()
     }
 
+    /// Among the models with these literals, those from which no set of shown true variables can be dropped.
+    pub fn minimal_models(&mut self, assumed: &[i32]) -> Result<Node> {
+        self.annotations.check_kept(assumed.iter().map(|literal| literal.unsigned_abs()))?;
+        let (hidden, kept) = (self.hidden(), self.annotations.kept_hidden(self.manager.variable_count()));
+        let manager = &mut *self.manager;
+        let whole = manager.term(assumed).and_then(|term| manager.conjoin_static(self.node, term))?;
+        let minimal = manager.forget(whole, &hidden).and_then(|projection| manager.minimal_models(projection))?;
+        let minimal = manager.forget(minimal, &hidden)?;
+        if kept.is_empty() { Ok(minimal) } else { manager.conjoin_static(whole, minimal) }
+    }
+
     pub fn inference(&self) -> Result<Inference> {
         Inference::new(self.manager, self.node, self.annotations)
     }

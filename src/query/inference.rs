@@ -3,16 +3,17 @@
 use std::fmt;
 use std::sync::Arc;
 
+use hashbrown::HashMap;
 use num_bigint::BigUint;
 
 use super::evidence::Evidence;
 use super::subject::{Query, Subjects};
 use super::weighing::Weighing;
-use crate::circuit::{Possibilities, cover, in_all_sets, input};
+use crate::circuit::{Possibilities, cover, in_all_sets, input, signatures};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::manager::{Manager, Node};
-use crate::ops::WideFloat;
+use crate::ops::{Cubes, WideFloat};
 use crate::problem::{Annotations, Variables};
 use crate::rational::Rational;
 
@@ -25,9 +26,9 @@ use crate::rational::Rational;
 ///
 /// A model is given as one literal for each shown variable.
 pub struct Inference {
-    annotations: Arc<Annotations>,
+    pub(crate) annotations: Arc<Annotations>,
     subjects: Subjects,
-    evidence: Evidence,
+    pub(super) evidence: Evidence,
     weighing: Weighing,
     possibilities: Possibilities,
     pub(crate) limits: Limits,
@@ -74,7 +75,7 @@ impl Inference {
     }
 
     /// Starts a query that goes over all variables.
-    fn begin(&mut self) -> Result<(Query<'_>, &Evidence, &mut Weighing, &mut Possibilities)> {
+    pub(super) fn begin(&mut self) -> Result<(Query<'_>, &Evidence, &mut Weighing, &mut Possibilities)> {
         let query = self.subjects.query(&self.evidence.assumed_projected, &self.limits)?;
         self.evidence.tabulate(&query.meter)?;
         Ok((query, &self.evidence, &mut self.weighing, &mut self.possibilities))
@@ -159,10 +160,55 @@ impl Inference {
 
     /// Every model once, with polynomial delay. The iterator keeps the present assumptions.
     pub fn models(&mut self) -> Result<impl Iterator<Item = Vec<i32>> + Send + Sync + use<>> {
+        Ok(self.cubes()?.models(self.variables().collect()))
+    }
+
+    /// As [`Compiled::cubes`](crate::Compiled::cubes).
+    pub(crate) fn cubes(&mut self) -> Result<Cubes> {
         let (mut query, evidence, ..) = self.begin()?;
         let mut cubes = query.cubes(&evidence.assumed)?;
         cubes.hidden = Variables::up_to(evidence.variables).without(&evidence.shown);
-        Ok(cubes.models(evidence.shown.iter().collect()))
+        Ok(cubes)
+    }
+
+    /// Some of the assumed literals that have no model, and of which none can be dropped; `None` if there is a model. It
+    /// is empty if the function has none at all.
+    pub fn conflict(&mut self) -> Result<Option<Vec<i32>>> {
+        let (mut query, mut needed) = (self.subjects.query_whole(&self.limits)?, Vec::new());
+        let mut suspects = [&self.evidence.assumed[..], &self.evidence.assumed_projected].concat();
+        if query.is_consistent_with(&suspects)? {
+            return Ok(None);
+        }
+        // The last literal of the shortest prefix that has no model is needed, and those after it are not.
+        while query.is_consistent_with(&needed)? {
+            let (mut possible, mut impossible) = (0, suspects.len());
+            while impossible - possible > 1 {
+                let middle = possible.midpoint(impossible);
+                let has_model = query.is_consistent_with(&[&needed, &suspects[..middle]].concat())?;
+                *(if has_model { &mut possible } else { &mut impossible }) = middle;
+            }
+            needed.push(suspects[possible]);
+            suspects.truncate(possible);
+        }
+        needed.sort_unstable_by_key(|&literal| input(literal));
+        Ok(Some(needed))
+    }
+
+    /// The classes of two or more shown variables that are equal in every model, in ascending order; `None` if there is
+    /// no model. Those that are always true are one class, and so are those that are always false.
+    pub fn atomic_sets(&mut self) -> Result<Option<Vec<Vec<u32>>>> {
+        let (mut query, evidence, ..) = self.begin()?;
+        if !query.is_consistent_with(&evidence.assumed)? {
+            return Ok(None);
+        }
+        let (counter, meter) = query.counter()?;
+        let (signatures, mut classes) = (signatures(counter.source(), &evidence.allowed, meter)?, HashMap::new());
+        for variable in evidence.shown.iter() {
+            classes.entry(signatures[input(variable as i32) as usize]).or_insert_with(Vec::new).push(variable);
+        }
+        let mut sets = Vec::from_iter(classes.into_values().filter(|class| class.len() > 1));
+        sets.sort_unstable();
+        Ok(Some(sets))
     }
 
     /// A small set of models in which every combination of up to `strength` literals occurs, if any model has it.

@@ -9,8 +9,13 @@ mod weighing;
 
 mod inference;
 
+mod ranks;
+
 mod annotated;
 
+mod comparison;
+
 pub(crate) use annotated::Annotated;
+pub use comparison::Comparison;
 pub use inference::Inference;
 pub(crate) use weighing::has_cancelled;

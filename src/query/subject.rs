@@ -78,12 +78,29 @@ impl Subjects {
             self.projections.push((assumed.to_vec(), self.whole.projected(assumed, &self.quantified, limits.clone())?));
         }
         let subject = self.projections.last_mut().map_or(&mut self.whole, |known| &mut known.1);
-        meter.reserved.set(subject.manager.get_mut().memory());
-        meter.charge(1).map(|()| Query { subject, began, meter })
+        Query::new(subject, began, meter)
+    }
+
+    /// Starts a query about the function with its hidden variables.
+    pub fn query_whole(&mut self, limits: &Limits) -> Result<Query<'_>> {
+        Query::new(&mut self.whole, Instant::now(), Meter::started(limits.clone()))
     }
 }
 
-impl Query<'_> {
+impl<'a> Query<'a> {
+    fn new(subject: &'a mut Subject, began: Instant, meter: Meter) -> Result<Self> {
+        meter.reserved.set(subject.manager.get_mut().memory());
+        meter.charge(1).map(|()| Query { subject, began, meter })
+    }
+
+    /// Each of these variables once, from left to right.
+    pub fn in_vtree_order(&mut self, variables: &[u32]) -> Vec<u32> {
+        let (vtree, mut sorted) = (self.subject.manager.get_mut().vtree(), variables.to_vec());
+        sorted.sort_by_cached_key(|&variable| vtree.rank_of(variable));
+        sorted.dedup();
+        sorted
+    }
+
     fn manager(&mut self) -> (&mut Manager, Node) {
         let manager = self.subject.manager.get_mut();
         *manager.limits_mut() = self.meter.limits.after(self.began.elapsed());

@@ -12,7 +12,7 @@ use num_traits::Zero;
 use super::evidence::Evidence;
 use super::subject::Query;
 use crate::circuit::{Ball, ExactWeights, LayerValues, Pass, WeightedCounter};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits::{Limits, Meter};
 use crate::ops::WideFloat;
 use crate::problem::{Annotations, Weights};
@@ -48,6 +48,28 @@ impl Weighing {
         for (variable, (slots, allowed)) in (0..).zip(slots).skip(1) {
             let pair = self.weights.pair(variable);
             *slots = [0, 1].map(|sign| if allowed[sign] { function(pair[sign]) } else { 0.0 });
+        }
+    }
+
+    /// The weights by input gate, with zero for those that are not allowed. Ranks need them not to be negative.
+    pub fn for_ranking(&self, evidence: &Evidence) -> Result<Vec<f64>> {
+        if self.has_negative {
+            return Err(Error::invalid("ranking by weight needs weights that are not negative"));
+        }
+        let weight = |gate: usize| if gate < 2 { 1.0 } else { self.weights.pair(gate as u32 / 2)[gate % 2] };
+        Ok((0..)
+            .zip(&evidence.allowed)
+            .map(|(gate, &is_allowed)| if is_allowed { weight(gate) } else { 0.0 })
+            .collect())
+    }
+
+    /// The greatest of some weighted counts with the multipliers, which must keep their order.
+    pub fn multiplied(&self, count: WideFloat) -> Result<WideFloat> {
+        let is_negative = self.rounded_factor < WideFloat::ZERO;
+        if is_negative {
+            Err(Error::invalid("ranking by weight needs a multiplier that is not negative"))
+        } else {
+            Ok(count * self.rounded_factor)
         }
     }
 

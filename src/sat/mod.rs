@@ -6,6 +6,7 @@
 
 mod analyze;
 mod clauses;
+mod core;
 mod effort;
 mod propagator;
 mod restarts;

@@ -1,9 +1,15 @@
 //! UVL feature models against brute force, and what the reader refuses.
 
-use vssdd::{Compiler, ErrorKind, Problem, ReadOptions, Result};
+use std::path::Path;
 
-use crate::model::{Choices, Table, readers::parse};
-use crate::{for_seeds, seeded};
+use serde_json::json;
+use vssdd::{Compiled, Compiler, ErrorKind, Limits, Problem, ReadOptions, Result};
+
+use crate::model::{
+    Choices, Table,
+    readers::{load, parse, save, source},
+};
+use crate::{assert_error, for_seeds, seeded};
 
 const FEATURES: usize = 12;
 
@@ -98,14 +104,21 @@ fn constraints_among_the_attributes_count() {
 }
 
 #[test]
-fn what_is_not_boolean_is_refused_by_name_and_line() {
+fn what_is_not_read_is_refused_by_name_and_line() {
     for (text, message) in [
-        ("imports\n other as o\nfeatures\n r", "1:1: imports are not supported"),
+        ("imports\n other as o\nfeatures\n r", "2:2: cannot import `other`: this text is in no folder"),
         ("features\n r\n  optional\n   Integer size", "4:4: typed features are not supported: this one is Integer"),
         ("features\n r\n  optional\n   disk cardinality [1..4]", "4:9: feature cardinalities are not supported"),
-        ("features\n r {cost 3}\nconstraints\n r.cost > 2", "4:9: arithmetic is not supported"),
-        ("features\n r\nconstraints\n sum(cost) < 2", "4:5: arithmetic is not supported"),
-        ("features\n r {constraint r.cost != 2}", "2:23: arithmetic is not supported"),
+        ("features\n r {cost 3}\nconstraints\n avg(cost) > 2", "4:2: the function `avg` is not supported"),
+        ("features\n r {cost 3}\nconstraints\n r.cost / 2 > 2", "4:9: division and strings are not supported"),
+        ("features\n r {cost 3}\nconstraints\n r.cost * r.cost > 2", "4:9: only linear sums are supported"),
+        ("features\n r\nconstraints\n sum(cost) < 2", "4:2: no feature of this sum has the attribute `cost`"),
+        (
+            "features\n r {cost 'low'}\nconstraints\n sum(cost) < 2",
+            "4:2: the `cost` of `r` is \"low\", and not a number",
+        ),
+        ("features\n r {constraint r.cost != 2}", "2:16: `r.cost` is no feature's attribute"),
+        ("features\n r\nconstraints\n r-s", "4:3: this sum is compared with nothing"),
         ("features\n r\nconstraints\n r => typo", "4:7: no feature is named `typo`"),
         ("features\n r\n  or\n   r", "4:4: `r` was already introduced on line 2"),
         ("features\n r\n s", "3:2: a model has one root feature"),
@@ -122,5 +135,116 @@ fn what_is_not_boolean_is_refused_by_name_and_line() {
     ] {
         let error = read(text).unwrap_err();
         assert!(error.kind() == ErrorKind::Parse && error.to_string().starts_with(&format!("f:{message}")), "{error}");
+    }
+}
+
+fn compiled(problem: Result<Problem>) -> Compiled {
+    Compiler::new().compile_problem(&problem.unwrap()).unwrap()
+}
+
+const SHOP: &str = r#"features
+ shop {abstract, price 2}
+  optional
+   a {price 3.5, "long name" 'say \'hi\'', list [1, [true], {x, y "z"}], odd 1/3, twice 1, twice 2}
+    optional
+     "b c" {price -1, abstract false}
+   d {price 10, abstract true, huge 123456789012345678901234567890}
+"#;
+
+#[test]
+fn attributes_are_kept_and_saved() {
+    let shop = compiled(read(SHOP));
+    let expected = json!({
+        "abstract": {"1": true, "3": false, "4": true}, "price": {"1": 2, "2": 3.5, "3": -1, "4": 10},
+        "long name": {"2": "say 'hi'"}, "list": {"2": [1, [true], {"x": true, "y": "z"}]}, "odd": {"2": "1/3"},
+        "twice": {"2": [1, 2]}, "huge": {"4": "123456789012345678901234567890"},
+    });
+    assert_eq!(json!(shop.annotations().attributes().all()), expected);
+    for bytes in [&save(&shop)[..], include_bytes!("../fixtures/version-4.vssdd")] {
+        let saved = load(bytes).unwrap().remove(0);
+        assert_eq!(saved.annotations(), shop.annotations());
+        assert_eq!(
+            [&saved, &saved.concrete().unwrap()].map(|it| it.model_count(&[]).unwrap()),
+            [6u8.into(), 3u8.into()]
+        );
+    }
+    let prices = shop.annotations().costs("price").unwrap();
+    let totals = shop.ask(&[], |it| it.cheapest(&prices)).unwrap().map(|next| next.unwrap().1.to_string());
+    assert_eq!(Vec::from_iter(totals), ["2", "9/2", "11/2", "12", "29/2", "31/2"]);
+    assert_error(shop.annotations().costs("twice"), "the `twice` of a is [1,2], and not a number");
+}
+
+#[test]
+fn sums_range_over_the_chosen_features() {
+    for (constraint, products) in [
+        ("sum(price) < 12", 3u8),
+        ("sum(price) <= 12", 4),
+        ("!sum(price) == 4.5 & d => a", 5),
+        ("sum(price, a) > 3", 2),
+        ("sum(a, price) + 1 == 1", 2),
+        ("2 * (a.price + \"b c\".price) - d.price < -4", 2),
+    ] {
+        let shop = compiled(read(&format!("{SHOP}constraints\n {constraint}")));
+        assert_eq!(shop.model_count(&[]).unwrap(), products.into(), "{constraint}");
+    }
+}
+
+fn written(files: &[(&str, &str)]) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("parts")).unwrap();
+    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    folder
+}
+
+#[test]
+fn imports_give_the_model_that_has_them_written_out() {
+    let car = "imports\n parts.\"the-axle\" as front\n parts.\"the-axle\" as rear\n radio\nfeatures\n car\n  mandatory\n   front.axle\n  \
+               optional\n   rear.axle {price 5}\nconstraints\n front.wheel.\"big one\" => rear.brake\n sum(price) < 9";
+    let axle = "imports\n wheel\nfeatures\n axle\n  optional\n   brake {price 2}\n   wheel.\"big one\"\nconstraints\n brake => wheel.\"big one\"";
+    let folder = written(&[
+        ("car.uvl", car),
+        ("parts/the-axle.uvl", axle),
+        ("parts/wheel.uvl", "\u{feff}features\r\n \"big one\""),
+        ("radio.uvl", "features\n radio"),
+    ]);
+    let whole = "features\n car\n  mandatory\n   front.axle\n    optional\n     front.brake {price 2}\n     \"front.wheel.big one\"\n  \
+                 optional\n   rear.axle {price 5}\n    optional\n     rear.brake {price 2}\n     \"rear.wheel.big one\"\nconstraints\n \
+                 front.brake => \"front.wheel.big one\"\n rear.brake => \"rear.wheel.big one\"\n \"front.wheel.big one\" => rear.brake\n \
+                 !(front.brake & rear.brake)";
+    let whole = compiled(read(whole));
+    let in_memory = source(car.as_bytes()).importing_from(folder.path()).problem(ReadOptions::default());
+    for problem in [Problem::read(folder.path().join("car.uvl"), ReadOptions::default()), in_memory] {
+        let core = problem.as_ref().unwrap().core(&[3], &Limits::default()).unwrap().unwrap();
+        let imported =
+            core.imported.iter().map(|(path, line)| (Path::new(path).strip_prefix(folder.path()).unwrap(), *line));
+        assert_eq!(core.lines, [12, 13]);
+        assert_eq!(Vec::from_iter(imported), [6, 9].map(|line| (Path::new("parts/the-axle.uvl"), line)));
+        let car = compiled(problem);
+        assert_eq!(
+            (car.annotations(), Table::of_diagram(car.diagram())),
+            (whole.annotations(), Table::of_diagram(whole.diagram()))
+        );
+    }
+}
+
+#[test]
+fn a_faulty_import_is_named() {
+    let folder = written(&[
+        ("a.uvl", "imports\n b\nfeatures\n a"),
+        ("b.uvl", "imports\n a\nfeatures\n b"),
+        ("sound.uvl", "features\n top\n  or\n   low"),
+        ("faulty.uvl", "features\n top\nconstraints\n typo"),
+    ]);
+    for (text, message) in [
+        ("imports\n parts.gone as g\nfeatures\n r", "f:2:2: cannot import `parts.gone`: cannot read "),
+        ("imports\n a\nfeatures\n r", "b.uvl:2:2: cannot import `a`: the imports are circular"),
+        ("imports\n faulty\nfeatures\n faulty.top", "faulty.uvl:4:2: no feature is named `typo`"),
+        ("imports\n sound\nfeatures\n sound.low", "sound.uvl can be in the tree, which is `top`"),
+        ("imports\n sound\nfeatures\n r\nconstraints\n sound.low", "the root of its model is not in the tree"),
+        ("imports\n sound\n a as sound\nfeatures\n r", "f:3:2: an earlier import has this name"),
+        ("imports\n sound\nfeatures\n r\n  or\n   sound.top\n   sound.top", "is in the tree already"),
+        ("imports\n \"../sound\"\nfeatures\n r", "with dots between"),
+    ] {
+        assert_error(source(text.as_bytes()).importing_from(folder.path()).problem(ReadOptions::default()), message);
     }
 }

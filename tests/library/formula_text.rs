@@ -8,22 +8,26 @@ use crate::model::{Choices, Table, readers::parse};
 use crate::plans::{Finishes, GATE_PLANS};
 use crate::{assert_error, compile, count, dimacs::warnings, for_seeds, seeded};
 
-const NAMES: [&str; 8] = ["a", "weight", "\"two words\"", "12", "x.y_2", "\"true\"", "é", "atleast"];
-/// From the loosest, each with its other spelling.
-const OPERATORS: [[&str; 2]; 5] = [["<->", "<=>"], ["->", "=>"], ["|", "|"], ["^", "^"], ["&", "&"]];
+const NAMES: [&str; 8] = ["a[0][34]", "weight", "\"two words\"", "12", "x.y_2", "\"true\"", "é", "atleast"];
+/// From the loosest, each with its other spellings.
+const OPERATORS: [&[&str]; 5] =
+    [&["<->", "<=>", "↔"], &["->", "=>", "→"], &["|", "||", "or", "∨"], &["^", "xor", "⊕"], &["&", "&&", "and", "∧"]];
+const RELATIONS: [(&str, fn(&i64, &i64) -> bool); 6] =
+    [("<", i64::lt), ("<=", i64::le), ("==", i64::eq), ("!=", i64::ne), (">=", i64::ge), (">", i64::gt)];
 
 /// Its text, how tightly that binds, and its function of `NAMES`.
 #[derive(Clone)]
 struct Expression(String, usize, Table);
 
 fn expression(choices: &mut Choices, depth: usize, defined: &[Expression]) -> Expression {
-    let tightest = OPERATORS.len();
+    // A comparison comes between the operators and a negation.
+    let tightest = OPERATORS.len() + 1;
     let operands = |choices: &mut Choices, least: usize| -> Vec<Expression> {
         (0..least + choices.below(6).pow(2) / 6).map(|_| expression(choices, depth - 1, defined)).collect()
     };
     let bracketed =
         |part: &Expression, level: usize| if part.1 > level { part.0.clone() } else { format!("(\n{})", part.0) };
-    match if depth == 0 { 0 } else { choices.below(10) } {
+    match if depth == 0 { 0 } else { choices.below(12) } {
         0 | 1 => match choices.below(40) {
             0 => Expression("true".into(), tightest, Table::new(8, |_| true)),
             1 => Expression("false".into(), tightest, Table::new(8, |_| false)),
@@ -33,7 +37,7 @@ fn expression(choices: &mut Choices, depth: usize, defined: &[Expression]) -> Ex
         2 => {
             let inner = expression(choices, depth - 1, defined);
             Expression(
-                format!("{}{}", choices.pick(&["!", "~"]), bracketed(&inner, tightest - 1)),
+                format!("{}{}", choices.pick(&["!", "~", "not ", "¬"]), bracketed(&inner, tightest - 1)),
                 tightest,
                 inner.2.negated(),
             )
@@ -46,12 +50,29 @@ fn expression(choices: &mut Choices, depth: usize, defined: &[Expression]) -> Ex
             let table = Table::new(8, |row| holds(all.iter().filter(|part| part.2.0[row]).count()));
             Expression(format!("{}({number}{list})", ["atleast", "atmost", "exactly"][kind]), tightest, table)
         }
+        10 | 11 => {
+            let (mut all, (relation, holds)) = (operands(choices, 2), choices.pick(&RELATIONS));
+            all.extend((0..choices.below(9)).map(|_| expression(choices, 0, defined)));
+            let factors = Vec::from_iter(all.iter().map(|_| choices.pick(&[1, 1, 2, 3, 5, 0, -1, -4, 1000])));
+            let bound = choices.below(12) as i64 - 3;
+            // Within a sum, a bare 12 is a number.
+            let name = |part| bracketed(part, tightest - 1).replace("\"12\"", "12").replace("12", "\"12\"");
+            let sum: String =
+                all.iter().zip(&factors).map(|(part, factor)| format!(" + {factor}*{}", name(part))).collect();
+            let total =
+                |row: usize| all.iter().zip(&factors).filter(|(part, _)| part.2.0[row]).map(|term| term.1).sum();
+            Expression(
+                format!("0{sum} {relation} {bound}"),
+                tightest - 1,
+                Table::new(8, |row| holds(&total(row), &bound)),
+            )
+        }
         choice => {
             let (level, all) = (choice - 5, operands(choices, 2));
             let combine = |b: bool, a: bool| [a == b, !a | b, a | b, a ^ b, a & b][level];
             let table = Table::new(8, |row| all.iter().rev().map(|part| part.2.0[row]).reduce(combine).unwrap());
             let texts: Vec<String> = all.iter().map(|part| bracketed(part, level)).collect();
-            Expression(texts.join(&format!(" {} ", choices.pick(&OPERATORS[level]))), level, table)
+            Expression(texts.join(&format!(" {} ", choices.pick(OPERATORS[level]))), level, table)
         }
     }
 }
@@ -62,7 +83,7 @@ fn random_problem(choices: &mut Choices) -> (Problem, Table) {
     for index in 0..choices.below(5) {
         let Expression(text, _, table) = expression(choices, 2, &defined);
         lines.push(format!("g{index} := {text} # a comment"));
-        defined.push(Expression(format!("g{index}"), OPERATORS.len(), table));
+        defined.push(Expression(format!("g{index}"), OPERATORS.len() + 1, table));
     }
     let constraints: Vec<Expression> = (0..1 + choices.below(2)).map(|_| expression(choices, 3, &defined)).collect();
     lines.extend(constraints.iter().map(|part| part.0.clone()).chain([format!("all := {}", NAMES.join(" & "))]));
@@ -108,6 +129,35 @@ fn random_formulas_agree_with_their_truth_tables_by_every_route() {
         assert_eq!(manager.compile_clause_by_clause(&formula, None, |_, _| ()).unwrap(), node);
     });
     finishes.assert_each(GATE_PLANS.into_iter(), 50);
+}
+
+#[test]
+fn words_are_operators_only_where_no_name_can_stand() {
+    let function = |text: &str| {
+        let problem: Problem = text.parse().unwrap();
+        (names_of(&problem).join(" "), Table::of_diagram(&Compiler::new().compile(problem.formula()).unwrap()))
+    };
+    for (text, meant) in [
+        ("not & and | or\nxor := !not\nxor | or", "\"not\" & \"and\" | \"or\"\n!\"not\" | \"or\""),
+        ("not not a and or", r#"a & "or""#),
+        ("¬a∧b→c", "!a & b -> c"),
+        ("1 <= a + b + c < 3 & d", "atleast(1, a, b, c) & atmost(2, a, b, c) & d"),
+        ("0.5*(a + b) - c*1.5 >= -0.75", "a & false | b & false | !c | a & b"),
+        ("!a == b", "a ^ b"),
+    ] {
+        assert_eq!(function(text), function(meant), "{text}");
+    }
+}
+
+#[test]
+fn a_comparison_gets_a_vtree_that_suits_it() {
+    let size =
+        |text: String| Compiler::new().compile(text.parse::<Problem>().unwrap().formula()).unwrap().vs_size().unwrap();
+    let sum = |count: u64, name: &str, factor: fn(u64) -> u64| {
+        Vec::from_iter((0..count).map(|at| format!("{}*{name}[{at}]", factor(at)))).join(" + ")
+    };
+    assert!(size(format!("{} <= 1200", sum(50, "x", |at| 1 + at * at * 7 % 100))).elements < 50_000);
+    assert!(size(format!("{} < {}", sum(40, "x", |at| 1 << at), sum(40, "y", |at| 1 << at))).elements < 600);
 }
 
 #[test]
@@ -164,8 +214,13 @@ fn an_error_names_the_line_the_column_and_the_cause() {
         ("x\n(a | b", "2:1: this bracket is never closed"),
         ("(a | b\nc", "2:1: expected an operator, or `)` for the bracket of line 1, found `c`"),
         ("a)", "1:2: expected an operator, found `)`"),
-        ("a∧b", "1:2: unexpected `∧`"),
-        ("pump-1", "1:5: unexpected `-`: negate with `!`"),
+        ("a≡b", "1:2: unexpected `≡`"),
+        ("pump-1", "1:5: this sum is compared with nothing: negate with `!`"),
+        ("a | -b", "1:5: this sum is compared with nothing"),
+        ("a * b < 1", "1:3: only linear sums are supported"),
+        ("1 + 2 <= 1", "1:7: this compares only numbers"),
+        ("9e18*a + 9e18*b + c > 4", "1:21: as whole numbers, the coefficients together do not fit"),
+        ("x[i]", "1:2: expected an operator, found `[`"),
         ("g = a", "1:3: unexpected `=`: a definition has `:=`"),
         ("\"open", "1:1: this name has no closing quote"),
         ("atleast(a, b)", "1:9: expected a whole number, found `a`"),

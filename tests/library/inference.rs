@@ -13,12 +13,12 @@ use crate::model::readers::parse;
 use crate::model::{Choices, FORMS, Table, refusal};
 use crate::{context, for_seeds, seeded};
 
-fn fraction(above: i64, below: i64) -> Rational {
+pub fn fraction(above: i64, below: i64) -> Rational {
     Rational::new(above.into(), below.into())
 }
 
 #[track_caller]
-fn assert_close(found: WideFloat, expected: &Rational) {
+pub fn assert_close(found: WideFloat, expected: &Rational) {
     let is_right = if expected.is_zero() {
         found == WideFloat::ZERO
     } else {
@@ -27,17 +27,17 @@ fn assert_close(found: WideFloat, expected: &Rational) {
     assert!(is_right, "{found} for {expected}");
 }
 
-struct Case {
-    table: Table,
-    shown: Vec<i32>,
+pub struct Case {
+    pub table: Table,
+    pub shown: Vec<i32>,
     weights: Vec<(Rational, Rational)>,
-    multiplier: u32,
-    weight_multiplier: Rational,
+    pub multiplier: u32,
+    pub weight_multiplier: Rational,
 }
 
 impl Case {
     /// The annotations come from a file, which alone can give a multiplier or hide a weight.
-    fn new(choices: &mut Choices) -> (Case, Compiled) {
+    pub fn new(choices: &mut Choices) -> (Case, Compiled) {
         let variables = 1 + choices.below(7) as u32;
         let context = context(&choices.vtree(variables), choices.pick(&FORMS));
         let formula = choices.formula(variables);
@@ -65,12 +65,12 @@ impl Case {
         )
     }
 
-    fn models(&self, assumed: &[i32]) -> BTreeSet<Vec<i32>> {
+    pub fn models(&self, assumed: &[i32]) -> BTreeSet<Vec<i32>> {
         let rows = self.table.models().filter(|&row| assumed.iter().all(|&literal| Table::satisfies(row, literal)));
         rows.map(|row| self.shown.iter().map(|&v| if Table::satisfies(row, v) { v } else { -v }).collect()).collect()
     }
 
-    fn weight(&self, model: &[i32]) -> Rational {
+    pub fn weight(&self, model: &[i32]) -> Rational {
         let of_literal = |&literal: &i32| match self.weights.get(literal.unsigned_abs() as usize - 1) {
             Some((positive, negative)) => if literal > 0 { positive } else { negative }.clone(),
             None => Rational::one(),

@@ -19,6 +19,7 @@ mod owned;
 mod parities;
 mod planning;
 mod plans;
+mod questions;
 mod repetition;
 mod rules;
 mod saving;

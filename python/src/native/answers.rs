@@ -6,7 +6,6 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyType};
 use pyo3::{IntoPyObjectExt, intern};
-use vssdd::Compiled;
 
 use super::arguments::Any;
 use crate::convert::Reduction;
@@ -40,12 +39,12 @@ impl Names {
 pub(super) struct Naming(Option<(Py<PyAny>, Py<Names>)>);
 
 impl Naming {
-    pub fn new(py: Python<'_>, compiled: &Compiled, class: &str) -> PyResult<Naming> {
-        if compiled.names().is_empty() {
+    pub fn new(py: Python<'_>, names: &Arc<vssdd::Names>, class: &str) -> PyResult<Naming> {
+        if names.is_empty() {
             return Ok(Naming(None));
         }
         let class = py.import(intern!(py, "vssdd._answers"))?.getattr(class)?.unbind();
-        Ok(Naming(Some((class, Py::new(py, Names(compiled.names().clone()))?))))
+        Ok(Naming(Some((class, Py::new(py, Names(names.clone()))?))))
     }
 
     pub fn of<'py>(&self, py: Python<'py>, answer: impl IntoPyObject<'py>) -> PyResult<Any<'py>> {

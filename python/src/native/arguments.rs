@@ -134,7 +134,7 @@ pub(super) fn variables_in_order(items: &Any<'_>, names: &Names) -> PyResult<Vec
 }
 
 /// A mapping from literals to numbers.
-fn weighted(mapping: &Bound<'_, PyMapping>, names: &Names) -> PyResult<Vec<(i32, Weight)>> {
+pub(super) fn weighted(mapping: &Bound<'_, PyMapping>, names: &Names) -> PyResult<Vec<(i32, Weight)>> {
     entries(mapping)?.iter().map(|(key, value)| Ok((literal(key, names)?, weight(value)?))).collect()
 }
 

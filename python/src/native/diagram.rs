@@ -2,16 +2,18 @@
 
 use std::collections::BTreeMap;
 
+use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyBytes, PyMapping};
-use vssdd::{Compiled, Inference, NodeKind, Operator, write_file, written};
+use pyo3::types::{IntoPyDict, PyBytes, PyDict, PyMapping, PyString};
+use vssdd::{Compiled, Inference, NodeKind, Operator, Weight, write_file, written};
 
 use super::answers::{Models, Naming};
 use super::arguments::{self, Annotating, Any};
 use super::calls::detached;
 use super::circuit::Circuit;
 use super::classes::{Diagram, Manager, Vtree};
+use super::questions::{Ranking, Score};
 use crate::convert::{FileName, Reduction, fraction, integer, real, text};
 use crate::errors::OrRaise;
 
@@ -65,8 +67,16 @@ impl Diagram {
         self.query(py, assume, |compiled, assumed| compiled.ask(assumed, question))
     }
 
+    /// A mapping, or a text as `Annotations::costs` reads it.
+    fn costs(&self, given: &Any<'_>) -> PyResult<Vec<(i32, Weight)>> {
+        match given.cast::<PyString>() {
+            Ok(text) => self.compiled.annotations().costs(text.to_str()?).or_raise(),
+            Err(_) => arguments::weighted(given.cast()?, self.compiled.names()),
+        }
+    }
+
     fn naming(&self, py: Python<'_>) -> PyResult<Naming> {
-        Naming::new(py, &self.compiled, "Literals")
+        Naming::new(py, self.compiled.names(), "Literals")
     }
 }
 
@@ -101,6 +111,27 @@ impl Diagram {
     #[getter]
     fn names(&self, py: Python<'_>) -> PyResult<BTreeMap<u32, String>> {
         Ok(self.compiled.names().all(&self.manager.get().limits(py)?).or_raise()?.into_owned())
+    }
+
+    /// A feature model's attributes, as in `attributes["price"]["GPS"]`. A feature that lacks one is not listed under it.
+    #[getter]
+    fn attributes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let (all, names, json) = (PyDict::new(py), self.compiled.names(), py.import("json")?);
+        for (attribute, values) in self.compiled.annotations().attributes().all() {
+            let by_feature = PyDict::new(py);
+            for (&variable, value) in values {
+                let key =
+                    names.unique_name(variable).map_or(variable.into_bound_py_any(py), |it| it.into_bound_py_any(py));
+                by_feature.set_item(key?, json.call_method1("loads", (value.to_string(),))?)?;
+            }
+            all.set_item(attribute, by_feature)?;
+        }
+        Ok(all)
+    }
+
+    /// The same function with its abstract features hidden, so that its models differ in concrete ones.
+    fn concrete(&self, py: Python<'_>) -> PyResult<Diagram> {
+        self.derive(py, Compiled::concrete)
     }
 
     /// The variables that queries range over; `None` for all.
@@ -317,7 +348,7 @@ impl Diagram {
         let Some(shares) = self.query(py, assume, Compiled::marginals)? else { return Ok(None) };
         let shares = shares.into_iter().map(|(variable, share)| Ok((variable, real(py, share)?)));
         let shares = shares.collect::<PyResult<Vec<_>>>()?.into_py_dict(py)?;
-        Naming::new(py, &self.compiled, "Marginals")?.of(py, shares).map(Some)
+        Naming::new(py, self.compiled.names(), "Marginals")?.of(py, shares).map(Some)
     }
 
     /// A model of the greatest weight, and that weight; `None` if there is no model.
@@ -338,6 +369,64 @@ impl Diagram {
     #[pyo3(signature = (assume=None))]
     fn cubes(&self, py: Python<'_>, assume: Assume) -> PyResult<Models> {
         Ok(Models(Box::new(self.query(py, assume, Compiled::cubes)?), self.naming(py)?))
+    }
+
+    /// Some of the literals that have no model, and of which none can be dropped; `None` if they have a model.
+    fn conflict<'py>(&self, py: Python<'py>, assume: &Any<'_>) -> PyResult<Any<'py>> {
+        self.naming(py)?.of(py, self.ask(py, Some(assume), Inference::conflict)?)
+    }
+
+    /// An iterator over `(model, cost)`, cheapest first. Each model is found when it is asked for.
+    ///
+    /// `costs` maps literals to numbers, and the others cost 0; or it is the name of an attribute. Costs are added exactly. A
+    /// total is an `int` if it is whole, and otherwise a `float`, or a `Fraction` if a cost is one.
+    #[pyo3(signature = (costs, assume=None))]
+    fn cheapest(&self, py: Python<'_>, costs: &Any<'_>, assume: Assume) -> PyResult<Ranking> {
+        let (exact, fractions) = (self.costs(costs)?, py.import("fractions")?.getattr("Fraction")?);
+        let given = costs.cast::<PyMapping>().ok().map(|mapping| mapping.values()).transpose()?;
+        let is_exact = given.iter().flatten().any(|cost| cost.get_type().is(&fractions));
+        let models = self.ask(py, assume, |inference| inference.cheapest(&exact))?;
+        Ok(Ranking::new(models, move |cost| Score::Cost(cost, is_exact), self.naming(py)?))
+    }
+
+    /// An iterator over `(model, weight)`, heaviest first. It is an error if a weight is negative.
+    #[pyo3(signature = (assume=None))]
+    fn likeliest(&self, py: Python<'_>, assume: Assume) -> PyResult<Ranking> {
+        Ok(Ranking::new(self.ask(py, assume, Inference::likeliest)?, Score::Weight, self.naming(py)?))
+    }
+
+    /// For each total that a model costs, the exact number of those models. `costs` are as in `cheapest`, and whole.
+    #[pyo3(signature = (costs, assume=None))]
+    fn count_by_cost<'py>(&self, py: Python<'py>, costs: &Any<'_>, assume: Assume) -> PyResult<Bound<'py, PyDict>> {
+        let costs = self.costs(costs)?;
+        let counts = self.ask(py, assume, |inference| inference.count_by_cost(&costs))?;
+        counts
+            .iter()
+            .map(|(total, count)| Ok((total, integer(py, count)?)))
+            .collect::<PyResult<Vec<_>>>()?
+            .into_py_dict(py)
+    }
+
+    /// `(literals, weight)`: the assignment to these variables with the greatest weighted count, and that count; `None` if
+    /// there is no model. It is exact, and may take a time that is exponential in the variables.
+    #[pyo3(signature = (variables, assume=None))]
+    fn marginal_map<'py>(&self, variables: &Any<'py>, assume: Assume) -> PyResult<Option<(Any<'py>, Any<'py>)>> {
+        let (py, chosen) = (variables.py(), self.unsigned(variables)?);
+        let best = self.ask(py, assume, |inference| inference.marginal_map(&chosen))?;
+        best.map(|(literals, weight)| Ok((self.naming(py)?.of(py, literals)?, real(py, weight)?))).transpose()
+    }
+
+    /// The diagram of the models from which no set of true variables can be dropped: a fault tree's minimal cut sets.
+    #[pyo3(signature = (assume=None))]
+    fn minimal_models(&self, py: Python<'_>, assume: Assume) -> PyResult<Diagram> {
+        Ok(self.sibling(py, self.query(py, assume, Compiled::minimal_models)?))
+    }
+
+    /// The classes of two or more variables that are equal in every model; `None` if there is no model.
+    #[pyo3(signature = (assume=None))]
+    fn atomic_sets<'py>(&self, py: Python<'py>, assume: Assume) -> PyResult<Option<Vec<Any<'py>>>> {
+        let (sets, naming) = (self.ask(py, assume, Inference::atomic_sets)?, self.naming(py)?);
+        sets.map(|sets| sets.into_iter().map(|set| naming.of(py, set)).collect()).transpose()
     }
 
     /// An iterator over so many independent models, each drawn in proportion to its weight.

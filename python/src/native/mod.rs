@@ -13,6 +13,8 @@ mod vtree;
 
 mod manager;
 
+mod questions;
+
 mod compile;
 mod diagram;
 
@@ -29,6 +31,8 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<compile::Progress>()?;
     module.add_class::<system::System>()?;
     module.add_function(wrap_pyfunction!(compile::compile, module)?)?;
+    module.add_function(wrap_pyfunction!(questions::compare, module)?)?;
+    module.add_function(wrap_pyfunction!(questions::core, module)?)?;
     module.add_function(wrap_pyfunction!(compile::count, module)?)?;
     module.add_function(wrap_pyfunction!(source::parse, module)?)?;
     module.add_function(wrap_pyfunction!(compile::unroll, module)?)?;

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyMapping, PyString};
 use vssdd::{CompileOptions, Input, Limits, Names, NormalForm, Problem, ReadOptions, Source};
@@ -75,9 +76,7 @@ pub(super) fn input(
         let form = if reading.dnf { NormalForm::Dnf } else { NormalForm::Cnf };
         clauses(source, Some(known).filter(|known| !known.is_empty()), form)?.into()
     };
-    if let Some(problem) = input.problem_mut().filter(|problem| variables > problem.formula().variable_count()) {
-        problem.formula_mut().declare(variables).or_raise()?;
-    }
+    input.problem_mut().map_or(Ok(()), |problem| problem.declare(variables)).or_raise()?;
     warn(source.py(), &input.take_warnings()).map(|()| input)
 }
 
@@ -121,9 +120,11 @@ fn is_file_name(text: &str) -> bool {
 
 /// Reads formula text, such as "wet <-> rain | hose", from a `str` or `bytes`, a `pathlib.Path` or an open file.
 ///
-/// A fault is a `ValueError` with its line and column.
+/// A fault is a `ValueError` with its line and column. The text may be a feature model in UVL, whose imports are relative to
+/// `folder`, or else to its path.
 #[pyfunction]
-pub(super) fn parse(text: &Any<'_>) -> PyResult<Formula> {
+#[pyo3(signature = (text, *, folder=None))]
+pub(super) fn parse(text: &Any<'_>, folder: Option<FileName>) -> PyResult<Formula> {
     let (py, limits) = (text.py(), signals::limits());
     if text.extract::<&str>().is_ok_and(is_file_name) {
         return Err(invalid(format!("{text} is the name of a file: to read that, give a pathlib.Path")));
@@ -134,6 +135,7 @@ pub(super) fn parse(text: &Any<'_>) -> PyResult<Formula> {
         Ok(bytes) => detached(py, || Source::from_bytes(bytes, "the formula", limits))?,
         Err(_) => file(&text, &limits)?,
     };
+    let file = if let Some(folder) = folder { file.importing_from(folder.0) } else { file };
     let mut options = ReadOptions::default();
     options.formula_text = true;
     let problem = detached(py, || file.problem(options))?;
@@ -150,6 +152,9 @@ impl Formula {
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> Reduction<'py, (Py<PyBytes>,)> {
+        if !self.problem.imports().is_empty() {
+            return Err(PyTypeError::new_err("a model with imports cannot be pickled, but its diagram can"));
+        }
         Ok((py.import("vssdd")?.getattr("parse")?, (self.text.clone_ref(py),)))
     }
 

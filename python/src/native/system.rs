@@ -68,7 +68,7 @@ impl System {
     /// A shortest path from `initial` into `target`, as a list of states, each a list of literals; `None` if there is none.
     fn trace<'py>(&self, py: Python<'py>, initial: &Diagram, target: &Diagram) -> PyResult<Option<Vec<Any<'py>>>> {
         let path = detached(py, || self.system.trace(initial.compiled.diagram(), target.compiled.diagram()))?;
-        let naming = Naming::new(py, &initial.compiled, "Literals")?;
+        let naming = Naming::new(py, initial.compiled.names(), "Literals")?;
         path.map(|states| states.into_iter().map(|state| naming.of(py, state)).collect()).transpose()
     }
 }

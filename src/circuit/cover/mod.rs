@@ -9,10 +9,13 @@ mod partial;
 mod shrink;
 mod suite;
 
+use hashbrown::HashSet;
+
 use self::packer::Packer;
 use self::suite::{Holders, LOOKUPS_PER_UNIT, Suite};
 use super::network::{Gate, Network};
 use super::possible::{Possibilities, in_all_sets};
+use super::signatures::signatures_in;
 use crate::error::Result;
 use crate::limits::{Meter, check_available};
 
@@ -132,31 +135,13 @@ impl<'a> Scope<'a> {
     ) -> Result<Scope<'a>> {
         let (_, possible) = possibilities.of_inputs(network, in_all_sets(allowed), meter)?;
         let is_open = |&gate: &Gate| possible[gate as usize] & possible[gate as usize + 1] != 0;
-        let variables = (2..network.inputs).step_by(2).filter(is_open).collect();
+        let (signatures, mut known) = (signatures_in(network, allowed, meter)?, HashSet::new());
+        let is_original =
+            |&gate: &Gate| known.insert(signatures[gate as usize]) && known.insert(signatures[gate as usize + 1]);
+        let variables = (2..network.inputs).step_by(2).filter(is_open).filter(is_original).collect();
         let mut scope = Scope { network, allowed, variables, indices: vec![None; allowed.len() / 2], strength };
-        // Finding the copies takes quadratic time, which only pairs pay anyway.
-        if strength > 1 {
-            scope.drop_copies(possibilities, meter)?;
-        }
         (0..).zip(&scope.variables).for_each(|(index, &gate)| scope.indices[gate as usize / 2] = Some(index));
         Ok(Scope { strength: strength.min(scope.variables.len()), ..scope })
-    }
-
-    fn drop_copies(&mut self, possibilities: &mut Possibilities, meter: &Meter) -> Result<()> {
-        const EVEN_BITS: u64 = u64::MAX / 3;
-        let (count, mut is_copy) = (self.variables.len(), vec![false; self.variables.len()]);
-        for first in (0..count).step_by(32) {
-            let literals = 2 * first as Literal..2 * count.min(first + 32) as Literal;
-            let possible = self.possible(literals.map(|literal| [literal]), possibilities, meter)?;
-            for variable in first..count {
-                let (is_true, is_false) = (!possible[2 * variable + 1], !possible[2 * variable]);
-                let originals = (is_true & is_false >> 1 | is_false & is_true >> 1) & EVEN_BITS;
-                is_copy[variable] |= originals != 0 && first + (originals.trailing_zeros() as usize / 2) < variable;
-            }
-        }
-        let mut copies = is_copy.into_iter();
-        self.variables.retain(|_| copies.next() == Some(false));
-        Ok(())
     }
 
     #[inline]

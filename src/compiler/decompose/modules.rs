@@ -17,7 +17,7 @@ use crate::vtree::{Builder, Part, Vtree, VtreeKind};
 /// A DAG whose nodes are the variables, the gates, the clauses and parities, and last the whole formula.
 struct Circuit {
     inputs: Lists,
-    /// By node, a hash of the gates that use it, and of its signs there.
+    /// By node, a hash of the gates that use it, and of its signs and coefficients there.
     uses: Vec<u64>,
 }
 
@@ -116,9 +116,10 @@ impl Circuit {
         let mut fanout = vec![0u32; uses.len()];
         gates.clone().flatten().for_each(|&input| fanout[node_of(input) as usize] += 1);
         for (node, operands) in (bound..).zip(gates.chain(formula.constraints()).chain([formula.roots()])) {
-            for &input in operands {
+            let coefficients = if node < constraints.start { formula.coefficients(node - bound) } else { &[] };
+            for (&input, &coefficient) in operands.iter().zip(coefficients.iter().chain(std::iter::repeat(&0))) {
                 let hash = &mut uses[node_of(input) as usize];
-                *hash = hash.wrapping_add(mix(node as u64, u64::from(input < 0)));
+                *hash = hash.wrapping_add(mix(node as u64, coefficient << 1 | u64::from(input < 0)));
             }
             let mut children: Vec<u32> = operands.iter().map(|&input| node_of(input)).collect();
             if node == constraints.end {

@@ -1,7 +1,10 @@
 //! The diagrams of a formula's gates, each made by Apply when it is first needed, and dropped after its last use.
 
+use hashbrown::HashMap;
+
 use crate::error::Result;
 use crate::formula::{Formula, Gate, gate_of};
+use crate::stack::deeper;
 use crate::store::{Builder, Edge};
 use crate::vtree::Vtree;
 
@@ -76,14 +79,14 @@ impl GateValues {
             self.pending.extend(gate_of(root).map(|gate| (gate, false)));
         }
         while let Some((gate, is_ready)) = self.pending.last_mut() {
-            let (gate, (kind, inputs)) = (*gate, formula.gate(*gate));
+            let (gate, inputs) = (*gate, formula.gate(*gate).1);
             if self.values[gate].is_some() || self.uses[gate] == 0 {
                 self.pending.pop();
             } else if !std::mem::replace(is_ready, true) {
                 self.pending.extend(inputs.iter().rev().filter_map(|&input| Some((gate_of(input)?, false))));
             } else {
                 builder.charge(inputs.len())?;
-                self.values[gate] = Some(self.make(kind, inputs, builder)?);
+                self.values[gate] = Some(self.make(gate, formula, builder)?);
                 inputs.iter().for_each(|&input| self.release(input));
                 self.pending.pop();
                 self.remaining -= 1;
@@ -93,9 +96,26 @@ impl GateValues {
         Ok(())
     }
 
-    fn make(&self, gate: Gate, inputs: &[i32], builder: &mut Builder) -> Result<Edge> {
+    fn make(&self, index: usize, formula: &Formula, builder: &mut Builder) -> Result<Edge> {
+        let ((gate, inputs), coefficients) = (formula.gate(index), formula.coefficients(index));
         let are_literals = inputs.iter().all(|&input| gate_of(input).is_none());
         let mut operands: Vec<Edge> = inputs.iter().filter_map(|&input| self.get(input, builder)).collect();
+        match gate {
+            Gate::AtLeast(least) if are_literals => {
+                return builder.linear(inputs, |at| coefficients[at] as i64, [Some(least.into()), None]);
+            }
+            Gate::AtLeast(least) => {
+                return at_least(
+                    least,
+                    &operands,
+                    coefficients,
+                    coefficients.iter().sum(),
+                    &mut HashMap::new(),
+                    builder,
+                );
+            }
+            _ => {}
+        }
         // In this order, right to left and small before large, Apply mostly touches only the top of the result so far.
         let slot = |edge: &Edge| (!edge.is_constant()).then(|| &builder.vtree[builder.place(*edge)]);
         operands.sort_by_cached_key(|edge| slot(edge).map(|slot| (std::cmp::Reverse(slot.first), slot.leaves())));
@@ -123,4 +143,26 @@ fn between(low: usize, high: usize, operands: &[Edge], builder: &mut Builder) ->
         }
     }
     builder.and(reached[low], !reached.get(high + 1).copied().unwrap_or(Edge::FALSE))
+}
+
+/// `all` is the sum of the coefficients. `known` goes by the bound and the number of operands.
+fn at_least(
+    least: u64,
+    operands: &[Edge],
+    coefficients: &[u64],
+    all: u64,
+    known: &mut HashMap<(u64, usize), Edge>,
+    builder: &mut Builder,
+) -> Result<Edge> {
+    if least == 0 || least > all {
+        return Ok(Edge::constant(least == 0));
+    } else if let Some(&edge) = known.get(&(least, operands.len())) {
+        return Ok(edge);
+    }
+    builder.charge(1)?;
+    let first = coefficients[0];
+    let mut rest = |least| deeper(|| at_least(least, &operands[1..], &coefficients[1..], all - first, known, builder));
+    let (high, low) = (rest(least.saturating_sub(first))?, rest(least)?);
+    let edge = builder.if_then_else(operands[0], high, low)?;
+    builder.reader().memoize(known, (least, operands.len()), edge).map(|_| edge)
 }

@@ -56,7 +56,9 @@ pub(super) fn read(reader: &mut Reader, format: Format, lines: &Lines) -> Result
     if let [_, second, ..] = lines.multipliers[..] {
         reader.warn(WarningKind::Several, second.offset, "this is not the only multiplier: their product is taken");
     }
-    reader.annotations.names = Names::from(names(reader, &lines.numbered)?).into();
+    let mut all = names(reader, &lines.numbered, is_prose)?;
+    all.extend(names(reader, &lines.named, |_| false)?);
+    reader.annotations.names = Names::from(all).into();
 
     let Some((variable, offset)) = reader.annotations.hidden_weights().next().zip(first_shown) else { return Ok(()) };
     // `c ind` may only name an independent support, whose other variables keep their weights.
@@ -132,13 +134,14 @@ fn multiply(reader: &mut Reader, line: Line) -> Result<()> {
     if bits > most { Err(fail("makes the product too long")) } else { reader.budget.charge(bits as usize) }
 }
 
-/// `c 12 NAME` has the shape of `c 17 inputs` and of `c 12 clauses follow`. So several words, or a plural in lower
-/// case, are a name only in a file that lists names from variable 1 on, and never displace a plainer one. `c 12$ NAME`
-/// is how feature models mark an auxiliary variable.
-fn names(reader: &Reader, lines: &[Line]) -> Result<BTreeMap<u32, String>> {
-    let is_prose = |name: &str| {
-        name.contains([' ', '\t']) || (name.ends_with('s') && name.bytes().all(|byte| byte.is_ascii_lowercase()))
-    };
+/// `c 12 NAME` has the shape of `c 17 inputs` and of `c 12 clauses follow`: several words, or a plural in lower case.
+fn is_prose(name: &str) -> bool {
+    name.contains([' ', '\t']) || (name.ends_with('s') && name.bytes().all(|byte| byte.is_ascii_lowercase()))
+}
+
+/// What may be prose is a name only in a file that lists names from variable 1 on, and never displaces a plainer one.
+/// `c 12$ NAME` is how feature models mark an auxiliary variable.
+fn names(reader: &Reader, lines: &[Line], is_prose: fn(&str) -> bool) -> Result<BTreeMap<u32, String>> {
     let (mut names, variables) = (BTreeMap::<u32, String>::new(), reader.formula.variable_count());
     for line in lines {
         let (number, rest) = line.split();

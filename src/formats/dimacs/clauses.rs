@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 use super::lines::Lines;
 use super::reader::{Format, Reader, beyond_header};
 use crate::error::{Error, Result};
-use crate::formats::text::{is_integer, parse_integer, quoted, words};
-use crate::problem::{Variables, WarningKind};
+use crate::formats::text::{LineCounter, is_integer, parse_integer, quoted, words};
+use crate::problem::{Origin, Origins, Variables, WarningKind};
 use crate::vtree::MAX_VARIABLES;
 
 const HEADER: &str = "the header `p cnf VARIABLES CLAUSES`";
@@ -31,6 +31,9 @@ struct Pass<'r, 'a> {
     highest: u32,
     first_undeclared: Option<(u32, usize)>,
     has_end_mark: bool,
+    /// Where the clauses begin, and where the parities do.
+    origins: [Vec<Origin>; 2],
+    counter: LineCounter,
 }
 
 /// Fills in the formula, and returns the other lines.
@@ -39,11 +42,26 @@ pub(super) fn read<'a>(reader: &mut Reader<'a>) -> Result<(Format, Lines<'a>)> {
         return Err(reader.scanner.error("the file is empty"));
     }
     let (header, lines, open, is_parity, last_offset, highest, first_undeclared, has_end_mark) = Default::default();
-    let mut pass =
-        Pass { reader, header, lines, open, is_parity, last_offset, highest, first_undeclared, has_end_mark };
+    let (origins, counter) = Default::default();
+    let mut pass = Pass {
+        reader,
+        header,
+        lines,
+        open,
+        is_parity,
+        last_offset,
+        highest,
+        first_undeclared,
+        has_end_mark,
+        origins,
+        counter,
+    };
     pass.read_to_end()?;
     let header = pass.header.ok_or_else(|| pass.reader.scanner.expected(HEADER, None))?;
     pass.check_clauses(header).and_then(|()| pass.check_variables(header))?;
+    let [mut of_constraints, of_parities] = pass.origins;
+    of_constraints.extend(of_parities);
+    pass.reader.provenance = Origins { of_constraints, ..Origins::default() }.into();
     Ok((header.format, Lines { header: header.offset, ..pass.lines }))
 }
 
@@ -70,8 +88,16 @@ impl Pass<'_, '_> {
         self.open.is_empty() && !self.is_parity
     }
 
+    fn note_origin(&mut self) -> Result<()> {
+        let origin = Origin { file: 0, line: self.reader.scanner.line(&mut self.counter) };
+        self.reader.budget.push(&mut self.origins[usize::from(self.is_parity)], origin)
+    }
+
     #[inline]
     fn take(&mut self, literal: i32) -> Result<()> {
+        if self.is_between_clauses() {
+            self.note_origin()?;
+        }
         if literal == 0 {
             return self.close();
         }
@@ -115,6 +141,7 @@ impl Pass<'_, '_> {
             }
             ([b'x', first @ ..], _) if has_header && is_between && (first.is_empty() || literal(first).is_some()) => {
                 (self.is_parity, self.last_offset) = (true, self.reader.scanner.offset());
+                self.note_origin()?;
                 literal(first).map_or(Ok(()), |literal| self.take(literal as i32))?;
             }
             _ => return Err(self.unexpected(word)),

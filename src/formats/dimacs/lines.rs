@@ -72,6 +72,8 @@ pub(super) struct Lines<'a> {
     pub multipliers: Vec<Line<'a>>,
     /// Comments that start with a number.
     pub numbered: Vec<Line<'a>>,
+    /// CNFgen's `c varname`.
+    pub named: Vec<Line<'a>>,
     /// The first `c p` or `c t` line of a kind that we do not know.
     pub unknown: Option<Line<'a>>,
     /// The first of those that is a slip away from a known kind, and the word for that.
@@ -107,6 +109,7 @@ impl<'a> Lines<'a> {
                 self.unknown = self.unknown.or(Some(line));
             }
             ("weights", _) if rest.starts_with_number() => budget.push(&mut self.weight_lists, rest)?,
+            ("varname", _) if rest.starts_with_number() => budget.push(&mut self.named, rest)?,
             ("ind", _) if rest.starts_with_number() || second.is_empty() => budget.push(&mut self.ind, rest)?,
             _ => {}
         }

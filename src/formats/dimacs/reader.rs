@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::formats::budget::Budget;
 use crate::formats::text::{Scanner, parse_integer, quoted};
 use crate::formula::Formula;
-use crate::problem::{Annotations, Problem, Warning, WarningKind};
+use crate::problem::{Annotations, Problem, Provenance, Warning, WarningKind};
 use crate::vtree::MAX_VARIABLES;
 
 /// Choices that a file leaves to its reader. All are off by default.
@@ -56,17 +56,19 @@ pub(super) struct Reader<'a> {
     pub budget: &'a Budget,
     pub formula: Formula,
     pub annotations: Annotations,
+    pub provenance: Provenance,
     warnings: Vec<Warning>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(scanner: Scanner<'a>, options: ReadOptions, budget: &'a Budget) -> Self {
-        let (formula, annotations, warnings) = Default::default();
-        Reader { scanner, options, budget, formula, annotations, warnings }
+        let (formula, annotations, provenance, warnings) = Default::default();
+        Reader { scanner, options, budget, formula, annotations, provenance, warnings }
     }
 
     pub fn into_problem(self) -> Problem {
-        Problem { annotations: self.annotations, warnings: self.warnings, ..self.formula.into() }
+        let Reader { formula, annotations, provenance, warnings, .. } = self;
+        Problem { annotations, provenance, warnings, ..formula.into() }
     }
 
     /// Consumes the rest of the line.

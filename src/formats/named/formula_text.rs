@@ -2,15 +2,19 @@
 
 use std::collections::BTreeMap;
 
+use num_traits::One;
+
 use super::expression::{Parser, constant};
 use super::lexer::{Dialect, Lexer, Token, shown};
 use super::lowering::lower;
+use super::sums::Term;
 use super::syntax::{Name, Syntax};
 use crate::error::Result;
 use crate::formats::budget::Budget;
 use crate::formats::numbers::parse_weight;
 use crate::formats::text::{is_slip_of, quoted};
-use crate::problem::{BYTES_PER_ENTRY, Numbering, Problem, Warning, WarningKind, Weight, Weights};
+use crate::problem::{BYTES_PER_ENTRY, Numbering, Origin, Problem, Warning, WarningKind, Weight, Weights};
+use crate::rational::Rational;
 
 /// Shorter names, and those that differ in a digit, are often alike on purpose.
 const SHORTEST_MISTYPED_NAME: usize = 4;
@@ -23,13 +27,18 @@ struct Weighing {
 }
 
 pub(crate) fn read_formula_text(text: &[u8], file: &str, budget: &Budget) -> Result<Problem> {
-    let mut parser = Parser { lexer: Lexer::new(text, file, Dialect::Formula), syntax: Syntax::new(budget) };
+    let (lexer, mut syntax) = (Lexer::new(text, file, Dialect::Formula), Syntax::new(budget));
+    let mut parser = Parser { lexer, syntax: &mut syntax, prefix: "", comparisons: Vec::new() };
     let (mut weighings, mut second_statement) = (BTreeMap::new(), None);
     while parser.lexer.next_statement()? {
         statement(&mut parser, &mut weighings)?;
         second_statement.get_or_insert(parser.lexer.next);
     }
-    let Parser { lexer, syntax } = parser;
+    let (comparisons, lexer) = (parser.comparisons, parser.lexer);
+    let resolve = |term, _: &Syntax| {
+        Ok(if let Term::Truth(reference) = term { vec![(Rational::one(), reference)] } else { Vec::new() })
+    };
+    comparisons.into_iter().try_for_each(|comparison| comparison.define(resolve, &mut syntax, &lexer))?;
     if second_statement.is_none() {
         return Err(lexer.error_at(lexer.start, "the text is empty: write `true` for a formula that always holds"));
     }
@@ -45,7 +54,7 @@ pub(crate) fn read_formula_text(text: &[u8], file: &str, budget: &Budget) -> Res
         && variables.iter().all(|&name| Some(syntax.names[name].offset) < second_statement);
     let weighed = Vec::from_iter(weighings.into_iter().map(|(name, line)| (syntax.names[name].text.clone(), line)));
 
-    let mut problem = lower(syntax, &variables, &lexer)?;
+    let mut problem = lower(syntax, &variables, Vec::new(), &lexer)?;
     problem.warnings.extend(oddities.into_iter().map(|message| Warning { kind: WarningKind::Unconstrained, message }));
     if is_ordered && problem.numbering == Numbering::Accidental {
         problem.numbering = Numbering::Chosen;
@@ -106,18 +115,19 @@ fn check_weighings(
 }
 
 fn statement(parser: &mut Parser, weighings: &mut BTreeMap<usize, Weighing>) -> Result<()> {
+    let origin = Origin { file: 0, line: parser.lexer.line() };
     let constraint = if matches!(parser.lexer.token, Token::Word(_) | Token::Quoted(_)) {
         let (offset, is_weight) = (parser.lexer.start, parser.lexer.is_word("weight"));
         match (parser.lexer.advance()?, &parser.lexer.token) {
             (first, Token::Symbol(":=")) => {
                 let name = name_of(first, offset, parser)?;
-                parser.syntax.declare(name, offset, &parser.lexer)?;
+                parser.syntax.declare(name, offset, &mut parser.lexer)?;
                 parser.lexer.advance()?;
                 parser.syntax.names[name].definition = Some(parser.expression()?);
                 return parser.lexer.end_statement("an operator");
             }
             (_, Token::Word(_) | Token::Quoted(_)) if is_weight => return weight_line(parser, weighings),
-            (_, Token::Symbol("!" | "~")) if is_weight => {
+            (_, Token::Symbol("!")) if is_weight => {
                 return Err(parser.lexer.error("give the weight of a negation as a second number after the name"));
             }
             (first, _) => parser.named(first, offset).and_then(|first| parser.expression_after(first))?,
@@ -125,16 +135,16 @@ fn statement(parser: &mut Parser, weighings: &mut BTreeMap<usize, Weighing>) -> 
     } else {
         parser.expression()?
     };
-    parser.syntax.require(constraint)?;
+    parser.syntax.require(constraint, origin)?;
     parser.lexer.end_statement("an operator")
 }
 
-fn name_of<'a>(token: Token<'a>, offset: usize, parser: &mut Parser<'a>) -> Result<usize> {
+fn name_of(token: Token, offset: usize, parser: &mut Parser) -> Result<usize> {
     match token {
         Token::Word(word) if constant(&word).is_some() => Err(parser
             .lexer
             .error_at(offset, format_args!("`{word}` is a constant: put it in quotes to make it a name"))),
-        Token::Word(text) | Token::Quoted(text) => parser.syntax.name(text, offset),
+        Token::Word(text) | Token::Quoted(text) => parser.name(&text, offset),
         _ => unreachable!("it is a name"),
     }
 }

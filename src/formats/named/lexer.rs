@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use std::ops::RangeInclusive;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::formats::text::{is_line_end, is_space, trimmed};
+use crate::formats::text::{LineCounter, is_line_end, is_space, trimmed};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Dialect {
@@ -18,16 +18,20 @@ pub(super) enum Token<'a> {
     /// A name without quotes, which may be a keyword.
     Word(Cow<'a, str>),
     Quoted(Cow<'a, str>),
-    /// One of [`SYMBOLS`].
+    /// One of [`SYMBOLS`], by its first spelling.
     Symbol(&'static str),
     /// The end of a line on which no bracket is open.
     Newline,
     End,
 }
 
-/// The longer ones come first.
-const SYMBOLS: [&str; 18] =
-    ["<->", "<=>", "->", "=>", ":=", "!", "~", "&", "^", "|", "(", ")", ",", "{", "}", "[", "]", "'"];
+/// Each symbol, and its other spellings. Where one begins like another, the longer comes first.
+#[rustfmt::skip]
+const SYMBOLS: [&[&str]; 24] = [
+    &["&", "∧"], &["|", "∨"], &["("], &[")"], &[","], &["<->", "<=>", "↔", "⇔"], &["->", "=>", "→", "⇒"], &["!=", "≠"],
+    &["!", "~", "¬"], &["^", "⊕"], &[":="], &["{"], &["}"], &["["], &["]"], &["'"], &["<=", "≤"], &[">=", "≥"], &["=="],
+    &["<"], &[">"], &["+"], &["-", "−"], &["*"],
+];
 /// What UVL allows in a name beside letters, digits, `_` and `.`.
 const IN_UVL_NAMES: &str = "#§%?\\';";
 /// The combining accents, and the scripts from Devanagari to Lao, whose marks do not all count as letters.
@@ -47,12 +51,23 @@ pub(super) struct Lexer<'a> {
     pub statement: usize,
     /// The brackets that are open.
     pub depth: usize,
+    lines: LineCounter,
 }
 
 impl<'a> Lexer<'a> {
     /// Stands before the first line.
     pub fn new(text: &'a [u8], file: &'a str, dialect: Dialect) -> Self {
-        Lexer { text: trimmed(text), file, dialect, token: Token::Newline, start: 0, next: 0, statement: 0, depth: 0 }
+        Lexer {
+            text: trimmed(text),
+            file,
+            dialect,
+            token: Token::Newline,
+            start: 0,
+            next: 0,
+            statement: 0,
+            depth: 0,
+            lines: LineCounter::default(),
+        }
     }
 
     /// Moves on, and returns the token that it leaves.
@@ -63,8 +78,16 @@ impl<'a> Lexer<'a> {
 
     /// Moves on if the token is one of these.
     pub fn accept(&mut self, symbols: &[&str]) -> Result<bool> {
-        let is_there = matches!(self.token, Token::Symbol(symbol) if symbols.contains(&symbol));
-        if is_there { self.advance().map(|_| true) } else { Ok(false) }
+        if self.symbol_among(symbols).is_some() { self.advance().map(|_| true) } else { Ok(false) }
+    }
+
+    pub fn symbol_among(&self, symbols: &[&str]) -> Option<&'static str> {
+        if let Token::Symbol(symbol) = self.token { symbols.contains(&symbol).then_some(symbol) } else { None }
+    }
+
+    /// That of the token.
+    pub fn line(&mut self) -> u32 {
+        self.lines.line_at(self.text, self.start)
     }
 
     pub fn is_word(&self, keyword: &str) -> bool {
@@ -117,16 +140,16 @@ impl<'a> Lexer<'a> {
         let (token, length) = match rest.first() {
             None => (Token::End, 0),
             Some(&byte) if is_line_end(byte) => (Token::Newline, 1),
-            Some(b'"') => self.quoted(rest)?,
-            Some(&byte) if byte.is_ascii_alphanumeric() || !byte.is_ascii() || b"_.".contains(&byte) => {
-                self.word(rest)?
+            Some(&byte) if byte.is_ascii_alphanumeric() || b"_.\"".contains(&byte) => self.name(rest)?,
+            Some(b'/' | b'\'') if is_uvl => {
+                return Err(
+                    self.error("division and strings are not supported; a name with such a sign needs double quotes")
+                );
             }
-            Some(&byte) => match SYMBOLS.into_iter().find(|symbol| rest.starts_with(symbol.as_bytes())) {
-                Some(symbol) if !(rest.starts_with(b"!=") || is_uvl && byte == b'\'') => {
-                    (Token::Symbol(symbol), symbol.len())
-                }
-                _ if is_uvl && b"!=<>+-*/'".contains(&byte) => return Err(self.arithmetic()),
-                _ => return Err(self.stray(self.start, byte.into())),
+            Some(&byte) => match symbol_at(rest) {
+                Some((symbol, length)) => (Token::Symbol(symbol), length),
+                None if byte.is_ascii() => return Err(self.stray(self.start, byte.into())),
+                None => self.name(rest)?,
             },
         };
         match token {
@@ -138,10 +161,38 @@ impl<'a> Lexer<'a> {
         Ok(token)
     }
 
+    /// In UVL a dot joins parts, each of which may be quoted. In formula text a bare name may end in indices.
+    fn name(&self, rest: &'a [u8]) -> Result<(Token<'a>, usize)> {
+        let part = |rest: &'a [u8]| if rest[0] == b'"' { self.quoted(rest) } else { self.word(rest) };
+        let (mut token, mut length) = part(rest)?;
+        loop {
+            let (is_bare, after) = (matches!(token, Token::Word(_)), &rest[length..]);
+            let (Token::Word(mut name) | Token::Quoted(mut name)) = token else { unreachable!("it is a name") };
+            let digits = after.iter().skip(1).take_while(|byte| byte.is_ascii_digit()).count();
+            match (self.dialect, rest[length - 1], after.first()) {
+                (Dialect::Uvl, b'.', Some(b'"')) | (Dialect::Uvl, b'"', Some(b'.')) => {
+                    let (Token::Word(next) | Token::Quoted(next), more) = part(after)? else {
+                        unreachable!("it is a name")
+                    };
+                    name.to_mut().push_str(&next);
+                    (token, length) = (Token::Quoted(name), length + more);
+                }
+                (Dialect::Formula, _, Some(b'[')) if is_bare && digits > 0 && after.get(digits + 1) == Some(&b']') => {
+                    name.to_mut().push_str(&String::from_utf8_lossy(&after[..digits + 2]));
+                    (token, length) = (Token::Word(name), length + digits + 2);
+                }
+                _ => return Ok((if is_bare { Token::Word(name) } else { Token::Quoted(name) }, length)),
+            }
+        }
+    }
+
     fn word(&self, rest: &'a [u8]) -> Result<(Token<'a>, usize)> {
         let others = if self.dialect == Dialect::Uvl { IN_UVL_NAMES } else { "" };
         let is_part = |sign: char| sign.is_alphanumeric() || "_.".contains(sign) || others.contains(sign);
-        let length = rest.iter().position(|&byte| byte.is_ascii() && !is_part(byte.into())).unwrap_or(rest.len());
+        let ends = |&at: &usize| {
+            if rest[at].is_ascii() { !is_part(rest[at].into()) } else { symbol_at(&rest[at..]).is_some() }
+        };
+        let length = (0..rest.len()).find(ends).unwrap_or(rest.len());
         let word = String::from_utf8_lossy(&rest[..length]);
         match word.char_indices().find(|&(_, sign)| !is_part(sign) && !MARKS.iter().any(|marks| marks.contains(&sign)))
         {
@@ -172,16 +223,11 @@ impl<'a> Lexer<'a> {
     fn stray(&self, offset: usize, character: char) -> Error {
         let hint = match character {
             char::REPLACEMENT_CHARACTER => return self.error_at(offset, "this is not UTF-8: save the file as UTF-8"),
-            '-' => ": negate with `!`, and put a name with a hyphen in double quotes",
-            '=' | ':' => ": a definition has `:=`, and an equivalence `<->`",
+            '=' | ':' => ": a definition has `:=`, an equivalence `<->`, and equal sums `==`",
             _ => ": the operators are ! & ^ | -> <->, and other signs in a name need plain double quotes",
         };
         let hint = if self.dialect == Dialect::Formula { hint } else { "" };
         self.error_at(offset, format_args!("unexpected `{}`{hint}", character.escape_debug()))
-    }
-
-    pub fn arithmetic(&self) -> Error {
-        self.error("arithmetic is not supported, only UVL's Boolean level; a name with such a sign needs double quotes")
     }
 
     pub fn expected(&self, what: &str) -> Error {
@@ -217,6 +263,13 @@ impl<'a> Lexer<'a> {
     fn start_of_line(&self, offset: usize) -> usize {
         self.text[..offset].iter().rposition(|&byte| is_line_end(byte)).map_or(0, |end| end + 1)
     }
+}
+
+/// The symbol at the start of some text, and its length there. C's `&&` and `||` are the single ones.
+fn symbol_at(text: &[u8]) -> Option<(&'static str, usize)> {
+    let found = |all: &[&'static str]| Some((all[0], all.iter().find(|it| text.starts_with(it.as_bytes()))?.len()));
+    let doubled = usize::from(text.starts_with(b"&&") || text.starts_with(b"||"));
+    SYMBOLS.into_iter().find_map(found).map(|(symbol, length)| (symbol, length + doubled))
 }
 
 /// A short form of a name for messages, without control characters.

@@ -3,17 +3,18 @@
 use super::lexer::{Lexer, shown};
 use super::syntax::{Node, Reference, Syntax};
 use crate::error::{Error, Result};
-use crate::formula::{Formula, Subformula};
-use crate::problem::{Numbering, Problem};
+use crate::formula::{Formula, Subformula, gate_of};
+use crate::problem::{Numbering, Origins, Problem};
 
 /// The problem whose variables are these names, in this order. All others must have a definition.
 ///
 /// With primes, the names of the state come first, then those of the step, and then those of the next state.
-pub(super) fn lower(syntax: Syntax, variables: &[usize], lexer: &Lexer) -> Result<Problem> {
-    syntax.budget.claim(2 * syntax.bytes())?;
+pub(super) fn lower(syntax: Syntax, variables: &[usize], imports: Vec<String>, lexer: &Lexer) -> Result<Problem> {
+    syntax.budget.claim(3 * syntax.bytes())?;
     let order = inputs_first(&syntax, lexer)?;
     let has_prime = find_primes(&syntax, &order, lexer)?;
-    let (steps, invariants): (Vec<_>, Vec<_>) = syntax.constraints.iter().partition(|root| has_prime[root.node]);
+    let (steps, invariants): (Vec<_>, Vec<_>) =
+        syntax.constraints.iter().map(|it| it.0).partition(|root| has_prime[root.node]);
     let is_primed = !steps.is_empty();
     // By node, whether it is needed in the next state.
     let mut is_next = vec![false; order.len()];
@@ -44,24 +45,37 @@ pub(super) fn lower(syntax: Syntax, variables: &[usize], lexer: &Lexer) -> Resul
                 (&Node::Gate(gate, _), inputs) => {
                     gates.add_gate(gate, &Vec::from_iter(inputs.iter().map(|input| value(&values, input, time))))?
                 }
+                (Node::Sum(_, coefficients, least), inputs) => {
+                    let terms =
+                        inputs.iter().map(|input| value(&values, input, time)).zip(coefficients.iter().copied());
+                    gates.add_sum(&Vec::from_iter(terms), *least)?
+                }
                 (Node::Next(..), [present]) => value(&values, present, usize::from(is_primed)),
                 (_, [definition]) => value(&values, definition, time),
                 _ => continue,
             };
         }
     }
-    let flattened = |mut gates: Formula, roots: &[(&[Reference], usize)], variables: usize| {
+    let constrained = |mut gates: Formula, roots: &[(&[Reference], usize)]| {
         for &(roots, time) in roots {
             roots.iter().try_for_each(|root| gates.add_constraint(value(&values, root, time)))?;
         }
+        Result::Ok(gates)
+    };
+    let flattened = |gates: &Formula, variables: usize| {
         let mut formula = Formula::cnf(variables as u32, gates.clauses())?;
-        syntax.budget.metered(|meter| formula.add_flattened(&gates, false, meter)).map(|()| formula)
+        syntax.budget.metered(|meter| formula.add_flattened(gates, false, meter)).map(|()| formula)
     };
     if !is_primed {
-        return Ok(Problem::by_name(flattened(gates, &[(&invariants, 0)], names.len())?, names));
+        let (written, mut all) = (constrained(gates, &[(&invariants, 0)])?, syntax.constraints.clone());
+        let problem = Problem::by_name(flattened(&written, names.len())?, names);
+        // A constraint that is a literal has become a clause.
+        all.sort_by_key(|(root, _)| gate_of(value(&values, root, 0).0).is_some());
+        let origins = Origins { written: Some(written), of_constraints: all.iter().map(|it| it.1).collect(), imports };
+        return Ok(Problem { provenance: origins.into(), ..problem });
     }
-    let invariant = flattened(gates.clone(), &[(&invariants, 0)], state.len())?.into();
-    let formula = flattened(gates, &[(&steps, 0), (&invariants, 0), (&invariants, 1)], names.len())?;
+    let invariant = flattened(&constrained(gates.clone(), &[(&invariants, 0)])?, state.len())?.into();
+    let formula = flattened(&constrained(gates, &[(&steps, 0), (&invariants, 0), (&invariants, 1)])?, names.len())?;
     let numbering = Numbering::Primed { state: state.len() as u32, width: variables.len() as u32, invariant };
     Ok(Problem { numbering, ..Problem::by_name(formula, names) })
 }
@@ -98,7 +112,7 @@ fn circle(syntax: &Syntax, path: impl Iterator<Item = usize>, from: usize, lexer
     let first = names.next().expect("only a name can lead back");
     let through = names.next().map_or(String::new(), |second| format!(", through {}", shown(&second.text)));
     let cause = format!("the definition of {} is circular{through}", shown(&first.text));
-    lexer.error_at(first.declared_at.unwrap_or(first.offset), cause)
+    lexer.error_at(first.declared_at.map_or(first.offset, |at| at.0), cause)
 }
 
 /// By node, whether it has a prime, perhaps through a definition.

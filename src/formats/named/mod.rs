@@ -5,7 +5,12 @@ mod lexer;
 
 mod syntax;
 
+mod attributes;
+mod imports;
+mod sums;
+
 mod expression;
+mod features;
 mod lowering;
 
 mod formula_text;
