@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Fault trees beside SCRAM, and Bayesian networks beside pyAgrum, through the two Python examples.
+"""Fault trees and their cut sets beside SCRAM, and Bayesian networks beside pyAgrum, through the two Python examples.
 
 A fault tree is a file in the Open-PSA format (.xml), and a network one in BIF (.bif). Either may end in .gz. It needs
 the vssdd wheel, `pip install pyagrum` and the `scram` command. The exit status is 1 if any answers differ.
@@ -7,6 +7,7 @@ the vssdd wheel, `pip install pyagrum` and the `scram` command. The exit status 
 
 import argparse
 import gzip
+import itertools
 import json
 import math
 import random
@@ -70,6 +71,41 @@ def fault_trees(paths: list[Path], vssdd: Path, cap: int) -> bool:
     return agree
 
 
+def scram_cut_sets(path: Path, cap: int) -> tuple[float, list[int]] | None:
+    """The seconds that SCRAM reports for its analysis, and its numbers of cut sets from order 1 up."""
+    command = ["timeout", str(cap), "scram", "--bdd", "--ccf", "true", "-l", "1000", "--cut-off", "0", str(path)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as scram:
+        # It goes on to list every cut set, which can take gigabytes.
+        head = "".join(itertools.takewhile(lambda line: "<product " not in line, scram.stdout or []))
+        scram.terminate()
+    found = re.search(r'<products>(.*?)<.*distribution="(.*?)"', head, re.DOTALL)
+    return (float(found[1]), [int(count) for count in found[2].split()]) if found else None
+
+
+def cut_sets(paths: list[Path], vssdd: Path, cap: int) -> bool:
+    rows, ratios, agree = [], [], True
+    for path in paths:
+        # For a tree with negations, SCRAM's products are something else.
+        if re.search(r"<(not|nand|nor|xor|iff|imply|cardinality)\b", path.read_text()):
+            continue
+        flags = ["--json", "--minimal-models", "--count-by-cost"]
+        seconds, output = timed([str(vssdd), "--formula", str(path.with_suffix(".txt")), *flags], cap)
+        ours = (
+            {int(order): int(count) for order, count in json.loads(output)["count_by_cost"].items()} if output else {}
+        )
+        theirs, total = scram_cut_sets(path, cap), str(sum(ours.values()) or "")
+        if output and theirs:
+            ratios.append(theirs[0] / seconds)
+            if ours != {order: count for order, count in enumerate(theirs[1], 1) if count}:
+                total, agree = "**differ**", False
+        times = [f"{seconds:.3f}" if output else f">{cap}", f"{theirs[0]:.3f}" if theirs else f">{cap}"]
+        rows.append([path.stem, *times, total])
+    print(table(["Coherent tree", "vssdd (s)", "SCRAM's analysis (s)", "Minimal cut sets"], rows))
+    if ratios:
+        print(f"\nSpeed-up on the {len(ratios)} that both finish: {geometric_mean(ratios):.2f}\n")
+    return agree
+
+
 def network_row(path: Path, count: int) -> tuple[list[str], bool]:
     import pyagrum
 
@@ -117,7 +153,8 @@ def main() -> int:
                 content = path.read_bytes()
                 Path(scratch, name).write_bytes(content if name == path.name else gzip.decompress(content))
         if trees := sorted(Path(scratch).glob("*.xml")):
-            agree = fault_trees(trees, vssdd_command(arguments.vssdd), arguments.cap)
+            vssdd = vssdd_command(arguments.vssdd)
+            agree = fault_trees(trees, vssdd, arguments.cap) & cut_sets(trees, vssdd, arguments.cap)
         if results := [network_row(path, arguments.cases) for path in sorted(Path(scratch).glob("*.bif"))]:
             header = ["Network", "vssdd (s)", "Of that, compiling", "pyAgrum (s)", "Speed-up", "Largest difference"]
             print(table(header, [row for row, _ in results]))

@@ -1,4 +1,4 @@
-"""The probability of a fault tree's top event, and the basic events that are most likely behind it.
+"""The probability of a fault tree's top event, the basic events most likely behind it, and its minimal cut sets.
 
 Run it on the files of a model in the Open-PSA format: python fault_tree.py samples/cooling.xml
 
@@ -271,3 +271,10 @@ if __name__ == "__main__":
     if blame := failure.marginals():
         for name, share in sorted(blame.named().items(), key=lambda pair: -pair[1])[:3]:
             print(f"If it occurs, {name} has failed with the probability {share:.3f}")
+    cut_sets = failure.minimal_models()
+    orders = cut_sets.count_by_cost(dict.fromkeys(cut_sets.names, 1))
+    print("Minimal cut sets by order:", ", ".join(f"{count} of {order}" for order, count in orders.items()) or "none")
+    # The probability of a cut set is that of its own events, whatever the others do.
+    chances = [(1, chance) for _, chance in failure.weights or []]
+    for events, chance in itertools.islice(cut_sets.annotate(weights=chances or None).likeliest(), 5):
+        print(f"{chance:.3g}:", ", ".join(cut_sets.names[event] for event in events if event > 0))

@@ -28,6 +28,9 @@ def test_the_fault_tree_example(python, project):
     lines = python(project / "python/examples/fault_tree.py", project / "samples/cooling.xml").splitlines()
     assert lines[0] == f"The top event has the probability {expected:.6g}"
     assert lines[1].startswith("If it occurs, diesel has failed")
+    # Any two pumps, both valves, the grid and the diesel, or the diesel and one of the two other pumps.
+    assert lines[4] == "Minimal cut sets by order: 7 of 2"
+    assert [line.split(":")[0] for line in lines[5:]] == ["0.005", "0.001", "0.0006", "0.0005", "0.0003"]
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ use std::collections::BinaryHeap;
 
 use super::network::{Gate, Network, ONE, Term};
 use super::sweep::{Sweep, Value};
-use crate::error::Result;
-use crate::limits::Meter;
+use crate::error::{Error, Result};
+use crate::limits::{Meter, filled};
 use crate::ops::WideFloat;
 use crate::stack::deeper;
 
@@ -17,6 +17,7 @@ use crate::stack::deeper;
 const MARGIN: f64 = 1.0 + 1e-13;
 /// Only so many terms are compared in pairs.
 const MOST_COMPARED: usize = 64;
+const CLOSED: u32 = u32::MAX;
 
 /// What all models of a gate have in common.
 #[derive(Clone, Copy, Default)]
@@ -71,7 +72,7 @@ type Solution = Option<(WideFloat, Assignment)>;
 #[derive(Clone, Copy)]
 struct State {
     bound: WideFloat,
-    /// A chosen variable below the gate that is not fixed yet, or 0.
+    /// The rank of the leftmost chosen variable below the gate that is not fixed yet, or `CLOSED`.
     open: u32,
     /// An assignment to all of those that reaches the bound, once one is known.
     best: Option<Assignment>,
@@ -79,17 +80,21 @@ struct State {
 
 impl State {
     fn closed(bound: WideFloat) -> State {
-        State { bound, open: 0, best: Some(ONE) }
+        State { bound, open: CLOSED, best: Some(ONE) }
     }
 }
 
 struct Search<'a> {
     network: &'a Network,
+    chosen: &'a [u32],
     is_exclusive: Vec<bool>,
     states: Vec<State>,
     /// The states that fixing variables has replaced.
     trail: Vec<(Gate, State)>,
     unions: Vec<[Assignment; 2]>,
+    /// By gate, the number of the last walk that has marked it.
+    marks: Vec<u64>,
+    walks: u64,
     meter: &'a Meter,
 }
 
@@ -110,13 +115,14 @@ pub(crate) fn marginal_map(
     for (rank, gate) in (0u32..).zip(chosen).flat_map(|(rank, it)| [2 * it, 2 * it + 1].map(|gate| (rank, gate))) {
         let (scope, state) = (&mut scopes[gate as usize], &mut states[gate as usize]);
         (scope.has_summed, scope.chosen, scope.forced[gate as usize % 2]) = (false, 1, 1 << (rank % u128::BITS));
-        (state.open, state.best) = (gate / 2, Some(gate));
+        (state.open, state.best) = (rank, Some(gate));
     }
     let scopes = Sweep::all(network, scopes.into_iter(), meter)?.by_gate;
     let is_exclusive = network.each().map(|(_, terms)| is_exclusive(terms, &scopes)).collect();
     drop(scopes);
     states.try_reserve_exact(network.sums().len())?;
-    let mut search = Search { network, is_exclusive, states, trail: Vec::new(), unions: Vec::new(), meter };
+    let (marks, (trail, unions)) = (filled(network.gate_count(), 0)?, Default::default());
+    let mut search = Search { network, chosen, is_exclusive, states, trail, unions, marks, walks: 0, meter };
     network.sums().for_each(|gate| search.states.push(search.bounded(gate as Gate)));
     let Some((count, best)) = search.solve(network.root, WideFloat::ZERO)? else { return Ok(None) };
     let (mut pending, mut literals) = (vec![best], Vec::new());
@@ -146,23 +152,22 @@ impl Search<'_> {
 
     /// A gate's state, from those of its factors.
     fn bounded(&self, gate: Gate) -> State {
-        let (mut bound, mut open) = (WideFloat::ZERO, 0);
+        let (mut bound, mut open) = (WideFloat::ZERO, CLOSED);
         for (term, product) in self.terms(gate) {
             bound = match self.is_exclusive(gate) {
                 true if product < bound => bound,
                 true => product,
                 false => bound + product,
             };
-            open = term.map(|it| self.states[it as usize].open).into_iter().find(|&it| it != 0).unwrap_or(0);
+            open = self.states[term[0] as usize].open.min(self.states[term[1] as usize].open);
         }
-        State { bound, open, best: (open == 0).then_some(ONE) }
+        State { bound, open, best: (open == CLOSED).then_some(ONE) }
     }
 
     fn union(&mut self, a: Assignment, b: Assignment) -> Result<Assignment> {
         self.unions.try_reserve(1)?;
         self.unions.push([a, b]);
-        Ok(u32::try_from(self.network.inputs as usize + self.unions.len() - 1)
-            .map_err(|_| crate::Error::allocation_failed())?)
+        u32::try_from(self.network.inputs as usize + self.unions.len() - 1).map_err(|_| Error::allocation_failed())
     }
 
     /// The best of a gate, if that is above the floor. What it learns holds until a variable below the gate is fixed.
@@ -217,7 +222,7 @@ impl Search<'_> {
             let factor = self.under(&change, &above, |this| Ok(this.bound(gate)))?;
             return Ok(self.solve(only, floor / factor)?.map(|(count, best)| (count * factor, best)));
         }
-        let variable = self.states[gate as usize].open;
+        let variable = self.chosen[self.states[gate as usize].open as usize];
         let fixing = |this: &Self, literal: Gate| {
             [(literal, State::closed(this.bound(literal))), (literal ^ 1, State::closed(WideFloat::ZERO))]
         };
@@ -233,8 +238,9 @@ impl Search<'_> {
 
     /// The open gates from one down, in descending order. It stops at a gate through which all further ones are reached:
     /// the first is then a multiple of that.
-    fn open_gates(&self, top: Gate) -> Result<(Vec<Gate>, Option<Gate>)> {
-        let (mut above, mut frontier, mut seen) = (Vec::new(), BinaryHeap::from([top]), hashbrown::HashSet::new());
+    fn open_gates(&mut self, top: Gate) -> Result<(Vec<Gate>, Option<Gate>)> {
+        let (mut above, mut frontier) = (Vec::new(), BinaryHeap::from([top]));
+        self.walks += 1;
         while let Some(gate) = frontier.pop() {
             if frontier.is_empty() && gate != top {
                 return Ok((above, Some(gate)));
@@ -243,8 +249,17 @@ impl Search<'_> {
             }
             self.meter.charge(self.network.span_of(gate).len())?;
             above.push(gate);
-            let factors = self.terms(gate).flat_map(|(term, _)| term);
-            frontier.extend(factors.filter(|&factor| self.states[factor as usize].open != 0 && seen.insert(factor)));
+            for &term in self.network.terms_of(gate) {
+                let states = term.map(|factor| self.states[factor as usize]);
+                for (factor, state) in term.into_iter().zip(states) {
+                    if state.open != CLOSED
+                        && states.iter().all(|state| state.bound != WideFloat::ZERO)
+                        && std::mem::replace(&mut self.marks[factor as usize], self.walks) != self.walks
+                    {
+                        frontier.push(factor);
+                    }
+                }
+            }
         }
         Ok((above, None))
     }
@@ -256,17 +271,23 @@ impl Search<'_> {
         above: &[Gate],
         visit: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let (mark, mut changed) = (self.trail.len(), hashbrown::HashSet::new());
+        let mark = self.trail.len();
+        self.walks += 1;
         self.trail.try_reserve(changes.len() + above.len())?;
-        for &(gate, state) in changes {
-            changed.insert(gate);
-            self.trail.push((gate, std::mem::replace(&mut self.states[gate as usize], state)));
-        }
+        let replace = |this: &mut Self, gate: Gate, state| {
+            this.marks[gate as usize] = this.walks;
+            this.trail.push((gate, std::mem::replace(&mut this.states[gate as usize], state)));
+        };
+        changes.iter().for_each(|&(gate, state)| replace(self, gate, state));
         for &gate in above.iter().rev() {
-            if self.network.terms_of(gate).as_flattened().iter().any(|factor| changed.contains(factor)) {
-                let state = self.bounded(gate);
-                changed.insert(gate);
-                self.trail.push((gate, std::mem::replace(&mut self.states[gate as usize], state)));
+            if self
+                .network
+                .terms_of(gate)
+                .as_flattened()
+                .iter()
+                .any(|&factor| self.marks[factor as usize] == self.walks)
+            {
+                replace(self, gate, self.bounded(gate));
             }
         }
         let result = visit(self);

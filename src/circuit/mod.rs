@@ -9,6 +9,7 @@ mod convert;
 mod cover;
 mod exact;
 mod flatten;
+mod fourier;
 mod incremental;
 mod kinds;
 mod labelled;

@@ -108,7 +108,7 @@ impl<S: Score> Ranking<S> {
         if rank == 0 || gate < self.circuit.network.inputs {
             return Ok(self.best[gate as usize].clone().filter(|_| rank == 0));
         }
-        Ok(deeper(|| self.choice(gate, rank, meter).map(|choice| choice.map(|it| it.score.clone())))?)
+        deeper(|| self.choice(gate, rank, meter).map(|choice| choice.map(|it| it.score.clone())))
     }
 
     fn candidate(&mut self, factors: [(Gate, usize); 2], meter: &Meter) -> Result<Option<Choice<S>>> {

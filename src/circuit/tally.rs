@@ -1,93 +1,80 @@
-//! The number of models with each total cost, as a polynomial whose exponents are the totals.
+//! The number of models with each total cost: the coefficients of a polynomial whose exponents are the totals.
+//!
+//! Multiplying the polynomials out suits few totals, or small factors. Otherwise it is quicker to sweep their values at as
+//! many points as there can be totals, and to interpolate. The cost of that is known, and the first way gets a part of it.
 
-use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use hashbrown::HashMap;
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint};
 
 use super::exact::units;
+use super::fourier::{Field, PRIME_BITS, points_for};
 use super::labelled::Labelled;
-use super::network::Gate;
+use super::network::Network;
 use super::sweep::{Sweep, Value};
-use crate::error::Result;
+use crate::error::{Result, unless_out_of_memory, unless_spent};
 use crate::formula::lists::claim;
 use crate::limits::Meter;
 
-/// With so many pairs of counts for each total in reach, one product of long numbers is quicker than all of theirs.
-const PAIRS_PER_TOTAL: u128 = 12;
-/// The digits of such a number. A product cannot be interrupted, and at this length takes about a tenth of a second.
-const LONGEST_PACKED: usize = 1 << 19;
+/// The most totals that are interpolated, and the points of one sweep.
+const WIDEST_RANGE: u64 = 1 << 24;
+const BLOCK: usize = 256;
+/// So many products in a field take one of the meter's units.
+const PRODUCTS_PER_UNIT: usize = 128;
+/// Multiplying out is given up after this part of the work of interpolating.
+const TRIAL_PARTS: usize = 8;
 const BYTES_PER_TOTAL: usize = 80;
-
-#[derive(Clone, Default)]
-struct Tally(HashMap<i64, BigUint>);
 
 /// `cost` goes by the diagram's input gates, and is `None` for one that is in no model. No total may overflow.
 pub(crate) fn count_by_cost(
     circuit: &Labelled,
-    cost: impl Fn(Gate) -> Option<i64>,
+    cost: impl Fn(u32) -> Option<i64>,
     meter: &Meter,
-) -> Result<impl Iterator<Item = (i64, BigUint)>> {
-    let inputs = circuit.inputs().map(|gate| Tally(cost(gate).map(|cost| (cost, 1u8.into())).into_iter().collect()));
-    Ok(Sweep::root(&circuit.network, inputs, meter)?.0.into_iter())
+) -> Result<Vec<(i64, BigUint)>> {
+    let (network, costs) = (&*circuit.network, Vec::from_iter(circuit.inputs().map(cost)));
+    let extreme = |sign: i64| {
+        let best = Sweep::root(network, costs.iter().map(|cost| cost.map(|cost| BigInt::from(sign * cost))), meter)?;
+        Result::Ok(best.map(|best| sign * i64::try_from(best).expect("no total overflows")))
+    };
+    let Some((least, greatest)) = extreme(-1)?.zip(extreme(1)?) else { return Ok(Vec::new()) };
+    let multiplied_out = || {
+        let inputs = costs.iter().map(|cost| Terms(cost.map(|cost| (cost, 1u8.into())).into_iter().collect()));
+        Ok(Vec::from_iter(Sweep::root(network, inputs, meter)?.0))
+    };
+    if greatest.abs_diff(least) >= WIDEST_RANGE {
+        return multiplied_out();
+    }
+    let models = Sweep::root(network, costs.iter().map(|cost| BigInt::from(cost.is_some())), meter)?;
+    let (points, fields) = (points_for((greatest - least) as usize + 1), models.bits().div_ceil(PRIME_BITS) as usize);
+    let work = (network.terms.len() + fields + 64).saturating_mul(points * fields) / PRODUCTS_PER_UNIT;
+    let trial = meter.within(meter.allow((work / TRIAL_PARTS) as u64), multiplied_out);
+    if let Some(counts) = unless_out_of_memory(unless_spent(trial))?.flatten() {
+        return Ok(counts);
+    }
+    let mut counts = interpolated(network, &costs, points, fields, meter)?;
+    counts.rotate_left(least.rem_euclid(points as i64) as usize);
+    Ok((least..=greatest).zip(counts).filter(|(_, count)| *count != BigUint::ZERO).collect())
 }
 
-impl Tally {
-    fn span(&self) -> u128 {
-        self.0.keys().max().zip(self.0.keys().min()).map_or(0, |(high, low)| high.abs_diff(*low).into())
-    }
+/// The counts by total.
+#[derive(Clone, Default)]
+struct Terms(HashMap<i64, BigUint>);
 
-    fn bits(&self) -> u64 {
-        self.0.values().map(BigUint::bits).max().unwrap_or(0)
-    }
-
-    fn add(&mut self, total: i64, count: BigUint) -> Result<()> {
-        self.0.try_reserve(1)?;
-        match self.0.get_mut(&total) {
-            Some(sum) => *sum += count,
-            None => drop(self.0.insert(total, count)),
-        }
-        Ok(())
-    }
-
-    /// Kronecker's substitution: numbers that hold a count in every `width` digits, each with its first total.
-    fn packed(&self, width: usize) -> Vec<(i64, BigUint)> {
-        let (least, slots) = (self.0.keys().copied().min().unwrap_or(0), LONGEST_PACKED.div_ceil(width) as i64);
-        let mut blocks = BTreeMap::<i64, Vec<u32>>::new();
-        for (total, count) in &self.0 {
-            let slot = (total - least) % slots;
-            let (digits, start) = (blocks.entry(total - slot).or_default(), slot as usize * width);
-            digits.resize(digits.len().max(start + width), 0);
-            digits[start..].iter_mut().zip(count.iter_u32_digits()).for_each(|(place, digit)| *place = digit);
-        }
-        blocks.into_iter().map(|(first, digits)| (first, BigUint::new(digits))).collect()
-    }
-}
-
-impl Value for Tally {
-    fn add_product(&mut self, a: &Tally, b: &Tally, meter: &Meter) -> Result<()> {
+impl Value for Terms {
+    fn add_product(&mut self, a: &Terms, b: &Terms, meter: &Meter) -> Result<()> {
         let (short, long) = if a.0.len() < b.0.len() { (a, b) } else { (b, a) };
-        let (bits, span) = ([short.bits(), long.bits()], a.span() + b.span());
-        // A count of the product sums at most one pair for each count of the shorter factor.
-        let width = (bits[0] + bits[1] + u64::from(short.0.len().next_power_of_two().ilog2())).div_ceil(32) as usize;
-        let room = |totals: usize| claim(totals.saturating_mul(BYTES_PER_TOTAL + 4 * width), meter);
-        if a.0.len() as u128 * b.0.len() as u128 <= PAIRS_PER_TOTAL * (span + 1) {
-            for (first, factor) in &short.0 {
-                meter.charge(long.0.len() * units(bits[0], bits[1]))?;
-                room(self.0.len() + long.0.len())?;
-                long.0.iter().try_for_each(|(total, count)| self.add(first + total, count * factor))?;
+        let longest = long.0.values().map(BigUint::bits).max().unwrap_or(0);
+        for (first, factor) in &short.0 {
+            meter.charge(long.0.len() * units(factor.bits(), longest))?;
+            claim((self.0.len() + long.0.len()) * (BYTES_PER_TOTAL + (factor.bits() + longest) as usize / 8), meter)?;
+            self.0.try_reserve(long.0.len())?;
+            for (total, count) in &long.0 {
+                match self.0.get_mut(&(first + total)) {
+                    Some(sum) => *sum += count * factor,
+                    None => drop(self.0.insert(first + total, count * factor)),
+                }
             }
-            return Ok(());
-        }
-        room(self.0.len().saturating_add(usize::try_from(4 * span).unwrap_or(usize::MAX)))?;
-        let (rows, columns) = (short.packed(width), long.packed(width));
-        for ((first, a), (second, b)) in rows.iter().flat_map(|row| columns.iter().map(move |column| (row, column))) {
-            let digits = (a * b).to_u32_digits();
-            meter.charge(digits.len())?;
-            let counts = (first + second..).zip(digits.chunks(width).map(BigUint::from_slice));
-            counts
-                .filter(|(_, count)| *count != BigUint::ZERO)
-                .try_for_each(|(total, count)| self.add(total, count))?;
         }
         Ok(())
     }
@@ -95,4 +82,89 @@ impl Value for Tally {
     fn bytes(&self) -> usize {
         self.0.values().map(|count| BYTES_PER_TOTAL + count.bits() as usize / 8).sum()
     }
+}
+
+/// A polynomial's values at a block of points. Most literals cost nothing, so the constants are told apart.
+#[derive(Clone, Default)]
+enum Samples {
+    #[default]
+    Zero,
+    One(Field),
+    At(Field, Rc<[u64; BLOCK]>),
+}
+
+impl Value for Samples {
+    fn add_product(&mut self, a: &Samples, b: &Samples, meter: &Meter) -> Result<()> {
+        use Samples::{At, One, Zero};
+        meter.charge(BLOCK / PRODUCTS_PER_UNIT)?;
+        let (field, factors) = match (a, b) {
+            (Zero, _) | (_, Zero) => return Ok(()),
+            (One(_), other) | (other, One(_)) if matches!(self, Zero) => {
+                *self = other.clone();
+                return Ok(());
+            }
+            (&One(field), One(_)) => (field, [None; 2]),
+            (One(_), &At(field, ref a)) | (&At(field, ref a), One(_)) => (field, [Some(a), None]),
+            (&At(field, ref a), At(_, b)) => (field, [Some(a), Some(b)]),
+        };
+        let mut shared = match std::mem::take(self) {
+            At(_, sums) => sums,
+            constant => Rc::new([if matches!(constant, Zero) { 0 } else { field.one }; BLOCK]),
+        };
+        let sums = Rc::make_mut(&mut shared).iter_mut().enumerate();
+        match factors {
+            [Some(a), Some(b)] => sums.for_each(|(at, sum)| *sum = field.plus(*sum, field.times(a[at], b[at]))),
+            [Some(a), None] => sums.for_each(|(at, sum)| *sum = field.plus(*sum, a[at])),
+            _ => sums.for_each(|(_, sum)| *sum = field.plus(*sum, field.one)),
+        }
+        *self = At(field, shared);
+        Ok(())
+    }
+
+    fn bytes(&self) -> usize {
+        if let Samples::At(_, values) = self { size_of_val(&values[..]) } else { 0 }
+    }
+}
+
+/// The counts by their totals modulo `points`.
+fn interpolated(
+    network: &Network,
+    costs: &[Option<i64>],
+    points: usize,
+    fields: usize,
+    meter: &Meter,
+) -> Result<Vec<BigUint>> {
+    claim(points * (BYTES_PER_TOTAL + 8 * fields), meter)?;
+    let (mut counts, mut modulus) = (vec![BigUint::ZERO; points], BigUint::from(1u8));
+    let steps = Vec::from_iter(costs.iter().map(|cost| cost.map(|cost| cost.rem_euclid(points as i64) as usize)));
+    for (field, root) in Field::with_roots(points).take(fields) {
+        let powers = Vec::from_iter(
+            std::iter::successors(Some(field.one), |&power| Some(field.times(power, root))).take(points),
+        );
+        let mut values = Vec::with_capacity(points + BLOCK);
+        while values.len() < points {
+            let (first, mut known) = (values.len(), HashMap::new());
+            let monomial = |step: usize| {
+                let mut at = first * step % points;
+                let next = |at: usize| if at + step < points { at + step } else { at + step - points };
+                Rc::new([(); BLOCK].map(|()| {
+                    let value = powers[at];
+                    at = next(at);
+                    value
+                }))
+            };
+            let inputs = steps.iter().map(|&step| match step {
+                None => Samples::Zero,
+                Some(0) => Samples::One(field),
+                Some(step) => Samples::At(field, Rc::clone(known.entry(step).or_insert_with(|| monomial(step)))),
+            });
+            match Sweep::root(network, inputs, meter)? {
+                Samples::At(_, block) => values.extend_from_slice(&block[..]),
+                _ => values.extend([field.one; BLOCK]),
+            }
+        }
+        meter.charge(points)?;
+        field.interpolate(&values[..points], &powers, &mut counts, &mut modulus);
+    }
+    Ok(counts)
 }

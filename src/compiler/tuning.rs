@@ -34,8 +34,15 @@ pub const KEPT_SHARE: f64 = 0.1;
 pub const DENSE_AFTER: u64 = 3_000_000;
 pub const DENSE_FACTOR: u64 = 16;
 /// The plans for the formula as it is, with their shares.
-pub const GIVEN_SHARES: &[(&str, u64)] =
-    &[("gates", 48), ("urgent-gates", 12), ("gate-walk", 6), ("colouring", 64), ("echelon", 16), ("gauss", 16)];
+pub const GIVEN_SHARES: &[(&str, u64)] = &[
+    ("gates", 48),
+    ("urgent-gates", 12),
+    ("gate-walk", 6),
+    ("sums", 160),
+    ("colouring", 64),
+    ("echelon", 16),
+    ("gauss", 16),
+];
 /// The plans that follow gates run only if gates are this large a part of the formula.
 pub const GATE_PARTS: usize = 4;
 

@@ -110,7 +110,7 @@ impl Inference {
         let circuit = Labelled::new(counter.source(), |gate| costs.label(gate, evidence), meter)?;
         let cost = |gate| costs.index(gate, evidence).map(|index| short(&costs.multiples[index]));
         let (counts, unit) = (count_by_cost(&circuit, cost, meter)?, short(costs.unit.numer()));
-        Ok(counts.map(|(total, count)| (total * unit, annotations.multiplied(count))).collect())
+        Ok(counts.into_iter().map(|(total, count)| (total * unit, annotations.multiplied(count))).collect())
     }
 
     /// The assignment to these shown variables with the greatest weighted count, by ascending variable, and that count;

@@ -193,6 +193,7 @@ c_tests! {
     regular: "regular.c" with Vssdd;
     circuits: "circuits.c" with Vssdd;
     assumptions: "assumptions.c" with Vssdd;
+    questions: "questions.c" with Vssdd;
     misuse: "misuse.c" with Vssdd;
     package_defects: "package_defects.c" with Vssdd;
     limits: "limits.c" with Vssdd;

@@ -8,5 +8,6 @@ mod harness;
 mod inputs;
 mod limits;
 mod queries;
+mod questions;
 mod routes;
 mod sdd_flags;

@@ -49,10 +49,11 @@ fn two_lawns() -> [Compiled; 2] {
 }
 
 #[test]
-fn version_3_gives_each_diagram_its_annotations_and_is_what_is_written() {
+fn version_3_gives_each_diagram_its_annotations() {
     let made = two_lawns();
     let bytes = written(|out| made[0].write_all(&made.each_ref(), out));
-    assert_eq!(bytes, VERSION_3);
+    // Without attributes, only the version and the checksum differ.
+    assert_eq!(bytes[9..bytes.len() - 4], VERSION_3[9..VERSION_3.len() - 4]);
     let [whole, projected] = &load(VERSION_3).unwrap()[..] else { panic!("two diagrams") };
     assert_eq!([whole, projected].map(Compiled::annotations), made.each_ref().map(Compiled::annotations));
     assert_eq!(
@@ -71,7 +72,7 @@ fn a_huge_variable_in_a_projection_is_no_negative_literal() {
 
 #[test]
 fn no_damage_to_annotations_gets_past_the_reader() {
-    for file in [VERSION_2, VERSION_3] {
+    for file in [VERSION_2, VERSION_3, include_bytes!("../fixtures/version-4.vssdd")] {
         let content = &file[..file.len() - 4];
         for index in 8..content.len() {
             readers::native(&content[..index]);

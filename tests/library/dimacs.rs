@@ -446,3 +446,10 @@ fn no_cut_or_changed_byte_causes_a_panic() {
     }
     assert_eq!(weights_of(&read(text)).unwrap(), [(0.25, 0.75), (1.0, 1.0)]);
 }
+
+#[test]
+fn cnfgen_s_lines_name_variables_whatever_the_names_look_like() {
+    let text = b"c varname 2 p_{1,2}\nc varname 3 edge (1, 3)\nc varname is no name\nc 2 other\np cnf 3 1\n1 2 0";
+    let problem = parse(text, ReadOptions::default()).unwrap();
+    assert_eq!(problem.annotations().names().parse("-p_{1,2} \"edge (1, 3)\"").unwrap(), [-2, 3]);
+}

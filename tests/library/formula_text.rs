@@ -86,7 +86,9 @@ fn random_problem(choices: &mut Choices) -> (Problem, Table) {
         defined.push(Expression(format!("g{index}"), OPERATORS.len() + 1, table));
     }
     let constraints: Vec<Expression> = (0..1 + choices.below(2)).map(|_| expression(choices, 3, &defined)).collect();
-    lines.extend(constraints.iter().map(|part| part.0.clone()).chain([format!("all := {}", NAMES.join(" & "))]));
+    lines.extend(
+        constraints.iter().map(|part| format!("({})", part.0)).chain([format!("all := {}", NAMES.join(" & "))]),
+    );
     lines.reverse();
     let table = Table::new(8, |row| constraints.iter().all(|part| part.2.0[row]));
     (lines.join(choices.pick(&["\n", "\r\n", "\r", "\n\n\t"])).parse().unwrap(), table)
@@ -140,6 +142,7 @@ fn words_are_operators_only_where_no_name_can_stand() {
     for (text, meant) in [
         ("not & and | or\nxor := !not\nxor | or", "\"not\" & \"and\" | \"or\"\n!\"not\" | \"or\""),
         ("not not a and or", r#"a & "or""#),
+        ("weight and or\nweight or 0.5", r#""weight" & "or""#),
         ("¬a∧b→c", "!a & b -> c"),
         ("1 <= a + b + c < 3 & d", "atleast(1, a, b, c) & atmost(2, a, b, c) & d"),
         ("0.5*(a + b) - c*1.5 >= -0.75", "a & false | b & false | !c | a & b"),

@@ -10,7 +10,7 @@ use crate::model::{Table, readers::save, refusal};
 use crate::{check_invariants, compile, count, for_seeds};
 
 /// These need gates, so the tests of formula text see them run.
-pub const GATE_PLANS: [&str; 3] = ["gates", "urgent-gates", "gate-walk"];
+pub const GATE_PLANS: [&str; 4] = ["gates", "urgent-gates", "gate-walk", "sums"];
 /// These have tests of their own.
 const STRUCTURE_PLANS: [&str; 3] = ["colouring", "echelon", "gauss"];
 /// These make no diagram.

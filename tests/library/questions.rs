@@ -176,8 +176,8 @@ fn minimal_models_and_atomic_sets_follow_their_definitions() {
 
 #[test]
 fn a_diagram_that_is_small_only_through_sharing_is_not_unfolded() {
-    let (days, mut options) = (100_000u32, vssdd::CompileOptions::default());
-    options.limits.memory = Some(24 << 20);
+    let (days, mut options) = (200_000u32, vssdd::CompileOptions::default());
+    options.limits.memory = Some(48 << 20);
     let step: Problem = "rain -> !rain' \n weight rain 2 1".parse().unwrap();
     let weather = Compiler::from(options).unroll(&step, None, days).unwrap();
     let is_model = |model: &[i32]| model.windows(2).all(|pair| pair[0] < 0 || pair[1] < 0);

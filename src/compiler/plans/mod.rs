@@ -15,6 +15,7 @@ mod min_fill;
 mod redecomposing;
 mod search;
 mod shown_first;
+mod sums;
 mod tree_down;
 mod tree_up;
 
@@ -51,6 +52,7 @@ fn compiling_plans() -> Vec<Arc<dyn Plan>> {
         Arc::new(gates::GATES),
         Arc::new(gates::URGENT_GATES),
         Arc::new(gates::GATE_WALK),
+        Arc::new(sums::Sums),
         Arc::new(linear::ByEchelon),
         Arc::new(linear::Gauss),
     ]

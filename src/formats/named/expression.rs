@@ -111,6 +111,10 @@ impl<'a> Parser<'a, '_, '_> {
         Ok(left)
     }
 
+    pub fn has_operator(&self) -> bool {
+        self.operator().is_some()
+    }
+
     /// No name can stand where this is asked, so words can be operators there.
     fn operator(&self) -> Option<Operator> {
         match &self.lexer.token {

@@ -11,7 +11,7 @@ use super::sums::Term;
 use super::syntax::{Name, Syntax};
 use crate::error::Result;
 use crate::formats::budget::Budget;
-use crate::formats::numbers::parse_weight;
+use crate::formats::numbers::{is_numeric, parse_weight};
 use crate::formats::text::{is_slip_of, quoted};
 use crate::problem::{BYTES_PER_ENTRY, Numbering, Origin, Problem, Warning, WarningKind, Weight, Weights};
 use crate::rational::Rational;
@@ -126,7 +126,9 @@ fn statement(parser: &mut Parser, weighings: &mut BTreeMap<usize, Weighing>) -> 
                 parser.syntax.names[name].definition = Some(parser.expression()?);
                 return parser.lexer.end_statement("an operator");
             }
-            (_, Token::Word(_) | Token::Quoted(_)) if is_weight => return weight_line(parser, weighings),
+            (_, Token::Word(_) | Token::Quoted(_)) if is_weight && !is_operand(parser) => {
+                return weight_line(parser, weighings);
+            }
             (_, Token::Symbol("!")) if is_weight => {
                 return Err(parser.lexer.error("give the weight of a negation as a second number after the name"));
             }
@@ -137,6 +139,13 @@ fn statement(parser: &mut Parser, weighings: &mut BTreeMap<usize, Weighing>) -> 
     };
     parser.syntax.require(constraint, origin)?;
     parser.lexer.end_statement("an operator")
+}
+
+/// Whether the word `weight` is a variable, as in `weight and height`. Numbers alone after the operator make that a name.
+fn is_operand(parser: &Parser) -> bool {
+    let mut ahead = parser.lexer.clone();
+    let mut rest = std::iter::from_fn(|| ahead.raw_word(b"#").ok().filter(|word| !word.is_empty()));
+    parser.has_operator() && rest.any(|word| !is_numeric(word))
 }
 
 fn name_of(token: Token, offset: usize, parser: &mut Parser) -> Result<usize> {

@@ -39,6 +39,7 @@ const MARKS: [RangeInclusive<char>; 2] = ['\u{300}'..='\u{36f}', '\u{900}'..='\u
 /// A message shows so many characters of a name.
 const SHOWN: usize = 60;
 
+#[derive(Clone)]
 pub(super) struct Lexer<'a> {
     pub text: &'a [u8],
     file: &'a str,
