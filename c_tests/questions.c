@@ -91,7 +91,7 @@ int main(void) {
   const VssddLiteral video = VIDEO;
   VssddFormula* formula = read_text(SHOP);
   VssddManager* manager;
-  CHECK(vssdd_formula_set_weight(RADIO, 1.5, formula));
+  CHECK(vssdd_formula_set_weight(RADIO, "1.5", formula));
   VssddNode* shop = vssdd_compile(formula, NULL, &manager);
   VssddInference* inference = vssdd_inference_new(formula, shop, manager);
   check_costs(inference);

@@ -43,7 +43,7 @@ def test_attributes_go_with_the_diagram(phone):
 
 def test_a_core_names_lines_or_positions(project, phone):
     core = vssdd.core(project / "samples/camera.uvl", "Radio Basic Video")
-    assert (core.lines, core.literals.named(), core.imported) == ([20], {"Basic": True, "Video": True}, [])
+    assert (core.lines, core.literals.named(), core.imported) == ([21], {"Basic": True, "Video": True}, [])
     assert phone.conflict("Radio Basic Video") == core.literals and phone.conflict("Radio") is None
     assert vssdd.core([[1, 2], [3], [-1], [-2, -3]]) == ([1, 2, 3, 4], [], [])
     assert vssdd.core([[1, 2]], [-1]) is None

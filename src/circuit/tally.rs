@@ -111,11 +111,13 @@ impl Value for Samples {
             At(_, sums) => sums,
             constant => Rc::new([if matches!(constant, Zero) { 0 } else { field.one }; BLOCK]),
         };
-        let sums = Rc::make_mut(&mut shared).iter_mut().enumerate();
+        let sums = Rc::make_mut(&mut shared).iter_mut();
         match factors {
-            [Some(a), Some(b)] => sums.for_each(|(at, sum)| *sum = field.plus(*sum, field.times(a[at], b[at]))),
-            [Some(a), None] => sums.for_each(|(at, sum)| *sum = field.plus(*sum, a[at])),
-            _ => sums.for_each(|(_, sum)| *sum = field.plus(*sum, field.one)),
+            [Some(a), Some(b)] => {
+                sums.enumerate().for_each(|(at, sum)| *sum = field.plus(*sum, field.times(a[at], b[at])))
+            }
+            [Some(a), None] => sums.enumerate().for_each(|(at, sum)| *sum = field.plus(*sum, a[at])),
+            _ => sums.for_each(|sum| *sum = field.plus(*sum, field.one)),
         }
         *self = At(field, shared);
         Ok(())

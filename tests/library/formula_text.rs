@@ -12,7 +12,8 @@ const NAMES: [&str; 8] = ["a[0][34]", "weight", "\"two words\"", "12", "x.y_2", 
 /// From the loosest, each with its other spellings.
 const OPERATORS: [&[&str]; 5] =
     [&["<->", "<=>", "↔"], &["->", "=>", "→"], &["|", "||", "or", "∨"], &["^", "xor", "⊕"], &["&", "&&", "and", "∧"]];
-const RELATIONS: [(&str, fn(&i64, &i64) -> bool); 6] =
+type Relation = fn(&i64, &i64) -> bool;
+const RELATIONS: [(&str, Relation); 6] =
     [("<", i64::lt), ("<=", i64::le), ("==", i64::eq), ("!=", i64::ne), (">=", i64::ge), (">", i64::gt)];
 
 /// Its text, how tightly that binds, and its function of `NAMES`.

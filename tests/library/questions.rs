@@ -180,6 +180,7 @@ fn a_diagram_that_is_small_only_through_sharing_is_not_unfolded() {
     options.limits.memory = Some(48 << 20);
     let step: Problem = "rain -> !rain' \n weight rain 2 1".parse().unwrap();
     let weather = Compiler::from(options).unroll(&step, None, days).unwrap();
+    assert_eq!(weather.ask(&[8], |it| it.atomic_sets()).unwrap().unwrap(), [[7, 9]]);
     let is_model = |model: &[i32]| model.windows(2).all(|pair| pair[0] < 0 || pair[1] < 0);
     let gains = Vec::from_iter((1..=days as i32).map(|day| (day, Weight::from(-1.0))));
     for next in weather.ask(&[-7, -8, -9], |it| it.cheapest(&gains)).unwrap().take(3) {
@@ -193,7 +194,6 @@ fn a_diagram_that_is_small_only_through_sharing_is_not_unfolded() {
     let expected =
         [(0, [-5, -6]), (3, [5, -6]), (4, [-5, 6])].map(|(cost, both)| (cost, weather.model_count(&both).unwrap()));
     assert_eq!(counts, BTreeMap::from(expected));
-    assert_eq!(weather.ask(&[8], |it| it.atomic_sets()).unwrap().unwrap(), [[7, 9]]);
 }
 
 #[test]

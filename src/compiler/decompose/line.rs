@@ -217,7 +217,8 @@ pub(crate) fn line(count: usize, groups: &[Vec<u32>], meter: &Meter) -> Result<V
     let spread = |line: &[u32]| Vec::from_iter(line.iter().flat_map(|&it| twins[it as usize].iter().copied()));
     // Saturation works from the bottom, so the groups should end low.
     let positions = positions_in(&spread(&best));
-    let spans = groups.iter().map(|group| span(group.iter().map(|&vertex| positions[vertex as usize])));
+    let spans = groups.iter().filter(|group| !group.is_empty());
+    let spans = spans.map(|group| span(group.iter().map(|&vertex| positions[vertex as usize])));
     if spans.map(|(first, last)| (first + last + 1) as i64 - count as i64).sum::<i64>() < 0 {
         best.reverse();
     }
