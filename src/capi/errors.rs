@@ -142,9 +142,11 @@ fn record(call: &str, fault: Fault) -> bool {
 /// A C string of at most `N` bytes, with dots in place of the middle of a text that is too long.
 fn fitted<const N: usize>(text: &str) -> [u8; N] {
     let half = N / 2 - 2;
+    let start = || (0..=half).rev().find_map(|length| text.get(..length)).unwrap_or_default();
+    let end = || (text.len() - half..).find_map(|offset| text.get(offset..)).unwrap_or_default();
     let parts = match text.len() < N {
         true => [text, "", ""],
-        false => [&text[..text.floor_char_boundary(half)], "...", &text[text.ceil_char_boundary(text.len() - half)..]],
+        false => [start(), "...", end()],
     };
     let mut buffer = [0; N];
     for (slot, byte) in buffer.iter_mut().zip(parts.into_iter().flat_map(str::bytes)) {

@@ -151,7 +151,8 @@ fn add_product(sum: &mut [u64], a: &[u64], b: &[u64]) {
         let (row, rest) = sum[offset..].split_at_mut(long.len());
         let mut carry = 0;
         for index in 0..long.len() {
-            (row[index], carry) = long[index].carrying_mul_add(factor, row[index], carry);
+            let wide = u128::from(long[index]) * u128::from(factor) + u128::from(row[index]) + u128::from(carry);
+            (row[index], carry) = (wide as u64, (wide >> 64) as u64);
         }
         for word in rest {
             let (total, overflows) = word.overflowing_add(carry);

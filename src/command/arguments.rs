@@ -264,7 +264,7 @@ impl Arguments {
         if arguments.core && (arguments.asks_of_a_diagram() || arguments.count) {
             return conflict("--core compiles nothing, so it goes with no other query");
         }
-        if arguments.inputs().filter(|&path| path == "-").count() > 1 {
+        if arguments.inputs().filter(|&path| is_dash(path)).count() > 1 {
             return conflict("only one file can be standard input");
         }
         Ok(arguments)
@@ -348,6 +348,11 @@ impl Arguments {
         let asks = self.asks_of_a_diagram() || self.verbose;
         (self.count || self.mc) && !(shapes || self.unroll.is_some() || asks || self.outputs().next().is_some())
     }
+}
+
+/// Whether a path stands for standard input.
+pub fn is_dash(path: &Path) -> bool {
+    path.as_os_str() == "-"
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::answers::{Answers, Counts};
+use super::arguments::is_dash;
 use super::diagram::Diagram;
 use super::failure::{Failure, Outcome};
 use super::session::Session;
@@ -25,7 +26,7 @@ impl Dialogue {
     /// Finds the queries before the work. A named pipe is opened only after it, since that waits for a writer.
     pub fn prepare(session: &mut Session) -> Outcome<Option<Dialogue>> {
         let Some(path) = session.arguments.queries.clone() else { return Ok(None) };
-        if path == *"-" || fs::metadata(&path).is_ok_and(|about| !about.is_file() && !about.is_dir()) {
+        if is_dash(&path) || fs::metadata(&path).is_ok_and(|about| !about.is_file() && !about.is_dir()) {
             return Ok(Some(Dialogue { path, text: None }));
         }
         let text = load::open(&path, session)?.text()?.to_vec();
@@ -35,7 +36,7 @@ impl Dialogue {
     /// Answers every line. One that cannot be answered gets an error for its answer, so that the two sides stay in
     /// step, and fails the run at its end.
     pub fn hold(self, diagram: &Diagram, session: &mut Session) -> Outcome {
-        let name = if self.path == *"-" { "standard input".into() } else { self.path.display().to_string() };
+        let name = if is_dash(&self.path) { "standard input".into() } else { self.path.display().to_string() };
         let unreadable = |cause| Failure::Error(format!("cannot read {name}: {cause}"));
         diagram.asked().ask(&diagram.subject.assumptions, |_| Ok(()))?;
         session.output.flush()?;
@@ -73,7 +74,7 @@ impl Dialogue {
     fn open(self) -> io::Result<Box<dyn BufRead>> {
         Ok(match self.text {
             Some(text) => Box::new(Cursor::new(text)),
-            None if self.path == *"-" => Box::new(io::stdin().lock()),
+            None if is_dash(&self.path) => Box::new(io::stdin().lock()),
             None => Box::new(BufReader::new(File::open(self.path)?)),
         })
     }

@@ -8,7 +8,7 @@ use serde_json::json;
 use serde_json::value::{RawValue, to_raw_value};
 
 use super::numbers::{decimal, json_number};
-use super::text::listed;
+use super::text::Listed;
 use crate::{Annotations, BigUint, Core, Names, WideFloat};
 
 pub struct Finding {
@@ -29,7 +29,7 @@ impl Finding {
 
     pub fn conflict(found: Option<Vec<i32>>, names: &Names) -> Finding {
         let Some(literals) = found else { return Finding::absent("conflict", "no conflict: there is a model") };
-        Finding::new("conflict", &literals, [format!("conflict:{}", listed(names, &literals))])
+        Finding::new("conflict", &literals, [format!("conflict:{}", Listed(names, &literals))])
     }
 
     pub fn core(found: Option<Core>, names: &Names) -> Finding {
@@ -44,7 +44,7 @@ impl Finding {
             lines.iter().map(|line| format!(" {line}")).chain(imported.iter().map(|it| format!(" {}:{}", it.0, it.1)));
         let text = [
             format!("core lines:{}", String::from_iter(places)),
-            format!("core literals:{}", listed(names, &literals)),
+            format!("core literals:{}", Listed(names, &literals)),
         ];
         Finding::new("core", json, text)
     }
@@ -64,14 +64,14 @@ impl Finding {
         };
         let json = BTreeMap::from([("literals", to_raw_value(&literals).ok()), ("weight", json_number(weight))]);
         let lines =
-            [format!("marginal map:{}", listed(names, &literals)), format!("marginal map weight: {}", decimal(weight))];
+            [format!("marginal map:{}", Listed(names, &literals)), format!("marginal map weight: {}", decimal(weight))];
         Finding::new("marginal_map", json, lines)
     }
 
     pub fn atomic_sets(found: Option<Vec<Vec<u32>>>, names: &Names) -> Finding {
         let Some(sets) = found else { return Finding::absent("atomic_sets", "atomic sets: undefined") };
         let line =
-            |set: &Vec<u32>| format!("atomic set:{}", listed(names, &Vec::from_iter(set.iter().map(|&it| it as i32))));
+            |set: &Vec<u32>| format!("atomic set:{}", Listed(names, &Vec::from_iter(set.iter().map(|&it| it as i32))));
         Finding::new("atomic_sets", &sets, sets.iter().map(line))
     }
 

@@ -5,6 +5,7 @@ use std::num::NonZeroU32;
 use std::path::Path;
 use std::time::Instant;
 
+use super::arguments::is_dash;
 use super::failure::{Failure, Outcome};
 use super::numbers::seconds;
 use super::session::Session;
@@ -101,7 +102,7 @@ fn vtree(session: &mut Session) -> Outcome<Option<Vtree>> {
 /// A file, or standard input for `-`.
 pub fn open(path: &Path, session: &mut Session) -> Outcome<Source<'static>> {
     session.enter("reading")?;
-    if path != "-" {
+    if !is_dash(path) {
         return Ok(Source::open(path, session.watchdog.limits())?);
     }
     // Someone may be typing, or the writer may have a display of its own.

@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::formats::{check_writable, is_descriptor};
+use crate::formats::{check_writable, is_descriptor, is_standard_input};
 use crate::{Annotations, Compiled, Result, same_file, write_file};
 
-use super::arguments::Arguments;
+use super::arguments::{Arguments, is_dash};
 use super::diagram::Diagram;
 use super::failure::{Failure, Outcome};
 use super::session::Session;
@@ -16,8 +16,10 @@ use super::watchdog::Watchdog;
 pub fn check_paths(arguments: &Arguments) -> Outcome {
     for (index, (flag, path)) in arguments.outputs().enumerate() {
         let clash = |what| Err(Failure::Usage(format!("{flag} {} would overwrite {what}", path.display())));
-        for input in arguments.inputs().map(|input| if input == "-" { Path::new("/dev/stdin") } else { input }) {
-            if input.exists() && same_file(input, path) {
+        for input in arguments.inputs() {
+            if is_dash(input) && is_standard_input(path) {
+                return clash("the input, which is redirected from it".into());
+            } else if !is_dash(input) && input.exists() && same_file(input, path) {
                 return clash(format!("the input {}", input.display()));
             }
         }

@@ -14,6 +14,9 @@ pub fn catch(flag: &Arc<AtomicBool>) -> io::Result<()> {
     // Once this signal is caught, a write beyond the limit on file sizes fails like any other, and is cleaned up.
     #[cfg(unix)]
     register(signal_hook::consts::SIGXFSZ, Arc::default())?;
+    // Ctrl-Break is the only one that a program on Windows can send to a child alone.
+    #[cfg(windows)]
+    register(signal_hook::consts::SIGBREAK, flag.clone())?;
     for signal in [SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal)) {
         register(signal, flag.clone())?;
     }

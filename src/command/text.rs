@@ -47,7 +47,7 @@ fn print_counts(counts: &Counts, session: &mut Session) {
 fn print_queries(names: &Names, answers: Answers, session: &mut Session) -> Outcome {
     let output = &mut session.output;
     match answers.backbone {
-        Some(Some(literals)) => output.answer(format_args!("backbone:{}", listed(names, &literals))),
+        Some(Some(literals)) => output.answer(format_args!("backbone:{}", Listed(names, &literals))),
         Some(None) => output.answer("backbone: undefined"),
         None => {}
     }
@@ -57,7 +57,7 @@ fn print_queries(names: &Names, answers: Answers, session: &mut Session) -> Outc
     }
     match answers.most_probable {
         Some(Some((model, weight))) => {
-            output.answer(format_args!("mpe:{}", listed(names, &model)));
+            output.answer(format_args!("mpe:{}", Listed(names, &model)));
             output.answer(format_args!("mpe weight: {}", decimal(weight)));
         }
         Some(None) => output.answer("mpe weight: undefined"),
@@ -67,7 +67,7 @@ fn print_queries(names: &Names, answers: Answers, session: &mut Session) -> Outc
     for listing in answers.listings {
         for next in listing.models {
             let ((model, value), gap) = (next?, if listing.value_key.is_some() { " " } else { "" });
-            output.answer(format_args!("{}{gap}{value}:{}", listing.label, listed(names, &model)));
+            output.answer(format_args!("{}{gap}{value}:{}", listing.label, Listed(names, &model)));
             output.is_full().then(|| output.flush()).transpose()?;
             session.watchdog.check()?;
         }
@@ -76,8 +76,13 @@ fn print_queries(names: &Names, answers: Answers, session: &mut Session) -> Outc
 }
 
 /// The literals, each after a space.
-pub fn listed(names: &Names, literals: &[i32]) -> impl Display {
-    fmt::from_fn(move |f| literals.iter().try_for_each(|&literal| write!(f, " {}", names.label(literal))))
+pub struct Listed<'a>(pub &'a Names, pub &'a [i32]);
+
+impl Display for Listed<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Listed(names, literals) = self;
+        literals.iter().try_for_each(|&literal| write!(f, " {}", names.label(literal)))
+    }
 }
 
 fn print_verdict(subject: &Subject, counts: &Counts, session: &mut Session) -> Outcome {

@@ -217,9 +217,9 @@ fn return_freed_memory() {
     }
 }
 
-/// The private memory of this process, where the system tells it as Linux does.
+/// The private memory of this process, on Linux.
 fn resident_bytes() -> Option<usize> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let status = cfg!(target_os = "linux").then(|| std::fs::read_to_string("/proc/self/status"))?.ok()?;
     let kibibytes = status.lines().find_map(|line| line.strip_prefix("RssAnon:"))?.split_whitespace().next()?;
     kibibytes.parse::<usize>().ok()?.checked_mul(1024)
 }

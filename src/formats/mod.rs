@@ -30,9 +30,9 @@ pub(crate) use nnf::write_nnf;
 #[cfg(feature = "cli")]
 pub(crate) use output::check_writable;
 pub use output::{write_file, write_file_in_place};
-#[cfg(feature = "cli")]
-pub(crate) use paths::is_descriptor;
 pub use paths::same_file;
+#[cfg(feature = "cli")]
+pub(crate) use paths::{is_descriptor, is_standard_input};
 pub(crate) use picture::write_shared_dot;
 pub(crate) use sdd::{read_sdd, write_sdd};
 pub use source::{FileKind, Source};

@@ -108,13 +108,14 @@ fn examine(path: &Path) -> Result<Existing> {
 }
 
 /// With options of our own, since tempfile's would make every file private instead of following the umask.
-#[cfg_attr(not(unix), allow(unused_variables))]
 fn temporary_beside(target: &Path, is_private: bool) -> Result<NamedTempFile> {
     let mut options = OpenOptions::new();
     options.write(true).create_new(true);
-    #[cfg(unix)]
     if is_private {
+        #[cfg(unix)]
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+        #[cfg(windows)]
+        std::os::windows::fs::OpenOptionsExt::share_mode(&mut options, 0);
     }
     let path = folder_of(target).join(format!(".vssdd-{}-{:016x}.tmp", std::process::id(), fresh_seed()));
     Ok(NamedTempFile::from_parts(options.open(&path)?, TempPath::try_from_path(path)?))
@@ -133,8 +134,35 @@ fn replace(target: &Path, old: Option<File>, content: impl FnOnce(&mut dyn Write
     {
         return Err(cause.into());
     }
-    temporary.persist(target).map_err(|failure| failure.error)?;
+    // Windows moves only files that are closed.
+    let mut temporary = temporary.into_temp_path();
+    move_over(&temporary, target)?;
+    temporary.disable_cleanup(true);
     Ok(())
+}
+
+#[cfg(not(windows))]
+fn move_over(new: &Path, target: &Path) -> io::Result<()> {
+    fs::rename(new, target)
+}
+
+/// Renaming would lose the old file's access list, attributes and streams, which this call of Windows carries over.
+#[cfg(windows)]
+#[allow(unsafe_code, reason = "the standard library has no such call")]
+fn move_over(new: &Path, target: &Path) -> io::Result<()> {
+    use std::os::windows::ffi::OsStrExt;
+    use std::ptr::null;
+    use windows_sys::Win32::Storage::FileSystem::ReplaceFileW;
+
+    // Only a canonical path may be longer than 260 characters.
+    let wide = |path| fs::canonicalize(path).map(|path| Vec::from_iter(path.as_os_str().encode_wide().chain([0])));
+    let replaced = wide(target).and_then(|old| {
+        // SAFETY: both paths end in a zero and outlive the call, and the other pointers may be null.
+        let outcome = unsafe { ReplaceFileW(old.as_ptr(), wide(new)?.as_ptr(), null(), 0, null(), null()) };
+        if outcome == 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
+    });
+    // There was no old file, or the call failed after it had removed that.
+    replaced.or_else(|cause| if target.exists() { Err(cause) } else { fs::rename(new, target) })
 }
 
 /// Gives a new file all that the old one has beside its content. False if that is more than a new one can have.
@@ -156,6 +184,10 @@ fn make_alike(new: &File, old: &File) -> io::Result<bool> {
                 None => new.remove_xattr(&name)?,
             }
         }
+    }
+    #[cfg(windows)]
+    if winapi_util::file::information(old)?.number_of_links() > 1 {
+        return Ok(false);
     }
     new.set_permissions(about.permissions()).map(|()| true)
 }

@@ -16,7 +16,8 @@ pub(super) enum Target {
 pub(super) fn follow_links(path: &Path) -> Target {
     let mut path = path.to_owned();
     for _ in 0..MAX_LINKS {
-        if let Some(number) = path.file_name().and_then(|name| name.to_str()?.parse().ok())
+        if cfg!(unix)
+            && let Some(number) = path.file_name().and_then(|name| name.to_str()?.parse().ok())
             && let Ok(descriptors) = fs::canonicalize("/dev/fd")
             && fs::canonicalize(folder_of(&path)).is_ok_and(|folder| folder == descriptors)
         {
@@ -49,8 +50,28 @@ pub fn same_file(a: impl AsRef<Path>, b: impl AsRef<Path>) -> bool {
             a.is_file() && (a.dev(), a.ino()) == (b.dev(), b.ino())
         }
         (Ok(about), _) | (_, Ok(about)) if !about.is_file() => false,
+        #[cfg(windows)]
+        (Ok(_), Ok(_)) => fs::File::open(a).is_ok_and(|file| leads_to(b, file)) || resolved(a) == resolved(b),
         _ => resolved(a).is_some_and(|a| Some(a) == resolved(b)),
     }
+}
+
+/// Whether standard input is redirected from the regular file at this path.
+#[cfg(feature = "cli")]
+pub(crate) fn is_standard_input(path: &Path) -> bool {
+    #[cfg(windows)]
+    return path.is_file() && leads_to(path, winapi_util::HandleRef::stdin());
+    #[cfg(not(windows))]
+    return path.exists() && same_file("/dev/stdin", path);
+}
+
+/// Windows tells the identity of a file only once it is open.
+#[cfg(windows)]
+fn leads_to(path: &Path, file: impl winapi_util::AsHandleRef) -> bool {
+    use winapi_util::file::{Information, information};
+    let identity = |about: Information| (about.volume_serial_number(), about.file_index());
+    let named = fs::File::open(path).and_then(information).map(identity);
+    information(file).map(identity).is_ok_and(|open| named.is_ok_and(|named| named == open))
 }
 
 /// The absolute path without links, of a file that need not exist.

@@ -92,12 +92,12 @@ impl Building {
             _ if bound <= least => return Ok([-INFINITY, least]),
             _ if bound > greatest => return Ok([greatest, INFINITY]),
             Part::Term(_) => return Ok([least, greatest]),
-            _ if let Some(stride) = stride => {
-                let below = bound - 1 - if stride == 1 { 0 } else { (bound - 1 - least) % stride };
-                return Ok([below, below + stride]);
-            }
             Part::Split { sides, .. } => sides.map(|side| side.part),
         };
+        if let Some(stride) = stride {
+            let below = bound - 1 - if stride == 1 { 0 } else { (bound - 1 - least) % stride };
+            return Ok([below, below + stride]);
+        }
         if let Some((&above, &below)) = lower.range(bound..).next().filter(|&(_, &below)| below < bound) {
             return Ok([below, above]);
         }
@@ -124,11 +124,11 @@ impl Building {
             }
         }
         let key = (part, cuts);
-        let edge = match self.parts[part] {
+        let edge = match (self.parts[part], self.functions.get(&key)) {
             _ if key.1.is_empty() => Edge::FALSE,
-            Part::Term(coefficient) => UNPLACED.negated_if(coefficient < 0),
-            _ if let Some(&known) = self.functions.get(&key) => known,
-            Part::Split { home, sides: [left, right] } => {
+            (Part::Term(coefficient), _) => UNPLACED.negated_if(coefficient < 0),
+            (_, Some(&known)) => known,
+            (Part::Split { home, sides: [left, right] }, None) => {
                 let (base, cuts) = (builder.scratch.len(), &key.1);
                 // Each sub with the cuts of its prime, which are the ends of its runs.
                 let (mut primes, mut sum) = (BTreeMap::<Edge, Vec<i128>>::new(), self.sums[left.part].least);

@@ -47,6 +47,22 @@ impl PartialEq for Names {
     }
 }
 
+struct Label<'a> {
+    names: &'a Names,
+    literal: i32,
+}
+
+impl Display for Label<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Some(name) = self.names.unique_name(self.literal.unsigned_abs()) else { return self.literal.fmt(f) };
+        let is_plain = !name.starts_with(['-', '+'])
+            && !name.split(',').next().is_some_and(is_number)
+            && !name.contains(|c: char| c.is_whitespace() || c.is_control() || "\"\\".contains(c));
+        f.write_str(if self.literal < 0 { "-" } else { "" })?;
+        if is_plain { f.write_str(&name) } else { serde_json::Value::from(name).fmt(f) }
+    }
+}
+
 impl Names {
     pub(crate) fn new(stored: BTreeMap<u32, String>, states: Option<[u32; 2]>, is_by_name: bool) -> Names {
         Names { states: states.filter(|_| !stored.is_empty()), stored, is_by_name, indices: OnceLock::new() }
@@ -89,14 +105,7 @@ impl Names {
     /// A literal as [`parse`](Self::parse) reads it: by its unique name, or else by its number. A name that could be taken
     /// for a number, a negation or two words is a JSON string.
     pub fn label(&self, literal: i32) -> impl Display {
-        fmt::from_fn(move |f| {
-            let Some(name) = self.unique_name(literal.unsigned_abs()) else { return literal.fmt(f) };
-            let is_plain = !name.starts_with(['-', '+'])
-                && !name.split(',').next().is_some_and(is_number)
-                && !name.contains(|c: char| c.is_whitespace() || c.is_control() || "\"\\".contains(c));
-            f.write_str(if literal < 0 { "-" } else { "" })?;
-            if is_plain { f.write_str(&name) } else { serde_json::Value::from(name).fmt(f) }
-        })
+        Label { names: self, literal }
     }
 
     /// A name as a literal, after `-`, `!` or `~` for its negation. The first word of a name will do, if no other name

@@ -110,9 +110,8 @@ impl Vtree {
 
     /// Makes a leaf the sibling of another node. Both stand alone. If that node is its parent, its sibling is meant.
     pub(crate) fn move_leaf(&mut self, leaf: Place, mut sibling: Place, side: Side) {
-        if let Slot { left, right, .. } = self[sibling]
-            && sibling == self[leaf].parent
-        {
+        if sibling == self[leaf].parent {
+            let Slot { left, right, .. } = self[sibling];
             sibling = if left == leaf { right } else { left };
         }
         let parent = self.detach(leaf);

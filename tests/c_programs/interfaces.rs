@@ -15,7 +15,7 @@
 use std::cell::Cell;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::Output;
 
 use serde_json::Value;
 use vssdd::{
@@ -23,7 +23,7 @@ use vssdd::{
     write_file,
 };
 
-use super::{Library, built, supervised};
+use super::{Library, built, emulation, supervised};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Route {
@@ -275,7 +275,7 @@ fn by_command(case: &Case, route: Route) -> Reply {
     }
     fs::write(case.beside("txt"), format!("{}\n", case.text("assume"))).unwrap();
     let run = |first: &[String], more: &str| {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_vssdd"));
+        let mut command = emulation::command(env!("CARGO_BIN_EXE_vssdd"));
         command.current_dir(case.file.parent().unwrap()).args(first).args(more.split_whitespace()).arg("--json");
         if matches!(route, Route::Assume | Route::Count) {
             command.arg(format!("--assume={}", case.text("assume")));

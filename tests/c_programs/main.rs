@@ -5,6 +5,9 @@
 #![cfg(unix)]
 
 #[cfg(feature = "cli")]
+#[path = "../model/emulation.rs"]
+mod emulation;
+#[cfg(feature = "cli")]
 mod interfaces;
 
 use std::collections::BTreeSet;
@@ -15,6 +18,7 @@ use std::process::Command;
 use std::sync::LazyLock;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+const TARGET: &str = env!("VSSDD_TARGET");
 
 /// Where Cargo put the cdylib and the staticlib for this test.
 static CARGO_LIBRARIES: LazyLock<PathBuf> = LazyLock::new(|| std::env::current_exe().unwrap().with_file_name(""));
@@ -35,7 +39,8 @@ static MADE_LIBRARIES: LazyLock<PathBuf> = LazyLock::new(|| {
 static OTHER_RUST_LIBRARY: LazyLock<PathBuf> = LazyLock::new(|| {
     let (out, scratch) = (MADE_LIBRARIES.clone(), tempfile::tempdir_in(&*MADE_LIBRARIES).unwrap());
     let options = ["--edition=2024", "--crate-type=staticlib", "--crate-name=other", "-Clto", "--out-dir"];
-    output(Command::new("rustc").args(options).arg(scratch.path()).arg(in_project("c_tests/other_library.rs")));
+    let source = in_project("c_tests/other_library.rs");
+    output(Command::new("rustc").args(options).arg(scratch.path()).args(["--target", TARGET]).arg(source));
     fs::rename(scratch.path().join("libother.a"), out.join("libother.a")).unwrap();
     out
 });
@@ -92,9 +97,8 @@ fn in_project(path: &str) -> PathBuf {
 }
 
 fn compiler(is_cpp: bool) -> Command {
-    let target = env!("VSSDD_TARGET");
     let mut build = cc::Build::new();
-    build.cargo_metadata(false).target(target).host(target).opt_level(1).debug(true);
+    build.cargo_metadata(false).target(TARGET).host(TARGET).opt_level(1).debug(true);
     build.cpp(is_cpp).std(if is_cpp { "c++11" } else { "c99" }).define("_XOPEN_SOURCE", "700");
     build.warnings(true).flag("-pedantic").warnings_into_errors(true).include(in_project("include"));
     build.get_compiler().to_command()

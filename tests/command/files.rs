@@ -86,7 +86,7 @@ fn a_failed_save_leaves_the_old_file_whole() {
     let files = folder.file_count();
     for flag in SAVE_FLAGS {
         // No file may grow, as on a full disk.
-        let script = format!("ulimit -f 0; exec \"$0\" alarm.cnf {flag} old");
+        let script = format!("ulimit -f 0; exec $TEST_EMULATOR \"$0\" alarm.cnf {flag} old");
         let mut shell = std::process::Command::new("sh");
         let output = shell.args(["-c", &script, crate::harness::VSSDD]).current_dir(folder.path(".")).output().unwrap();
         crate::harness::Run::from(output).assert_fails(1, "cannot write old");
@@ -94,11 +94,14 @@ fn a_failed_save_leaves_the_old_file_whole() {
     }
 }
 
-#[cfg(unix)]
 #[test]
 fn no_output_overwrites_an_input_or_another_output() {
     let folder = Folder::with("p cnf 4 0\n");
+    #[cfg(unix)]
     std::os::unix::fs::symlink("f.cnf", folder.path("soft")).unwrap();
+    // Symbolic links take a privilege there.
+    #[cfg(windows)]
+    fs::hard_link(folder.path("f.cnf"), folder.path("soft")).unwrap();
     fs::hard_link(folder.path("f.cnf"), folder.path("hard")).unwrap();
     for (flag, path) in SAVE_FLAGS.into_iter().zip(["f.cnf", "./f.cnf", "soft", "hard"].into_iter().cycle()) {
         folder.run(&format!("f.cnf {flag} {path}")).assert_fails(2, "would overwrite the input f.cnf");
@@ -109,7 +112,7 @@ fn no_output_overwrites_an_input_or_another_output() {
     let redirected = folder.command("- --save f.cnf").stdin(fs::File::open(folder.path("f.cnf")).unwrap()).output();
     crate::harness::Run::from(redirected.unwrap()).assert_fails(2, "would overwrite the input");
     folder.run("f.cnf -R new -W ./new").assert_fails(2, "the file of -R");
-    folder.json("f.cnf -R /dev/null -W /dev/null");
+    folder.json(if cfg!(windows) { "f.cnf -R NUL -W NUL" } else { "f.cnf -R /dev/null -W /dev/null" });
     assert_eq!(folder.read("f.cnf"), "p cnf 4 0\n");
 }
 

@@ -8,6 +8,8 @@ use std::process::{Child, Command, Output, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
+use crate::emulation;
+
 pub const VSSDD: &str = env!("CARGO_BIN_EXE_vssdd");
 
 /// A temporary working folder that starts with the repository's samples.
@@ -48,7 +50,7 @@ impl Folder {
 
     /// The command with these space-separated arguments, and a pipe on every stream.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(VSSDD);
+        let mut command = emulation::command(VSSDD);
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         // A test that runs in the background inherits an ignored SIGINT, and the command would respect that.

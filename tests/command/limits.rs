@@ -128,7 +128,7 @@ fn a_signal_that_was_ignored_stays_ignored() {
     use std::process::Stdio;
 
     let mut shell = Command::new("sh");
-    shell.args(["-c", "trap '' INT; exec \"$0\" -", crate::harness::VSSDD]);
+    shell.args(["-c", "trap '' INT; exec $TEST_EMULATOR \"$0\" -", crate::harness::VSSDD]);
     let mut child = shell.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     await_output("\n", &mut child);
     send("INT", &child);

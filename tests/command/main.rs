@@ -2,6 +2,8 @@
 
 #![cfg(feature = "cli")]
 
+#[path = "../model/emulation.rs"]
+mod emulation;
 mod evidence;
 mod files;
 mod harness;

@@ -174,7 +174,10 @@ fn a_failed_allocation_is_an_error() {
         return ENDLESS.into_iter().for_each(|call| stops(call, ErrorKind::MemoryLimit, |_| ()));
     }
     let output = std::process::Command::new("sh")
-        .args(["-c", "ulimit -v 110000 && exec \"$0\" --exact tests::limits::a_failed_allocation_is_an_error"])
+        .args([
+            "-c",
+            "ulimit -v 110000 && exec $TEST_EMULATOR \"$0\" --exact tests::limits::a_failed_allocation_is_an_error",
+        ])
         .arg(std::env::current_exe().unwrap())
         .envs([(IS_CHILD, "1"), ("MALLOC_ARENA_MAX", "1")])
         .output()

@@ -13,7 +13,8 @@ pub(super) fn random_function(choices: &mut Choices, context: &Context, over: &[
     }
     let (a, b) =
         (random_function(choices, context, over, depth - 1)?, random_function(choices, context, over, depth - 1)?);
-    choices.pick(&[Diagram::and, Diagram::or, Diagram::or, Diagram::xor])(&a, &b)
+    let operations = [Diagram::and, Diagram::or, Diagram::or, Diagram::xor];
+    choices.pick(&operations)(&a, &b)
 }
 
 /// Several calls on one manager, so that later ones meet the cached results of earlier ones.

@@ -74,7 +74,7 @@ fn is_alone(test: &str, kibibytes: u32) -> bool {
         return true;
     }
     let output = std::process::Command::new("sh")
-        .args(["-c", &format!("ulimit -v {kibibytes} && exec \"$0\" --exact planning::{test}")])
+        .args(["-c", &format!("ulimit -v {kibibytes} && exec $TEST_EMULATOR \"$0\" --exact planning::{test}")])
         .arg(std::env::current_exe().unwrap())
         .envs([(IS_CHILD, "1"), ("MALLOC_ARENA_MAX", "1")])
         .output()

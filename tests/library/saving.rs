@@ -86,7 +86,6 @@ fn an_open_descriptor_keeps_its_file() {
     assert_eq!(text(file.path()), "before saved");
 }
 
-#[cfg(unix)]
 #[test]
 fn every_name_of_a_file_gets_the_new_content() {
     let folder = tempfile::tempdir().unwrap();
@@ -95,6 +94,19 @@ fn every_name_of_a_file_gets_the_new_content() {
     fs::hard_link(&path, &link).unwrap();
     put(&path, "new").unwrap();
     assert_eq!([text(&path), text(&link)], ["new"; 2]);
+}
+
+#[test]
+fn a_long_path_in_any_script_is_replaced_while_a_reader_has_it_open() {
+    let folder = tempfile::tempdir().unwrap();
+    let deep = folder.path().join("é".repeat(100)).join("図 ".repeat(40) + "x").join("y".repeat(100));
+    fs::create_dir_all(&deep).unwrap();
+    let path = deep.join("モデル.vssdd");
+    put(&path, "old").unwrap();
+    let reader = fs::File::open(&path).unwrap();
+    put(&path, "new").unwrap();
+    drop(reader);
+    assert_eq!((text(&path).as_str(), fs::read_dir(deep).unwrap().count()), ("new", 1));
 }
 
 /// An access list in Linux's encoding, by which one more user may write and the group has no access. The mode shows

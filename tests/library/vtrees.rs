@@ -64,7 +64,8 @@ fn navigation_follows_the_links_after_edits() {
         let mut manager = Manager::new(&choices.vtree(12)).unwrap();
         for _ in 0..6 {
             let node = choices.vtree_node(manager.vtree());
-            let edit = choices.pick(&[Manager::swap, Manager::rotate_left, Manager::rotate_right]);
+            let edits = [Manager::swap, Manager::rotate_left, Manager::rotate_right];
+            let edit = choices.pick(&edits);
             assert!(edit(&mut manager, node, false).unwrap_or_else(|error| error.kind() == ErrorKind::InvalidArgument));
         }
         let vtree = manager.vtree();

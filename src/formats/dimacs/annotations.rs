@@ -15,7 +15,7 @@ pub(super) fn read(reader: &mut Reader, format: Format, lines: &Lines) -> Result
     let shown = |line: Line| quoted(&[b"c", line.text].concat());
     if reader.options.formula_only {
         if let Some(line) = lines.multipliers.first() {
-            let cause = format_args!("only the clauses are taken, without the multiplier {}", quoted(line.split().0));
+            let cause = format!("only the clauses are taken, without the multiplier {}", quoted(line.split().0));
             reader.warn(WarningKind::UnusedLines, line.offset, cause);
         }
         return Ok(());
@@ -23,7 +23,7 @@ pub(super) fn read(reader: &mut Reader, format: Format, lines: &Lines) -> Result
         let cause = format_args!("the line {} is not understood: is `{meant}` meant?", shown(line));
         return Err(reader.scanner.error_at(line.offset, cause));
     } else if let Some(line) = lines.unknown {
-        let cause = format_args!("the line {} is not understood: read as a comment", shown(line));
+        let cause = format!("the line {} is not understood: read as a comment", shown(line));
         reader.warn(WarningKind::UnknownLine, line.offset, cause);
     }
 

@@ -47,8 +47,7 @@ pub(super) enum Task {
     Complex,
 }
 
-const TASKS: [(&str, bool, bool); 5] =
-    [("mc", false, false), ("wmc", true, false), ("pmc", false, true), ("pwmc", true, true), ("wpmc", true, true)];
+const TASKS: [&str; 5] = ["mc", "wmc", "pmc", "pwmc", "wpmc"];
 const DIRECTIVES: [&str; 3] = ["weight", "show", "optshow"];
 
 /// The lines that may say more than the clauses do, by kind.
@@ -92,8 +91,9 @@ impl<'a> Lines<'a> {
         let lowered = |word| String::from_utf8_lossy(word).to_ascii_lowercase();
         let has_values = || values.starts_with_number() || values.fields().last().is_none_or(|last| last == b"0");
         match (&*lowered(keyword), &*lowered(second)) {
-            ("t", name) if let Some(&(_, is_weighted, is_projected)) = TASKS.iter().find(|task| task.0 == name) => {
-                budget.push(&mut self.tasks, (Task::Real { is_weighted, is_projected }, line.offset))?;
+            ("t", name) if TASKS.contains(&name) => {
+                let task = Task::Real { is_weighted: name.contains('w'), is_projected: name.contains('p') };
+                budget.push(&mut self.tasks, (task, line.offset))?;
             }
             ("t", name) if name.ends_with("complex") => budget.push(&mut self.tasks, (Task::Complex, line.offset))?,
             ("p", "weight") if has_values() => budget.push(&mut self.weight, values)?,
@@ -102,7 +102,7 @@ impl<'a> Lines<'a> {
             // A preprocessor has commented out the old header.
             ("p", "cnf" | "dnf" | "") | ("t", "") => {}
             (kind @ ("p" | "t"), word) => {
-                let known = if kind == "p" { &DIRECTIVES[..] } else { &TASKS.map(|task| task.0) };
+                let known = if kind == "p" { &DIRECTIVES[..] } else { &TASKS };
                 // The file may also be cut within the word.
                 let is_meant = |meant: &&str| is_slip_of(word, meant) || line.is_unended && meant.starts_with(word);
                 self.misspelt = self.misspelt.or(known.iter().copied().find(is_meant).map(|meant| (line, meant)));

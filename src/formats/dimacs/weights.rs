@@ -55,7 +55,7 @@ pub(super) fn read(reader: &mut Reader, format: Format, lines: &Lines) -> Result
         let differs = |(a, b): (&f64, &f64)| (a - b).abs() > AGREEMENT * a.abs();
         let earlier = first.iter().flat_map(|first| first.pairs.as_flattened());
         if let Some(index) = earlier.zip(table.pairs.as_flattened()).position(differs) {
-            let cause = format_args!("two kinds of weight line disagree about variable {}", index / 2 + 1);
+            let cause = format!("two kinds of weight line disagree about variable {}", index / 2 + 1);
             return Err(reader.scanner.error_at(last.offset, cause));
         }
         first.get_or_insert(table);
@@ -107,7 +107,7 @@ fn check_list(reader: &mut Reader, values: usize, last: Line) -> Result<()> {
         let cause = format_args!("`c weights` needs two values for each variable, but has {values}");
         return Err(reader.scanner.error_at(last.offset, cause));
     } else if !is_complete {
-        let cause = format_args!("`c weights` stops after variable {}; the other literals weigh 1", values / 2);
+        let cause = format!("`c weights` stops after variable {}; the other literals weigh 1", values / 2);
         reader.warn(WarningKind::Implied, last.offset, cause);
     }
     Ok(())

@@ -89,8 +89,11 @@ impl<'a> Parser<'a, '_, '_> {
     fn sum(&mut self, value: Value) -> Result<Sum> {
         match value {
             Value::Sum(sum, _) => Ok(*sum),
-            Value::Word(text, _) if let Some(constant) = number(&text) => Ok(Sum { constant, terms: Vec::new() }),
-            Value::Word(text, offset) if self.is_uvl() => Ok(Term::Attribute(text.into(), offset).into()),
+            Value::Word(text, offset) => match number(&text) {
+                Some(constant) => Ok(Sum { constant, terms: Vec::new() }),
+                None if self.is_uvl() => Ok(Term::Attribute(text.into(), offset).into()),
+                None => self.truth(Value::Word(text, offset)).map(|reference| Term::Truth(reference).into()),
+            },
             _ if self.is_uvl() => Err(self.lexer.error("only numbers and attributes can be added and compared")),
             other => self.truth(other).map(|reference| Term::Truth(reference).into()),
         }
@@ -247,7 +250,7 @@ impl<'a> Parser<'a, '_, '_> {
         match name {
             Token::Word(word) if is_call && self.is_uvl() => {
                 if word != "sum" {
-                    let cause = format_args!("the function {} is not supported, only `sum`", shown(&word));
+                    let cause = format!("the function {} is not supported, only `sum`", shown(&word));
                     return Err(self.lexer.error_at(offset, cause));
                 }
                 Ok(Value::Sum(Box::new(Term::Total(self.in_brackets(Parser::arguments)?, offset).into()), offset))
@@ -263,9 +266,8 @@ impl<'a> Parser<'a, '_, '_> {
                 };
                 self.in_brackets(|parser| parser.cardinality(gate)).map(Value::Truth)
             }
-            Token::Word(word) if let Some(value) = constant(&word) => {
-                self.syntax.gate(if value { Gate::And } else { Gate::Or }, &[]).map(Value::Truth)
-            }
+            Token::Word(word) if constant(&word) == Some(true) => self.syntax.gate(Gate::And, &[]).map(Value::Truth),
+            Token::Word(word) if constant(&word) == Some(false) => self.syntax.gate(Gate::Or, &[]).map(Value::Truth),
             Token::Word(word) if word.starts_with(|first: char| first.is_ascii_digit() || first == '.') => {
                 self.primed(Value::Word(word, offset))
             }

@@ -72,9 +72,10 @@ impl Features {
             values.filter(|it| it.1.clone().next().is_some()).ok_or_else(|| lexer.error_at(*offset, wanted))?;
         let multiple = |(&variable, value)| {
             let name = self.names[variable as usize - 1];
-            let (attribute, feature) = (shown(attribute), shown(&syntax.names[name].text));
-            let fault =
-                || lexer.error_at(*offset, format_args!("the {attribute} of {feature} is {value}, and not a number"));
+            let fault = || {
+                let (attribute, feature) = (shown(attribute), shown(&syntax.names[name].text));
+                lexer.error_at(*offset, format_args!("the {attribute} of {feature} is {value}, and not a number"))
+            };
             Ok((number_of(value).ok_or_else(fault)?.exact(), syntax.reference(name)))
         };
         values.map(multiple).collect()

@@ -1,7 +1,7 @@
 //! Names, operators and the ends of statements.
 
 use std::borrow::Cow;
-use std::fmt::{self, Display};
+use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use crate::error::{Error, ErrorKind, Result};
@@ -274,10 +274,8 @@ fn symbol_at(text: &[u8]) -> Option<(&'static str, usize)> {
 }
 
 /// A short form of a name for messages, without control characters.
-pub(super) fn shown(name: &str) -> impl Display {
-    fmt::from_fn(move |f| {
-        let start: String =
-            name.chars().take(SHOWN).map(|sign| if sign.is_control() { '\u{fffd}' } else { sign }).collect();
-        write!(f, "`{start}{}`", if name.chars().nth(SHOWN).is_some() { "..." } else { "" })
-    })
+pub(super) fn shown(name: &str) -> String {
+    let start: String =
+        name.chars().take(SHOWN).map(|sign| if sign.is_control() { '\u{fffd}' } else { sign }).collect();
+    format!("`{start}{}`", if name.chars().nth(SHOWN).is_some() { "..." } else { "" })
 }
