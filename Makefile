@@ -15,7 +15,7 @@ ABI := 0
 
 prefix := $(abspath $(PREFIX))
 libdir := $(if $(filter /%,$(LIBDIR)),$(LIBDIR),$(prefix)/$(LIBDIR))
-built := $(CARGO_TARGET_DIR)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
+built := $(CARGO_TARGET_DIR)/$(CARGO_BUILD_TARGET:=/)$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
 cargo_options := --locked --target-dir "$(CARGO_TARGET_DIR)"
 
 # The tests set these two, to link from the archive that `cargo test` has already built.

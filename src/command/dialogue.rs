@@ -1,9 +1,11 @@
 //! `--queries`: one list of literals a line, each answered before the next is read.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::PathBuf;
 use std::time::Instant;
+
+use crate::formats::is_special;
 
 use super::answers::{Answers, Counts};
 use super::arguments::is_dash;
@@ -26,7 +28,7 @@ impl Dialogue {
     /// Finds the queries before the work. A named pipe is opened only after it, since that waits for a writer.
     pub fn prepare(session: &mut Session) -> Outcome<Option<Dialogue>> {
         let Some(path) = session.arguments.queries.clone() else { return Ok(None) };
-        if is_dash(&path) || fs::metadata(&path).is_ok_and(|about| !about.is_file() && !about.is_dir()) {
+        if is_dash(&path) || is_special(&path) {
             return Ok(Some(Dialogue { path, text: None }));
         }
         let text = load::open(&path, session)?.text()?.to_vec();

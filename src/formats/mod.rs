@@ -32,7 +32,7 @@ pub(crate) use output::check_writable;
 pub use output::{write_file, write_file_in_place};
 pub use paths::same_file;
 #[cfg(feature = "cli")]
-pub(crate) use paths::{is_descriptor, is_standard_input};
+pub(crate) use paths::{is_descriptor, is_special, is_standard_input};
 pub(crate) use picture::write_shared_dot;
 pub(crate) use sdd::{read_sdd, write_sdd};
 pub use source::{FileKind, Source};

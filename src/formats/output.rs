@@ -5,6 +5,8 @@ use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use tempfile::{NamedTempFile, TempPath};
+#[cfg(windows)]
+use windows_sys::Win32::Storage::FileSystem::{FILE_SHARE_DELETE, ReplaceFileW};
 
 use super::paths::{Target, folder_of, follow_links};
 use crate::entropy::fresh_seed;
@@ -61,7 +63,7 @@ fn naming(path: &Path, error: Error) -> Error {
 pub(crate) fn check_writable(path: &Path) -> Result<()> {
     let check = || match follow_links(path) {
         // Opening a named pipe would wait for its reader, and closing it would end that reader's input.
-        Target::Path(_) if fs::metadata(path).is_ok_and(|about| !about.is_file() && !about.is_dir()) => Ok(()),
+        Target::Path(_) if super::paths::is_special(path) => Ok(()),
         Target::Path(target) => match examine(path)? {
             Existing::Stream(_) => Ok(()),
             Existing::File(_) | Existing::Nothing => temporary_beside(&target, true).map(drop),
@@ -115,7 +117,7 @@ fn temporary_beside(target: &Path, is_private: bool) -> Result<NamedTempFile> {
         #[cfg(unix)]
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
         #[cfg(windows)]
-        std::os::windows::fs::OpenOptionsExt::share_mode(&mut options, 0);
+        std::os::windows::fs::OpenOptionsExt::share_mode(&mut options, FILE_SHARE_DELETE);
     }
     let path = folder_of(target).join(format!(".vssdd-{}-{:016x}.tmp", std::process::id(), fresh_seed()));
     Ok(NamedTempFile::from_parts(options.open(&path)?, TempPath::try_from_path(path)?))
@@ -135,34 +137,38 @@ fn replace(target: &Path, old: Option<File>, content: impl FnOnce(&mut dyn Write
         return Err(cause.into());
     }
     // Windows moves only files that are closed.
-    let mut temporary = temporary.into_temp_path();
-    move_over(&temporary, target)?;
-    temporary.disable_cleanup(true);
-    Ok(())
+    let new = temporary.into_temp_path();
+    #[cfg(windows)]
+    return Ok(swap_in(new, target)?);
+    #[cfg(not(windows))]
+    return Ok(rename(new, target)?);
 }
 
-#[cfg(not(windows))]
-fn move_over(new: &Path, target: &Path) -> io::Result<()> {
-    fs::rename(new, target)
+fn rename(mut new: TempPath, target: &Path) -> io::Result<()> {
+    fs::rename(&new, target).map(|()| new.disable_cleanup(true))
 }
 
 /// Renaming would lose the old file's access list, attributes and streams, which this call of Windows carries over.
 #[cfg(windows)]
 #[allow(unsafe_code, reason = "the standard library has no such call")]
-fn move_over(new: &Path, target: &Path) -> io::Result<()> {
+fn swap_in(new: TempPath, target: &Path) -> io::Result<()> {
     use std::os::windows::ffi::OsStrExt;
     use std::ptr::null;
-    use windows_sys::Win32::Storage::FileSystem::ReplaceFileW;
 
     // Only a canonical path may be longer than 260 characters.
     let wide = |path| fs::canonicalize(path).map(|path| Vec::from_iter(path.as_os_str().encode_wide().chain([0])));
-    let replaced = wide(target).and_then(|old| {
+    if let (Ok(old), Ok(new)) = (wide(target), wide(&new)) {
         // SAFETY: both paths end in a zero and outlive the call, and the other pointers may be null.
-        let outcome = unsafe { ReplaceFileW(old.as_ptr(), wide(new)?.as_ptr(), null(), 0, null(), null()) };
-        if outcome == 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
-    });
-    // There was no old file, or the call failed after it had removed that.
-    replaced.or_else(|cause| if target.exists() { Err(cause) } else { fs::rename(new, target) })
+        if unsafe { ReplaceFileW(old.as_ptr(), new.as_ptr(), null(), 0, null(), null()) } != 0 {
+            return Ok(());
+        }
+    }
+    match OpenOptions::new().write(true).open(target) {
+        // There was no old file, or the call failed after it had removed that.
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => rename(new, target),
+        // A file that another program has open often cannot be replaced.
+        old => overwrite(&old?, &fs::read(&new)?),
+    }
 }
 
 /// Gives a new file all that the old one has beside its content. False if that is more than a new one can have.

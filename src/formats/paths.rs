@@ -1,7 +1,7 @@
 //! Where a path leads.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf, Prefix};
 
 /// The longest chain of symbolic links that is followed, as on Linux.
 const MAX_LINKS: usize = 40;
@@ -33,6 +33,19 @@ pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// Whether it is a device, a pipe or a socket. It opens nothing, since that may wait, or use up a connection.
+pub(crate) fn is_special(path: &Path) -> bool {
+    let is_in_device_space = |path: PathBuf| match path.components().next() {
+        Some(Component::Prefix(prefix)) => {
+            matches!(prefix.kind(), Prefix::DeviceNS(name) if !name.as_encoded_bytes().ends_with(b":"))
+        }
+        _ => false,
+    };
+    // Windows has no metadata for `NUL`, `CON` and its pipes, but their absolute paths tell.
+    std::path::absolute(path).is_ok_and(is_in_device_space)
+        || fs::metadata(path).is_ok_and(|about| !about.is_file() && !about.is_dir())
+}
+
 /// Whether a path stands for one of this process's open files, such as `/dev/stdout`.
 #[cfg(feature = "cli")]
 pub(crate) fn is_descriptor(path: &Path) -> bool {
@@ -43,13 +56,15 @@ pub(crate) fn is_descriptor(path: &Path) -> bool {
 /// then destroys the other. Devices and pipes are never the same file in this sense.
 pub fn same_file(a: impl AsRef<Path>, b: impl AsRef<Path>) -> bool {
     let (a, b) = (a.as_ref(), b.as_ref());
+    if [a, b].into_iter().any(|path| is_special(path) || path.is_dir()) {
+        return false;
+    }
     match (fs::metadata(a), fs::metadata(b)) {
         #[cfg(unix)]
         (Ok(a), Ok(b)) => {
             use std::os::unix::fs::MetadataExt;
-            a.is_file() && (a.dev(), a.ino()) == (b.dev(), b.ino())
+            (a.dev(), a.ino()) == (b.dev(), b.ino())
         }
-        (Ok(about), _) | (_, Ok(about)) if !about.is_file() => false,
         #[cfg(windows)]
         (Ok(_), Ok(_)) => fs::File::open(a).is_ok_and(|file| leads_to(b, file)) || resolved(a) == resolved(b),
         _ => resolved(a).is_some_and(|a| Some(a) == resolved(b)),

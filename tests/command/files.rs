@@ -94,6 +94,25 @@ fn a_failed_save_leaves_the_old_file_whole() {
     }
 }
 
+#[cfg(windows)]
+#[test]
+fn a_file_that_another_program_holds_is_saved_if_that_allows_writing() {
+    use std::os::windows::fs::OpenOptionsExt;
+    use windows_sys::Win32::Storage::FileSystem::{FILE_SHARE_READ, FILE_SHARE_WRITE};
+
+    let folder = Folder::new();
+    folder.write("old", "precious");
+    let files = folder.file_count();
+    let save_while_held = |sharing| {
+        let _held = fs::File::options().read(true).share_mode(sharing).open(folder.path("old")).unwrap();
+        folder.run("queens-8.cnf --save old")
+    };
+    save_while_held(FILE_SHARE_READ).assert_fails(1, "cannot write old");
+    assert_eq!(folder.read("old"), "precious");
+    save_while_held(FILE_SHARE_READ | FILE_SHARE_WRITE).text();
+    assert_eq!((&folder.json("old")["models"], folder.file_count()), (&"92".into(), files));
+}
+
 #[test]
 fn no_output_overwrites_an_input_or_another_output() {
     let folder = Folder::with("p cnf 4 0\n");

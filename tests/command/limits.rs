@@ -1,7 +1,9 @@
 //! Limits, signals and streams that block or close. Each run that is stopped here would otherwise never end.
 
 use std::io::Read;
-use std::process::{Child, Command};
+use std::process::Child;
+#[cfg(unix)]
+use std::process::Command;
 
 use crate::harness::{Cnf, Folder, Run, figures};
 
