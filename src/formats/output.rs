@@ -6,7 +6,7 @@ use std::path::Path;
 
 use tempfile::{NamedTempFile, TempPath};
 #[cfg(windows)]
-use windows_sys::Win32::Storage::FileSystem::{FILE_SHARE_DELETE, ReplaceFileW};
+use windows_sys::Win32::Storage::FileSystem::{DELETE, FILE_SHARE_DELETE, ReplaceFileW};
 
 use super::paths::{Target, folder_of, follow_links};
 use crate::entropy::fresh_seed;
@@ -153,11 +153,14 @@ fn rename(mut new: TempPath, target: &Path) -> io::Result<()> {
 #[allow(unsafe_code, reason = "the standard library has no such call")]
 fn swap_in(new: TempPath, target: &Path) -> io::Result<()> {
     use std::os::windows::ffi::OsStrExt;
+    use std::os::windows::fs::OpenOptionsExt;
     use std::ptr::null;
 
     // Only a canonical path may be longer than 260 characters.
     let wide = |path| fs::canonicalize(path).map(|path| Vec::from_iter(path.as_os_str().encode_wide().chain([0])));
-    if let (Ok(old), Ok(new)) = (wide(target), wide(&new)) {
+    // An attempt on a file that cannot be moved may leave a temporary file of its own behind.
+    let is_movable = OpenOptions::new().access_mode(DELETE).open(target).is_ok();
+    if let (true, Ok(old), Ok(new)) = (is_movable, wide(target), wide(&new)) {
         // SAFETY: both paths end in a zero and outlive the call, and the other pointers may be null.
         if unsafe { ReplaceFileW(old.as_ptr(), new.as_ptr(), null(), 0, null(), null()) } != 0 {
             return Ok(());

@@ -6,7 +6,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::Vtree;
-use super::build::check_size;
+use super::build::check_count;
 use crate::error::Result;
 
 /// A tree in the form of [`Vtree::to_preorder`]: `nodes`, followed by the nodes of each of `sides`.
@@ -53,8 +53,13 @@ impl Vtree {
     /// The tree `(left right)`. Sides that come from `join` are shared and not copied, so a chain of joins takes linear
     /// time. A variable that occurs twice is refused by the call that needs a whole tree.
     pub fn join(left: &Vtree, right: &Vtree) -> Result<Vtree> {
+        const ROOM_STEP: u32 = 1 << 10;
         let leaves = left.leaf_total() + right.leaf_total();
-        check_size(leaves.into())?;
+        check_count(leaves.into())?;
+        // Asking for room takes two system calls, so a chain of joins does it only now and then.
+        if leaves / ROOM_STEP > left.leaf_total().max(right.leaf_total()) / ROOM_STEP {
+            Vtree::check_room(leaves.into())?;
+        }
         let rope = |side: &Vtree| match &side.joined {
             Some(joined) => joined.rope.clone(),
             None => Arc::new(Rope { nodes: side.to_preorder(), sides: Vec::new() }),

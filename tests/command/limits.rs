@@ -29,8 +29,28 @@ fn send(signal: &str, child: &Child) {
     assert!(Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap().success());
 }
 
+/// Ctrl-C for INT, and otherwise Ctrl-Break. A console would send them to the tests too, so this starts the thread in
+/// the child that a console starts.
+#[cfg(windows)]
+fn send(signal: &str, child: &Child) {
+    use std::os::windows::io::AsRawHandle;
+    use std::ptr::{null, null_mut, without_provenance};
+    use windows_sys::Win32::Foundation::FARPROC;
+    use windows_sys::Win32::System::LibraryLoader::{GetModuleHandleA, GetProcAddress};
+    use windows_sys::Win32::System::Threading::{CreateRemoteThread, LPTHREAD_START_ROUTINE};
+
+    let event = without_provenance(usize::from(signal != "INT"));
+    // SAFETY: the routine takes one word, and has the same address in every process.
+    let thread = unsafe {
+        let routine =
+            GetProcAddress(GetModuleHandleA(windows_sys::s!("kernelbase.dll")), windows_sys::s!("CtrlRoutine"));
+        let routine = std::mem::transmute::<FARPROC, LPTHREAD_START_ROUTINE>(routine);
+        CreateRemoteThread(child.as_raw_handle(), null(), 0, routine, event, 0, null_mut())
+    };
+    assert!(!thread.is_null());
+}
+
 /// Reads standard output up to the end of this text.
-#[cfg(unix)]
 fn await_output(text: &str, child: &mut Child) {
     let mut seen = Vec::new();
     while !seen.ends_with(text.as_bytes()) {
@@ -90,7 +110,6 @@ fn the_memory_limit_covers_reading() {
     assert_unknown(&finish_untended(child), "memory limit");
 }
 
-#[cfg(unix)]
 #[test]
 fn signals_stop_compiling_and_blocked_reading() {
     let folder = exponential();
