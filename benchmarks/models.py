@@ -35,6 +35,10 @@ NETWORK_TOLERANCE = 1e-9
 OBSERVED = 5
 
 
+def children_seconds() -> float:
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+
 def timed(command: list[str], cap: int) -> tuple[float, str | None]:
     """The CPU seconds of a whole process, and its output unless it failed or passed the cap."""
 
@@ -42,9 +46,9 @@ def timed(command: list[str], cap: int) -> tuple[float, str | None]:
         resource.setrlimit(resource.RLIMIT_CPU, limit_within(resource.RLIMIT_CPU, cap))
         resource.setrlimit(resource.RLIMIT_AS, limit_within(resource.RLIMIT_AS, MEMORY_BYTES))
 
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    before = children_seconds()
     run = subprocess.run(command, capture_output=True, text=True, preexec_fn=limit, check=False)
-    seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    seconds = children_seconds() - before
     return (cap, None) if run.returncode else (seconds, run.stdout)
 
 
@@ -71,15 +75,17 @@ def fault_trees(paths: list[Path], vssdd: Path, cap: int) -> bool:
     return agree
 
 
-def scram_cut_sets(path: Path, cap: int) -> tuple[float, list[int]] | None:
-    """The seconds that SCRAM reports for its analysis, and its numbers of cut sets from order 1 up."""
+def scram_cut_sets(path: Path, cap: int) -> tuple[float, float, list[int]] | None:
+    """SCRAM's seconds until it has told its numbers of cut sets, those of its analysis, and the numbers by order."""
+    before = children_seconds()
     command = ["timeout", str(cap), "scram", "--bdd", "--ccf", "true", "-l", "1000", "--cut-off", "0", str(path)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as scram:
         # It goes on to list every cut set, which can take gigabytes.
         head = "".join(itertools.takewhile(lambda line: "<product " not in line, scram.stdout or []))
         scram.terminate()
+    seconds = children_seconds() - before
     found = re.search(r'<products>(.*?)<.*distribution="(.*?)"', head, re.DOTALL)
-    return (float(found[1]), [int(count) for count in found[2].split()]) if found else None
+    return (seconds, float(found[1]), [int(count) for count in found[2].split()]) if found else None
 
 
 def cut_sets(paths: list[Path], vssdd: Path, cap: int) -> bool:
@@ -96,11 +102,11 @@ def cut_sets(paths: list[Path], vssdd: Path, cap: int) -> bool:
         theirs, total = scram_cut_sets(path, cap), str(sum(ours.values()) or "")
         if output and theirs:
             ratios.append(theirs[0] / seconds)
-            if ours != {order: count for order, count in enumerate(theirs[1], 1) if count}:
+            if ours != {order: count for order, count in enumerate(theirs[2], 1) if count}:
                 total, agree = "**differ**", False
-        times = [f"{seconds:.3f}" if output else f">{cap}", f"{theirs[0]:.3f}" if theirs else f">{cap}"]
-        rows.append([path.stem, *times, total])
-    print(table(["Coherent tree", "vssdd (s)", "SCRAM's analysis (s)", "Minimal cut sets"], rows))
+        times = [f"{part:.3f}" for part in theirs[:2]] if theirs else [f">{cap}", ""]
+        rows.append([path.stem, f"{seconds:.3f}" if output else f">{cap}", *times, total])
+    print(table(["Coherent tree", "vssdd (s)", "SCRAM (s)", "Its analysis, by its clock", "Minimal cut sets"], rows))
     if ratios:
         print(f"\nSpeed-up on the {len(ratios)} that both finish: {geometric_mean(ratios):.2f}\n")
     return agree
