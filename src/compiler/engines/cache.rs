@@ -57,7 +57,9 @@ impl<V: Weighty> ComponentCache<V> {
     }
 
     pub fn bytes(&self) -> usize {
-        self.entries.len() * size_of::<Entry<V>>() + self.table.allocation_size() + self.heap_bytes
+        // The table's exact size differs between processors, and the search must not.
+        let table = self.table.num_buckets() * (size_of::<(u32, u32)>() + 1);
+        self.entries.len() * size_of::<Entry<V>>() + table + self.heap_bytes
     }
 
     #[inline]
