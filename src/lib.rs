@@ -61,6 +61,8 @@ mod rational;
 
 mod stack;
 
+mod vectors;
+
 mod lock;
 
 mod progress;

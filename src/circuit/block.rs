@@ -7,6 +7,7 @@ use super::pass::{Number, charge};
 use super::strides::Direction;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Meter, resize};
+use crate::vectors::with_wide_instructions;
 
 /// The widths that a block can have. The first is two cache lines, or four AVX2 registers; 8 is no faster.
 pub(super) const WIDTHS: [usize; 3] = [16, 4, 1];
@@ -54,20 +55,10 @@ pub(super) fn bytes_for(network: &Network, width: usize, sweeps: usize) -> usize
 
 impl Worker<'_> {
     pub fn run(&mut self, block: Block) -> Result<()> {
-        #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2") {
-            #[allow(unsafe_code, reason = "AVX2 nearly doubles the speed, and not every x86-64 processor has it")]
-            // SAFETY: the processor has just been found to support AVX2.
-            return unsafe { self.run_with_avx2(block) };
-        }
-        // NEON needs no such choice: every AArch64 processor has it.
-        self.run_portably(block)
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2")]
-    fn run_with_avx2(&mut self, block: Block) -> Result<()> {
-        self.run_portably(block)
+        with_wide_instructions(
+            #[inline(always)]
+            || self.run_portably(block),
+        )
     }
 
     /// Everything below is inlined, so that it is compiled once for each instruction set.

@@ -2,8 +2,11 @@
 
 use num_bigint::BigUint;
 
-/// Each prime is above 2^`PRIME_BITS`.
-pub(super) const PRIME_BITS: u64 = 61;
+/// Each prime is above 2^`PRIME_BITS`, and below twice that. There are at least so many for each order.
+pub(super) const PRIME_BITS: u64 = 49;
+pub(super) const MOST_FIELDS: usize = 1 << 15;
+/// Each prime is 1 more than a multiple of 2 to this power, which is above its square root.
+const TWOS: u32 = 25;
 /// A number of points is a power of two times an odd number below this.
 const ODD_PARTS: usize = 16;
 
@@ -15,16 +18,16 @@ pub(super) fn points_for(coefficients: usize) -> usize {
 /// Its elements are in Montgomery's form: times 2^64.
 #[derive(Clone, Copy)]
 pub(super) struct Field {
-    prime: u64,
+    pub prime: u64,
     inverse: u64,
     pub one: u64,
 }
 
 impl Field {
-    /// Different fields, each with a root of unity of exactly this order, which is below 2^32.
+    /// Different fields, each with a root of unity of exactly this order, which is below 2^`TWOS`.
     pub fn with_roots(order: usize) -> impl Iterator<Item = (Field, u64)> {
-        let (order, step) = (order as u64, (order as u64 >> order.trailing_zeros()) << 32);
-        (1..(1 << 62) / step).rev().filter_map(move |multiple| {
+        let (order, step) = (order as u64, (order as u64 >> order.trailing_zeros()) << TWOS);
+        (1..(2 << PRIME_BITS) / step).rev().filter_map(move |multiple| {
             let field = Field::new(multiple * step + 1);
             let is_primitive = |&root: &u64| {
                 (2..ODD_PARTS as u64).all(|it| order % it != 0 || field.power(root, order / it) != field.one)
@@ -37,8 +40,9 @@ impl Field {
     }
 
     fn new(prime: u64) -> Field {
-        // The prime is 1 + 2^32 k, whose inverse modulo 2^64 is 1 − 2^32 k.
-        Field { prime, inverse: 2u64.wrapping_sub(prime), one: prime.wrapping_neg() % prime }
+        // The prime is 1 + k, and k³ vanishes modulo 2^64, so the inverse is 1 − k + k².
+        let inverse = 2u64.wrapping_sub(prime).wrapping_add((prime - 1).wrapping_pow(2));
+        Field { prime, inverse, one: prime.wrapping_neg() % prime }
     }
 
     fn element(self, number: u64) -> u64 {
@@ -96,7 +100,7 @@ impl Field {
     }
 
     /// Adds this field's part to coefficients that are known modulo `modulus`, by the Chinese remainder theorem. `values` are
-    /// the polynomial's at the `powers`, and an exponent counts modulo their number.
+    /// the polynomial's at the `powers`, as plain numbers, and an exponent counts modulo their number.
     pub fn interpolate(self, values: &[u64], powers: &[u64], coefficients: &mut [BigUint], modulus: &mut BigUint) {
         let (count, mut transformed) = (values.len(), vec![0; values.len()]);
         self.transform(values, 1, powers, &mut transformed);
@@ -104,8 +108,10 @@ impl Field {
         let residue = |long: &BigUint| {
             long.iter_u64_digits().rev().fold(0, |high, digit| self.times(self.plus(high, digit % self.prime), shift))
         };
-        let (share, scale) =
-            (self.reciprocal(self.element(count as u64)), self.times(self.reciprocal(residue(modulus)), 1));
+        let (share, scale) = (
+            self.element(self.reciprocal(self.element(count as u64))),
+            self.times(self.reciprocal(residue(modulus)), 1),
+        );
         for (exponent, coefficient) in coefficients.iter_mut().enumerate() {
             let wanted = self.times(transformed[(count - exponent) % count], share);
             *coefficient += &*modulus * self.times(self.minus(wanted, residue(coefficient)), scale);

@@ -24,6 +24,7 @@ mod pass;
 mod possible;
 mod ranking;
 mod regroup;
+mod residues;
 mod schedule;
 mod signatures;
 mod source;

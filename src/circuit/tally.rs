@@ -3,28 +3,31 @@
 //! Multiplying the polynomials out suits few totals, or small factors. Otherwise it is quicker to sweep their values at as
 //! many points as there can be totals, and to interpolate. The cost of that is known, and the first way gets a part of it.
 
-use std::rc::Rc;
-
 use hashbrown::HashMap;
+use hashbrown::hash_map::Entry;
 use num_bigint::{BigInt, BigUint};
 
 use super::exact::units;
-use super::fourier::{Field, PRIME_BITS, points_for};
+use super::fourier::{Field, MOST_FIELDS, PRIME_BITS, points_for};
 use super::labelled::Labelled;
-use super::network::Network;
+use super::network::{Gate, Network, ONE, Term, ZERO};
+use super::pass::Number;
+use super::residues::{POINTS, Residues};
+use super::schedule::Draft;
 use super::sweep::{Sweep, Value};
 use crate::error::{Result, unless_out_of_memory, unless_spent};
 use crate::formula::lists::claim;
-use crate::limits::Meter;
+use crate::limits::{Meter, filled};
+use crate::vectors::{has_wide_instructions, with_wide_instructions};
 
-/// The most totals that are interpolated, and the points of one sweep.
+/// The most totals that are interpolated.
 const WIDEST_RANGE: u64 = 1 << 24;
-const BLOCK: usize = 256;
 /// So many products in a field take one of the meter's units.
-const PRODUCTS_PER_UNIT: usize = 128;
+const PRODUCTS_PER_UNIT: usize = 512;
 /// Multiplying out is given up after this part of the work of interpolating.
 const TRIAL_PARTS: usize = 8;
 const BYTES_PER_TOTAL: usize = 80;
+const BYTES_PER_TERM: usize = 128;
 
 /// `cost` goes by the diagram's input gates, and is `None` for one that is in no model. No total may overflow.
 pub(crate) fn count_by_cost(
@@ -32,7 +35,7 @@ pub(crate) fn count_by_cost(
     cost: impl Fn(u32) -> Option<i64>,
     meter: &Meter,
 ) -> Result<Vec<(i64, BigUint)>> {
-    let (network, costs) = (&*circuit.network, Vec::from_iter(circuit.inputs().map(cost)));
+    let (network, costs) = &merged(&circuit.network, circuit.inputs().map(cost), meter)?;
     let extreme = |sign: i64| {
         let best = Sweep::root(network, costs.iter().map(|cost| cost.map(|cost| BigInt::from(sign * cost))), meter)?;
         Result::Ok(best.map(|best| sign * i64::try_from(best).expect("no total overflows")))
@@ -42,19 +45,52 @@ pub(crate) fn count_by_cost(
         let inputs = costs.iter().map(|cost| Terms(cost.map(|cost| (cost, 1u8.into())).into_iter().collect()));
         Ok(Vec::from_iter(Sweep::root(network, inputs, meter)?.0))
     };
-    if greatest.abs_diff(least) >= WIDEST_RANGE {
+    let models = Sweep::root(network, costs.iter().map(|cost| BigInt::from(cost.is_some())), meter)?;
+    let fields = models.bits().div_ceil(PRIME_BITS) as usize;
+    if greatest.abs_diff(least) >= WIDEST_RANGE || fields > MOST_FIELDS {
         return multiplied_out();
     }
-    let models = Sweep::root(network, costs.iter().map(|cost| BigInt::from(cost.is_some())), meter)?;
-    let (points, fields) = (points_for((greatest - least) as usize + 1), models.bits().div_ceil(PRIME_BITS) as usize);
-    let work = (network.terms.len() + fields + 64).saturating_mul(points * fields) / PRODUCTS_PER_UNIT;
+    let points = points_for((greatest - least) as usize + 1);
+    let work = (network.terms.len() + 32 * fields + 256).saturating_mul(points * fields) / PRODUCTS_PER_UNIT;
     let trial = meter.within(meter.allow((work / TRIAL_PARTS) as u64), multiplied_out);
     if let Some(counts) = unless_out_of_memory(unless_spent(trial))?.flatten() {
         return Ok(counts);
     }
-    let mut counts = interpolated(network, &costs, points, fields, meter)?;
+    let mut counts = interpolated(network, costs, points, fields, meter)?;
     counts.rotate_left(least.rem_euclid(points as i64) as usize);
     Ok((least..=greatest).zip(counts).filter(|(_, count)| *count != BigUint::ZERO).collect())
+}
+
+/// A network with the same polynomial, and the costs of its inputs. It has one input for each cost, and one gate for each
+/// sum of products, which about halves a feature model's.
+fn merged(
+    network: &Network,
+    costs: impl Iterator<Item = Option<i64>>,
+    meter: &Meter,
+) -> Result<(Network, Vec<Option<i64>>)> {
+    claim(BYTES_PER_TERM * (network.inputs as usize + network.terms.len()), meter)?;
+    let (mut distinct, mut inputs) = (vec![None, Some(0)], HashMap::<_, _>::from([(None, ZERO), (Some(0), ONE)]));
+    let input = |cost| *inputs.entry(cost).or_insert_with(|| (distinct.len() as Gate, distinct.push(cost)).0);
+    let mut images = Vec::from_iter(costs.map(input));
+    distinct.resize(distinct.len().next_multiple_of(2), None);
+    let (mut draft, mut known) = (Draft::new(distinct.len() as u32 / 2 - 1), HashMap::<Vec<Term>, Gate>::new());
+    for (_, terms) in network.each() {
+        meter.charge(terms.len())?;
+        let terms = terms.iter().map(|term| term.map(|factor| images[factor as usize]));
+        let mut terms = Vec::from_iter(terms.map(|[a, b]| [a.min(b), a.max(b)]).filter(|term| term[0] != ZERO));
+        terms.sort_unstable();
+        images.push(match terms[..] {
+            [] => ZERO,
+            [[ONE, only]] => only,
+            _ => match known.entry(terms) {
+                Entry::Occupied(entry) => *entry.get(),
+                Entry::Vacant(entry) => draft.add(entry.key()).map(|gate| *entry.insert(gate))?,
+            },
+        });
+    }
+    // A sweep drops a value after its last use, so the root must have none.
+    let root = draft.add(&[[ONE, images[network.root as usize]]])?;
+    Ok((draft.finish(root)?, distinct))
 }
 
 /// The counts by total.
@@ -84,50 +120,6 @@ impl Value for Terms {
     }
 }
 
-/// A polynomial's values at a block of points. Most literals cost nothing, so the constants are told apart.
-#[derive(Clone, Default)]
-enum Samples {
-    #[default]
-    Zero,
-    One(Field),
-    At(Field, Rc<[u64; BLOCK]>),
-}
-
-impl Value for Samples {
-    fn add_product(&mut self, a: &Samples, b: &Samples, meter: &Meter) -> Result<()> {
-        use Samples::{At, One, Zero};
-        meter.charge(BLOCK / PRODUCTS_PER_UNIT)?;
-        let (field, factors) = match (a, b) {
-            (Zero, _) | (_, Zero) => return Ok(()),
-            (One(_), other) | (other, One(_)) if matches!(self, Zero) => {
-                *self = other.clone();
-                return Ok(());
-            }
-            (&One(field), One(_)) => (field, [None; 2]),
-            (One(_), &At(field, ref a)) | (&At(field, ref a), One(_)) => (field, [Some(a), None]),
-            (&At(field, ref a), At(_, b)) => (field, [Some(a), Some(b)]),
-        };
-        let mut shared = match std::mem::take(self) {
-            At(_, sums) => sums,
-            constant => Rc::new([if matches!(constant, Zero) { 0 } else { field.one }; BLOCK]),
-        };
-        let sums = Rc::make_mut(&mut shared).iter_mut();
-        match factors {
-            [Some(a), Some(b)] => {
-                sums.enumerate().for_each(|(at, sum)| *sum = field.plus(*sum, field.times(a[at], b[at])))
-            }
-            [Some(a), None] => sums.enumerate().for_each(|(at, sum)| *sum = field.plus(*sum, a[at])),
-            _ => sums.for_each(|sum| *sum = field.plus(*sum, field.one)),
-        }
-        *self = At(field, shared);
-        Ok(())
-    }
-
-    fn bytes(&self) -> usize {
-        if let Samples::At(_, values) = self { size_of_val(&values[..]) } else { 0 }
-    }
-}
-
 /// The counts by their totals modulo `points`.
 fn interpolated(
     network: &Network,
@@ -136,37 +128,54 @@ fn interpolated(
     fields: usize,
     meter: &Meter,
 ) -> Result<Vec<BigUint>> {
-    claim(points * (BYTES_PER_TOTAL + 8 * fields), meter)?;
+    let sweeping = (network.gate_count() + 2 * costs.len()) * size_of::<Residues<true>>();
+    claim(sweeping + points * (BYTES_PER_TOTAL + 8 * fields), meter)?;
     let (mut counts, mut modulus) = (vec![BigUint::ZERO; points], BigUint::from(1u8));
     let steps = Vec::from_iter(costs.iter().map(|cost| cost.map(|cost| cost.rem_euclid(points as i64) as usize)));
     for (field, root) in Field::with_roots(points).take(fields) {
         let powers = Vec::from_iter(
             std::iter::successors(Some(field.one), |&power| Some(field.times(power, root))).take(points),
         );
-        let mut values = Vec::with_capacity(points + BLOCK);
-        while values.len() < points {
-            let (first, mut known) = (values.len(), HashMap::new());
-            let monomial = |step: usize| {
-                let mut at = first * step % points;
-                let next = |at: usize| if at + step < points { at + step } else { at + step - points };
-                Rc::new([(); BLOCK].map(|()| {
-                    let value = powers[at];
-                    at = next(at);
-                    value
-                }))
-            };
-            let inputs = steps.iter().map(|&step| match step {
-                None => Samples::Zero,
-                Some(0) => Samples::One(field),
-                Some(step) => Samples::At(field, Rc::clone(known.entry(step).or_insert_with(|| monomial(step)))),
-            });
-            match Sweep::root(network, inputs, meter)? {
-                Samples::At(_, block) => values.extend_from_slice(&block[..]),
-                _ => values.extend([field.one; BLOCK]),
-            }
-        }
+        let values = if has_wide_instructions() {
+            with_wide_instructions(
+                #[inline(always)]
+                || values_at::<true>(network, &steps, field, &powers, meter),
+            )
+        } else {
+            values_at::<false>(network, &steps, field, &powers, meter)
+        }?;
         meter.charge(points)?;
         field.interpolate(&values[..points], &powers, &mut counts, &mut modulus);
     }
     Ok(counts)
+}
+
+/// The polynomial's values at the powers of a root, and a few more. An input gate stands for x to its step.
+#[inline(always)]
+fn values_at<const FUSED: bool>(
+    network: &Network,
+    steps: &[Option<usize>],
+    field: Field,
+    powers: &[u64],
+    meter: &Meter,
+) -> Result<Vec<u64>> {
+    let residues = |step: Option<usize>, exponents: [usize; POINTS]| {
+        let power = |exponent| step.map_or(0, |step| field.times(powers[step * exponent % powers.len()], 1));
+        Residues::<FUSED>::new(exponents.map(power), field.prime)
+    };
+    let (mut by_gate, mut moving) = (filled(network.gate_count(), Residues::ZERO)?, Vec::new());
+    for (gate, &step) in steps.iter().enumerate() {
+        by_gate[gate] = residues(step, std::array::from_fn(|point| point));
+        moving.extend((step > Some(0)).then(|| (gate, residues(step, [POINTS; POINTS]))));
+    }
+    let mut values = Vec::with_capacity(powers.len() + POINTS);
+    while values.len() < powers.len() {
+        network.forward(&mut by_gate, meter)?;
+        values.extend(by_gate[network.root as usize].numbers());
+        meter.charge(1 + moving.len() * POINTS / PRODUCTS_PER_UNIT)?;
+        for &(gate, onward) in &moving {
+            by_gate[gate] = by_gate[gate].times(onward);
+        }
+    }
+    Ok(values)
 }

@@ -53,20 +53,3 @@ pub(crate) trait Engine<T>: Send {
 }
 
 pub(crate) type Running<'a, T> = Box<dyn Engine<T> + 'a>;
-
-/// Runs a loop, which must be inlined whole, on vectors of four words and with instructions that count and find bits.
-/// That makes the searches on sets about a seventh faster.
-#[inline(always)]
-#[allow(unsafe_code, reason = "not every x86-64 processor has these instructions")]
-fn with_wide_instructions<T>(work: impl FnOnce() -> T) -> T {
-    #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("popcnt") {
-        #[target_feature(enable = "avx2,bmi1,popcnt")]
-        fn wide<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        // SAFETY: the processor has just been found to have these features.
-        return unsafe { wide(work) };
-    }
-    work()
-}

@@ -208,7 +208,7 @@ impl<A: Algebra> Strand for Stack<A> {
     }
 
     fn advance(&mut self, lane: &mut Lane<A>, cache: &Self::Shared, meter: &Meter) -> Result<Halt> {
-        crate::compiler::engines::with_wide_instructions(
+        crate::vectors::with_wide_instructions(
             #[inline(always)]
             || self.make_moves(lane, cache, meter),
         )
