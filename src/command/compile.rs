@@ -41,10 +41,15 @@ pub fn diagram(mut input: Input, subject: Subject, given: Option<Vtree>, session
     Ok(Diagram::new(product, subject)?)
 }
 
-/// The diagram of the file of `--compare`.
-pub fn old_version(input: Input, session: &mut Session) -> Outcome<Compiled> {
+/// The diagram of the file of `--compare`, under the subject's projection.
+pub fn old_version(input: Input, subject: &Subject, session: &mut Session) -> Outcome<Compiled> {
     session.enter("compiling the old version")?;
-    let mut options = session.compile_options();
+    let mut options = subject.options(session);
+    let names = input.annotations().names();
+    let namesake = |&variable: &u32| names.exact_variable(&subject.names.unique_name(variable)?).ok();
+    for variables in options.projection.iter_mut().chain([&mut options.assumable]) {
+        *variables = variables.iter().filter_map(namesake).collect();
+    }
     session.follow(&mut options);
     options.form = Default::default();
     Ok(Compiler::from(options).finish(input)?)

@@ -61,6 +61,7 @@ fn take_steps(session: &mut Session) -> Outcome {
     let (input, subject, vtree) = load::input(session)?;
     save::check_formats(input.annotations(), &session.arguments)?;
     let old = load::old_version(session)?;
+    [&input].into_iter().chain(&old).try_for_each(|input| save::check_imports(input, &session.arguments))?;
     if session.arguments.core {
         return core::print(&input, &subject, session);
     } else if subject.clauses.is_some() && session.arguments.wants_only_counts() {
@@ -73,7 +74,8 @@ fn take_steps(session: &mut Session) -> Outcome {
     refine::requested_steps(&mut diagram, session)?;
     save::requested_files(&diagram, session)?;
     if let Some(old) = old {
-        diagram.comparison = Some(Comparison::new(&compile::old_version(old, session)?, diagram.asked())?.into());
+        let old = compile::old_version(old, &diagram.subject, session)?;
+        diagram.comparison = Some(Comparison::new(&old, diagram.asked())?.into());
     }
     let outcome = answer(&mut diagram, dialogue, session);
     // The system frees a large diagram much faster than its destructors would.

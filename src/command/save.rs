@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crate::formats::{check_writable, is_descriptor, is_standard_input};
-use crate::{Annotations, Compiled, Result, same_file, write_file};
+use crate::{Annotations, Compiled, Input, Result, same_file, write_file};
 
 use super::arguments::{Arguments, is_dash};
 use super::diagram::Diagram;
@@ -29,6 +29,16 @@ pub fn check_paths(arguments: &Arguments) -> Outcome {
             return clash(format!("the file of {other}"));
         }
         check_writable(path)?;
+    }
+    Ok(())
+}
+
+/// The same for the files that a feature model imports, once they are known.
+pub fn check_imports(input: &Input, arguments: &Arguments) -> Outcome {
+    for (flag, path) in arguments.outputs() {
+        if let Some(import) = input.problem.imports().iter().find(|import| same_file(Path::new(import), path)) {
+            return Err(Failure::Usage(format!("{flag} {} would overwrite the import {import}", path.display())));
+        }
     }
     Ok(())
 }

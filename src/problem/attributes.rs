@@ -41,6 +41,7 @@ impl Attributes {
     }
 
     pub(crate) fn is_abstract(&self, variable: u32) -> bool {
-        self.0.get("abstract").and_then(|values| values.get(&variable)) == Some(&Attribute::Bool(true))
+        let value = self.0.get("abstract").and_then(|values| values.get(&variable));
+        value.is_some_and(|it| *it == true || *it == 1 || it.as_str().is_some_and(|it| it.eq_ignore_ascii_case("true")))
     }
 }

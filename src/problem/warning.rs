@@ -12,7 +12,7 @@ pub enum WarningKind {
     MissingZero,
     /// A `c p` or `c t` line is of no known kind.
     UnknownLine,
-    /// The file's task, or a caller who takes only the clauses, has no use for some lines.
+    /// The file's task, or a caller who takes only the clauses, has no use for some lines; or a model for an import.
     UnusedLines,
     /// The file leaves a weight or the shown variables to their defaults.
     Implied,

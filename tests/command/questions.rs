@@ -56,6 +56,8 @@ fn each_question_has_its_lines_and_its_json() {
         ("--assume -music --cubes", "2\ncube: phone radio -music -video", "cubes", json!([[1, 2, -3, -4]])),
         ("--assume video --atomic-sets", "2\natomic set: phone music video", "atomic_sets", json!([[1, 3, 4]])),
         ("--compare old.uvl", "8\nadded: 5\nremoved: 4", "added", json!("5")),
+        ("--compare old.uvl --project music,video", "3\nadded: 1\nremoved: 0", "removed", json!("0")),
+        ("--compare old.uvl --project music --assume radio", "2\nadded: 0\nremoved: 0", "added", json!("0")),
         ("--compare old.uvl --concrete --assume music", "3\nadded: 1\nremoved: 2", "removed", json!("2")),
     ] {
         assert_eq!(folder.run(&format!("new.uvl --quiet {flags}")).text().trim_end(), lines, "{flags}");
@@ -86,4 +88,9 @@ fn misuse_is_named() {
     folder.run("new.uvl --cheapest 1 --costs weight").assert_fails(1, "`weight` is no attribute");
     folder.run("new.uvl --marginal-map -radio").assert_fails(2, "-radio is a negation");
     folder.run("new.uvl --compare old.uvl --save old.uvl").assert_fails(2, "old.uvl");
+    for tree in ["old.phone", "unrelated"] {
+        folder.write("whole.uvl", format!("imports\n old\nfeatures\n {tree}"));
+        folder.run("whole.uvl --save old.uvl").assert_fails(2, "would overwrite the import");
+        folder.run("new.uvl --compare whole.uvl -W old.uvl").assert_fails(2, "would overwrite the import");
+    }
 }

@@ -181,11 +181,24 @@ fn sums_range_over_the_chosen_features() {
         ("sum(price) <= 12", 4),
         ("!sum(price) == 4.5 & d => a", 5),
         ("sum(price, a) > 3", 2),
+        ("sum(price) < 55e-1", 2),
         ("sum(a, price) + 1 == 1", 2),
         ("2 * (a.price + \"b c\".price) - d.price < -4", 2),
     ] {
         let shop = compiled(read(&format!("{SHOP}constraints\n {constraint}")));
         assert_eq!(shop.model_count(&[]).unwrap(), products.into(), "{constraint}");
+    }
+}
+
+#[test]
+fn attributes_are_read_as_exporters_write_them() {
+    let model = "features\n r {abstract 'True', price 19.989999999999998}\n  optional\n   a {abstract 1, mass 1,50}";
+    let shop = compiled(read(model));
+    let expected = json!({"abstract": {"1": "True", "2": 1}, "price": {"1": 19.99}, "mass": {"2": "1,50"}});
+    assert_eq!(json!(shop.annotations().attributes().all()), expected);
+    assert_eq!(shop.concrete().unwrap().model_count(&[]).unwrap(), 1u8.into());
+    for (sum, message) in [("sum(price, b)", "no feature is named `b`"), ("sum(a, prize)", "the attribute `prize`")] {
+        assert_error(read(&format!("{model}\nconstraints\n {sum} < 1")), message);
     }
 }
 
@@ -214,6 +227,10 @@ fn imports_give_the_model_that_has_them_written_out() {
     let whole = compiled(read(whole));
     let in_memory = source(car.as_bytes()).importing_from(folder.path()).problem(ReadOptions::default());
     for problem in [Problem::read(folder.path().join("car.uvl"), ReadOptions::default()), in_memory] {
+        let warnings = Vec::from_iter(problem.as_ref().unwrap().warnings().iter().map(ToString::to_string));
+        assert!(
+            matches!(&warnings[..], [only] if only.ends_with("4:2: this import adds nothing, since the tree lacks `radio.radio`"))
+        );
         let core = problem.as_ref().unwrap().core(&[3], &Limits::default()).unwrap().unwrap();
         let imported =
             core.imported.iter().map(|(path, line)| (Path::new(path).strip_prefix(folder.path()).unwrap(), *line));
@@ -241,6 +258,7 @@ fn a_faulty_import_is_named() {
         ("imports\n faulty\nfeatures\n faulty.top", "faulty.uvl:4:2: no feature is named `typo`"),
         ("imports\n sound\nfeatures\n sound.low", "sound.uvl can be in the tree, which is `top`"),
         ("imports\n sound\nfeatures\n r\nconstraints\n sound.low", "the root of its model is not in the tree"),
+        ("imports\n sound as s\nfeatures\n r\n  or\n   sound.top", "sound.uvl is written `s.top`"),
         ("imports\n sound\n a as sound\nfeatures\n r", "f:3:2: an earlier import has this name"),
         ("imports\n sound\nfeatures\n r\n  or\n   sound.top\n   sound.top", "is in the tree already"),
         ("imports\n \"../sound\"\nfeatures\n r", "with dots between"),

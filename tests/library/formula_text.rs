@@ -148,6 +148,14 @@ fn words_are_operators_only_where_no_name_can_stand() {
         ("1 <= a + b + c < 3 & d", "atleast(1, a, b, c) & atmost(2, a, b, c) & d"),
         ("0.5*(a + b) - c*1.5 >= -0.75", "a & false | b & false | !c | a & b"),
         ("!a == b", "a ^ b"),
+        ("(not a) + not b >= 2", "!a & !b"),
+        ("1e-3*a + b <= 1E+0", "!a | !b"),
+        ("1e->a", r#""1e" -> a"#),
+        ("a-2*b <-1", "!a & b"),
+        ("features and a", r#""features" & a"#),
+        ("include ∨ a", r#""include" | a"#),
+        ("imports + a <= 1", r#"!"imports" | !a"#),
+        ("features[0] | a", r#""features[0]" | a"#),
     ] {
         assert_eq!(function(text), function(meant), "{text}");
     }
@@ -222,6 +230,14 @@ fn an_error_names_the_line_the_column_and_the_cause() {
         ("pump-1", "1:5: this sum is compared with nothing: negate with `!`"),
         ("a | -b", "1:5: this sum is compared with nothing"),
         ("a * b < 1", "1:3: only linear sums are supported"),
+        ("2a + 3b <= 4", "1:1: `2a` is not a number: write a product with `*`"),
+        ("a + b <= 1_000", "1:10: `1_000` is not a number"),
+        (
+            "most := 3\na + b <= most",
+            "1:1: a definition names a formula, so write the number itself in place of `most`",
+        ),
+        ("not a + b >= 1", "1:1: this `not` may be meant for one term or for the whole comparison"),
+        ("a <- b", "1:3: `<-` is no operator"),
         ("1 + 2 <= 1", "1:7: this compares only numbers"),
         ("9e18*a + 9e18*b + c > 4", "1:21: as whole numbers, the coefficients together do not fit"),
         ("x[i]", "1:2: expected an operator, found `[`"),

@@ -21,7 +21,11 @@ pub(super) fn key(lexer: &mut Lexer) -> Result<Option<String>> {
 
 /// Up to the `,` or `}` after it. `offset` is that of the attributes' `{`.
 pub(super) fn value(lexer: &mut Lexer, offset: usize) -> Result<Attribute> {
-    let is_over = |lexer: &mut Lexer| lexer.skip_blanks().map(|rest| matches!(rest.first(), Some(b',' | b'}')));
+    // A comma between digits belongs to the value.
+    let is_over = |lexer: &mut Lexer| {
+        let is_inner = matches!(lexer.text[lexer.next - 1..], [b'0'..=b'9', b',', b'0'..=b'9', ..]);
+        lexer.skip_blanks().map(|rest| !is_inner && matches!(rest.first(), Some(b',' | b'}')))
+    };
     if is_over(lexer)? {
         return Ok(true.into());
     }
@@ -79,10 +83,12 @@ fn well_formed(lexer: &mut Lexer, depth: usize) -> Result<Option<Attribute>> {
     }
 }
 
-/// A truth value, or a number that a 64-bit integer or a double holds exactly as it is written.
+/// A truth value, a 64-bit integer, or a double. That has at most the 17 digits with which programs print one.
 fn scalar(word: &[u8]) -> Option<Attribute> {
     let text = str::from_utf8(word).ok()?;
-    let double = || parse_weight(word).ok().filter(|it| it.fraction.is_none()).map(|number| number.value.into());
+    let digits = text.split(['e', 'E']).next()?.trim_start_matches(['-', '0', '.']).replace('.', "");
+    let is_printed = text.contains('.') && digits.len() <= 17 && !text.contains('/');
+    let double = || parse_weight(word).ok().filter(|it| is_printed || it.fraction.is_none()).map(|it| it.value.into());
     let truth = text.to_ascii_lowercase().parse::<bool>().ok().map(Attribute::from);
     truth.or_else(|| text.parse::<i64>().ok().map(Attribute::from)).or_else(double)
 }

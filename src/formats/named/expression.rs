@@ -28,6 +28,8 @@ enum Operator {
 /// What has been read, before it is known whether a truth value or a number is wanted of it.
 pub(super) enum Value<'a> {
     Truth(Reference),
+    /// What the word `not` has made, with its offset.
+    Denial(Reference, usize),
     /// With the offset of its first operator.
     Sum(Box<Sum>, usize),
     /// A bare number in formula text, or any name in UVL, with its offset.
@@ -38,9 +40,12 @@ pub(super) fn constant(word: &str) -> Option<bool> {
     ["false", "False", "true", "True"].iter().position(|&spelling| spelling == word).map(|index| index >= 2)
 }
 
-fn number(word: &str) -> Option<Rational> {
-    let is_numeric = word.starts_with(|first: char| first.is_ascii_digit() || first == '.');
-    is_numeric.then(|| parse_weight(word.as_bytes()).ok()).flatten().map(|number| number.exact())
+fn starts_as_a_number(word: &str) -> bool {
+    word.starts_with(|first: char| first.is_ascii_digit() || first == '.')
+}
+
+pub(super) fn number(word: &str) -> Option<Rational> {
+    starts_as_a_number(word).then(|| parse_weight(word.as_bytes()).ok()).flatten().map(|number| number.exact())
 }
 
 pub(super) struct Parser<'a, 's, 'b> {
@@ -77,7 +82,7 @@ impl<'a> Parser<'a, '_, '_> {
 
     fn truth(&mut self, value: Value) -> Result<Reference> {
         match value {
-            Value::Truth(reference) => Ok(reference),
+            Value::Truth(reference) | Value::Denial(reference, _) => Ok(reference),
             Value::Word(text, offset) => self.name(&text, offset).map(|name| self.syntax.reference(name)),
             Value::Sum(_, offset) => Err(self.lexer.error_at(
                 offset,
@@ -92,7 +97,10 @@ impl<'a> Parser<'a, '_, '_> {
             Value::Word(text, offset) => match number(&text) {
                 Some(constant) => Ok(Sum { constant, terms: Vec::new() }),
                 None if self.is_uvl() => Ok(Term::Attribute(text.into(), offset).into()),
-                None => self.truth(Value::Word(text, offset)).map(|reference| Term::Truth(reference).into()),
+                None => {
+                    let advice = "write a product with `*`, or put a name that starts so in double quotes";
+                    Err(self.lexer.error_at(offset, format_args!("{} is not a number: {advice}", shown(&text))))
+                }
             },
             _ if self.is_uvl() => Err(self.lexer.error("only numbers and attributes can be added and compared")),
             other => self.truth(other).map(|reference| Term::Truth(reference).into()),
@@ -154,7 +162,16 @@ impl<'a> Parser<'a, '_, '_> {
 
     /// In a chain such as `1 <= a + b <= 2`, each relation holds.
     fn comparison_from(&mut self, first: Value<'a>) -> Result<Value<'a>> {
-        let first = self.sum_from(first)?;
+        let goes_on = self.lexer.symbol_among(&RELATIONS).or(self.lexer.symbol_among(&["+", "-", "*"])).is_some();
+        let first = match first {
+            // Python negates the whole comparison, and C only its first term.
+            Value::Denial(_, offset) if goes_on => {
+                let cause = "this `not` may be meant for one term or for the whole comparison: use brackets";
+                return Err(self.lexer.error_at(offset, cause));
+            }
+            Value::Denial(reference, _) => Value::Truth(reference),
+            other => self.sum_from(other)?,
+        };
         if self.lexer.symbol_among(&RELATIONS).is_none() {
             return Ok(first);
         }
@@ -214,7 +231,7 @@ impl<'a> Parser<'a, '_, '_> {
     fn operand(&mut self) -> Result<Value<'a>> {
         let offset = self.lexer.start;
         match self.lexer.token {
-            Token::Symbol("!") => self.lexer.advance().and_then(|_| self.negation()),
+            Token::Symbol("!") => self.lexer.advance().and_then(|_| self.negation()).map(Value::Truth),
             Token::Symbol("-") => {
                 self.lexer.advance()?;
                 let mut negated = Sum::default();
@@ -231,7 +248,7 @@ impl<'a> Parser<'a, '_, '_> {
     }
 
     /// After its sign.
-    fn negation(&mut self) -> Result<Value<'a>> {
+    fn negation(&mut self) -> Result<Reference> {
         let mut is_negated = true;
         while self.lexer.accept(&["!"])? {
             is_negated = !is_negated;
@@ -239,7 +256,7 @@ impl<'a> Parser<'a, '_, '_> {
         let operand = deeper(|| self.operand())?;
         // In UVL's grammar a comparison binds tighter than a negation.
         let operand = if self.is_uvl() { self.comparison_from(operand)? } else { operand };
-        self.truth(operand).map(|operand| Value::Truth(if is_negated { !operand } else { operand }))
+        self.truth(operand).map(|operand| if is_negated { !operand } else { operand })
     }
 
     /// The operand that starts with a name, which has been passed.
@@ -256,7 +273,9 @@ impl<'a> Parser<'a, '_, '_> {
                 Ok(Value::Sum(Box::new(Term::Total(self.in_brackets(Parser::arguments)?, offset).into()), offset))
             }
             Token::Word(text) | Token::Quoted(text) if self.is_uvl() => Ok(Value::Word(text, offset)),
-            Token::Word(word) if is_before_operand && word.eq_ignore_ascii_case("not") => self.negation(),
+            Token::Word(word) if is_before_operand && word.eq_ignore_ascii_case("not") => {
+                self.negation().map(|negation| Value::Denial(negation, offset))
+            }
             Token::Word(word) if is_call => {
                 let gate: fn(u32) -> Gate = match &*word {
                     "atleast" => |number| Gate::Between(number, u32::MAX),
@@ -268,9 +287,7 @@ impl<'a> Parser<'a, '_, '_> {
             }
             Token::Word(word) if constant(&word) == Some(true) => self.syntax.gate(Gate::And, &[]).map(Value::Truth),
             Token::Word(word) if constant(&word) == Some(false) => self.syntax.gate(Gate::Or, &[]).map(Value::Truth),
-            Token::Word(word) if word.starts_with(|first: char| first.is_ascii_digit() || first == '.') => {
-                self.primed(Value::Word(word, offset))
-            }
+            Token::Word(word) if starts_as_a_number(&word) => self.primed(Value::Word(word, offset)),
             Token::Word(text) | Token::Quoted(text) => {
                 self.name(&text, offset).and_then(|name| self.primed(Value::Truth(self.syntax.reference(name))))
             }

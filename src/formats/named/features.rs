@@ -55,7 +55,16 @@ impl Features {
                         Some((&all[attribute][..], below(number(&all[feature])?)))
                     }),
                 };
-                (found, offset, format!("no feature of this sum has the attribute {}", shown(&arguments[0])))
+                let is_attribute = |name: &&String| self.attributes.all().contains_key(*name);
+                let unknown = arguments.iter().find(|name| !is_attribute(name) && number(name).is_none());
+                let wanted = match (arguments.iter().find(is_attribute), unknown) {
+                    (Some(_), Some(unknown)) => format!("no feature is named {}", shown(unknown)),
+                    (known, unknown) => {
+                        let attribute = shown(known.or(unknown).unwrap_or(&arguments[0]));
+                        format!("no feature of this sum has the attribute {attribute}")
+                    }
+                };
+                (found, offset, wanted)
             }
             Term::Attribute(text, offset) => {
                 let splits = text.match_indices('.').map(|(at, _)| (&text[..at], &text[at + 1..]));

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use num_traits::One;
 
-use super::expression::{Parser, constant};
+use super::expression::{self, Parser, constant};
 use super::lexer::{Dialect, Lexer, Token, shown};
 use super::lowering::lower;
-use super::sums::Term;
+use super::sums::{Comparison, Term};
 use super::syntax::{Name, Syntax};
 use crate::error::Result;
 use crate::formats::budget::Budget;
@@ -35,6 +35,7 @@ pub(crate) fn read_formula_text(text: &[u8], file: &str, budget: &Budget) -> Res
         second_statement.get_or_insert(parser.lexer.next);
     }
     let (comparisons, lexer) = (parser.comparisons, parser.lexer);
+    check_summands(&comparisons, &syntax, &lexer)?;
     let resolve = |term, _: &Syntax| {
         Ok(if let Term::Truth(reference) = term { vec![(Rational::one(), reference)] } else { Vec::new() })
     };
@@ -67,6 +68,23 @@ pub(crate) fn read_formula_text(text: &[u8], file: &str, budget: &Budget) -> Res
         problem.annotations.weights = Some(weights.into());
     }
     Ok(problem)
+}
+
+/// Refuses a summand that is defined as a bare number, unless some operator shows that number to be a variable.
+fn check_summands(comparisons: &[Comparison], syntax: &Syntax, lexer: &Lexer) -> Result<()> {
+    let is_number = |name: &Name| lexer.text[name.offset] != b'"' && expression::number(&name.text).is_some();
+    let numbered = |(_, term): &(Rational, Term)| {
+        let Term::Truth(summand) = term else { return None };
+        let name = syntax.name_at(summand.node)?;
+        syntax.name_at(name.definition?.node).filter(|meaning| is_number(meaning)).map(|number| (number.node, name))
+    };
+    let mut doubtful = BTreeMap::from_iter(comparisons.iter().flat_map(|it| &it.difference.terms).filter_map(numbered));
+    let gates = (0..syntax.nodes.len()).filter(|&node| syntax.name_at(node).is_none());
+    gates.flat_map(|gate| syntax.inputs_of(gate)).for_each(|input| _ = doubtful.remove(&input.node));
+    let Some(name) = doubtful.into_values().next() else { return Ok(()) };
+    let cause =
+        format_args!("a definition names a formula, so write the number itself in place of {}", shown(&name.text));
+    Err(lexer.error_at(name.offset, cause))
 }
 
 /// Refuses a bare name that other programs print for a truth value. Among other numbers, 0 and 1 are plainly names.

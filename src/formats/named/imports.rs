@@ -25,6 +25,8 @@ pub(super) struct Import {
     pub name: String,
     path: PathBuf,
     pub identity: PathBuf,
+    /// That of its line.
+    pub offset: usize,
 }
 
 impl Import {
@@ -50,7 +52,7 @@ impl Import {
         if importers.any(|(open, _)| open == identity) {
             return Err(fault(&format!("the imports are circular, since {name} leads back to this file")));
         }
-        Ok(Import { prefix: alias.unwrap_or(model) + ".", text: text.into_owned(), name, path, identity })
+        Ok(Import { prefix: alias.unwrap_or(model) + ".", text: text.into_owned(), name, path, identity, offset })
     }
 
     pub fn whence<'a>(&'a self, importer: &'a Whence) -> Whence<'a> {

@@ -147,6 +147,9 @@ impl<'a> Lexer<'a> {
                     self.error("division and strings are not supported; a name with such a sign needs double quotes")
                 );
             }
+            Some(b'<') if matches!(rest[1..], [b'-', next, ..] if next != b'>' && !next.is_ascii_digit()) => {
+                return Err(self.error("`<-` is no operator: write `->` or `<->`, or `< -` for less than a negative"));
+            }
             Some(&byte) => match symbol_at(rest) {
                 Some((symbol, length)) => (Token::Symbol(symbol), length),
                 None if byte.is_ascii() => return Err(self.stray(self.start, byte.into())),
@@ -190,13 +193,17 @@ impl<'a> Lexer<'a> {
     fn word(&self, rest: &'a [u8]) -> Result<(Token<'a>, usize)> {
         let others = if self.dialect == Dialect::Uvl { IN_UVL_NAMES } else { "" };
         let is_part = |sign: char| sign.is_alphanumeric() || "_.".contains(sign) || others.contains(sign);
+        let mantissa = rest.iter().take_while(|byte| b"0123456789.".contains(byte)).count();
+        let has_signed_exponent =
+            mantissa > 0 && matches!(rest[mantissa..], [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..]);
         let ends = |&at: &usize| {
             if rest[at].is_ascii() { !is_part(rest[at].into()) } else { symbol_at(&rest[at..]).is_some() }
         };
-        let length = (0..rest.len()).find(ends).unwrap_or(rest.len());
+        let first = if has_signed_exponent { mantissa + 2 } else { 0 };
+        let length = (first..rest.len()).find(ends).unwrap_or(rest.len());
         let word = String::from_utf8_lossy(&rest[..length]);
-        match word.char_indices().find(|&(_, sign)| !is_part(sign) && !MARKS.iter().any(|marks| marks.contains(&sign)))
-        {
+        let is_stray = |sign: char| !is_part(sign) && !MARKS.iter().any(|marks| marks.contains(&sign));
+        match word.char_indices().skip(first).find(|&(_, sign)| is_stray(sign)) {
             Some((at, sign)) => Err(self.stray(self.start + at, sign)),
             None => Ok((Token::Word(word), length)),
         }
@@ -267,7 +274,7 @@ impl<'a> Lexer<'a> {
 }
 
 /// The symbol at the start of some text, and its length there. C's `&&` and `||` are the single ones.
-fn symbol_at(text: &[u8]) -> Option<(&'static str, usize)> {
+pub(super) fn symbol_at(text: &[u8]) -> Option<(&'static str, usize)> {
     let found = |all: &[&'static str]| Some((all[0], all.iter().find(|it| text.starts_with(it.as_bytes()))?.len()));
     let doubled = usize::from(text.starts_with(b"&&") || text.starts_with(b"||"));
     SYMBOLS.into_iter().find_map(found).map(|(symbol, length)| (symbol, length + doubled))

@@ -7,13 +7,14 @@ use super::attributes;
 use super::expression::Parser;
 use super::features::Features;
 use super::imports::{Import, Whence};
-use super::lexer::{Dialect, Lexer, Token, shown};
+use super::lexer::{Dialect, Lexer, Token, shown, symbol_at};
 use super::lowering::lower;
 use super::syntax::{Reference, Syntax};
 use crate::error::Result;
 use crate::formats::budget::Budget;
+use crate::formats::text::is_line_end;
 use crate::formula::Gate;
-use crate::problem::{BYTES_PER_ENTRY, Origin, Problem};
+use crate::problem::{BYTES_PER_ENTRY, Origin, Problem, Warning, WarningKind};
 use crate::stack::deeper;
 
 const SECTIONS: [&str; 5] = ["namespace", "include", "imports", "features", "constraints"];
@@ -57,6 +58,7 @@ struct Whole {
     features: Features,
     /// The canonical path and the name of each imported file.
     files: Vec<(PathBuf, String)>,
+    warnings: Vec<Warning>,
 }
 
 /// Reads one file.
@@ -77,7 +79,18 @@ pub(crate) fn is_uvl(text: &[u8]) -> bool {
     let mut lexer = Lexer::new(text, "", Dialect::Uvl);
     lexer.next_statement().is_ok()
         && SECTIONS[..4].iter().any(|keyword| lexer.is_word(keyword))
-        && lexer.skip_blanks().is_ok_and(|rest| rest.first().is_some_and(|next| !b"&|^-<=:'#".contains(next)))
+        && is_before_operator(&mut lexer).is_ok_and(|is_formula| !is_formula)
+}
+
+/// The end of the text counts as one, since a lone word is a formula.
+fn is_before_operator(lexer: &mut Lexer) -> Result<bool> {
+    let rest @ [next, ..] = lexer.skip_blanks()? else { return Ok(true) };
+    if b"&|^-+*<>=!:'#[".contains(next) || !next.is_ascii() && symbol_at(rest).is_some() {
+        return Ok(true);
+    }
+    let word = lexer.raw_word(b"(!~")?;
+    let is_spelled_out = [&b"and"[..], b"or", b"xor"].iter().any(|operator| word.eq_ignore_ascii_case(operator));
+    Ok(is_spelled_out && lexer.skip_blanks()?.first().is_some_and(|&byte| !is_line_end(byte)))
 }
 
 /// Its imports are relative to `folder`.
@@ -87,6 +100,7 @@ pub(crate) fn read_uvl(text: &[u8], name: &str, folder: Option<&Path>, budget: &
     let (lexer, imports) = (Lexer::new(text, name, Dialect::Uvl), whole.files.into_iter().map(|file| file.1).collect());
     let mut problem = lower(syntax, &whole.features.names, imports, &lexer)?;
     problem.annotations.attributes = whole.features.attributes.into();
+    problem.warnings.extend(whole.warnings);
     Ok(problem)
 }
 
@@ -117,11 +131,22 @@ fn read_file(text: &[u8], whence: &Whence, prefix: &str, syntax: &mut Syntax, wh
     } else if whole.features.names.len() == root {
         return Err(lexer.error("the model has no features"));
     }
-    // They add nothing, but must be sound.
     for import in unused {
-        deeper(|| {
-            read_file(&import.text, &import.whence(whence), "", &mut Syntax::new(budget), &mut Whole::default())
-        })?;
+        // It adds nothing, but must be sound.
+        let mut apart = (Syntax::new(budget), Whole { files: std::mem::take(&mut whole.files), ..Whole::default() });
+        deeper(|| read_file(&import.text, &import.whence(whence), "", &mut apart.0, &mut apart.1))?;
+        let top = &apart.0.names[apart.1.features.names[0]].text;
+        let (wanted, ending) = (shown(&format!("{}{top}", import.prefix)), format!(".{top}"));
+        let is_misnamed =
+            |text: &str| text.ends_with(&ending) && !imports.iter().any(|(other, _)| text.starts_with(&other.prefix));
+        budget.charge(BYTES_PER_ENTRY * (syntax.names.len() - first_name))?;
+        if let Some(name) = syntax.names[first_name..].iter().find(|name| is_misnamed(&name.text[prefix.len()..])) {
+            return Err(lexer.error_at(name.offset, format_args!("the root of {} is written {wanted}", import.name)));
+        }
+        let message =
+            lexer.message_at(import.offset, format_args!("this import adds nothing, since the tree lacks {wanted}"));
+        whole.warnings.push(Warning { kind: WarningKind::UnusedLines, message });
+        whole.files = apart.1.files;
     }
     for comparison in comparisons {
         comparison.define(
