@@ -42,6 +42,9 @@ enum Fate {
 pub(super) struct Editor<'a> {
     pub settings: &'a SearchSettings,
     rewriter: Rewriter,
+    /// Rewrites the small nodes first, so that a size limit strikes where the SDD package's does. Otherwise the
+    /// newest come first.
+    is_smallest_first: bool,
 }
 
 /// The SDD package adds as much to the memory before it applies its ratio.
@@ -49,7 +52,7 @@ const MEMORY_SLACK: f64 = 1e8;
 
 impl<'a> Editor<'a> {
     pub fn new(settings: &'a SearchSettings) -> Self {
-        Editor { settings, rewriter: Rewriter::new(settings.product_size) }
+        Editor { settings, rewriter: Rewriter::new(settings.product_size), is_smallest_first: false }
     }
 
     /// `None` if a limit of the edit was hit, or `too_large` said so after some node. Then, as after an error,
@@ -66,11 +69,12 @@ impl<'a> Editor<'a> {
         };
         let mut edit = Edit { upper, target, moved: Vec::new(), listed: Vec::new(), discarded: Vec::new() };
         let mut pending = edit.take_up(rewiring);
-        // A table's own order differs between processors. With the small nodes first, a size limit strikes where the
-        // SDD package's does.
-        pending.sort_unstable_by_key(|&index| {
-            u64::from(edit.moved[index].1.len) << 32 | u64::from(edit.moved[index].0.node)
-        });
+        // A table's own order differs between processors, and decides where a size limit strikes.
+        if self.is_smallest_first {
+            pending.sort_unstable_by_key(|&index| (edit.moved[index].1.len, edit.moved[index].0.node));
+        } else {
+            pending.sort_unstable_by_key(|&index| !edit.moved[index].0.node);
+        }
         let allowance = Allowance { step: self.settings.apply_time, ..Allowance::lasting(self.settings.edit_time) };
         let most_bytes =
             self.settings.memory_ratio.map_or(f64::INFINITY, |r| r * (rewiring.builder.bytes() as f64 + MEMORY_SLACK));
@@ -185,7 +189,9 @@ pub(crate) fn edit(store: &mut Store, step: Move, settings: &SearchSettings, hea
         let outcome = store.rewriting_at(upper, |rewiring| {
             let size = |rewiring: &Rewiring| rewiring.total().signed.elements;
             let most = headroom.map_or(usize::MAX, |room| size(rewiring).saturating_add_signed(room));
-            let is_done = Editor::new(settings).attempt(rewiring, step, |rewiring| size(rewiring) > most)?.is_some();
+            let is_done = Editor { is_smallest_first: headroom.is_some(), ..Editor::new(settings) }
+                .attempt(rewiring, step, |rewiring| size(rewiring) > most)?
+                .is_some();
             if is_done && ends_constraint {
                 rewiring.vtree_mut().constrained = 0;
             }

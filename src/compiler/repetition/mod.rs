@@ -51,9 +51,10 @@ pub(super) fn regularized(
         {
             return Ok(Some(other));
         }
-        if MOVING_PER_ELEMENT * best.size() as u64 > budget {
+        if MOVING_PER_ELEMENT.start() * best.size() as u64 > budget {
             return Ok(None);
         }
+        let budget = budget.min(REGULAR_BUDGET + MOVING_PER_ELEMENT.end() * best.size() as u64);
         let vtree = objects::symmetric_vtree(&task, &graph, meter)?.or_else(|| domains::one_hot_vtree(&task));
         let moved = |vtree| unless_spent(meter.within(meter.allow(budget), || best.moved_to(&vtree, meter)));
         vtree.map_or(Ok(None), moved)
