@@ -82,8 +82,7 @@ fn check_summands(comparisons: &[Comparison], syntax: &Syntax, lexer: &Lexer) ->
     let gates = (0..syntax.nodes.len()).filter(|&node| syntax.name_at(node).is_none());
     gates.flat_map(|gate| syntax.inputs_of(gate)).for_each(|input| _ = doubtful.remove(&input.node));
     let Some(name) = doubtful.into_values().next() else { return Ok(()) };
-    let cause =
-        format_args!("a definition names a formula, so write the number itself in place of {}", shown(&name.text));
+    let cause = format!("a definition names a formula, so write the number itself in place of {}", shown(&name.text));
     Err(lexer.error_at(name.offset, cause))
 }
 
