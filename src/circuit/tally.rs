@@ -51,6 +51,7 @@ pub(crate) fn count_by_cost(
         return multiplied_out();
     }
     let points = points_for((greatest - least) as usize + 1);
+    // Each value costs a sweep, a step of Chinese remaindering over all fields, and its part of a transform.
     let work = (network.terms.len() + 32 * fields + 256).saturating_mul(points * fields) / PRODUCTS_PER_UNIT;
     let trial = meter.within(meter.allow((work / TRIAL_PARTS) as u64), multiplied_out);
     if let Some(counts) = unless_out_of_memory(unless_spent(trial))?.flatten() {

@@ -176,7 +176,8 @@ pub const CHAIN_TURNS: usize = 12;
 pub const LONG_CHAIN: usize = 32;
 /// A vtree with so many variables for each shape of subtree is regular already. Folding alone gives at most 16.
 pub const VARIABLES_PER_SHAPE: u32 = 24;
-/// The least work for each element that moving a diagram to another vtree takes, and the most that ends in a smaller one.
+/// The least work for each element that moving a diagram to another vtree takes, and the most that it gets beyond
+/// `REGULAR_BUDGET`. A move that needs more seldom ends in a smaller diagram.
 pub const MOVING_PER_ELEMENT: RangeInclusive<u64> = 4..=80;
 
 /// A formula has few of a manager's variables if it has at most one in so many.

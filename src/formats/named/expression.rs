@@ -17,7 +17,7 @@ use crate::stack::deeper;
 const DEEPEST: usize = 10_000;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Operator {
+pub(super) enum Operator {
     Iff,
     Implies,
     Or,
@@ -34,6 +34,11 @@ pub(super) enum Value<'a> {
     Sum(Box<Sum>, usize),
     /// A bare number in formula text, or any name in UVL, with its offset.
     Word(Cow<'a, str>, usize),
+}
+
+pub(super) fn spelled_operator(word: &[u8]) -> Option<Operator> {
+    let spellings = [("and", Operator::And), ("or", Operator::Or), ("xor", Operator::Xor)];
+    spellings.into_iter().find_map(|(spelling, it)| word.eq_ignore_ascii_case(spelling.as_bytes()).then_some(it))
 }
 
 pub(super) fn constant(word: &str) -> Option<bool> {
@@ -135,9 +140,7 @@ impl<'a> Parser<'a, '_, '_> {
             Token::Symbol("&") => Some(Operator::And),
             _ if self.is_uvl() => None,
             Token::Symbol("^") => Some(Operator::Xor),
-            Token::Word(word) => [("and", Operator::And), ("or", Operator::Or), ("xor", Operator::Xor)]
-                .into_iter()
-                .find_map(|(spelling, operator)| word.eq_ignore_ascii_case(spelling).then_some(operator)),
+            Token::Word(word) => spelled_operator(word.as_bytes()),
             _ => None,
         }
     }

@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 
 use super::attributes;
-use super::expression::Parser;
+use super::expression::{Parser, spelled_operator};
 use super::features::Features;
 use super::imports::{Import, Whence};
 use super::lexer::{Dialect, Lexer, Token, shown, symbol_at};
@@ -88,8 +88,7 @@ fn is_before_operator(lexer: &mut Lexer) -> Result<bool> {
     if b"&|^-+*<>=!:'#[".contains(next) || !next.is_ascii() && symbol_at(rest).is_some() {
         return Ok(true);
     }
-    let word = lexer.raw_word(b"(!~")?;
-    let is_spelled_out = [&b"and"[..], b"or", b"xor"].iter().any(|operator| word.eq_ignore_ascii_case(operator));
+    let is_spelled_out = spelled_operator(lexer.raw_word(b"(!~")?).is_some();
     Ok(is_spelled_out && lexer.skip_blanks()?.first().is_some_and(|&byte| !is_line_end(byte)))
 }
 
@@ -133,9 +132,11 @@ fn read_file(text: &[u8], whence: &Whence, prefix: &str, syntax: &mut Syntax, wh
     }
     for import in unused {
         // It adds nothing, but must be sound.
-        let mut apart = (Syntax::new(budget), Whole { files: std::mem::take(&mut whole.files), ..Whole::default() });
-        deeper(|| read_file(&import.text, &import.whence(whence), "", &mut apart.0, &mut apart.1))?;
-        let top = &apart.0.names[apart.1.features.names[0]].text;
+        let mut its_syntax = Syntax::new(budget);
+        let mut apart = Whole { files: std::mem::take(&mut whole.files), ..Whole::default() };
+        deeper(|| read_file(&import.text, &import.whence(whence), "", &mut its_syntax, &mut apart))?;
+        whole.files = apart.files;
+        let top = &its_syntax.names[apart.features.names[0]].text;
         let (wanted, ending) = (shown(&format!("{}{top}", import.prefix)), format!(".{top}"));
         let is_misnamed =
             |text: &str| text.ends_with(&ending) && !imports.iter().any(|(other, _)| text.starts_with(&other.prefix));
@@ -146,7 +147,6 @@ fn read_file(text: &[u8], whence: &Whence, prefix: &str, syntax: &mut Syntax, wh
         let message =
             lexer.message_at(import.offset, format_args!("this import adds nothing, since the tree lacks {wanted}"));
         whole.warnings.push(Warning { kind: WarningKind::UnusedLines, message });
-        whole.files = apart.1.files;
     }
     for comparison in comparisons {
         comparison.define(
