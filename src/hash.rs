@@ -11,6 +11,12 @@ pub(crate) fn mix(a: u64, b: u64) -> u64 {
     product as u64 ^ (product >> 64) as u64
 }
 
+/// Folds a word into a hash of 128 bits, for tables that do not compare their keys.
+#[inline(always)]
+pub(crate) fn mix_wide([a, b]: [u64; 2], word: u64) -> [u64; 2] {
+    [mix(a, word), mix(b ^ a, !word)]
+}
+
 /// Starts to load something that is about to be read. Recursions over large diagrams mostly wait for memory.
 #[inline(always)]
 #[allow(unsafe_code, unused_unsafe, reason = "the standard library has no such call")]

@@ -56,6 +56,7 @@ mod error;
 mod entropy;
 
 mod hash;
+mod idle_threads;
 
 mod rational;
 

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::idle_threads::IdleThreads;
 use crate::progress::{Phase, Reporter};
 
 /// Stops a running call from another thread or a signal handler. Clones share one flag.
@@ -122,8 +123,7 @@ pub(crate) struct Meter {
     pub is_nested: bool,
     /// Bytes that other stores of the same call hold, which count against the memory limit too.
     pub reserved: Cell<usize>,
-    /// The threads that an engine may use for its own work; 0 counts as 1.
-    pub threads: Cell<usize>,
+    pub idle_threads: IdleThreads,
     work: Cell<u64>,
     next_poll: Cell<u64>,
     last_memory_poll: Cell<u64>,

@@ -33,7 +33,7 @@ impl<'a> Compilation<'a> {
         let (routes, as_given) = (vec![compiling_route(plan)], given_route(plan));
         let hidden = &hidden[..=clean.variable_count() as usize];
         let source = Source::new(clean, hidden, None);
-        let portfolio = Portfolio { routes, as_given, threads: settings.threads, explanation };
+        let portfolio = Portfolio { routes, as_given, explanation };
         let (best, tasks) = match portfolio.solve(&source, meter)? {
             Some(Finish { tasks, results }) => {
                 let assembled = || assemble(&tasks, results, hidden, meter);

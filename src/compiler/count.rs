@@ -86,12 +86,7 @@ fn by_racing<W: Weight>(
 ) -> Result<WeightedCount<W>> {
     let source = &Source::new(clean, hidden, Some(weights));
     let (routes, explanation) = (counting_routes(options.plan.as_deref()), options.explanation.clone());
-    let portfolio = Portfolio {
-        routes,
-        as_given: counting_given_route(options.plan.as_deref()),
-        threads: options.threads,
-        explanation,
-    };
+    let portfolio = Portfolio { routes, as_given: counting_given_route(options.plan.as_deref()), explanation };
     let Some(Finish { tasks, results }) = portfolio.solve(source, meter)? else { return Ok(WeightedCount::ZERO) };
     let settled = tasks[0].settled;
     let mut total = WeightedCount { models: BigUint::from(1u8) << settled.free, weight: W::from_sums(settled.sums) };

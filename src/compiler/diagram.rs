@@ -15,6 +15,8 @@ pub(crate) struct Diagram {
     /// Collected, with the root as its only reference.
     pub store: Store,
     root: Pin,
+    /// Whether its vtree was cut into blocks with all its models in view, which leaves little to folding.
+    pub has_blocks: bool,
 }
 
 impl Footprint for Diagram {
@@ -27,7 +29,7 @@ impl Diagram {
     pub fn new(mut store: Store, root: Edge) -> Diagram {
         let root = store.pin(root);
         store.collect();
-        Diagram { store, root }
+        Diagram { store, root, has_blocks: false }
     }
 
     pub fn unsatisfiable(variables: u32, meter: &Meter) -> Result<Diagram> {

@@ -26,9 +26,7 @@ pub(super) fn compile(
     meter: &Meter,
 ) -> Result<Diagram> {
     meter.enter(Phase::Compiling);
-    let threads = settings.threads;
-    let moving =
-        move || Moving { clean, hidden, vtree, threads: threads.saturating_sub(1), compiled: None, moved: None };
+    let moving = move || Moving { clean, hidden, vtree, compiled: None, moved: None };
     let conjoining = |meter: &Meter| Conjoining::new(clean, hidden, vtree, meter);
     let mut attempts = [
         Attempt::new(Step::new("conjoin"), 0, |meter| Ok(Some(Box::new(conjoining(meter)?)))),
@@ -36,16 +34,16 @@ pub(super) fn compile(
     ];
     let first_budget =
         GIVEN_FIRST_BUDGET + GIVEN_FIRST_BUDGET_PER_CLAUSE * (clean.constraint_count() + clean.gate_count()) as u64;
-    let outcome = race(attempts.each_mut(), first_budget, threads, meter);
+    let outcome = race(attempts.each_mut(), first_budget, meter);
     let records = || attempts.iter().map(|attempt| attempt.record.clone());
     settings.explanation.iter().for_each(|explanation| explanation.extend(records()));
     outcome
 }
 
-fn race(mut attempts: [&mut Attempt<Diagram>; 2], mut budget: u64, threads: usize, meter: &Meter) -> Result<Diagram> {
+fn race(mut attempts: [&mut Attempt<Diagram>; 2], mut budget: u64, meter: &Meter) -> Result<Diagram> {
     attempts[0].grant(budget);
     loop {
-        if let Some((_, diagram)) = round(&mut attempts, &[0], || 0, threads, meter)?.pop() {
+        if let Some((_, diagram)) = round(&mut attempts, &[0], || 0, meter)?.pop() {
             return Ok(diagram);
         }
         if attempts.iter().all(|attempt| attempt.is_over()) {
@@ -60,7 +58,6 @@ struct Moving<'a> {
     clean: &'a Formula,
     hidden: &'a [bool],
     vtree: &'a Vtree,
-    threads: usize,
     compiled: Option<Diagram>,
     moved: Option<Diagram>,
 }
@@ -68,8 +65,7 @@ struct Moving<'a> {
 impl Engine<Diagram> for Moving<'_> {
     fn run(&mut self, meter: &Meter) -> Result<()> {
         if self.compiled.is_none() {
-            let settings = Settings { threads: self.threads, ..Settings::default() };
-            let mut compilation = Compilation::run(self.clean, self.hidden, &settings, meter)?;
+            let mut compilation = Compilation::run(self.clean, self.hidden, &Settings::default(), meter)?;
             compilation.polish(self.clean, meter)?;
             self.compiled = Some(compilation.best);
         }

@@ -87,7 +87,7 @@ fn produce(
         meter.start_call();
     }
     let (mut store, root) = diagram.into_form(options.form, meter)?;
-    store.meter.reporter = None;
+    (store.meter.reporter, store.meter.idle_threads) = Default::default();
     Ok((store, root, shrunk.err()))
 }
 

@@ -12,6 +12,7 @@ use super::repetition::Copies;
 use crate::error::{Error, Result, check_variables, unless_out_of_memory};
 use crate::formula::Formula;
 use crate::formula::lists::claim;
+use crate::idle_threads::IdleThreads;
 use crate::limits::{Limits, Meter};
 use crate::progress::{Callback, Progress, Reporter};
 use crate::store::Form;
@@ -49,7 +50,6 @@ pub struct CompileOptions {
 #[derive(Clone, Default)]
 pub(super) struct Settings {
     pub plan: Option<String>,
-    pub threads: usize,
     pub explanation: Option<Explanation>,
 }
 
@@ -106,7 +106,7 @@ impl CompileOptions {
     }
 
     pub(super) fn settings(&self) -> Settings {
-        Settings { plan: self.plan.clone(), threads: self.threads, explanation: self.explanation.clone() }
+        Settings { plan: self.plan.clone(), explanation: self.explanation.clone() }
     }
 
     /// Starts the clock of a call, if the options are valid.
@@ -118,6 +118,7 @@ impl CompileOptions {
         }
         let mut meter = Meter::started(self.limits.clone());
         meter.reporter = self.progress.clone().map(Reporter::new);
+        meter.idle_threads = IdleThreads::of(self.threads);
         Ok(meter)
     }
 

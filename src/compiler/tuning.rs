@@ -33,15 +33,17 @@ pub const KEPT_SHARE: f64 = 0.1;
 /// After so much work on a dense formula, the plans that suit it count by this many times their shares.
 pub const DENSE_AFTER: u64 = 3_000_000;
 pub const DENSE_FACTOR: u64 = 16;
-/// The plans for the formula as it is, with their shares.
-pub const GIVEN_SHARES: &[(&str, u64)] = &[
-    ("gates", 48),
-    ("urgent-gates", 12),
-    ("gate-walk", 6),
-    ("sums", 160),
-    ("colouring", 64),
-    ("echelon", 16),
-    ("gauss", 16),
+/// Up to this width a decomposition may well win, however few the variables are.
+pub const LEAST_DENSE_WIDTH: usize = 32;
+/// The plans for the formula as it is, with their shares in compiling and in counting.
+pub const GIVEN_SHARES: &[(&str, [u64; 2])] = &[
+    ("gates", [48, 48]),
+    ("urgent-gates", [12, 12]),
+    ("gate-walk", [6, 6]),
+    ("sums", [160, 160]),
+    ("colouring", [16, 64]),
+    ("echelon", [16, 16]),
+    ("gauss", [16, 16]),
 ];
 /// The plans that follow gates run only if gates are this large a part of the formula.
 pub const GATE_PARTS: usize = 4;
@@ -122,12 +124,12 @@ pub const PILOT_WORK: u64 = 150_000;
 pub const PILOT_WORK_PER_STEP: u64 = 40;
 /// The bytes of a counting search's cache, if no memory limit allows less.
 pub const LARGEST_CACHE: usize = 1 << 30;
-/// The top-down cache may take this many bytes, or twice the store's if that is more, so memory follows the result.
-pub const TOP_DOWN_CACHE: usize = 64 << 20;
+/// A cache of nodes may take this many bytes, or twice the store's if that is more, so memory follows the result.
+pub const EDGE_CACHE: usize = 64 << 20;
 /// The part of an engine's memory that its cache may take. It is smaller where the engine has more else to hold.
 pub const BITSET_CACHE_PARTS: usize = 2;
 pub const COUNTER_CACHE_PARTS: usize = 4;
-pub const TOP_DOWN_CACHE_PARTS: usize = 8;
+pub const EDGE_CACHE_PARTS: usize = 8;
 /// A search is divided between two lanes after this much work. They meet after each has done the second amount.
 pub const UNDIVIDED_WORK: u64 = if cfg!(test) { 10 } else { 500_000 };
 pub const EPOCH: u64 = if cfg!(test) { 10 } else { 40_000 };
@@ -178,7 +180,7 @@ pub const LONG_CHAIN: usize = 32;
 pub const VARIABLES_PER_SHAPE: u32 = 24;
 /// The least work for each element that moving a diagram to another vtree takes, and the most that it gets beyond
 /// `REGULAR_BUDGET`. A move that needs more seldom ends in a smaller diagram.
-pub const MOVING_PER_ELEMENT: RangeInclusive<u64> = 4..=80;
+pub const MOVING_PER_ELEMENT: RangeInclusive<u64> = 6..=24;
 
 /// A formula has few of a manager's variables if it has at most one in so many.
 pub const FEW_VARIABLES_PARTS: usize = 8;

@@ -1,10 +1,10 @@
-//! Counting the colourings of graphs in their usual encodings, against brute force and known figures.
+//! Counting and compiling the colourings of graphs in their usual encodings, against brute force and known figures.
 
 use fastrand::Rng;
 use vssdd::{BigUint, CompileOptions, Explanation, Formula};
 
 use crate::plans::{Case, Finishes};
-use crate::{count, for_seeds};
+use crate::{compile, count, for_seeds};
 
 /// The clauses for a graph on the vertices from 0, with a variable for each colour or for each bit of one.
 fn colouring(vertices: i32, colours: i32, edges: &[(i32, i32)], is_one_hot: bool) -> Vec<Vec<i32>> {
@@ -36,7 +36,7 @@ fn edges(vertices: i32, mut is_edge: impl FnMut(i32, i32) -> bool) -> Vec<(i32, 
 /// Some get units, some lose a clause, and some get one that may make them something else.
 #[test]
 fn colourings_and_near_misses_agree_with_brute_force() {
-    let finishes = Finishes::default();
+    let [counts, diagrams] = [(); 2].map(|()| Finishes::default());
     for_seeds(400, |seed| {
         let mut random = Rng::with_seed(seed);
         let (vertices, colours, is_one_hot) =
@@ -60,13 +60,12 @@ fn colourings_and_near_misses_agree_with_brute_force() {
         let weights =
             (0..13).map(|_| [(0.5, 1.0), (0.5, 1.0), (0.25, 3.0), (-2.0, 0.0)][random.usize(..=seed as usize % 4)]);
         let (formula, weights) = (Formula::cnf(13, clauses).unwrap(), weights.collect());
-        Case { formula, parities: Vec::new(), projection: None, weights }.check_counts(
-            ["colouring"].into_iter(),
-            1,
-            &finishes,
-        );
+        let case = Case { formula, parities: Vec::new(), projection: None, weights };
+        case.check_counts(["colouring"].into_iter(), 1, &counts);
+        diagrams.watching(case.options(Some("colouring"), 1), |options| case.check_diagram(options, &case.models()));
     });
-    finishes.assert_each(["colouring"].into_iter(), 250);
+    counts.assert_each(["colouring"].into_iter(), 250);
+    diagrams.assert_each(["colouring"].into_iter(), 125);
 }
 
 /// The count and the work.
@@ -98,6 +97,19 @@ fn latin_squares_are_counted_with_and_without_the_clauses_that_they_imply() {
     // It is enough that each line has each colour, and no cell two.
     clauses.extend(colouring(36, 6, &[], true).into_iter().filter(|clause| clause.len() == 2));
     assert_eq!(counted(&clauses, Some("colouring"), 1).0, one.0);
+}
+
+#[test]
+fn the_latin_squares_of_order_five_compile_from_the_list_of_them() {
+    let formula = Formula::cnf(0, colouring(25, 5, &edges(25, |a, b| a / 5 == b / 5 || a % 5 == b % 5), true)).unwrap();
+    let mut options = CompileOptions::default();
+    options.only_plan("colouring");
+    options.threads = 2;
+    let squares = compile(&formula, options).unwrap();
+    assert_eq!(squares.model_count().unwrap(), 161_280u32.into());
+    for clause in formula.clauses().step_by(50) {
+        assert!(squares.entails_clause(clause).unwrap(), "{clause:?}");
+    }
 }
 
 /// A strip of triangles has one colouring by three colours up to their names, and each pendant vertex doubles that.

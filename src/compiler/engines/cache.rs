@@ -11,7 +11,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use hashbrown::HashTable;
 
+use crate::compiler::tuning::{EDGE_CACHE, EDGE_CACHE_PARTS};
 use crate::error::Result;
+use crate::store::{Builder, Edge};
 
 pub(crate) type Key = u128;
 
@@ -36,6 +38,13 @@ pub(crate) trait Weighty {
     fn heap_bytes(&self) -> usize {
         0
     }
+}
+
+impl Weighty for Edge {}
+
+/// The bytes that a cache of a store's edges may take.
+pub(crate) fn most_edge_bytes(store: &Builder) -> usize {
+    EDGE_CACHE.max(2 * store.bytes()).min(store.meter.share_of_memory(EDGE_CACHE_PARTS))
 }
 
 pub(crate) struct ComponentCache<V> {

@@ -14,6 +14,7 @@ mod strands;
 #[cfg(test)]
 mod tests;
 pub(super) mod top_down;
+mod trace;
 pub(super) mod weighted_count;
 
 pub(super) use forecast::log2;
@@ -39,11 +40,6 @@ pub(crate) trait Engine<T>: Send {
     /// The base-2 logarithm of the work that it still expects, if it can tell. It may include the work so far.
     fn forecast(&self) -> Option<f32> {
         None
-    }
-
-    /// Whether it can keep two threads busy, if the meter grants them.
-    fn is_divided(&self) -> bool {
-        false
     }
 
     /// The base-2 logarithm of the least work that it needs on a decomposition of this width.

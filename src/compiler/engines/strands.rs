@@ -4,9 +4,11 @@
 //! and later waits for that result. Two *lanes* advance a strand each, and meet after every epoch. An epoch is an amount
 //! of work, and the lanes are there on one core too, so the number of threads changes nothing.
 
+use parking_lot::RwLock;
+
 use super::forecast::log2;
 use crate::compiler::tuning::{EPOCH, UNDIVIDED_WORK};
-use crate::compiler::workers::in_two_lanes;
+use crate::compiler::workers::with_two_lanes;
 use crate::error::{Result, unless_spent};
 use crate::limits::Meter;
 
@@ -20,7 +22,7 @@ pub(super) enum Halt {
 pub(super) trait Strand: Send + Sized {
     /// What a core needs to itself, and what both read.
     type Lane: Send;
-    type Shared: Sync;
+    type Shared: Send + Sync;
 
     /// The second lane.
     fn fork(lane: &Self::Lane, meter: &Meter) -> Result<Self::Lane>;
@@ -38,6 +40,8 @@ pub(super) trait Strand: Send + Sized {
     fn forecast(&self) -> Option<f32>;
 
     fn bytes(&self) -> usize;
+
+    fn lane_bytes(lane: &Self::Lane) -> usize;
 }
 
 struct Entry<S> {
@@ -66,11 +70,7 @@ impl<S: Strand> Strands<S> {
         &self.entries[0].strand
     }
 
-    pub fn is_done(&self) -> bool {
-        self.entries[0].halt == Some(Halt::Done)
-    }
-
-    pub fn is_divided(&self) -> bool {
+    fn is_divided(&self) -> bool {
         self.work >= UNDIVIDED_WORK
     }
 
@@ -78,26 +78,57 @@ impl<S: Strand> Strands<S> {
         self.entries.iter().filter(|entry| entry.halt.is_none()).map(|entry| &entry.strand)
     }
 
-    /// Runs an epoch. It leaves it to the caller to look at the allowance.
-    pub fn advance(&mut self, shared: &S::Shared, meter: &Meter) -> Result<()> {
-        let (before, is_divided) = (meter.work(), self.is_divided());
-        let advance = |(entry, lane): (&mut Entry<S>, &mut S::Lane), meter: &Meter| {
-            entry.halt = unless_spent(meter.within(meter.allow(EPOCH), || entry.strand.advance(lane, shared, meter)))?;
-            Ok(())
+    /// Searches to the end. Before and after each epoch, `meet` may change what the lanes share, and tells its bytes.
+    pub fn run(
+        &mut self,
+        shared: &mut S::Shared,
+        meter: &Meter,
+        mut meet: impl FnMut(&mut Self, &mut S::Shared) -> Result<usize>,
+    ) -> Result<()> {
+        let shared = RwLock::new(shared);
+        let advance = |entry: &mut Entry<S>, lane: &mut S::Lane, meter: &Meter| {
+            let epoch = || entry.strand.advance(lane, &shared.read(), meter);
+            unless_spent(meter.within(meter.allow(EPOCH), epoch)).map(|halt| entry.halt = halt)
         };
-        if is_divided {
-            meter.without_allowance(|| {
-                self.divide(meter)?;
-                let mut running = self.entries.iter_mut().filter(|entry| entry.halt.is_none()).zip(&mut self.lanes);
-                match (running.next().expect("the search is not done"), running.next()) {
-                    (first, Some(second)) => in_two_lanes([first, second], meter, advance),
-                    (only, None) => advance(only, meter),
+        let advance_pair = |(entry, lane): &mut (Entry<S>, S::Lane), meter: &Meter| advance(entry, lane, meter);
+        with_two_lanes(meter, advance_pair, |advance_both| {
+            loop {
+                let (bytes, before) = (meet(self, &mut shared.write())?, meter.work());
+                if self.entries[0].halt == Some(Halt::Done) {
+                    return Ok(());
                 }
-            })?;
-        } else {
-            advance((&mut self.entries[0], &mut self.lanes[0]), meter)?;
+                meter.check()?;
+                meter.reserving(bytes, || match self.is_divided() {
+                    true => meter.without_allowance(|| self.advance_divided(advance, &mut *advance_both, meter)),
+                    false => advance(&mut self.entries[0], &mut self.lanes[0], meter),
+                })?;
+                self.work += meter.work() - before;
+                self.gather()?;
+            }
+        })
+    }
+
+    /// The lanes take their strands with them, so that no two cores write to one cache line.
+    fn advance_divided(
+        &mut self,
+        advance: impl Fn(&mut Entry<S>, &mut S::Lane, &Meter) -> Result<()>,
+        advance_both: impl FnOnce([(Entry<S>, S::Lane); 2]) -> Result<[(Entry<S>, S::Lane); 2]>,
+        meter: &Meter,
+    ) -> Result<()> {
+        self.divide(meter)?;
+        let mut running = (0..self.entries.len()).filter(|&at| self.entries[at].halt.is_none());
+        let first = running.next().expect("the search is not done");
+        let Some(second) = running.next() else { return advance(&mut self.entries[first], &mut self.lanes[0], meter) };
+        let taken = [first, second - 1].map(|at| (self.entries.remove(at), self.lanes.remove(0)));
+        for (at, (entry, lane)) in [first, second].into_iter().zip(advance_both(taken)?) {
+            self.entries.insert(at, entry);
+            self.lanes.push(lane);
         }
-        self.work += meter.work() - before;
+        Ok(())
+    }
+
+    /// Gives the results of the strands that are done to those that wait for them.
+    fn gather(&mut self) -> Result<()> {
         while let Some(at) = (1..self.entries.len()).find(|&at| self.entries[at].halt == Some(Halt::Done)) {
             let Entry { strand, origin: (number, depth), .. } = self.entries.remove(at);
             let origin = self.entries.iter_mut().find(|entry| entry.number == number).expect("it waits for this one");
@@ -129,6 +160,6 @@ impl<S: Strand> Strands<S> {
     }
 
     pub fn bytes(&self) -> usize {
-        self.entries.iter().map(|entry| entry.strand.bytes()).sum()
+        self.entries.iter().map(|entry| entry.strand.bytes()).chain(self.lanes.iter().map(S::lane_bytes)).sum()
     }
 }

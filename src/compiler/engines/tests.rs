@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::Engine;
-use super::bitset::{BitsetSearch, Counting, Rule, Tracing};
+use super::bitset::{BitsetSearch, Counting, Rule, compiling};
 use super::bottom_up::Conjoining;
 use super::cache::{ComponentCache, random_keys};
+use super::colouring;
 use super::counter::Counter;
 use super::listing::Listing;
 use super::top_down::TopDown;
@@ -16,6 +17,7 @@ use crate::compiler::fold::{Folds, folded_as};
 use crate::compiler::preprocess::Task;
 use crate::error::unless_spent;
 use crate::formula::Formula;
+use crate::idle_threads::IdleThreads;
 use crate::limits::Meter;
 use crate::ops::model_count;
 use crate::sat::encode;
@@ -63,10 +65,10 @@ fn assert_equal(expected: &mut Diagram, found: &Diagram, seed: u64) {
 
 #[test]
 fn the_searches_agree_with_apply() {
-    let (meter, mut folded, mut satisfiable, mut listed) = (Meter::default(), 0, 0, 0);
+    let (mut meter, mut folded, mut satisfiable, mut listed) = (Meter::default(), 0, 0, 0);
     for seed in 0..600 {
         let mut random = fastrand::Rng::with_seed(seed);
-        meter.threads.set(1 + usize::from(seed % 16 == 0));
+        meter.idle_threads = IdleThreads::of(1 + usize::from(seed % 16 == 0));
         let task = task(&mut random, seed % 3 == 0);
         let vtree = vtree(&task, seed, &meter);
         let mut expected = finished(Conjoining::for_task(&task, &vtree, &meter).unwrap(), &meter);
@@ -80,7 +82,7 @@ fn the_searches_agree_with_apply() {
         let uncounted =
             Arc::new(Task::for_count(task.core.clone(), task.hidden.clone(), vec![false; task.bound()], Vec::new()));
         for rule in [Rule::Domains, Rule::LookAhead] {
-            assert_equal(&mut expected, &finished(Tracing::new(&uncounted, &[], rule, &meter).unwrap(), &meter), seed);
+            assert_equal(&mut expected, &finished(compiling(&uncounted, &[], rule, &meter).unwrap(), &meter), seed);
             let search = BitsetSearch::<Counting<()>>::counting(&task, &[], rule, &meter).unwrap();
             assert_eq!(finished(search, &meter).models, count.models, "with seed {seed}");
         }
@@ -95,6 +97,42 @@ fn the_searches_agree_with_apply() {
     }
     assert!(folded > 20 && (200..600).contains(&satisfiable), "{folded} folded, {satisfiable} satisfiable");
     assert!(listed > 100, "{listed} listed");
+}
+
+/// Some variables get equivalent ones, some vertices no neighbour, and most traces are rebuilt from their models.
+#[test]
+fn the_traces_of_colourings_agree_with_apply() {
+    let (mut meter, mut listed) = (Meter::default(), 0);
+    for seed in 0..200 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        meter.idle_threads = IdleThreads::of(1 + usize::from(seed % 16 == 0));
+        let (vertices, colours) = [(12, 3), (8, 4), (6, 5), (4, 9)][seed as usize % 4];
+        let (has, count) = (|vertex: i32, colour: i32| vertex * colours + colour + 1, vertices * colours);
+        let mut clauses = Vec::new();
+        for a in 0..vertices {
+            clauses.push((0..colours).map(|colour| has(a, colour)).collect());
+            clauses.extend((0..colours).flat_map(|c| (0..c).map(move |d| vec![-has(a, d), -has(a, c)])));
+            for b in (0..a).filter(|&b| (a, b) == (1, 0) || random.i32(0..16) < 2 * colours - 2) {
+                clauses.extend((0..colours).map(|colour| vec![-has(b, colour), -has(a, colour)]));
+            }
+        }
+        let core = Formula::cnf(count as u32, clauses).unwrap();
+        let given = Arc::new(Task::as_given(core.clone(), vec![false; count as usize + 1], Vec::new()));
+        let mut expected = finished(Conjoining::for_task(&given, &vtree(&given, 1, &meter), &meter).unwrap(), &meter);
+        let graph = colouring::Graph::of(&core).unwrap().unwrap();
+        let found = finished(colouring::compiling(&given, &graph).unwrap(), &meter);
+        assert_equal(&mut expected, &found, seed);
+        listed += usize::from(found.has_blocks);
+
+        let images = (0..=count).chain((0..4).map(|_| random.i32(1..=count) * [1, -1][random.usize(..2)])).collect();
+        let core = Formula::cnf(count as u32 + 4, core.clauses()).unwrap();
+        let tied = Arc::new(Task::for_diagram(core, Vec::new(), images, vec![false; count as usize + 5]));
+        let mut expected = finished(Conjoining::for_task(&tied, &vtree(&tied, 1, &meter), &meter).unwrap(), &meter);
+        let found = finished(compiling(&tied, &[], Rule::Domains, &meter).unwrap(), &meter);
+        assert_equal(&mut expected, &found, seed);
+        listed += usize::from(found.has_blocks);
+    }
+    assert!(listed > 150, "{listed} listed");
 }
 
 #[test]

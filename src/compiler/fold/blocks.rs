@@ -172,7 +172,7 @@ fn estimate(
 }
 
 /// Chao's estimate of the number of different values in a population that is `scale` times the sample.
-fn distinct(sample: &mut [u64], scale: f64) -> f64 {
+pub(crate) fn distinct(sample: &mut [u64], scale: f64) -> f64 {
     sample.sort_unstable();
     let mut seen = [0.0; 3];
     sample.chunk_by(u64::eq).for_each(|same| seen[same.len().min(3) - 1] += 1.0);

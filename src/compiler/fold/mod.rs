@@ -13,6 +13,7 @@ use crate::limits::Meter;
 use crate::stack::deeper;
 use crate::store::{self, Edge, EdgeMap, Element, Form, Reader, Store};
 use crate::vtree::{Builder, NOWHERE, Part, Place, Vtree};
+pub(super) use blocks::distinct;
 
 /// Smaller diagrams are left to the vtree search, which has more moves.
 const SMALLEST: usize = 4000;
@@ -27,7 +28,7 @@ const WORTH_ANOTHER: f64 = 2.5;
 
 /// Replaces the diagram if that makes it smaller.
 pub(super) fn fold(diagram: &mut Diagram, has_time: bool, meter: &Meter) -> Result<()> {
-    while diagram.size() >= SMALLEST {
+    while diagram.size() >= SMALLEST && (has_time || !diagram.has_blocks) {
         let (before, bytes) = (diagram.size(), diagram.bytes());
         let most = if has_time || before <= LARGE { WORTHWHILE } else { WORTH_THE_WAIT };
         match unless_out_of_memory(meter.reserving(bytes, || folded(diagram, most, meter)))?.flatten() {

@@ -1,7 +1,7 @@
 //! For a small formula: search on sets of bits, which needs neither a decomposition nor a SAT solver.
 
 use super::{Diagram, Instance, Plan, Running, Weight, WeightedCount};
-use crate::compiler::engines::bitset::{BitsetSearch, Rule, Tracing, applies};
+use crate::compiler::engines::bitset::{BitsetSearch, Rule, applies, compiling};
 use crate::error::Result;
 use crate::limits::Meter;
 
@@ -18,7 +18,7 @@ impl Plan for Bitset {
 
     fn start(&self, instance: &Instance, meter: &Meter) -> Result<Option<Running<Diagram>>> {
         let task = &instance.task;
-        applies(task, 0, self.0).then(|| Ok(Box::new(Tracing::new(task, &[], self.0, meter)?) as _)).transpose()
+        applies(task, 0, self.0).then(|| Ok(Box::new(compiling(task, &[], self.0, meter)?) as _)).transpose()
     }
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Diagram, Instance, Plan, Running, Weight, WeightedCount};
 use crate::compiler::decompose::line;
-use crate::compiler::engines::bitset::{BitsetSearch, Rule, Tracing, applies};
+use crate::compiler::engines::bitset::{BitsetSearch, Rule, applies, compiling};
 use crate::compiler::engines::bottom_up::Conjoining;
 use crate::compiler::parities::{Echelon, Linear};
 use crate::compiler::preprocess::Task;
@@ -56,7 +56,7 @@ impl Plan for Gauss {
 
     fn start(&self, Instance { task, .. }: &Instance, meter: &Meter) -> Result<Option<Running<Diagram>>> {
         let Some((task, parities)) = apart(task, |it| task.hidden[it as usize], meter)? else { return Ok(None) };
-        Ok(Some(Box::new(Tracing::new(&Arc::new(task), &parities, Rule::LookAhead, meter)?)))
+        Ok(Some(Box::new(compiling(&Arc::new(task), &parities, Rule::LookAhead, meter)?)))
     }
 }
 

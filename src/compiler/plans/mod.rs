@@ -53,6 +53,7 @@ fn compiling_plans() -> Vec<Arc<dyn Plan>> {
         Arc::new(gates::URGENT_GATES),
         Arc::new(gates::GATE_WALK),
         Arc::new(sums::Sums),
+        Arc::new(colouring::Colouring),
         Arc::new(linear::ByEchelon),
         Arc::new(linear::Gauss),
     ]
@@ -80,23 +81,26 @@ pub(super) fn names() -> impl Iterator<Item = &'static str> {
 }
 
 pub(super) fn compiling_route(choice: Option<&str>) -> Route<Diagram> {
-    route(compiling_plans(), column(0), choice)
+    route(compiling_plans(), column(SHARES, 0), choice)
 }
 
 pub(super) fn counting_routes<W: Weight>(choice: Option<&str>) -> Vec<Route<WeightedCount<W>>> {
-    vec![route(counting_plans(), column(1), choice), route(counting_plans(), column(2), choice)]
+    vec![route(counting_plans(), column(SHARES, 1), choice), route(counting_plans(), column(SHARES, 2), choice)]
 }
 
 pub(super) fn given_route(choice: Option<&str>) -> Route<Diagram> {
-    route(compiling_plans(), GIVEN_SHARES.iter().copied(), choice)
+    route(compiling_plans(), column(GIVEN_SHARES, 0), choice)
 }
 
 pub(super) fn counting_given_route<W: Weight>(choice: Option<&str>) -> Route<WeightedCount<W>> {
-    route(counting_plans(), GIVEN_SHARES.iter().copied(), choice)
+    route(counting_plans(), column(GIVEN_SHARES, 1), choice)
 }
 
-fn column(index: usize) -> impl Iterator<Item = (&'static str, u64)> {
-    SHARES.iter().map(move |&(name, shares)| (name, shares[index]))
+fn column<const N: usize>(
+    table: &[(&'static str, [u64; N])],
+    index: usize,
+) -> impl Iterator<Item = (&'static str, u64)> {
+    table.iter().map(move |&(name, shares)| (name, shares[index]))
 }
 
 fn route<T>(

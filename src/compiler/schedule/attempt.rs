@@ -48,11 +48,6 @@ impl<'a, T> Attempt<'a, T> {
         if let State::Running(engine) = &self.state { engine.bytes() } else { 0 }
     }
 
-    /// See [`Engine::is_divided`](crate::compiler::engines::Engine::is_divided).
-    pub(super) fn is_divided(&self) -> bool {
-        matches!(&self.state, State::Running(engine) if engine.is_divided())
-    }
-
     pub fn is_over(&self) -> bool {
         matches!(self.state, State::Over)
     }

@@ -19,18 +19,17 @@ pub(crate) struct Portfolio<T> {
     pub routes: Vec<Route<T>>,
     /// The plans for the formula as it is, whose structure preprocessing would hide. Their route comes after the others.
     pub as_given: Route<T>,
-    pub threads: usize,
     pub explanation: Option<Explanation>,
 }
 
-/// A race on tasks as they are, on one thread.
+/// A race on tasks as they are.
 pub(crate) fn race<T: Footprint + 'static>(
     route: Route<T>,
     tasks: &[Arc<Task>],
     seed: u64,
     meter: &Meter,
 ) -> Result<Vec<T>> {
-    let portfolio = Portfolio { routes: vec![route], as_given: Vec::new(), threads: 1, explanation: None };
+    let portfolio = Portfolio { routes: vec![route], as_given: Vec::new(), explanation: None };
     let mut race = Race::new(&portfolio, seed);
     race.add_variant(0, tasks.to_vec(), |_| true);
     loop {
@@ -166,7 +165,7 @@ impl<'p, T: Footprint + 'static> Race<'p, T> {
             parts.iter().enumerate().flat_map(|(at, part)| part.attempts.iter().map(move |_| at)).collect();
         let mut attempts: Vec<_> =
             parts.iter_mut().flat_map(|part| &mut part.attempts).map(|(attempt, _)| attempt).collect();
-        let turns = || round(&mut attempts, &last, gained, self.portfolio.threads, meter);
+        let turns = || round(&mut attempts, &last, gained, meter);
         for (index, result) in meter.reserving(held, turns)? {
             let part = &mut parts[owners[index]];
             part.result = Some(result);

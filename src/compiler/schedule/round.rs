@@ -21,7 +21,6 @@ struct Turn<'t, 'a, T> {
     overtime: u64,
     /// Whether its result would end the race, and not only its own part.
     is_decisive: bool,
-    threads: usize,
 }
 
 impl<T: Send> Job for Turn<'_, '_, T> {
@@ -29,7 +28,6 @@ impl<T: Send> Job for Turn<'_, '_, T> {
     type Label = (usize, bool);
 
     fn run(&mut self, meter: &Meter) -> Result<Option<T>> {
-        meter.threads.set(self.threads);
         let is_alone = self.withheld == 0 || meter.limits.memory.is_none();
         meter.reserving(self.withheld, || self.attempt.take_turn(self.overtime, is_alone, meter))
     }
@@ -49,7 +47,6 @@ pub(crate) fn round<T: Footprint>(
     attempts: &mut [&mut Attempt<T>],
     last_parts: &[usize],
     gained: impl Fn() -> usize,
-    threads: usize,
     meter: &Meter,
 ) -> Result<Vec<(usize, T)>> {
     let held: usize = attempts.iter().map(|attempt| attempt.bytes()).sum();
@@ -59,7 +56,7 @@ pub(crate) fn round<T: Footprint>(
     let mut turns: Vec<Turn<T>> = Vec::new();
     for (index, attempt) in attempts.iter_mut().enumerate().filter(|(_, attempt)| is_shared(attempt)) {
         let is_decisive = last_parts.contains(&attempt.part);
-        turns.push(Turn { index, is_decisive, attempt, withheld: 0, overtime: 0, threads: 1 });
+        turns.push(Turn { index, is_decisive, attempt, withheld: 0, overtime: 0 });
     }
     // Those that hold the most are likely to grow the most.
     let even = 1 + held / (4 * turns.len().max(1));
@@ -76,20 +73,7 @@ pub(crate) fn round<T: Footprint>(
         turn.overtime = later.saturating_mul(OVERTIME_FACTOR);
         later = later.saturating_add(turn.attempt.turn().unwrap_or(0));
     }
-    // An engine that can divide its work gets all the threads for a long turn, and the others share them.
-    let total = later;
-    let is_divided = |turn: &&mut Turn<T>| turn.attempt.is_divided() && turn.attempt.turn() > Some(total / 4);
-    let mut outputs = Vec::new();
-    for turn in turns.iter_mut().take_while(is_divided) {
-        if outputs.iter().all(Option::is_none) {
-            turn.threads = threads;
-            outputs.extend(side_by_side(std::slice::from_mut(turn), 1, meter)?);
-        }
-    }
-    if outputs.iter().all(Option::is_none) {
-        let done = outputs.len();
-        outputs.extend(side_by_side(&mut turns[done..], threads, meter)?);
-    }
+    let outputs = side_by_side(&mut turns, meter)?;
     let mut results =
         Vec::from_iter(turns.iter().zip(outputs).filter_map(|(turn, output)| Some((turn.index, output?))));
 

@@ -1,6 +1,7 @@
 //! Preprocessing between the rounds of a race. An easy formula pays little for it, and a hard one starts again
 //! whenever it finds much.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::race::{Finish, Published, Race};
@@ -10,8 +11,18 @@ use crate::compiler::diagram::Footprint;
 use crate::compiler::explain::Step;
 use crate::compiler::preprocess::{Preprocessor, Source, Task, is_of_gates};
 use crate::compiler::tuning::*;
+use crate::compiler::workers::ahead;
 use crate::error::{Result, unless_out_of_memory};
 use crate::limits::Meter;
+
+/// The record of a stage that has run, and what is left of the formula.
+type Stage = (Step, Result<Option<Task>>);
+
+fn measured(meter: &Meter, run: impl FnOnce() -> Result<Option<Task>>) -> Stage {
+    let mut step = Step::new("preprocess");
+    let outcome = step.measure(meter, || meter.without_allowance(run));
+    (step, outcome)
+}
 
 impl<T: Footprint + 'static> Race<'_, T> {
     /// `None` if preprocessing shows that there is no model.
@@ -21,6 +32,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
         let mut second_due: Option<(u64, Vec<Arc<Task>>)> = None;
         // Gates are best followed from the start. Other structure is sought once the formula has proved not to be easy.
         let mut given_due = Some(if is_of_gates(source.formula) { 0 } else { source.first_effort() });
+        let mut prepared: Option<Stage> = None;
         loop {
             let is_stuck = self.variants.is_empty() && preprocessor.has_begun();
             if given_due.take_if(|due| self.work >= *due || is_stuck).is_some()
@@ -28,9 +40,12 @@ impl<T: Footprint + 'static> Race<'_, T> {
             {
                 self.add_variant(self.published.len(), vec![Arc::new(task)], |_| true);
             }
-            if self.is_stage_due(preprocessor.next_effort(), preprocessor.patience()) {
+            if prepared.is_none() && self.is_stage_due(preprocessor.next_effort(), preprocessor.patience(), 0) {
+                prepared = Some(self.preprocess(meter, || preprocessor.advance(meter)));
+            }
+            if let Some(stage) = prepared.take() {
                 self.last_stage = self.work;
-                let Some(task) = self.preprocess(meter, || preprocessor.advance(meter))? else { continue };
+                let Some(task) = self.record(stage)? else { continue };
                 let Some(task) = task else { return Ok(None) };
                 let is_last = preprocessor.next_effort().is_none();
                 if let Some(tasks) = meter.reserving(preprocessor.bytes(), || self.offer(0, task, is_last, meter))? {
@@ -47,12 +62,46 @@ impl<T: Footprint + 'static> Race<'_, T> {
                 let is_short = self.variants.iter().flat_map(Variant::attempts).any(|attempt| attempt.is_solo);
                 preprocessor.shrink_to(meter.share_of_memory(PREPROCESSOR_MEMORY_PARTS[usize::from(is_short)]));
             }
+            // A stage depends on the rounds only through the memory that they leave it, so an idle thread can start it
+            // early. That is wasted if the race ends first, so it waits until the stage is nearly due.
+            let (effort, patience) = (preprocessor.next_effort(), preprocessor.patience());
+            let lead = effort.unwrap_or(0).max(self.work / BUDGET_GROWTH_PARTS);
+            let is_free = given_due.is_none() && second_due.is_none() && meter.limits.memory.is_none();
+            if is_free
+                && self.is_stage_due(effort, patience, lead)
+                && let Some(loan) = meter.idle_threads.borrow()
+            {
+                let stage = |meter: &Meter| measured(meter, || preprocessor.advance(meter));
+                match ahead(loan, meter, stage, || self.rounds_until_stage(effort, patience, meter))? {
+                    ControlFlow::Break(finish) => return Ok(Some(finish)),
+                    ControlFlow::Continue(stage) => prepared = Some(stage),
+                }
+                continue;
+            }
             let finish = meter.reserving(preprocessor.bytes(), || self.round(meter))?;
             if finish.is_some() {
                 return Ok(finish);
             }
             if given_due.is_none() && (has_all_plans || second_due.is_none() && preprocessor.next_effort().is_none()) {
                 self.check_hope()?;
+            }
+        }
+    }
+
+    fn rounds_until_stage(
+        &mut self,
+        effort: Option<u64>,
+        patience: [f64; 2],
+        meter: &Meter,
+    ) -> Result<ControlFlow<Finish<T>>> {
+        loop {
+            if let Some(finish) = self.round(meter)? {
+                return Ok(ControlFlow::Break(finish));
+            } else if self.has_model() {
+                self.check_hope()?;
+            }
+            if self.is_stage_due(effort, patience, 0) {
+                return Ok(ControlFlow::Continue(()));
             }
         }
     }
@@ -77,7 +126,7 @@ impl<T: Footprint + 'static> Race<'_, T> {
         } else if percent > *ELIMINATED_PERCENT.end() && !self.variants.is_empty() {
             self.retire(1);
         } else if let Some(task) =
-            self.preprocess(meter, || meter.reserving(held, || preprocessor.uneliminated(meter)))?
+            self.record(self.preprocess(meter, || meter.reserving(held, || preprocessor.uneliminated(meter))))?
         {
             let Some(task) = task else { return Ok(false) };
             meter.reserving(preprocessor.bytes(), || self.offer(1, task, false, meter))?;
@@ -85,21 +134,20 @@ impl<T: Footprint + 'static> Race<'_, T> {
         Ok(true)
     }
 
-    /// Whether the plans have done enough work since the preprocessor's last stage, for one of this effort.
-    fn is_stage_due(&self, effort: Option<u64>, [least, most]: [f64; 2]) -> bool {
+    /// Whether the plans, after `lead` more work, have done enough since the last stage for one of this effort.
+    fn is_stage_due(&self, effort: Option<u64>, [least, most]: [f64; 2], lead: u64) -> bool {
         let wait = most.min(least * self.urgency());
-        effort.is_some_and(|effort| (self.work - self.last_stage) as f64 >= effort as f64 * wait)
+        effort.is_some_and(|effort| (self.work - self.last_stage).saturating_add(lead) as f64 >= effort as f64 * wait)
     }
 
-    /// Runs a stage beside all that the race holds, and records it. `None` if there was no memory for it.
-    fn preprocess(
-        &mut self,
-        meter: &Meter,
-        run: impl FnOnce() -> Result<Option<Task>>,
-    ) -> Result<Option<Option<Task>>> {
+    /// Runs a stage beside all that the race holds.
+    fn preprocess(&self, meter: &Meter, run: impl FnOnce() -> Result<Option<Task>>) -> Stage {
         let held = self.held() + self.variants.iter().flat_map(Variant::attempts).map(Attempt::bytes).sum::<usize>();
-        let mut step = Step::new("preprocess");
-        let outcome = meter.reserving(held, || step.measure(meter, || meter.without_allowance(run)));
+        meter.reserving(held, || measured(meter, run))
+    }
+
+    /// `None` if there was no memory for the stage.
+    fn record(&mut self, (mut step, outcome): Stage) -> Result<Option<Option<Task>>> {
         if let Some(explanation) = &self.portfolio.explanation {
             step.core = outcome.as_ref().ok().and_then(|task| Step::on(step.name, task.as_ref()?).core);
             explanation.extend([if outcome.is_ok() { step.finished() } else { step }]);

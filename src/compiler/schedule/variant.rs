@@ -7,6 +7,7 @@ use crate::compiler::decompose::Shape;
 use crate::compiler::diagram::Footprint;
 use crate::compiler::explain::Step;
 use crate::compiler::preprocess::Task;
+use crate::compiler::tuning::LEAST_DENSE_WIDTH;
 
 pub(super) struct Part<T> {
     pub instance: Instance,
@@ -81,7 +82,8 @@ impl<T: Footprint + 'static> Variant<T> {
 impl<T> Part<T> {
     /// Whether it is known to have no small separators.
     pub fn is_dense(&self) -> bool {
-        self.instance.shape.width().is_some_and(|width| 4 * width > self.instance.task.core_variables().count())
+        let least = LEAST_DENSE_WIDTH.max(self.instance.task.core_variables().count() / 4);
+        self.instance.shape.width().is_some_and(|width| width > least)
     }
 
     /// That of the attempt that expects to finish first.

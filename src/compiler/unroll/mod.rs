@@ -147,7 +147,7 @@ impl Unrolling<'_> {
     fn relation(&self, clean: &Formula) -> Result<Relation> {
         let (Horizon { state, width, .. }, variables) = (self.horizon, clean.variable_count());
         let hidden = vec![false; variables as usize + 1];
-        let settings = Settings { threads: self.settings.threads, ..Settings::default() };
+        let settings = Settings::default();
         let on = |tree: &Vtree| {
             let mut builder = vtree::Builder::default();
             let parts = [1..=state, state + 1..=width]

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::formula::{common, members};
 use crate::compiler::engines::cache::Weighty;
+use crate::compiler::engines::trace::{Choice, FREE, Index, Trace};
 use crate::compiler::engines::weighted_count::{Weight, WeightedCount};
 use crate::error::Result;
 use crate::store::{TABLE_VARIABLES, Table};
@@ -139,5 +140,43 @@ impl<W: Weight> Algebra for Counting<W> {
 
     fn fork(&self) -> Self {
         self.clone()
+    }
+}
+
+impl Algebra for Trace {
+    type Value = Index;
+
+    fn constant(value: bool) -> Index {
+        value.into()
+    }
+
+    fn is_zero(&value: &Index) -> bool {
+        value == 0
+    }
+
+    fn add(&mut self, sum: &mut Index, other: Index) -> Result<()> {
+        self.or(*sum, other).map(|node| *sum = node)
+    }
+
+    fn multiply(&mut self, product: &mut Index, &other: &Index) -> Result<()> {
+        self.and(*product, other).map(|node| *product = node)
+    }
+
+    fn settle(&mut self, product: &mut Index, falsified: &[u64], free: &[u64]) -> Result<()> {
+        let add = |choices: &mut Vec<Choice>| {
+            for (index, (&falsified, &free)) in falsified.iter().zip(free).enumerate() {
+                choices.extend(members(index, falsified).map(|literal| literal as Choice ^ 1));
+                choices.extend(members(index, free).map(|literal| literal as Choice | FREE));
+            }
+        };
+        self.term(*product, 32 * falsified.len(), add).map(|node| *product = node)
+    }
+
+    fn fork(&self) -> Trace {
+        Trace::new(true)
+    }
+
+    fn bytes(&self) -> usize {
+        Trace::bytes(self)
     }
 }

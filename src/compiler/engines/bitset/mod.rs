@@ -8,17 +8,16 @@ mod branching;
 mod formula;
 mod payoff;
 mod propagate;
-mod replay;
 mod rows;
 mod search;
 mod tail;
-mod trace;
-mod tracing;
-mod trie;
+
+use std::sync::Arc;
 
 use super::Engine;
 use super::cache::ComponentCache;
 use super::strands::Strands;
+use super::trace::{Cells, Trace, Tracing};
 use super::weighted_count::{Weight, WeightedCount};
 use crate::compiler::preprocess::Task;
 use crate::compiler::tuning::*;
@@ -30,7 +29,6 @@ pub(crate) use algebra::Counting;
 pub(crate) use branching::Rule;
 use formula::BitFormula;
 use search::{Lane, Stack};
-pub(crate) use tracing::Tracing;
 
 /// Up to so many variables, a set of literals fits into 80 words.
 const MOST_VARIABLES: usize = 2560;
@@ -38,8 +36,6 @@ const MOST_VARIABLES: usize = 2560;
 const MOST_LONG_CLAUSES: usize = 128 * 64;
 /// Every branch copies the parities, so they may have at most so many bits.
 const MOST_PARITY_BITS: usize = 1 << 19;
-/// So many consecutive variables of a rebuilt trace share a subtree. It is the most for which Apply uses truth tables.
-const BLOCK: usize = crate::store::TABLE_VARIABLES as usize;
 /// Steps, of a few instructions each, that take as long as the meter's unit.
 const STEPS_PER_UNIT: usize = 28;
 
@@ -74,6 +70,15 @@ impl<W: Weight> BitsetSearch<Counting<W>> {
     }
 }
 
+/// Compiles the task's core together with these parities.
+pub(crate) fn compiling(task: &Arc<Task>, parities: &[Parity], rule: Rule, meter: &Meter) -> Result<Tracing> {
+    let mut formula = BitFormula::new(task, parities, meter)?;
+    // A diagram has the defined variables too.
+    formula.counted.clone_from(&formula.shown);
+    let search = Box::new(BitsetSearch::new(formula, rule, Trace::new(false)));
+    Ok(Tracing::new(task, search, Cells::of_variables(task.core_variables())))
+}
+
 impl<A: Algebra> BitsetSearch<A> {
     fn new(formula: BitFormula, rule: Rule, algebra: A) -> Self {
         let mut lane = Lane::new(formula, rule, algebra);
@@ -81,14 +86,11 @@ impl<A: Algebra> BitsetSearch<A> {
     }
 
     fn search(&mut self, meter: &Meter) -> Result<()> {
-        while !self.strands.is_done() {
-            meter.check()?;
-            meter.check_memory(self.held())?;
-            meter.reserving(self.cache.bytes(), || self.strands.advance(&self.cache, meter))?;
-            let most_bytes = LARGEST_CACHE.min(meter.share_of_memory(BITSET_CACHE_PARTS));
-            self.strands.lanes.iter_mut().try_for_each(|lane| self.cache.absorb(&mut lane.recent, most_bytes))?;
-        }
-        Ok(())
+        let most_bytes = LARGEST_CACHE.min(meter.share_of_memory(BITSET_CACHE_PARTS));
+        self.strands.run(&mut self.cache, meter, |strands, cache| {
+            strands.lanes.iter_mut().try_for_each(|lane| cache.absorb(&mut lane.recent, most_bytes))?;
+            meter.check_memory(strands.bytes() + cache.bytes()).map(|()| cache.bytes())
+        })
     }
 
     fn result(&self) -> A::Value {
@@ -96,7 +98,7 @@ impl<A: Algebra> BitsetSearch<A> {
     }
 
     fn held(&self) -> usize {
-        self.strands.lanes.iter().map(Lane::bytes).sum::<usize>() + self.strands.bytes() + self.cache.bytes()
+        self.strands.bytes() + self.cache.bytes()
     }
 }
 
@@ -116,8 +118,29 @@ impl<W: Weight> Engine<WeightedCount<W>> for BitsetSearch<Counting<W>> {
     fn forecast(&self) -> Option<f32> {
         self.strands.forecast()
     }
+}
 
-    fn is_divided(&self) -> bool {
-        self.strands.is_divided()
+impl BitsetSearch<Trace> {
+    fn traces(&self) -> Vec<&Trace> {
+        self.strands.lanes.iter().map(|lane| &lane.algebra).collect()
+    }
+}
+
+impl Engine<Trace> for BitsetSearch<Trace> {
+    fn run(&mut self, meter: &Meter) -> Result<()> {
+        self.search(meter)
+    }
+
+    fn finish(mut self: Box<Self>, meter: &Meter) -> Result<Trace> {
+        self.cache = ComponentCache::new();
+        Trace::merged(&self.traces(), self.result(), meter)
+    }
+
+    fn bytes(&self) -> usize {
+        self.held()
+    }
+
+    fn forecast(&self) -> Option<f32> {
+        Some(self.strands.forecast()? + Trace::rebuilding_doublings(&self.traces(), self.strands.work))
     }
 }

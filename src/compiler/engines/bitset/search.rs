@@ -234,4 +234,8 @@ impl<A: Algebra> Strand for Stack<A> {
     fn bytes(&self) -> usize {
         size_of_val(&self.states[..])
     }
+
+    fn lane_bytes(lane: &Lane<A>) -> usize {
+        lane.bytes()
+    }
 }

@@ -7,7 +7,6 @@ use hashbrown::{HashMap, HashSet};
 
 use super::pigeonhole::{completed, excluding};
 use super::set::{MOST_VERTICES, Set};
-use crate::compiler::engines::weighted_count::{Weight, WeightedCount};
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::formula::lists::Leaders;
@@ -20,16 +19,15 @@ pub(super) const MOST_COLOURS: usize = Values::BITS as usize;
 
 type Vertices = Set<{ MOST_VERTICES / 64 }>;
 
-pub(crate) struct Graph<W> {
+pub(crate) struct Graph {
     pub(super) neighbours: Vec<Vertices>,
     /// By colour, the vertices that may have it.
     pub(super) colours: Vec<Vertices>,
-    /// By colour and vertex.
-    pub(super) weights: Vec<Vec<W>>,
     /// Cliques that have as many vertices as colours.
     pub(super) cliques: Vec<Vertices>,
-    /// The count over the vertices without neighbours, which are left out.
-    pub(super) factor: WeightedCount<W>,
+    /// By vertex and colour, a literal for each of the vertex's variables; none if it cannot have the colour. The
+    /// groups without neighbours are no vertices, and follow those with their values.
+    pub(super) literals: Vec<Vec<Vec<i32>>>,
 }
 
 /// The formula's variables in groups.
@@ -129,23 +127,23 @@ impl Groups {
         parts
     }
 
-    fn weight<W: Weight>(&self, group: usize, value: usize, weights: &[W]) -> W {
-        let literal = |&variable: &usize| 2 * variable + usize::from(self.holds[2 * variable] >> value & 1 == 0);
-        self.members[group].iter().fold(W::ONE, |product, variable| product.times(weights[literal(variable)]))
+    fn literals(&self, group: usize, value: usize) -> Vec<i32> {
+        let sign = |variable: usize| if self.holds[2 * variable] >> value & 1 == 1 { 1 } else { -1 };
+        self.members[group].iter().map(|&variable| sign(variable) * variable as i32).collect()
     }
 }
 
-impl<W: Weight> Graph<W> {
-    /// `None` unless the clauses of a clean formula colour a small graph. `weights` goes by literal.
-    pub fn of(formula: &Formula, weights: &[W]) -> Result<Option<Graph<W>>> {
+impl Graph {
+    /// `None` unless the clauses of a clean formula colour a small graph.
+    pub fn of(formula: &Formula) -> Result<Option<Graph>> {
         let fits = |clause: &[i32]| (1..=MOST_COLOURS).contains(&clause.len());
         if formula.variable_count() as usize > MOST_VERTICES * MOST_COLOURS || !formula.clauses().all(fits) {
             return Ok(None);
         }
-        Ok(Graph::recognised(completed(formula)?.as_ref().unwrap_or(formula), weights))
+        Ok(Graph::recognised(completed(formula)?.as_ref().unwrap_or(formula)))
     }
 
-    fn recognised(formula: &Formula, weights: &[W]) -> Option<Graph<W>> {
+    fn recognised(formula: &Formula) -> Option<Graph> {
         let groups = Groups::new(formula).filter(|groups| groups.allowed.iter().any(|it| it.count_ones() > 2))?;
         // A choice is a value of a group, as group × MOST_COLOURS + value.
         let (mut clashes, mut demands) = (Vec::new(), Vec::new());
@@ -168,18 +166,17 @@ impl<W: Weight> Graph<W> {
         clashes.iter_mut().for_each(|clash| clash.sort_unstable());
         clashes.sort_unstable();
         clashes.dedup();
-        Graph::coloured(&groups, &clashes, &demands, weights)
+        Graph::coloured(&groups, &clashes, &demands)
     }
 
-    fn coloured(groups: &Groups, clashes: &[[usize; 2]], demands: &[Demand], weights: &[W]) -> Option<Graph<W>> {
+    fn coloured(groups: &Groups, clashes: &[[usize; 2]], demands: &[Demand]) -> Option<Graph> {
         let mut vertices = Vec::from_iter(clashes.iter().flatten().map(|choice| choice / MOST_COLOURS));
         vertices.sort_unstable();
         vertices.dedup();
         (1..=MOST_VERTICES).contains(&vertices.len()).then_some(())?;
         let vertex = |choice: usize| vertices.binary_search(&(choice / MOST_COLOURS)).ok();
-        let (colours, cliques, factor) = (Vec::new(), Vec::new(), WeightedCount::one());
-        let mut graph =
-            Graph { neighbours: vec![Set::EMPTY; vertices.len()], colours, weights: Vec::new(), cliques, factor };
+        let (neighbours, literals) = (vec![Set::EMPTY; vertices.len()], vec![Vec::new(); vertices.len()]);
+        let mut graph = Graph { neighbours, colours: Vec::new(), cliques: Vec::new(), literals };
         let mut alike = Leaders::new(groups.members.len() * MOST_COLOURS);
         for &[a, b] in clashes {
             alike.join(a, b);
@@ -191,8 +188,7 @@ impl<W: Weight> Graph<W> {
             if vertices.binary_search(&group).is_ok() {
                 choices.extend(values(allowed).map(|value| group * MOST_COLOURS + value).map(|it| (alike.of(it), it)));
             } else {
-                let weight = values(allowed).fold(W::ZERO, |sum, value| sum.plus(groups.weight(group, value, weights)));
-                graph.factor.multiply(&WeightedCount { models: allowed.count_ones().into(), weight });
+                graph.literals.push(values(allowed).map(|value| groups.literals(group, value)).collect());
             }
         }
         choices.sort_unstable();
@@ -201,7 +197,7 @@ impl<W: Weight> Graph<W> {
             let members = same.iter().map(|&(_, choice)| vertex(choice)).collect::<Option<Vec<usize>>>()?;
             let colour = graph.colour_for(&members)?;
             for (&(_, choice), member) in same.iter().zip(members) {
-                graph.weights[colour][member] = groups.weight(choice / MOST_COLOURS, choice % MOST_COLOURS, weights);
+                graph.literals[member][colour] = groups.literals(choice / MOST_COLOURS, choice % MOST_COLOURS);
                 colour_of.insert(choice, colour);
             }
         }
@@ -225,7 +221,7 @@ impl<W: Weight> Graph<W> {
         let near = set.fold(set, |near, member| near | self.neighbours[member]);
         let colour = self.colours.iter().position(|&taken| (taken & near).is_empty()).unwrap_or_else(|| {
             self.colours.push(Set::EMPTY);
-            self.weights.push(vec![W::ZERO; self.neighbours.len()]);
+            self.literals[..self.neighbours.len()].iter_mut().for_each(|colours| colours.push(Vec::new()));
             self.colours.len() - 1
         });
         self.colours[colour] = self.colours[colour] | set;

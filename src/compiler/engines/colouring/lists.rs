@@ -2,7 +2,9 @@
 
 use super::graph::{Graph, Values};
 use super::set::Set;
+use crate::compiler::engines::trace::Choice;
 use crate::compiler::engines::weighted_count::{Weight, WeightedCount};
+use crate::formula::literal::encode;
 
 /// Among more open vertices than this, only those with two colours are scored, and no parts are sought.
 const CROWD: u32 = 48;
@@ -22,11 +24,19 @@ pub(super) struct Propagation<W, const WORDS: usize> {
     cliques: Vec<Set<WORDS>>,
     /// By colour and vertex.
     weights: Vec<Vec<W>>,
-    /// By colour, the colours that weigh the same everywhere.
+    /// By colour, those that can stand in for it: they weigh the same everywhere, and no trace tells them apart.
     peers: Vec<Values>,
     /// By vertex: the neighbours that share a colour with it, and how good a pivot it is.
     rivals: Vec<(Set<WORDS>, f32)>,
     pub steps: u64,
+    /// For a trace: the bits of a choice's colour, and the choices of the last branch.
+    pub value_bits: Option<u32>,
+    pub choices: Vec<Choice>,
+}
+
+/// The weight of one of [`Graph::literals`].
+pub(super) fn weight_of<W: Weight>(literals: &[i32], weights: &[W]) -> W {
+    literals.iter().fold(W::ONE, |product, &literal| product.times(weights[encode(literal) as usize]))
 }
 
 /// The colours that a vertex may have.
@@ -36,15 +46,37 @@ pub(super) fn of<const WORDS: usize>(vertex: usize, lists: &[Set<WORDS>]) -> Val
 }
 
 impl<W: Weight, const WORDS: usize> Propagation<W, WORDS> {
-    pub fn new(graph: &Graph<W>) -> Self {
+    pub fn new(graph: &Graph, weights: &[W], value_bits: Option<u32>) -> Self {
         let [initial, neighbours, cliques] = [&graph.colours, &graph.neighbours, &graph.cliques]
             .map(|sets| Vec::from_iter(sets.iter().map(|it| it.narrowed())));
-        let (colours, weights) = (initial.len(), graph.weights.clone());
-        let agree =
-            |a: usize, b: usize| (initial[a] & initial[b]).all(|vertex| weights[a][vertex] == weights[b][vertex]);
+        let (colours, vertices) = (initial.len(), &graph.literals[..neighbours.len()]);
+        let of_colour = |colour: usize| vertices.iter().map(|vertex| weight_of(&vertex[colour], weights)).collect();
+        let weights: Vec<Vec<W>> = (0..colours).map(of_colour).collect();
+        let agree = |a: usize, b: usize| match value_bits {
+            Some(_) => a == b,
+            None => (initial[a] & initial[b]).all(|vertex| weights[a][vertex] == weights[b][vertex]),
+        };
         let peers = (0..colours).map(|a| (0..colours).filter(|&b| agree(a, b)).map(|b| 1 << b).sum()).collect();
         let rivals = vec![(Set::EMPTY, 0.0); neighbours.len()];
-        Propagation { colours, initial, neighbours, cliques, weights, peers, rivals, steps: 0 }
+        Propagation {
+            colours,
+            initial,
+            neighbours,
+            cliques,
+            weights,
+            peers,
+            rivals,
+            steps: 0,
+            value_bits,
+            choices: Vec::new(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn note(&mut self, cell: usize, values: impl IntoIterator<Item = usize>) {
+        if let Some(bits) = self.value_bits {
+            self.choices.extend(values.into_iter().map(|value| (cell << bits | value) as Choice));
+        }
     }
 
     /// The lowest of some colours, and all of them that it can change places with in a part.
@@ -57,8 +89,9 @@ impl<W: Weight, const WORDS: usize> Propagation<W, WORDS> {
 
     /// Takes a vertex's colour from its neighbours. Returns its weight, for so many colours.
     #[inline(always)]
-    pub fn colour(&self, vertex: usize, colour: usize, times: u32, lists: &mut [Set<WORDS>]) -> WeightedCount<W> {
+    pub fn colour(&mut self, vertex: usize, colour: usize, times: u32, lists: &mut [Set<WORDS>]) -> WeightedCount<W> {
         lists[colour] = lists[colour] & !self.neighbours[vertex];
+        self.note(vertex, [colour]);
         let weight = (0..times).fold(W::ZERO, |sum, _| sum.plus(self.weights[colour][vertex]));
         WeightedCount { models: times.into(), weight }
     }
@@ -88,7 +121,9 @@ impl<W: Weight, const WORDS: usize> Propagation<W, WORDS> {
             self.steps += (4 + 2 * lists.len() * WORDS) as u64;
             self.rivals[vertex] = (rivals, pressure as f32 / (colours * colours) as f32);
             if rivals.is_empty() {
-                let colours_here = (0..lists.len()).filter(|&colour| size_of::<W>() > 0 && lists[colour].has(vertex));
+                let colours_here = (0..lists.len()).filter(|&colour| lists[colour].has(vertex));
+                self.note(vertex, colours_here.clone());
+                let colours_here = colours_here.filter(|_| size_of::<W>() > 0);
                 product.weight =
                     product.weight.times(colours_here.fold(W::ZERO, |sum, it| sum.plus(self.weights[it][vertex])));
                 (open, choices) = (open & !Set::of(vertex), choices * u64::from(colours));
@@ -133,6 +168,7 @@ impl<W: Weight, const WORDS: usize> Propagation<W, WORDS> {
                 let (coloured, mut near) = (*list & forced, Set::EMPTY);
                 for vertex in coloured {
                     (near, *weight) = (near | self.neighbours[vertex], weight.times(self.weights[colour][vertex]));
+                    self.note(vertex, [colour]);
                     self.steps += 8;
                 }
                 if !(near & coloured).is_empty() {

@@ -6,7 +6,7 @@
 use super::Class;
 use crate::compiler::engines::cache::{ComponentCache, Key};
 use crate::error::Result;
-use crate::hash::mix;
+use crate::hash::mix_wide;
 use crate::store::{Builder, Edge, Element};
 use crate::vtree::Place;
 
@@ -63,7 +63,7 @@ impl Blocks {
     #[inline]
     pub fn add_path(&mut self, block: u32, exit: Edge) -> Result<()> {
         let taken = &self.taken[self.range(block)];
-        let [low, high] = taken.iter().fold([0, 1], |[a, b], prime| [mix(a, prime.bits()), mix(b ^ a, !prime.bits())]);
+        let [low, high] = taken.iter().map(|prime| prime.bits()).fold([0, 1], mix_wide);
         self.paths.try_reserve(1)?;
         self.path_primes.try_reserve(taken.len())?;
         self.paths.push(Path { exit, key: Key::from(high) << 64 | Key::from(low), start: self.path_primes.len() });

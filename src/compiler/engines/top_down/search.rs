@@ -3,11 +3,10 @@
 use super::Class;
 use super::blocks::{Blocks, Level};
 use super::steps::{Kind, Steps};
-use crate::compiler::engines::cache::{ComponentCache, Key, Weighty};
+use crate::compiler::engines::cache::{ComponentCache, Key, most_edge_bytes};
 use crate::compiler::engines::forecast::{Branching, search_forecast};
 use crate::compiler::engines::oracle::{Began, Oracle};
 use crate::compiler::fold::Folds;
-use crate::compiler::tuning::{TOP_DOWN_CACHE, TOP_DOWN_CACHE_PARTS};
 use crate::error::Result;
 use crate::formula::literal::Literal;
 use crate::sat::{Solver, positive};
@@ -18,8 +17,6 @@ use crate::vtree::{Place, Vtree};
 const RELAY_INTERVAL: u32 = 16;
 /// The cost in solver steps of a lookup in the cache or in a unique table.
 const LOOKUP_STEPS: u64 = 16;
-
-impl Weighty for Edge {}
 
 /// A step, and what is left of the formula there.
 #[derive(Clone, Copy)]
@@ -358,10 +355,8 @@ impl Search {
     #[inline]
     fn close(&mut self, store: &mut Builder, mut edge: Edge) -> Result<Next> {
         let Some(Frame::Miss { part, start, began, paths }) = self.frames.pop() else { unreachable!("it is a miss") };
-        let room = store.meter.share_of_memory(TOP_DOWN_CACHE_PARTS);
-        let most_bytes = |store: &Builder| TOP_DOWN_CACHE.max(2 * store.bytes()).min(room);
         if let block @ 1.. = self.steps.steps[part.step as usize].block {
-            let (node, count) = self.blocks.close(block, paths, most_bytes(store) / 2, store)?;
+            let (node, count) = self.blocks.close(block, paths, most_edge_bytes(store) / 2, store)?;
             edge = node;
             self.solver.add_steps(LOOKUP_STEPS * count as u64);
         }
@@ -369,7 +364,7 @@ impl Search {
             self.oracle.note_refutation(began, &self.solver);
         }
         self.solver.add_steps(2 * LOOKUP_STEPS);
-        self.cache.insert(part.cache_key(), edge, || most_bytes(store))?;
+        self.cache.insert(part.cache_key(), edge, || most_edge_bytes(store))?;
         self.lift(store, start, part.step, edge)
     }
 

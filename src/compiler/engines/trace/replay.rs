@@ -1,7 +1,8 @@
 //! Rebuilding a trace on a vtree by Apply.
 
-use super::algebra::Algebra;
-use super::trace::{FREE, Index, Node, Trace};
+use std::sync::Arc;
+
+use super::{Cells, FREE, Index, Node, Trace};
 use crate::compiler::decompose::Layout;
 use crate::compiler::diagram::Diagram;
 use crate::compiler::engines::Engine;
@@ -11,15 +12,12 @@ use crate::compiler::engines::forecast::Pace;
 use crate::compiler::preprocess::Task;
 use crate::error::Result;
 use crate::limits::Meter;
-use crate::store::{Edge, Form, Store};
-use std::sync::Arc;
+use crate::store::{Edge, Form, Store, TABLE_VARIABLES};
 
 pub(super) struct Replay {
     task: Arc<Task>,
     trace: Trace,
-    root: Index,
-    /// The task's variable for each of the trace.
-    variables: Vec<u32>,
+    cells: Cells,
     store: Store,
     /// The function of each trace node that has been rebuilt.
     edges: Vec<Edge>,
@@ -30,16 +28,18 @@ pub(super) struct Replay {
 }
 
 impl Replay {
-    /// `order` has the task's variables from the top down.
-    pub fn new(task: &Arc<Task>, trace: Trace, root: Index, order: &[u32], meter: &Meter) -> Result<Replay> {
-        let store = Store::new(&Layout::new(task).following(order, super::BLOCK), Form::Trimmed, meter.clone())?;
+    /// `order` has the cells from the top down.
+    pub fn new(task: &Arc<Task>, trace: Trace, cells: Cells, order: &[usize], meter: &Meter) -> Result<Replay> {
+        let order = Vec::from_iter(order.iter().flat_map(|&cell| cells.variables(cell)));
+        // A block has the most variables for which Apply uses truth tables.
+        let vtree = Layout::new(task).following(&order, TABLE_VARIABLES as usize);
+        let store = Store::new(&vtree, Form::Trimmed, meter.clone())?;
         let mut uses = vec![0; trace.nodes.len()];
-        trace.nodes.iter().flat_map(Node::children).chain([&root]).for_each(|&child| uses[child as usize] += 1);
+        trace.nodes.iter().flat_map(Node::children).chain([&trace.root]).for_each(|&child| uses[child as usize] += 1);
         let mut edges = Vec::with_capacity(trace.nodes.len());
         edges.extend([Edge::FALSE, Edge::TRUE]);
-        let (variables, pace, collector) =
-            (task.core_variables().collect(), Pace::new(uses.len()), Collector::default());
-        Ok(Replay { task: task.clone(), trace, root, variables, store, edges, uses, collector, pace })
+        let (pace, collector) = (Pace::new(uses.len()), Collector::default());
+        Ok(Replay { task: task.clone(), trace, cells, store, edges, uses, collector, pace })
     }
 
     /// Without the store.
@@ -48,7 +48,7 @@ impl Replay {
     }
 
     fn rebuild(&mut self, meter: &Meter) -> Result<()> {
-        let Replay { trace, variables, store, edges, uses, collector, pace, .. } = self;
+        let Replay { trace, cells, store, edges, uses, collector, pace, .. } = self;
         let before = meter.work();
         let replay = |store: &mut Store| {
             while let Some(node) = trace.nodes.get(edges.len()) {
@@ -58,11 +58,11 @@ impl Replay {
                 let result = match *node {
                     Node::And([a, b]) => builder.and(edge(a), edge(b))?,
                     Node::Or([a, b]) => builder.or(edge(a), edge(b))?,
-                    Node::Term(start, end, child) => {
-                        let signed =
-                            |&code: &u16| variables[usize::from(code / 2)] as i32 * (1 - 2 * i32::from(code % 2));
-                        let literals = trace.literals[start as usize..end as usize].iter().filter(|&&it| it < FREE);
-                        let literals: Vec<Edge> = literals.map(|code| builder.literal(signed(code))).collect();
+                    Node::Term(.., child) => {
+                        let choices = trace.choices_of(node).iter().filter(|&&choice| choice < FREE);
+                        let literals =
+                            choices.map(|&it| cells.split(it)).flat_map(|(at, value)| &cells.literals[at][value]);
+                        let literals = Vec::from_iter(literals.map(|&literal| builder.literal(literal)));
                         let term = builder.term(literals)?;
                         builder.and(term, edge(child))?
                     }
@@ -87,7 +87,7 @@ impl Engine<Diagram> for Replay {
     }
 
     fn finish(self: Box<Self>, meter: &Meter) -> Result<Diagram> {
-        completed(self.store, self.edges[self.root as usize], &self.task.rest(true)?, meter)
+        completed(self.store, self.edges[self.trace.root as usize], &self.task.rest(true)?, meter)
     }
 
     fn bytes(&self) -> usize {

@@ -4,20 +4,18 @@
 //! asks the caller's interrupt and reports progress, and it stops the workers through flags of their own.
 
 use std::ops::ControlFlow;
-use std::panic::resume_unwind;
 use std::sync::Arc;
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::Duration;
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 
 use parking_lot::Mutex;
 
+use super::WATCH_INTERVAL;
 use crate::error::{Error, ErrorKind, Result};
+use crate::idle_threads::Loan;
 use crate::limits::{Interrupt, Meter};
 use crate::progress::{Progress, Reporter};
 
-const WATCH_INTERVAL: Duration = Duration::from_millis(2);
-
-pub(super) trait Job: Send {
+pub(crate) trait Job: Send {
     type Output: Send;
     type Label: Copy + Sync;
 
@@ -33,11 +31,11 @@ pub(super) trait Job: Send {
 type Done<J> = Result<(Option<<J as Job>::Output>, u64)>;
 
 /// Each job's output. A needless job has none, and its work is not charged, though it may have run.
-pub(super) fn side_by_side<J: Job>(jobs: &mut [J], threads: usize, meter: &Meter) -> Result<Vec<Option<J::Output>>> {
+pub(crate) fn side_by_side<J: Job>(jobs: &mut [J], meter: &Meter) -> Result<Vec<Option<J::Output>>> {
     let labels: Vec<J::Label> = jobs.iter().map(J::label).collect();
     let mut results: Vec<Option<Done<J>>> = jobs.iter().map(|_| None).collect();
-    if threads > 1 && jobs.len() > 1 {
-        on_workers(jobs, &labels, &mut results, threads, meter)?;
+    if jobs.len() > 1 {
+        meter.idle_threads.standing_aside(|own| on_workers(jobs, &labels, &mut results, own, meter)).transpose()?;
     }
     let (mut outputs, mut settling, mut work) = (Vec::new(), Vec::new(), 0);
     for ((job, label), result) in jobs.iter_mut().zip(labels).zip(results) {
@@ -54,37 +52,17 @@ pub(super) fn side_by_side<J: Job>(jobs: &mut [J], threads: usize, meter: &Meter
     meter.charge(work as usize).map(|()| outputs)
 }
 
-/// Does a short piece of work on each of two lanes, at once if the meter grants a second thread. Only the first lane
-/// reports progress and looks for an interrupt.
-pub(super) fn in_two_lanes<L: Send>(
-    [first, second]: [L; 2],
-    meter: &Meter,
-    work: impl Fn(L, &Meter) -> Result<()> + Sync,
-) -> Result<()> {
-    let mut other = meter.clone();
-    (other.limits.interrupt, other.reporter) = (meter.limits.interrupt.for_worker(), None);
-    let (before, job) = (meter.work(), Mutex::new(Some((second, other))));
-    let take_job = || job.lock().take().map(|(lane, meter)| work(lane, &meter).map(|()| meter.work() - before));
-    let spent = std::thread::scope(|scope| {
-        let helper = (meter.threads.get() > 1).then(|| std::thread::Builder::new().spawn_scoped(scope, take_job));
-        work(first, meter)?;
-        let helped = helper.and_then(|helper| helper.ok()?.join().unwrap_or_else(|panic| resume_unwind(panic)));
-        helped.or_else(take_job).expect("one thread has done it")
-    })?;
-    meter.charge(spent as usize)
-}
-
 fn perform<J: Job>(job: &mut J, meter: &Meter) -> Done<J> {
     let before = meter.work();
     job.run(meter).map(|output| (output, meter.work() - before))
 }
 
-fn on_workers<J: Job>(
+fn on_workers<'a, J: Job>(
     jobs: &mut [J],
     labels: &[J::Label],
     results: &mut [Option<Done<J>>],
-    threads: usize,
-    meter: &Meter,
+    own: Loan<'a>,
+    meter: &'a Meter,
 ) -> Result<()> {
     let stops: Vec<Interrupt> = jobs.iter().map(|_| meter.limits.interrupt.for_worker()).collect();
     let latest: Arc<Mutex<Vec<Option<Progress>>>> = Arc::new(Mutex::new(vec![None; jobs.len()]));
@@ -95,14 +73,14 @@ fn on_workers<J: Job>(
             latest.lock()[index] = Some(*progress);
             ControlFlow::Continue(())
         };
-        copy.reporter = meter.reporter.is_some().then(|| Reporter::new(std::sync::Arc::new(Mutex::new(note))));
+        copy.reporter = meter.reporter.is_some().then(|| Reporter::new(Arc::new(Mutex::new(note))));
         copy
     };
     let queue: Vec<_> = jobs.iter_mut().enumerate().map(|(index, job)| (index, job, worker_meter(index))).collect();
     let (queue, (sender, receiver)) = (Mutex::new(queue.into_iter()), channel());
     std::thread::scope(|scope| {
-        for _ in 0..threads.min(labels.len()) {
-            let (queue, sender, stops) = (&queue, sender.clone(), &stops);
+        let hire = |loan: Loan<'a>, sender: Sender<_>| {
+            let (queue, stops) = (&queue, &stops);
             let worker = move || {
                 for (index, job, meter) in std::iter::from_fn(|| queue.lock().next()) {
                     let done = meter.check().and_then(|()| perform(job, &meter));
@@ -114,14 +92,18 @@ fn on_workers<J: Job>(
                     // The watcher listens until every worker has ended.
                     let _ = sender.send((index, done));
                 }
+                drop(loan);
             };
-            if std::thread::Builder::new().spawn_scoped(scope, worker).is_err() {
-                break;
-            }
-        }
-        drop(sender);
-        let mut outcome = Ok(());
+            std::thread::Builder::new().spawn_scoped(scope, worker).is_ok()
+        };
+        // Workers are hired as threads fall idle, for as long as a job waits.
+        let (mut hiring, mut outcome) = (hire(own, sender.clone()).then_some(sender), Ok(()));
         loop {
+            let waiting = queue.lock().len();
+            hiring.take_if(|sender| {
+                let mut loans = std::iter::from_fn(|| meter.idle_threads.borrow()).take(waiting);
+                waiting == 0 || !loans.all(|loan| hire(loan, sender.clone()))
+            });
             match receiver.recv_timeout(WATCH_INTERVAL) {
                 // A worker is only ever interrupted from here, or for not being needed.
                 Ok((_, Err(error))) if error.kind() != ErrorKind::Interrupted => outcome = outcome.and(Err(error)),
