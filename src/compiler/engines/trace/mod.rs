@@ -4,6 +4,7 @@ mod cells;
 mod model_list;
 mod replay;
 mod rows;
+mod spans;
 mod tracing;
 
 use super::cache::Weighty;
@@ -125,6 +126,7 @@ impl Trace {
                 }
             };
             pending.pop();
+            meter.charge(at % 2)?;
         }
         Ok(Trace { root: images[locate(root).0][locate(root).1], ..merged })
     }

@@ -1,20 +1,17 @@
 //! Rebuilding a trace that has hardly more models than nodes, from the sorted list of those.
 //!
 //! Apply would go through all that lies below a decision once for each decision above it. Here the rows are grouped by
-//! their left parts, and each node is made once. The list also shows which columns have few values together, so the
-//! vtree gets its blocks before anything is built.
+//! their left parts, and each node is made once.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::rows::Rows;
+use super::spans::{Span, spans};
 use super::{Cells, Trace};
-use crate::compiler::decompose::{Layout, Piece};
 use crate::compiler::diagram::Diagram;
 use crate::compiler::engines::bottom_up::completed;
 use crate::compiler::engines::cache::{ComponentCache, Key, most_edge_bytes};
 use crate::compiler::engines::{Engine, log2};
-use crate::compiler::fold::distinct;
 use crate::compiler::preprocess::Task;
 use crate::error::Result;
 use crate::formula::lists::claim;
@@ -22,59 +19,6 @@ use crate::limits::Meter;
 use crate::stack::deeper;
 use crate::store::{Builder, Edge, Element, Form, Store};
 use crate::vtree::Place;
-
-/// A block takes columns until it has one part in so many of the values of all that is being cut into blocks.
-const BLOCK_PARTS: f64 = 8.0;
-
-/// Some columns in a row, which have a subtree of the vtree.
-struct Span {
-    columns: Range<usize>,
-    /// The spans on its left and right; `None` for a single column.
-    sides: Option<[usize; 2]>,
-    place: Place,
-}
-
-/// Chooses the spans, children first.
-struct Spanning<'a> {
-    rows: &'a Rows,
-    sample: Vec<u32>,
-    layout: Layout<'a>,
-    /// By column.
-    pieces: Vec<Piece>,
-    spans: Vec<Span>,
-}
-
-impl Spanning<'_> {
-    /// An estimate of how many different values the rows have in these columns.
-    fn values(&self, columns: &Range<usize>) -> f64 {
-        let mut hashes = Vec::from_iter(self.sample.iter().map(|&row| self.rows.hash(&[row], columns)[0]));
-        distinct(&mut hashes, self.rows.len() as f64 / self.sample.len() as f64)
-    }
-
-    /// A right-linear series of blocks, each of which is cut in the same way.
-    fn cut(&mut self, columns: Range<usize>) -> (usize, Piece) {
-        if columns.len() == 1 {
-            return (self.push(columns.clone(), None), self.pieces[columns.start]);
-        }
-        let (most, mut blocks, mut start) = (self.values(&columns) / BLOCK_PARTS, Vec::new(), columns.start);
-        while start < columns.end {
-            let longer = Vec::from_iter(start + 2..=columns.end);
-            let end = start + 1 + longer.partition_point(|&end| self.values(&(start..end)) <= most);
-            blocks.push(self.cut(start..end));
-            start = end;
-        }
-        let join = |(right, right_piece): (usize, Piece), (left, left_piece): (usize, Piece)| {
-            let whole = self.push(self.spans[left].columns.start..columns.end, Some([left, right]));
-            (whole, self.layout.join(left_piece, right_piece))
-        };
-        blocks.into_iter().rev().reduce(join).expect("there is a column")
-    }
-
-    fn push(&mut self, columns: Range<usize>, sides: Option<[usize; 2]>) -> usize {
-        self.spans.push(Span { columns, sides, place: 0 });
-        self.spans.len() - 1
-    }
-}
 
 /// Makes the functions of sets of rows.
 struct Sets {
@@ -115,7 +59,7 @@ impl Sets {
 
     fn of_column(&self, rows: &[u32], span: usize, store: &mut Builder) -> Result<Edge> {
         let (columns, mut any) = (&self.spans[span].columns, Edge::FALSE);
-        for byte in rows.iter().flat_map(|&row| self.rows.words(row, columns)) {
+        for &byte in rows.iter().flat_map(|&row| self.rows.part(row, columns)) {
             let value = |at: u32| (byte >> (at * self.value_bits)) as usize % (1 << self.value_bits);
             let mut terms = self.terms[columns.start].iter().zip(0..).map(|(terms, at)| terms[value(at)]);
             let term = terms.try_fold(Edge::TRUE, |all, term| store.and(all, term))?;
@@ -132,8 +76,8 @@ impl Sets {
         subs: &mut Vec<(Edge, u32)>,
         store: &mut Builder,
     ) -> Result<usize> {
-        let on_left = |row: u32| self.rows.words(row, &self.spans[left].columns);
-        let count = 1 + rows[1..].iter().take_while(|&&row| on_left(row).eq(on_left(rows[0]))).count();
+        let on_left = |row: u32| self.rows.part(row, &self.spans[left].columns);
+        let count = 1 + rows[1..].iter().take_while(|&&row| on_left(row) == on_left(rows[0])).count();
         subs.try_reserve(1)?;
         subs.push((self.of(&rows[..count], right, store)?, rows[0]));
         Ok(count)
@@ -175,31 +119,17 @@ impl ModelList {
         order.retain(|&cell| cells.variables(cell).any(|variable| !task.hidden[variable as usize]));
         let columns = Vec::from_iter(order.chunks((u8::BITS / cells.value_bits) as usize).map(<[usize]>::to_vec));
         claim(trace.bytes() + (2 * columns.len() + 20) * trace.models() as usize, meter)?;
-        let rows = Rows::new(&trace, cells, &columns)?;
-        meter.charge(2 * rows.len() + trace.choices.len() / 32)?;
+        let rows = Rows::new(&trace, cells, &columns, meter)?;
         drop(trace);
 
-        let (mut layout, mut random) = (Layout::new(task), fastrand::Rng::with_seed(0));
-        let mut piece = |column: &Vec<usize>| {
-            let pieces = Vec::from_iter(column.iter().map(|&cell| {
-                let pieces = Vec::from_iter(cells.variables(cell).map(|variable| layout.variable(variable)));
-                layout.blocks(&pieces)
-            }));
-            layout.blocks(&pieces)
-        };
-        let pieces = columns.iter().map(&mut piece).collect();
-        // Among so many rows, a block that is nearly full has some dozens of equal pairs.
-        let sample = (0..4 * rows.len().isqrt()).map(|_| random.u32(..rows.len() as u32)).collect();
-        let mut spanning = Spanning { rows: &rows, sample, layout, pieces, spans: Vec::new() };
-        let (_, whole) = spanning.cut(0..columns.len());
-        let Spanning { layout, mut spans, .. } = spanning;
-        let mut store = Store::new(&layout.finish(vec![whole]), Form::Trimmed, meter.clone())?;
+        let (mut spans, vtree) = spans(task, &rows, cells, &columns);
+        let mut store = Store::new(&vtree, Form::Trimmed, meter.clone())?;
         for span in &mut spans {
             let leaf = |column: usize| store.vtree.leaf(cells.variables(columns[column][0]).next().unwrap_or(0));
             span.place = store.vtree.lca(leaf(span.columns.start), leaf(span.columns.end - 1));
         }
         let terms = store.on_behalf_of(meter, |store| terms(task, cells, &columns, &mut store.builder()))?;
-        let (sorted, known) = (rows.sorted()?, ComponentCache::new());
+        let (sorted, known) = (rows.sorted(meter)?, ComponentCache::new());
         let sets = Sets { rows, spans, terms, value_bits: cells.value_bits, known };
         Ok(ModelList { task: task.clone(), store, sets, sorted, subs: Vec::new(), done: 0, work: 0, root: Edge::FALSE })
     }

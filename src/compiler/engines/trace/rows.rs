@@ -5,13 +5,13 @@ use std::ops::Range;
 use super::{Cells, FREE, Index, Node, Trace};
 use crate::error::Result;
 use crate::hash::mix_wide;
-use crate::limits::filled;
+use crate::limits::{Meter, filled};
 use crate::stack::deeper;
 
 const WORD: usize = size_of::<u64>();
 
 pub(super) struct Rows {
-    pub width: usize,
+    width: usize,
     /// A word's padding follows the last row.
     bytes: Vec<u8>,
 }
@@ -23,6 +23,7 @@ struct Listing<'a> {
     positions: Vec<(usize, u32)>,
     row: Vec<u8>,
     bytes: Vec<u8>,
+    meter: &'a Meter,
 }
 
 impl Listing<'_> {
@@ -31,7 +32,7 @@ impl Listing<'_> {
         let Some(index) = nodes.pop() else {
             self.bytes.try_reserve(self.row.len() + WORD)?;
             self.bytes.extend_from_slice(&self.row);
-            return Ok(());
+            return self.meter.charge(1);
         };
         let (base, node) = (nodes.len(), &self.trace.nodes[index as usize]);
         let (choices, mask) = (self.trace.choices_of(node), (1 << self.cells.value_bits) - 1);
@@ -55,12 +56,12 @@ impl Listing<'_> {
 
 impl Rows {
     /// `columns` has the cells of each byte, from its lowest bits up.
-    pub fn new(trace: &Trace, cells: &Cells, columns: &[Vec<usize>]) -> Result<Rows> {
+    pub fn new(trace: &Trace, cells: &Cells, columns: &[Vec<usize>], meter: &Meter) -> Result<Rows> {
         let (width, mut positions) = (columns.len(), vec![(0, 0); cells.literals.len()]);
         for (byte, column) in columns.iter().enumerate() {
             column.iter().zip(0..).for_each(|(&cell, at)| positions[cell] = (byte, at * cells.value_bits));
         }
-        let mut listing = Listing { trace, cells, positions, row: vec![0; width], bytes: Vec::new() };
+        let mut listing = Listing { trace, cells, positions, row: vec![0; width], bytes: Vec::new(), meter };
         listing.list(&mut vec![trace.root])?;
         listing.bytes.extend([0; WORD]);
         Ok(Rows { width, bytes: listing.bytes })
@@ -74,31 +75,39 @@ impl Rows {
         self.bytes.len()
     }
 
-    /// Some bytes of a row, eight at a time. The first is the highest.
     #[inline]
-    pub fn words(&self, row: u32, span: &Range<usize>) -> impl Iterator<Item = u64> {
-        let (bytes, end) = (&self.bytes[row as usize * self.width..], span.end);
-        span.clone().step_by(WORD).map(move |at| {
-            let word = u64::from_be_bytes(*bytes[at..].first_chunk().expect("the rows are padded"));
-            word >> (8 * WORD.saturating_sub(end - at))
-        })
+    pub fn part(&self, row: u32, columns: &Range<usize>) -> &[u8] {
+        &self.bytes[row as usize * self.width..][columns.clone()]
+    }
+
+    /// Up to eight bytes of a row from the start of some columns. The first is the highest.
+    #[inline(always)]
+    fn word(&self, row: u32, columns: Range<usize>) -> u64 {
+        let bytes = self.bytes[row as usize * self.width + columns.start..].first_chunk().expect("the rows are padded");
+        u64::from_be_bytes(*bytes) >> (8 * WORD.saturating_sub(columns.end - columns.start))
     }
 
     /// A hash of some bytes of several rows.
     #[inline]
-    pub fn hash(&self, rows: &[u32], span: &Range<usize>) -> [u64; 2] {
-        let seed = [span.start as u64, span.end as u64];
-        rows.iter().fold(mix_wide(seed, 0), |hash, &row| self.words(row, span).fold(hash, mix_wide))
+    pub fn hash(&self, rows: &[u32], columns: &Range<usize>) -> [u64; 2] {
+        let mut hash = mix_wide([columns.start as u64, columns.end as u64], 0);
+        for &row in rows {
+            for index in 0..columns.len().div_ceil(WORD) {
+                hash = mix_wide(hash, self.word(row, columns.start + WORD * index..columns.end));
+            }
+        }
+        hash
     }
 
-    /// The rows' numbers in their lexicographic order.
-    pub fn sorted(&self) -> Result<Vec<u32>> {
+    /// The rows' numbers in their lexicographic order. No two models are equal, so all ties end before the rows do.
+    pub fn sorted(&self, meter: &Meter) -> Result<Vec<u32>> {
         let mut keyed = filled(self.len(), (0, 0))?;
         keyed.iter_mut().zip(0..).for_each(|((_, row), number)| *row = number);
         let mut unsorted = vec![(&mut keyed[..], 0)];
         while let Some((rows, at)) = unsorted.pop() {
+            meter.charge(rows.len() / 4)?;
             for (key, row) in &mut *rows {
-                *key = self.words(*row, &(at..self.width)).next().expect("no two rows are equal");
+                *key = self.word(*row, at..self.width);
             }
             rows.sort_unstable_by_key(|&(key, _)| key);
             for same in rows.chunk_by_mut(|a, b| a.0 == b.0).filter(|same| same.len() > 1) {

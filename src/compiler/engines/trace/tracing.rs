@@ -30,7 +30,7 @@ impl Tracing {
 }
 
 fn rebuilding(task: &Arc<Task>, trace: Trace, cells: Cells, meter: &Meter) -> Result<Running<'static, Diagram>> {
-    meter.charge(task.bound() + trace.nodes.len() / 2 + trace.choices.len() / 32)?;
+    meter.charge(task.bound() + trace.choices.len() / 32)?;
     let order = trace.order(&cells);
     if trace.nodes.len() >= LONG_TRACE && trace.models() <= MODELS_PER_NODE * trace.nodes.len() as f32 {
         return Ok(Box::new(ModelList::new(task, trace, &cells, order, meter)?));
