@@ -78,7 +78,8 @@ impl<S: Strand> Strands<S> {
         self.entries.iter().filter(|entry| entry.halt.is_none()).map(|entry| &entry.strand)
     }
 
-    /// Searches to the end. Before and after each epoch, `meet` may change what the lanes share, and tells its bytes.
+    /// Searches to the end. Before and after each epoch, `meet` may change what the lanes share. It returns the bytes
+    /// of that, which count against the memory limit during the epoch.
     pub fn run(
         &mut self,
         shared: &mut S::Shared,

@@ -28,7 +28,7 @@ const WORTH_ANOTHER: f64 = 2.5;
 
 /// Replaces the diagram if that makes it smaller.
 pub(super) fn fold(diagram: &mut Diagram, has_time: bool, meter: &Meter) -> Result<()> {
-    while diagram.size() >= SMALLEST && (has_time || !diagram.has_blocks) {
+    while diagram.size() >= SMALLEST && !diagram.has_blocks {
         let (before, bytes) = (diagram.size(), diagram.bytes());
         let most = if has_time || before <= LARGE { WORTHWHILE } else { WORTH_THE_WAIT };
         match unless_out_of_memory(meter.reserving(bytes, || folded(diagram, most, meter)))?.flatten() {

@@ -30,7 +30,8 @@ pub(crate) fn ahead<T: Send, B>(
             match receiver.recv_timeout(WATCH_INTERVAL) {
                 Ok(Some((output, work))) => return meter.charge(work as usize).map(|()| output),
                 Err(RecvTimeoutError::Timeout) => meter.check()?,
-                _ => return Ok(take_job().expect("the system granted no thread")(meter)),
+                // The system has granted no thread.
+                _ => return Ok(take_job().expect("the helper did not panic")(meter)),
             }
         };
         let outcome = meanwhile().and_then(|flow| match flow {

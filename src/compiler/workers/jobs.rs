@@ -10,8 +10,8 @@ use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use parking_lot::Mutex;
 
 use super::WATCH_INTERVAL;
-use crate::error::{Error, ErrorKind, Result};
-use crate::idle_threads::Loan;
+use crate::error::ErrorKind::{AllowanceSpent, Interrupted};
+use crate::error::{Error, Result};
 use crate::limits::{Interrupt, Meter};
 use crate::progress::{Progress, Reporter};
 
@@ -34,8 +34,8 @@ type Done<J> = Result<(Option<<J as Job>::Output>, u64)>;
 pub(crate) fn side_by_side<J: Job>(jobs: &mut [J], meter: &Meter) -> Result<Vec<Option<J::Output>>> {
     let labels: Vec<J::Label> = jobs.iter().map(J::label).collect();
     let mut results: Vec<Option<Done<J>>> = jobs.iter().map(|_| None).collect();
-    if jobs.len() > 1 {
-        meter.idle_threads.standing_aside(|own| on_workers(jobs, &labels, &mut results, own, meter)).transpose()?;
+    if jobs.len() > 1 && meter.idle_threads.are_possible() {
+        on_workers(jobs, &labels, &mut results, meter)?;
     }
     let (mut outputs, mut settling, mut work) = (Vec::new(), Vec::new(), 0);
     for ((job, label), result) in jobs.iter_mut().zip(labels).zip(results) {
@@ -57,12 +57,11 @@ fn perform<J: Job>(job: &mut J, meter: &Meter) -> Done<J> {
     job.run(meter).map(|output| (output, meter.work() - before))
 }
 
-fn on_workers<'a, J: Job>(
+fn on_workers<J: Job>(
     jobs: &mut [J],
     labels: &[J::Label],
     results: &mut [Option<Done<J>>],
-    own: Loan<'a>,
-    meter: &'a Meter,
+    meter: &Meter,
 ) -> Result<()> {
     let stops: Vec<Interrupt> = jobs.iter().map(|_| meter.limits.interrupt.for_worker()).collect();
     let latest: Arc<Mutex<Vec<Option<Progress>>>> = Arc::new(Mutex::new(vec![None; jobs.len()]));
@@ -79,7 +78,7 @@ fn on_workers<'a, J: Job>(
     let queue: Vec<_> = jobs.iter_mut().enumerate().map(|(index, job)| (index, job, worker_meter(index))).collect();
     let (queue, (sender, receiver)) = (Mutex::new(queue.into_iter()), channel());
     std::thread::scope(|scope| {
-        let hire = |loan: Loan<'a>, sender: Sender<_>| {
+        let hire = |sender: Sender<_>| {
             let (queue, stops) = (&queue, &stops);
             let worker = move || {
                 for (index, job, meter) in std::iter::from_fn(|| queue.lock().next()) {
@@ -89,25 +88,30 @@ fn on_workers<'a, J: Job>(
                             .filter(|&later| J::settles(labels[index], labels[later]))
                             .for_each(|later| stops[later].request());
                     }
-                    // The watcher listens until every worker has ended.
-                    let _ = sender.send((index, done));
+                    // The watcher listens until every worker has ended, which each tells it by `None`.
+                    let _ = sender.send(Some((index, done)));
                 }
-                drop(loan);
+                let _ = sender.send(None);
             };
-            std::thread::Builder::new().spawn_scoped(scope, worker).is_ok()
+            std::thread::Builder::new().spawn_scoped(scope, worker).ok()
         };
-        // Workers are hired as threads fall idle, for as long as a job waits.
-        let (mut hiring, mut outcome) = (hire(own, sender.clone()).then_some(sender), Ok(()));
+        // The first worker takes this thread's place. Others are hired as threads fall idle, for as long as a job waits.
+        let Some(first) = hire(sender.clone()) else { return Ok(()) };
+        let (mut hiring, mut loans, mut outcome) = (Some(sender), Vec::new(), Ok(()));
         loop {
             let waiting = queue.lock().len();
-            hiring.take_if(|sender| {
-                let mut loans = std::iter::from_fn(|| meter.idle_threads.borrow()).take(waiting);
-                waiting == 0 || !loans.all(|loan| hire(loan, sender.clone()))
-            });
+            hiring.take_if(|_| waiting == 0 || first.is_finished());
+            if let Some(sender) = &hiring {
+                let idle = std::iter::from_fn(|| meter.idle_threads.borrow()).take(waiting);
+                loans.extend(idle.take_while(|_| hire(sender.clone()).is_some()));
+            }
             match receiver.recv_timeout(WATCH_INTERVAL) {
-                // A worker is only ever interrupted from here, or for not being needed.
-                Ok((_, Err(error))) if error.kind() != ErrorKind::Interrupted => outcome = outcome.and(Err(error)),
-                Ok((index, done)) => results[index] = Some(done),
+                // These two count only if the job is needed. A worker is interrupted from here, or for not being needed.
+                Ok(Some((_, Err(error)))) if ![Interrupted, AllowanceSpent].contains(&error.kind()) => {
+                    outcome = outcome.and(Err(error));
+                }
+                Ok(Some((index, done))) => results[index] = Some(done),
+                Ok(None) => drop(loans.pop()),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => return outcome,
             }

@@ -21,7 +21,7 @@ impl Crowd {
     }
 }
 
-/// So many epochs on two lanes.
+/// So many epochs on two lanes, after some short rounds of its own if they are over ten.
 struct Epochs<'a>(u64, &'a Crowd);
 
 impl Job for Epochs<'_> {
@@ -29,6 +29,9 @@ impl Job for Epochs<'_> {
     type Label = ();
 
     fn run(&mut self, meter: &Meter) -> Result<Option<()>> {
+        for _ in 10..self.0 {
+            side_by_side(&mut [Epochs(1, self.1), Epochs(1, self.1)], meter)?;
+        }
         let work = |(): &mut (), meter: &Meter| self.1.work(meter);
         with_two_lanes(meter, work, |both| (0..self.0).try_for_each(|_| both([(), ()]).map(drop))).map(Some)
     }
@@ -51,11 +54,11 @@ fn all_ways_together_keep_to_the_threads_and_give_them_back() {
     for threads in 2..=4 {
         let (meter, crowd) = (meter(threads), Crowd::default());
         let stage = |meter: &Meter| (0..20).try_for_each(|_| crowd.work(meter));
-        let mut jobs = [40, 10, 5, 5, 5].map(|epochs| Epochs(epochs, &crowd));
+        let mut jobs = [40, 20, 5, 5, 5].map(|epochs| Epochs(epochs, &crowd));
         let round = || side_by_side(&mut jobs, &meter).map(|_| ControlFlow::<()>::Continue(()));
         let outcome = ahead(meter.idle_threads.borrow().unwrap(), &meter, stage, round);
         assert!(matches!(outcome, Ok(ControlFlow::Continue(Ok(())))));
-        assert_eq!(meter.work(), 20 + 2 * 65);
+        assert_eq!(meter.work(), 20 + 2 * 75 + 4 * 40);
         assert!(crowd.0[1].load(SeqCst) <= threads);
         assert_eq!(Vec::from_iter(std::iter::from_fn(|| meter.idle_threads.borrow())).len(), threads - 1);
     }
@@ -70,4 +73,31 @@ fn a_job_that_is_not_needed_is_stopped_and_not_charged() {
     };
     let outcome = ahead(meter.idle_threads.borrow().unwrap(), &meter, endless, || Ok(ControlFlow::Break(7)));
     assert_eq!((outcome.unwrap(), meter.work()), (ControlFlow::Break(7), 0));
+}
+
+/// Ends the round slowly, or runs out of its allowance at once.
+struct Rival(bool);
+
+impl Job for Rival {
+    type Output = ();
+    type Label = ();
+
+    fn run(&mut self, meter: &Meter) -> Result<Option<()>> {
+        std::thread::sleep(Duration::from_millis(if self.0 { 20 } else { 0 }));
+        meter.charge(if self.0 { 1 } else { 100 }).map(Some)
+    }
+
+    fn label(&self) {}
+
+    fn settles((): (), (): ()) -> bool {
+        true
+    }
+}
+
+#[test]
+fn a_needless_job_does_not_spend_the_allowance() {
+    for meter in [1, 2].map(meter) {
+        let outputs = meter.within(meter.allow(10), || side_by_side(&mut [Rival(true), Rival(false)], &meter));
+        assert_eq!((outputs.unwrap(), meter.work()), (vec![Some(()), None], 1));
+    }
 }

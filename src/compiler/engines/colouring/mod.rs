@@ -18,10 +18,13 @@ use super::trace::{Cells, Trace, Tracing};
 use super::weighted_count::{Weight, WeightedCount};
 use super::{Engine, Running};
 use crate::compiler::preprocess::Task;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits::Meter;
 pub(crate) use graph::Graph;
 use search::Stack;
+
+/// The search has no cache, so its trace grows with the models. One of more bytes could hardly be rebuilt.
+const LARGEST_TRACE: usize = 1 << 29;
 
 /// `weights` goes by literal.
 pub(crate) fn counting<W: Weight>(graph: &Graph, weights: &[W]) -> Running<'static, WeightedCount<W>> {
@@ -32,7 +35,7 @@ pub(crate) fn counting<W: Weight>(graph: &Graph, weights: &[W]) -> Running<'stat
     }
 }
 
-/// `None` if the graph has too many vertices without neighbours.
+/// `None` if there are too many groups of variables outside the graph.
 pub(crate) fn compiling(task: &Arc<Task>, graph: &Graph) -> Option<Tracing> {
     let (cells, weights) = (Cells::of_groups(graph.literals.clone())?, <()>::of_literals(task));
     let value_bits = Some(cells.value_bits());
@@ -72,7 +75,10 @@ impl<const WORDS: usize> Traced<WORDS> {
 
 impl<const WORDS: usize> Engine<Trace> for Traced<WORDS> {
     fn run(&mut self, meter: &Meter) -> Result<()> {
-        Engine::run(&mut self.0, meter)
+        self.0.run(&mut (), meter, |strands, ()| match strands.bytes() {
+            ..LARGEST_TRACE => meter.check_memory(strands.bytes()).map(|()| 0),
+            _ => Err(Error::allocation_failed()),
+        })
     }
 
     fn finish(self: Box<Self>, meter: &Meter) -> Result<Trace> {

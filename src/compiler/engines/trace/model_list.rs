@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::rows::Rows;
-use super::spans::{Span, spans};
+use super::spans::{Span, columns, spans};
 use super::{Cells, Trace};
 use crate::compiler::diagram::Diagram;
 use crate::compiler::engines::bottom_up::completed;
@@ -114,10 +114,9 @@ pub(super) struct ModelList {
 }
 
 impl ModelList {
-    /// For a trace that is not constant. `order` has the cells from the top down.
-    pub fn new(task: &Arc<Task>, trace: Trace, cells: &Cells, mut order: Vec<usize>, meter: &Meter) -> Result<Self> {
-        order.retain(|&cell| cells.variables(cell).any(|variable| !task.hidden[variable as usize]));
-        let columns = Vec::from_iter(order.chunks((u8::BITS / cells.value_bits) as usize).map(<[usize]>::to_vec));
+    /// For a trace that is not constant. `order` has the cells as the search decides them.
+    pub fn new(task: &Arc<Task>, trace: Trace, cells: &Cells, order: Vec<usize>, meter: &Meter) -> Result<Self> {
+        let columns = columns(task, cells, order);
         claim(trace.bytes() + (2 * columns.len() + 20) * trace.models() as usize, meter)?;
         let rows = Rows::new(&trace, cells, &columns, meter)?;
         drop(trace);

@@ -10,7 +10,7 @@ use crate::compiler::preprocess::Task;
 use crate::vtree::{Place, Vtree};
 
 /// A block may have one part in so many of the values of the span that it is cut from.
-const BLOCK_PARTS: f64 = 8.0;
+const BLOCK_PARTS: f64 = 16.0;
 
 /// Some adjacent columns, which have a subtree of the vtree.
 pub(super) struct Span {
@@ -18,6 +18,26 @@ pub(super) struct Span {
     /// The spans on its left and right; `None` for a single column.
     pub sides: Option<[usize; 2]>,
     pub place: Place,
+}
+
+/// The shown cells of each column. Any order suits a list, so of the search's and that of the numbers it takes the one
+/// in which clauses are more local.
+pub(super) fn columns(task: &Task, cells: &Cells, searched: Vec<usize>) -> Vec<Vec<usize>> {
+    let spread = |order: &Vec<usize>| {
+        let mut ranks = vec![0; task.bound()];
+        for (&cell, rank) in order.iter().zip(0u32..) {
+            cells.variables(cell).for_each(|variable| ranks[variable as usize] = rank);
+        }
+        let reach = |clause: &[i32]| {
+            let ranks = clause.iter().map(|literal| ranks[literal.unsigned_abs() as usize]);
+            ranks.clone().max().unwrap_or(0) - ranks.min().unwrap_or(0)
+        };
+        task.core.clauses().map(|clause| u64::from((1 + reach(clause)).ilog2())).sum::<u64>()
+    };
+    let numbered = Vec::from_iter(0..searched.len());
+    let mut order = std::cmp::min_by_key(searched, numbered, spread);
+    order.retain(|&cell| cells.variables(cell).any(|variable| !task.hidden[variable as usize]));
+    order.chunks((u8::BITS / cells.value_bits) as usize).map(<[usize]>::to_vec).collect()
 }
 
 /// The spans, children first, and their vtree. `columns` has the cells of each.
