@@ -23,6 +23,8 @@ const HOTTEST: f32 = 0.5;
 const COLDEST: f32 = 0.1;
 /// The factor by which a unit of weight raises the cost. A variable of full weight raises it by 1.625.
 const STEP: f64 = 1.0308;
+/// A tree with more bytes for each unit of work is not annealed: copying it would take longer, and few nodes would move.
+const MOST_BYTES_PER_UNIT: u64 = 512;
 
 /// A variable with its weight in the lowest bits, so that one pass over a list has both.
 type Item = u32;
@@ -116,20 +118,22 @@ impl ClauseTree {
             buckets[bucket(&open)].push(tree.nodes.len() as u32);
             tree.nodes.push(Node { children: None, open, width: 0 });
         }
+        let mut union = Vec::new();
         while let Some(mut waiting) = buckets.pop() {
             waiting.sort_by_key(|&node| tree.nodes[node as usize].open.len());
             let Some((&first, others)) = waiting.split_first() else { continue };
             let mut joined = first;
             for &other in others {
-                let ([a, b], mut open) = ([joined, other].map(|node| &tree.nodes[node as usize].open), Vec::new());
+                let [a, b] = [joined, other].map(|node| &tree.nodes[node as usize].open);
                 meter.charge(1 + (a.len() + b.len()) / 16)?;
-                bytes += size_of::<Item>() * (a.len() + b.len());
-                meter.check_memory(bytes)?;
-                open.try_reserve_exact(a.len() + b.len())?;
-                unite(a, b, &mut open);
+                unite(a, b, &mut union);
                 a.iter().filter(|item| b.binary_search(item).is_ok()).for_each(|&item| remaining[variable(item)] -= 1);
-                let width = total(&open);
-                open.retain(|&item| remaining[variable(item)] > 1);
+                let (width, mut open) = (total(&union), Vec::new());
+                union.retain(|&item| remaining[variable(item)] > 1);
+                bytes += size_of_val(&union[..]);
+                meter.check_memory(bytes)?;
+                open.try_reserve_exact(union.len())?;
+                open.extend_from_slice(&union);
                 tree.nodes.push(Node { children: Some([joined, other]), open, width });
                 joined = tree.nodes.len() as u32 - 1;
             }
@@ -159,6 +163,9 @@ impl ClauseTree {
 
     /// Runs one cooling schedule of about `work` units, and keeps the result only if it is cheaper.
     pub fn anneal(&mut self, work: u64, meter: &Meter) -> Result<()> {
+        if self.node_bytes() as u64 > work.saturating_mul(MOST_BYTES_PER_UNIT) {
+            return Ok(());
+        }
         claim(self.bytes() + self.node_bytes(), meter)?;
         let mut trial = self.clone();
         let (start, mut buffers) = (meter.work(), [Vec::new(), Vec::new(), Vec::new()]);
